@@ -1,0 +1,1 @@
+"""Measurements of Dueline. docs/benchmarks.md describes them."""
