@@ -1,0 +1,44 @@
+"""Puts the FastAPI application together."""
+
+from importlib.metadata import version
+
+from fastapi import FastAPI
+from fastapi.middleware.cors import CORSMiddleware
+
+from app.access import Access, allowed_origins
+from app.body_limit import BodyLimit, DrainBeforeClosing
+from app.openapi import complete_openapi
+from app.problems import answer_errors_with_problems, problems
+from app.routes import docs, files, health, page, schedules
+from app.service import Service
+
+
+def create_app(service: Service) -> FastAPI:
+    app = FastAPI(
+        title="Dueline",
+        version=version("dueline"),
+        summary="Schedules a factory's orders so that the fewest are late, and proves how good the plan is.",
+        docs_url=None,
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+        lifespan=lambda _: service.running(),
+    )
+    app.state.service = service
+    for router in (schedules.router, files.router):
+        app.include_router(router, responses=problems(400, 401, 403, 422, 503))
+    app.include_router(health.router, responses=problems(401, 403, 503))
+    for router in (health.public, docs.router, page.router):
+        app.include_router(router)
+    answer_errors_with_problems(app)
+    complete_openapi(app)
+
+    # The last one added sees a request first.
+    app.add_middleware(BodyLimit)
+    app.add_middleware(Access, settings=service.settings)
+    if origins := allowed_origins(service.settings):
+        exposed = ["Location", "Retry-After", "Content-Disposition", "Dueline-Notes"]
+        app.add_middleware(
+            CORSMiddleware, allow_origins=origins, allow_methods=["*"], allow_headers=["*"], expose_headers=exposed
+        )
+    app.add_middleware(DrainBeforeClosing)
+    return app

@@ -1,0 +1,81 @@
+"""Dependencies that find the schedule which a route's path names."""
+
+from dataclasses import dataclass
+from typing import Annotated
+from uuid import UUID
+
+from fastapi import Depends, Path, Query
+
+from app.offload import offload
+from app.problems import Problem
+from app.service import Running, Service
+from app.store import reading
+from app.store.packing import Kind, Packed
+from app.store.reading import Stored
+from dueline.document import Result
+from dueline.request import Request, parse_request
+
+MAX_WAIT_SECONDS = 60
+
+Wait = Annotated[
+    float, Query(ge=0, le=MAX_WAIT_SECONDS, description="Seconds to wait for the schedule to end before answering.")
+]
+
+
+def not_found() -> Problem:
+    return Problem(404, "There is no schedule with this id. It may have been deleted.")
+
+
+async def _schedule_id(text: Annotated[str, Path(alias="id", description="The schedule's id.")]) -> str:
+    try:
+        return str(UUID(text))
+    except ValueError:
+        raise not_found() from None
+
+
+ScheduleId = Annotated[str, Depends(_schedule_id)]
+
+
+async def load(service: Service, schedule_id: str, kind: Kind | None = None) -> Stored:
+    stored = await service.query(reading.read, schedule_id, kind)
+    if stored is None:
+        raise not_found()
+    return stored
+
+
+async def load_request(service: Service, schedule_id: str) -> Packed:
+    document = (await load(service, schedule_id, "request")).document
+    assert document is not None, "a request is stored in the same transaction as its schedule"
+    return document
+
+
+@dataclass(frozen=True, slots=True)
+class PlannedSchedule:
+    id: str
+    request: Request
+    result: Result
+    size: int
+    """Bytes of stored JSON, as a measure of the work that it makes."""
+
+
+async def _planned(service: Running, schedule_id: ScheduleId) -> PlannedSchedule:
+    stored = await load(service, schedule_id, "plan")
+    plan, summary = stored.document, stored.status["summary"]
+    if plan is None or summary is None:
+        if stored.ended:
+            raise Problem(409, f"This schedule ended as {stored.status['status']} before it had a plan.")
+        raise Problem(409, "This schedule has no plan yet. Try again shortly.", {"Retry-After": "1"})
+    request = await load_request(service, schedule_id)
+    size = request.size + plan.size
+
+    def unpack() -> PlannedSchedule:
+        body = plan.value()
+        warnings = stored.status["warnings"]
+        result = Result(summary=summary, jobs=body["jobs"], operations=body["operations"], warnings=warnings)
+        return PlannedSchedule(schedule_id, parse_request(request.value()), result, size)
+
+    return await offload(size, unpack)
+
+
+Planned = Annotated[PlannedSchedule, Depends(_planned)]
+"""The request and its best plan so far, or a 404 or 409."""

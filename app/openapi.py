@@ -1,0 +1,66 @@
+"""The parts of the OpenAPI document that FastAPI cannot infer, since bodies are read by our own parser."""
+
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic import TypeAdapter
+
+from app.problems import ProblemDocument
+from dueline.replan import ReplanBody
+from dueline.request import RequestBody
+
+_REFERENCE = "#/components/schemas/{model}"
+
+EXAMPLE_REQUEST = {
+    "stages": [{"name": "SMT", "machines": 2}, {"name": "Test", "machines": 1}],
+    "jobs": [
+        {"id": "WO-1", "processing_times": [12, 30], "due_date": 60},
+        {"id": "WO-2", "processing_times": [25, 14], "due_date": 45},
+        {"id": "WO-3", "processing_times": [8, 11], "due_date": 30},
+    ],
+}
+EXAMPLE_REPLAN = {"now": 10, "add_jobs": [{"id": "RUSH", "processing_times": [5, 5], "due_date": 30}]}
+
+
+def _content(model: type, example: object) -> dict[str, Any]:
+    return {"application/json": {"schema": {"$ref": _REFERENCE.format(model=model.__name__)}, "example": example}}
+
+
+REQUEST_BODY = {"requestBody": {"required": True, "content": _content(RequestBody, EXAMPLE_REQUEST)}}
+REPLAN_BODY = {"requestBody": {"required": True, "content": _content(ReplanBody, EXAMPLE_REPLAN)}}
+REQUEST_RESPONSE = {"description": "The request.", "content": _content(RequestBody, EXAMPLE_REQUEST)}
+
+
+def complete_openapi(app: FastAPI) -> None:
+    inferred = app.openapi
+
+    def openapi() -> dict[str, Any]:
+        document = inferred()
+        if "securitySchemes" not in document["components"]:
+            _add_schemas(document["components"]["schemas"])
+            _add_security(document)
+        return document
+
+    app.openapi = openapi  # type: ignore[method-assign]
+
+
+def _add_schemas(schemas: dict[str, Any]) -> None:
+    models = (RequestBody, ReplanBody, ProblemDocument)
+    _, found = TypeAdapter.json_schemas(
+        [(model, "validation", TypeAdapter(model)) for model in models], ref_template=_REFERENCE
+    )
+    if clashes := schemas.keys() & found["$defs"].keys():
+        raise RuntimeError(f"Two schemas share a name: {sorted(clashes)}")
+    schemas.update(found["$defs"])
+
+
+def _add_security(document: dict[str, Any]) -> None:
+    document["components"]["securitySchemes"] = {
+        "bearer": {"type": "http", "scheme": "bearer", "description": "One of DUELINE_API_KEYS, if any is set."},
+        "apiKey": {"type": "apiKey", "in": "header", "name": "X-API-Key"},
+    }
+    for path in document["paths"].values():
+        for operation in path.values():
+            if "401" in operation["responses"]:
+                # The empty choice stands for a service with no key set.
+                operation["security"] = [{"bearer": []}, {"apiKey": []}, {}]

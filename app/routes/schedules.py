@@ -1,0 +1,118 @@
+"""Post, read, list, stop and re-plan schedules."""
+
+import logging
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Request, Response
+from typing_extensions import TypedDict
+
+from app.answers import JSON, document_response, json_response, schedule_response, status_response
+from app.loading import Planned, ScheduleId, Wait, load, load_request, not_found
+from app.offload import offload
+from app.openapi import REPLAN_BODY, REQUEST_BODY, REQUEST_RESPONSE
+from app.problems import problems
+from app.service import Running
+from app.store import lifecycle, reading
+from app.store.packing import encode
+from app.submitting import SUBMIT_RESPONSES, Submission, submit
+from dueline.document import Schedule, Status
+from dueline.gantt import Gantt, VisTimeline, gantt, vis_timeline
+from dueline.replan import replan
+from dueline.request import parse_request, read_json
+
+logger = logging.getLogger(__name__)
+router = APIRouter(prefix="/schedules", tags=["schedules"])
+
+_HEAR_SECONDS = 0.7
+"""A live worker hears of a cancel well within this."""
+_LAST_SAVE_SECONDS = 30
+"""One that has heard gets this long to store its best plan, which takes seconds at the largest size."""
+
+
+class SchedulePage(TypedDict):
+    """Newest first. `next_cursor` is null on the last page."""
+
+    items: list[Status]
+    next_cursor: str | None
+
+
+@router.post("", status_code=202, responses=SUBMIT_RESPONSES, openapi_extra=REQUEST_BODY)
+async def create_schedule(http: Request, submission: Submission) -> Response:
+    """Store a request and queue it for solving."""
+    body = await http.body()
+    return await submit(submission, await offload(len(body), lambda: parse_request(read_json(body))))
+
+
+@router.get("", response_model=SchedulePage)
+async def list_schedules(
+    service: Running,
+    status: Annotated[reading.State | None, Query(description="Only schedules with this status.")] = None,
+    limit: Annotated[int, Query(ge=1, le=1000)] = 50,
+    cursor: Annotated[str, Query(pattern="^[0-9]{0,18}$", description="The last page's `next_cursor`.")] = "",
+) -> Response:
+    """List the status documents, newest first."""
+    items, before = await service.query(reading.read_page, status, int(cursor) if cursor else None, limit)
+    return json_response(SchedulePage(items=items, next_cursor=None if before is None else str(before)))
+
+
+@router.get("/{id}", response_model=Schedule, responses=problems(404))
+async def get_schedule(service: Running, schedule_id: ScheduleId, wait: Wait = 0) -> Response:
+    """The schedule with its best plan so far. `Retry-After` is sent until it has ended."""
+    await service.wait_for_end(schedule_id, wait)
+    return schedule_response(await load(service, schedule_id, "plan"))
+
+
+@router.get("/{id}/status", response_model=Status, responses=problems(404))
+async def get_status(service: Running, schedule_id: ScheduleId, wait: Wait = 0) -> Response:
+    """The schedule without `jobs` and `operations`. It is cheap at any size."""
+    await service.wait_for_end(schedule_id, wait)
+    return status_response(await load(service, schedule_id))
+
+
+@router.get("/{id}/request", responses={200: REQUEST_RESPONSE, **problems(404)})
+async def get_request(service: Running, schedule_id: ScheduleId) -> Response:
+    """The request, ready to post again."""
+    return document_response(await load_request(service, schedule_id))
+
+
+@router.get("/{id}/gantt", response_model=Gantt | VisTimeline, responses=problems(404, 409))
+async def get_gantt(
+    planned: Planned, form: Annotated[Literal["json", "vis-timeline"], Query(alias="format")] = "json"
+) -> Response:
+    """Rows and bars for a Gantt chart, or `groups` and `items` for the vis-timeline widget."""
+    draw = vis_timeline if form == "vis-timeline" else gantt
+    return Response(await offload(planned.size, lambda: encode(draw(planned.request, planned.result))), media_type=JSON)
+
+
+@router.post("/{id}/cancel", response_model=Schedule, responses=problems(404))
+async def cancel_schedule(service: Running, schedule_id: ScheduleId) -> Response:
+    """Stop solving and keep the best plan, if there is one yet. Harmless once the schedule has ended."""
+    if await service.query(lifecycle.request_cancel, schedule_id):
+        await service.wait_for_end(schedule_id, _HEAR_SECONDS)
+        await service.query(lifecycle.force_cancel, schedule_id, even_if_heard=False)
+        await service.wait_for_end(schedule_id, _LAST_SAVE_SECONDS)
+        await service.query(lifecycle.force_cancel, schedule_id, even_if_heard=True)
+    stored = await load(service, schedule_id, "plan")
+    service.waiters.wake(schedule_id)
+    logger.info("Asked to cancel", extra={"schedule_id": schedule_id, "status": stored.status["status"]})
+    return schedule_response(stored)
+
+
+@router.post("/{id}/replan", status_code=202, responses=SUBMIT_RESPONSES | problems(409), openapi_extra=REPLAN_BODY)
+async def replan_schedule(http: Request, submission: Submission, planned: Planned) -> Response:
+    """Make a new schedule from this one. What began before `now` stays put, and the old plan seeds the search."""
+    body = await http.body()
+    changes = await offload(len(body), read_json, body)
+    request = await offload(len(body) + planned.size, replan, planned.request, planned.result, changes)
+    # The old plan may still be improving, so a repeat is known by what was asked and not by what that gave.
+    return await submit(submission, request, seed=planned.result["operations"], identity=[planned.id, changes])
+
+
+@router.delete("/{id}", status_code=204, responses=problems(404))
+async def delete_schedule(service: Running, schedule_id: ScheduleId) -> Response:
+    """Stop the schedule and remove it."""
+    if not await service.query(lifecycle.remove, schedule_id):
+        raise not_found()
+    service.waiters.wake(schedule_id)
+    logger.info("Deleted", extra={"schedule_id": schedule_id})
+    return Response(status_code=204)

@@ -1,0 +1,46 @@
+"""Runs the API on uvicorn."""
+
+import logging
+import socket
+import sys
+
+import uvicorn
+
+from app.api import create_app
+from app.service import Service
+from app.settings import Settings
+from app.store.database import Database
+from app.store.migrate import migrate
+from app.supervisor import Supervisor
+
+logger = logging.getLogger(__name__)
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, service: Service) -> None:
+        app = create_app(service)
+        super().__init__(uvicorn.Config(app, log_config=None, access_log=False, ws="none", timeout_graceful_shutdown=5))
+        self._service = service
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        # uvicorn waits for open requests first; the waiters and the workers should not wait for that.
+        self._service.waiters.close()
+        self._service.background.children.ask_to_stop()
+        await super().shutdown(sockets)
+
+
+def run_server(settings: Settings, listener: socket.socket, children: Supervisor) -> None:
+    # While a thread parses a large body, the event loop waits this long for each turn at the GIL.
+    sys.setswitchinterval(0.001)
+    database = Database(settings.database_url, settings.database_timeout_seconds)
+    if database.is_sqlite:
+        migrate(database, patience_seconds=2)
+    server = _Server(Service(settings, database, children))
+    host, port = listener.getsockname()[:2]
+    url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    stored_in = database.engine.url.database if database.is_sqlite else "Postgres"
+    logger.info("Serving on %s (API docs at %s/docs), with schedules stored in %s", url, url, stored_in)
+    try:
+        server.run([listener])
+    finally:
+        database.close()

@@ -1,0 +1,97 @@
+"""What the routes share: the settings, the database, and the ways to reach workers and to wait for them."""
+
+import asyncio
+import threading
+from collections.abc import AsyncIterator, Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager, suppress
+from functools import partial
+from typing import Annotated, Concatenate, ParamSpec, TypeVar
+
+from fastapi import Depends, Request
+
+from app.background import Background
+from app.settings import Settings
+from app.store import reading
+from app.store.database import CONNECTIONS, UNREACHABLE, Database, DatabaseUnavailableError
+from app.supervisor import Supervisor
+from app.waiters import Waiters, listen_on_postgres
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_POLL_SECONDS = 0.2
+_IDS_PER_POLL = 5000
+
+
+class Service:
+    def __init__(self, settings: Settings, database: Database, children: Supervisor) -> None:
+        self.settings = settings
+        self.background = Background(settings, database, children)
+        self.waiters = Waiters()
+        self._database = database
+        self._threads = ThreadPoolExecutor(CONNECTIONS, thread_name_prefix="database")
+
+    async def query(self, call: Callable[Concatenate[Database, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """Runs a store function off the event loop. A database that hangs counts as one that is down."""
+        work = partial(call, self._database, *args, **kwargs)
+        try:
+            async with asyncio.timeout(self.settings.database_timeout_seconds):
+                return await asyncio.get_running_loop().run_in_executor(self._threads, work)
+        except TimeoutError:
+            raise DatabaseUnavailableError(UNREACHABLE, "It did not answer in time.") from None
+
+    async def wait_for_end(self, schedule_id: str, seconds: float) -> None:
+        """Returns when the schedule has ended or is gone, or the time is up."""
+        if seconds <= 0:
+            return
+        deadline = asyncio.get_running_loop().time() + seconds
+        # Watch first and read second, so that an end between the two is not missed.
+        with self.waiters.watching(schedule_id) as woken, suppress(TimeoutError):
+            while not self.waiters.closed:
+                stored = await self.query(reading.read, schedule_id)
+                if stored is None or stored.ended:
+                    return
+                async with asyncio.timeout_at(deadline):
+                    await woken.wait()
+                woken.clear()
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        loop = asyncio.get_running_loop()
+        stopping = threading.Event()
+
+        def wake(schedule_id: str) -> None:
+            with suppress(RuntimeError):  # The loop has closed.
+                loop.call_soon_threadsafe(self.waiters.wake, schedule_id)
+
+        self.background.start(wake)
+        if not self._database.is_sqlite:
+            threading.Thread(target=listen_on_postgres, args=(self._database, wake, stopping), daemon=True).start()
+        polling = asyncio.create_task(self._poll_for_ends())
+        try:
+            yield
+        finally:
+            polling.cancel()
+            stopping.set()
+            await asyncio.to_thread(self.background.stop)
+            self._threads.shutdown(wait=False, cancel_futures=True)
+
+    async def _poll_for_ends(self) -> None:
+        """One query for all waiters catches the ends that nobody announced to this process."""
+        while True:
+            await asyncio.sleep(_POLL_SECONDS)
+            watched = self.waiters.ids
+            for first in range(0, len(watched), _IDS_PER_POLL):
+                ids = set(watched[first : first + _IDS_PER_POLL])
+                with suppress(DatabaseUnavailableError):
+                    for schedule_id in ids - await self.query(reading.still_open, ids):
+                        self.waiters.wake(schedule_id)
+
+
+async def _service(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+Running = Annotated[Service, Depends(_service)]

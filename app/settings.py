@@ -1,0 +1,87 @@
+"""Every setting, read from DUELINE_* environment variables."""
+
+from typing import Annotated, Literal, Self
+
+from platformdirs import user_data_path
+from pydantic import BeforeValidator, Field, SecretStr, ValidationError, field_validator, model_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+DATABASE_SCHEMES = ("sqlite", "sqlite+pysqlite", "postgres", "postgresql", "postgresql+psycopg")
+BROKER_SCHEMES = ("redis", "rediss", "redis+socket", "unix")
+
+
+class SettingsError(Exception):
+    """A setting cannot be used. The message names it and never repeats its value, which may be a secret."""
+
+
+def _split(value: object) -> object:
+    return [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else value
+
+
+def _default_database_url() -> str:
+    return f"sqlite:///{user_data_path('dueline', appauthor=False) / 'dueline.db'}"
+
+
+Seconds = Annotated[float, Field(gt=0, le=86_400)]
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="DUELINE_", env_ignore_empty=True, frozen=True)
+
+    database_url: str = Field(default_factory=_default_database_url, repr=False)
+    broker_url: str | None = Field(default=None, repr=False)
+
+    api_keys: Annotated[list[SecretStr], NoDecode, BeforeValidator(_split)] = []
+    allow_unauthenticated: bool = False
+    allowed_hosts: Annotated[list[str], NoDecode, BeforeValidator(_split)] = []
+    allowed_origins: Annotated[list[str], NoDecode, BeforeValidator(_split)] = []
+
+    workers: int = Field(default=1, ge=1, le=256)
+    threads: int | None = Field(default=None, ge=1, le=256)
+    max_queued: int = Field(default=10_000, ge=1)
+    retention_days: float | None = Field(default=None, gt=0, allow_inf_nan=False)
+
+    heartbeat_seconds: Seconds = 2
+    stale_seconds: Seconds = 20
+    sweep_seconds: Seconds = 2
+    database_timeout_seconds: Seconds = 5
+
+    log_format: Literal["auto", "json", "text"] = "auto"
+    log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
+
+    @field_validator("database_url")
+    @classmethod
+    def _known_database(cls, url: str) -> str:
+        scheme, _, rest = url.partition("://")
+        if scheme not in DATABASE_SCHEMES:
+            raise ValueError("use postgresql://user:password@host/database or sqlite:///path/to/file.db")
+        if scheme.startswith("sqlite") and rest in ("", "/", "/:memory:"):
+            raise ValueError("SQLite needs a file, which the API and its worker share: sqlite:///path/to/file.db")
+        return url
+
+    @field_validator("broker_url")
+    @classmethod
+    def _known_broker(cls, url: str | None) -> str | None:
+        if url is None:
+            return None
+        scheme, _, rest = url.partition("://")
+        if scheme not in BROKER_SCHEMES:
+            raise ValueError("use redis://host:6379/0, rediss://host:6379/0 or redis+socket:///path/to/socket")
+        return f"redis+socket://{rest}" if scheme == "unix" else url
+
+    @model_validator(mode="after")
+    def _stale_outlasts_heartbeats(self) -> Self:
+        if self.stale_seconds < 3 * self.heartbeat_seconds:
+            raise ValueError("DUELINE_STALE_SECONDS must be at least three times DUELINE_HEARTBEAT_SECONDS")
+        return self
+
+
+def load_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as invalid:
+        lines = []
+        for error in invalid.errors():
+            name = f"DUELINE_{str(error['loc'][0]).upper()}: " if error["loc"] else ""
+            lines.append(name + error["msg"].removeprefix("Value error, "))
+        raise SettingsError("\n".join(lines)) from None

@@ -1,0 +1,86 @@
+"""Stores a new schedule, once for each idempotency key and only while the queue has room."""
+
+import json
+import uuid
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import Connection, func, insert, select
+from sqlalchemy.exc import IntegrityError
+
+from app.store.database import Database, Now
+from app.store.packing import FORMAT_VERSION, Kind, Packed
+from app.store.reading import status_of
+from app.store.tables import documents, schedules
+from dueline.document import Status
+
+_QUEUE_LOCK = 0x6475656C02
+_NEARLY_FULL = 100
+
+_INSERT = (
+    insert(schedules)
+    .values(format_version=FORMAT_VERSION, status="queued", created_at=Now(), attempt=0, failures=0)
+    .returning(schedules)
+)
+_QUEUED = select(func.count()).where(schedules.c.status == "queued")
+
+
+class QueueFullError(Exception):
+    pass
+
+
+class KeyReusedError(Exception):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class NewSchedule:
+    name: str | None
+    warnings: Sequence[str]
+    documents: Mapping[Kind, Packed]
+    idempotency_key: str | None = None
+    fingerprint: str | None = None
+
+
+def create(database: Database, new: NewSchedule, max_queued: int) -> tuple[Status, bool]:
+    """The schedule, and whether this call made it."""
+    values = {
+        "id": str(uuid.uuid4()),
+        "name": json.dumps(new.name),
+        "warnings": json.dumps(list(new.warnings)),
+        "idempotency_key": new.idempotency_key,
+        "fingerprint": new.fingerprint,
+    }
+    bodies = [
+        {"schedule_id": values["id"], "kind": kind, "size": packed.size, "body": packed.body}
+        for kind, packed in new.documents.items()
+    ]
+    try:
+        with database.writing() as connection:
+            row = connection.execute(_INSERT, values).one()
+            _check_room(connection, max_queued)
+            connection.execute(insert(documents), bodies)
+        return status_of(row), True
+    except IntegrityError:
+        # The unique index settles two posts at the same instant: the loser finds the winner's row.
+        if new.idempotency_key is None:
+            raise
+    with database.reading() as connection:
+        first = connection.execute(select(schedules).where(schedules.c.idempotency_key == new.idempotency_key)).first()
+    if first is None:
+        # Deleted since the clash, which frees its key.
+        return create(database, new, max_queued)
+    if first.fingerprint != new.fingerprint:
+        raise KeyReusedError
+    return status_of(first), False
+
+
+def _check_room(connection: Connection, max_queued: int) -> None:
+    """Counts the new row too."""
+    queued = connection.execute(_QUEUED).scalar_one()
+    if connection.dialect.name == "postgresql" and max_queued - _NEARLY_FULL < queued <= max_queued:
+        # Concurrent posts cannot see each other's rows, so close to the cap they take turns.
+        connection.execute(select(func.pg_advisory_xact_lock(_QUEUE_LOCK)))
+        queued = connection.execute(_QUEUED).scalar_one()
+    if queued > max_queued:
+        raise QueueFullError

@@ -1,0 +1,57 @@
+"""Which worker processes are alive, and where."""
+
+import os
+import socket
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+from sqlalchemy import delete, insert, select, update
+
+from app.store.database import Database, Now
+from app.store.tables import workers
+
+WorkerState = Literal["starting", "ready"]
+
+
+@dataclass(frozen=True, slots=True)
+class Worker:
+    id: str
+    machine: str
+    host: str
+    pid: int
+    state: WorkerState
+
+
+@cache
+def this_machine() -> str:
+    """Containers on one machine share its cores and its kernel's boot id, but not its host name."""
+    with suppress(OSError):
+        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    return socket.gethostname()
+
+
+def report(database: Database, worker_id: str, state: WorkerState) -> None:
+    values = {"machine": this_machine(), "host": socket.gethostname(), "pid": os.getpid(), "state": state}
+    with database.writing() as connection:
+        known = connection.execute(update(workers).where(workers.c.id == worker_id).values(state=state, seen_at=Now()))
+        if not known.rowcount:
+            connection.execute(insert(workers).values(id=worker_id, seen_at=Now(), **values))
+
+
+def alive(database: Database, stale_seconds: float) -> list[Worker]:
+    with database.reading() as connection:
+        rows = connection.execute(select(workers).where(workers.c.seen_at >= Now() - stale_seconds))
+        return [Worker(row.id, row.machine, row.host, row.pid, row.state) for row in rows]
+
+
+def forget(database: Database, worker_id: str) -> None:
+    with database.writing() as connection:
+        connection.execute(delete(workers).where(workers.c.id == worker_id))
+
+
+def forget_silent(database: Database, stale_seconds: float) -> None:
+    with database.writing() as connection:
+        connection.execute(delete(workers).where(workers.c.seen_at < Now() - stale_seconds))

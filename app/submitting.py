@@ -1,0 +1,117 @@
+"""Accepts a validated request: commit, tell the workers, wait if asked, answer."""
+
+import hashlib
+import json
+import logging
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from fastapi import Depends, Header, Response
+
+from app.answers import schedule_response
+from app.loading import Wait, load
+from app.offload import offload
+from app.problems import Fault, Problem, problems
+from app.service import Running, Service
+from app.store import intake
+from app.store.database import DatabaseUnavailableError
+from app.store.packing import Kind, Packed
+from app.store.reading import Stored
+from dueline.document import Operation, Schedule
+from dueline.request import Request
+
+logger = logging.getLogger(__name__)
+
+_BYTES_PER_OPERATION = 100
+_LOCATION = {"Location": {"description": "The schedule's path.", "schema": {"type": "string"}}}
+
+SUBMIT_RESPONSES: dict[int | str, dict[str, Any]] = {
+    201: {"model": Schedule, "description": "Stored, and it ended within `wait`.", "headers": _LOCATION},
+    202: {"model": Schedule, "description": "Stored. It will end with a plan.", "headers": _LOCATION},
+    **problems(404, 413, 415, 429),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class SubmitOptions:
+    service: Service
+    wait: float
+    idempotency_key: str | None
+
+
+async def _options(
+    service: Running,
+    wait: Wait = 0,
+    key: Annotated[
+        str,
+        Header(
+            alias="Idempotency-Key",
+            max_length=255,
+            description="Makes a post safe to repeat: the same key and body give the same schedule.",
+        ),
+    ] = "",
+) -> SubmitOptions:
+    return SubmitOptions(service, wait, key or None)
+
+
+Submission = Annotated[SubmitOptions, Depends(_options)]
+
+
+async def submit(
+    options: SubmitOptions,
+    request: Request,
+    notes: Sequence[str] = (),
+    *,
+    seed: Sequence[Operation] | None = None,
+    identity: object = None,
+) -> Response:
+    """`notes` join the schedule's warnings, and `seed` starts its search.
+
+    A repeated Idempotency-Key must come with the same `identity`, which by default is the request itself.
+    """
+
+    def pack() -> intake.NewSchedule:
+        documents: dict[Kind, Packed] = {"request": Packed.of(request.data)}
+        if seed is not None:
+            documents["seed"] = Packed.of(seed)
+        warnings = list(dict.fromkeys([*notes, *request.warnings]))
+        if options.idempotency_key is None:
+            return intake.NewSchedule(request.name, warnings, documents)
+        fingerprint = _digest(request.data if identity is None else identity)
+        return intake.NewSchedule(request.name, warnings, documents, _digest(options.idempotency_key), fingerprint)
+
+    service = options.service
+    new = await offload(len(request.shop.jobs) * len(request.shop.stages) * _BYTES_PER_OPERATION, pack)
+    stored, created = await _store(service, new)
+    schedule_id = stored.status["id"]
+    if created:
+        service.background.announce(schedule_id)
+        logger.info("Accepted", extra={"schedule_id": schedule_id, "jobs": len(request.shop.jobs)})
+    if not created:
+        stored = await load(service, schedule_id, "plan")
+    if options.wait and not stored.ended:
+        # The schedule is safely stored, so an outage from here on must not look like a refusal.
+        with suppress(DatabaseUnavailableError):
+            await service.wait_for_end(schedule_id, options.wait)
+            stored = await load(service, schedule_id, "plan")
+    status = 201 if options.wait and stored.ended else 202
+    return schedule_response(stored, status, {"Location": f"/schedules/{schedule_id}"})
+
+
+async def _store(service: Service, new: intake.NewSchedule) -> tuple[Stored, bool]:
+    limit = service.settings.max_queued
+    try:
+        status, created = await service.query(intake.create, new, limit)
+    except intake.QueueFullError:
+        detail = f"The queue is at its limit of {limit:,} schedules. Nothing was stored; try again later."
+        raise Problem(429, detail, {"Retry-After": "5"}) from None
+    except intake.KeyReusedError:
+        detail = "This Idempotency-Key was used with another body. Use a new key for each new request."
+        raise Problem.invalid([Fault(pointer="/header/Idempotency-Key", detail=detail)]) from None
+    return Stored(status), created
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True, separators=(",", ":")).encode()).hexdigest()

@@ -1,0 +1,132 @@
+"""One attempt at one schedule, from the claim to the last write."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from app.settings import Settings
+from app.store import lifecycle
+from app.store.database import Database, DatabaseUnavailableError
+from app.store.lifecycle import MAX_SEARCHES, Claim, Snapshot
+from app.store.packing import Packed
+from dueline.document import Summary, describe, read_operations
+from dueline.plan import FoundBy, Outcome, StopReason
+from dueline.request import Request, parse_request
+from dueline.shop import WEIGHT_SCALE, PlacedOperation
+from dueline.solving import run
+from worker.pulse import Pulse
+from worker.saver import Saver
+
+logger = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+
+class Attempt:
+    def __init__(self, database: Database, settings: Settings, held: Claim, stopping: threading.Event) -> None:
+        self._database = database
+        self._held = held
+        self._stopping = stopping
+        self._pulse = Pulse(database, held, settings.heartbeat_seconds)
+
+    def run(self, threads: int) -> None:
+        logger.info("Started", extra={"attempt": self._held.attempt, "threads": threads})
+        with self._pulse:
+            try:
+                self._solve(threads)
+            except DatabaseUnavailableError:
+                logger.warning("Left without a last write; the sweeper will queue the schedule again")
+            except Exception as error:
+                logger.exception("The attempt failed")
+                self._give_up(f"of an internal error ({type(error).__name__})")
+
+    def _solve(self, threads: int) -> None:
+        data = self._held.documents["request"].value()
+        fallback_only = self._held.failures >= MAX_SEARCHES
+        request = parse_request({**data, "algorithm": "dispatch"} if fallback_only else data)
+        previous, found_by = self._starting_plan(request)
+        self._pulse.expect_end_within(request.time_limit_seconds)
+
+        def save(outcome: Outcome) -> None:
+            lifecycle.save(self._database, self._held, self._snapshot(request, outcome, None))
+
+        # A first attempt saves in the background, so that a solve of a millisecond writes only once. After a crash
+        # the first plan is saved before any search, in case the search is what crashes.
+        with Saver(save, first_at_once=self._held.attempt > 1 and self._held.status["summary"] is None) as saver:
+            outcome = run(
+                request,
+                threads=threads,
+                previous=previous,
+                previous_found_by=found_by,
+                on_progress=saver.offer,
+                should_stop=lambda: self._pulse.order != "go_on" or self._stopping.is_set(),
+            )
+        self._end(request, outcome, "solver_failed" if fallback_only else outcome.stop_reason)
+
+    def _end(self, request: Request, outcome: Outcome, reason: StopReason | None) -> None:
+        if self._pulse.order == "let_go":
+            logger.info("Let go: the schedule was deleted, ended or given to another worker")
+        elif reason == "cancelled" and self._pulse.order == "go_on":
+            snapshot = self._snapshot(request, outcome, None)
+            lifecycle.save(self._database, self._held, snapshot)
+            lifecycle.hand_back(self._database, self._held)
+            logger.info("Handed back")
+        else:
+            snapshot = self._snapshot(request, outcome, reason)
+            if self._persistently(lambda: lifecycle.finish(self._database, self._held, snapshot)):
+                logger.info("Ended", extra={name: dict(snapshot.summary)[name] for name in _LOGGED})
+            else:
+                logger.info("Let go: the schedule was deleted, ended or given to another worker")
+
+    def _give_up(self, error: str) -> None:
+        try:
+            self._persistently(lambda: lifecycle.fail_attempt(self._database, self._held, error))
+        except DatabaseUnavailableError:
+            logger.warning("Left without a last write; the sweeper will queue the schedule again")
+
+    def _persistently(self, write: Callable[[], T]) -> T:
+        """Keeps a finished plan in hand through a database outage, unless the process is told to stop."""
+        self._pulse.expect_end_within(float("inf"))
+        while True:
+            try:
+                return write()
+            except DatabaseUnavailableError:
+                if self._stopping.is_set():
+                    raise
+                time.sleep(0.25)
+
+    def _starting_plan(self, request: Request) -> tuple[Sequence[PlacedOperation], FoundBy]:
+        documents, summary = self._held.documents, self._held.status["summary"]
+        if summary is not None:
+            return read_operations(request, documents["plan"].value()["operations"]), summary["found_by"]
+        return read_operations(request, documents["seed"].value()) if "seed" in documents else (), "local_search"
+
+    def _snapshot(self, request: Request, outcome: Outcome, reason: StopReason | None) -> Snapshot:
+        """The outcome as it is stored: never a worse plan, nor a weaker bound, than an earlier attempt saved."""
+        saved = self._held.status["summary"]
+        bound = max(outcome.lower_bound, 0 if saved is None else round(saved["lower_bound"] * WEIGHT_SCALE))
+        result = describe(request, replace(outcome, lower_bound=bound, stop_reason=reason))
+        summary = result["summary"]
+        if saved is not None and _rank(saved) < _rank(summary):
+            plan = self._held.documents["plan"]
+            summary = saved | {
+                "lower_bound": summary["lower_bound"],
+                "optimal": summary["lower_bound"] == saved["tardy_weight"],
+                "stop_reason": reason,
+                "solve_seconds": summary["solve_seconds"],
+            }
+        else:
+            plan = Packed.of({"jobs": result["jobs"], "operations": result["operations"]})
+        if saved is not None and reason == "time_limit" and summary["optimal"]:
+            summary["stop_reason"] = "optimal"
+        return Snapshot(summary, list(dict.fromkeys([*self._held.status["warnings"], *result["warnings"]])), plan)
+
+
+_LOGGED = ("stop_reason", "tardy_weight", "lower_bound", "solve_seconds")
+
+
+def _rank(summary: Summary) -> tuple[float, float]:
+    return summary["tardy_weight"], summary["total_tardiness"]

@@ -1,0 +1,155 @@
+"""One worker process: it solves one schedule at a time, for as long as its parent lives."""
+
+import faulthandler
+import gc
+import logging
+import os
+import signal
+import sys
+import threading
+import time
+from contextlib import suppress
+
+from app.logs import Outage, configure_logging
+from app.settings import Settings, SettingsError, load_settings
+from app.store import lifecycle, roster
+from app.store.database import Database, DatabaseUnavailableError
+from app.supervisor import STOP_SECONDS
+from dueline.solving import default_threads, warm_up
+from worker.attempt import Attempt
+
+logger = logging.getLogger(__name__)
+
+_IDLE_POLL_SECONDS = 0.25
+"""The parent wakes its worker at once; polling finds what other processes queued."""
+
+
+class Worker(logging.Filter):
+    """Also a log filter, which marks every line with the schedule in hand, the solver's lines too."""
+
+    def __init__(self, worker_id: str, settings: Settings) -> None:
+        super().__init__()
+        self._id = worker_id
+        self._settings = settings
+        self._database = Database(settings.database_url, settings.database_timeout_seconds)
+        self._outage = Outage(logger, "The database")
+        self._state: roster.WorkerState = "starting"
+        self._workers_here = settings.workers
+        self._schedule_id: str | None = None
+        self._busy = threading.Lock()
+        self._reporting = threading.Lock()
+        self._woken = threading.Event()
+        self._stopping = threading.Event()
+        # Standard output belongs to the parent, so anything a library prints goes to standard error instead.
+        self._reports = os.dup(sys.stdout.fileno())
+        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if schedule_id := self._schedule_id:
+            vars(record).setdefault("schedule_id", schedule_id)
+        return True
+
+    def start(self) -> None:
+        signal.signal(signal.SIGTERM, lambda *_: self._stopping.set())
+        for task in (self._follow_lifeline, self._leave_when_told, self._report_forever):
+            threading.Thread(target=task, daemon=True).start()
+        logger.info("Loading the solver. The first start compiles it, for about half a minute; posts wait till then")
+        began = time.monotonic()
+        warm_up()
+        # What is loaded now lives for good, and scanning it would add pauses to small solves.
+        gc.freeze()
+        self._state = "ready"
+        self._report()
+        logger.info("The solver is compiled and ready", extra={"seconds": round(time.monotonic() - began, 1)})
+
+    def take_from_database(self) -> None:
+        while True:
+            woken = self._woken.is_set()
+            self._woken.clear()
+            if not ((woken or self._any_queued()) and self.run_schedule()):
+                self._woken.wait(_IDLE_POLL_SECONDS)
+
+    def run_schedule(self, schedule_id: str | None = None) -> bool:
+        """Runs this schedule, or else the oldest, if it is queued. Both modes come through here."""
+        with self._busy:
+            try:
+                held = None if self._stopping.is_set() else lifecycle.claim(self._database, self._id, schedule_id)
+            except DatabaseUnavailableError as error:
+                self._outage.failed(error)
+                return False
+            if held is None:
+                return False
+            self._schedule_id = held.id
+            threads = self._settings.threads or default_threads(self._workers_here)
+            Attempt(self._database, self._settings, held, self._stopping).run(threads)
+            self._schedule_id = None
+            self._tell_parent(held.id)
+            return True
+
+    def _any_queued(self) -> bool:
+        with suppress(DatabaseUnavailableError):
+            return lifecycle.any_queued(self._database)
+        return False
+
+    def _tell_parent(self, line: str) -> None:
+        with suppress(OSError):
+            os.write(self._reports, f"{line}\n".encode())
+
+    def _follow_lifeline(self) -> None:
+        with suppress(OSError):
+            while os.read(sys.stdin.fileno(), 4096):
+                self._woken.set()
+        self._stopping.set()
+
+    def _leave_when_told(self) -> None:
+        self._stopping.wait()
+        # Nothing, not even a database that hangs, may keep an orphan alive.
+        threading.Timer(STOP_SECONDS - 0.5, os._exit, [1]).start()
+        with self._busy, self._reporting:
+            with suppress(DatabaseUnavailableError):
+                roster.forget(self._database, self._id)
+            # The main thread may be deep in the compiler or in Celery, and holds nothing that needs saving.
+            os._exit(0)
+
+    def _report_forever(self) -> None:
+        threading.Thread(target=self._show_life, daemon=True).start()
+        while True:
+            self._report()
+            time.sleep(min(self._settings.heartbeat_seconds, 0.25 if self._outage.active else float("inf")))
+
+    def _show_life(self) -> None:
+        while True:
+            if self._state == "ready":
+                self._tell_parent("")
+            time.sleep(1)
+
+    def _report(self) -> None:
+        with self._reporting:
+            try:
+                roster.report(self._database, self._id, self._state)
+                workers = roster.alive(self._database, self._settings.stale_seconds)
+            except DatabaseUnavailableError as error:
+                self._outage.failed(error)
+            else:
+                self._outage.passed()
+                self._workers_here = max(1, sum(worker.machine == roster.this_machine() for worker in workers))
+
+
+def main(worker_id: str) -> None:
+    faulthandler.enable()
+    # The solver takes the GIL between kernel calls, and waits this long for it while a plan is being saved.
+    sys.setswitchinterval(0.001)
+    try:
+        settings = load_settings()
+        worker = Worker(worker_id, settings)
+    except SettingsError:
+        # The parent has the same settings, and says what is wrong with them.
+        sys.exit(1)
+    configure_logging(settings, worker)
+    worker.start()
+    if settings.broker_url is None:
+        worker.take_from_database()
+    else:
+        from worker.celery_worker import take_from_broker
+
+        take_from_broker(settings.broker_url, worker_id, worker.run_schedule)
