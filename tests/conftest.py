@@ -1,0 +1,43 @@
+"""Fixtures for every test: one Postgres and one Redis for the run, and no way to the user's own data."""
+
+import os
+
+import pytest
+
+from tests.support.servers import Postgres, Redis
+
+KEPT_SETTINGS = ("DUELINE_CACHE_DIR", "DUELINE_TEST_")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_environment(tmp_path_factory):
+    """The cache folder stays, so that kernels are compiled only once."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in list(os.environ):
+            if name.startswith("DUELINE_") and not name.startswith(KEPT_SETTINGS):
+                patch.delenv(name)
+        patch.setenv("XDG_DATA_HOME", str(tmp_path_factory.mktemp("user-data")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with Postgres() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def redis_server():
+    with Redis() as server:
+        yield server
+
+
+@pytest.fixture
+def postgres_url(postgres):
+    """An empty database. The server is brought back first, in case an earlier test left it down or frozen."""
+    return postgres.start().fresh_database()
+
+
+@pytest.fixture
+def redis_url(redis_server):
+    return redis_server.start().fresh_database()
