@@ -6,7 +6,7 @@ docs/choi-lee.md lists where this departs from the paper, and why.
 
 import numpy as np
 
-from dueline.solver.choi_lee_tree import (
+from dueline.solver.kernels.choi_lee_tree import (
     BEST_LENGTH,
     BEST_TARDY,
     BOUND,

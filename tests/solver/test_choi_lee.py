@@ -9,7 +9,17 @@ import pytest
 
 from benchmarks.generators import paper_design
 from dueline.solver.choi_lee import ChoiLeeSearch, _root, jobs_safe_last
-from dueline.solver.choi_lee_tree import BEST_TARDY, BOUND, CHILD, DEPTH, NEVER, STAGE, UNLISTED, hopeful_arrival, walk
+from dueline.solver.kernels.choi_lee_tree import (
+    BEST_TARDY,
+    BOUND,
+    CHILD,
+    DEPTH,
+    NEVER,
+    STAGE,
+    UNLISTED,
+    hopeful_arrival,
+    walk,
+)
 
 
 class Case(NamedTuple):
