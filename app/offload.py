@@ -15,7 +15,7 @@ _large_work: RunVar[CapacityLimiter] = RunVar("large_work")
 
 
 async def offload(size: int, work: Callable[[*Arguments], T], *args: *Arguments) -> T:
-    """Work on `size` bytes. Large pieces take turns: each needs many times its size in memory, and all share one GIL."""
+    """Work on `size` bytes. Large pieces take turns: each needs much memory, and all share one GIL."""
     if size < LARGE:
         return await to_thread.run_sync(work, *args)
     if _large_work.get(None) is None:

@@ -69,6 +69,14 @@ class Settings(BaseSettings):
             raise ValueError("use redis://host:6379/0, rediss://host:6379/0 or redis+socket:///path/to/socket")
         return f"redis+socket://{rest}" if scheme == "unix" else url
 
+    @field_validator("api_keys", mode="before")
+    @classmethod
+    def _some_key(cls, keys: object) -> object:
+        # "$OLD,$NEW" with both unset must not open the service by accident.
+        if keys and not _split(keys):
+            raise ValueError("it is set but holds no key")
+        return keys
+
     @model_validator(mode="after")
     def _stale_outlasts_heartbeats(self) -> Self:
         if self.stale_seconds < 3 * self.heartbeat_seconds:

@@ -35,7 +35,7 @@ def until(condition, seconds=30, what="the condition"):
 
 def environment(**settings):
     """This process's environment with only these Dueline settings; an upper-case name is passed as it is."""
-    variables = {name: value for name, value in os.environ.items() if not name.startswith("DUELINE_")}
+    variables = {name: value for name, value in os.environ.items() if not re.match("DUELINE_(?!CACHE_DIR)", name)}
     for name, value in settings.items():
         if value is not None:
             variables[name if name.isupper() else f"DUELINE_{name.upper()}"] = str(value)
