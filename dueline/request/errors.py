@@ -1,0 +1,116 @@
+"""What is wrong with a request, and where."""
+
+from collections.abc import Callable, Collection, Iterable
+from difflib import get_close_matches
+from itertools import islice
+from typing import NamedTuple, TypeVar
+
+from dueline.request.limits import MAX_ERRORS, MAX_NAME_LENGTH
+
+Path = tuple[str | int, ...]
+Value = TypeVar("Value")
+
+_SHOWN_CHARACTERS = 60
+_NAMES_COMPARED = 500
+_NAMES_LISTED = 20
+
+
+class FieldError(NamedTuple):
+    pointer: str
+    """An RFC 6901 pointer into the request; empty for the whole of it."""
+    detail: str
+
+
+class RequestError(ValueError):
+    """The request cannot be read or can never be run. `errors` lists the causes."""
+
+    def __init__(self, errors: Iterable[FieldError]) -> None:
+        self.errors = list(islice(errors, MAX_ERRORS))
+        super().__init__(self.errors)
+
+    def __str__(self) -> str:
+        return "\n".join(f"{pointer}: {detail}" if pointer else detail for pointer, detail in self.errors)
+
+
+class Faults:
+    """Collects the errors of one document, and gives up once there are enough to act on."""
+
+    def __init__(self, document: object) -> None:
+        self._document = document
+        self._errors: list[FieldError] = []
+
+    def add(self, path: Path, detail: str) -> None:
+        job = _job_at(self._document, path)
+        detail = f"Job {quoted(job)}: {detail}." if job is not None else f"{detail[:1].upper()}{detail[1:]}."
+        self._errors.append(FieldError(pointer_to(path), detail))
+        if len(self._errors) >= MAX_ERRORS:
+            self.raise_any()
+
+    def read(self, reader: Callable[[object], Value], value: object, path: Path, fallback: Value) -> Value:
+        """What `reader` makes of the value. If it objects, that is noted and the fallback lets reading go on."""
+        try:
+            return reader(value)
+        except ValueError as error:
+            self.add(path, f"{field_name(path)} {error}")
+            return fallback
+
+    def raise_any(self) -> None:
+        if self._errors:
+            raise RequestError(self._errors) from None
+
+
+def pointer_to(path: Path) -> str:
+    return "".join("/" + _printable(str(part), MAX_NAME_LENGTH).replace("~", "~0").replace("/", "~1") for part in path)
+
+
+def field_name(path: Path) -> str:
+    """The end of a path as people would write it, such as `processing_times[1]`."""
+    if not path:
+        return "the request"
+    if isinstance(path[-1], int):
+        return f"`{field_name(path[:-1]).strip('`')}[{path[-1]}]`"
+    return f"`{_printable(path[-1], _SHOWN_CHARACTERS)}`"
+
+
+def quoted(text: str) -> str:
+    """A user's text, short and safe to put in a message."""
+    return f'"{_printable(text, _SHOWN_CHARACTERS)}"'
+
+
+def shown(value: object) -> str:
+    """A wrong value, described without echoing more than a few characters."""
+    if isinstance(value, str):
+        return quoted(value)
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    if isinstance(value, int | float):
+        return f"{value:.12g}"
+    return "a list" if isinstance(value, list) else "an object"
+
+
+def suggestion(name: str, known: Collection[str]) -> str:
+    """The nearest known name as a question, or else the choices."""
+    by_folded = {candidate.casefold(): candidate for candidate in islice(known, _NAMES_COMPARED)}
+    folded = name[:MAX_NAME_LENGTH].strip().casefold()
+    near = get_close_matches(folded, by_folded, n=1)
+    near = near or [candidate for candidate in by_folded if len(folded) > 2 and folded in candidate]
+    if near:
+        return f" (did you mean {quoted(by_folded[near[0]])}?)"
+    return f" (there are: {', '.join(map(quoted, known))})" if 0 < len(known) <= _NAMES_LISTED else ""
+
+
+def _printable(text: str, length: int) -> str:
+    short = text if len(text) <= length else text[:length] + "..."
+    return short if short.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in short)
+
+
+def _job_at(document: object, path: Path) -> str | None:
+    """The id of the job that a path lies in."""
+    if len(path) < 2 or not isinstance(document, dict) or not isinstance(path[1], int):
+        return None
+    key = {"jobs": "id", "add_jobs": "id", "fixed": "job"}.get(str(path[0]))
+    entries = document.get(path[0])
+    if key is None or not isinstance(entries, list) or not isinstance(entries[path[1]], dict):
+        return None
+    job = entries[path[1]].get(key)
+    return str(job) if type(job) is str or (type(job) is int and job.bit_length() < 1024) else None

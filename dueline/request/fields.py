@@ -1,0 +1,99 @@
+"""The kinds of value that the body models are made of, each with its check and its JSON Schema."""
+
+from functools import partial
+from itertools import islice
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, WithJsonSchema, model_validator
+
+from dueline.plan import Algorithm
+from dueline.request import limits, scalars
+from dueline.request.clock import TimeUnit
+from dueline.request.errors import shown
+from dueline.shop import WEIGHT_SCALE
+
+_INT64 = 2**63
+_MOST_KEYS = 100
+
+
+class Body(BaseModel):
+    """A JSON object that refuses unknown fields, and takes null for an optional field as leaving it out."""
+
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_nulls(cls, members: Any) -> Any:
+        if type(members) is not dict:
+            return members
+        if len(members) > _MOST_KEYS:
+            # It is refused anyway, and pydantic would build an error for every unknown key.
+            known = {key: members[key] for key in cls.model_fields if key in members}
+            members = known | dict(islice(members.items(), _MOST_KEYS))
+        if None in members.values():
+            return {key: value for key, value in members.items() if value is not None or key not in cls.model_fields}
+        return members
+
+
+def _lower_case(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _blank_as_none(value: object) -> object:
+    return None if isinstance(value, str) and not value.strip() else value
+
+
+def _title(value: object) -> str:
+    if isinstance(value, str) and len(value) > limits.MAX_TITLE_LENGTH:
+        raise ValueError(f"must be at most {limits.MAX_TITLE_LENGTH:,} characters long")
+    return value if isinstance(value, str) else scalars.label(value)
+
+
+def _weight(value: object) -> float:
+    weight = scalars.number_between(value, 0, limits.MAX_WEIGHT)
+    if abs(weight * WEIGHT_SCALE - round(weight * WEIGHT_SCALE)) > 1e-6:
+        raise ValueError(f"may have at most three decimals, not {shown(value)}")
+    return weight
+
+
+def _schema(*kinds: dict[str, Any], description: str | None = None) -> WithJsonSchema:
+    return WithJsonSchema({"anyOf": list(kinds)} | ({"description": description} if description else {}))
+
+
+def _range(least: float, most: float) -> tuple[PlainValidator, WithJsonSchema]:
+    check = PlainValidator(partial(scalars.number_between, least=least, most=most))
+    return check, _schema({"type": "number", "minimum": least, "maximum": most}, _TEXT)
+
+
+_TEXT = {"type": "string"}
+_NULL = {"type": "null"}
+_NUMBER = {"type": "number"}
+_DURATION = {"anyOf": [{"type": "number", "minimum": 0}, _TEXT]}
+_NAME = {"type": "string", "maxLength": limits.MAX_NAME_LENGTH}
+
+Name = Annotated[str, PlainValidator(scalars.name), _schema(_NAME | {"minLength": 1}, {"type": "integer"})]
+Family = Annotated[str, PlainValidator(scalars.label), _schema(_NAME, {"type": "integer"})]
+Title = Annotated[str, PlainValidator(_title), _schema(_TEXT | {"maxLength": limits.MAX_TITLE_LENGTH}, _NUMBER)]
+Flag = Annotated[bool, PlainValidator(scalars.flag), _schema({"type": "boolean"}, _TEXT)]
+Weekday = Annotated[int, PlainValidator(scalars.weekday), WithJsonSchema(_TEXT | {"examples": list(scalars.DAYS)})]
+TimeOfDay = Annotated[int, PlainValidator(scalars.time_of_day), WithJsonSchema(_TEXT | {"examples": ["08:00"]})]
+Unit = Annotated[TimeUnit, BeforeValidator(_lower_case)]
+AlgorithmName = Annotated[Literal[Algorithm], BeforeValidator(_lower_case)]
+TimeLimit = Annotated[float, *_range(0, limits.MAX_TIME_LIMIT_SECONDS)]
+Speed = Annotated[float, *_range(limits.MIN_SPEED, limits.MAX_SPEED)]
+Weight = Annotated[float, PlainValidator(_weight), _range(0, limits.MAX_WEIGHT)[1]]
+Seed = Annotated[
+    int,
+    PlainValidator(partial(scalars.whole_number_between, least=-_INT64, most=_INT64 - 1)),
+    _schema({"type": "integer", "format": "int64"}, _TEXT),
+]
+Metadata = dict[str, Any]
+
+# These depend on `time_unit`, `start` and `timezone`, so the clock reads them once the shape is known to be right.
+Duration = Annotated[Any, WithJsonSchema(_DURATION)]
+Moment = Annotated[Any, _schema(_NUMBER, _TEXT)]
+OptionalMoment = Annotated[Any, BeforeValidator(_blank_as_none), _schema(_NUMBER, _TEXT, _NULL)]
+OptionalText = Annotated[Any, BeforeValidator(_blank_as_none), _schema(_TEXT, _NULL)]
+_BY_NAME = {"type": "object", "additionalProperties": {"anyOf": [_DURATION, _NULL]}}
+ProcessingTime = Annotated[Any, _schema(_DURATION, _BY_NAME, _NULL)]
+SetupMatrix = Annotated[dict[str, Any], WithJsonSchema({"type": "object", "additionalProperties": _BY_NAME})]
