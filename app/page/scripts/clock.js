@@ -1,0 +1,67 @@
+// The plant's clock. Times on the page are milliseconds from time 0, and are never shown in the reader's own zone.
+
+import { MINUTE, UNIT_MS, UNIT_SYMBOL, number } from "./format.js";
+
+const WEEKDAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
+const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+
+// A "wall" time is a Date whose UTC fields read what the clock on the plant's wall reads.
+export const monthName = (wall) => MONTHS[wall.getUTCMonth()];
+export const dayName = (wall) => `${WEEKDAYS[wall.getUTCDay()]} ${wall.getUTCDate()} ${monthName(wall)}`;
+export const timeOfDay = (wall) => wall.toISOString().slice(11, wall.getUTCSeconds() ? 19 : 16);
+
+function parseOffset(text) {
+  const [, sign, hours = 0, minutes = 0] = /([+-])(\d\d):(\d\d)(?::\d\d)?$/.exec(text) ?? [];
+  return (sign === "-" ? -1 : 1) * (hours * 60 + Number(minutes)) * MINUTE;
+}
+
+function namedZone(timeZone) {
+  try {
+    const format = new Intl.DateTimeFormat("en", { timeZone, timeZoneName: "longOffset" });
+    return { name: timeZone, offsetAt: (instant) => parseOffset(format.format(instant)) };
+  } catch {
+    return null;
+  }
+}
+
+function fixedZone(timestamp) {
+  const offset = parseOffset(timestamp);
+  return { name: offset ? `UTC${timestamp.slice(-6)}` : "UTC", offsetAt: () => offset };
+}
+
+export class PlantClock {
+  /** `start` is a timestamp with an offset, or null. That offset stands in for a zone that the browser does not know. */
+  constructor(unit, start, timezone) {
+    this.unit = unit;
+    this.hasDates = Boolean(start);
+    if (!start) return;
+    this.origin = Date.parse(start);
+    this.zone = (timezone && namedZone(timezone)) || fixedZone(start);
+  }
+
+  ms(timeInUnits) {
+    return Math.round(timeInUnits * UNIT_MS[this.unit]);
+  }
+
+  wall(ms) {
+    return new Date(this.origin + ms + this.zone.offsetAt(this.origin + ms));
+  }
+
+  fromWall(wallMs) {
+    const guess = wallMs - this.zone.offsetAt(wallMs);
+    return wallMs - this.zone.offsetAt(guess) - this.origin;
+  }
+
+  moment(ms) {
+    if (!this.hasDates) return `${number(ms / UNIT_MS[this.unit])} ${UNIT_SYMBOL[this.unit]}`;
+    const wall = this.wall(ms);
+    const year = wall.getUTCFullYear() === this.wall(0).getUTCFullYear() ? "" : ` ${wall.getUTCFullYear()}`;
+    return `${dayName(wall)}${year}, ${timeOfDay(wall)}`;
+  }
+
+  span(start, end) {
+    const dateOf = (ms) => this.wall(ms).toISOString().slice(0, 10);
+    const isOneDay = this.hasDates && dateOf(start) === dateOf(end);
+    return `${this.moment(start)} – ${isOneDay ? timeOfDay(this.wall(end)) : this.moment(end)}`;
+  }
+}

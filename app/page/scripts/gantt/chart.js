@@ -1,0 +1,109 @@
+// The Gantt card: the plot with its search, buttons and legend, and the chosen order's details.
+
+import { button, el, fill, iconButton, setText } from "../dom.js";
+import { MINUTE, SECOND, number } from "../format.js";
+import { describeOrder } from "./describe.js";
+import { Plot } from "./plot.js";
+
+const LEGEND = [
+  ["on-time", "On time", "operation"],
+  ["late", "Late", "operation"],
+  ["setup", "Set-up", "setup"],
+  ["closed", "Closed", "closed"],
+];
+
+export class GanttChart {
+  matches = null;
+
+  constructor(signal) {
+    const plot = new Plot({ onPick: (order) => this.select(order), onPaint: () => this.showRange(), signal });
+    this.plot = plot;
+    this.search = el("input", {
+      type: "search",
+      placeholder: "Find an order",
+      "aria-label": "Find an order",
+      oninput: () => this.find({ jump: true }),
+      onkeydown: (event) => event.key === "Enter" && this.stepThroughMatches(event.shiftKey ? -1 : 1),
+    });
+    this.matchCount = el("span.muted", { role: "status" });
+    this.nextMatch = button("Next", () => this.stepThroughMatches(1), { kind: "quiet", hidden: true });
+    this.legend = el("ul.legend", { "aria-label": "Legend" });
+    this.range = el("span.gantt-range");
+    this.details = el("section.order-details", { "aria-label": "Chosen order", "aria-live": "polite", hidden: true });
+    const buttons = el(
+      "div.button-group",
+      iconButton("‹", "Earlier", () => plot.pan(-plot.view.width / 2)),
+      iconButton("›", "Later", () => plot.pan(plot.view.width / 2)),
+      iconButton("−", "Zoom out", () => plot.zoom(1 / 2)),
+      iconButton("+", "Zoom in", () => plot.zoom(2)),
+      button("Whole plan", () => plot.fit()),
+    );
+    const title = el("h2", "Plan by machine");
+    this.element = el(
+      "section.card.gantt",
+      { "aria-label": "Plan by machine", hidden: true },
+      el("div.toolbar", title, el("div.search", this.matchCount, this.nextMatch, this.search), buttons),
+      plot.element,
+      el("div.gantt-foot", this.legend, el("span.mouse-hint", "Drag to move, Ctrl + scroll to zoom"), this.range),
+      this.details,
+    );
+  }
+
+  /** Shows a new plan, keeping the zoom, the search and the chosen order. `reasons` maps an id to why it is late. */
+  show(model, reasons) {
+    Object.assign(this, { model, reasons });
+    this.element.hidden = model.orders.size === 0;
+    const entries = LEGEND.filter(([, , kind]) => model.kinds.has(kind));
+    fill(this.legend, entries.map(([style, label]) => el("li", el(`span.swatch.${style}`), label)));
+    this.plot.setModel(model);
+    this.find({ jump: false });
+  }
+
+  reveal(id) {
+    this.search.value = "";
+    this.matches = null;
+    this.select(this.model.orders.get(id), { reveal: true });
+    this.element.scrollIntoView({ block: "start" });
+    this.plot.scroller.focus({ preventScroll: true });
+  }
+
+  find({ jump }) {
+    const text = this.search.value.trim();
+    this.matches = text ? this.model.search(text) : null;
+    if (!jump) this.select(this.model.orders.get(this.plot.selected?.id));
+    else if (this.matches?.length === 1 || this.matches?.[0]?.id === text) this.stepThroughMatches(0);
+    else this.select(null);
+  }
+
+  /** A `step` of 0 goes to the best match. */
+  stepThroughMatches(step) {
+    if (!this.matches?.length) return;
+    const index = this.matches.indexOf(this.plot.selected);
+    const next = index < 0 || step === 0 ? 0 : (index + step) % this.matches.length;
+    this.select(this.matches.at(next), { reveal: true });
+  }
+
+  select(order, { reveal = false } = {}) {
+    const { plot, matches } = this;
+    plot.selected = order ?? null;
+    plot.highlighted = order || matches ? new Set([order, ...(matches ?? [])]) : null;
+    if (order && reveal) plot.reveal(order);
+    plot.moved();
+    this.details.hidden = !order;
+    const close = () => this.select(null);
+    fill(this.details, order && describeOrder(order, this.model.clock, this.reasons.get(order.id), close));
+    const position = (matches?.indexOf(order) ?? -1) + 1;
+    const found = position ? `${position} of ${number(matches.length)}` : `${number(matches?.length ?? 0)} found`;
+    setText(this.matchCount, matches ? found : "");
+    this.nextMatch.hidden = !(matches?.length > 1);
+  }
+
+  showRange() {
+    const { clock } = this.model;
+    const { from, to, span } = this.plot.view;
+    const precision = clock.hasDates ? (span > 10 * MINUTE ? MINUTE : SECOND) : clock.ms(span > clock.ms(20) ? 1 : 0.01);
+    const rounded = (time) => Math.round(Math.min(Math.max(time, this.model.start), this.model.end) / precision) * precision;
+    const zone = clock.hasDates ? ` (${clock.zone.name})` : "";
+    setText(this.range, clock.span(rounded(from), rounded(to)) + zone);
+  }
+}

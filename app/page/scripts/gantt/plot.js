@@ -1,0 +1,136 @@
+// The canvas. It is only as large as the part on screen, and stays put while a tall spacer scrolls behind it.
+
+import { el, fill } from "../dom.js";
+import { describeBar } from "./describe.js";
+import { listenForGestures } from "./gestures.js";
+import { paintClosedTime, paintRoute, paintWork } from "./paint-bars.js";
+import { AXIS_HEIGHT, NAME_INDENT, paintAxis, paintGrid, paintMachineNames, paintStageBands } from "./paint-frame.js";
+import { readPalette } from "./palette.js";
+import { ticks } from "./ticks.js";
+import { Viewport } from "./viewport.js";
+
+const HELP = "Gantt chart. Arrow keys move it, plus and minus zoom, and 0 shows the whole plan.";
+
+export class Plot {
+  view = new Viewport();
+  model = null;
+  selected = null;
+  /** The orders to draw at full strength, or null for all. */
+  highlighted = null;
+
+  constructor({ onPick, onPaint, signal }) {
+    Object.assign(this, { onPick, onPaint });
+    this.canvas = el("canvas");
+    this.context = this.canvas.getContext("2d");
+    this.spacer = el("div", this.canvas);
+    this.scroller = el("div.gantt-scroller", { tabindex: 0, role: "application", "aria-label": HELP }, this.spacer);
+    this.tooltip = el("div.tooltip", { role: "tooltip", hidden: true });
+    this.element = el("div", this.scroller, this.tooltip);
+
+    listenForGestures(this.scroller, this.canvas, this);
+    this.scroller.addEventListener("scroll", () => this.moved());
+    const resizes = new ResizeObserver(() => this.resize());
+    resizes.observe(this.scroller);
+    signal.addEventListener("abort", () => resizes.disconnect());
+    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.resize(), { signal });
+  }
+
+  setModel(model) {
+    this.model = model;
+    this.spacer.style.height = `${AXIS_HEIGHT + model.height}px`;
+    this.view.setExtent(model.start, model.end);
+    this.resize();
+  }
+
+  resize() {
+    const { clientWidth: width, clientHeight: height } = this.scroller;
+    if (!this.model || width === 0) return;
+    const scale = window.devicePixelRatio;
+    Object.assign(this, { width, height, palette: readPalette(this.context) });
+    Object.assign(this.canvas, { width: Math.round(width * scale), height: Math.round(height * scale) });
+    this.canvas.style.height = `${height}px`;
+    Object.assign(this.context, { textBaseline: "middle", font: this.palette.font(400, 12) });
+    this.context.scale(scale, scale);
+    const widest = this.model.lanes.reduce((most, { label }) => Math.max(most, this.context.measureText(label).width), 48);
+    this.view.left = Math.ceil(Math.min(widest + NAME_INDENT + 14, width / 4));
+    this.view.width = width - this.view.left;
+    this.paint();
+  }
+
+  pan(pixels) {
+    this.view.pan(pixels);
+    this.moved();
+  }
+
+  zoom(factor, x) {
+    this.view.zoom(factor, x);
+    this.moved();
+  }
+
+  fit() {
+    this.view.fit();
+    this.moved();
+  }
+
+  /** Brings an order into view, close enough to make out its operations. */
+  reveal({ operations }) {
+    const longest = Math.max(...operations.map(({ start, end }) => end - start));
+    this.view.centre(operations[0].start, operations.at(-1).end, longest * 12);
+    this.scroller.scrollTop = operations[0].lane.top - this.height / 6;
+    this.moved();
+  }
+
+  moved() {
+    this.hover(null);
+    this.nextFrame ??= requestAnimationFrame(() => {
+      this.nextFrame = null;
+      this.paint();
+    });
+  }
+
+  barAt(point) {
+    if (!point || point.x < this.view.left || point.y < AXIS_HEIGHT) return null;
+    const reach = (point.isTouch ? 10 : 2) * this.view.msPerPixel;
+    return this.model.barAt(this.view.timeAt(point.x), point.y - AXIS_HEIGHT + this.scroller.scrollTop, reach);
+  }
+
+  pick(point) {
+    this.onPick(this.barAt(point)?.order ?? null);
+  }
+
+  hover(point) {
+    const bar = this.barAt(point);
+    this.tooltip.hidden = !bar;
+    this.canvas.classList.toggle("over-order", Boolean(bar?.order));
+    if (!bar) return;
+    fill(this.tooltip, describeBar(bar, this.model.clock));
+    const canvas = this.canvas.getBoundingClientRect();
+    const beside = (at, size, room) => Math.max(at + 14 + size < room - 16 ? at + 14 : at - 14 - size, 0);
+    this.tooltip.style.left = `${beside(canvas.left + point.x, this.tooltip.offsetWidth, window.innerWidth)}px`;
+    this.tooltip.style.top = `${beside(canvas.top + point.y, this.tooltip.offsetHeight, window.innerHeight)}px`;
+  }
+
+  paint() {
+    const { context, palette, view, model, width, height, selected, highlighted } = this;
+    if (!palette) return;
+    const top = Math.round(this.scroller.scrollTop);
+    const scene = {
+      ...{ context, palette, view, width, height, selected, highlighted },
+      lanes: model.lanesBetween(top, top + height - AXIS_HEIGHT),
+      marks: ticks(model.clock, view),
+      yOf: (lane) => AXIS_HEIGHT + lane.top - top,
+    };
+    context.fillStyle = palette.surface;
+    context.fillRect(0, 0, width, height);
+    paintStageBands(scene);
+    paintMachineNames(scene);
+    context.save();
+    context.beginPath();
+    context.rect(view.left, 0, view.width, height);
+    context.clip();
+    for (const paintLayer of [paintClosedTime, paintGrid, paintStageBands, paintWork, paintRoute]) paintLayer(scene);
+    context.restore();
+    paintAxis(scene);
+    this.onPaint();
+  }
+}

@@ -1,0 +1,107 @@
+// An order list with its settings. After each change the service reads the file again, and the page shows the result.
+
+import { jsonOf, postFile } from "../api.js";
+import { el, fill, setText } from "../dom.js";
+import { count } from "../format.js";
+import { deviceStorage } from "../storage.js";
+import { ReadingForm } from "./reading-form.js";
+import { remedyFor } from "./remedies.js";
+import { StagesForm } from "./stages-form.js";
+import { Step } from "./step.js";
+import { TimeForm } from "./time-form.js";
+import { describeRequest, describeRows } from "./what-was-read.js";
+
+const TYPING_PAUSE_MS = 300;
+
+/** Lists with the same headers are taken to come from the same shop. */
+const shopKey = (preview) => `shop.${JSON.stringify(preview.columns.map(({ header }) => header))}`;
+
+export class OrderListStep {
+  reading = new AbortController();
+  preview = null;
+  /** True until the stages and times have been set up for this sheet. */
+  needsForms = true;
+
+  constructor(file, exampleSettings, startOver) {
+    Object.assign(this, { file, exampleSettings });
+    const changed = () => this.readSoon();
+    this.stagesForm = new StagesForm(changed);
+    this.timeForm = new TimeForm(file.name.replace(/\.\w+$/, ""), changed);
+    this.readingForm = new ReadingForm(({ isNewTable }) => {
+      this.preview = null;
+      this.needsForms ||= isNewTable;
+      this.read();
+    });
+    this.step = new Step(file, { post: () => this.post(), remedy: (pointer) => remedyFor(pointer, this), startOver });
+    this.forms = el("div.forms", { hidden: true }, this.stagesForm.element, this.timeForm.element);
+    this.result = el("div.stack");
+    const wasRead = el("section.card", { "aria-label": "What was read" }, el("h2", "What was read"), this.result);
+    wasRead.append(this.readingForm.element);
+    fill(this.step.body, this.forms, wasRead);
+    this.element = this.step.element;
+    this.read();
+  }
+
+  settings() {
+    const reading = this.readingForm.settings();
+    if (this.needsForms) return reading;
+    const { stages, columns } = this.stagesForm.settings();
+    return { ...this.timeForm.settings(), ...reading, stages, columns: { ...reading.columns, ...columns } };
+  }
+
+  async post() {
+    clearTimeout(this.timer);
+    const settings = this.settings();
+    const schedule = await jsonOf(await postFile("schedules/import", this.file, settings));
+    // The name and the start belong to one list; the rest describes the shop.
+    const { name, start, ...shop } = settings;
+    if (this.preview && !this.exampleSettings) deviceStorage.write(shopKey(this.preview), shop);
+    return schedule;
+  }
+
+  readSoon() {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.read(), TYPING_PAUSE_MS);
+  }
+
+  async read() {
+    this.reading.abort();
+    this.reading = new AbortController();
+    const { signal } = this.reading;
+    this.result.setAttribute("aria-busy", "true");
+    try {
+      if (!this.preview) await this.loadPreview(signal);
+      const response = await postFile("schedules/import?dry_run=true", this.file, this.settings(), signal);
+      const request = await jsonOf(response);
+      fill(this.result, describeRequest(request, JSON.parse(response.headers.get("Dueline-Notes") ?? "[]")));
+      this.step.ready(`${count(request.jobs.length, "order")} ready to solve.`);
+    } catch (error) {
+      if (signal.aborted) return;
+      fill(this.result, this.preview ? describeRows(this.preview) : el("p.muted", "Nothing yet."));
+      this.step.fail(error, () => this.read());
+    }
+    this.result.setAttribute("aria-busy", "false");
+  }
+
+  async loadPreview(signal) {
+    const preview = await jsonOf(await postFile("schedules/import/preview", this.file, this.readingForm.settings(), signal));
+    this.preview = preview;
+    const remembered = this.exampleSettings ? null : deviceStorage.read(shopKey(preview));
+    if (this.needsForms) {
+      const known = this.exampleSettings ?? remembered ?? {};
+      this.stagesForm.reset(preview, known);
+      this.timeForm.reset(known);
+      this.readingForm.adoptColumns(known.columns ?? {});
+      this.needsForms = false;
+    }
+    this.timeForm.expectDates(preview);
+    this.readingForm.show(preview);
+    this.forms.hidden = false;
+    const about = [
+      count(preview.row_count, "row"),
+      preview.sheets.length > 1 && `sheet “${preview.sheet}”, one of ${preview.sheets.length}`,
+      remembered && "shop settings from your last list with these columns",
+    ];
+    setText(this.step.subtitle, about.filter(Boolean).join(" · "));
+  }
+}

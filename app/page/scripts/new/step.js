@@ -1,0 +1,51 @@
+// The frame around a chosen file: its name, a place for problems, and the bar with the Solve button.
+
+import { schedulePath } from "../api.js";
+import { button, el, fill, setText } from "../dom.js";
+import { failureNotice } from "../failure.js";
+
+export class Step {
+  /** `post()` resolves to the new schedule. `remedy` is as for `failureNotice`. */
+  constructor(file, { post, remedy, startOver }) {
+    Object.assign(this, { post, remedy });
+    this.subtitle = el("p.subtitle");
+    this.messages = el("div.stack.messages");
+    this.body = el("div.stack");
+    this.state = el("span", { role: "status" }, "Reading the file…");
+    this.solveButton = button("Solve", () => this.solve(), { kind: "primary", disabled: true });
+    this.element = el(
+      "div.stack",
+      el("div.page-head", el("div", el("h1", file.name), this.subtitle), button("Choose another file", startOver)),
+      [this.messages, this.body, el("div.solve-bar", this.state, this.solveButton)],
+    );
+  }
+
+  ready(text) {
+    fill(this.messages);
+    setText(this.state, text);
+    this.solveButton.disabled = false;
+  }
+
+  fail(error, retry) {
+    const message = failureNotice(error, { retry, remedy: this.remedy });
+    if (!message) return;
+    fill(this.messages, message);
+    const showProblem = () => this.messages.scrollIntoView({ block: "center" });
+    fill(this.state, "Not ready to solve. ", button("See why", showProblem, { kind: "link" }));
+    // Pressing Solve then shows the problem again, which a disabled button could not.
+    this.solveButton.disabled = false;
+  }
+
+  async solve() {
+    this.solveButton.disabled = true;
+    setText(this.state, "Sending…");
+    try {
+      const { id } = await this.post();
+      this.ready("Ready to solve again.");
+      location.hash = `#/${schedulePath(id)}`;
+    } catch (error) {
+      this.fail(error, () => this.solve());
+      this.messages.scrollIntoView({ block: "center" });
+    }
+  }
+}

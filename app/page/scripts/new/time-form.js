@@ -1,0 +1,92 @@
+// The schedule's name, when and where it starts, its working hours and how long to search.
+
+import { HOUR, UNIT_MS } from "../format.js";
+import { button, card, el, field, fill, select } from "../dom.js";
+import { ShiftsForm } from "./shifts-form.js";
+
+const ownZone = () => Intl.DateTimeFormat().resolvedOptions().timeZone;
+
+/** The next full hour on the plant's wall clock, as a datetime-local control takes it. */
+function nextHour(timeZone) {
+  const inAnHour = new Date(Date.now() + HOUR);
+  return `${inAnHour.toLocaleString("sv-SE", { timeZone }).slice(0, 13).replace(" ", "T")}:00`;
+}
+
+export class TimeForm {
+  constructor(name, onChange) {
+    this.onChange = onChange;
+    this.controls = {
+      name: el("input", { value: name }),
+      start: el("input", { type: "datetime-local" }),
+      timezone: select([]),
+      time_unit: select(Object.keys(UNIT_MS).map((unit) => [unit, unit[0].toUpperCase() + unit.slice(1)])),
+      time_limit_seconds: el("input", { type: "number", min: 0, max: 3600, step: "any" }),
+    };
+    for (const control of Object.values(this.controls)) control.addEventListener("input", onChange);
+    this.shiftsForm = new ShiftsForm(() => {
+      if (this.shiftsForm.shifts.length > 0) this.ensureStart();
+      onChange();
+    });
+    this.startHint = el("span");
+    const { controls } = this;
+    this.element = card(
+      "Time",
+      el(
+        "div.field-grid.pairs",
+        field("Plan starts", controls.start, this.startHint),
+        field("Plant's time zone", controls.timezone),
+        field("Times are in", controls.time_unit, "Unless a column names its unit."),
+        field("Search for at most", controls.time_limit_seconds, "Seconds. It ends sooner once proved."),
+      ),
+      this.shiftsForm.element,
+      field("Schedule name", controls.name),
+    );
+  }
+
+  /** `known` are settings from an example or from an earlier list. */
+  reset(known) {
+    const { controls } = this;
+    const zone = known.timezone ?? ownZone();
+    const zones = [...new Set([zone, "UTC", ...Intl.supportedValuesOf("timeZone")])].sort();
+    fill(controls.timezone, zones.map((name) => el("option", { value: name }, name.replaceAll("_", " "))));
+    controls.timezone.value = zone;
+    controls.name.value = known.name ?? controls.name.value;
+    controls.start.value = known.start ?? controls.start.value;
+    controls.time_unit.value = known.time_unit ?? "minutes";
+    controls.time_limit_seconds.value = known.time_limit_seconds ?? 10;
+    this.shiftsForm.reset(known.shifts ?? []);
+    if (known.shifts) this.ensureStart();
+  }
+
+  ensureStart() {
+    this.controls.start.value ||= nextHour(this.controls.timezone.value);
+  }
+
+  expectDates({ has_dates: hasDates, earliest_date: earliest }) {
+    if (hasDates) this.ensureStart();
+    const startThen = () => {
+      this.controls.start.value = `${earliest}T00:00`;
+      this.onChange();
+    };
+    const useEarliest = earliest && button(earliest, startThen, { kind: "link", title: "Start on that day" });
+    fill(this.startHint, useEarliest ? ["First date in the file: ", useEarliest] : "Needed for dates and shifts.");
+  }
+
+  settings() {
+    const { name, start, timezone, time_unit: unit, time_limit_seconds: limit } = this.controls;
+    const { shifts } = this.shiftsForm;
+    return {
+      name: name.value.trim() || undefined,
+      start: start.value ? `${start.value.slice(0, 16)}:00` : undefined,
+      timezone: start.value ? timezone.value : undefined,
+      time_unit: unit.value,
+      time_limit_seconds: limit.value === "" ? undefined : limit.valueAsNumber,
+      shifts: shifts.length > 0 ? shifts : undefined,
+    };
+  }
+
+  controlFor(setting) {
+    if (setting === "shifts") return this.shiftsForm.element.querySelector("input, button");
+    return Object.hasOwn(this.controls, setting) ? this.controls[setting] : null;
+  }
+}

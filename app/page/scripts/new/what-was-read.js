@@ -1,0 +1,55 @@
+// The first orders of a request as a table, so that a misread date or number is seen before solving.
+
+import { dayName, timeOfDay } from "../clock.js";
+import { el, table } from "../dom.js";
+import { UNIT_SYMBOL, count, number } from "../format.js";
+
+const ROWS_SHOWN = 8;
+
+/** The month is spelled out, since that is what shows a day and a month taken for each other. */
+function timestamp(text, isDeadline) {
+  const [, date, time, offset] = /^(\d{4}-\d\d-\d\d)(?:[T ]([\d:.]+)(.*))?$/.exec(text) ?? [];
+  const wall = new Date(`${date}T${time ?? "00:00"}Z`);
+  if (!date || Number.isNaN(wall.getTime())) return text;
+  const day = `${dayName(wall)} ${wall.getUTCFullYear()}`;
+  if (!time) return isDeadline ? `${day}, end of day` : day;
+  return `${day}, ${timeOfDay(wall)}${offset ? ` UTC${offset.replace("Z", "")}` : ""}`;
+}
+
+export function describeRequest(request, notes) {
+  const unit = UNIT_SYMBOL[request.time_unit ?? "minutes"];
+  const time = (value, isDeadline) => {
+    if (value === null || value === undefined) return "–";
+    if (typeof value === "number") return `${number(value)} ${unit}`;
+    if (typeof value === "string") return timestamp(value, isDeadline);
+    return Object.entries(value).map(([machine, length]) => `${machine}: ${time(length)}`).join(", ");
+  };
+  const isUsed = (name) => request.jobs.some((job) => (job[name] ?? null) !== null);
+  const columns = [
+    { title: "Order", kind: "id", cell: (job) => String(job.id) },
+    ...request.stages.map(({ name }, index) => ({
+      title: String(name ?? `Stage ${index + 1}`),
+      kind: "number",
+      cell: (job) => time(job.processing_times[index] || null),
+    })),
+    isUsed("release_date") && { title: "Release", cell: (job) => time(job.release_date) },
+    { title: "Due", cell: (job) => time(job.due_date, true) },
+    isUsed("weight") && { title: "Weight", kind: "number", cell: (job) => String(job.weight ?? 1) },
+    isUsed("family") && { title: "Family", cell: (job) => String(job.family ?? "–") },
+  ];
+  const total = request.jobs.length;
+  return [
+    table("Orders as read", columns.filter(Boolean), request.jobs.slice(0, ROWS_SHOWN)),
+    total > ROWS_SHOWN && el("p.hint", `The first ${ROWS_SHOWN} of ${count(total, "order")}.`),
+    notes.length > 0 && el("ul.notes", notes.map((note) => el("li", note))),
+  ];
+}
+
+/** The file's own cells, for when they could not be made into orders. */
+export function describeRows({ columns, rows }) {
+  const asColumn = ({ header, letter }, index) => ({ title: header || letter, cell: (row) => row[index] });
+  return [
+    el("p.muted", "The first rows, as they stand in the file."),
+    table("Rows of the file", columns.map(asColumn), rows.slice(0, ROWS_SHOWN)),
+  ];
+}

@@ -1,0 +1,48 @@
+// Polls a schedule until it ends, riding out a restart of the service.
+
+import { getJson, schedulePath } from "../api.js";
+import { hasEnded } from "./state.js";
+
+const POLL_MS = 350;
+const RETRY_MS = 2000;
+const LEAST_REDRAW_MS = 1500;
+
+const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const planKey = ({ summary }) => summary && [summary.tardy_weight, summary.total_tardiness, summary.makespan].join();
+
+/** `listener` has `onRequest(request)`, `onStatus(status)`, `onPlan(schedule, gantt)` and `onTrouble(error or null)`. */
+export async function follow(id, listener, signal) {
+  const get = (suffix) => getJson(schedulePath(id) + suffix, signal);
+  let hasRequest = false;
+  let drawnPlan = null;
+  let nextRedraw = 0;
+
+  async function poll() {
+    const status = await get("/status");
+    if (!hasRequest) listener.onRequest(await get("/request"));
+    hasRequest = true;
+    listener.onStatus(status);
+    const isDue = hasEnded(status) || (planKey(status) !== drawnPlan && performance.now() >= nextRedraw);
+    if (status.summary && isDue) {
+      const began = performance.now();
+      listener.onPlan(...(await Promise.all([get(""), get("/gantt")])));
+      drawnPlan = planKey(status);
+      // A large plan is costly to send, and the service may share its cores with the solver.
+      nextRedraw = performance.now() + Math.max(LEAST_REDRAW_MS, 5 * (performance.now() - began));
+    }
+    return hasEnded(status);
+  }
+
+  for (;;) {
+    try {
+      const isDone = await poll();
+      listener.onTrouble(null);
+      if (isDone) return;
+      await pause(POLL_MS);
+    } catch (error) {
+      if (!error.isPassing) throw error;
+      listener.onTrouble(error);
+      await pause(RETRY_MS);
+    }
+  }
+}
