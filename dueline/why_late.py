@@ -69,7 +69,7 @@ def _crowding(stage: str, load: float) -> str:
 
 
 def _bottlenecks(shop: Shop, dues: Mapping[int, int]) -> dict[int, tuple[int, float]]:
-    """For each job, the stage still ahead of it with most load: work due by the job's date over open time until then."""
+    """The most loaded stage ahead of each job. Load is the work due by its date over the open time until then."""
     if not dues:
         return {}
     asked, dates = list(dues), np.array(list(dues.values()), dtype=np.int64)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, ConfigDict, FailFast, Field
+from pydantic import BeforeValidator, ConfigDict, Field
 
 from dueline.request import fields, limits, scalars
 from dueline.request.errors import shown
@@ -41,9 +41,9 @@ class DowntimeBody(Body):
 
 
 class Hours(Body):
-    shifts: Annotated[list[ShiftBody], Field(max_length=limits.MAX_SHIFTS), FailFast()] | None = None
+    shifts: Annotated[list[ShiftBody], Field(max_length=limits.MAX_SHIFTS, fail_fast=True)] | None = None
     """Open hours. A machine's own replace its stage's, which replace the shop's. With none, it is always open."""
-    downtime: Annotated[list[DowntimeBody], Field(max_length=limits.MAX_DOWNTIME), FailFast()] | None = None
+    downtime: Annotated[list[DowntimeBody], Field(max_length=limits.MAX_DOWNTIME, fail_fast=True)] | None = None
     """Closures. Those of the shop, the stage and the machine all apply."""
 
 
@@ -141,7 +141,7 @@ class FixedBody(Body):
     """Not read: `end` decides."""
 
 
-JobList = Annotated[list[JobBody], Field(max_length=limits.MAX_JOBS), FailFast()]
+JobList = Annotated[list[JobBody], Field(max_length=limits.MAX_JOBS, fail_fast=True)]
 
 
 class RequestBody(Hours):
@@ -153,7 +153,7 @@ class RequestBody(Hours):
 
     model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})
 
-    stages: Annotated[list[StageBody], Field(min_length=1, max_length=limits.MAX_STAGES), FailFast()]
+    stages: Annotated[list[StageBody], Field(min_length=1, max_length=limits.MAX_STAGES, fail_fast=True)]
     """In route order."""
     jobs: JobList
     name: fields.Title | None = None
@@ -173,7 +173,7 @@ class RequestBody(Hours):
     """The plant's IANA time zone; otherwise the offset of `start`, or UTC."""
     now: OptionalMoment = None
     """Only fixed operations start before this moment; time 0 unless given."""
-    fixed: Annotated[list[FixedBody], Field(max_length=limits.MAX_OPERATIONS), FailFast()] | None = None
+    fixed: Annotated[list[FixedBody], Field(max_length=limits.MAX_OPERATIONS, fail_fast=True)] | None = None
     """Operations that the plan must keep as they are."""
     metadata: Metadata | None = None
     """Your own data, returned as it is."""
