@@ -1,0 +1,126 @@
+"""The benchmarks' command line."""
+
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from datetime import datetime
+from pathlib import Path
+
+from benchmarks import compare, markdown, scale, startup
+from benchmarks.generators import GROUPS
+from benchmarks.problems import InputError, Problem, load
+from benchmarks.solvers import SOLVERS
+
+COMMANDS = ("compare", "report", "overshoot", "scale", "threads", "startup")
+FULL = ["paper", "two-stage", "two-stage-1000", "multi-stage", "flow-shop", "setups"]
+QUICK = ["paper:41", "two-stage:13", "multi-stage:4", "flow-shop:4", "setups:3"]
+CAP, QUICK_CAP = 10.0, 2.0
+RESULTS_FOLDER = Path(__file__).parent / "results"
+
+
+def main(arguments: list[str]) -> int:
+    if not arguments or arguments[0] not in (*COMMANDS, "-h", "--help"):
+        arguments = ["compare", *arguments]
+    options = _parser().parse_args(arguments)
+    try:
+        return _run(options)
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+
+
+def _run(options: Namespace) -> int:
+    if options.command == "compare":
+        return _compare(options)
+    if options.command == "report":
+        return 0 if compare.publish(options.files, options.plot or options.files[0].with_suffix(".png")) else 1
+    if options.command == "overshoot":
+        text = scale.overshoot(_problems(options, ["two-stage-1000"]), options.caps, options.threads)
+    elif options.command == "scale":
+        text = scale.scale(_problems(options, ["two-stage-10000", "plant"]), options.cap, options.threads)
+    elif options.command == "threads":
+        from benchmarks.threads import speed_up  # Loads numba, which would count in the memory that `scale` measures.
+
+        text = speed_up(_problems(options, FULL[1:]), options.cap, options.least_seconds)
+    else:
+        text = startup.startup(options.warm_starts)
+    print(f"Measured on: {markdown.machine()}.\n\n{text}")
+    return 0
+
+
+def _compare(options: Namespace) -> int:
+    problems = _problems(options, QUICK if options.quick else FULL)
+    path = options.results or RESULTS_FOLDER / f"{datetime.now():%Y%m%d-%H%M%S}.jsonl"
+    cap = options.cap or (QUICK_CAP if options.quick else CAP)
+    status = 0
+    try:
+        compare.run(problems, options.solvers, cap, options.threads, path)
+    except KeyboardInterrupt:
+        print("Interrupted; the report covers what has been run.", file=sys.stderr)
+        status = 130
+    return status if compare.publish([path], options.plot or path.with_suffix(".png")) else 1
+
+
+def _problems(options: Namespace, default: list[str]) -> list[Problem]:
+    return load(options.sources or default, options.seed, options.every)
+
+
+def _parser() -> ArgumentParser:
+    parser = ArgumentParser(prog="python -m benchmarks", description="docs/benchmarks.md gives the method.")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def add(name: str, purpose: str, takes_problems: bool = True) -> ArgumentParser:
+        command = commands.add_parser(name, help=purpose, description=purpose)
+        if takes_problems:
+            sources = f"a file with a request on each line, or one of {', '.join(GROUPS)}; SOURCE:N takes every Nth"
+            command.add_argument("sources", nargs="*", metavar="SOURCE", help=sources)
+            command.add_argument("--every", type=_count, default=1, metavar="N", help="take every Nth problem")
+            command.add_argument("--seed", type=int, default=0, help="of the generated problems")
+        return command
+
+    side_by_side = add("compare", "Dueline, choi-lee, CP-SAT and PyJobShop on the same problems (the default)")
+    side_by_side.add_argument("--quick", action="store_true", help=f"a sample with a {QUICK_CAP:g} s cap")
+    side_by_side.add_argument("--solvers", type=_solvers, default=SOLVERS, help=f"some of {','.join(SOLVERS)}")
+    side_by_side.add_argument("--cap", type=_seconds, help=f"seconds a solve (default {CAP:g})")
+    side_by_side.add_argument("--results", type=Path, help="the file to append to; the report covers all of it")
+    report = add("report", "the tables and the plot from saved results", takes_problems=False)
+    report.add_argument("files", nargs="+", type=Path, metavar="RESULTS")
+    overshoot = add("overshoot", "how far past its cap a 1,000-job solve runs")
+    overshoot.add_argument("--caps", type=_seconds, nargs="+", default=[0.1, 0.5, 2.0], metavar="SECONDS")
+    large = add("scale", "gap, time and peak memory at 10,000 jobs and on a 2,000-job plant")
+    threads = add("threads", "two threads against one")
+    threads.add_argument("--least-seconds", type=float, default=1.0, help="skip what one thread does faster")
+    start = add("startup", "from starting the server to its first answer", takes_problems=False)
+    start.add_argument("--warm-starts", type=_count, default=3)
+
+    for command in (side_by_side, report):
+        command.add_argument("--plot", type=_image, help="a .png, .svg or .pdf (default: beside the results)")
+    for command in (side_by_side, overshoot, large):
+        command.add_argument("--threads", type=_count, help="for Dueline (default: as a lone worker would use)")
+    for command in (large, threads):
+        command.add_argument("--cap", type=_seconds, default=CAP, help=f"seconds a solve (default {CAP:g})")
+    return parser
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise ArgumentTypeError("must be a whole number, 1 or more")
+    return int(text)
+
+
+def _seconds(text: str) -> float:
+    if not 0 < float(text) <= 3600:
+        raise ArgumentTypeError("must be above 0 and at most 3600")
+    return float(text)
+
+
+def _solvers(text: str) -> list[str]:
+    names = [name.strip() for name in text.split(",")]
+    if unknown := [name for name in names if name not in SOLVERS]:
+        raise ArgumentTypeError(f"{unknown[0]!r} is not one of {', '.join(SOLVERS)}")
+    return names
+
+
+def _image(text: str) -> Path:
+    if Path(text).suffix not in (".png", ".svg", ".pdf"):
+        raise ArgumentTypeError("must end in .png, .svg or .pdf")
+    return Path(text)
