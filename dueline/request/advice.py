@@ -13,9 +13,9 @@ def advise(body: RequestBody, shop: Shop) -> Iterator[str]:
     begun = {operation.job for operation in shop.fixed}
     waiting = [job for index, job in enumerate(shop.jobs) if job.due is not None and index not in begun]
     if overdue := [job.id for job in waiting if job.due is not None and job.due <= max(shop.now, 0)]:
-        yield f"Already overdue before any work can start: {_some('job', overdue)}."
+        yield f"Already overdue before any work can start: {some('job', overdue)}."
     if hopeless := [job.id for job in waiting if job.due is not None and max(shop.now, 0) < job.due <= job.release]:
-        yield f"Due no later than the release date: {_some('job', hopeless)}."
+        yield f"Due no later than the release date: {some('job', hopeless)}."
     if shop.jobs and all(job.due is None for job in shop.jobs):
         yield "No job has a due date, so none can be late and every plan counts as optimal."
     if shop.stages[-1].transfer_time:
@@ -33,10 +33,10 @@ def _about_setups(stage: Stage, families: set[str | None]) -> Iterator[str]:
         return
     listed = set(stage.setup.matrix).union(*stage.setup.matrix.values())
     if unused := sorted(listed - families - {machine.family for machine in stage.machines}):
-        yield f"The set-up matrix of {quoted(stage.name)} lists {_some('family', unused)}, which no job has."
+        yield f"The set-up matrix of {quoted(stage.name)} lists {some('family', unused)}, which no job has."
 
 
-def _some(noun: str, names: Sequence[str]) -> str:
+def some(noun: str, names: Sequence[str]) -> str:
     plural = {"job": "jobs", "family": "families"}[noun]
     rest = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
     return f"{noun if len(names) == 1 else plural} {', '.join(map(quoted, names[:_NAMES_SHOWN]))}{rest}"
