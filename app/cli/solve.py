@@ -1,0 +1,93 @@
+"""`dueline solve`: its flags. The work is in modules that load only when it runs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+_SHOP, _READING, _OUTPUT = "The shop", "Reading an order list", "Output"
+
+
+def solve(
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="A JSON request, or an order list (CSV, TSV, xlsx). - is standard input."),
+    ],
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="The cap on solving; 10 unless the request has its own.")
+    ] = None,
+    threads: Annotated[
+        int | None, typer.Option(metavar="COUNT", envvar="DUELINE_THREADS", min=1, help="Threads for the search.")
+    ] = None,
+    stage: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=COUNT", help="A stage and its machines. Repeat in route order.", rich_help_panel=_SHOP
+        ),
+    ] = None,
+    settings: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="JSON: a request without jobs. Flags win over it.", rich_help_panel=_SHOP),
+    ] = None,
+    start: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="When the plan begins, such as 2027-03-15T06:00.", rich_help_panel=_SHOP),
+    ] = None,
+    timezone: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="The plant's zone, such as Europe/Berlin.", rich_help_panel=_SHOP)
+    ] = None,
+    time_unit: Annotated[
+        str | None, typer.Option(metavar="UNIT", help="seconds, minutes (the default) or hours.", rich_help_panel=_SHOP)
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=HEADER", help="The header for a job field or stage.", rich_help_panel=_READING),
+    ] = None,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The workbook's sheet.", rich_help_panel=_READING)
+    ] = None,
+    date_order: Annotated[
+        str | None, typer.Option(metavar="ORDER", help="dmy, mdy or ymd.", rich_help_panel=_READING)
+    ] = None,
+    decimal_mark: Annotated[
+        str | None,
+        typer.Option(metavar="MARK", help="A point or a comma; for a CSV export too.", rich_help_panel=_READING),
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A character set, such as cp1250.", rich_help_panel=_READING)
+    ] = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print the schedule document, not tables.", rich_help_panel=_OUTPUT)
+    ] = False,
+    show_all: Annotated[
+        bool, typer.Option("--all", help="Print every row of long tables.", rich_help_panel=_OUTPUT)
+    ] = False,
+    export: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="Write a .csv or .xlsx dispatch list, or the .json.", rich_help_panel=_OUTPUT
+        ),
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Print the request that was read, and stop.", rich_help_panel=_OUTPUT)
+    ] = False,
+) -> None:
+    """Solve a request or an order list, with no server. Ctrl-C stops the search and keeps the best plan."""
+    from app.cli.solve_input import Flags
+    from app.cli.solve_run import Output, solve_file
+
+    fields = {
+        "time_limit_seconds": time_limit,
+        "start": start,
+        "timezone": timezone,
+        "time_unit": time_unit,
+        "sheet": sheet,
+        "date_order": date_order,
+        "decimal_mark": decimal_mark,
+        "encoding": encoding,
+    }
+    flags = Flags(
+        settings, stage or [], column or [], {name: value for name, value in fields.items() if value is not None}
+    )
+    output = Output(as_json, show_all, dry_run, export or [], decimal_mark or ".")
+    raise typer.Exit(solve_file(file, flags, output, threads))

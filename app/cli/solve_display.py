@@ -1,0 +1,111 @@
+"""What `dueline solve` shows. Users' text goes through `Text`, never through markup, and loses its control codes."""
+
+import sys
+import unicodedata
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+
+from rich import box
+from rich.console import Console
+from rich.progress import Progress, SpinnerColumn, TextColumn
+from rich.table import Table
+from rich.text import Text
+
+from dueline.document import Result
+from dueline.listings import Listing, Value, dispatch_list, headline, late_orders
+from dueline.plan import Outcome
+from dueline.request import Request
+from dueline.shop import WEIGHT_SCALE
+
+_ROWS_SHOWN = 40
+_WIDTH_OFF_A_TERMINAL = 250
+_ENDINGS = {
+    "optimal": "Solved in {:.3g} s.",
+    "time_limit": "Stopped at the time limit, after {:.3g} s; a longer --time-limit may find or prove more.",
+    "dispatch_only": "Planned by dispatch rules alone, in {:.3g} s.",
+    "cancelled": "Stopped after {:.3g} s; this is the best plan found by then.",
+    "solver_failed": "The search failed after {:.3g} s; this is the last plan that passed the check.",
+}
+
+
+def harmless(text: str) -> str:
+    """Escape sequences, line breaks and direction overrides are shown, not obeyed."""
+    if not text.isprintable():
+        unsafe = ("Cc", "Cf", "Cs", "Zl", "Zp")
+        text = "".join(ascii(each)[1:-1] if unicodedata.category(each) in unsafe else each for each in text)
+    encoding = sys.stdout.encoding or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def say(*lines: str) -> None:
+    for line in lines:
+        print(harmless(line), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress(request: Request) -> Iterator[Callable[[Outcome], None]]:
+    """A line on the terminal that follows the search; nothing where standard error is not one."""
+    console = Console(stderr=True)
+    limit = request.time_limit_seconds
+    weighted = any(job.weight != WEIGHT_SCALE for job in request.shop.jobs)
+    columns = (
+        SpinnerColumn(),
+        TextColumn("{task.description}"),
+        TextColumn(f"{{task.elapsed:.0f}} of {limit:g} s"),
+        TextColumn("Ctrl-C keeps this plan", style="dim"),
+    )
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as line:
+        task = line.add_task("Planning", total=None)
+
+        def show(outcome: Outcome) -> None:
+            late, bound, baseline = (
+                f"{weight / WEIGHT_SCALE:.12g}"
+                for weight in (outcome.tardy_weight, outcome.lower_bound, outcome.baseline_tardy_weight)
+            )
+            count = f"Late weight {late}" if weighted else f"{late} late"
+            line.update(task, description=f"[bold]{count}[/] (from {baseline}), at least {bound}")
+
+        yield show
+
+
+def print_report(request: Request, result: Result, *, show_all: bool) -> None:
+    console = Console(highlight=False)
+    if not console.is_terminal:
+        console.width = _WIDTH_OFF_A_TERMINAL
+    dispatch = dispatch_list(request, result).only("Machine", "Order", "Start", "End", "Due", "Late")
+    late = late_orders(request, result).only("Order", "Due", "Late by", "Why")
+    for listing in (dispatch, late):
+        if listing.rows:
+            _print_table(console, listing, len(listing.rows) if show_all else _ROWS_SHOWN)
+    summary = result["summary"]
+    console.print(Text(headline(result), style="bold"), soft_wrap=True)
+    console.print(
+        Text(_ENDINGS[summary["stop_reason"] or "cancelled"].format(summary["solve_seconds"])), soft_wrap=True
+    )
+
+
+def _print_table(console: Console, listing: Listing, most: int) -> None:
+    rows = listing.rows[:most]
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, column in enumerate(listing.columns):
+        is_number = any(isinstance(row[index], int | float) for row in rows)
+        is_time = any(isinstance(row[index], datetime) for row in rows)
+        table.add_column(
+            Text(column.header), justify="right" if is_number else "left", overflow="fold", no_wrap=is_time
+        )
+    for row in rows:
+        table.add_row(*(Text(harmless(_shown(value))) for value in row))
+    console.print(Text(listing.title, style="bold"))
+    console.print(table)
+    if len(listing.rows) > most:
+        console.print(Text(f"and {len(listing.rows) - most:,} more rows: use --all, or --export FILE", style="dim"))
+    console.print()
+
+
+def _shown(value: Value) -> str:
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M}"
+    if isinstance(value, float):
+        return f"{value:.3f}".rstrip("0").rstrip(".")
+    return "" if value is None else str(value)

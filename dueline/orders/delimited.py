@@ -1,0 +1,122 @@
+"""CSV and its kin: find the separator, and split the text into cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from dueline.orders.refusals import refusal
+from dueline.orders.table import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Row, Table, clean_text
+
+HeaderScore = Callable[[Row], int]
+"""How many of a row's cells are headers that the reader knows."""
+
+_SEPARATORS = ",;\t|"
+_SAMPLE_CHARACTERS = 100_000
+_SAMPLE_ROWS = 100
+_DECLARED = re.compile(r'\A\s*"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+
+
+def read_delimited(text: str, header_score: HeaderScore) -> Table:
+    if declared := _DECLARED.match(text):
+        separator, text = declared[1], text[declared.end() :].removeprefix("\r").removeprefix("\n")
+        if separator in "\"'\\\r":
+            raise refusal("The file's first line names a separator that cannot be one.")
+    else:
+        separator = max(_SEPARATORS, key=lambda candidate: _fit(text, candidate, header_score))
+    rows = _split(text, separator)
+    ends_mid_line = not text.endswith(("\n", "\r"))
+    return split_single_column(rows, header_score) or Table(rows, separator, ends_mid_line)
+
+
+def split_single_column(rows: list[Row], header_score: HeaderScore) -> Table | None:
+    """Excel puts whole lines in column A when it expects another separator, and people save that."""
+    if not rows or any(len(row.filled()) > 1 for row in rows):
+        return None
+    lines = {row.number: str(row.filled()[0]) for row in rows}
+    text = "\n".join(lines.get(number, "") for number in range(1, rows[-1].number + 1))
+    separator = max(_SEPARATORS, key=lambda candidate: _fit(text, candidate, header_score))
+    if _fit(text, separator, header_score)[0]:
+        return Table(_split(text, separator), separator)
+    # Columns lined up with spaces are safe to read only if no cell is empty.
+    for gap in (r" {2,}", r" +"):
+        aligned = [Row(number, list(re.split(gap, line, maxsplit=MAX_COLUMNS))) for number, line in lines.items()]
+        if len({len(row.cells) for row in aligned}) == 1 and len(aligned[0].cells) > 1:
+            return Table(aligned, " ")
+    return None
+
+
+def _fit(text: str, separator: str, header_score: HeaderScore) -> tuple[int, int, int]:
+    """The right separator brings out known headers; failing that, rows of one width. Decimal commas fake the second."""
+    try:
+        rows = list(islice(_records(text[:_SAMPLE_CHARACTERS], separator, strict=False), _SAMPLE_ROWS))
+    except csv.Error:
+        return (0, 0, 0)
+    rows = [row for row in rows if 1 < len(row.filled()) <= MAX_COLUMNS]
+    if not rows:
+        return (0, 0, 0)
+    width, count = Counter(len(row.cells) for row in rows).most_common(1)[0]
+    return (max(header_score(row) for row in rows), count, width)
+
+
+def _records(text: str, separator: str, *, strict: bool, escape: str | None = None) -> Iterator[Row]:
+    single_quoted = re.match(rf"\s*'[^'\r\n]*'{re.escape(separator)} ?'", text)
+    reader = csv.reader(
+        io.StringIO(text, newline=""),
+        delimiter=separator,
+        quotechar="'" if single_quoted else '"',
+        escapechar=escape,
+        skipinitialspace=separator != " ",
+        strict=strict,
+    )
+    for number, record in enumerate(reader, start=1):
+        yield Row(number, [clean_text(cell) for cell in record[: MAX_COLUMNS + 1]])
+
+
+def _split(text: str, separator: str) -> list[Row]:
+    # Some programs end lines with CR CR LF, which would double the row numbers.
+    text = text.replace("\r\r\n", "\n")
+    if text.count(separator) > MAX_CELLS:
+        raise refusal(f"The file has more than {MAX_CELLS:,} cells.")
+    if text.count("\n") + text.count("\r") - text.count("\r\n") > MAX_CELLS:
+        raise refusal(f"The file has more than {MAX_ROWS:,} rows.")
+    attempts = [(True, None), *([(True, "\\")] if '\\"' in text else []), (False, None)]
+    for strict, escape in attempts:
+        rows: list[Row] = []
+        try:
+            for row in _records(text, separator, strict=strict, escape=escape):
+                if any(row.cells):
+                    rows.append(row)
+                    _check_size(row, len(rows))
+        except csv.Error:
+            continue
+        _check_quotes(rows, separator, well_formed=strict)
+        return rows
+    number = rows[-1].number + 1 if rows else 1
+    raise refusal(f"Row {number} has a cell too long to be one. Look for a quotation mark that is never closed.")
+
+
+def _check_size(row: Row, count: int) -> None:
+    if count > MAX_ROWS:
+        raise refusal(f"The file has more than {MAX_ROWS:,} rows.")
+    if len(row.cells) > MAX_COLUMNS and row.cells[-1] != "":
+        raise refusal(f"Row {row.number} has more than {MAX_COLUMNS:,} columns.")
+
+
+def _check_quotes(rows: list[Row], separator: str, *, well_formed: bool) -> None:
+    """A stray quotation mark swallows the orders after it into one cell, which must not go unnoticed."""
+    width = Counter(len(row.cells) for row in rows).most_common(1)[0][0] if rows else 0
+    between_cells = re.compile(re.escape(separator) + "(?! )")
+    for row in rows:
+        for cell in row.cells:
+            if not isinstance(cell, str) or ("\n" not in cell and "\r" not in cell and separator not in cell):
+                continue
+            gaps = len(between_cells.findall(cell))
+            several_lines = "\n" in cell or "\r" in cell
+            holds_a_row = width > 2 and gaps >= width - 1 and len(row.filled()) > 1
+            if (holds_a_row and (several_lines or cell.endswith(separator))) or (
+                several_lines and gaps and not well_formed
+            ):
+                raise refusal(f"Row {row.number} has a quotation mark that is not closed, and hides the rows after it.")

@@ -1,0 +1,220 @@
+"""Which column holds what."""
+
+import difflib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from dueline.orders.durations import looks_like_duration
+from dueline.orders.headers import Header, as_stage, field_rank
+from dueline.orders.heading import Heading
+from dueline.orders.refusals import refusal
+from dueline.orders.table import Cell, Row, column_letter, is_nothing, quoted, some, text_of
+from dueline.orders.vocabulary import FIELD_HEADERS, NOT_STAGE_WORDS, UNIT_SECONDS, UNIT_WORDS, squash, words_of
+
+JOB_FIELDS = ("id", "due_date", "due_time", "release_date", "weight", "family")
+_SURE_ID_GROUPS = 5
+_ROWS_SAMPLED = 500
+
+
+@dataclass(slots=True)
+class Layout:
+    heading: Heading
+    fields: dict[str, Header] = field(default_factory=dict)
+    stages: dict[str, Header] = field(default_factory=dict)
+    """By stage name. Empty where there is a row per operation."""
+    units: dict[int, Header] = field(default_factory=dict)
+    """For a column of times, the column that gives each row's unit."""
+
+    @property
+    def per_operation(self) -> bool:
+        return "stage" in self.fields and "duration" in self.fields
+
+    def work_columns(self) -> list[Header]:
+        return [self.fields["duration"]] if self.per_operation else list(self.stages.values())
+
+    def unused(self) -> list[Header]:
+        used = {header.column for found in (self.fields, self.stages, self.units) for header in found.values()}
+        return [header for header in self.heading.headers if header.column not in used]
+
+    def cell(self, row: Row, name: str) -> Cell:
+        return row[self.fields[name].column] if name in self.fields else ""
+
+    def sample(self, header: Header) -> list[Cell]:
+        """Some of the column's values, leaving out lone notes and repeats of the header."""
+        rows = self.heading.below[:_ROWS_SAMPLED]
+        cells = (row[header.column] for row in rows if len(row.cells) - row.cells.count("") > 1)
+        return [cell for cell in cells if not is_nothing(cell) and cell != self.heading.row[header.column]]
+
+    def holds_durations(self, header: Header) -> bool:
+        cells = self.sample(header)[:50]
+        return bool(cells) and sum(map(looks_like_duration, cells)) > len(cells) / 2
+
+    def likely_stages(self) -> list[Header]:
+        return [
+            header
+            for header in self.unused()
+            if header.text
+            and not NOT_STAGE_WORDS & set(header.words)
+            and not any(field_rank(header, name) for name in JOB_FIELDS)
+            and self.holds_durations(header)
+        ]
+
+    def header_list(self) -> str:
+        headers = [quoted(header.text) for header in self.heading.headers if header.text]
+        return f"The headers in row {self.heading.row.number} are {some(headers, 25)}."
+
+
+def find_layout(heading: Heading, stages: Sequence[str], columns: Mapping[str, str | None]) -> Layout:
+    """What `columns` says comes first, then stage names, then the usual headers. What is not found is left out."""
+    layout = Layout(heading)
+    for name, text in columns.items():
+        if name in FIELD_HEADERS and name not in stages:
+            if text is not None:
+                layout.fields[name] = _named(layout, text) or _refuse_header(layout, name, text)
+        elif name not in stages:
+            nearest = difflib.get_close_matches(name[:100], [*FIELD_HEADERS, *stages], n=1, cutoff=0.4)
+            hint = f" Did you mean {quoted(nearest[0])}?" if nearest else ""
+            raise refusal(f"`columns` names {quoted(name)}, which is neither a job field nor a stage.{hint}", "columns")
+        elif text is not None and (header := _named(layout, text)):
+            layout.stages[name] = header
+    for stage in stages:
+        if stage not in columns and (header := _stage_column(layout, stage)):
+            layout.stages[stage] = header
+    wanted = [name for name in FIELD_HEADERS if name not in columns or name in stages]
+    for name in ("due_date", "release_date", "weight", "family"):
+        if name in wanted:
+            _find_field(layout, name)
+    if "due_time" in wanted and "due_date" in layout.fields:
+        _find_due_time(layout)
+    if not layout.stages or "stage" in layout.fields:
+        _find_operation_columns(layout, wanted, [*stages, *filter(None, map(columns.get, stages))])
+    if "id" in wanted:
+        _find_id(layout)
+    if not layout.per_operation:
+        for stage in stages:
+            if (text := columns.get(stage)) is not None and stage not in layout.stages:
+                _refuse_header(layout, stage, text)
+    _find_unit_columns(layout)
+    return layout
+
+
+def _named(layout: Layout, text: str) -> Header | None:
+    headers = layout.heading.headers
+    key = squash(text)
+    for found in (
+        [header for header in headers if header.text == text.strip()],
+        [header for header in headers if key and squash(header.text) == key],
+        [header for header in headers if key and "".join(header.words) == key],
+        [header for header in headers if f"column {column_letter(header.column).lower()}" == text.lower()],
+    ):
+        if found:
+            return _only(layout, found, text)
+    return None
+
+
+def _refuse_header(layout: Layout, name: str, text: str) -> Header:
+    detail = f"`columns` looks for {quoted(name)} under {quoted(text)}, but there is no such header."
+    raise refusal(f"{detail} {layout.header_list()}", "columns")
+
+
+def _only(layout: Layout, found: list[Header], name: str) -> Header:
+    first, *others = [header for header in found if layout.sample(header)] or found[:1]
+    for other in others:
+        differs = any(row[first.column] != row[other.column] for row in layout.heading.below)
+        if differs or other.unit_seconds != first.unit_seconds:
+            choice = first.text if first.text != other.text else f"column {column_letter(first.column)}"
+            raise refusal(
+                f"Both {first} and {other} could be {quoted(name)}. Choose one in `columns`, "
+                f"as in {{{quoted(name)}: {quoted(choice)}}}.",
+                "columns",
+            )
+    return first
+
+
+def _stage_column(layout: Layout, stage: str) -> Header | None:
+    free = layout.unused()
+    found = [named for header in free if (named := as_stage(header, stage))]
+    if len(found) > 1:
+        found = [header for header in found if layout.holds_durations(header)] or found
+        found = [header for header in found if header.text == stage and len(words_of(stage)) > 1] or found
+    return _only(layout, found, stage) if found else None
+
+
+def _ranked(layout: Layout, name: str) -> list[tuple[tuple[int, int], Header]]:
+    found = [(rank, header) for header in layout.unused() if (rank := field_rank(header, name)) is not None]
+    # A template's empty column does not outrank the one that was filled in.
+    return sorted(found, key=lambda entry: (not layout.sample(entry[1]), entry[0]))
+
+
+def _find_field(layout: Layout, name: str) -> None:
+    if ranked := _ranked(layout, name):
+        layout.fields[name] = _only(layout, [header for rank, header in ranked if rank[0] == ranked[0][0][0]], name)
+
+
+def _find_due_time(layout: Layout) -> None:
+    for rank, header in _ranked(layout, "due_time"):
+        # A bare "Time" belongs to the due date only if it stands next to it and holds clock times.
+        beside = header.column == layout.fields["due_date"].column + 1
+        is_clock = all(":" in text_of(cell) for cell in layout.sample(header))
+        has_work = layout.stages or any(other is not header for _, other in _ranked(layout, "duration"))
+        if rank[0] == 0 and (header.words not in (("time",), ("uhrzeit",)) or (beside and is_clock and has_work)):
+            layout.fields["due_time"] = header
+            return
+
+
+def _find_operation_columns(layout: Layout, wanted: list[str], stage_names: list[str]) -> None:
+    keys = [key for name in stage_names if (key := squash(name))]
+
+    def fit(header: Header) -> tuple[int, int, int]:
+        values = [squash(text) for text in {text_of(cell)[:100] for cell in layout.sample(header)}]
+        exact = sum(value in keys for value in values)
+        return (exact, sum(value.startswith(tuple(keys)) for value in values), any(map(str.isalpha, "".join(values))))
+
+    before = dict(layout.fields)
+    if "duration" in wanted:
+        _find_field(layout, "duration")
+    if "duration" in layout.fields and "stage" in wanted:
+        by_header = [header for _, header in _ranked(layout, "stage")]
+        by_values = [header for header in layout.unused() if keys and fit(header)[0]]
+        best = max([*by_header, *by_values], key=fit, default=None)
+        # With one stage, a "Machine" column beside the times does not make the rows operations.
+        if best and (len(stage_names) != 1 or any(fit(best)[:2])):
+            layout.fields["stage"] = best
+    if layout.per_operation:
+        layout.stages.clear()
+        numbered = [
+            header
+            for _, header in _ranked(layout, "step")
+            if (cells := layout.sample(header)) and all(text_of(cell).isdecimal() for cell in cells)
+        ]
+        if "step" in wanted and numbered:
+            layout.fields["step"] = numbered[0]
+    elif "duration" in layout.fields and len(stage_names) == 1:
+        layout.stages[stage_names[0]] = layout.fields.pop("duration")
+    else:
+        layout.fields = before
+
+
+def _find_id(layout: Layout) -> None:
+    ranked = _ranked(layout, "id")
+    if ranked:
+        # Of a sales order and its work orders, the column that tells the rows apart is the job.
+        sure = [header for rank, header in ranked if rank[0] <= _SURE_ID_GROUPS and not layout.per_operation]
+        distinct = (header for header in sure if (cells := layout.sample(header)) and len(set(cells)) == len(cells))
+        layout.fields["id"] = next(distinct, ranked[0][1])
+
+
+def _find_unit_columns(layout: Layout) -> None:
+    """SAP and others give each row's time unit in a column of its own."""
+    found = []
+    for header in layout.unused():
+        if UNIT_WORDS & set(header.words):
+            values = {squash(text_of(cell)[:20]) for cell in layout.sample(header)}
+            # "M" alone is more likely metres of product.
+            if values & (UNIT_SECONDS.keys() - {"m"}):
+                found.append(header)
+    for work in layout.work_columns():
+        beside = [header for header in found if header.column == work.column + 1]
+        general = found if len(found) == 1 and set(found[0].words) <= UNIT_WORDS | {"time", "of", "measure"} else []
+        if work.unit_seconds is None and (beside or general):
+            layout.units[work.column] = (beside or general)[0]

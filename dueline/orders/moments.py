@@ -1,0 +1,211 @@
+"""Due dates and release dates: each column is judged as a whole before any of its cells is read."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+
+from dueline.orders.dates import NOT_A_DATE, WrittenDate, possible_orders, split_clock, written_date
+from dueline.orders.durations import DurationReader, looks_like_duration
+from dueline.orders.headers import Header
+from dueline.orders.numbers import readings
+from dueline.orders.refusals import CellError
+from dueline.orders.table import Broken, Cell, is_nothing, text_of
+
+_EXCEL_EPOCH = datetime(1899, 12, 30)
+_SERIALS_NEAR_START = 5 * 366
+_LIKELY_SERIALS = (43_831, 51_136)  # 2020 to 2039
+_NO_DATE = re.compile(r"00[./-]00[./-]0000.*|0000-00-00.*|0{8}|0001-01-01.*|0?1[./]0?1[./]0001.*")
+_PLACEHOLDERS = frozenset(
+    date(*day)
+    for day in [
+        (1753, 1, 1),
+        (1899, 12, 30),
+        (1899, 12, 31),
+        (1900, 1, 1),
+        (2999, 12, 31),
+        (4712, 12, 31),
+        (9999, 12, 31),
+    ]
+)
+_ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+
+@dataclass(frozen=True, slots=True)
+class MomentRules:
+    """What the settings and the rest of the file say about dates."""
+
+    start: date | None
+    unit_seconds: int
+    unit_is_stated: bool
+    date_order: str | None
+    other_dates: Callable[[], list[WrittenDate]]
+    number: Callable[[Cell], float]
+
+
+def has_no_moment(cell: Cell) -> bool:
+    """Empty, or the date that a database writes where there is none."""
+    if isinstance(cell, date):
+        return date(cell.year, cell.month, cell.day) in _PLACEHOLDERS
+    if not isinstance(cell, str):
+        return False
+    if is_nothing(cell) or cell.lower() == "false" or _NO_DATE.fullmatch(cell):
+        return True
+    written = written_date(cell)
+    if written is None or not any(number > 2900 or 1000 < number <= 1900 for number in written.numbers):
+        return False
+    return any(written.day(order) in _PLACEHOLDERS for order in ("dmy", "mdy"))
+
+
+class MomentColumn:
+    """Reads one column's cells as dates, or as seconds from time 0."""
+
+    def __init__(self, header: Header, cells: list[Cell], rules: MomentRules, notes: list[str]) -> None:
+        self._header, self._rules, self._notes = header, rules, notes
+        values = [cell for cell in dict.fromkeys(cells) if not has_no_moment(cell)]
+        numeric = [cell for cell in values if readings(cell)]
+        self._numbers_are = self._kind_of_numbers(numeric)
+        spelled = [self._respelled(cell) for cell in values]
+        self._written = [written for cell in spelled if (written := self._written_date(cell))]
+        self.has_dates = bool(self._written or any(isinstance(cell, date) for cell in spelled)) or (
+            self._numbers_are in ("serial", "unix")
+        )
+        self.has_serials = self._numbers_are == "serial"
+        self._orders = self._settle_order()
+
+    def _note(self, text: str) -> None:
+        if (note := f"In {self._header}, {text}") not in self._notes:
+            self._notes.append(note)
+
+    def _kind_of_numbers(self, cells: list[Cell]) -> str:
+        if not cells or self._header.unit_seconds:
+            return "plain"
+        texts = [text_of(cell) for cell in cells]
+        if all(written_date(text) for text in texts):
+            return "year first"
+        if all(re.fullmatch(r"[0-3]?\d[0-3]\d20[2-9]\d", text) for text in texts):
+            return "year last"
+        numbers = [max(readings(cell).values()) for cell in cells]
+        if all(1e9 < number < 4e9 or 1e12 < number < 4e12 for number in numbers):
+            return "unix"
+        low, high = _LIKELY_SERIALS
+        if self._rules.start:
+            serial = (self._rules.start - _EXCEL_EPOCH.date()).days
+            low, high = serial - _SERIALS_NEAR_START, serial + _SERIALS_NEAR_START
+        # A few thousand minutes would not all fall into the few years around `start` by chance.
+        in_range = sum(low <= number <= high for number in numbers)
+        if in_range > 0.8 * len(numbers) and (self._rules.start or not self._rules.unit_is_stated):
+            self._serials = (low, high)
+            return "serial"
+        return "plain"
+
+    def _respelled(self, cell: Cell) -> Cell:
+        if not readings(cell):
+            return cell
+        if self._numbers_are == "year last":
+            digits = text_of(cell).zfill(8)
+            return f"{digits[:2]}/{digits[2:4]}/{digits[4:]}"
+        return text_of(cell) if self._numbers_are == "year first" else cell
+
+    def _written_date(self, cell: Cell) -> WrittenDate | None:
+        return None if readings(cell) and self._numbers_are != "year first" else written_date(cell)
+
+    def _settle_order(self) -> set[str]:
+        if stated := self._rules.date_order or self._header.date_order:
+            return {stated}
+        orders = possible_orders(self._written, self._rules.start)
+        unsure = [written for written in self._written if written.order is None and not written.named_month]
+        if len(orders) < 2 or all(written.day("dmy") == written.day("mdy") for written in unsure):
+            return orders
+        if all(written.dotted for written in unsure):
+            self._note("dates with dots were read day first. If that is wrong, set `date_order`.")
+            return {"dmy"}
+        others = [written for written in self._rules.other_dates() if not written.dotted and not written.named_month]
+        if len(shown := possible_orders(others, self._rules.start) & orders) == 1:
+            self._note(f"dates were read {_ORDER_WORDS[min(shown)]}, like the file's other dates.")
+            return shown
+        return orders
+
+    def read(self, cell: Cell) -> date | float | None:
+        if has_no_moment(cell):
+            return None
+        if isinstance(cell, Broken):
+            raise CellError(cell.reason)
+        cell = self._respelled(cell)
+        moment: date
+        if isinstance(cell, date):
+            moment = cell
+        elif written := self._written_date(cell):
+            moment = written.on(self._day(written))
+        elif readings(cell):
+            if self._numbers_are == "plain":
+                return self._offset(cell)
+            moment = self._from_number(cell)
+        elif looks_like_duration(cell):
+            return self._offset(cell)
+        else:
+            raise CellError(NOT_A_DATE if self.has_dates or self._rules.start else "is neither a number nor a date")
+        if not 1950 <= moment.year <= 2200:
+            raise CellError(f"is in the year {moment.year}")
+        if self._header.in_utc and isinstance(moment, datetime) and moment.tzinfo is None:
+            return moment.replace(tzinfo=UTC)
+        return moment
+
+    def _day(self, written: WrittenDate) -> date:
+        orders = sorted(self._orders) or ["dmy", "mdy"]
+        days = {order: written.day(order, self._rules.start) for order in orders}
+        if not self._orders and written.order is None and not written.named_month:
+            raise CellError("is in a column with both day-first and month-first dates; make them alike", "date_order")
+        found = set(days.values()) - {None}
+        if len(found) > 1:
+            raise CellError(
+                f'could be {days["dmy"]:%d %B %Y} or {days["mdy"]:%d %B %Y}; set `date_order` to "dmy" for the first '
+                'or "mdy" for the second',
+                "date_order",
+            )
+        if (day := next(iter(found), None)) is None:
+            if self._rules.date_order and written.order is None:
+                raise CellError(f'is not a date with `date_order` "{self._rules.date_order}"', "date_order")
+            raise CellError("is a day that does not exist")
+        if len(written.numbers) == 2:
+            self._note("dates without a year were put in the year nearest to `start`.")
+        elif orders == ["ymd"] and written.order is None and not self._rules.date_order:
+            self._note("dates were read year first. If that is wrong, set `date_order`.")
+        return day
+
+    def _offset(self, cell: Cell) -> float:
+        is_number = bool(readings(cell))
+        if self.has_dates or (self._rules.start and not is_number and ":" in text_of(cell)):
+            raise CellError(NOT_A_DATE)
+        unit = self._header.unit_seconds or self._rules.unit_seconds
+        if is_number:
+            return self._rules.number(cell) * unit
+        return DurationReader(self._rules.number, bool(self._header.minutes_first)).seconds(cell, unit)
+
+    def _from_number(self, cell: Cell) -> date:
+        number = self._rules.number(cell)
+        if self._numbers_are == "unix":
+            self._note("numbers were read as Unix timestamps.")
+            return datetime.fromtimestamp(number / 1000 if number > 1e12 else number, UTC)
+        if not self._serials[0] <= number <= self._serials[1]:
+            raise CellError(NOT_A_DATE)
+        self._note("numbers were read as Excel dates. If they are not, give their unit in the header, as in Due (min).")
+        if number.is_integer():
+            return _EXCEL_EPOCH.date() + timedelta(days=number)
+        # Five decimals of a day cannot hold seconds: 0.41667 is 10:00.
+        step = 60 if round(number, 5) == number else 1
+        return _EXCEL_EPOCH + timedelta(seconds=round(number * 86_400 / step) * step)
+
+
+def time_of_day(cell: Cell) -> timedelta:
+    if isinstance(cell, Broken):
+        raise CellError(cell.reason)
+    if isinstance(cell, time):
+        return timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
+    if isinstance(cell, timedelta) and timedelta() <= cell <= timedelta(days=1):
+        return cell
+    text = text_of(cell)[:40]
+    rest, clock, zone = split_clock(re.sub(r"^(\d\d)(\d\d)(\d\d)$", r"\1:\2:\3", text))
+    if rest or clock is None or zone:
+        raise CellError("is not a time of day; write it like 14:30")
+    return clock
