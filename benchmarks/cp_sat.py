@@ -7,7 +7,7 @@ from time import perf_counter
 
 from ortools.sat.python import cp_model
 
-from benchmarks.peer_shop import Operation, PeerAnswer, PeerShop, PeerStage, tardy_jobs_can_help
+from benchmarks.peer_shop import Operation, PeerAnswer, PeerShop, PeerStage, search_settings, tardy_jobs_can_help
 
 ROWS_PER_WINDOW_START = 120
 WINDOW_STARTS = 6
@@ -20,6 +20,8 @@ def solve(shop: PeerShop, deadline: float, workers: int) -> PeerAnswer:
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = max(0.0, deadline - perf_counter())
     solver.parameters.num_workers = workers
+    for name, value in search_settings(shop).items():
+        setattr(solver.parameters, name, value)
     status = solver.solve(model)
     if status == cp_model.UNKNOWN:
         return PeerAnswer(None, 0)

@@ -7,7 +7,7 @@ from time import perf_counter
 from pyjobshop import Model, SolveStatus, Task  # type: ignore[import-untyped]
 from pyjobshop.solvers.ortools import CPModel  # type: ignore[import-untyped]
 
-from benchmarks.peer_shop import InexpressibleError, PeerAnswer, PeerShop, PeerStage
+from benchmarks.peer_shop import InexpressibleError, PeerAnswer, PeerShop, PeerStage, search_settings
 
 OFFSET = 1
 """PyJobShop has no first set-up, so each machine opens with a placeholder task. All times move up to make room."""
@@ -20,7 +20,8 @@ def solve(shop: PeerShop, deadline: float, workers: int) -> PeerAnswer:
         raise InexpressibleError("PyJobShop needs at least one job")
     # Model.solve would start the clock only after this translation.
     translated = CPModel(_model(shop).data())
-    result = translated.solve(time_limit=max(0.0, deadline - perf_counter()), display=False, num_workers=workers)
+    seconds_left = max(0.0, deadline - perf_counter())
+    result = translated.solve(time_limit=seconds_left, display=False, num_workers=workers, **search_settings(shop))
     if result.status in (SolveStatus.INFEASIBLE, SolveStatus.UNKNOWN):
         raise RuntimeError(f"PyJobShop calls the model {result.status.value}")
     if not isfinite(result.objective):

@@ -135,6 +135,13 @@ def restate(shop: Shop) -> PeerShop:
     return PeerShop(stages, jobs, horizon, weight_unit)
 
 
+def search_settings(shop: PeerShop) -> dict[str, int]:
+    """CP-SAT parameters for both peers. On set-up circuits its full presolve can use up the cap before any plan."""
+    if not any(stage.setups for stage in shop.stages):
+        return {}
+    return {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterations": 1}
+
+
 def tardy_jobs_can_help(shop: PeerShop) -> bool:
     """Whether running a tardy job early could shorten another's set-up, so that a model may not leave it out."""
     return any(_has_bridge(shop, stage) for stage in shop.stages if stage.setups and stage.operations)

@@ -114,6 +114,7 @@ def test_a_bad_file_is_named_with_its_fault(tmp_path, capsys, command, content, 
         (["overshoot", "--caps", "60"], r"\| 60 \| 0 of 2 \| -\d"),
         (["threads", "--least-seconds", "0"], r"2 of 2 problems took .* missed the result on 0"),
     ],
+    ids=["scale", "overshoot", "threads"],
 )
 def test_measurements_print_their_tables(requests_file, capsys, arguments, row):
     assert main([arguments[0], str(requests_file), *arguments[1:]]) == 0
