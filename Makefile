@@ -1,0 +1,60 @@
+# Each target installs what it needs into $(VENV). ARGS goes to its command: make run ARGS="--port 9000"
+
+VENV ?= .venv
+BIN = $(VENV)/bin
+NEW_ENOUGH = -c 'import sys; sys.exit(sys.version_info < (3, 11))'
+ifndef PYTHON
+PYTHON := $(shell for name in $(BIN)/python python3 python3.14 python3.13 python3.12 python3.11 python; do \
+	$$name $(NEW_ENOUGH) 2>/dev/null && echo $$name && exit; done; echo python3)
+endif
+
+.PHONY: help run test lint format bench bench-quick pins install install-bench install-all python
+.NOTPARALLEL:
+
+help:
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
+
+run: install ## Serve the API and the page on http://127.0.0.1:8000
+	@exec $(BIN)/dueline serve $(ARGS)
+
+test: install-all ## Run every test, on real Postgres, Redis and Chromium
+	@$(BIN)/python -m tests.support.servers
+	@$(BIN)/python -m tests.support.browser
+	@echo "Loading the solver; the first time, it is compiled."
+	@$(BIN)/python -c "from dueline.solving import warm_up; warm_up()"
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+lint: install-all ## Check style, types and the layers
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
+
+format: install-all ## Format the code and sort its imports
+	$(BIN)/ruff check --select I --fix
+	$(BIN)/ruff format
+
+bench: install-bench ## Compare Dueline with the published algorithm, CP-SAT and PyJobShop (hours)
+	$(BIN)/python -m benchmarks compare $(ARGS)
+
+bench-quick: install-bench ## The same on a sample (minutes)
+	$(BIN)/python -m benchmarks compare --quick $(ARGS)
+
+pins: install ## Bring constraints.txt in line with pyproject.toml; ARGS=--upgrade takes the newest releases
+	$(BIN)/python -m uv pip compile pyproject.toml --all-extras --group setup --universal --python-version 3.11 \
+		--no-annotate --quiet --custom-compile-command "make pins" --output-file constraints.txt $(ARGS)
+
+install: python ## Only install; the command is then .venv/bin/dueline
+	@$(PYTHON) scripts/install.py $(VENV)
+
+install-bench: python
+	@$(PYTHON) scripts/install.py $(VENV) bench
+
+install-all: python
+	@$(PYTHON) scripts/install.py $(VENV) bench test
+
+python:
+	@$(PYTHON) $(NEW_ENOUGH) 2>/dev/null || { \
+		echo "Dueline needs Python 3.11 or later, but $(PYTHON) is $$($(PYTHON) --version 2>&1 | grep ^Python || echo missing)."; \
+		echo "Install a newer one, or name one that you have: make $(MAKECMDGOALS) PYTHON=/path/to/python3.12"; \
+		exit 1; } >&2
