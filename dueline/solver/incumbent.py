@@ -1,0 +1,70 @@
+"""The best plan and the best bound so far, shared by every search and thread."""
+
+import threading
+
+from dueline.plan import FoundBy
+from dueline.solver.kernels.layout import Ints, Records
+from dueline.solver.problem import Problem
+from dueline.solver.timetable import Timetable, complete
+
+
+class Incumbent:
+    def __init__(self, problem: Problem, timetable: Timetable, found_by: FoundBy) -> None:
+        self._problem = problem
+        self._lock = threading.Lock()
+        self._timetable = timetable
+        self._partial: Records | None = None
+        self.tardy_weight = timetable.tardy_weight
+        self.found_by = found_by
+        self.lower_bound = problem.lost_weight
+        self.order: Ints | None = None
+        """The job order behind the best plan, if a local search found it."""
+
+    @property
+    def is_proved(self) -> bool:
+        return self.lower_bound >= self.tardy_weight
+
+    @property
+    def on_time_weight(self) -> int:
+        """The best plan's on-time weight among the candidates."""
+        return self._problem.tardy_weight_with(0) - self.tardy_weight
+
+    @property
+    def on_time_ceiling(self) -> int:
+        """The most of the candidates' weight that the bound leaves room for."""
+        return self._problem.tardy_weight_with(0) - self.lower_bound
+
+    def cap_on_time_weight(self, ceiling: int) -> None:
+        with self._lock:
+            self.lower_bound = max(self.lower_bound, self._problem.tardy_weight_with(ceiling))
+
+    def offer_partial(self, places: Records, on_time_weight: int, found_by: FoundBy, order: Ints | None = None) -> None:
+        """Take a plan of some candidates if it is better. The other jobs are filled in only when someone looks."""
+        with self._lock:
+            if on_time_weight > self.on_time_weight:
+                self._partial, self.found_by, self.order = places, found_by, order
+                self.tardy_weight = self._problem.tardy_weight_with(on_time_weight)
+
+    def offer(self, timetable: Timetable, found_by: FoundBy) -> None:
+        with self._lock:
+            self._settle()
+            if timetable.cost < self._timetable.cost:
+                if timetable.tardy_weight < self.tardy_weight:
+                    self.found_by, self.order = found_by, None
+                self._timetable, self.tardy_weight = timetable, timetable.tardy_weight
+
+    def best(self) -> tuple[Timetable, FoundBy]:
+        with self._lock:
+            self._settle()
+            return self._timetable, self.found_by
+
+    def last_settled(self) -> tuple[Timetable, FoundBy]:
+        """The best whole plan, without a partial one that is still to be filled in."""
+        return self._timetable, self.found_by
+
+    def _settle(self) -> None:
+        if self._partial is not None:
+            timetable = complete(self._problem, self._partial)
+            if timetable.tardy_weight > self.tardy_weight:
+                raise RuntimeError(f"a plan offered at {self.tardy_weight} came out at {timetable.tardy_weight}")
+            self._timetable, self.tardy_weight, self._partial = timetable, timetable.tardy_weight, None

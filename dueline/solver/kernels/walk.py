@@ -1,0 +1,180 @@
+"""The state of a local search: an order of some of the jobs, and what list scheduling makes of it."""
+
+from math import inf
+from typing import NamedTuple
+
+from numpy import uint64
+
+from dueline.solver.jit import helper, inlined
+from dueline.solver.kernels.decoding import occupy, route_job
+from dueline.solver.kernels.layout import FAR, Floats, Instance, Ints, Record, Records, record_type
+
+LATE_WEIGHT, TARDINESS, CLOCK = range(3)
+TOTALS = 3
+"""A snapshot is these totals followed by a machine state."""
+
+WALK = record_type(
+    # How an order is judged.
+    "is_plain skips_late thrift snapshot_shift"
+    # What the moves may do. Of every 100, so many exchange jobs with the outside, and so many pin a machine.
+    " target ceiling exchange_share pin_share by_family"
+    # The current order.
+    " size weight late_weight tardiness busy_until"
+    # The order on trial.
+    " first_changed last_changed edits trial_size trial_weight trial_late_weight trial_tardiness trial_busy_until"
+    " trial_snapshots"
+    # The best order, and the round's progress.
+    " best_size best_on_time best_tardiness moves round_moves work random",
+    "weight_rate tardiness_rate time_rate price_rate price trial_price price_limit hottest coldest",
+)
+
+
+class Walk(NamedTuple):
+    order: Ints
+    """The first `size` jobs are scheduled, in this order. The rest are outside."""
+    pins: Ints
+    prices: Floats
+    """What each job's use of the machines is worth, from the linear relaxation."""
+    snapshots: Ints
+    """[0]: the state before every 2**snapshot_shift-th position. [1]: the same for the order on trial."""
+    state: Ints
+    route: Records
+    edits: Ints
+    best_order: Ints
+    best_pins: Ints
+    status: Records
+
+
+@helper
+def evaluate(instance: Instance, walk: Walk, allowance: float) -> float:
+    """How much the order on trial adds to the energy, or infinity once that looks sure to pass `allowance`."""
+    status, state, snapshots = walk.status[0], walk.state, walk.snapshots
+    shift, size, width = status.snapshot_shift, status.trial_size, len(state)
+    machines = state[TOTALS:]
+    index = status.first_changed >> shift
+    for slot in range(width):
+        state[slot] = snapshots[0, index, slot]
+    position = begin = index << shift
+    is_aligned = size == status.size
+    status.trial_snapshots = FAR
+    while position < size:
+        stop = min(position + (1 << shift), size)
+        if status.is_plain:
+            _run_plain(instance, walk.order, position, stop, status.skips_late, state)
+        else:
+            for job in walk.order[position:stop]:
+                completion = route_job(instance, machines, job, walk.pins, status.thrift, walk.route)
+                if _count(instance.jobs[job], completion, status.skips_late, state):
+                    occupy(instance, machines, job, walk.route)
+        position, index = stop, index + 1
+        lead, differences = 0, 0
+        for slot in range(width):
+            snapshots[1, index, slot] = state[slot]
+        if is_aligned and position > status.last_changed:
+            old = snapshots[0, index]
+            for slot in range(TOTALS, width):
+                lead += state[slot] - old[slot]
+                differences |= state[slot] ^ old[slot]
+            added = _cost(status, state[LATE_WEIGHT] - old[LATE_WEIGHT], state[TARDINESS] - old[TARDINESS])
+            if differences == 0:
+                # The machines stand as they did, so the rest runs as it did.
+                status.trial_late_weight = status.late_weight + state[LATE_WEIGHT] - old[LATE_WEIGHT]
+                status.trial_tardiness = status.tardiness + state[TARDINESS] - old[TARDINESS]
+                status.trial_busy_until, status.trial_snapshots = status.busy_until, index
+                status.work += (position - begin) * _job_work(instance, status)
+                return added
+            if added > allowance and lead >= 0:
+                break
+        added = _cost(status, state[LATE_WEIGHT] - status.late_weight, state[TARDINESS] - status.tardiness)
+        if added > allowance and (added > 4 * allowance or status.time_rate == 0.0):
+            break
+    else:
+        status.trial_snapshots = index
+    status.work += (position - begin) * _job_work(instance, status)
+    if status.trial_snapshots == FAR:
+        return inf
+    status.trial_late_weight, status.trial_tardiness, status.trial_busy_until = state[LATE_WEIGHT], state[TARDINESS], 0
+    for slot in range(len(instance.machines)):
+        status.trial_busy_until += machines[slot]
+    added = _cost(status, state[LATE_WEIGHT] - status.late_weight, state[TARDINESS] - status.tardiness)
+    return float(added + status.time_rate * (status.trial_busy_until - status.busy_until))
+
+
+@helper
+def accept(walk: Walk) -> None:
+    status, snapshots = walk.status[0], walk.snapshots
+    for index in range((status.first_changed >> status.snapshot_shift) + 1, status.trial_snapshots + 1):
+        for slot in range(len(walk.state)):
+            snapshots[0, index, slot] = snapshots[1, index, slot]
+    if status.trial_late_weight != status.late_weight or status.trial_tardiness != status.tardiness:
+        for index in range(status.trial_snapshots + 1, last_snapshot(status) + 1):
+            snapshots[0, index, LATE_WEIGHT] += status.trial_late_weight - status.late_weight
+            snapshots[0, index, TARDINESS] += status.trial_tardiness - status.tardiness
+    status.size, status.weight, status.price = status.trial_size, status.trial_weight, status.trial_price
+    status.late_weight, status.tardiness = status.trial_late_weight, status.trial_tardiness
+    status.busy_until = status.trial_busy_until
+
+
+@inlined
+def last_snapshot(status: Record) -> int:
+    return int((status.size + (1 << status.snapshot_shift) - 1) >> status.snapshot_shift)
+
+
+@inlined
+def _cost(status: Record, late_weight: int, tardiness: int) -> float:
+    return float(status.weight_rate * late_weight + status.tardiness_rate * tardiness)
+
+
+@inlined
+def _job_work(instance: Instance, status: Record) -> int:
+    if status.is_plain:
+        return 2 * len(instance.stages) + (len(instance.machines) >> 1)
+    return len(instance.machines) * (6 if len(instance.stretches) else 2)
+
+
+@inlined
+def _count(job: Record, completion: int, skips_late: int, state: Ints) -> bool:
+    """Add the job to the totals, and say whether it takes its machines."""
+    if completion > job.due:
+        state[LATE_WEIGHT] += job.weight
+        if skips_late:
+            return False
+        state[TARDINESS] += completion - job.due
+    state[CLOCK] = completion
+    return True
+
+
+@inlined
+def _run_plain(instance: Instance, order: Ints, position: int, stop: int, skips_late: int, state: Ints) -> None:
+    """The same times as `route_job` gives where machines are interchangeable and never close, without its branches.
+
+    Each stage's free times are kept sorted. The job takes the latest that it need not wait for, or else the first.
+    """
+    for job in order[position:stop]:
+        record = instance.jobs[job]
+        if skips_late:
+            arrival = completion = record.release
+            for stage in range(len(instance.stages)):
+                duration = instance.operations[job, stage].shortest
+                if duration:
+                    completion = max(arrival, state[TOTALS + instance.stages[stage].first_machine]) + duration
+                    arrival = completion + instance.stages[stage].transfer
+            if completion > record.due:
+                state[LATE_WEIGHT] += record.weight
+                continue
+        arrival = completion = record.release
+        for stage in range(len(instance.stages)):
+            rule, duration = instance.stages[stage], instance.operations[job, stage].shortest
+            if duration == 0:
+                continue
+            slot, last = uint64(TOTALS + rule.first_machine), uint64(TOTALS + rule.end_machine - 1)
+            here = state[slot]
+            carried = completion = max(arrival, here) + duration
+            while slot < last:
+                following = state[slot + uint64(1)]
+                kept = here if following <= arrival else following
+                state[slot], carried = min(kept, carried), max(kept, carried)
+                here, slot = following, slot + uint64(1)
+            state[slot] = carried
+            arrival = completion + rule.transfer
+        _count(record, completion, skips_late, state)

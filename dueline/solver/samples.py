@@ -1,0 +1,30 @@
+"""A tiny shop that takes every kernel through one call, with the very types that real solves use."""
+
+import numpy as np
+
+from dueline.shop import Job, Machine, SetupRule, Shop, Stage
+from dueline.solver.kernels.simplex import evaluate_bound, optimise
+from dueline.solver.pools import find_pools
+from dueline.solver.published import search_as_published
+from dueline.solver.relaxation import build_relaxation
+from dueline.solver.set_search import SetSearch
+from dueline.solver.setups import matrix_table
+from dueline.solver.start import make_start
+from dueline.solver.trees import PairSearch, ShopSearch
+from dueline.solver.walker import Round, Walker
+
+
+def call_every_kernel() -> None:
+    machines = [Machine("M")]
+    shop = Shop([Stage("A", machines), Stage("B", machines)], [Job(name, [2.0, 2.0], 4) for name in "abc"])
+    start = make_start(shop, (), "edd")
+    problem, jobs = start.problem, start.problem.candidates
+    lp = build_relaxation(problem, list(find_pools(problem)))
+    optimise(lp, 0.0, 1)
+    evaluate_bound(lp)
+    next(SetSearch(problem, start.incumbent, lp).passes())
+    next(Walker(problem, len(jobs), np.zeros(len(jobs)), 0).run(jobs, len(jobs), None, Round(1, 1.0, 1.0)))
+    PairSearch(problem, jobs).advance(1)
+    ShopSearch(problem, problem.instance, jobs).advance(1)
+    next(search_as_published(problem, start.incumbent))
+    matrix_table(Shop([Stage("A", machines, SetupRule(0, 0, {"F": {"F": 1}}, False))], []), {"F": 0})
