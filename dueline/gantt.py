@@ -86,7 +86,8 @@ def gantt(request: Request, result: Result) -> Gantt:
         for index, machine in enumerate(stage.machines)
     ]
     bars = list(_work_bars(rows, result))
-    chart: Gantt = {"time_unit": clock.unit, "start": clock.origin and clock.timestamp(0), "rows": rows, "bars": bars}
+    start = clock.timestamp(0) if clock.origin else None
+    chart: Gantt = {"time_unit": clock.unit, "start": start, "rows": rows, "bars": bars}
     if bars:
         since = min(0, clock.ms(min(bar["start"] for bar in bars)))
         makespan = clock.ms(result["summary"]["makespan"])

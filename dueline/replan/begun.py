@@ -29,16 +29,16 @@ def read_bookings(request: Request, result: Result) -> list[Booking]:
     return sorted(bookings, key=lambda booking: booking.start)
 
 
-def begun_before(now: int, bookings: Sequence[Booking], shop: Shop, cancelled: Collection[int]) -> list[Booking]:
+def begun_before(now: int, bookings: Sequence[Booking], shop: Shop, removed: Collection[int]) -> list[Booking]:
     """What has begun or was fixed already, with everything ahead of it on its machine and along its route.
 
     Every other operation then begins at or after `now`, behind the same neighbours as before, so the old plan is
-    still a valid plan of the new request. Of a cancelled job, only what has itself started is kept.
+    still a valid plan of the new request. Of a removed job, only what has itself started is kept.
     """
     fixed = {(operation.job, operation.stage) for operation in shop.fixed}
     jobs, machines, kept = set(), set(), []
     for booking in reversed(bookings):
-        if booking.job in cancelled and booking.start >= now:
+        if booking.job in removed and booking.start >= now:
             continue
         machine = (booking.stage, booking.machine)
         if booking.begin < now or (booking.job, booking.stage) in fixed or booking.job in jobs or machine in machines:

@@ -23,7 +23,7 @@ class ReplanBody(Body):
     model_config = ConfigDict(json_schema_extra={"examples": [{"now": 30}]})
 
     now: OptionalMoment = None
-    """Work that began before this moment stays where it is. It defaults to the schedule's own, and cannot be earlier."""
+    """Work that began before this moment stays where it is. No earlier than the old `now`, its default."""
     add_jobs: JobList | None = None
     """New orders. To change an order, remove it and add it again under the same id."""
     remove_jobs: Annotated[list[Name], Field(max_length=limits.MAX_JOBS, fail_fast=True)] | None = None

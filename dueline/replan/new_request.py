@@ -24,10 +24,10 @@ def replan(request: Request, result: Result, changes: object) -> Request:
     cancelled, changed = _read_removals(body, request, faults)
     faults.raise_any()
 
-    planned = begun_before(now, read_bookings(request, result), shop, cancelled)
+    planned = begun_before(now, read_bookings(request, result), shop, cancelled | changed)
     moved = delayed(planned, shop, downtime, now)
     # Downtime that is reported late can show that an operation never began. That one is free to move.
-    kept = begun_before(now, moved, shop, cancelled)
+    kept = begun_before(now, moved, shop, cancelled | changed)
     remnants = still_felt(now, kept, shop, cancelled)
     gone = cancelled - remnants
     kept = [booking for booking in kept if booking.job not in gone]

@@ -92,8 +92,8 @@ def suggestion(name: str, known: Collection[str]) -> str:
     """The nearest known name as a question, or else the choices."""
     by_folded = {candidate.casefold(): candidate for candidate in islice(known, _NAMES_COMPARED)}
     folded = name[:MAX_NAME_LENGTH].strip().casefold()
-    near = get_close_matches(folded, by_folded, n=1)
-    near = near or [candidate for candidate in by_folded if len(folded) > 2 and folded in candidate]
+    containing = [candidate for candidate in by_folded if len(folded) > 2 and folded in candidate]
+    near = sorted(containing, key=len) or get_close_matches(folded, by_folded, n=1)
     if near:
         return f" (did you mean {quoted(by_folded[near[0]])}?)"
     return f" (there are: {', '.join(map(quoted, known))})" if 0 < len(known) <= _NAMES_LISTED else ""

@@ -2,7 +2,7 @@
 
 from functools import partial
 from itertools import islice
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, WithJsonSchema, model_validator
 
@@ -78,7 +78,7 @@ Flag = Annotated[bool, PlainValidator(scalars.flag), _schema({"type": "boolean"}
 Weekday = Annotated[int, PlainValidator(scalars.weekday), WithJsonSchema(_TEXT | {"examples": list(scalars.DAYS)})]
 TimeOfDay = Annotated[int, PlainValidator(scalars.time_of_day), WithJsonSchema(_TEXT | {"examples": ["08:00"]})]
 Unit = Annotated[TimeUnit, BeforeValidator(_lower_case)]
-AlgorithmName = Annotated[Literal[Algorithm], BeforeValidator(_lower_case)]
+AlgorithmName = Annotated[Algorithm, BeforeValidator(_lower_case)]
 TimeLimit = Annotated[float, *_range(0, limits.MAX_TIME_LIMIT_SECONDS)]
 Speed = Annotated[float, *_range(limits.MIN_SPEED, limits.MAX_SPEED)]
 Weight = Annotated[float, PlainValidator(_weight), _range(0, limits.MAX_WEIGHT)[1]]

@@ -102,7 +102,10 @@ def _json_twin(value: object) -> object:
         return f"PT{value.total_seconds():.3f}S"
     if isinstance(value, str):
         return str.__str__(value)
-    for kind, plain in ((Mapping, dict), (list | tuple, list), (int, int)):
-        if isinstance(value, kind):
-            return plain(value)
+    if isinstance(value, int):
+        return int(value)
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, list | tuple):
+        return list(value)
     raise _UnfitError(f"is a Python {type(value).__name__}, which JSON cannot hold")

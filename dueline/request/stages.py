@@ -7,7 +7,7 @@ from dueline.calendars import DAY, Calendar, Spans, Week, merged
 from dueline.request.body import DowntimeBody, Hours, MachineBody, RequestBody, SetupBody, ShiftBody, StageBody
 from dueline.request.clock import Clock
 from dueline.request.errors import Faults, Path, field_name, quoted, shown
-from dueline.request.limits import MAX_CALENDAR_ENTRIES, MAX_MATRIX_ENTRIES
+from dueline.request.limits import MAX_CALENDAR_ENTRIES, MAX_MATRIX_ENTRIES, MAX_NAME_LENGTH
 from dueline.request.scalars import zero_if_none
 from dueline.shop import Machine, SetupRule, Stage
 
@@ -48,8 +48,12 @@ class _StageReader:
             else self._machine(machine, (*path, "machines", place), hours)
             for place, machine in enumerate(body.machines)
         ]
+        if len(machines[-1].name) > MAX_NAME_LENGTH:
+            self.faults.add(
+                (*path, "name"), f"with a machine's number, a name must fit in {MAX_NAME_LENGTH} characters"
+            )
         _check_unique([machine.name for machine in machines], (*path, "machines"), "machines of a stage", self.faults)
-        setup = body.setup and self._setup(body.setup, (*path, "setup"))
+        setup = self._setup(body.setup, (*path, "setup")) if body.setup else None
         transfer_time = self.faults.read(self.clock.duration, body.transfer_time, (*path, "transfer_time"), 0)
         return Stage(name, machines, setup, transfer_time, body.pausable)
 
