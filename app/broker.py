@@ -5,7 +5,7 @@ import queue
 import threading
 from contextlib import suppress
 
-from kombu import Connection, Producer
+from kombu.connection import Connection
 
 from app.celery_app import QUEUE, TASK, create_celery
 from app.logs import Outage
@@ -63,7 +63,7 @@ class Broker:
 
     def _send(self, connection: Connection) -> None:
         self._queue_length(connection)
-        producer = Producer(connection.default_channel)
+        producer = self._celery.amqp.Producer(connection.default_channel)
         self.reachable = True
         self._outage.passed()
         while True:

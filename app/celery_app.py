@@ -1,6 +1,6 @@
 """The Celery configuration that the publisher and the workers share. A message carries only a schedule's id."""
 
-from celery import Celery
+from celery import Celery  # type: ignore[import-untyped]
 
 QUEUE = "dueline"
 TASK = "dueline.run_schedule"

@@ -77,10 +77,10 @@ async def submit(
         if seed is not None:
             documents["seed"] = Packed.of(seed)
         warnings = list(dict.fromkeys([*notes, *request.warnings]))
-        if options.idempotency_key is None:
-            return intake.NewSchedule(request.name, warnings, documents)
-        fingerprint = _digest(request.data if identity is None else identity)
-        return intake.NewSchedule(request.name, warnings, documents, _digest(options.idempotency_key), fingerprint)
+        key = options.idempotency_key and _digest(options.idempotency_key)
+        fingerprint = key and _digest(request.data if identity is None else identity)
+        metadata = intake.small_metadata(request.data.get("metadata"))
+        return intake.NewSchedule(request.name, warnings, documents, key, fingerprint, metadata)
 
     service = options.service
     new = await offload(len(request.shop.jobs) * len(request.shop.stages) * _BYTES_PER_OPERATION, pack)
@@ -89,7 +89,7 @@ async def submit(
     if created:
         service.background.announce(schedule_id)
         logger.info("Accepted", extra={"schedule_id": schedule_id, "jobs": len(request.shop.jobs)})
-    if not created:
+    else:
         stored = await load(service, schedule_id, "plan")
     if options.wait and not stored.ended:
         # The schedule is safely stored, so an outage from here on must not look like a refusal.

@@ -119,7 +119,10 @@ class Attempt:
                 "solve_seconds": summary["solve_seconds"],
             }
         else:
-            plan = Packed.of({"jobs": result["jobs"], "operations": result["operations"]})
+            body: dict[str, object] = {"jobs": result["jobs"], "operations": result["operations"]}
+            if request.data.get("metadata") is not None and "metadata" not in self._held.status:
+                body["metadata"] = request.data["metadata"]
+            plan = Packed.of(body)
         if saved is not None and reason == "time_limit" and summary["optimal"]:
             summary["stop_reason"] = "optimal"
         return Snapshot(summary, list(dict.fromkeys([*self._held.status["warnings"], *result["warnings"]])), plan)

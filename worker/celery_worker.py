@@ -8,8 +8,8 @@ import logging
 import time
 from collections.abc import Callable
 
-from celery.worker.consumer import Consumer
-from kombu import Connection
+from celery.worker.consumer import Consumer  # type: ignore[import-untyped]
+from kombu.connection import Connection
 from kombu.exceptions import OperationalError
 
 from app.celery_app import TASK, create_celery
@@ -25,7 +25,7 @@ class PromptConsumer(Consumer):  # type: ignore[misc]
         outage = Outage(logger, "The broker")
         while True:
             try:
-                conn.ensure_connection(max_retries=0)
+                conn.ensure_connection(max_retries=0)  # type: ignore[no-untyped-call]
             except OperationalError as error:
                 outage.failed(error)
                 time.sleep(0.5)

@@ -63,5 +63,6 @@ async def get_readiness(service: Running) -> Readiness:
 async def get_metrics(service: Running) -> Response:
     """Prometheus text. The figures come from the database, so every API process gives the same."""
     broker = service.background.broker
-    text = await service.query(render_metrics, service.settings.stale_seconds, broker and broker.reachable)
+    reachable = None if broker is None else broker.reachable
+    text = await service.query(render_metrics, service.settings.stale_seconds, reachable)
     return Response(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)

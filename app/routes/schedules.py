@@ -15,7 +15,7 @@ from app.service import Running
 from app.store import lifecycle, reading
 from app.store.packing import encode
 from app.submitting import SUBMIT_RESPONSES, Submission, submit
-from dueline.document import Schedule, Status
+from dueline.document import Schedule, State, Status
 from dueline.gantt import Gantt, VisTimeline, gantt, vis_timeline
 from dueline.replan import replan
 from dueline.request import parse_request, read_json
@@ -46,7 +46,7 @@ async def create_schedule(http: Request, submission: Submission) -> Response:
 @router.get("", response_model=SchedulePage)
 async def list_schedules(
     service: Running,
-    status: Annotated[reading.State | None, Query(description="Only schedules with this status.")] = None,
+    status: Annotated[State | None, Query(description="Only schedules with this status.")] = None,
     limit: Annotated[int, Query(ge=1, le=1000)] = 50,
     cursor: Annotated[str, Query(pattern="^[0-9]{0,18}$", description="The last page's `next_cursor`.")] = "",
 ) -> Response:

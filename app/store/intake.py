@@ -16,6 +16,7 @@ from dueline.document import Status
 
 _QUEUE_LOCK = 0x6475656C02
 _NEARLY_FULL = 100
+_STATUS_METADATA_BYTES = 16 * 1024
 
 _INSERT = (
     insert(schedules)
@@ -40,6 +41,13 @@ class NewSchedule:
     documents: Mapping[Kind, Packed]
     idempotency_key: str | None = None
     fingerprint: str | None = None
+    metadata: str | None = None
+
+
+def small_metadata(metadata: object) -> str | None:
+    """The request's metadata as JSON, if a status can carry it and stay cheap. Otherwise it goes with the plan."""
+    text = json.dumps(metadata, separators=(",", ":"))
+    return text if metadata is not None and len(text) <= _STATUS_METADATA_BYTES else None
 
 
 def create(database: Database, new: NewSchedule, max_queued: int) -> tuple[Status, bool]:
@@ -47,6 +55,7 @@ def create(database: Database, new: NewSchedule, max_queued: int) -> tuple[Statu
     values = {
         "id": str(uuid.uuid4()),
         "name": json.dumps(new.name),
+        "metadata": new.metadata,
         "warnings": json.dumps(list(new.warnings)),
         "idempotency_key": new.idempotency_key,
         "fingerprint": new.fingerprint,

@@ -12,7 +12,7 @@ FORMAT_VERSION = 1
 """Stored with each schedule. A change to any stored document raises it, and keeps a reader for the older ones."""
 
 Kind = Literal["request", "plan", "seed"]
-"""`plan` is {"jobs", "operations"}; `seed` is the list of operations that a re-plan starts from."""
+"""`plan` has `jobs`, `operations` and any `metadata` too large for a status; `seed` has a re-plan's old operations."""
 
 
 def encode(value: object) -> bytes:

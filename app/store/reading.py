@@ -4,16 +4,15 @@ import json
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any, Literal
+from typing import Any
 
 from sqlalchemy import Row, bindparam, func, select
 
 from app.store.database import Database, DatabaseUnavailableError, Now
 from app.store.packing import FORMAT_VERSION, Kind, Packed
 from app.store.tables import documents, schedules
-from dueline.document import Status
+from dueline.document import State, Status
 
-State = Literal["queued", "running", "completed", "cancelled", "failed"]
 OPEN = ("queued", "running")
 
 _ONE = select(schedules).where(schedules.c.id == bindparam("id"))
@@ -42,7 +41,7 @@ class Backlog:
 def status_of(row: Row[Any]) -> Status:
     if row.format_version > FORMAT_VERSION:
         raise DatabaseUnavailableError("This schedule was stored by a newer Dueline. Upgrade this server.")
-    return {
+    status: Status = {
         "id": row.id,
         "name": json.loads(row.name),
         "status": row.status,
@@ -53,6 +52,9 @@ def status_of(row: Row[Any]) -> Status:
         "error": json.loads(row.error or "null"),
         "summary": json.loads(row.summary or "null"),
     }
+    if row.metadata is not None:
+        status["metadata"] = json.loads(row.metadata)
+    return status
 
 
 def _timestamp(seconds: float) -> str:

@@ -7,7 +7,7 @@ SCHEMA_REVISION = "0001"
 
 metadata = MetaData()
 
-# Users' text (name, warnings, error) is kept as ASCII JSON, because Postgres refuses NUL in text.
+# Users' text (name, metadata, warnings, error) is kept as ASCII JSON, because Postgres refuses NUL in text.
 schedules = Table(
     "schedules",
     metadata,
@@ -16,6 +16,7 @@ schedules = Table(
     Column("format_version", Integer, nullable=False),
     Column("status", Text, nullable=False),
     Column("name", Text, nullable=False),
+    Column("metadata", Text),
     Column("warnings", Text, nullable=False),
     Column("error", Text),
     Column("summary", Text),

@@ -15,6 +15,7 @@ def upgrade() -> None:
         sa.Column("format_version", sa.Integer, nullable=False),
         sa.Column("status", sa.Text, nullable=False),
         sa.Column("name", sa.Text, nullable=False),
+        sa.Column("metadata", sa.Text),
         sa.Column("warnings", sa.Text, nullable=False),
         sa.Column("error", sa.Text),
         sa.Column("summary", sa.Text),
