@@ -3,10 +3,12 @@
 import codecs
 import re
 import unicodedata
+from itertools import islice
 
 import charset_normalizer
 
 from dueline.orders.refusals import refusal
+from dueline.request import RequestError
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -15,10 +17,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
+_LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850", "gbk")
 _OTHER_PAGES = ["cp1251", "cp932", "gb18030", "cp949", "cp950", "cp1253", "cp1255", "cp1256", "cp874"]
-_SAMPLE_BYTES = 200_000
+_SAMPLE_BYTES = 100_000
+_SAMPLE_LINES = 300
+_KOREAN_SYLLABLES = 8
+_STRAY = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_CONSONANTS = frozenset("bcdfghjklmnpqrstvwxz")
+_COMMON_LETTERS = frozenset("äöüßéèêáàâãóôõíúñçåøæ")
 _EVERYDAY_SIGNS = frozenset("\u00a0\u2019\u2013\u2014°º€®™")
 
 
@@ -47,40 +54,60 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 
 def _decode_legacy(content: bytes, notes: list[str]) -> str:
-    # Lines pasted together from two programs can be UTF-8 in part.
-    lines = content.splitlines(keepends=True)
-    legacy = [not _is_utf8(line) for line in lines]
-    mixed = sum(not line.isascii() for line in lines) >= 1.5 * sum(legacy)
-    page = _code_page(b"".join(line for line, old in zip(lines, legacy, strict=True) if old)[:_SAMPLE_BYTES])
+    text = content.decode(errors="surrogateescape")
+    # Text pasted from an old program leaves a few stray bytes in a UTF-8 file. Other scripts can pass for UTF-8 in
+    # part, but not for accented Latin letters.
+    sample = text[:_SAMPLE_BYTES]
+    if len(re.findall("[\u00c0-\u017f]", sample)) >= max(1, len(_STRAY.findall(sample))):
+        notes.append("The file is UTF-8 but for a few characters, which were read as cp1252.")
+        return text.translate({0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)})
+    lines = (line for line in content.splitlines(keepends=True) if not line.isascii())
+    page = _code_page(b"".join(islice(lines, _SAMPLE_LINES))[:_SAMPLE_BYTES])
+    try:
+        text = content.decode(page)
+    except UnicodeError:
+        raise _unclear() from None
     notes.append(f"The file is not UTF-8 and was read as {page}. If names look wrong, set `encoding`.")
-    try:
-        if not mixed:
-            return content.decode(page)
-        return "".join(line.decode(page if old else "utf-8") for line, old in zip(lines, legacy, strict=True))
-    except UnicodeError:
-        raise refusal("The file's character set is unclear. Set `encoding`, or save it as UTF-8.", "encoding") from None
+    return text
 
 
-def _is_utf8(line: bytes) -> bool:
-    try:
-        line.decode()
-    except UnicodeError:
-        return False
-    return True
+def _unclear(hint: str = '"cp1250"') -> RequestError:
+    detail = (
+        f"The file is not UTF-8, and its character set is unclear. Save it as UTF-8, or set `encoding`: {hint}, say."
+    )
+    return refusal(detail, "encoding")
 
 
 def _code_page(sample: bytes) -> str:
     """Latin scripts have an accent here and there; in the others whole words lie outside ASCII."""
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
-    in_long_runs = sum(length for length in runs if length >= 4)
-    # In Shift JIS every second byte may be ASCII, which hides the runs.
-    if in_long_runs > sum(runs) / 2 or re.search(rb"(?:[\x81-\x9f\xe0-\xea][\x40-\xfc]){3}", sample):
-        latin = min(_oddities(sample, page) for page in _LATIN_PAGES)
-        match = charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_PAGES).best()
-        if match and (latin or in_long_runs > sum(runs) / 2):
-            return match.encoding
     # Statistical detection is a coin toss on a handful of accents, so the commonest page wins unless it looks wrong.
-    return min(_LATIN_PAGES, key=lambda page: _oddities(sample, page))
+    latin = min(_LATIN_PAGES, key=lambda page: _oddities(sample, page))
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
+    whole_words = sum(length for length in runs if length >= 4) > sum(runs) / 2
+    # In Shift JIS every second byte may be ASCII, which hides the runs.
+    if (
+        re.search(rb"(?:[\x81-\x9f][\x40-\xfc]){2}", sample)
+        and _share(sample, "cp932", "\u3000-\u30ff\u4e00-\u9fff") > 0.9
+    ):
+        return "cp932" if whole_words or _oddities(sample, "cp1252") else latin
+    if not whole_words:
+        return latin
+    # Korean uses a part of the byte pairs that Chinese does, so only a fair amount of it proves itself.
+    if _share(sample, "euc_kr", "\uac00-\ud7a3") > 0.9:
+        if len(set(re.findall(rb"[\x80-\xff]{2}", sample))) < _KOREAN_SYLLABLES:
+            raise _unclear('"gbk" for Chinese or "cp949" for Korean')
+        return "cp949"
+    if re.search(rb"[\xb0-\xbf]", sample) and _share(sample, "gb2312", "\u3000-\u303f\u4e00-\u9fff\uff00-\uffef") > 0.9:
+        return "gb18030"
+    if match := charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_PAGES).best():
+        return match.encoding
+    raise _unclear()
+
+
+def _share(sample: bytes, page: str, script: str) -> float:
+    """Of the characters outside ASCII under this page, the part that lies in the script's ranges."""
+    text = sample.decode(page, errors="replace")
+    return len(re.findall(f"[{script}]", text)) / max(1, len(re.findall(r"[^\x00-\x7f]", text)))
 
 
 def _oddities(sample: bytes, page: str) -> int:
@@ -89,11 +116,14 @@ def _oddities(sample: bytes, page: str) -> int:
     count = 0
     for found in re.finditer(r"[^\x00-\x7f]", text):
         before, character, after = text[found.start() - 1], found[0], text[found.end()]
-        if character == "\ufffd":
+        if character == "\ufffd" or character > "\u2e80":
             count += 100
         elif unicodedata.category(character) in ("Lu", "Ll"):
-            count += (character.isupper() and before.islower()) or character in "Ÿƒ"
+            count += character.isupper() and (before.islower() or (before.isalpha() and after.islower()))
+            count += character in "šžźŸƒπ" and all(each in _CONSONANTS for each in (before.lower(), after.lower()))
+            # The rarer code pages must not win with rare letters.
+            count += page in ("mac_roman", "cp850") and character.lower() not in _COMMON_LETTERS
         elif character not in _EVERYDAY_SIGNS:
-            count += before.isalpha() and after.isalpha()
+            count += before.isalpha() and (after.isalpha() or not after.isascii())
             count += character in "£¥¯¹³" and after.islower()
     return count

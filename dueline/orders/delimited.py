@@ -51,7 +51,7 @@ def split_single_column(rows: list[Row], header_score: HeaderScore) -> Table | N
 def _fit(text: str, separator: str, header_score: HeaderScore) -> tuple[int, int, int]:
     """The right separator brings out known headers; failing that, rows of one width. Decimal commas fake the second."""
     try:
-        rows = list(islice(_records(text[:_SAMPLE_CHARACTERS], separator, strict=False), _SAMPLE_ROWS))
+        rows = [row for row, _ in islice(_records(text[:_SAMPLE_CHARACTERS], separator, strict=False), _SAMPLE_ROWS)]
     except csv.Error:
         return (0, 0, 0)
     rows = [row for row in rows if 1 < len(row.filled()) <= MAX_COLUMNS]
@@ -61,7 +61,8 @@ def _fit(text: str, separator: str, header_score: HeaderScore) -> tuple[int, int
     return (max(header_score(row) for row in rows), count, width)
 
 
-def _records(text: str, separator: str, *, strict: bool, escape: str | None = None) -> Iterator[Row]:
+def _records(text: str, separator: str, *, strict: bool, escape: str | None = None) -> Iterator[tuple[Row, bool]]:
+    """Each row, and whether it takes several lines."""
     single_quoted = re.match(rf"\s*'[^'\r\n]*'{re.escape(separator)} ?'", text)
     reader = csv.reader(
         io.StringIO(text, newline=""),
@@ -71,8 +72,11 @@ def _records(text: str, separator: str, *, strict: bool, escape: str | None = No
         skipinitialspace=separator != " ",
         strict=strict,
     )
+    line = 0
     for number, record in enumerate(reader, start=1):
-        yield Row(number, [clean_text(cell) for cell in record[: MAX_COLUMNS + 1]])
+        if any(record):
+            yield Row(number, [clean_text(cell) for cell in record[: MAX_COLUMNS + 1]]), reader.line_num > line + 1
+        line = reader.line_num
 
 
 def _split(text: str, separator: str) -> list[Row]:
@@ -85,14 +89,17 @@ def _split(text: str, separator: str) -> list[Row]:
     attempts = [(True, None), *([(True, "\\")] if '\\"' in text else []), (False, None)]
     for strict, escape in attempts:
         rows: list[Row] = []
+        tall: list[Row] = []
         try:
-            for row in _records(text, separator, strict=strict, escape=escape):
+            for row, several_lines in _records(text, separator, strict=strict, escape=escape):
                 if any(row.cells):
                     rows.append(row)
+                    tall += [row] * several_lines
                     _check_size(row, len(rows))
         except csv.Error:
             continue
-        _check_quotes(rows, separator, well_formed=strict)
+        width = Counter(len(row.cells) for row in rows).most_common(1)[0][0] if rows else 0
+        _check_quotes(tall, separator, max(width - 1, 2) if strict else 1)
         return rows
     number = rows[-1].number + 1 if rows else 1
     raise refusal(f"Row {number} has a cell too long to be one. Look for a quotation mark that is never closed.")
@@ -105,18 +112,9 @@ def _check_size(row: Row, count: int) -> None:
         raise refusal(f"Row {row.number} has more than {MAX_COLUMNS:,} columns.")
 
 
-def _check_quotes(rows: list[Row], separator: str, *, well_formed: bool) -> None:
-    """A stray quotation mark swallows the orders after it into one cell, which must not go unnoticed."""
-    width = Counter(len(row.cells) for row in rows).most_common(1)[0][0] if rows else 0
+def _check_quotes(tall_rows: list[Row], separator: str, gaps_in_a_row: int) -> None:
+    """A stray quotation mark swallows the orders after it into one cell. In real text, a space follows a comma."""
     between_cells = re.compile(re.escape(separator) + "(?! )")
-    for row in rows:
-        for cell in row.cells:
-            if not isinstance(cell, str) or ("\n" not in cell and "\r" not in cell and separator not in cell):
-                continue
-            gaps = len(between_cells.findall(cell))
-            several_lines = "\n" in cell or "\r" in cell
-            holds_a_row = width > 2 and gaps >= width - 1 and len(row.filled()) > 1
-            if (holds_a_row and (several_lines or cell.endswith(separator))) or (
-                several_lines and gaps and not well_formed
-            ):
-                raise refusal(f"Row {row.number} has a quotation mark that is not closed, and hides the rows after it.")
+    for row in tall_rows:
+        if any(len(between_cells.findall(str(cell))) >= gaps_in_a_row for cell in row.cells):
+            raise refusal(f"Row {row.number} has a quotation mark that is not closed, and hides the rows after it.")

@@ -100,10 +100,10 @@ def as_stage(header: Header, stage: str) -> Header | None:
     """The header as that stage's column, if it names the stage."""
     name = words_of(stage)
     if header.text == stage or (name and squash(_BRACKETS.sub("", header.text)) == "".join(name)):
-        # In a stage called "Line D" or "Tag", the last word is no unit.
-        bracketed = read_header(header.column, "x " + "".join(found[0] for found in _BRACKETS.finditer(header.text)))
-        named = replace(header, unit_seconds=bracketed.unit_seconds)
-        return named if header.text == stage or not header.remark else None
+        if name and header.words == tuple(name[:-1]) and (len(name[-1]) == 1 or not header.words):
+            # In a stage called "Line D" or "Tag", the last word is no unit.
+            header = replace(header, unit_seconds=None)
+        return header if header.text == stage or not header.remark else None
     if header.remark:
         return None
     bare, bare_name = ("".join(word for word in words if word not in TIME_WORDS) for words in (header.words, name))

@@ -41,6 +41,7 @@ class MomentRules:
     date_order: str | None
     other_dates: Callable[[], list[WrittenDate]]
     number: Callable[[Cell], float]
+    is_due: bool
 
 
 def has_no_moment(cell: Cell) -> bool:
@@ -136,7 +137,10 @@ class MomentColumn:
         if isinstance(cell, date):
             moment = cell
         elif written := self._written_date(cell):
-            moment = written.on(self._day(written))
+            day = self._day(written)
+            # As a due date, 24:00 is what the bare date means, and must not pass for the next day's 00:00.
+            ends_the_day = self._rules.is_due and written.clock == timedelta(days=1) and written.zone is None
+            moment = day if ends_the_day and not self._header.in_utc else written.on(day)
         elif readings(cell):
             if self._numbers_are == "plain":
                 return self._offset(cell)

@@ -126,7 +126,7 @@ def _check_widths(table: Table, layout: Layout, rows: list[Row]) -> None:
                 f"A value that holds the separator ({table.separator!r}) needs quotation marks around it."
             )
     last = rows[-1]
-    needed = max(header.column for header in (*layout.fields.values(), *layout.work_columns())) + 1
+    needed = max((header.column + 1 for header in (*layout.fields.values(), *layout.work_columns())), default=0)
     others_whole = all(len(row.cells) >= width for row in rows[:-1])
     if table.ends_mid_line and last is table.rows[-1] and len(last.cells) < needed and others_whole:
         raise refusal(f"The file ends in the middle of row {last.number}: it seems to be cut off.")

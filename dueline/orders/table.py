@@ -56,7 +56,9 @@ class Table:
     notes: list[str] = field(default_factory=list)
 
 
-_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+_INVISIBLE = re.compile(
+    "\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]"
+)
 _NOTHING = frozenset(
     ["", "-", "--", "---", "\u2013", "\u2014", "\u2212", "n/a", "n.a.", "na", "nan", "nat", "none", "null", "(null)"]
 ) | {"\\n", "<na>", "(blank)"}

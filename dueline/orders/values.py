@@ -1,17 +1,19 @@
 """Reads the cells of one file under the conventions that the file shows, and says where a bad one is."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from functools import cache, partial
 from typing import TypeVar
 
 from dueline.orders.dates import WrittenDate, written_date
+from dueline.orders.decimal_marks import decimal_marks
 from dueline.orders.durations import DurationReader
 from dueline.orders.headers import Header
 from dueline.orders.layout import Layout
 from dueline.orders.moments import MomentColumn, MomentRules, time_of_day
-from dueline.orders.numbers import marks_shown, read_number, readings
+from dueline.orders.numbers import read_number, readings
 from dueline.orders.refusals import CellError, Faults
 from dueline.orders.settings import Reading
 from dueline.orders.table import Broken, Cell, Row, Table, is_nothing, quoted, rows_named, text_of
@@ -32,21 +34,27 @@ class Values:
     def __init__(
         self, table: Table, layout: Layout, rows: list[Row], reading: Reading, base: TimeBase, notes: list[str]
     ) -> None:
-        self._table, self._layout, self._rows, self._reading, self._base = table, layout, rows, reading, base
+        self._layout, self._rows, self._reading, self._base = layout, rows, reading, base
         self._notes = notes
         self.faults = Faults()
-        self._numeric = [
+        numeric = [
             *layout.work_columns(),
             *(layout.fields[name] for name in ("due_date", "release_date", "weight") if name in layout.fields),
         ]
-        self._marks = {header.column: marks_shown(self._cells(header)) for header in self._numeric}
-        self._number = {header.column: self._number_reader(header) for header in self._numeric}
+        marks = dict.fromkeys((header.column for header in numeric), reading.decimal_mark)
+        if not reading.decimal_mark:
+            marks = decimal_marks(layout, numeric, table.separator, self._has_dotted_dates, notes)
+        self._number = {
+            column: partial(read_number, mark=mark, insist=bool(reading.decimal_mark)) for column, mark in marks.items()
+        }
+        self._missing_times: list[int] = []
+        self._spelled_as_floats = cache(self._all_end_in_point_zero)
         self._durations = {
             header.column: DurationReader(self._number[header.column], _minutes_first(header))
             for header in layout.work_columns()
         }
         self.moments: dict[str, MomentColumn] = {
-            name: self._moment_column(layout.fields[name])
+            name: self._moment_column(layout.fields[name], is_due=name == "due_date")
             for name in ("due_date", "release_date")
             if name in layout.fields
         }
@@ -54,34 +62,11 @@ class Values:
     def _cells(self, header: Header) -> list[Cell]:
         return [row[header.column] for row in self._rows]
 
-    def _number_reader(self, header: Header) -> Callable[[Cell], float]:
-        if self._reading.decimal_mark:
-            return partial(read_number, mark=self._reading.decimal_mark, insist=True)
-        marks = self._marks[header.column] or set[str]().union(*self._marks.values())
-        if not marks and any(len(set(readings(cell).values())) > 1 for cell in self._cells(header)):
-            marks = self._marks_elsewhere(header)
-            if len(marks) == 1:
-                self._notes.append(
-                    f'In {header}, "{min(marks)}" was read as the decimal mark. If that is wrong, set `decimal_mark`.'
-                )
-        return partial(read_number, mark=min(marks) if len(marks) == 1 else None)
+    def _has_dotted_dates(self) -> bool:
+        return any(written.dotted for written in self._all_dates())
 
-    def _marks_elsewhere(self, header: Header) -> set[str]:
-        """Weaker evidence, for when no time in the file shows its decimal mark."""
-        marks: set[str] = set()
-        for other in self._layout.unused():
-            cells = [cell for cell in self._layout.sample(other) if isinstance(cell, str)]
-            # Amounts have two decimals throughout, which revisions and lists such as 1,2 do not.
-            if cells and all(cell[-3:-2] in (".", ",") and readings(cell) for cell in cells):
-                marks |= marks_shown(cells)
-        if marks or self._table.separator != ",":
-            return marks
-        # Between commas a point is a decimal point, unless 1.500 stands beside 90 and so looks like thousands.
-        texts = [cell for cell in self._cells(header) if isinstance(cell, str) and readings(cell)]
-        pointed = [text for text in texts if "." in text]
-        padded = any(text.endswith("0") for text in pointed) and len(pointed) < len(texts)
-        dotted_dates = any(written.dotted for written in self._all_dates())
-        return set() if padded or dotted_dates or any("," in text for text in texts) else {"."}
+    def _all_end_in_point_zero(self, header: Header) -> bool:
+        return all(re.fullmatch(r"\d+\.0", text_of(cell)) for cell in self._cells(header) if not is_nothing(cell))
 
     def _all_dates(self) -> list[WrittenDate]:
         layout = self._layout
@@ -92,7 +77,7 @@ class Values:
                 dates += [written for cell in set(self._cells(header)) if (written := written_date(cell))]
         return dates
 
-    def _moment_column(self, header: Header) -> MomentColumn:
+    def _moment_column(self, header: Header, *, is_due: bool) -> MomentColumn:
         base = self._base
         rules = MomentRules(
             base.start,
@@ -101,6 +86,7 @@ class Values:
             self._reading.date_order,
             cache(self._all_dates),
             self._number[header.column],
+            is_due,
         )
         return MomentColumn(header, self._cells(header), rules, self._notes)
 
@@ -129,7 +115,9 @@ class Values:
         cell = row[header.column]
         if isinstance(cell, Broken):
             self.complain(row, header, cell.reason)
-        return text_of(cell)
+        text = text_of(cell)
+        # Data tools turn a column of whole numbers into 17.0, 18.0 as soon as one cell is empty.
+        return text[:-2] if text.endswith(".0") and self._spelled_as_floats(header) else text
 
     def weight(self, row: Row, header: Header) -> float | None:
         if is_nothing(row[header.column]):
@@ -139,7 +127,9 @@ class Values:
 
     def duration(self, row: Row, header: Header) -> float | None:
         """In `time_unit`; 0 for a stage that is skipped, and None for a bad cell."""
-        if is_nothing(row[header.column]):
+        if is_nothing(cell := row[header.column]):
+            if any(map(str.isalpha, text_of(cell))) or not is_nothing(self._layout.cell(row, "stage")):
+                self._missing_times.append(row.number)
             return 0
         unit = header.unit_seconds or self._layout.heading.stated_unit or self._base.unit_seconds
         if units := self._layout.units.get(header.column):
@@ -156,7 +146,7 @@ class Values:
 
     def moment(self, row: Row, name: str) -> date | float | None:
         moment = self._read(row, self._layout.fields[name], self.moments[name].read)
-        if isinstance(moment, float):
+        if isinstance(moment, int | float):
             return self.in_time_unit(max(-1e15, min(moment, 1e15)))
         clock_column = self._layout.fields.get("due_time") if name == "due_date" else None
         if moment is None or clock_column is None or is_nothing(row[clock_column.column]):
@@ -164,11 +154,16 @@ class Values:
         clock = self._read(row, clock_column, time_of_day)
         if clock is None or (isinstance(moment, datetime) and moment.time() != time()):
             return moment
-        return datetime.combine(moment, time()) + clock
+        day = date(moment.year, moment.month, moment.day)
+        return day if clock == timedelta(days=1) else datetime.combine(day, time()) + clock
 
     def note_assumptions(self) -> None:
         layout, notes = self._layout, self._notes
+        if missing := sorted(set(self._missing_times)):
+            notes.append(f"Where a time is missing, the order skips that stage: {rows_named(missing)}.")
         for header in layout.work_columns():
+            if self._rows and all(map(is_nothing, self._cells(header))):
+                notes.append(f"There are no times in {header}, so every order skips that stage.")
             reader = self._durations[header.column]
             if reader.saw_short_clock and header.minutes_first is None:
                 notes.append(f"In {header}, 1:30 was read as 1 h 30 min. If it is not, end the header with (mm:ss).")
