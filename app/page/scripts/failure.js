@@ -16,20 +16,18 @@ const RETRY_CANNOT_HELP = [404, 413, 422];
 const MOST_ERRORS_SHOWN = 8;
 
 /**
- * A notice for a failed call, or null for one that the page itself gave up. `remedy(pointer)` may give the controls
- * that settle one error of a 422.
+ * A notice for a failed call, or null for one that the page itself gave up. `explain(fault)` gives the content for
+ * one fault of a 422.
  */
-export function failureNotice(error, { retry, remedy, title } = {}) {
+export function failureNotice(error, { retry, explain = ({ detail }) => detail } = {}) {
   if (error.name === "AbortError") return null;
   if (!(error instanceof ApiError)) throw error;
-  const [usualTitle, advice] = WORDING[error.status] ?? [`The service answered with error ${error.status}`];
-  const items = error.errors
-    .slice(0, MOST_ERRORS_SHOWN)
-    .map(({ pointer, detail }) => el("li", el("span", detail), remedy?.(pointer)));
+  const [title, advice] = WORDING[error.status] ?? [`The service answered with error ${error.status}`];
+  const items = error.errors.slice(0, MOST_ERRORS_SHOWN).map((fault) => el("li", explain(fault)));
   const unshown = error.errors.length - items.length;
   return notice(
     "error",
-    (error.status === 422 && title) || usualTitle,
+    title,
     items.length ? el("ul", items, unshown > 0 && el("li", `and ${unshown} more`)) : el("p", advice ?? error.message),
     retry && !RETRY_CANNOT_HELP.includes(error.status) && button("Try again", retry),
   );

@@ -54,7 +54,11 @@ export class GanttChart {
     Object.assign(this, { model, reasons });
     this.element.hidden = model.orders.size === 0;
     const entries = LEGEND.filter(([, , kind]) => model.kinds.has(kind));
-    fill(this.legend, entries.map(([style, label]) => el("li", el(`span.swatch.${style}`), label)));
+    fill(
+      this.legend,
+      entries.map(([style, label]) => el("li", el(`span.swatch.${style}`), label)),
+      model.closedUntil !== null && el("li", `Closed time is not drawn after ${model.clock.moment(model.closedUntil)}`),
+    );
     this.plot.setModel(model);
     this.find({ jump: false });
   }

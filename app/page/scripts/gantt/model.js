@@ -58,6 +58,8 @@ export class GanttModel {
     this.height = this.lanes.reduce((sum, lane) => sum + lane.height, 0);
     this.orders = new Map();
     this.kinds = new Set();
+    /** Where the service stopped listing closed time, if there was too much of it. */
+    this.closedUntil = gantt.closed_until === undefined ? null : clock.ms(gantt.closed_until);
     this.start = Infinity;
     this.end = -Infinity;
     const machines = new Map(this.lanes.filter((lane) => !lane.isStage).map((lane) => [lane.id, lane]));

@@ -1,11 +1,11 @@
 // An order list with its settings. After each change the service reads the file again, and the page shows the result.
 
 import { jsonOf, postFile } from "../api.js";
-import { el, fill, setText } from "../dom.js";
+import { card, el, fill, setText } from "../dom.js";
 import { count } from "../format.js";
 import { deviceStorage } from "../storage.js";
-import { ReadingForm } from "./reading-form.js";
-import { remedyFor } from "./remedies.js";
+import { ReadingForm, inPageTerms } from "./reading-form.js";
+import { explainFault } from "./remedies.js";
 import { StagesForm } from "./stages-form.js";
 import { Step } from "./step.js";
 import { TimeForm } from "./time-form.js";
@@ -32,12 +32,16 @@ export class OrderListStep {
       this.needsForms ||= isNewTable;
       this.read();
     });
-    this.step = new Step(file, { post: () => this.post(), remedy: (pointer) => remedyFor(pointer, this), startOver });
-    this.forms = el("div.forms", { hidden: true }, this.stagesForm.element, this.timeForm.element);
+    this.step = new Step(file, {
+      post: () => this.post(),
+      explain: (fault) => explainFault(fault, this),
+      headControl: this.readingForm.sheetField,
+      startOver,
+    });
+    const shop = el("div.stack", this.stagesForm.element, this.timeForm.shiftsForm.element);
+    this.forms = el("div.forms", { hidden: true }, shop, this.timeForm.element);
     this.result = el("div.stack");
-    const wasRead = el("section.card", { "aria-label": "What was read" }, el("h2", "What was read"), this.result);
-    wasRead.append(this.readingForm.element);
-    fill(this.step.body, this.forms, wasRead);
+    fill(this.step.body, this.forms, card("What was read", this.result, this.readingForm.element));
     this.element = this.step.element;
     this.read();
   }
@@ -51,15 +55,19 @@ export class OrderListStep {
 
   async post() {
     clearTimeout(this.timer);
-    const settings = this.settings();
-    const schedule = await jsonOf(await postFile("schedules/import", this.file, settings));
+    this.rememberShop();
+    return jsonOf(await postFile("schedules/import", this.file, this.settings()));
+  }
+
+  /** Done on every change, so that mending a cell and dropping the file again loses no settings. */
+  rememberShop() {
     // The name and the start belong to one list; the rest describes the shop.
-    const { name, start, ...shop } = settings;
+    const { name, start, ...shop } = this.settings();
     if (this.preview && !this.exampleSettings) deviceStorage.write(shopKey(this.preview), shop);
-    return schedule;
   }
 
   readSoon() {
+    this.rememberShop();
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.read(), TYPING_PAUSE_MS);
   }
@@ -71,9 +79,11 @@ export class OrderListStep {
     this.result.setAttribute("aria-busy", "true");
     try {
       if (!this.preview) await this.loadPreview(signal);
+      this.stagesForm.showUnit(this.settings().time_unit);
       const response = await postFile("schedules/import?dry_run=true", this.file, this.settings(), signal);
       const request = await jsonOf(response);
-      fill(this.result, describeRequest(request, JSON.parse(response.headers.get("Dueline-Notes") ?? "[]")));
+      const notes = JSON.parse(response.headers.get("Dueline-Notes") ?? "[]");
+      fill(this.result, describeRequest(request, notes.map(inPageTerms)));
       this.step.ready(`${count(request.jobs.length, "order")} ready to solve.`);
     } catch (error) {
       if (signal.aborted) return;
@@ -93,13 +103,14 @@ export class OrderListStep {
       this.timeForm.reset(known);
       this.readingForm.adoptColumns(known.columns ?? {});
       this.needsForms = false;
+    } else if (preview.layout !== this.stagesForm.preview.layout) {
+      this.stagesForm.reset(preview, {});
     }
     this.timeForm.expectDates(preview);
     this.readingForm.show(preview);
     this.forms.hidden = false;
     const about = [
       count(preview.row_count, "row"),
-      preview.sheets.length > 1 && `sheet “${preview.sheet}”, one of ${preview.sheets.length}`,
       remembered && "shop settings from your last list with these columns",
     ];
     setText(this.step.subtitle, about.filter(Boolean).join(" · "));

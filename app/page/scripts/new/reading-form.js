@@ -30,6 +30,11 @@ const LABELS = { date_order: "Dates", decimal_mark: "Numbers", encoding: "Charac
 const JOB_FIELDS = { id: "Order id", due_date: "Due date", release_date: "Release date", weight: "Weight", family: "Family" };
 const OPERATION_FIELDS = { stage: "Stage", duration: "Duration", machine: "Machine" };
 
+const CONTROL_NAMES = new Map([...Object.entries(LABELS), ["sheet", "Sheet"], ["start", "Plan starts"]]);
+
+/** The service's messages name settings as the API does; this names them as the page does. */
+export const inPageTerms = (text) => text.replace(/`([^`]+)`/g, (_, name) => `“${CONTROL_NAMES.get(name) ?? name}”`);
+
 export class ReadingForm {
   values = {};
   columns = {};
@@ -39,8 +44,8 @@ export class ReadingForm {
   constructor(onChange) {
     this.onChange = onChange;
     this.fields = el("div.field-grid");
-    this.sheetField = el("div.field-grid");
-    this.element = el("div.stack.reading", this.sheetField, el("details", el("summary", "Change how the file is read"), this.fields));
+    this.sheetField = el("div.sheet");
+    this.element = el("details.reading", el("summary", "Change how the file is read"), this.fields);
     this.show(null);
   }
 

@@ -1,7 +1,7 @@
 // For an error that a setting settles, offers the choice itself, or a way to the control.
 
 import { button, el } from "../dom.js";
-import { CHOICES } from "./reading-form.js";
+import { CHOICES, inPageTerms } from "./reading-form.js";
 
 function goTo(control) {
   control.closest("details")?.setAttribute("open", "");
@@ -9,15 +9,17 @@ function goTo(control) {
   control.focus({ preventScroll: true });
 }
 
-export function remedyFor(pointer, { readingForm, stagesForm, timeForm }) {
+export function explainFault({ pointer, detail }, { readingForm, stagesForm, timeForm }) {
   const [, root, setting, ...rest] = pointer.split("/").map((part) => part.replaceAll("~1", "/").replaceAll("~0", "~"));
-  if (root !== "settings") return null;
+  const words = (text) => el("span", inPageTerms(text));
+  if (root !== "settings") return words(detail);
   if (["date_order", "decimal_mark"].includes(setting)) {
     const choose = ([value, label]) => button(label, () => readingForm.choose(setting, value));
-    return el("div.actions", CHOICES[setting].map(choose));
+    // The buttons take the place of the advice to API callers.
+    return [words(detail.replace(/; set `.*/, ".")), el("div.actions", CHOICES[setting].slice(0, 2).map(choose))];
   }
   // Looked up again on the click, because a form may have been drawn anew by then.
   const find = () =>
     [timeForm, readingForm, stagesForm].map((form) => form.controlFor(setting, rest)).find(Boolean);
-  return find() && button("Go to the setting", () => goTo(find()), { kind: "link" });
+  return [words(detail), find() && button("Go to the setting", () => goTo(find()), { kind: "link" })];
 }

@@ -6,14 +6,16 @@ import { count } from "../format.js";
 import { Step } from "./step.js";
 import { describeRequest } from "./what-was-read.js";
 
+const keepIdsAsWritten = (key, value, context) => (key === "id" && typeof value === "number" && context?.source) || value;
+
 export function requestStep(file, startOver) {
-  const remedy = (pointer) => pointer && el("code", pointer);
-  const step = new Step(file, { post: () => postJson("schedules", file), remedy, startOver });
+  const explain = ({ pointer, detail }) => [el("span", detail), pointer && el("code", pointer)];
+  const step = new Step(file, { post: () => postJson("schedules", file), explain, startOver });
   setText(step.subtitle, "A JSON request, which carries its own stages and settings");
 
   async function preview() {
     try {
-      const request = JSON.parse(await file.text());
+      const request = JSON.parse(await file.text(), keepIdsAsWritten);
       fill(step.body, card("What was read", describeRequest(request, [])));
       step.ready(`${count(request.jobs.length, "order")} ready to solve.`);
     } catch {
@@ -24,5 +26,5 @@ export function requestStep(file, startOver) {
   }
 
   preview();
-  return step.element;
+  return step;
 }

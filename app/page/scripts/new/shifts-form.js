@@ -1,6 +1,6 @@
 // The shop's weekly shifts. With none, it never closes.
 
-import { button, el, fill, iconButton } from "../dom.js";
+import { button, card, el, fill, iconButton } from "../dom.js";
 
 const DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 
@@ -11,7 +11,7 @@ export class ShiftsForm {
     this.onChange = onChange;
     this.rows = el("div.stack.tight");
     this.addButton = button("Add a shift", () => this.add());
-    this.element = el("fieldset.shifts", el("legend", "Working hours"), this.rows, el("div", this.addButton));
+    this.element = card("Working hours", this.rows, el("div", this.addButton));
   }
 
   reset(shifts) {

@@ -1,6 +1,7 @@
 // The stages in route order, each with its machines and its set-up time.
 
-import { button, card, el, fill, iconButton, select, table } from "../dom.js";
+import { button, card, el, fill, iconButton, select, setText, table } from "../dom.js";
+import { UNIT_SYMBOL } from "../format.js";
 
 function parseMachines(text) {
   if (/^\s*[-+]?\d*\.?\d*\s*$/.test(text)) return Number(text);
@@ -9,6 +10,7 @@ function parseMachines(text) {
 
 export class StagesForm {
   stages = [];
+  setupTitle = el("span", "Set-up");
 
   constructor(onChange) {
     this.onChange = onChange;
@@ -35,6 +37,10 @@ export class StagesForm {
     const suggested = this.hasColumns && knownStages.length ? [] : preview.suggested_stages.filter((stage) => !isKnown(stage));
     this.stages = [...knownStages, ...suggested.map((stage) => ({ machines: "1", setup: "", ...stage }))];
     this.render();
+  }
+
+  showUnit(unit) {
+    setText(this.setupTitle, `Set-up (${UNIT_SYMBOL[unit]})`);
   }
 
   unusedStage() {
@@ -97,8 +103,8 @@ export class StagesForm {
     const columns = [
       { title: "Stage", cell: (stage) => this.control(stage, "name", "Name") },
       this.hasColumns && { title: "Times from column", cell: (stage) => this.control(stage, "column", "Column") },
-      { title: "Machines", cell: (stage) => this.control(stage, "machines", "Machines") },
-      { title: "Set-up time", kind: "narrow", cell: (stage) => this.control(stage, "setup", "Set-up time", setup) },
+      { title: "Machines", kind: "wide", cell: (stage) => this.control(stage, "machines", "Machines") },
+      { title: this.setupTitle, kind: "narrow", cell: (stage) => this.control(stage, "setup", "Set-up time", setup) },
       { title: el("span.unseen", "Actions"), kind: "buttons", cell: (stage) => this.rowButtons(stage) },
     ];
     fill(this.rows, table("Stages", columns.filter(Boolean), this.stages));

@@ -5,17 +5,18 @@ import { button, el, fill, setText } from "../dom.js";
 import { failureNotice } from "../failure.js";
 
 export class Step {
-  /** `post()` resolves to the new schedule. `remedy` is as for `failureNotice`. */
-  constructor(file, { post, remedy, startOver }) {
-    Object.assign(this, { post, remedy });
+  /** `post()` resolves to the new schedule. `explain` is as for `failureNotice`. */
+  constructor(file, { post, explain, headControl, startOver }) {
+    Object.assign(this, { post, explain });
     this.subtitle = el("p.subtitle");
     this.messages = el("div.stack.messages");
     this.body = el("div.stack");
     this.state = el("span", { role: "status" }, "Reading the file…");
     this.solveButton = button("Solve", () => this.solve(), { kind: "primary", disabled: true });
+    const actions = el("div.actions", headControl, button("Choose another file", startOver));
     this.element = el(
       "div.stack",
-      el("div.page-head", el("div", el("h1", file.name), this.subtitle), button("Choose another file", startOver)),
+      el("div.page-head", el("div", el("h1", file.name), this.subtitle), actions),
       [this.messages, this.body, el("div.solve-bar", this.state, this.solveButton)],
     );
   }
@@ -27,7 +28,7 @@ export class Step {
   }
 
   fail(error, retry) {
-    const message = failureNotice(error, { retry, remedy: this.remedy });
+    const message = failureNotice(error, { retry, explain: this.explain });
     if (!message) return;
     fill(this.messages, message);
     const showProblem = () => this.messages.scrollIntoView({ block: "center" });

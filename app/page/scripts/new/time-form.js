@@ -1,7 +1,7 @@
 // The schedule's name, when and where it starts, its working hours and how long to search.
 
-import { HOUR, UNIT_MS } from "../format.js";
 import { button, card, el, field, fill, select } from "../dom.js";
+import { HOUR, UNIT_MS } from "../format.js";
 import { ShiftsForm } from "./shifts-form.js";
 
 const ownZone = () => Intl.DateTimeFormat().resolvedOptions().timeZone;
@@ -30,16 +30,15 @@ export class TimeForm {
     this.startHint = el("span");
     const { controls } = this;
     this.element = card(
-      "Time",
+      "This schedule",
       el(
         "div.field-grid.pairs",
+        field("Name", controls.name),
         field("Plan starts", controls.start, this.startHint),
         field("Plant's time zone", controls.timezone),
         field("Times are in", controls.time_unit, "Unless a column names its unit."),
         field("Search for at most", controls.time_limit_seconds, "Seconds. It ends sooner once proved."),
       ),
-      this.shiftsForm.element,
-      field("Schedule name", controls.name),
     );
   }
 

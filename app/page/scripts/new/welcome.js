@@ -15,8 +15,8 @@ async function fetchExample(name) {
   return response;
 }
 
-export function welcome(open) {
-  const messages = el("div.stack");
+export function welcome(open, message) {
+  const messages = el("div.stack", message);
   const picker = el("input", {
     type: "file",
     accept: ".csv,.tsv,.txt,.xlsx,.xlsm,.json",
