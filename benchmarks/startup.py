@@ -43,7 +43,7 @@ def first_answer(database: Path, cache: Path | None) -> tuple[float, float]:
 
         def check_patience() -> None:
             if server.poll() is not None or perf_counter() - started > PATIENCE_SECONDS:
-                raise RuntimeError(f"the server gave no answer:\n{log_path.read_text(errors='replace')}")
+                raise RuntimeError("the server gave no answer")
 
         try:
             while (schedule := _ask(port, "/schedules", two_stage(15, (2, 3), "loose"))) is None:
@@ -54,10 +54,13 @@ def first_answer(database: Path, cache: Path | None) -> tuple[float, float]:
                 check_patience()
                 schedule = _ask(port, f"/schedules/{schedule['id']}?wait=5") or schedule
             answered = perf_counter() - started
+            if schedule["status"] != "completed" or schedule["summary"]["stop_reason"] == "solver_failed":
+                raise RuntimeError("the solve failed")
+        except RuntimeError as error:
+            error.add_note(f"The server's log:\n{log_path.read_text(errors='replace')}")
+            raise
         finally:
             server.terminate()
-    if schedule["status"] != "completed" or schedule["summary"]["stop_reason"] == "solver_failed":
-        raise RuntimeError(f"the solve failed:\n{log_path.read_text(errors='replace')}")
     return accepted, answered
 
 
