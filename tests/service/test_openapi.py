@@ -1,0 +1,73 @@
+"""The published contract: a snapshot that makes any change visible, and Schemathesis against the real service."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.service.shops import small_shop, solve
+
+SNAPSHOT = Path(__file__).parents[2] / "docs/openapi.json"
+CHECKS = (
+    "not_a_server_error",
+    "status_code_conformance",
+    "content_type_conformance",
+    "response_headers_conformance",
+    "response_schema_conformance",
+)
+
+
+def test_the_document_matches_its_snapshot(embedded):
+    """After a change that breaks no client, run this test with DUELINE_TEST_UPDATE=1."""
+    document = embedded.client.get("/openapi.json").json()
+    if os.environ.get("DUELINE_TEST_UPDATE"):
+        SNAPSHOT.write_text(json.dumps(document, indent=2) + "\n")
+    assert document == json.loads(SNAPSHOT.read_text())
+
+
+def test_every_error_is_a_problem_document(embedded):
+    for path in embedded.client.get("/openapi.json").json()["paths"].values():
+        for operation in path.values():
+            for code, response in operation["responses"].items():
+                assert (list(response.get("content", ())) == ["application/problem+json"]) == (int(code) >= 400)
+
+
+def test_the_examples_run(embedded):
+    paths = embedded.client.get("/openapi.json").json()["paths"]
+
+    def example(path):
+        return paths[path]["post"]["requestBody"]["content"]["application/json"]["example"]
+
+    first = solve(embedded, example("/schedules"))
+    second = embedded.client.post(f"/schedules/{first['id']}/replan?wait=60", json=example("/schedules/{id}/replan"))
+    assert (first["status"], second.json()["status"]) == ("completed", "completed")
+
+
+def test_schemathesis_finds_no_500_and_no_reply_outside_the_schema(server, tmp_path):
+    """DUELINE_TEST_EXAMPLES=300 makes a long run, and DUELINE_TEST_SEED another one."""
+    # With real ids the routes get past their 404. Delete has its own, or it would remove the other.
+    kept, doomed = (solve(server, small_shop(start="2027-03-01T06:00:00Z"))["id"] for _ in range(2))
+    (tmp_path / "schemathesis.toml").write_text(
+        f'[parameters]\n"path.id" = "{kept}"\n'
+        f'[[operations]]\ninclude-method = "DELETE"\nparameters = {{ "path.id" = "{doomed}" }}\n'
+    )
+    examples = os.environ.get("DUELINE_TEST_EXAMPLES")
+    options = {
+        "--checks": ",".join(CHECKS),
+        "--phases": "examples,coverage,fuzzing,stateful" if examples else "examples,fuzzing",
+        "--max-examples": examples or "8",
+        "--seed": os.environ.get("DUELINE_TEST_SEED", "1"),
+        "--suppress-health-check": "all",
+        "--request-timeout": "90",
+    }
+    command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json"]
+    run = subprocess.run(
+        [*command, *(f"{name}={value}" for name, value in options.items())],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
+    print(run.stdout, run.stderr)
+    assert run.returncode == 0
+    assert not server.events(level="error")
