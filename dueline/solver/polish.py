@@ -8,7 +8,7 @@ from dueline.solver.incumbent import Incumbent
 from dueline.solver.kernels.layout import FAR, NONE, Ints
 from dueline.solver.problem import Problem
 from dueline.solver.timetable import Timetable, complete
-from dueline.solver.walker import Round, Walker
+from dueline.solver.walker import Arrangement, Round, Walker
 
 MOVES_PER_JOB = 40
 
@@ -23,9 +23,8 @@ def polish(problem: Problem, incumbent: Incumbent, seed: int, most_work: int) ->
     moves = min(MOVES_PER_JOB * len(order), most_work // work_per_move)
     time = problem.typical_time
     rules = Round(moves, time / 2, time / 20, weight_rate=float(timetable.tardiness))
-    walker = Walker(problem, len(order), np.zeros(problem.job_count), seed)
-    for work in walker.run(order, len(order), None, rules):
-        yield work
+    walker = Walker(problem, Arrangement(order, len(order)), rules, np.zeros(problem.job_count), seed)
+    yield from walker.run()
     incumbent.offer(complete(problem, walker.best_places()[0]), "local_search")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from dueline.shop import Shop
 from dueline.solver.instance import build_instance
-from dueline.solver.kernels.decoding import decode
+from dueline.solver.kernels.decoding import WAITING, decode, decode_by_stage
 from dueline.solver.kernels.layout import FAR, LEAST_SETUP, NONE, PLACE, Instance, Ints, Records
 from dueline.solver.kernels.windows import find_earliest_times, find_latest_ends
 from dueline.solver.setups import late_jobs_never_help
@@ -30,7 +30,7 @@ class Problem:
         self.has_setups = any(stage.setup for stage in shop.stages)
         self.has_calendars = len(instance.stretches) > 0
         self.is_plain = not self.has_calendars and all(instance.stages["interchangeable"].tolist())
-        self.no_pins = np.full(instance.operations.shape, NONE, np.int64)
+        self.no_tweaks = np.full((self.job_count, 2 * self.stage_count), NONE, np.int64)
         self._machine_state = np.concatenate([instance.machines["ready"], instance.machines["family"]])
 
         self.alone, arrivals = self._run_each_alone(instance)
@@ -87,12 +87,17 @@ class Problem:
         return np.full((self.job_count, 3 * self.stage_count), NONE, np.int64).view(PLACE)
 
     def list_schedule(
-        self, order: Ints, *, skip_late: bool, pins: Ints | None = None, thrift: int = 0
+        self, order: Ints, *, skip_late: bool, tweaks: Ints | None = None, thrift: int = 0
     ) -> tuple[Records, int]:
         """The places of the jobs in `order`, and how much of their weight is on time."""
         places = self.empty_places()
-        pins = self.no_pins if pins is None else pins
-        return places, decode(self.instance, order, pins, thrift, skip_late, self.machine_state(), places)
+        tweaks = self.no_tweaks if tweaks is None else tweaks
+        return places, decode(self.instance, order, tweaks, thrift, skip_late, self.machine_state(), places)
+
+    def schedule_by_stage(self, order: Ints, tweaks: Ints, thrift: int) -> tuple[Records, int]:
+        places, queue = self.empty_places(), np.empty(self.job_count, WAITING)
+        decode_by_stage(self.instance, order, tweaks, thrift, self.machine_state(), places, queue)
+        return places, int(self.weights[order] @ (queue["completion"][order] <= self.dues[order]))
 
     def _run_each_alone(self, instance: Instance) -> tuple[Ints, Ints]:
         completions, arrivals = np.empty(self.job_count, np.int64), np.zeros(self.shortest.shape, np.int64)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from dueline.shop import Job, Machine, SetupRule, Shop, Stage
+from dueline.solver.excerpts import excerpt_of
 from dueline.solver.kernels.simplex import evaluate_bound, optimise
 from dueline.solver.pools import find_pools
 from dueline.solver.published import search_as_published
@@ -11,7 +12,7 @@ from dueline.solver.set_search import SetSearch
 from dueline.solver.setups import matrix_table
 from dueline.solver.start import make_start
 from dueline.solver.trees import PairSearch, ShopSearch
-from dueline.solver.walker import Round, Walker
+from dueline.solver.walker import Arrangement, Round, Walker
 
 
 def call_every_kernel() -> None:
@@ -23,8 +24,9 @@ def call_every_kernel() -> None:
     optimise(lp, 0.0, 1)
     evaluate_bound(lp)
     next(SetSearch(problem, start.incumbent, lp).passes())
-    next(Walker(problem, len(jobs), np.zeros(len(jobs)), 0).run(jobs, len(jobs), None, Round(1, 1.0, 1.0)))
+    next(Walker(problem, Arrangement(jobs, len(jobs)), Round(1, 1.0, 1.0), np.zeros(len(jobs)), 0).run())
+    problem.schedule_by_stage(jobs, problem.no_tweaks, 0)
     PairSearch(problem, jobs).advance(1)
-    ShopSearch(problem, problem.instance, jobs).advance(1)
+    ShopSearch(problem, excerpt_of(problem.instance, jobs)).advance(1)
     next(search_as_published(problem, start.incumbent))
     matrix_table(Shop([Stage("A", machines, SetupRule(0, 0, {"F": {"F": 1}}, False))], []), {"F": 0})

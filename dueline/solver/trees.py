@@ -4,14 +4,19 @@ from typing import Protocol
 
 import numpy as np
 
-from dueline.solver.kernels.layout import FAR, NONE, Instance, Ints, Records
+from dueline.solver.excerpts import Excerpt
+from dueline.solver.kernels.layout import FAR, NONE, Ints, Records
 from dueline.solver.kernels.memo import COUNTS, Memo
+from dueline.solver.kernels.packing import ITEM, Packing
 from dueline.solver.kernels.pair_tree import JOBS_PER_WORD, PAIR_CURSOR, PAIR_JOB, PAIR_STEP, PairTree, search_pairs
 from dueline.solver.kernels.shop_tree import CURSOR, MEMBER, STEP, ShopTree, search_shop
 from dueline.solver.problem import Problem
 
 MOST_MEMO_CELLS = 8_000_000
 WORK_PER_ENTRY = 400
+MOST_PACKED = 16
+PS = 3000
+LL = 3
 
 
 class Tree(Protocol):
@@ -43,17 +48,14 @@ class _GrowingMemo:
 
 
 class ShopSearch:
-    """Looks for a plan of `jobs` with all on time or, given `cost_to_beat`, for ever cheaper ones."""
+    """Looks for a plan of an excerpt with all its jobs on time or, given `cost_to_beat`, for ever cheaper ones."""
 
-    def __init__(
-        self, problem: Problem, instance: Instance, jobs: Ints, cost_to_beat: tuple[int, int] | None = None
-    ) -> None:
-        self._problem, self._instance = problem, instance
-        jobs = jobs[np.argsort(problem.dues[jobs] - problem.work[jobs], kind="stable")]
-        is_visited = problem.shortest[jobs] > 0
+    def __init__(self, problem: Problem, excerpt: Excerpt, cost_to_beat: tuple[int, int] | None = None) -> None:
+        self._problem = problem
+        self._jobs, self._instance = jobs, instance = excerpt
+        is_visited = instance.operations["shortest"] > 0
         members = np.empty(len(jobs), MEMBER)
-        members["job"], members["stage"] = jobs, is_visited.argmax(axis=1)
-        members["arrival"] = instance.jobs["release"][jobs]
+        members["stage"], members["arrival"] = is_visited.argmax(axis=1), instance.jobs["release"]
         steps = np.zeros(np.count_nonzero(is_visited) + 1, STEP)
         steps["start"] = -FAR
         width = 2 * (len(jobs) + len(instance.machines) + 1)
@@ -61,10 +63,10 @@ class ShopSearch:
         self._tree = ShopTree(
             members=members,
             steps=steps,
-            machine_state=problem.machine_state(),
-            by_deadline=np.ascontiguousarray(instance.operations["latest_end"][jobs].T).argsort(axis=1),
+            machine_state=np.concatenate([instance.machines["ready"], instance.machines["family"]]),
+            by_deadline=np.ascontiguousarray(instance.operations["latest_end"].T).argsort(axis=1),
             heads=np.empty(is_visited.shape, np.int64),
-            signature=np.empty((2, width), np.int64),
+            signature=np.zeros((2, width), np.int64),
             cursor=np.array([(0, 0, cost_to_beat is None, *(cost_to_beat or (0, 0)))], CURSOR),
         )
 
@@ -84,7 +86,7 @@ class ShopSearch:
     def places(self) -> Records:
         places, steps = self._problem.empty_places(), self._tree.steps[1:]
         for field in ("machine", "start", "end"):
-            places[field][self._tree.members["job"][steps["member"]], steps["stage"]] = steps[field]
+            places[field][self._jobs[steps["member"]], steps["stage"]] = steps[field]
         return places
 
 
@@ -120,7 +122,8 @@ class PairSearch:
             states=states,
             steps=steps,
             is_placed=np.zeros(len(jobs), np.int64),
-            cursor=np.array([(0, 0, words, self._first_machines)], PAIR_CURSOR),
+            cursor=np.array([(0, 0, words, self._first_machines, PS, LL)], PAIR_CURSOR),
+            packing=Packing(np.empty(MOST_PACKED, ITEM), np.empty(len(ready), np.int64)),
         )
 
     @property
@@ -132,9 +135,9 @@ class PairSearch:
 
     def places(self) -> Records:
         problem = self._problem
-        order, pins = self._jobs[self._tree.steps["job"]], problem.no_pins.copy()
+        order, tweaks = self._jobs[self._tree.steps["job"]], problem.no_tweaks.copy()
         free = problem.instance.machines["ready"][: self._first_machines].tolist()
         for job, rank in zip(order.tolist(), self._tree.steps["machine"].tolist(), strict=True):
-            pins[job, 0] = machine = sorted(range(len(free)), key=free.__getitem__)[rank]
+            tweaks[job, 0] = machine = sorted(range(len(free)), key=free.__getitem__)[rank]
             free[machine] += problem.shortest[job, 0]
-        return problem.list_schedule(order, skip_late=False, pins=pins)[0]
+        return problem.list_schedule(order, skip_late=False, tweaks=tweaks)[0]

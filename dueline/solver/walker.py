@@ -1,26 +1,26 @@
 """Holds a walk's arrays, and runs one round of annealing at a time on them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from dueline.solver.kernels.annealing import anneal
-from dueline.solver.kernels.layout import FAR, PLACE, Floats, Ints, Records
+from dueline.solver.kernels.decoding import WAITING
+from dueline.solver.kernels.layout import FAR, Floats, Ints, Records
 from dueline.solver.kernels.moves import MOST_EDITS
 from dueline.solver.kernels.walk import TOTALS, WALK, Walk
 from dueline.solver.problem import Problem
 
 MOST_SNAPSHOT_CELLS = 1_000_000
-SLICE = 8_000_000
+SLICE = 6_000_000
 """The most work between two returns to Python. A unit is a nanosecond or two."""
 
 
-@dataclass(frozen=True, slots=True)
-class Round:
-    """Energies and temperatures are in milliseconds of tardiness."""
+class Round(NamedTuple):
+    """Energies and temperatures are in milliseconds of tardiness. The names are those of the walk's status."""
 
-    moves: int
+    round_moves: int
     hottest: float
     coldest: float
     target: int = 0
@@ -30,77 +30,91 @@ class Round:
     price_rate: float = 0.0
     price_limit: float = float("inf")
     skips_late: bool = False
+    by_stage: bool = False
     thrift: int = 0
-    uses_pins: bool = False
+    exchange_share: int = 0
+    tweak_share: int = 0
+
+
+class Arrangement(NamedTuple):
+    order: Ints
+    size: int
+    """The first so many jobs of `order` are scheduled."""
+    tweaks: Ints | None = None
 
 
 class Walker:
-    def __init__(self, problem: Problem, job_count: int, prices: Floats, seed: int) -> None:
-        self._problem = problem
-        machine_count = len(problem.instance.machines)
-        width = TOTALS + machine_count * (1 if problem.is_plain else 2)
-        shift = max(1 if job_count < 40 else 2, (job_count * width // MOST_SNAPSHOT_CELLS).bit_length())
-        shift += problem.is_plain and job_count > 300
-        snapshots = np.zeros((2, (job_count >> shift) + 2, width), np.int64)
-        snapshots[0, 0, TOTALS:] = _first_state(problem)
+    """One round of annealing."""
+
+    def __init__(self, problem: Problem, start: Arrangement, rules: Round, prices: Floats, seed: int) -> None:
+        self._problem, self._rules = problem, rules
+        is_plain = problem.is_plain and not rules.by_stage and not rules.tweak_share
+        first_state = _sorted_free_times(problem) if is_plain else problem.machine_state()
+        count, width = len(start.order), TOTALS + len(first_state)
+        shift = max(1 + (count > 40) + (is_plain and count > 300), (count * width // MOST_SNAPSHOT_CELLS).bit_length())
+        snapshots = np.zeros((2, (count >> shift) + 2, width), np.int64)
+        snapshots[0, 0, TOTALS:] = first_state
+        tweaks = problem.no_tweaks if start.tweaks is None or not rules.tweak_share else start.tweaks
+        settings = rules._asdict() | {
+            "is_plain": is_plain,
+            "snapshot_shift": shift,
+            "by_family": problem.has_setups,
+            "typical_time": int(problem.typical_time),
+            "size": start.size,
+            "ceiling": FAR,
+            "best_on_time": -1,
+            "random": (seed * 0x9E3779B97F4A7C15 + 0x1234567) % (1 << 62) | 1,
+        }
         self._walk = Walk(
-            order=np.empty(job_count, np.int64),
-            pins=problem.no_pins if problem.is_plain else problem.no_pins.copy(),
+            order=start.order.copy(),
+            tweaks=tweaks.copy() if rules.tweak_share else tweaks,
             prices=prices,
             snapshots=snapshots,
             state=np.empty(width, np.int64),
-            route=np.empty(problem.stage_count, PLACE),
+            places=problem.empty_places(),
+            queue=np.empty(problem.job_count, WAITING),
             edits=np.empty((MOST_EDITS, 3), np.int64),
-            best_order=np.empty(job_count, np.int64),
-            best_pins=problem.no_pins if problem.is_plain else problem.no_pins.copy(),
-            status=np.zeros(1, WALK),
+            best_order=np.empty(count, np.int64),
+            best_tweaks=tweaks.copy() if rules.tweak_share else tweaks,
+            status=np.array([tuple(settings.get(name, 0) for name in WALK.names or ())], WALK),
         )
-        self.status = status = self._walk.status[0]
-        status["is_plain"], status["by_family"], status["snapshot_shift"] = problem.is_plain, problem.has_setups, shift
-        status["random"] = (seed * 0x9E3779B97F4A7C15 + 0x1234567) % (1 << 62) | 1
+        self._status = self._walk.status[0]
 
     @property
     def best_on_time(self) -> int:
-        """Of this round."""
-        return int(self.status["best_on_time"])
+        return int(self._status["best_on_time"])
 
-    def run(self, order: Ints, size: int, pins: Ints | None, rules: Round, ceiling: int = FAR) -> Iterator[int]:
-        """Anneal from the first `size` jobs of `order`, yielding the work done at each return to Python."""
-        walk, status = self._walk, self.status
-        walk.order[:] = order
-        if not self._problem.is_plain:
-            walk.pins[:] = self._problem.no_pins if pins is None else pins
-        for name in ("hottest", "coldest", "target", "price_limit", "skips_late", "thrift"):
-            status[name] = getattr(rules, name)
-        for name in ("weight_rate", "tardiness_rate", "time_rate", "price_rate"):
-            status[name] = getattr(rules, name)
-        status["size"], status["moves"], status["round_moves"], status["best_on_time"] = size, 0, rules.moves, -1
-        status["exchange_share"], status["pin_share"] = 30 * (rules.target > 0), 20 * rules.uses_pins
-        status["ceiling"] = ceiling
+    def aim(self, *, above: int, ceiling: int) -> None:
+        """Look only for more on-time weight than `above`, and stop at `ceiling`."""
+        self._status["ceiling"] = ceiling
+        if self._rules.target:
+            self._status["target"] = max(above + 1, self._status["target"])
+
+    def run(self, most_work: int = SLICE) -> Iterator[int]:
+        """Yields the work done at each return to Python."""
         is_new_order = goes_on = True
         while goes_on:
-            status["work"] = 0
-            goes_on = anneal(self._problem.instance, walk, is_new_order, SLICE)
+            self._status["work"] = 0
+            goes_on = anneal(self._problem.instance, self._walk, is_new_order, min(most_work, SLICE))
             is_new_order = False
-            yield int(status["work"])
+            yield int(self._status["work"])
 
-    def best_order(self) -> tuple[Ints, int, Ints]:
-        """The round's best order, its size and its pins."""
-        return self._walk.best_order.copy(), int(self.status["best_size"]), self._walk.best_pins.copy()
+    def best(self) -> Arrangement:
+        return Arrangement(self._walk.best_order.copy(), int(self._status["best_size"]), self._walk.best_tweaks.copy())
 
-    def last_order(self) -> tuple[Ints, int, Ints]:
-        return self._walk.order.copy(), int(self.status["size"]), self._walk.pins.copy()
+    def last(self) -> Arrangement:
+        return Arrangement(self._walk.order, int(self._status["size"]), self._walk.tweaks)
 
     def best_places(self) -> tuple[Records, int]:
-        walk, status = self._walk, self.status
-        order = walk.best_order[: status["best_size"]]
-        skip_late, thrift = bool(status["skips_late"]), int(status["thrift"])
-        return self._problem.list_schedule(order, skip_late=skip_late, pins=walk.best_pins, thrift=thrift)
+        """The best arrangement's places and on-time weight."""
+        order, tweaks, rules = self._walk.best_order[: self._status["best_size"]], self._walk.best_tweaks, self._rules
+        if rules.by_stage:
+            return self._problem.schedule_by_stage(order, tweaks, rules.thrift)
+        return self._problem.list_schedule(order, skip_late=rules.skips_late, tweaks=tweaks, thrift=rules.thrift)
 
 
-def _first_state(problem: Problem) -> Ints:
-    if not problem.is_plain:
-        return problem.machine_state()
-    ready = problem.instance.machines["ready"].tolist()
-    bounds = problem.instance.stages[["first_machine", "end_machine"]].tolist()
-    return np.array([time for first, end in bounds for time in sorted(ready[first:end])])
+def _sorted_free_times(problem: Problem) -> Ints:
+    ready, times = problem.instance.machines["ready"].tolist(), list[int]()
+    for stage in problem.shop.stages:
+        times += sorted(ready[len(times) : len(times) + len(stage.machines)])
+    return np.array(times)

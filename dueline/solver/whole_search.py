@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from dueline.solver.excerpts import excerpt_of
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.kernels.shop_tree import EXHAUSTED, PLAN_FOUND
 from dueline.solver.problem import Problem
@@ -22,7 +23,7 @@ def search_whole_shop(problem: Problem, incumbent: Incumbent, *, breaks_ties: bo
         weight, tardiness = incumbent.best()[0].cost
         return weight - fixed_weight, tardiness - fixed_tardiness
 
-    tree = ShopSearch(problem, problem.instance, problem.open_jobs, cost_to_beat())
+    tree = ShopSearch(problem, excerpt_of(problem.instance, problem.open_jobs), cost_to_beat())
     budget = 50_000
     while True:
         before = tree.work

@@ -65,10 +65,10 @@ def _keep_if_best(walk: Walk) -> None:
         status.best_on_time, status.best_tardiness, status.best_size = on_time, status.tardiness, status.size
         for position in range(len(walk.order)):
             walk.best_order[position] = walk.order[position]
-        if not status.is_plain:
+        if status.tweak_share:
             for job in walk.order:
-                for stage in range(walk.pins.shape[1]):
-                    walk.best_pins[job, stage] = walk.pins[job, stage]
+                for stage in range(walk.tweaks.shape[1]):
+                    walk.best_tweaks[job, stage] = walk.tweaks[job, stage]
     if status.target and on_time >= status.target:
         status.target = on_time + 1
         status.moves = min(status.moves, status.round_moves >> 1)

@@ -4,7 +4,7 @@ from dueline.solver.jit import helper, inlined
 from dueline.solver.kernels.layout import NONE, Instance, Record
 from dueline.solver.kernels.walk import CLOCK, LATE_WEIGHT, Walk, last_snapshot
 
-SWAP, SHIFT, PIN = range(3)
+SWAP, SHIFT, TWEAK = range(3)
 MOST_EDITS = 32
 NEARBY = 8
 
@@ -32,8 +32,8 @@ def propose(instance: Instance, walk: Walk) -> bool:
     kind, position = random_below(status, 100), _pick_position(walk)
     if kind < status.exchange_share:
         return status.size < len(walk.order) and _exchange(instance, walk, position)
-    if kind < status.exchange_share + status.pin_share:
-        return _pin(instance, walk, position)
+    if kind < status.exchange_share + status.tweak_share:
+        return _tweak(instance, walk, position)
     if status.by_family and kind & 3 == 0:
         return _join_family(instance, walk, position)
     reach = NEARBY if random_below(status, 4) else _any_scale(status, status.size)
@@ -52,8 +52,8 @@ def propose(instance: Instance, walk: Walk) -> bool:
 def undo(walk: Walk) -> None:
     for index in range(walk.status[0].edits - 1, -1, -1):
         kind, source, target = walk.edits[index, 0], walk.edits[index, 1], walk.edits[index, 2]
-        if kind == PIN:
-            walk.pins[source // walk.pins.shape[1], source % walk.pins.shape[1]] = target
+        if kind == TWEAK:
+            walk.tweaks[source // walk.tweaks.shape[1], source % walk.tweaks.shape[1]] = target
         else:
             _rearrange(walk, kind, target, source)
 
@@ -125,24 +125,26 @@ def _remove(instance: Instance, walk: Walk, position: int) -> None:
 
 
 @helper
-def _pin(instance: Instance, walk: Walk, position: int) -> bool:
-    """Tie an operation to a machine, or untie it: the machine that ends it first is not always the best."""
+def _tweak(instance: Instance, walk: Walk, position: int) -> bool:
+    """Pin an operation to a machine, move it in its queue, or lift either: the greedy choice is not always the best."""
     status, job = walk.status[0], walk.order[position]
-    stage = random_below(status, len(instance.stages))
-    rule, operation, pin = instance.stages[stage], instance.operations[job, stage], NONE
-    if operation.shortest == 0 or rule.end_machine - rule.first_machine == 1:
+    column = stage = random_below(status, len(instance.stages))
+    rule, operation, tweak = instance.stages[stage], instance.operations[job, stage], NONE
+    if operation.shortest == 0:
         return False
-    if walk.pins[job, stage] == NONE:
+    if status.by_stage and stage > 0 and (rule.interchangeable or random_below(status, 2)):
+        column += len(instance.stages)
+        if random_below(status, 2):
+            tweak = (random_below(status, 129) - 64) * status.typical_time * (1 + 3 * random_below(status, 2)) >> 7
+    elif walk.tweaks[job, column] == NONE and rule.end_machine - rule.first_machine > 1:
         # Most pins change nothing at first, and would pile up if they were as easy to set as to lift.
-        pin = rule.first_machine + random_below(status, 4 * (rule.end_machine - rule.first_machine))
-        if pin >= rule.end_machine or instance.durations[operation.durations_at + instance.machines[pin].column] == 0:
+        tweak = rule.first_machine + random_below(status, 4 * (rule.end_machine - rule.first_machine))
+        if tweak >= rule.end_machine or not instance.durations[operation.durations_at + instance.machines[tweak].column]:
             return False
-    walk.edits[0, 0], walk.edits[0, 1], walk.edits[0, 2] = (
-        PIN,
-        job * len(instance.stages) + stage,
-        walk.pins[job, stage],
-    )
-    walk.pins[job, stage], status.edits = pin, 1
+    if tweak == walk.tweaks[job, column]:
+        return False
+    walk.edits[0, 0], walk.edits[0, 1], walk.edits[0, 2] = TWEAK, job * walk.tweaks.shape[1] + column, walk.tweaks[job, column]
+    walk.tweaks[job, column], status.edits = tweak, 1
     status.first_changed = status.last_changed = position
     return True
 

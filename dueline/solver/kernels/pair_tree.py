@@ -8,9 +8,10 @@ first. A plan is therefore an order plus a first-stage machine for each job, and
 
 from typing import NamedTuple
 
-from dueline.solver.jit import inlined, kernel
+from dueline.solver.jit import helper, inlined, kernel
 from dueline.solver.kernels.layout import FAR, Ints, Records, record_type
 from dueline.solver.kernels.memo import Memo, is_dominated
+from dueline.solver.kernels.packing import Packing, refute_packing
 from dueline.solver.kernels.shop_tree import EXHAUSTED, PAUSED, PLAN_FOUND
 
 JOBS_PER_WORD = 62
@@ -18,7 +19,7 @@ JOBS_PER_WORD = 62
 PAIR_JOB = record_type("first second due")
 """`due` has the transfer time taken off, as have the second stage's free times."""
 PAIR_STEP = record_type("job machine")
-PAIR_CURSOR = record_type("depth work words first_machines")
+PAIR_CURSOR = record_type("depth work words first_machines packing_steps least_left")
 
 
 class PairTree(NamedTuple):
@@ -31,6 +32,7 @@ class PairTree(NamedTuple):
     steps: Records
     is_placed: Ints
     cursor: Records
+    packing: Packing
 
 
 @kernel
@@ -51,7 +53,7 @@ def search_pairs(tree: PairTree, memo: Memo, budget: int) -> int:
         tree.is_placed[step.job] = True
         state = tree.states[cursor.depth + 1]
         cursor.work += 20 + 4 * job_count
-        if _rest_may_fit(tree, state) and not is_dominated(memo, state, state, cursor.words):
+        if _rest_may_fit(tree, state) and not is_dominated(memo, state, state, cursor.words) and _rest_packs(tree, state):
             cursor.depth += 1
             tree.steps[cursor.depth].job, tree.steps[cursor.depth].machine = 0, -1
         else:
@@ -136,3 +138,26 @@ def _room(state: Ints, first: int, end: int, deadline: int) -> int:
     for slot in range(first, end):
         room += max(0, deadline - state[slot])
     return room
+
+
+@helper
+def _rest_packs(tree: PairTree, state: Ints) -> bool:
+    cursor, items = tree.cursor[0], tree.packing.items
+    seconds = cursor.words + cursor.first_machines
+    if not cursor.least_left <= len(tree.jobs) - cursor.depth - 1 <= len(items):
+        return True
+    for is_first in (True, False):
+        count = 0
+        for position in range(len(tree.jobs) - 1, -1, -1):
+            index = position if is_first else tree.by_due[position]
+            if not tree.is_placed[index]:
+                job = tree.jobs[index]
+                items[count].time = job.first if is_first else job.second
+                items[count].deadline = job.due - job.second * is_first
+                count += 1
+        frees = state[cursor.words : seconds] if is_first else state[seconds:]
+        steps = refute_packing(tree.packing, count, frees, cursor.packing_steps)
+        cursor.work += 4 * count + 4 * len(frees) * abs(steps)
+        if steps < 0:
+            return False
+    return True

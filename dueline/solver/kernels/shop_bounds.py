@@ -1,6 +1,6 @@
 """Bounds for a node of the shop tree. They assume that no operation still to come starts before the last one did."""
 
-from dueline.solver.jit import helper
+from dueline.solver.jit import helper, inlined
 from dueline.solver.kernels.capacity import open_between
 from dueline.solver.kernels.layout import FAR, Instance, Ints, Record, Records
 from dueline.solver.kernels.placement import place
@@ -18,8 +18,8 @@ def can_still_win(
         member = members[index]
         if member.stage == len(instance.stages):
             continue
-        job = instance.jobs[member.job]
-        lateness = _run_alone(instance, member, state, step.start, heads[index]) - job.due
+        job = instance.jobs[index]
+        lateness = _run_alone(instance, index, member, state, step.start, heads[index]) - job.due
         cursor.work += 3 * len(instance.machines)
         if lateness > 0:
             if cursor.all_on_time:
@@ -35,11 +35,11 @@ def can_still_win(
 
 
 @helper
-def _run_alone(instance: Instance, member: Record, state: Ints, floor: int, heads: Ints) -> int:
+def _run_alone(instance: Instance, job: int, member: Record, state: Ints, floor: int, heads: Ints) -> int:
     """The job's earliest completion; `heads` gets its earliest start at each stage."""
     arrival, completion = member.arrival, FAR
     for stage in range(member.stage, len(instance.stages)):
-        rule, operation = instance.stages[stage], instance.operations[member.job, stage]
+        rule, operation = instance.stages[stage], instance.operations[job, stage]
         if operation.shortest == 0:
             continue
         if not rule.needs_job or operation.least_setup == 0:
@@ -65,15 +65,15 @@ def _overfills(
     rule = instance.stages[stage]
     tries_windows = len(members) <= MOST_MEMBERS_FOR_WINDOWS
     for opener in range(len(members) if tries_windows else 1):
-        if tries_windows and not _is_waiting(instance, members[opener], stage):
+        if tries_windows and not _is_waiting(instance, members, opener, stage):
             continue
         earliest = heads[opener, stage] if tries_windows else -FAR
         work, opens = 0, FAR
         cursor.work += len(members) * (2 + rule.end_machine - rule.first_machine) >> 1
         for index in by_deadline:
-            if not _is_waiting(instance, members[index], stage) or heads[index, stage] < earliest:
+            if not _is_waiting(instance, members, index, stage) or heads[index, stage] < earliest:
                 continue
-            operation = instance.operations[members[index].job, stage]
+            operation = instance.operations[index, stage]
             work += operation.shortest
             opens = min(opens, heads[index, stage])
             room = 0
@@ -87,6 +87,6 @@ def _overfills(
     return False
 
 
-@helper
-def _is_waiting(instance: Instance, member: Record, stage: int) -> bool:
-    return bool(member.stage <= stage and instance.operations[member.job, stage].shortest > 0)
+@inlined
+def _is_waiting(instance: Instance, members: Records, job: int, stage: int) -> bool:
+    return bool(members[job].stage <= stage and instance.operations[job, stage].shortest > 0)

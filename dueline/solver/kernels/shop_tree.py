@@ -18,8 +18,8 @@ PAUSED, PLAN_FOUND, EXHAUSTED = range(3)
 STEP = record_type("member stage machine start end arrival_before free_before family_before late_weight tardiness")
 """The operation last tried at a depth, what it overwrote, and the cost of the jobs completed up to and with it."""
 CURSOR = record_type("depth work all_on_time weight_to_beat tardiness_to_beat")
-MEMBER = record_type("job stage arrival")
-"""A job of the search, its next stage (past the last once it is complete) and its arrival there."""
+MEMBER = record_type("stage arrival")
+"""A job's next stage (past the last once it is complete) and its arrival there."""
 
 
 class ShopTree(NamedTuple):
@@ -72,14 +72,14 @@ def _choose_next(instance: Instance, tree: ShopTree) -> bool:
         member = tree.members[index]
         if member.stage == len(instance.stages):
             continue
-        rule, operation = instance.stages[member.stage], instance.operations[member.job, member.stage]
+        rule, operation = instance.stages[member.stage], instance.operations[index, member.stage]
         cursor.work += 6 * (rule.end_machine - rule.first_machine)
         for number in range(rule.first_machine, rule.end_machine):
             machine = instance.machines[number]
             duration = instance.durations[operation.durations_at + machine.column]
             if duration == 0 or _has_better_twin(instance, state, rule, number, member.arrival):
                 continue
-            setup = setup_time(instance, member.stage, state[machine_count + number], member.job)
+            setup = setup_time(instance, member.stage, state[machine_count + number], index)
             start, end = place(instance.stretches, rule, machine, state[number], setup, member.arrival, duration)
             if rule.setup_kind == NO_SETUP:
                 first_end = min(first_end, end)
@@ -119,13 +119,13 @@ def _apply(instance: Instance, tree: ShopTree) -> None:
     cursor, state, machine_count = tree.cursor[0], tree.machine_state, len(instance.machines)
     parent, step = tree.steps[cursor.depth], tree.steps[cursor.depth + 1]
     member = tree.members[step.member]
-    job = instance.jobs[member.job]
+    job = instance.jobs[step.member]
     step.stage, step.arrival_before = member.stage, member.arrival
     step.free_before, step.family_before = state[step.machine], state[machine_count + step.machine]
     state[step.machine], state[machine_count + step.machine] = step.end, job.family
     member.arrival = step.end + instance.stages[member.stage].transfer
     member.stage += 1
-    while member.stage < len(instance.stages) and instance.operations[member.job, member.stage].shortest == 0:
+    while member.stage < len(instance.stages) and instance.operations[step.member, member.stage].shortest == 0:
         member.stage += 1
     step.late_weight, step.tardiness = parent.late_weight, parent.tardiness
     if member.stage == len(instance.stages) and step.end > job.due:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from numpy import uint64
 
 from dueline.solver.jit import helper, inlined
-from dueline.solver.kernels.decoding import occupy, route_job
+from dueline.solver.kernels.decoding import decode_by_stage, occupy, route_job
 from dueline.solver.kernels.layout import FAR, Floats, Instance, Ints, Record, Records, record_type
 
 LATE_WEIGHT, TARDINESS, CLOCK = range(3)
@@ -15,9 +15,9 @@ TOTALS = 3
 
 WALK = record_type(
     # How an order is judged.
-    "is_plain skips_late thrift snapshot_shift"
-    # What the moves may do. Of every 100, so many exchange jobs with the outside, and so many pin a machine.
-    " target ceiling exchange_share pin_share by_family"
+    "is_plain by_stage skips_late thrift snapshot_shift"
+    # What the moves may do. Of every 100, so many exchange jobs with the outside, and so many tweak one.
+    " target ceiling exchange_share tweak_share by_family typical_time"
     # The current order.
     " size weight late_weight tardiness busy_until"
     # The order on trial.
@@ -32,16 +32,17 @@ WALK = record_type(
 class Walk(NamedTuple):
     order: Ints
     """The first `size` jobs are scheduled, in this order. The rest are outside."""
-    pins: Ints
+    tweaks: Ints
     prices: Floats
     """What each job's use of the machines is worth, from the linear relaxation."""
     snapshots: Ints
     """[0]: the state before every 2**snapshot_shift-th position. [1]: the same for the order on trial."""
     state: Ints
-    route: Records
+    places: Records
+    queue: Records
     edits: Ints
     best_order: Ints
-    best_pins: Ints
+    best_tweaks: Ints
     status: Records
 
 
@@ -51,21 +52,29 @@ def evaluate(instance: Instance, walk: Walk, allowance: float) -> float:
     status, state, snapshots = walk.status[0], walk.state, walk.snapshots
     shift, size, width = status.snapshot_shift, status.trial_size, len(state)
     machines = state[TOTALS:]
+    if status.by_stage:
+        status.first_changed, status.last_changed = 0, size
     index = status.first_changed >> shift
     for slot in range(width):
         state[slot] = snapshots[0, index, slot]
     position = begin = index << shift
     is_aligned = size == status.size
     status.trial_snapshots = FAR
+    if status.by_stage:
+        decode_by_stage(instance, walk.order[:size], walk.tweaks, status.thrift, machines, walk.places, walk.queue)
+        status.work += 2 * size * _job_work(instance, status)
     while position < size:
         stop = min(position + (1 << shift), size)
         if status.is_plain:
             _run_plain(instance, walk.order, position, stop, status.skips_late, state)
+        elif status.by_stage:
+            for job in walk.order[position:stop]:
+                _count(instance.jobs[job], walk.queue[job].completion, status.skips_late, state)
         else:
             for job in walk.order[position:stop]:
-                completion = route_job(instance, machines, job, walk.pins, status.thrift, walk.route)
+                completion = route_job(instance, machines, job, walk.tweaks, status.thrift, walk.places[0])
                 if _count(instance.jobs[job], completion, status.skips_late, state):
-                    occupy(instance, machines, job, walk.route)
+                    occupy(instance, machines, job, walk.places[0])
         position, index = stop, index + 1
         lead, differences = 0, 0
         for slot in range(width):
