@@ -8,7 +8,7 @@ PYTHON := $(shell for name in $(BIN)/python python3 python3.14 python3.13 python
 	$$name $(NEW_ENOUGH) 2>/dev/null && echo $$name && exit; done; echo python3)
 endif
 
-.PHONY: help run test lint format bench bench-quick pins install install-bench install-all python
+.PHONY: help run test test-tools kernels lint format bench bench-quick pins install install-bench install-all python
 .NOTPARALLEL:
 
 help:
@@ -17,12 +17,16 @@ help:
 run: install ## Serve the API and the page on http://127.0.0.1:8000
 	@exec $(BIN)/dueline serve $(ARGS)
 
-test: install-all ## Run every test, on real Postgres, Redis and Chromium
+test: test-tools kernels ## Run every test, on real Postgres, Redis and Chromium
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+test-tools: install-all
 	@$(BIN)/python -m tests.support.servers
 	@$(BIN)/python -m tests.support.browser
+
+kernels: install
 	@echo "Loading the solver; the first time, it is compiled."
 	@$(BIN)/python -c "from dueline.solving import warm_up; warm_up()"
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: install-all ## Check style, types and the layers
 	$(BIN)/ruff check
