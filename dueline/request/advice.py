@@ -1,6 +1,7 @@
 """Warnings about a request that is valid but perhaps not what its author meant."""
 
 from collections.abc import Iterator, Sequence
+from unicodedata import normalize
 
 from dueline.request.body import RequestBody
 from dueline.request.errors import quoted
@@ -24,6 +25,8 @@ def advise(body: RequestBody, shop: Shop) -> Iterator[str]:
         families = {job.family for job in shop.jobs}
         for stage in shop.stages:
             yield from _about_setups(stage, families)
+        if any(stage.setup for stage in shop.stages):
+            yield from _about_spelling(families | {m.family for stage in shop.stages for m in stage.machines})
     if not body.timezone and any(m.calendar and m.calendar.week for stage in shop.stages for m in stage.machines):
         yield "There is no `timezone`, so shifts keep the offset of `start` (or UTC) and ignore clock changes."
 
@@ -34,6 +37,15 @@ def _about_setups(stage: Stage, families: set[str | None]) -> Iterator[str]:
     listed = set(stage.setup.matrix).union(*stage.setup.matrix.values())
     if unused := sorted(listed - families - {machine.family for machine in stage.machines}):
         yield f"The set-up matrix of {quoted(stage.name)} lists {some('family', unused)}, which no job has."
+
+
+def _about_spelling(families: set[str | None]) -> Iterator[str]:
+    spellings: dict[str, str] = {}
+    for family in sorted(family for family in families if family is not None):
+        first = spellings.setdefault(normalize("NFKC", family).strip().rstrip(".").casefold(), family)
+        if first != family:
+            yield f"Families {quoted(first)} and {quoted(family)} are spelled differently, so they count as two."
+            return
 
 
 def some(noun: str, names: Sequence[str]) -> str:

@@ -43,6 +43,11 @@ def _blank_as_none(value: object) -> object:
     return None if isinstance(value, str) and not value.strip() else value
 
 
+def _family(value: object) -> str | None:
+    """Exports leave the field blank for "none". Read as a name, it would spare unrelated jobs their set-ups."""
+    return None if _blank_as_none(value) is None else scalars.label(value)
+
+
 def _title(value: object) -> str:
     if isinstance(value, str) and len(value) > limits.MAX_TITLE_LENGTH:
         raise ValueError(f"must be at most {limits.MAX_TITLE_LENGTH:,} characters long")
@@ -72,7 +77,7 @@ _DURATION = {"anyOf": [{"type": "number", "minimum": 0}, _TEXT]}
 _NAME = {"type": "string", "maxLength": limits.MAX_NAME_LENGTH}
 
 Name = Annotated[str, PlainValidator(scalars.name), _schema(_NAME | {"minLength": 1}, {"type": "integer"})]
-Family = Annotated[str, PlainValidator(scalars.label), _schema(_NAME, {"type": "integer"})]
+Family = Annotated[str | None, PlainValidator(_family), _schema(_NAME, {"type": "integer"})]
 Title = Annotated[str, PlainValidator(_title), _schema(_TEXT | {"maxLength": limits.MAX_TITLE_LENGTH}, _NUMBER)]
 Flag = Annotated[bool, PlainValidator(scalars.flag), _schema({"type": "boolean"}, _TEXT)]
 Weekday = Annotated[int, PlainValidator(scalars.weekday), WithJsonSchema(_TEXT | {"examples": list(scalars.DAYS)})]

@@ -123,6 +123,12 @@ def test_python_values_become_json():
     assert parse_request(json.loads(json.dumps(parsed.data))) == parsed
 
 
+def test_a_blank_family_is_no_family():
+    jobs = job("A", 1, family=""), job("B", 1, family=" "), job("C", 1, family=0)
+    shop = parse_request(request(*jobs, stages=[stage("Cut", [{"name": "Saw", "family": ""}])])).shop
+    assert [each.family for each in (*shop.jobs, *shop.stages[0].machines)] == [None, None, "0", None]
+
+
 def test_an_unpausable_operation_needs_only_one_machine_that_it_fits():
     machines = ["Days", {"name": "Fast", "speed": 2}]
     data = request(job("A", 960), stages=[stage("Cut", machines, pausable=False)], shifts=[shift("08:00", "16:00")])
@@ -134,6 +140,10 @@ def test_an_unpausable_operation_needs_only_one_machine_that_it_fits():
     [
         (request(*(job(i, 1, due_date=-1) for i in range(5))), 'can start: jobs "0", "1", "2" and 2 more'),
         (request(job("A", 1, due_date=5, release_date=9)), 'release date: job "A"'),
+        (
+            request(job("A", 1, family="red"), job("B", 1, family="Red "), stages=[stage("Cut", setup={"default": 1})]),
+            'Families "Red " and "red"',
+        ),
         (request(), "No job has a due date"),
         (request(stages=[stage("Cut", transfer_time=1)]), "no stage follows"),
         (request(job("A", 1, family="a"), stages=[stage("Cut", setup={"matrix": {"a": {"A": 1}}})]), 'family "A"'),
