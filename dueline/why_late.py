@@ -41,6 +41,10 @@ def explain_lateness(request: Request, outcome: Outcome, tardiness: Mapping[int,
     for index, due in dues.items():
         job, stage = shop.jobs[index], None
         alone = f"Even with the shop to itself it could not finish before {when(earliest[index])}."
+        if earliest[index] > due + tardiness[index]:
+            # Following a job of the right family can save more set-up time than it costs to wait for it.
+            earliest[index] = due + tardiness[index]
+            alone = "With the shop to itself it would be no sooner, because it would need a longer set-up."
         if index in bottlenecks:
             stage_index, load = bottlenecks[index]
             stage = shop.stages[stage_index].name

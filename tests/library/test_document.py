@@ -89,6 +89,15 @@ def test_the_message_names_what_makes_it_impossible():
     assert "frozen" in why_late(frozen, [[(0, 0, 9)]])["message"]
 
 
+def test_the_earliest_completion_is_never_after_the_completion():
+    # Alone, C needs 50 minutes of set-up and ends at 60. Behind B it needs none.
+    paint = stage("Paint", [{"name": "Booth", "family": "a"}], setup={"matrix": {"a": {"c": 50}}})
+    data = request(job("B", 10, family="b"), job("C", 10, family="c", due_date=5), stages=[paint])
+    reason = why_late(data, [[(0, 0, 10)], [(0, 10, 20)]], earliest=[10, 60])
+    assert (reason["cause"], reason["earliest_completion"]) == ("impossible", 20)
+    assert reason["message"].endswith("no sooner, because it would need a longer set-up.")
+
+
 def test_capacity_names_the_stage_with_most_work_for_its_open_time():
     # By minute 40, Cut has 24 minutes of work for 40 open, and Sew 20 for 16. Job Z is due later and does not count.
     stages = [stage("Cut"), stage("Sew", downtime=[{"start": 0, "end": 24}])]
