@@ -68,21 +68,22 @@ class _Check:
     def stage(self, index: int, stage: Stage) -> None:
         plan, jobs, arrival, completion = self._plan, self._shop.jobs, self._arrival, self.completion
         machines, rule, transfer = stage.machines, stage.setup, stage.transfer_time
-        chosen, begins = plan.machine[:, index].tolist(), plan.setup_start[:, index].tolist()
-        starts, ends = plan.start[:, index].tolist(), plan.end[:, index].tolist()
+        order = plan.start[:, index].argsort()
+        # Gathered ahead of the loop, which on a large plan would otherwise spend most of its time on cache misses.
+        columns = [table[:, index][order].tolist() for table in (plan.machine, plan.setup_start, plan.start, plan.end)]
+        times = [job.times[index] for job in jobs]
         free = [max(self._shop.now, machine.available_from) for machine in machines]
         family = [machine.family for machine in machines]
         hours = [self._open_time(machine.calendar) if machine.calendar else None for machine in machines]
         fixed = self._fixed(index, free, family) if self._shop.fixed else ()
         count = len(machines)
 
-        for job in plan.start[:, index].argsort().tolist():
-            time, place = jobs[job].times[index], chosen[job]
+        for job, place, begin, start, end in zip(order.tolist(), *columns, strict=True):
+            time = times[job]
             if time is None or not 0 <= place < count:
                 if time is not None or place != SKIPPED:
                     self._fault(job, index, "has no machine" if time else "is placed, though the job skips the stage")
                 continue
-            begin, start, end = begins[job], starts[job], ends[job]
             if job not in fixed:
                 open_time = hours[place]
                 worked = end - start if open_time is None else open_time.worked(start, end)
