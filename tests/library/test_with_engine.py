@@ -1,0 +1,113 @@
+"""The manual's examples, the edges of the limits and the promises of re-planning, with the real solver."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+import dueline
+from dueline.checker import find_faults
+from dueline.document import describe, read_operations
+from dueline.gantt import gantt
+from dueline.replan import ReplanBody, replan
+from dueline.request import RequestBody, parse_request
+from dueline.solving import run
+from tests.library.shops import MONDAY, job, request, shift, stage
+
+ROOT = Path(__file__).parents[2]
+MANUAL = (ROOT / "docs" / "modelling.md").read_text(encoding="utf-8")
+WORKED_EXAMPLES = re.findall(r"```json\n(.*?)```\s*(Completions: [^\n]*)?", MANUAL, re.DOTALL)
+BERLIN = {"start": MONDAY, "timezone": "Europe/Berlin"}
+YEAR = 365.25 * 1440
+
+
+def example(name):
+    return json.loads((ROOT / "examples" / name).read_text(encoding="utf-8"))
+
+
+def solved(parsed, old=None):
+    return describe(parsed, run(parsed, previous=read_operations(parsed, old["operations"]) if old else ()))
+
+
+@pytest.fixture(scope="module")
+def plant():
+    parsed = parse_request(example("plant.json") | {"time_limit_seconds": 0.3})
+    return parsed, solved(parsed)
+
+
+@pytest.mark.parametrize(("text", "claim"), WORKED_EXAMPLES, ids=range(len(WORKED_EXAMPLES)))
+def test_the_manual_s_examples_end_when_it_says(text, claim):
+    jobs = dueline.solve(json.loads(text))["jobs"]
+    assert claim == "Completions: " + ", ".join(f"`{each['id']}` {each['completion']}" for each in jobs) + "."
+
+
+@pytest.mark.parametrize("model", [RequestBody, ReplanBody])
+def test_the_manual_names_every_field(model):
+    schema = model.model_json_schema()
+    names = {name for part in (schema, *schema["$defs"].values()) for name in part["properties"]}
+    assert {name for name in names if f"`{name}`" not in MANUAL} == set()
+
+
+def test_the_first_example_beats_due_date_order_by_far():
+    summary = dueline.solve(example("orders.json"))["summary"]
+    assert summary["optimal"]
+    assert summary["baseline_tardy_jobs"] >= summary["tardy_jobs"] + 4 > 4
+
+
+def test_the_plant_example_raises_no_warning_and_has_every_kind_of_bar(plant):
+    assert plant[1]["warnings"] == []
+    assert {bar["kind"] for bar in gantt(*plant)["bars"]} == {"operation", "setup", "closed"}
+
+
+def test_replanning_again_and_again_with_nothing_changed_keeps_what_began_and_is_never_worse(plant):
+    parsed, old = plant
+    for now in range(0, 4500, 173):
+        parsed = replan(parsed, old, {"now": now, "time_limit_seconds": 0})
+        new = solved(parsed, old)
+        assert new["summary"]["tardy_weight"] <= old["summary"]["tardy_weight"]
+        assert [each for each in old["operations"] if each["start"] < now and each not in new["operations"]] == []
+        old = new
+
+
+@pytest.mark.parametrize("now", range(100, 3000, 290))
+@pytest.mark.parametrize("place", [{"machine": "Fibre"}, {"stage": "Bend"}, {"stage": "Weld"}])
+def test_work_delayed_by_a_breakdown_still_obeys_every_rule(plant, now, place):
+    changes = {"now": now, "downtime": [{"start": now - 50, "end": now + 200, **place}], "time_limit_seconds": 0}
+    parsed = replan(*plant, changes)
+    outcome = run(parsed)
+    for (job_index, stage_index), setup_start in parsed.fixed_setup_starts.items():
+        outcome.plan.setup_start[job_index, stage_index] = setup_start
+    # Fixed operations escape most rules, so the plan is judged as if the re-plan had fixed none.
+    unfixed = parse_request(parsed.data | {"now": 0, "fixed": plant[0].data["fixed"]})
+    assert find_faults(unfixed.shop, outcome.plan, outcome.tardy_weight) == []
+
+
+@pytest.mark.parametrize(
+    ("data", "makespan"),
+    [
+        (request(job("A", 99 * YEAR, release_date=100 * YEAR, due_date=-100 * YEAR, weight=1e6)), 199 * YEAR),
+        (request(job("A", 60 * 5000), start=MONDAY, shifts=[shift("00:00", "01:00", ["mon"])]), 4999 * 7 * 1440 + 60),
+        (request(downtime=[{"start": -100 * YEAR, "end": 100 * YEAR}], seed=-(2**63)), 100 * YEAR + 10),
+        (
+            request(job("A", 540), stages=[stage("Cut", pausable=False)], shifts=[shift("22:00", "06:00")], **BERLIN),
+            (244 * 24 + 6) * 60,  # 06:00 on 31 October, after the one night of nine hours
+        ),
+        (
+            request(
+                job("A", 600),
+                stages=[stage("Cut", ["Short", {"name": "Long", "shifts": [shift("10:00", "20:00")]}], pausable=False)],
+                shifts=[shift("00:00", "08:00")],
+                start=MONDAY,
+            ),
+            20 * 60,
+        ),
+        (request(shifts=[shift("08:00", "16:00")], **BERLIN) | {"jobs": []}, 0),
+    ],
+    ids=["centuries", "an hour a week", "long downtime", "clock change", "fits one machine", "no jobs"],
+)
+def test_what_is_accepted_at_the_edges_can_be_solved_and_drawn(data, makespan):
+    parsed = parse_request(data)
+    result = solved(parsed)
+    assert (result["summary"]["makespan"], result["summary"]["stop_reason"]) == (makespan, "optimal")
+    assert max((bar["end"] for bar in gantt(parsed, result)["bars"]), default=0) == makespan
