@@ -15,11 +15,21 @@ from app.supervisor import Supervisor
 
 logger = logging.getLogger(__name__)
 
+_KEEP_ALIVE_SECONDS = 75
+"""Longer than most clients and proxies keep an idle connection, so that none sends on one just as it is closed."""
+
 
 class _Server(uvicorn.Server):
     def __init__(self, service: Service) -> None:
-        app = create_app(service)
-        super().__init__(uvicorn.Config(app, log_config=None, access_log=False, ws="none", timeout_graceful_shutdown=5))
+        config = uvicorn.Config(
+            create_app(service),
+            log_config=None,
+            access_log=False,
+            ws="none",
+            timeout_keep_alive=_KEEP_ALIVE_SECONDS,
+            timeout_graceful_shutdown=5,
+        )
+        super().__init__(config)
         self._service = service
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:

@@ -90,12 +90,16 @@ class Attempt:
     def _persistently(self, write: Callable[[], T]) -> T:
         """Keeps a finished plan in hand through a database outage, unless the process is told to stop."""
         self._pulse.expect_end_within(float("inf"))
+        told = False
         while True:
             try:
                 return write()
             except DatabaseUnavailableError:
                 if self._stopping.is_set():
                     raise
+                if not told:
+                    logger.warning("Holding the result until the database is back")
+                    told = True
                 time.sleep(0.25)
 
     def _starting_plan(self, request: Request) -> tuple[Sequence[PlacedOperation], FoundBy]:
@@ -107,7 +111,10 @@ class Attempt:
     def _snapshot(self, request: Request, outcome: Outcome, reason: StopReason | None) -> Snapshot:
         """The outcome as it is stored: never a worse plan, nor a weaker bound, than an earlier attempt saved."""
         saved = self._held.status["summary"]
-        bound = max(outcome.lower_bound, 0 if saved is None else round(saved["lower_bound"] * WEIGHT_SCALE))
+        bound = outcome.lower_bound
+        # A saved bound that a checked plan beats was wrong, and is dropped.
+        if saved is not None and (earlier := round(saved["lower_bound"] * WEIGHT_SCALE)) <= outcome.tardy_weight:
+            bound = max(bound, earlier)
         result = describe(request, replace(outcome, lower_bound=bound, stop_reason=reason))
         summary = result["summary"]
         if saved is not None and _rank(saved) < _rank(summary):

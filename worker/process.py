@@ -59,6 +59,7 @@ class Worker(logging.Filter):
         # What is loaded now lives for good, and scanning it would add pauses to small solves.
         gc.freeze()
         self._state = "ready"
+        threading.Thread(target=self._show_life, daemon=True).start()
         self._report()
         logger.info("The solver is compiled and ready", extra={"seconds": round(time.monotonic() - began, 1)})
 
@@ -112,27 +113,28 @@ class Worker(logging.Filter):
             os._exit(0)
 
     def _report_forever(self) -> None:
-        threading.Thread(target=self._show_life, daemon=True).start()
         while True:
-            self._report()
-            time.sleep(min(self._settings.heartbeat_seconds, 0.25 if self._outage.active else float("inf")))
+            time.sleep(self._settings.heartbeat_seconds if self._report() else _IDLE_POLL_SECONDS)
 
     def _show_life(self) -> None:
         while True:
-            if self._state == "ready":
-                self._tell_parent("")
+            self._tell_parent("")
             time.sleep(1)
 
-    def _report(self) -> None:
+    def _report(self) -> bool:
+        """Signs the roster, and counts the workers that share this machine's cores."""
         with self._reporting:
             try:
                 roster.report(self._database, self._id, self._state)
                 workers = roster.alive(self._database, self._settings.stale_seconds)
             except DatabaseUnavailableError as error:
-                self._outage.failed(error)
-            else:
-                self._outage.passed()
-                self._workers_here = max(1, sum(worker.machine == roster.this_machine() for worker in workers))
+                # A new SQLite file has no tables until the parent has made them, which is no news.
+                if self._state == "ready":
+                    self._outage.failed(error)
+                return False
+        self._outage.passed()
+        self._workers_here = max(1, sum(worker.machine == roster.this_machine() for worker in workers))
+        return True
 
 
 def main(worker_id: str) -> None:
@@ -146,10 +148,11 @@ def main(worker_id: str) -> None:
         # The parent has the same settings, and says what is wrong with them.
         sys.exit(1)
     configure_logging(settings, worker)
-    worker.start()
     if settings.broker_url is None:
+        worker.start()
         worker.take_from_database()
     else:
         from worker.celery_worker import take_from_broker
 
+        worker.start()
         take_from_broker(settings.broker_url, worker_id, worker.run_schedule)

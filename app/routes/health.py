@@ -39,12 +39,14 @@ class Readiness(TypedDict):
     workers: WorkerCounts
 
 
+@public.head("/healthz", include_in_schema=False)
 @public.get("/healthz")
 async def get_health(service: Running) -> Health:
     """The process is alive."""
     return Health(status="ok", api_key_required=bool(service.settings.api_keys))
 
 
+@public.head("/readyz", include_in_schema=False)
 @public.get("/readyz", responses=problems(503))
 async def get_readiness(service: Running) -> Readiness:
     """200 when the database is reachable and migrated, so that posts are accepted."""

@@ -1,5 +1,6 @@
 """Brings a database up to this version's schema. Safe to run from several processes at once."""
 
+import math
 import time
 from pathlib import Path
 
@@ -18,13 +19,15 @@ def migrations_folder() -> Path:
 
 
 def migrate(database: Database, patience_seconds: float = 0) -> None:
-    deadline = time.monotonic() + patience_seconds
+    """The patience counts from the first failure, so that a slow first try does not use it up."""
+    deadline = math.inf
     while True:
         try:
             if database.revision() != SCHEMA_REVISION:
                 _upgrade(database)
             return
         except DatabaseUnavailableError:
+            deadline = min(deadline, time.monotonic() + patience_seconds)
             if time.monotonic() >= deadline:
                 raise
             time.sleep(0.25)

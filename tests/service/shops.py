@@ -6,7 +6,7 @@ from random import Random
 
 from tests.support.service import until
 
-QUICK_RECOVERY = {"heartbeat_seconds": 0.25, "stale_seconds": 3, "sweep_seconds": 0.2}
+QUICK_RECOVERY = {"heartbeat_seconds": 0.5, "stale_seconds": 3, "sweep_seconds": 0.2}
 CRASHING = {"PYTHONPATH": Path(__file__).parent / "crashing"}
 
 
@@ -78,17 +78,14 @@ def planned(server, schedule_id):
 
 
 def ended(server, schedule_id):
-    schedule = server.client.get(f"/schedules/{schedule_id}?wait=60").json()
-    assert schedule["status"] not in ("queued", "running"), schedule
-    return schedule
+    path = f"/schedules/{schedule_id}"
+    until(lambda: server.client.get(f"{path}/status?wait=10").json()["finished_at"], 120, "the schedule to end")
+    return server.client.get(path).json()
 
 
 def metric(server, name):
-    return float(
-        next(line for line in server.client.get("/metrics").text.splitlines() if line.startswith(name + " ")).split()[
-            -1
-        ]
-    )
+    lines = server.client.get("/metrics").text.splitlines()
+    return float(dict(line.rsplit(" ", 1) for line in lines)[name])
 
 
 def assert_problem(answer, code):

@@ -42,6 +42,12 @@ def test_a_retry_keeps_the_saved_plan_and_bound(database, searched):
     assert summary["found_by"] == searched["summary"]["found_by"]
 
 
+def test_a_retry_drops_a_saved_bound_that_its_plan_disproves(database, searched):
+    summary = retry(database, searched, lower_bound=searched["summary"]["tardy_weight"] + 1)
+    assert summary["lower_bound"] < summary["tardy_weight"]
+    assert not summary["optimal"]
+
+
 def test_a_retry_is_no_worse_even_if_the_solver_ignores_the_saved_plan(database, searched, monkeypatch):
     monkeypatch.setattr(attempt, "run", lambda request, **options: solving.run(request, **options | {"previous": ()}))
     assert retry(database, searched)["tardy_weight"] == searched["summary"]["tardy_weight"]

@@ -2,13 +2,17 @@
 
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
+import httpx
 import psutil
 import pytest
 
 from app.settings import SettingsError, load_settings
 from tests.service.shops import assert_problem, post, small_shop, solve
+from tests.support.servers import free_port
 from tests.support.service import Server, run_dueline, until
 
 ROOT = Path(__file__).parents[2]
@@ -37,6 +41,24 @@ def test_a_port_in_use_is_a_message_and_not_a_traceback(embedded):
     refused = run_dueline("serve", "--port", embedded.url.rpartition(":")[2], **embedded.settings)
     assert (refused.returncode, refused.stderr.count("\n")) == (1, 1)
     assert "--port" in refused.stderr
+
+
+def test_posts_that_arrive_before_a_new_database_exists_are_accepted(tmp_path):
+    server, port = Server(tmp_path), free_port()
+    server.arguments[-1] = str(port)
+
+    def post_at_once():
+        with suppress(httpx.ConnectError):
+            return client.post(f"http://127.0.0.1:{port}/schedules", json=small_shop())
+
+    try:
+        server.launch()
+        with httpx.Client(timeout=90, trust_env=False) as client, ThreadPoolExecutor(4) as pool:
+            answers = list(pool.map(lambda _: until(post_at_once, 90), range(4)))
+    finally:
+        server.stop()
+    assert [answer.status_code for answer in answers] == [202] * 4, server.log
+    assert not server.events(level="warning") + server.events(level="error")
 
 
 def test_only_the_worker_loads_numba(embedded):

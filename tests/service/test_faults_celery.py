@@ -134,15 +134,28 @@ def test_a_long_queue_breeds_no_copies_of_its_messages(stack, server):
 
 
 def test_postgres_restarted_mid_solve(stack, server, worker):
-    schedule_id = post(server, endless_shop(seconds=1))
-    planned(server, schedule_id)
+    schedule_id = post(server, endless_shop())
+    before = planned(server, schedule_id)
     stack.postgres.kill()
     for answer in (server.client.post("/schedules", json=small_shop()), server.client.get("/readyz")):
         assert_problem(answer, 503)
         assert answer.headers["Retry-After"]
     assert server.client.get("/healthz").status_code == 200
     stack.postgres.start()
-    assert_sound(endless_shop(), ended(server, schedule_id))
+    assert status(server, schedule_id)["status"] == "running"
+    assert_recovered(server, schedule_id, before)
+    assert len(worker.events("Started", schedule_id=schedule_id)) == 1
+
+
+def test_a_solve_that_ends_while_postgres_is_down_is_stored_afterwards(stack, server, worker):
+    schedule_id = post(server, endless_shop(seconds=3))
+    started(worker, schedule_id, attempt=1)
+    stack.postgres.kill()
+    until(lambda: worker.events("Holding the result until the database is back", schedule_id=schedule_id))
+    stack.postgres.start()
+    schedule = ended(server, schedule_id)
+    assert schedule["summary"]["stop_reason"] == "time_limit"
+    assert_sound(endless_shop(), schedule)
     assert len(worker.events("Started", schedule_id=schedule_id)) == 1
 
 
@@ -179,6 +192,6 @@ def test_one_message_delivered_twice(stack, server, worker):
 
 
 def test_a_solver_process_that_crashes_every_time(server):
-    schedule = solve(server, small_shop(name="crash in every search"))
+    schedule = ended(server, post(server, small_shop(name="crash in every search")))
     assert (schedule["status"], schedule["summary"]["stop_reason"]) == ("completed", "solver_failed")
     assert_sound(small_shop(), schedule)

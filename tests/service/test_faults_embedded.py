@@ -95,7 +95,7 @@ def test_ctrl_c_answers_waiters_and_a_second_server_on_the_same_file_goes_on(ser
 
 
 def test_a_search_that_always_crashes_ends_on_the_fallback_plan(server):
-    schedule = solve(server, small_shop(name="crash in every search"))
+    schedule = ended(server, post(server, small_shop(name="crash in every search")))
     assert (schedule["status"], schedule["summary"]["stop_reason"]) == ("completed", "solver_failed")
     assert len(server.events("Started", schedule_id=schedule["id"])) == 3
     assert_sound(small_shop(), schedule)

@@ -213,6 +213,7 @@ def test_metrics_count_what_other_processes_did(server):
 
 
 def test_health(server):
+    assert [server.client.head(path).status_code for path in ("/healthz", "/readyz")] == [200, 200]
     assert server.client.get("/healthz").json() == {"status": "ok", "api_key_required": False}
     assert server.client.get("/readyz").json() == {
         "status": "ready",

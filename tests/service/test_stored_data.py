@@ -6,6 +6,7 @@ Never regenerate them: a change of format needs a migration or a reader that mak
 
 import json
 import sqlite3
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
@@ -15,12 +16,13 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
+from sqlalchemy import event
 
 from app.settings import SettingsError
 from app.store.database import Database
 from app.store.migrate import migrate, migrations_folder
 from app.store.tables import SCHEMA_REVISION, metadata
-from tests.service.shops import ended
+from tests.service.shops import QUICK_RECOVERY, ended, metric
 from tests.support.service import Server, run_dueline
 
 FIRST_FORMAT = Path(__file__).parent / "first_format"
@@ -48,19 +50,24 @@ def test_a_database_of_the_first_format_is_read_whole(database_url, tmp_path):
         migrate(database)
     answers = json.loads((FIRST_FORMAT / f"{kind}.json").read_text())
 
-    with Server(tmp_path, database_url=database_url) as server:
+    with Server(tmp_path, database_url=database_url, **QUICK_RECOVERY) as server:
         assert len(server.client.get("/schedules").json()["items"]) == len(answers)
         for then in answers:
             path = f"/schedules/{then['schedule']['id']}"
             assert server.client.get(f"{path}/request").json() == then["request"]
             now = ended(server, then["schedule"]["id"])
-            if then["schedule"]["status"] == "queued":
-                assert now["status"] == "completed"
-            else:
+            if then["schedule"]["finished_at"]:
                 assert holds(now, then["schedule"])
+            else:
+                assert now["status"] == "completed"
+                assert now["summary"]["stop_reason"] != "solver_failed"
+                if saved := then["schedule"]["summary"]:
+                    assert now["summary"]["tardy_weight"] <= saved["tardy_weight"]
             if now["summary"] is not None:
-                for part in ("gantt", "export?format=xlsx"):
-                    assert server.client.get(f"{path}/{part}").status_code == 200
+                bars = server.client.get(f"{path}/gantt").json()["bars"]
+                assert sum(bar["kind"] == "operation" for bar in bars) == len(now["operations"])
+                assert server.client.get(f"{path}/export?format=xlsx").status_code == 200
+        assert metric(server, "dueline_solve_seconds_count") == len(answers) - 2  # Two ended with no plan.
         first = answers[0]
         again = server.client.post("/schedules", json=first["request"], headers={"Idempotency-Key": "first"})
         assert again.json()["id"] == first["schedule"]["id"]
@@ -77,6 +84,23 @@ def test_several_processes_may_migrate_at_once(database_url):
     with ThreadPoolExecutor() as pool:
         runs = list(pool.map(lambda _: run_dueline("migrate", database_url=database_url), range(3)))
     assert [(run.returncode, run.stdout) for run in runs] == [(0, runs[0].stdout)] * 3
+
+
+def test_a_slow_first_try_that_meets_a_lock_is_tried_again(tmp_path):
+    """Switching a new file to WAL fails while anyone reads it, as the worker that starts beside the API may."""
+    path = tmp_path / "dueline.db"
+    with closing(sqlite3.connect(path)) as reader, closing(Database(f"sqlite:///{path}", 0.2)) as database:
+        reader.execute("BEGIN")
+        reader.execute("SELECT * FROM sqlite_master")
+
+        @event.listens_for(database.engine, "handle_error")
+        def let_go_late(_):
+            time.sleep(0.2)
+            reader.rollback()
+
+        migrate(database, patience_seconds=0.1)
+        assert not reader.in_transaction
+        assert database.revision() == SCHEMA_REVISION
 
 
 def test_a_database_from_a_newer_version_is_left_alone(database):
