@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta, timezone
+from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import lru_cache
 
 from dueline.orders.numbers import plain
@@ -66,9 +66,29 @@ def _day(year: int, month: int, day: int) -> date | None:
         return None
 
 
+_REWRITES = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in (
+        # JavaScript and Java follow the offset with the zone's name.
+        (r"(?<=[+-]\d{4}) \([^()]*\)$|(?<=:\d\d)\[[^][]*\]$|(?<=\dz)\[utc\]$", ""),
+        # Db2 and SAS join the day and the time with a hyphen or a colon.
+        (r"^(\d{4}-\d\d-\d\d)-(\d\d)\.(\d\d)\.", r"\1 \2:\3:"),
+        (r"^(\d\d[a-z]{3}(?:\d\d){1,2}):", r"\1 "),
+        (r"(\d\d?)[時时시] ?(\d\d)[分분]", r" \1:\2"),
+        (r"(?:上午|午前|오전) ?([\d:]+)$", r" \1 am"),
+        (r"(?:下午|午後|오후) ?([\d:]+)$", r" \1 pm"),
+        (r"\b(?:12 )?noon$", "12:00"),
+        (r"\([月火水木金土日월화수목금토일]\)|星期[一二三四五六日]", " "),
+    )
+]
+
+
 def split_clock(text: str) -> tuple[str, timedelta | None, timezone | None]:
     """The text without its time of day, that time, and its offset."""
     text = " ".join(plain(text).lower().split())
+    for pattern, replacement in _REWRITES:
+        text = pattern.sub(replacement, text)
+    text = " ".join(text.split())
     found = next((match for pattern in _CLOCKS if (match := pattern.search(text))), None)
     if found is None:
         return text, None, None
@@ -97,7 +117,7 @@ def _month(word: str) -> int | None:
 
 def written_date(cell: Cell) -> WrittenDate | None:
     """None where the cell is not a date in text."""
-    if not isinstance(cell, str) or not 3 <= len(cell) <= 60:
+    if not isinstance(cell, str) or not 3 <= len(cell) <= 90:
         return None
     try:
         return _take_apart(cell)
@@ -105,8 +125,15 @@ def written_date(cell: Cell) -> WrittenDate | None:
         return None
 
 
+def is_date(cell: Cell) -> bool:
+    return isinstance(cell, date) or written_date(cell) is not None
+
+
 @lru_cache(maxsize=4096)
 def _take_apart(text: str) -> WrittenDate | None:
+    # SAP's and Microsoft's OData services write milliseconds since 1970, and a plain date as midnight in UTC.
+    if odata := re.fullmatch(r"/Date\((\d{12,13})(?:[+-]\d{4})?\)/", text):
+        text = datetime.fromtimestamp(int(odata[1]) / 1000, UTC).isoformat().removesuffix("T00:00:00+00:00")
     text, clock, zone = split_clock(text)
     if compact := re.fullmatch(r"((?:19|20|99)\d\d)([01]\d)([0-3]\d)", text):
         text = "-".join(compact.groups())

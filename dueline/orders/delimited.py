@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 
 from dueline.orders.refusals import refusal
 from dueline.orders.table import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Row, Table, clean_text
@@ -16,10 +16,14 @@ HeaderScore = Callable[[Row], int]
 _SEPARATORS = ",;\t|"
 _SAMPLE_CHARACTERS = 100_000
 _SAMPLE_ROWS = 100
+_RULER = re.compile(r"^ *-{2,}(?: +-{2,})+ *\r?$", re.MULTILINE)
+_ROW_COUNT = re.compile(r"\(?\d+ [^\d]+")
 _DECLARED = re.compile(r'\A\s*"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 
 
 def read_delimited(text: str, header_score: HeaderScore) -> Table:
+    if ruled := _split_at_ruler(text):
+        return ruled
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() :].removeprefix("\r").removeprefix("\n")
         if separator in "\"'\\\r":
@@ -29,6 +33,28 @@ def read_delimited(text: str, header_score: HeaderScore) -> Table:
     rows = _split(text, separator)
     ends_mid_line = not text.endswith(("\n", "\r"))
     return split_single_column(rows, header_score) or Table(rows, separator, ends_mid_line)
+
+
+def _split_at_ruler(text: str) -> Table | None:
+    """Database consoles pad their columns with spaces, and draw each one's width in dashes under the header."""
+    ruler = _RULER.search(text, 0, _SAMPLE_CHARACTERS)
+    if ruler is None:
+        return None
+    starts = [0, *[dashes.start() for dashes in re.finditer("-+", ruler[0])][1:]]
+    lines = text.split("\n")
+    if len(starts) > MAX_COLUMNS or len(lines) > MAX_ROWS or len(lines) * len(starts) > MAX_CELLS:
+        raise refusal(f"The file has more than {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells.")
+    rows = []
+    header_number = text.count("\n", 0, ruler.start())
+    for number, line in enumerate(lines, start=1):
+        if number < header_number or _ROW_COUNT.fullmatch(line.strip()):
+            cells = [line]
+        elif any(line[start - 1 : start].strip() for start in starts[1:]):
+            return None
+        else:
+            cells = [line[start:end] for start, end in pairwise([*starts, len(line)])]
+        rows.append(Row(number, [clean_text(cell) for cell in cells]))
+    return Table([row for row in rows if row.filled()])
 
 
 def split_single_column(rows: list[Row], header_score: HeaderScore) -> Table | None:

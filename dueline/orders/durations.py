@@ -15,7 +15,7 @@ _CLOCK = re.compile(
     r"(?P<first>\d+):(?P<second>[0-5]\d)(?::(?P<third>[0-5]\d))?(?P<fraction>[.,]\d+)?(?: ?(?P<unit>[^\W\d]+)\.?)?"
 )
 _ISO = re.compile(r"p(?:([\d.,]+)d)?(?:t(?:([\d.,]+)h)?(?:([\d.,]+)m)?(?:([\d.,]+)s)?)?")
-_AMOUNT = re.compile(r"(\d[\d.,]*(?: \d{3})?) ?([^\W\d]+)\.?,? ?")
+_AMOUNT = re.compile(r"(\d[\d.,]*(?: \d{3})?) ?([^\W\d]+)\.?,? ?(?:and )?")
 _NOT_A_DURATION = "is not a duration; write a number, 1:30 or 1h 30min, or leave it empty to skip the stage"
 _MAX_LENGTH = 60
 
@@ -46,7 +46,8 @@ class DurationReader:
             return self.number(cell) * unit_seconds
         if not isinstance(cell, str) or len(cell) > _MAX_LENGTH:
             raise CellError(_NOT_A_DURATION)
-        text = " ".join(plain(cell).lower().split())
+        # In a header, 時間 may just mean "time"; after a number it is hours.
+        text = " ".join(plain(cell).lower().replace("時間", "h").replace("시간", "h").split())
         if clock := _CLOCK.fullmatch(text):
             return self._clock(clock)
         if (iso := _ISO.fullmatch(text)) and any(iso.groups()):

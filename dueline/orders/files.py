@@ -42,6 +42,14 @@ def open_table(content: bytes, reading: Reading, score: HeaderScore) -> Table:
     return table
 
 
+def unwrapped(data: object) -> object:
+    """Web services put their list into an object, as in {"value": […]}. A request is left as it is."""
+    if not isinstance(data, dict) or data.keys() & {"jobs", "stages"}:
+        return data
+    lists = [value for value in data.values() if isinstance(value, list) and value]
+    return lists[0] if len(lists) == 1 else data
+
+
 def table_of_records(records: list[object]) -> Table:
     """A JSON list with a flat object for each row. Rows are numbered as the records are, from 1."""
     keys: dict[str, None] = {}

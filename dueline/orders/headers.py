@@ -5,8 +5,11 @@ from dataclasses import dataclass, replace
 
 from dueline.orders.table import column_letter, quoted
 from dueline.orders.vocabulary import (
+    DUE_STEMS,
     DUE_WORDS,
     FIELD_HEADERS,
+    LOOSE_TIME_WORDS,
+    NOT_DUE_STEMS,
     NOT_DUE_WORDS,
     TIME_WORDS,
     UNIT_SECONDS,
@@ -15,9 +18,10 @@ from dueline.orders.vocabulary import (
 )
 
 _BRACKETS = re.compile(r"[(\[{\uff08]([^()\[\]{}]*)[)\]}\uff09]")
-_CLOCK_FORMAT = re.compile(r"\b(?:(?P<hours>hh?:mm(?::ss)?)|mm?:ss)\b", re.IGNORECASE)
+_CLOCK_FORMAT = re.compile(r"\b(?:(?P<hours>hh?:mm(?::ss)?|h(?:ou)?rs?:min(?:ute)?s?)|mm?:ss|min:sec)\b", re.IGNORECASE)
 _DATE_FORMATS = {"dmy": r"(dd?|tt|jj)\W?mm?\W?[yja]{2}", "mdy": r"mm?\W?dd?\W?yy", "ymd": r"yy\W?mm\W?dd"}
 _LONGEST_HEADER = 200
+_BESIDE_A_UNIT = (LOOSE_TIME_WORDS - {"std", "t", "p", "pt"}) | {"en", "decimal"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +48,10 @@ def read_header(column: int, text: str) -> Header:
     header = Header(column, text, (), minutes_first=clock["hours"] is None if clock else None)
     name = _CLOCK_FORMAT.sub("", text)
     for bracket in _BRACKETS.findall(name):
-        words = [word for word in words_of(bracket) if word not in ("in", "en", "decimal")]
+        words = [word for word in words_of(bracket) if word not in _BESIDE_A_UNIT]
+        if words[1:] and words[0] == "std":
+            # Before a unit it is "standard"; alone it is German for hours.
+            words = words[1:]
         order = next((order for order, form in _DATE_FORMATS.items() if re.search(form, bracket.lower())), None)
         if len(words) == 1 and words[0] in UNIT_SECONDS:
             header = replace(header, unit_seconds=UNIT_SECONDS[words[0]])
@@ -85,7 +92,7 @@ def field_rank(header: Header, field: str) -> tuple[int, int] | None:
         return None
     if (rank := _RANKS[field].get("".join(header.words))) is not None:
         return rank
-    if field == "duration" and has_unit and set(header.words) <= TIME_WORDS:
+    if field == "duration" and has_unit and set(header.words) <= LOOSE_TIME_WORDS:
         return _GUESS
     # Odoo writes the path to a field, as in "Work Orders/Work Center"; SQL tools write table.column.
     last_part = re.split(r"[/.](?=\w)", _BRACKETS.sub("", header.text))[-1]
@@ -111,6 +118,32 @@ def as_stage(header: Header, stage: str) -> Header | None:
     if (bare and bare == bare_name) or (whole and joined in (whole, f"{whole}time", f"{whole}zeit")):
         return header
     return None
+
+
+def resembles_stage(header: Header, stage: str) -> Header | None:
+    """The same for looser spellings: "Op10 Saw", "Sawing", "Saw cycle time", "Stage 1 (Saw)"."""
+    name = [_stem(word) for word in words_of(stage) if word not in LOOSE_TIME_WORDS]
+    words = [_stem(word) for word in (*header.words, *words_of(header.remark)) if word not in LOOSE_TIME_WORDS]
+    if not any(map(str.isdigit, name)):
+        words = [word for word in words if not word.isdigit()]
+    return replace(header, remark="") if name and words == name else None
+
+
+def _stem(word: str) -> str:
+    """One form for cut and cutting, and for laminate and laminating."""
+    return word if word.isdigit() else re.sub(r"(?<=..)(?:(.)\1?ing|(.)\2?e?)$", r"\1\2", word)
+
+
+def position_named(header: Header) -> int | None:
+    """The number in a header such as "Stage 2", "p2" or "processing_time_2"."""
+    rest = [word for word in header.words if word not in LOOSE_TIME_WORDS]
+    is_numbered = len(rest) == 1 < len(header.words) and rest[0].isdecimal() and not header.remark
+    return int(rest[0]) if is_numbered else None
+
+
+def hints_at_due(header: Header) -> bool:
+    text = squash(header.text)
+    return any(stem in text for stem in DUE_STEMS) and not any(stem in text for stem in NOT_DUE_STEMS)
 
 
 def without_unit(header: Header) -> str:

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from dueline.orders.cautions import cautions
 from dueline.orders.headers import Header
 from dueline.orders.layout import Layout
 from dueline.orders.refusals import refusal
 from dueline.orders.routing import Routes, StageTime, rows_by_order
 from dueline.orders.table import MAX_CHARACTERS, Row, column_letter, is_nothing, quoted, rows_named, some, text_of
 from dueline.orders.values import Values, settle_midnights
-from dueline.orders.vocabulary import PRIORITY_WORDS, QUANTITY_WORDS
 from dueline.request.limits import MAX_JOBS
 from dueline.shop import Stage
 
@@ -80,9 +80,11 @@ class JobBuilder:
         if header is None:
             return f"Row {row.number}"
         name = self._values.text(row, header)
+        if name and not is_nothing(self._layout.cell(row, "line")):
+            name += f"/{self._values.text(row, self._layout.fields['line'])}"
         if not name:
             self._values.complain(row, header, "is empty, so the order has no id")
-        elif _ROUNDED_ID.fullmatch(name):
+        elif _ROUNDED_ID.fullmatch(text_of(row[header.column])):
             self._values.complain(row, header, "is an id that a spreadsheet has rounded; save that column as text")
         elif (first := self._first_rows.setdefault(name, row.number)) != row.number:
             self._values.complain(row, header, f"is the id in row {first} too; each order needs its own")
@@ -143,18 +145,10 @@ class JobBuilder:
             notes.append(
                 f'A higher number in {weight} makes an order matter more; `columns` {{"weight": null}} undoes that.'
             )
-        kept = [header for header in layout.unused() if header.column in self._extras_used]
-        if kept:
+        if kept := [header for header in layout.unused() if header.column in self._extras_used]:
             names = some((quoted(self._extras[header.column]) for header in kept), 12)
             notes.append(f"Kept as metadata, with no effect on the plan: {names}.")
-        priority = next((header for header in kept if PRIORITY_WORDS & set(header.words)), None)
-        if priority and not weight:
-            notes.append(
-                f"The priorities in {priority} were not used, because 1 could be the highest or the lowest. "
-                f'If a higher number matters more, set `columns` to {{"weight": {quoted(priority.text)}}}.'
-            )
-        if quantity := next((header for header in kept if QUANTITY_WORDS & set(header.words)), None):
-            notes.append(f"Times were taken as those of the whole order, and not multiplied by {quantity}.")
+            notes.extend(cautions(layout, kept))
 
 
 def _metadata_names(layout: Layout) -> dict[int, str]:

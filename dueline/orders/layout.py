@@ -1,17 +1,32 @@
 """Which column holds what."""
 
 import difflib
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import time, timedelta
 
+from dueline.orders.dates import is_date
 from dueline.orders.durations import looks_like_duration
-from dueline.orders.headers import Header, as_stage, field_rank
+from dueline.orders.headers import Header, as_stage, field_rank, hints_at_due, position_named, resembles_stage
 from dueline.orders.heading import Heading
 from dueline.orders.refusals import refusal
 from dueline.orders.table import Cell, Row, column_letter, is_nothing, quoted, some, text_of
-from dueline.orders.vocabulary import FIELD_HEADERS, NOT_STAGE_WORDS, UNIT_SECONDS, UNIT_WORDS, squash, words_of
+from dueline.orders.vocabulary import (
+    CLOCK_WORDS,
+    FIELD_HEADERS,
+    NOT_STAGE_WORDS,
+    UNIT_SECONDS,
+    UNIT_WORDS,
+    squash,
+    words_of,
+)
 
-JOB_FIELDS = ("id", "due_date", "due_time", "release_date", "weight", "family")
+JOB_FIELDS = ("id", "due_date", "due_time", "release_date", "release_time", "weight", "family")
+CLOCK_FIELDS = {"due_date": "due_time", "release_date": "release_time"}
+"""For each date, the field that holds its time of day where that has a column of its own."""
+_CLOCK = re.compile(r"\d\d?(?:[:h]\d\d.*| ?[ap]\.?m\.?)", re.IGNORECASE)
+_MASS = re.compile(r"[\d.,' ]+(?:k?g|t|lbs?|oz)\.?", re.IGNORECASE)
 _SURE_ID_GROUPS = 5
 _ROWS_SAMPLED = 500
 
@@ -24,6 +39,8 @@ class Layout:
     """By stage name. Empty where there is a row per operation."""
     units: dict[int, Header] = field(default_factory=dict)
     """For a column of times, the column that gives each row's unit."""
+    notes: list[str] = field(default_factory=list)
+    """The choices that were less than sure."""
 
     @property
     def per_operation(self) -> bool:
@@ -84,12 +101,18 @@ def find_layout(heading: Heading, stages: Sequence[str], columns: Mapping[str, s
     for name in ("due_date", "release_date", "weight", "family"):
         if name in wanted:
             _find_field(layout, name)
-    if "due_time" in wanted and "due_date" in layout.fields:
-        _find_due_time(layout)
+    if "due_date" in wanted and "due_date" not in layout.fields:
+        _guess_due_date(layout)
+    _guess_stages(layout, [stage for stage in stages if stage not in columns], stages)
+    for name, clock in CLOCK_FIELDS.items():
+        if clock in wanted and name in layout.fields:
+            _find_clock(layout, layout.fields[name], clock)
     if not layout.stages or "stage" in layout.fields:
         _find_operation_columns(layout, wanted, [*stages, *filter(None, map(columns.get, stages))])
     if "id" in wanted:
         _find_id(layout)
+    if "line" in wanted and "id" in layout.fields and layout.stages:
+        _find_line(layout)
     if not layout.per_operation:
         for stage in stages:
             if (text := columns.get(stage)) is not None and stage not in layout.stages:
@@ -140,6 +163,38 @@ def _stage_column(layout: Layout, stage: str) -> Header | None:
     return _only(layout, found, stage) if found else None
 
 
+def _guess_stages(layout: Layout, unmapped: list[str], stages: Sequence[str]) -> None:
+    free = [header for header in layout.unused() if layout.holds_durations(header)]
+    for stage in unmapped:
+        found = [named for header in free if (named := resembles_stage(header, stage))]
+        if found and stage not in layout.stages:
+            layout.stages[stage] = header = _only(layout, found, stage)
+            free = [other for other in free if other.column != header.column]
+            layout.notes.append(f"The times of {quoted(stage)} were taken from {header}.")
+    numbered = sorted((position, header.column) for header in free if (position := position_named(header)))
+    # Beside "Op 1" with the names of stages, "Time 1" may be any stage's.
+    is_plain = len(numbered) == sum(position_named(header) is not None for header in layout.unused())
+    positions = [position for position, _ in numbered]
+    if stages and is_plain and not layout.stages and positions == list(range(1, len(stages) + 1)):
+        headers = layout.heading.headers
+        layout.stages = {
+            stage: headers[at] for stage, (_, at) in zip(stages, numbered, strict=True) if stage in unmapped
+        }
+        layout.notes.append("Numbered columns of times were taken for the stages, in the order of `stages`.")
+
+
+def _guess_due_date(layout: Layout) -> None:
+    found = [header for header in layout.unused() if hints_at_due(header) and _holds_dates(layout, header)]
+    if found:
+        layout.fields["due_date"] = header = _only(layout, found, "due_date")
+        layout.notes.append(f"Due dates were taken from {header}. To use another column, set `due_date` in `columns`.")
+
+
+def _holds_dates(layout: Layout, header: Header) -> bool:
+    cells = layout.sample(header)[:50]
+    return sum(map(is_date, cells)) > len(cells) / 2
+
+
 def _ranked(layout: Layout, name: str) -> list[tuple[tuple[int, int], Header]]:
     found = [(rank, header) for header in layout.unused() if (rank := field_rank(header, name)) is not None]
     # A template's empty column does not outrank the one that was filled in.
@@ -147,19 +202,42 @@ def _ranked(layout: Layout, name: str) -> list[tuple[tuple[int, int], Header]]:
 
 
 def _find_field(layout: Layout, name: str) -> None:
-    if ranked := _ranked(layout, name):
-        layout.fields[name] = _only(layout, [header for rank, header in ranked if rank[0] == ranked[0][0][0]], name)
+    if ranked := [entry for entry in _ranked(layout, name) if not _means_something_else(layout, entry[1], name)]:
+        tied = [header for rank, header in ranked if rank[0] == ranked[0][0][0]]
+        dated = [header for header in tied if _holds_dates(layout, header)]
+        layout.fields[name] = _only(layout, dated or tied, name)
 
 
-def _find_due_time(layout: Layout) -> None:
-    for rank, header in _ranked(layout, "due_time"):
-        # A bare "Time" belongs to the due date only if it stands next to it and holds clock times.
-        beside = header.column == layout.fields["due_date"].column + 1
-        is_clock = all(":" in text_of(cell) for cell in layout.sample(header))
-        has_work = layout.stages or any(other is not header for _, other in _ranked(layout, "duration"))
-        if rank[0] == 0 and (header.words not in (("time",), ("uhrzeit",)) or (beside and is_clock and has_work)):
-            layout.fields["due_time"] = header
-            return
+def _means_something_else(layout: Layout, header: Header, name: str) -> bool:
+    """A "Release" may be yes or no, and a "Weight" may be 12 kg."""
+    texts = [text_of(cell)[:40] for cell in layout.sample(header)]
+    if name == "weight":
+        return any(map(_MASS.fullmatch, texts))
+    return name == "release_date" and bool(texts) and not any(map(str.isdigit, "".join(texts)))
+
+
+def _find_clock(layout: Layout, day: Header, name: str) -> None:
+    named = [header for rank, header in _ranked(layout, name) if rank[0] == 0]
+    # Under any other word for time, a column belongs to the date only if it stands next to it and holds clock times.
+    beside = [
+        header
+        for header in layout.unused()
+        if header.column == day.column + 1
+        and _names_a_clock(header, day)
+        and all(isinstance(cell, time | timedelta) or _CLOCK.fullmatch(text_of(cell)) for cell in layout.sample(header))
+        and (layout.stages or any(other is not header for _, other in _ranked(layout, "duration")))
+    ]
+    if found := named or beside:
+        layout.fields[name] = found[0]
+
+
+def _names_a_clock(header: Header, day: Header) -> bool:
+    """ "Time", or "Ship time" beside "Ship date"; not "Lead time"."""
+    text = squash(re.sub(r"\(.*\)", "", header.text)).removeprefix("uhr")
+    rests = [
+        rest for word in CLOCK_WORDS for rest in (text.removesuffix(word), text.removeprefix(word)) if rest != text
+    ]
+    return any(rest in squash(day.text) for rest in rests)
 
 
 def _find_operation_columns(layout: Layout, wanted: list[str], stage_names: list[str]) -> None:
@@ -202,6 +280,20 @@ def _find_id(layout: Layout) -> None:
         sure = [header for rank, header in ranked if rank[0] <= _SURE_ID_GROUPS and not layout.per_operation]
         distinct = (header for header in sure if (cells := layout.sample(header)) and len(set(cells)) == len(cells))
         layout.fields["id"] = next(distinct, ranked[0][1])
+
+
+def _find_line(layout: Layout) -> None:
+    """Where an order has several rows, its line numbers may tell them apart."""
+    column = layout.fields["id"].column
+    rows = [row for row in layout.heading.below if not is_nothing(row[column])]
+    rows = [row for row in rows if any(looks_like_duration(row[work.column]) for work in layout.work_columns())]
+    if len({row[column] for row in rows}) == len(rows):
+        return
+    for _, header in _ranked(layout, "line"):
+        if len({(row[column], row[header.column]) for row in rows}) == len(rows):
+            layout.fields["line"] = header
+            layout.notes.append(f"Order numbers repeat, so each is followed by a slash and the line in {header}.")
+            return
 
 
 def _find_unit_columns(layout: Layout) -> None:

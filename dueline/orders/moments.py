@@ -11,6 +11,7 @@ from dueline.orders.headers import Header
 from dueline.orders.numbers import readings
 from dueline.orders.refusals import CellError
 from dueline.orders.table import Broken, Cell, is_nothing, text_of
+from dueline.orders.vocabulary import WEEK_WORDS, words_of
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _SERIALS_NEAR_START = 5 * 366
@@ -49,7 +50,8 @@ def has_no_moment(cell: Cell) -> bool:
     if isinstance(cell, date):
         return date(cell.year, cell.month, cell.day) in _PLACEHOLDERS
     if not isinstance(cell, str):
-        return False
+        # A formula that points at an empty cell gives day 0, which comes as a bare midnight.
+        return cell == time()
     if is_nothing(cell) or cell.lower() == "false" or _NO_DATE.fullmatch(cell):
         return True
     written = written_date(cell)
@@ -86,6 +88,8 @@ class MomentColumn:
             return "year first"
         if all(re.fullmatch(r"[0-3]?\d[0-3]\d20[2-9]\d", text) for text in texts):
             return "year last"
+        if all(map(self._is_packed_date, texts)):
+            return "packed"
         numbers = [max(readings(cell).values()) for cell in cells]
         if all(1e9 < number < 4e9 or 1e12 < number < 4e12 for number in numbers):
             return "unix"
@@ -100,9 +104,19 @@ class MomentColumn:
             return "serial"
         return "plain"
 
+    def _is_packed_date(self, text: str) -> bool:
+        """Six digits count as a date only if they land near `start`, which few numbers do by chance."""
+        start, written = self._rules.start, written_date(_unpacked(text))
+        if start is None or written is None:
+            return False
+        return any((day := written.day(order)) and abs((day - start).days) < 730 for order in _ORDER_WORDS)
+
     def _respelled(self, cell: Cell) -> Cell:
         if not readings(cell):
             return cell
+        if self._numbers_are == "packed":
+            self._note("numbers were read as dates. If they are not, give their unit in the header, as in Due (min).")
+            return _unpacked(text_of(cell))
         if self._numbers_are == "year last":
             digits = text_of(cell).zfill(8)
             return f"{digits[:2]}/{digits[2:4]}/{digits[4:]}"
@@ -182,6 +196,10 @@ class MomentColumn:
         if self.has_dates or (self._rules.start and not is_number and ":" in text_of(cell)):
             raise CellError(NOT_A_DATE)
         unit = self._header.unit_seconds or self._rules.unit_seconds
+        if is_number and WEEK_WORDS & set(words_of(self._header.text)):
+            raise CellError("is a week, which does not say the day; write it like 2027-03-15")
+        if is_number and self._rules.start and not self._header.unit_seconds:
+            self._note("numbers were read as the time from `start`, in `time_unit`.")
         if is_number:
             return self._rules.number(cell) * unit
         return DurationReader(self._rules.number, bool(self._header.minutes_first)).seconds(cell, unit)
@@ -201,6 +219,13 @@ class MomentColumn:
         return _EXCEL_EPOCH + timedelta(seconds=round(number * 86_400 / step) * step)
 
 
+def _unpacked(text: str) -> str:
+    """270315 with its parts divided. IBM i systems put a 1 before it for the century."""
+    if parts := re.fullmatch(r"1(\d\d)(\d\d)(\d\d)", text):
+        return "20{}-{}-{}".format(*parts.groups())
+    return f"{text[:2]}/{text[2:4]}/{text[4:]}" if re.fullmatch(r"\d{6}", text) else ""
+
+
 def time_of_day(cell: Cell) -> timedelta:
     if isinstance(cell, Broken):
         raise CellError(cell.reason)
@@ -209,7 +234,9 @@ def time_of_day(cell: Cell) -> timedelta:
     if isinstance(cell, timedelta) and timedelta() <= cell <= timedelta(days=1):
         return cell
     text = text_of(cell)[:40]
-    rest, clock, zone = split_clock(re.sub(r"^(\d\d)(\d\d)(\d\d)$", r"\1:\2:\3", text))
+    if digits := re.fullmatch(r"(\d\d?)(\d\d)", text) or re.fullmatch(r"(\d\d?)(\d\d)(\d\d)", text):
+        text = ":".join(digits.groups())
+    rest, clock, zone = split_clock(text)
     if rest or clock is None or zone:
         raise CellError("is not a time of day; write it like 14:30")
     return clock

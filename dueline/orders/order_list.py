@@ -3,12 +3,11 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
-from dueline.orders.dates import written_date
+from dueline.orders.dates import is_date
 from dueline.orders.durations import looks_like_duration
-from dueline.orders.files import is_json, open_table, table_of_records
+from dueline.orders.files import is_json, open_table, table_of_records, unwrapped
 from dueline.orders.heading import HeaderScorer, find_heading
 from dueline.orders.jobs import JobBuilder, Source
 from dueline.orders.layout import Layout, find_layout
@@ -17,6 +16,7 @@ from dueline.orders.rows import order_rows
 from dueline.orders.settings import Reading, split_settings
 from dueline.orders.table import Table, quoted, some
 from dueline.orders.values import TimeBase, Values
+from dueline.orders.vocabulary import CUSTOMER_WORDS
 from dueline.request import FieldError, Request, RequestError, parse_request, read_json
 
 
@@ -37,7 +37,7 @@ def read_order_list(content: bytes, filename: str, settings: object) -> OrderLis
     reading, fields = split_settings(settings)
     records = None
     if is_json(content, filename):
-        data = read_json(content)
+        data = unwrapped(read_json(content))
         if isinstance(data, list) and not any(isinstance(job, dict) and "processing_times" in job for job in data):
             records = data
         else:
@@ -52,7 +52,7 @@ def read_order_list(content: bytes, filename: str, settings: object) -> OrderLis
     score = scorer(reading, names)
     table = open_table(content, reading, score) if records is None else table_of_records(records)
     layout = find_layout(find_heading(table, score), names, reading.columns)
-    notes = list(table.notes)
+    notes = [*table.notes, *layout.notes]
     _check_columns(table, layout, names, reading, notes)
 
     rows = order_rows(table, layout, notes)
@@ -119,13 +119,13 @@ def _check_columns(table: Table, layout: Layout, stages: list[str], reading: Rea
 
 
 def _could_be_due(cells: list[Any]) -> bool:
-    return any(isinstance(cell, date) or written_date(cell) or looks_like_duration(cell) for cell in cells)
+    return any(is_date(cell) or looks_like_duration(cell) for cell in cells)
 
 
 def _guess_id(layout: Layout, notes: list[str]) -> None:
     for header in layout.unused():
         cells = layout.sample(header)
-        if header.column == 0 and cells and len(set(cells)) == len(cells):
+        if header.column == 0 and cells and len(set(cells)) == len(cells) and not CUSTOMER_WORDS & set(header.words):
             layout.fields["id"] = header
             notes.append(f"Orders are named by {header}. To use another column, set `id` in `columns`.")
             return

@@ -9,7 +9,7 @@ from typing import Literal
 from typing_extensions import TypedDict
 
 from dueline.orders.dates import written_date
-from dueline.orders.files import is_json, open_table, table_of_records
+from dueline.orders.files import is_json, open_table, table_of_records, unwrapped
 from dueline.orders.headers import as_stage, without_unit
 from dueline.orders.heading import find_heading
 from dueline.orders.layout import Layout, find_layout
@@ -70,7 +70,7 @@ def preview_order_list(content: bytes, filename: str, settings: object = None) -
     score = scorer(reading, names)
     if not is_json(content, filename):
         table = open_table(content, reading, score)
-    elif isinstance(records := read_json(content), list):
+    elif isinstance(records := unwrapped(read_json(content)), list):
         table = table_of_records(records)
     else:
         raise refusal("The file is a JSON request, not a table. It needs no preview: import or post it as it is.")
@@ -80,7 +80,7 @@ def preview_order_list(content: bytes, filename: str, settings: object = None) -
         layout = find_layout(heading, names, {**reading.columns, "stage": None})
     if not layout.per_operation:
         _suggest_columns(layout)
-    notes = list(table.notes)
+    notes = [*table.notes, *layout.notes]
     rows = order_rows(table, layout, notes)
     start = written_date(str(fields.get("start"))[:10])
     values = Values(table, layout, rows, reading, TimeBase(start=start.day("ymd") if start else None), notes)

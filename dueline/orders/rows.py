@@ -2,17 +2,18 @@
 
 import math
 import re
-from datetime import date
 
-from dueline.orders.dates import written_date
+from dueline.orders.dates import is_date
 from dueline.orders.durations import looks_like_duration
 from dueline.orders.layout import Layout
+from dueline.orders.moments import has_no_moment
 from dueline.orders.numbers import readings
 from dueline.orders.refusals import refusal
-from dueline.orders.table import Broken, Cell, Row, Table, is_nothing, rows_named, text_of
+from dueline.orders.table import Broken, Row, Table, is_nothing, rows_named, text_of
 from dueline.orders.vocabulary import TOTAL_LABELS, squash
 
 _RULE = re.compile(r"[-=_+*:| ]+")
+_ZERO = re.compile(r"0[0.,:]*")
 
 
 def order_rows(table: Table, layout: Layout, notes: list[str]) -> list[Row]:
@@ -25,7 +26,9 @@ def order_rows(table: Table, layout: Layout, notes: list[str]) -> list[Row]:
     since_total = 0
     for index, row in enumerate(rows):
         is_last = index >= last_with_work
-        if _is_total(row, layout, kept[since_total:] if not is_last else kept, is_last=is_last):
+        if _is_unfilled(row, layout):
+            remarks.append(row.number)
+        elif _is_total(row, layout, kept[since_total:] if not is_last else kept, is_last=is_last):
             totals.append(row.number)
             since_total = len(kept)
         elif _is_remark(row, layout, has_work=has_work[index], is_last=is_last):
@@ -53,8 +56,10 @@ def _is_furniture(row: Row, layout: Layout) -> bool:
     )
 
 
-def _is_date(cell: Cell) -> bool:
-    return isinstance(cell, date) or written_date(cell) is not None
+def _is_unfilled(row: Row, layout: Layout) -> bool:
+    """A template's spare row, whose formulas give zeros, or a row with only a note beside the table."""
+    cells = [row[header.column] for header in (*layout.fields.values(), *layout.stages.values())]
+    return bool(layout.work_columns()) and all(has_no_moment(cell) or _ZERO.fullmatch(text_of(cell)) for cell in cells)
 
 
 def _is_total(row: Row, layout: Layout, above: list[Row], *, is_last: bool) -> bool:
@@ -71,7 +76,7 @@ def _is_total(row: Row, layout: Layout, above: list[Row], *, is_last: bool) -> b
         return False
     if is_nothing(due) and "due_date" in layout.fields and (exact or name.startswith("*") or (in_part and no_id)):
         return True
-    if exact and is_last and not _is_date(due):
+    if exact and is_last and not is_date(due):
         return True
     if not exact and not is_nothing(due) and not (in_part and is_last):
         return False
@@ -110,7 +115,7 @@ def _is_remark(row: Row, layout: Layout, *, has_work: bool, is_last: bool) -> bo
     if len(filled) == 1:
         return first is not layout.cell(row, "stage") or " " in first
     due = layout.cell(row, "due_date")
-    has_due = _is_date(due) or bool(readings(due))
+    has_due = is_date(due) or bool(readings(due))
     # A sentence with commas in it spreads over several cells, and a page's heading may too.
     is_prose = first.endswith(":") or first.count(" ") >= (1 if is_last else 3)
     return is_prose and not has_due and (is_last or len(filled) < len(layout.heading.row.filled()) - 1)

@@ -11,7 +11,7 @@ from dueline.orders.dates import WrittenDate, written_date
 from dueline.orders.decimal_marks import decimal_marks
 from dueline.orders.durations import DurationReader
 from dueline.orders.headers import Header
-from dueline.orders.layout import Layout
+from dueline.orders.layout import CLOCK_FIELDS, Layout
 from dueline.orders.moments import MomentColumn, MomentRules, time_of_day
 from dueline.orders.numbers import read_number, readings
 from dueline.orders.refusals import CellError, Faults
@@ -148,14 +148,14 @@ class Values:
         moment = self._read(row, self._layout.fields[name], self.moments[name].read)
         if isinstance(moment, int | float):
             return self.in_time_unit(max(-1e15, min(moment, 1e15)))
-        clock_column = self._layout.fields.get("due_time") if name == "due_date" else None
+        clock_column = self._layout.fields.get(CLOCK_FIELDS[name])
         if moment is None or clock_column is None or is_nothing(row[clock_column.column]):
             return moment
         clock = self._read(row, clock_column, time_of_day)
         if clock is None or (isinstance(moment, datetime) and moment.time() != time()):
             return moment
         day = date(moment.year, moment.month, moment.day)
-        return day if clock == timedelta(days=1) else datetime.combine(day, time()) + clock
+        return day if name == "due_date" and clock == timedelta(days=1) else datetime.combine(day, time()) + clock
 
     def note_assumptions(self) -> None:
         layout, notes = self._layout, self._notes
@@ -190,6 +190,8 @@ def settle_midnights(dues: dict[int, date], notes: list[str]) -> dict[int, date]
     if midnights and len(midnights) == len(timed) == len(dues):
         notes.append("Every due date has the time 00:00, so they were read as plain dates: due by the end of that day.")
         return {number: due.date() for number, due in timed.items()}
+    if timed and all(due.time() == time() and due.utcoffset() == timedelta() for due in timed.values()):
+        notes.append("Every due time is 00:00 UTC, and was read so. For the end of the day, write the date alone.")
     if midnights:
         notes.append(f"A due time of 00:00 was read as the beginning of that day: {rows_named(midnights)}.")
     return dues

@@ -24,7 +24,7 @@ def _terms(text: str) -> list[str]:
 def _numbered(text: str) -> list[str]:
     """Each term with the usual words for "number" after or before it, and alone."""
     after = _terms("id, no, nr, num, number, nummer, code, ref, reference")
-    before = _terms("no, nr, no de, numero, numero de, id")
+    before = _terms("no, nr, no de, no do, numero, numero de, numer, číslo, номер, id")
     return [
         name
         for term in _terms(text)
@@ -39,15 +39,17 @@ FIELD_HEADERS: dict[str, list[list[str]]] = {
         _numbered(
             "manufacturing order, production order, prod order, shop order, works order, process order, planned order,"
             "mo, fertigungsauftrag, fertigungsauftrags, produktionsauftrag, fa, ordre de fabrication, of,"
-            "orden de fabricación, orden de producción, ordine di produzione, ordem de produção, productieorder"
+            "orden de fabricación, orden de producción, ordine di produzione, ordem de produção, productieorder,"
+            "iş emri, 生产订单, 生产订单号, 製造指図, 指図番号, 작업지시번호"
         ),
-        _numbered("work order, wo, job order, orden de trabajo, werkorder") + _terms("aufnr, prod id"),
+        _numbered("work order, wo, job order, orden de trabajo, werkorder") + _terms("aufnr, prod id, wip entity name"),
         _terms("id"),
         _numbered(
             "order, orders, auftrag, auftrags, ordre, commande, orden, pedido, ordine, commessa, ordem, zlecenie,"
-            "zakázka, objednávka, sipariş, tilaus, заказ, заказа, 订单, 订单号, 工单, 工单号, 注文番号, 製番"
+            "zlecenia, zakázka, zakázky, objednávka, rendelés, rendelésszám, comandă, sipariş, tilaus, tilausnumero,"
+            "заказ, заказа, 订单, 订单号, 订单编号, 工单, 工单号, 注文番号, 受注番号, 製番, 주문번호"
         ),
-        _numbered("batch, lot, charge, los, task, ticket, production, sales order, so, po"),
+        _numbered("batch, lot, charge, los, task, ticket, production, sales order, so, po, document"),
         _terms("reference, ref, job name, order name, task name"),
         _terms("no, nr, number, nummer, numero, name"),
     ],
@@ -68,16 +70,19 @@ FIELD_HEADERS: dict[str, list[list[str]]] = {
             "teslim tarihi, 交货日期"
         ),
         _terms("basic finish date, basic finish, basic fin date, bsc finish, gltrp, eckendtermin, eckende, endtermin"),
-        _terms("due time"),
+        _terms("due time, dj, dd"),
     ],
-    "due_time": [_terms("due time, time due, deadline time, delivery time, basic finish time, gluzp, uhrzeit, time")],
+    "due_time": [_terms("due time, time due, deadline time, delivery time, basic finish time, gluzp")],
     "release_date": [
-        _terms("release date, release, release at, release time, earliest start, earliest start date, not before"),
+        _terms("release date, release, release at, earliest start, earliest start date, not before"),
         _terms(
             "available from, material available, material available date, material date, ready time,"
             "frühester start, freigabedatum, verfügbar ab, début au plus tôt, disponible desde"
         ),
+        _terms("release time, rj"),
     ],
+    "release_time": [_terms("release time")],
+    "line": [_terms("line, line no, line number, order line, suffix, job suffix, pos, position, ligne, línea")],
     "weight": [_terms("tardy weight, tardiness weight, job weight, penalty, late penalty"), _terms("weight")],
     "family": [
         _terms("family, setup family, setup group, setup class, changeover group, rüstgruppe, rüstfamilie"),
@@ -109,7 +114,27 @@ FIELD_HEADERS: dict[str, list[list[str]]] = {
 
 DUE_WORDS = frozenset(_terms("due, deadline, liefertermin, fälligkeit, échéance"))
 NOT_DUE_WORDS = frozenset(_terms("amount, balance, qty, quantity, past, over, days, until, payment, invoice, week, to"))
+DUE_STEMS = _terms(
+    "deliver, dlv, ship, dispatch, despatch, promis, requir, request, req, need, commit, finish, complet, ending,"
+    "end date, ex factory, etd, crd, liefer, termin, fertigstell, versand, ende, livr, expédi, entreg, prazo, consegn,"
+    "lever, forfal, toimit, dostaw, dodán, határid, szállít, teslim, срок, отгруз, постав, 交货, 交貨, 交期, 納期,"
+    "納品, 出荷, 납기"
+)
+"""Parts of a header that suggest a due date, if the column holds dates and no header is surer."""
+NOT_DUE_STEMS = _terms(
+    "actual, real, start, begin, creat, last, shipped, delivered, completed, finished, invoice, pay, material, vendor,"
+    "supplier, lieferant, bestell, requisition, eingang, kalender, факт"
+)
+WEEK_WORDS = frozenset(_terms("week, weeks, wk, cw, kw, woche, kalenderwoche, semaine, semana, settimana"))
+CLOCK_WORDS = _terms(
+    "time, zeit, heure, hora, ora, tijd, tid, godzina, čas, saat, saati, время, 时间, 時刻, 時間, 시간"
+)
+SETUP_STEMS = _terms("setup, set hours, changeover, rüst, ruest, réglage, preparación, attrezzaggio")
+CLOSED_STATES = frozenset(
+    _terms("cancelled, canceled, closed, complete, completed, done, finished, shipped, storniert, erledigt, annulé")
+)
 PRIORITY_WORDS = frozenset(_terms("priority, prio, priorität, priorité, prioridad, priorità, urgency, rank"))
+CUSTOMER_WORDS = frozenset(_terms("customer, client, cliente, kunde, klant"))
 QUANTITY_WORDS = frozenset(_terms("quantity, qty, menge, quantité, cantidad, quantità"))
 NOT_STAGE_WORDS = (
     QUANTITY_WORDS
@@ -131,13 +156,19 @@ TIME_WORDS = frozenset(
     )
 )
 """Words that may stand beside a stage's name in its header."""
+LOOSE_TIME_WORDS = TIME_WORDS | frozenset(
+    _terms("op, operation, step, station, machine, cycle, std, standard, total, prod, production, work, required")
+)
+"""The same, where no header names the stage more plainly."""
 
 UNIT_SECONDS = {
     name: seconds
     for seconds, names in {
         1: "s, sec, secs, second, seconds, sek, sekunde, sekunden, secondes, seg, segundos, secondi, сек, 秒",
-        60: "m, mn, min, mins, minute, minutes, minuten, minutos, minuti, minuter, мин, 分, 分钟",
-        3600: "h, hr, hrs, hour, hours, std, stunde, stunden, heure, heures, hora, horas, ore, uur, godz, ч, 小时",
+        60: "m, mn, min, mins, minute, minutes, minuten, minutos, minuti, minuter, minut, perc, dk, dakika,"
+        "мин, минут, минуты, 分, 分钟, 분",
+        3600: "h, hr, hrs, hour, hours, std, stunde, stunden, heure, heures, hora, horas, ore, uur, uren, godz,"
+        "hod, óra, saat, tim, timmar, ч, час, часы, 小时",
         86_400: "d, day, days, tag, tage, jour, jours, día, días, giorni, dagen",
     }.items()
     for name in _terms(names)
@@ -154,18 +185,24 @@ TOTAL_LABELS = frozenset(
 MONTH_NAMES = [
     _terms(names)
     for names in (
-        "january, januar, jänner, janvier, enero, gennaio, janeiro, januari, styczeń, stycznia, ocak, января, январь",
-        "february, februar, février, febrero, febbraio, fevereiro, februari, luty, lutego, şubat, февраля, февраль",
-        "march, märz, maerz, mrz, mars, marzo, março, maart, mrt, marts, marzec, marca, mart, марта",
-        "april, avril, abril, aprile, kwiecień, kwietnia, nisan, апреля, апрель",
-        "may, mai, mayo, maggio, maio, mei, maj, maja, mayis, мая, май",
-        "june, juni, juin, junio, giugno, junho, czerwiec, czerwca, haziran, июня, июнь",
-        "july, juli, juillet, julio, luglio, julho, lipiec, lipca, temmuz, июля, июль",
-        "august, août, agosto, augustus, augusti, sierpień, sierpnia, ağustos, августа",
-        "september, septembre, septiembre, settembre, setembro, wrzesień, września, eylül, сентября, сентябрь",
-        "october, oktober, octobre, octubre, ottobre, outubro, październik, października, ekim, октября, октябрь",
+        "january, januar, jänner, janvier, enero, gennaio, janeiro, januari, styczeń, stycznia, ocak, января, январь,"
+        "leden, ledna, január",
+        "february, februar, février, febrero, febbraio, fevereiro, februari, luty, lutego, şubat, февраля, февраль,"
+        "únor, února, február",
+        "march, märz, maerz, mrz, mars, marzo, março, maart, mrt, marts, marzec, marca, mart, марта,"
+        "březen, března, március",
+        "april, avril, abril, aprile, kwiecień, kwietnia, nisan, апреля, апрель, duben, dubna, április",
+        "may, mai, mayo, maggio, maio, mei, maj, maja, mayis, мая, май, květen, května, május",
+        "june, juni, juin, junio, giugno, junho, czerwiec, czerwca, haziran, июня, июнь, června, június",
+        "july, juli, juillet, julio, luglio, julho, lipiec, lipca, temmuz, июля, июль, července, július",
+        "august, août, agosto, augustus, augusti, sierpień, sierpnia, ağustos, августа, srpen, srpna, augusztus",
+        "september, septembre, septiembre, settembre, setembro, wrzesień, września, eylül, сентября, сентябрь,"
+        "září, szeptember",
+        "october, oktober, octobre, octubre, ottobre, outubro, październik, października, ekim, октября, октябрь,"
+        "říjen, října",
         "november, novembre, noviembre, novembro, listopad, listopada, kasim, ноября, ноябрь",
-        "december, dezember, décembre, diciembre, dicembre, dezembro, grudzień, grudnia, aralik, декабря, декабрь",
+        "december, dezember, décembre, diciembre, dicembre, dezembro, grudzień, grudnia, aralik, декабря, декабрь,"
+        "prosinec, prosince",
     )
 ]
 WEEKDAY_NAMES = _terms(
@@ -176,6 +213,7 @@ WEEKDAY_NAMES = _terms(
 )
 DATE_FILLERS = frozenset(
     _terms(
-        "t, st, nd, rd, th, er, o, of, the, at, de, del, den, um, uhr, à, las, alle, om, kl, r, 年, 月, 日, 년, 월, 일"
+        "t, st, nd, rd, th, er, o, of, the, at, de, del, den, um, uhr, à, las, alle, om, kl, r, eod,"
+        "年, 月, 日, 년, 월, 일"
     )
 ) | {"\u0433"}
