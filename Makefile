@@ -7,6 +7,8 @@ ifndef PYTHON
 PYTHON := $(shell for name in $(BIN)/python python3 python3.14 python3.13 python3.12 python3.11 python; do \
 	$$name $(NEW_ENOUGH) 2>/dev/null && echo $$name && exit; done; echo python3)
 endif
+# uv installs no bytecode, so with this set every process would compile each library that it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help run test test-tools kernels lint format bench bench-quick pins install install-bench install-all python
 .NOTPARALLEL:

@@ -16,6 +16,8 @@ def _own_environment(tmp_path_factory):
         for name in list(os.environ):
             if name.startswith("DUELINE_") and not name.startswith(KEPT_SETTINGS):
                 patch.delenv(name)
+        # Or each of the many processes that the tests start would compile all its libraries again.
+        patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
         patch.setenv("XDG_DATA_HOME", str(tmp_path_factory.mktemp("user-data")))
         yield
 
