@@ -10,11 +10,13 @@ from dueline.solver.polish import polish
 from dueline.solver.pools import Pool
 from dueline.solver.problem import Problem
 from dueline.solver.relaxation import build_relaxation
+from dueline.solver.rule_search import search_rules
 from dueline.solver.set_search import MOST_CANDIDATES, SetSearch
 from dueline.solver.turns import Task, in_background, take_turns
 from dueline.solver.whole_search import search_whole_shop
 
 WORK_BEFORE_THREADS = 5_000_000
+FEWEST_JOBS_FOR_RULE_SEARCH = 100
 MOST_JOBS_FOR_WHOLE_SEARCH = 30
 MOST_JOBS_FOR_EXACT_TIE_BREAK = 7
 TIE_BREAK_WORK = 20_000_000
@@ -36,7 +38,13 @@ def search(problem: Problem, incumbent: Incumbent, seed: int, threads: int) -> G
         return 1.0 if count <= 30 or (gap_in_jobs <= 2 and count <= 100) else 0.2
 
     def local_search(number: int) -> Iterator[int]:
-        return LocalSearch(problem, incumbent, guidance, seed + 7919 * number).rounds()
+        own_seed = seed + 7919 * number
+        annealing = LocalSearch(problem, incumbent, guidance, own_seed).rounds()
+        if not problem.has_setups or len(problem.candidates) < FEWEST_JOBS_FOR_RULE_SEARCH:
+            return annealing
+        return take_turns(
+            [Task(search_rules(problem, incumbent, guidance.prices, own_seed), lambda: 3), Task(annealing)]
+        )
 
     finding, proving = local_search(0), _prove(problem, incumbent, lp)
     spent = 0

@@ -39,12 +39,16 @@ def mirrored(excerpt: Excerpt) -> Excerpt:
     instance = excerpt.instance
     jobs, machines = instance.jobs.copy(), instance.machines.copy()
     stages, operations = instance.stages[::-1].copy(), instance.operations[:, ::-1].copy()
-    first_ready = [machines["ready"][first:end].min() for first, end in stages[["first_machine", "end_machine"]].tolist()]
+    first_ready = [
+        machines["ready"][first:end].min() for first, end in stages[["first_machine", "end_machine"]].tolist()
+    ]
     operations["latest_end"] = -np.maximum(operations["earliest_arrival"], first_ready)
     jobs["release"] = -instance.jobs["due"]
     jobs["due"] = np.where(operations["shortest"] > 0, operations["latest_end"], -FAR).max(axis=1)
     stages["transfer"], machines["ready"] = 0, jobs["release"].min()
-    return _renumbered(excerpt.jobs, instance._replace(jobs=jobs, stages=stages, machines=machines, operations=operations))
+    return _renumbered(
+        excerpt.jobs, instance._replace(jobs=jobs, stages=stages, machines=machines, operations=operations)
+    )
 
 
 def busiest_stages(excerpt: Excerpt) -> list[int]:

@@ -1,11 +1,19 @@
 """The best plan and the best bound so far, shared by every search and thread."""
 
 import threading
+from typing import NamedTuple
 
 from dueline.plan import FoundBy
 from dueline.solver.kernels.layout import Ints, Records
 from dueline.solver.problem import Problem
 from dueline.solver.timetable import Timetable, complete
+
+
+class Recipe(NamedTuple):
+    """How list scheduling made a plan, so that a local search can go on from it."""
+
+    order: Ints
+    thrift: int = 0
 
 
 class Incumbent:
@@ -17,8 +25,7 @@ class Incumbent:
         self.tardy_weight = timetable.tardy_weight
         self.found_by = found_by
         self.lower_bound = problem.lost_weight
-        self.order: Ints | None = None
-        """The job order behind the best plan, if a local search found it."""
+        self.recipe: Recipe | None = None
 
     @property
     def is_proved(self) -> bool:
@@ -38,11 +45,13 @@ class Incumbent:
         with self._lock:
             self.lower_bound = max(self.lower_bound, self._problem.tardy_weight_with(ceiling))
 
-    def offer_partial(self, places: Records, on_time_weight: int, found_by: FoundBy, order: Ints | None = None) -> None:
+    def offer_partial(
+        self, places: Records, on_time_weight: int, found_by: FoundBy, recipe: Recipe | None = None
+    ) -> None:
         """Take a plan of some candidates if it is better. The other jobs are filled in only when someone looks."""
         with self._lock:
             if on_time_weight > self.on_time_weight:
-                self._partial, self.found_by, self.order = places, found_by, order
+                self._partial, self.found_by, self.recipe = places, found_by, recipe
                 self.tardy_weight = self._problem.tardy_weight_with(on_time_weight)
 
     def offer(self, timetable: Timetable, found_by: FoundBy) -> None:
@@ -50,7 +59,7 @@ class Incumbent:
             self._settle()
             if timetable.cost < self._timetable.cost:
                 if timetable.tardy_weight < self.tardy_weight:
-                    self.found_by, self.order = found_by, None
+                    self.found_by, self.recipe = found_by, None
                 self._timetable, self.tardy_weight = timetable, timetable.tardy_weight
 
     def best(self) -> tuple[Timetable, FoundBy]:

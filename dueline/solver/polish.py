@@ -18,7 +18,7 @@ def polish(problem: Problem, incumbent: Incumbent, seed: int, most_work: int) ->
     timetable, _ = incumbent.best()
     if timetable.tardiness == 0 or len(problem.open_jobs) < 2:
         return
-    order = _order_of(problem, timetable, incumbent.order)
+    order = _order_of(problem, timetable, incumbent.recipe and incumbent.recipe.order)
     work_per_move = len(order) * len(problem.instance.machines) * (1 if problem.is_plain else 4)
     moves = min(MOVES_PER_JOB * len(order), most_work // work_per_move)
     time = problem.typical_time

@@ -8,6 +8,7 @@ from dueline.solver.kernels.simplex import evaluate_bound, optimise
 from dueline.solver.pools import find_pools
 from dueline.solver.published import search_as_published
 from dueline.solver.relaxation import build_relaxation
+from dueline.solver.rule_search import search_rules
 from dueline.solver.set_search import SetSearch
 from dueline.solver.setups import matrix_table
 from dueline.solver.start import make_start
@@ -30,3 +31,4 @@ def call_every_kernel() -> None:
     ShopSearch(problem, excerpt_of(problem.instance, jobs)).advance(1)
     next(search_as_published(problem, start.incumbent))
     matrix_table(Shop([Stage("A", machines, SetupRule(0, 0, {"F": {"F": 1}}, False))], []), {"F": 0})
+    next(search_rules(problem, start.incumbent, np.zeros(len(jobs)), 0))

@@ -18,7 +18,7 @@ from dueline.solver.kernels.set_tree import (
 )
 from dueline.solver.kernels.simplex import FREE, Relaxation
 from dueline.solver.problem import Problem
-from dueline.solver.set_test import SetTester
+from dueline.solver.set_trial import SetTester
 
 MOST_CANDIDATES = 2000
 SLICE = 2_000_000

@@ -15,8 +15,6 @@ from dueline.solver.problem import Problem
 MOST_MEMO_CELLS = 8_000_000
 WORK_PER_ENTRY = 400
 MOST_PACKED = 16
-PS = 3000
-LL = 3
 
 
 class Tree(Protocol):
@@ -122,7 +120,7 @@ class PairSearch:
             states=states,
             steps=steps,
             is_placed=np.zeros(len(jobs), np.int64),
-            cursor=np.array([(0, 0, words, self._first_machines, PS, LL)], PAIR_CURSOR),
+            cursor=np.array([(0, 0, words, self._first_machines)], PAIR_CURSOR),
             packing=Packing(np.empty(MOST_PACKED, ITEM), np.empty(len(ready), np.int64)),
         )
 

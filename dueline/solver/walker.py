@@ -25,11 +25,8 @@ class Round(NamedTuple):
     coldest: float
     target: int = 0
     weight_rate: float = 0.0
-    tardiness_rate: float = 1.0
-    time_rate: float = 0.0
     price_rate: float = 0.0
     price_limit: float = float("inf")
-    skips_late: bool = False
     by_stage: bool = False
     thrift: int = 0
     exchange_share: int = 0
@@ -110,7 +107,7 @@ class Walker:
         order, tweaks, rules = self._walk.best_order[: self._status["best_size"]], self._walk.best_tweaks, self._rules
         if rules.by_stage:
             return self._problem.schedule_by_stage(order, tweaks, rules.thrift)
-        return self._problem.list_schedule(order, skip_late=rules.skips_late, tweaks=tweaks, thrift=rules.thrift)
+        return self._problem.list_schedule(order, skip_late=False, tweaks=tweaks, thrift=rules.thrift)
 
 
 def _sorted_free_times(problem: Problem) -> Ints:

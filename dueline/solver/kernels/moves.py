@@ -139,11 +139,18 @@ def _tweak(instance: Instance, walk: Walk, position: int) -> bool:
     elif walk.tweaks[job, column] == NONE and rule.end_machine - rule.first_machine > 1:
         # Most pins change nothing at first, and would pile up if they were as easy to set as to lift.
         tweak = rule.first_machine + random_below(status, 4 * (rule.end_machine - rule.first_machine))
-        if tweak >= rule.end_machine or not instance.durations[operation.durations_at + instance.machines[tweak].column]:
+        if (
+            tweak >= rule.end_machine
+            or not instance.durations[operation.durations_at + instance.machines[tweak].column]
+        ):
             return False
     if tweak == walk.tweaks[job, column]:
         return False
-    walk.edits[0, 0], walk.edits[0, 1], walk.edits[0, 2] = TWEAK, job * walk.tweaks.shape[1] + column, walk.tweaks[job, column]
+    walk.edits[0, 0], walk.edits[0, 1], walk.edits[0, 2] = (
+        TWEAK,
+        job * walk.tweaks.shape[1] + column,
+        walk.tweaks[job, column],
+    )
     walk.tweaks[job, column], status.edits = tweak, 1
     status.first_changed = status.last_changed = position
     return True

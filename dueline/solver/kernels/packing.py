@@ -34,7 +34,9 @@ def refute_packing(packing: Packing, count: int, frees: Ints, most_steps: int) -
         item = items[depth]
         while machine < len(frees):
             top = min(tops[machine], item.deadline)
-            is_repeat = machine > 0 and frees[machine] == frees[machine - 1] and top == min(tops[machine - 1], item.deadline)
+            is_repeat = (
+                machine > 0 and frees[machine] == frees[machine - 1] and top == min(tops[machine - 1], item.deadline)
+            )
             if top - item.time >= frees[machine] and not is_repeat:
                 if depth + 1 == count:
                     return step

@@ -15,11 +15,12 @@ from dueline.solver.kernels.packing import Packing, refute_packing
 from dueline.solver.kernels.shop_tree import EXHAUSTED, PAUSED, PLAN_FOUND
 
 JOBS_PER_WORD = 62
+MOST_PACKING_STEPS = 3000
 
 PAIR_JOB = record_type("first second due")
 """`due` has the transfer time taken off, as have the second stage's free times."""
 PAIR_STEP = record_type("job machine")
-PAIR_CURSOR = record_type("depth work words first_machines packing_steps least_left")
+PAIR_CURSOR = record_type("depth work words first_machines")
 
 
 class PairTree(NamedTuple):
@@ -53,7 +54,11 @@ def search_pairs(tree: PairTree, memo: Memo, budget: int) -> int:
         tree.is_placed[step.job] = True
         state = tree.states[cursor.depth + 1]
         cursor.work += 20 + 4 * job_count
-        if _rest_may_fit(tree, state) and not is_dominated(memo, state, state, cursor.words) and _rest_packs(tree, state):
+        if (
+            _rest_may_fit(tree, state)
+            and not is_dominated(memo, state, state, cursor.words)
+            and _rest_packs(tree, state)
+        ):
             cursor.depth += 1
             tree.steps[cursor.depth].job, tree.steps[cursor.depth].machine = 0, -1
         else:
@@ -142,9 +147,10 @@ def _room(state: Ints, first: int, end: int, deadline: int) -> int:
 
 @helper
 def _rest_packs(tree: PairTree, state: Ints) -> bool:
+    """Each stage on its own must be able to run the remaining jobs, whatever the other does."""
     cursor, items = tree.cursor[0], tree.packing.items
     seconds = cursor.words + cursor.first_machines
-    if not cursor.least_left <= len(tree.jobs) - cursor.depth - 1 <= len(items):
+    if not 2 <= len(tree.jobs) - cursor.depth - 1 <= len(items):
         return True
     for is_first in (True, False):
         count = 0
@@ -156,7 +162,7 @@ def _rest_packs(tree: PairTree, state: Ints) -> bool:
                 items[count].deadline = job.due - job.second * is_first
                 count += 1
         frees = state[cursor.words : seconds] if is_first else state[seconds:]
-        steps = refute_packing(tree.packing, count, frees, cursor.packing_steps)
+        steps = refute_packing(tree.packing, count, frees, MOST_PACKING_STEPS)
         cursor.work += 4 * count + 4 * len(frees) * abs(steps)
         if steps < 0:
             return False

@@ -15,17 +15,16 @@ TOTALS = 3
 
 WALK = record_type(
     # How an order is judged.
-    "is_plain by_stage skips_late thrift snapshot_shift"
+    "is_plain by_stage thrift snapshot_shift"
     # What the moves may do. Of every 100, so many exchange jobs with the outside, and so many tweak one.
     " target ceiling exchange_share tweak_share by_family typical_time"
     # The current order.
-    " size weight late_weight tardiness busy_until"
+    " size weight late_weight tardiness"
     # The order on trial.
-    " first_changed last_changed edits trial_size trial_weight trial_late_weight trial_tardiness trial_busy_until"
-    " trial_snapshots"
+    " first_changed last_changed edits trial_size trial_weight trial_late_weight trial_tardiness trial_snapshots"
     # The best order, and the round's progress.
     " best_size best_on_time best_tardiness moves round_moves work random",
-    "weight_rate tardiness_rate time_rate price_rate price trial_price price_limit hottest coldest",
+    "weight_rate price_rate price trial_price price_limit hottest coldest",
 )
 
 
@@ -66,15 +65,15 @@ def evaluate(instance: Instance, walk: Walk, allowance: float) -> float:
     while position < size:
         stop = min(position + (1 << shift), size)
         if status.is_plain:
-            _run_plain(instance, walk.order, position, stop, status.skips_late, state)
+            _run_plain(instance, walk.order, position, stop, state)
         elif status.by_stage:
             for job in walk.order[position:stop]:
-                _count(instance.jobs[job], walk.queue[job].completion, status.skips_late, state)
+                _count(instance.jobs[job], walk.queue[job].completion, state)
         else:
             for job in walk.order[position:stop]:
                 completion = route_job(instance, machines, job, walk.tweaks, status.thrift, walk.places[0])
-                if _count(instance.jobs[job], completion, status.skips_late, state):
-                    occupy(instance, machines, job, walk.places[0])
+                _count(instance.jobs[job], completion, state)
+                occupy(instance, machines, job, walk.places[0])
         position, index = stop, index + 1
         lead, differences = 0, 0
         for slot in range(width):
@@ -89,24 +88,20 @@ def evaluate(instance: Instance, walk: Walk, allowance: float) -> float:
                 # The machines stand as they did, so the rest runs as it did.
                 status.trial_late_weight = status.late_weight + state[LATE_WEIGHT] - old[LATE_WEIGHT]
                 status.trial_tardiness = status.tardiness + state[TARDINESS] - old[TARDINESS]
-                status.trial_busy_until, status.trial_snapshots = status.busy_until, index
+                status.trial_snapshots = index
                 status.work += (position - begin) * _job_work(instance, status)
                 return added
             if added > allowance and lead >= 0:
                 break
-        added = _cost(status, state[LATE_WEIGHT] - status.late_weight, state[TARDINESS] - status.tardiness)
-        if added > allowance and (added > 4 * allowance or status.time_rate == 0.0):
+        if _cost(status, state[LATE_WEIGHT] - status.late_weight, state[TARDINESS] - status.tardiness) > allowance:
             break
     else:
         status.trial_snapshots = index
     status.work += (position - begin) * _job_work(instance, status)
     if status.trial_snapshots == FAR:
         return inf
-    status.trial_late_weight, status.trial_tardiness, status.trial_busy_until = state[LATE_WEIGHT], state[TARDINESS], 0
-    for slot in range(len(instance.machines)):
-        status.trial_busy_until += machines[slot]
-    added = _cost(status, state[LATE_WEIGHT] - status.late_weight, state[TARDINESS] - status.tardiness)
-    return float(added + status.time_rate * (status.trial_busy_until - status.busy_until))
+    status.trial_late_weight, status.trial_tardiness = state[LATE_WEIGHT], state[TARDINESS]
+    return _cost(status, state[LATE_WEIGHT] - status.late_weight, state[TARDINESS] - status.tardiness)
 
 
 @helper
@@ -121,7 +116,6 @@ def accept(walk: Walk) -> None:
             snapshots[0, index, TARDINESS] += status.trial_tardiness - status.tardiness
     status.size, status.weight, status.price = status.trial_size, status.trial_weight, status.trial_price
     status.late_weight, status.tardiness = status.trial_late_weight, status.trial_tardiness
-    status.busy_until = status.trial_busy_until
 
 
 @inlined
@@ -131,7 +125,7 @@ def last_snapshot(status: Record) -> int:
 
 @inlined
 def _cost(status: Record, late_weight: int, tardiness: int) -> float:
-    return float(status.weight_rate * late_weight + status.tardiness_rate * tardiness)
+    return float(status.weight_rate * late_weight + tardiness)
 
 
 @inlined
@@ -142,35 +136,21 @@ def _job_work(instance: Instance, status: Record) -> int:
 
 
 @inlined
-def _count(job: Record, completion: int, skips_late: int, state: Ints) -> bool:
-    """Add the job to the totals, and say whether it takes its machines."""
+def _count(job: Record, completion: int, state: Ints) -> None:
     if completion > job.due:
         state[LATE_WEIGHT] += job.weight
-        if skips_late:
-            return False
         state[TARDINESS] += completion - job.due
     state[CLOCK] = completion
-    return True
 
 
 @inlined
-def _run_plain(instance: Instance, order: Ints, position: int, stop: int, skips_late: int, state: Ints) -> None:
+def _run_plain(instance: Instance, order: Ints, position: int, stop: int, state: Ints) -> None:
     """The same times as `route_job` gives where machines are interchangeable and never close, without its branches.
 
     Each stage's free times are kept sorted. The job takes the latest that it need not wait for, or else the first.
     """
     for job in order[position:stop]:
         record = instance.jobs[job]
-        if skips_late:
-            arrival = completion = record.release
-            for stage in range(len(instance.stages)):
-                duration = instance.operations[job, stage].shortest
-                if duration:
-                    completion = max(arrival, state[TOTALS + instance.stages[stage].first_machine]) + duration
-                    arrival = completion + instance.stages[stage].transfer
-            if completion > record.due:
-                state[LATE_WEIGHT] += record.weight
-                continue
         arrival = completion = record.release
         for stage in range(len(instance.stages)):
             rule, duration = instance.stages[stage], instance.operations[job, stage].shortest
@@ -186,4 +166,4 @@ def _run_plain(instance: Instance, order: Ints, position: int, stop: int, skips_
                 here, slot = following, slot + uint64(1)
             state[slot] = carried
             arrival = completion + rule.transfer
-        _count(record, completion, skips_late, state)
+        _count(record, completion, state)

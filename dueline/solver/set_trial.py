@@ -19,7 +19,6 @@ SMALLEST_PART = 4
 MOST_SUSPECTS = 2
 MOST_TO_NARROW = 20
 MOST_REMEMBERED = 100_000
-LOG = []
 
 
 class View(NamedTuple):
@@ -80,12 +79,13 @@ class SetTester:
             if len(suspects) == MOST_SUSPECTS:
                 break
         smallest = suspects[0] if suspects else jobs
-        if len(smallest) <= MOST_TO_NARROW and len(narrowed := (yield from self._narrow(smallest, budget // 4))) < len(smallest):
+        if len(smallest) <= MOST_TO_NARROW and len(narrowed := (yield from self._narrow(smallest, budget // 4))) < len(
+            smallest
+        ):
             suspects.insert(0, narrowed)
         for part in [*suspects, jobs]:
             for view in self._views(part):
                 if (part is not jobs or view != EXACT) and (spent := (yield from self._refutes(part, view, budget))):
-                    LOG.append((len(part), len(jobs), tuple(view), spent))
                     self.conflict = yield from self._shrink(part, view, spent)
                     return True
         return False
@@ -132,7 +132,7 @@ class SetTester:
 
     def _refutes(self, jobs: Ints, view: View, budget: int) -> Generator[int, None, int]:
         """The work that it took to refute `jobs`, or 0 if that failed within `budget`."""
-        if max(self._tried.get((jobs.tobytes(), known), 0) for known in (view,)) >= budget:
+        if self._tried.get((jobs.tobytes(), view), 0) >= budget:
             return 0
         if view.stage != NONE and not self._problem.shortest[jobs, view.stage].any():
             return 0
@@ -148,7 +148,9 @@ class SetTester:
         problem, weight = self._problem, int(self._problem.weights[jobs].sum())
         by_stage = problem.stage_count > 1 and budget > FIRST_BUDGET and not problem.has_setups
         moves = budget // (len(jobs) * len(problem.instance.machines) * (4 if by_stage else 1) + 60)
-        rules = Round(moves, problem.typical_time / 6, problem.typical_time / 100, by_stage=by_stage, tweak_share=30 * by_stage)
+        rules = Round(
+            moves, problem.typical_time / 6, problem.typical_time / 100, by_stage=by_stage, tweak_share=30 * by_stage
+        )
         walker = Walker(problem, Arrangement(jobs, len(jobs)), rules, self._no_prices, budget)
         walker.aim(above=0, ceiling=weight)
         for work in walker.run():
