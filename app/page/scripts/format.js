@@ -20,9 +20,9 @@ export function duration(ms) {
   const units = [[DAY, "d"], [HOUR, "h"], [MINUTE, "min"], [SECOND, "s"]];
   const index = units.findIndex(([size]) => ms >= size);
   const [[large, largeSymbol], [small, smallSymbol]] = units.slice(index);
-  const rounded = Math.round(ms / small) * small;
-  const rest = (rounded % large) / small;
-  return `${number(Math.floor(rounded / large))} ${largeSymbol}${rest ? ` ${rest} ${smallSymbol}` : ""}`;
+  // Cut, not rounded, as in the service's own messages.
+  const rest = Math.floor((ms % large) / small);
+  return `${number(Math.floor(ms / large))} ${largeSymbol}${rest ? ` ${rest} ${smallSymbol}` : ""}`;
 }
 
 export function solveTime(seconds) {

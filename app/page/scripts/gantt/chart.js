@@ -1,7 +1,7 @@
 // The Gantt card: the plot with its search, buttons and legend, and the chosen order's details.
 
 import { button, el, fill, iconButton, setText } from "../dom.js";
-import { MINUTE, SECOND, number } from "../format.js";
+import { MINUTE, SECOND, count, number } from "../format.js";
 import { describeOrder } from "./describe.js";
 import { Plot } from "./plot.js";
 
@@ -16,7 +16,7 @@ export class GanttChart {
   matches = null;
 
   constructor(signal) {
-    const plot = new Plot({ onPick: (order) => this.select(order), onPaint: () => this.showRange(), signal });
+    const plot = new Plot({ onPick: (order) => this.select(order), onPaint: () => this.showPosition(), signal });
     this.plot = plot;
     this.search = el("input", {
       type: "search",
@@ -29,6 +29,8 @@ export class GanttChart {
     this.nextMatch = button("Next", () => this.stepThroughMatches(1), { kind: "quiet", hidden: true });
     this.legend = el("ul.legend", { "aria-label": "Legend" });
     this.range = el("span.gantt-range");
+    this.more = button("", () => plot.scroller.scrollBy({ top: plot.height * 0.7 }), { kind: "link", hidden: true });
+    const hint = el("span.mouse-hint", "Drag to move, Ctrl + scroll to zoom");
     this.details = el("section.order-details", { "aria-label": "Chosen order", "aria-live": "polite", hidden: true });
     const buttons = el(
       "div.button-group",
@@ -44,7 +46,7 @@ export class GanttChart {
       { "aria-label": "Plan by machine", hidden: true },
       el("div.toolbar", title, el("div.search", this.matchCount, this.nextMatch, this.search), buttons),
       plot.element,
-      el("div.gantt-foot", this.legend, el("span.mouse-hint", "Drag to move, Ctrl + scroll to zoom"), this.range),
+      el("div.gantt-foot", this.legend, this.more, hint, this.range),
       this.details,
     );
   }
@@ -102,7 +104,12 @@ export class GanttChart {
     this.nextMatch.hidden = !(matches?.length > 1);
   }
 
-  showRange() {
+  showPosition() {
+    // Many systems hide the scroll bar, and the last row in view would then seem to be the last machine.
+    const below = this.plot.machinesBelow();
+    this.more.hidden = below === 0;
+    setText(this.more, `↓ ${count(below, "more machine")}`);
+
     const { clock } = this.model;
     const { from, to, span } = this.plot.view;
     const precision = clock.hasDates ? (span > 10 * MINUTE ? MINUTE : SECOND) : clock.ms(span > clock.ms(20) ? 1 : 0.01);

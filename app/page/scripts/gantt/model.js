@@ -1,6 +1,7 @@
 // Arranges the service's Gantt data for drawing and look-up: lanes from the top down, each sorted by time.
 
-export const STAGE_HEIGHT = 26;
+const STAGE_HEIGHT = 26;
+const PAUSE_LINE_REACH = 3;
 
 const byStart = (a, b) => a.start - b.start;
 
@@ -50,6 +51,12 @@ function stackLanes(rows) {
   return lanes;
 }
 
+/** How long a beginning such as "WO-" all ids share. Digits are not counted, so that no number is ever cut. */
+function sharedPrefixLength(ids) {
+  const [prefix] = /^\D*/.exec(ids[0] ?? "");
+  return ids.every((id) => id.length > prefix.length && id.startsWith(prefix)) ? prefix.length : 0;
+}
+
 export class GanttModel {
   /** `facts` is the schedule's RequestFacts. */
   constructor(gantt, clock, facts) {
@@ -65,7 +72,11 @@ export class GanttModel {
     const machines = new Map(this.lanes.filter((lane) => !lane.isStage).map((lane) => [lane.id, lane]));
     for (const bar of gantt.bars) this.add(bar, machines.get(bar.row), facts);
     if (this.orders.size === 0) [this.start, this.end] = [0, clock.ms(1)];
-    for (const order of this.orders.values()) order.operations.sort(byStart);
+    const prefixLength = sharedPrefixLength([...this.orders.keys()]);
+    for (const order of this.orders.values()) {
+      order.operations.sort(byStart);
+      order.shortId = order.id.slice(prefixLength);
+    }
     for (const lane of machines.values()) {
       lane.bars.sort(byStart);
       lane.closed.sort(byStart);
@@ -102,7 +113,9 @@ export class GanttModel {
     const [lane] = this.lanesBetween(y, y);
     if (!lane || lane.isStage) return null;
     const piece = within(lane.pieces, time, time + 1)[0] ?? within(lane.pieces, time - reach, time + reach)[0];
-    return piece?.bar ?? within(lane.closed, time, time + 1)[0] ?? null;
+    const isOnPauseLine = Math.abs(y - lane.top - lane.height / 2) <= PAUSE_LINE_REACH;
+    const [paused] = isOnPauseLine ? within(lane.bars, time, time + 1) : [];
+    return piece?.bar ?? paused ?? within(lane.closed, time, time + 1)[0] ?? null;
   }
 
   /** Orders whose id, family or metadata holds the text: an exact id first, then by time. */

@@ -4,6 +4,7 @@ import { within } from "./model.js";
 import { AXIS_HEIGHT } from "./paint-frame.js";
 
 const FADED = 0.25;
+const CORNER = 2.5;
 const LEAST_LABEL_WIDTH = 22;
 
 const insetOf = (lane) => Math.round(lane.height * 0.14);
@@ -33,15 +34,20 @@ export function paintClosedTime(scene) {
 function paintLabel({ context, palette, view }, order, [x, y, width, height]) {
   const left = Math.max(x, view.left);
   const room = x + width - left;
-  const label = order.isLate ? `! ${order.id}` : order.id;
-  // A cut id could be taken for another order's, so it is shown whole or not at all.
+  // A cut id could be taken for another order's, so only a prefix that every order has may be left off.
+  const labels = [order.id, order.shortId].map((id) => (order.isLate ? `! ${id}` : id));
+  const label = labels.find((text) => context.measureText(text).width + 8 <= room);
+  if (!label) return;
   const labelWidth = context.measureText(label).width;
-  if (labelWidth + 8 > room) return;
-  if (order.isLate) {
+  const isFaded = context.globalAlpha < 1;
+  if (order.isLate && !isFaded) {
     context.fillStyle = palette.late;
-    context.fillRect(left, y, labelWidth + 8, height);
+    context.beginPath();
+    context.roundRect(left, y, labelWidth + 8, height, CORNER);
+    context.fill();
   }
-  context.fillStyle = palette["bar-text"];
+  context.globalAlpha = 1;
+  context.fillStyle = palette[isFaded ? "muted" : "bar-text"];
   context.fillText(label, left + 4, y + height / 2 + 0.5);
 }
 
@@ -61,7 +67,7 @@ function paintPiece(scene, piece) {
     return;
   }
   context.beginPath();
-  context.roundRect(x, y, width, height, 2.5);
+  context.roundRect(x, y, width, height, CORNER);
   context.fill();
   if (width >= LEAST_LABEL_WIDTH) paintLabel(scene, order, box);
 }

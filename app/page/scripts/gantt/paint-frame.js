@@ -1,11 +1,11 @@
 // Draws what surrounds the bars: the grid, the machines' names and the time axis.
 
 export const AXIS_HEIGHT = 46;
-export const NAME_INDENT = 20;
+export const NAME_INDENT = 24;
 const COARSE_HEIGHT = 24;
 
 /** The text, cut with an ellipsis if it is wider than `room`. */
-export function fitted(context, text, room) {
+function fitted(context, text, room) {
   let kept = [...text].slice(0, 80);
   if (kept.length < 80 && context.measureText(text).width <= room) return text;
   while (kept.length > 0 && context.measureText(`${kept.join("")}…`).width > room) kept = kept.slice(0, -1);
@@ -28,7 +28,7 @@ export function paintStageBands({ context, palette, lanes, yOf, width }) {
     context.fillRect(0, yOf(lane) + lane.height - 1, width, 1);
     context.fillStyle = palette.text;
     context.font = palette.font(600, 12);
-    context.fillText(fitted(context, lane.label, width - 24), 12, yOf(lane) + lane.height / 2 + 1);
+    context.fillText(fitted(context, lane.label, width - 2 * NAME_INDENT), NAME_INDENT, yOf(lane) + lane.height / 2 + 1);
   }
 }
 

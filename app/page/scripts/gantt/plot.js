@@ -88,6 +88,11 @@ export class Plot {
     });
   }
 
+  machinesBelow() {
+    const bottom = this.scroller.scrollTop + this.height - AXIS_HEIGHT;
+    return this.model.lanes.filter((lane) => !lane.isStage && lane.top + lane.height / 2 > bottom).length;
+  }
+
   barAt(point) {
     if (!point || point.x < this.view.left || point.y < AXIS_HEIGHT) return null;
     const reach = (point.isTouch ? 10 : 2) * this.view.msPerPixel;

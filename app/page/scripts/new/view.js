@@ -7,8 +7,12 @@ import { welcome } from "./welcome.js";
 
 const LARGEST_FILE_MB = 32;
 
-/** A JSON array is a table of orders; any other JSON is a whole request. */
-const isRequest = async (file) => /\.json$/i.test(file.name) && !/^\s*\[/.test(await file.slice(0, 200).text());
+/** A JSON array is a table of orders, also inside an object with no `jobs` or `stages`. Other JSON is a request. */
+async function isRequest(file) {
+  if (!/\.json$/i.test(file.name)) return false;
+  const text = await file.text();
+  return !/^\s*\[/.test(text) && (/"(jobs|stages)"\s*:/.test(text) || !/:\s*\[\s*\{/.test(text));
+}
 
 export class NewScheduleView {
   element = el("div");

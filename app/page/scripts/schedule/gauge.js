@@ -8,7 +8,7 @@ export class Gauge {
     this.title = el("h3");
     this.parts = ["ruled-out", "open", "saved"].map((name) => el(`span.${name}`));
     this.values = [el("dd"), el("dd"), el("dd")];
-    const labels = ["Proven minimum", "This plan", "Simple rules"];
+    const labels = ["Proven minimum", "This plan", "Due-date or slack order"];
     this.caption = el("p.hint");
     this.element = el(
       "div.gauge",
@@ -29,7 +29,7 @@ export class Gauge {
     [bound, plan - bound, baseline - plan].forEach((share, index) => {
       this.parts[index].style.flexGrow = share / baseline;
     });
-    const gap = summary.optimal ? "The plan meets the minimum." : `Up to ${number(plan - bound)} may still be saved.`;
-    setText(this.caption, `${gap} Simple rules: the better of due-date and least-slack order.`);
+    const gap = `The best possible plan is at most ${number(plan - bound)} better.`;
+    setText(this.caption, summary.optimal ? "The plan meets the minimum, so none is better." : gap);
   }
 }

@@ -3,8 +3,14 @@
 import { button, el, fill, table } from "../dom.js";
 import { duration, number } from "../format.js";
 
-const FIRST_ROWS = 15;
+const FIRST_ROWS = 10;
 const MORE_ROWS = 100;
+
+/** The service's message begins with the id and the lateness, which have columns of their own here. */
+function reasonOf({ id, why_late: why }) {
+  const [, reason] = /^ finishes .*? late\. (.+)/s.exec(why?.message.slice(id.length)) ?? [];
+  return reason ?? why?.message;
+}
 
 export class LateOrders {
   element = el("section.card", { "aria-label": "Late orders", hidden: true });
@@ -24,7 +30,7 @@ export class LateOrders {
       { title: "Due", cell: (job) => moment(job.due_date) },
       { title: "Ends", kind: "optional", cell: (job) => moment(job.completion) },
       { title: "Late by", kind: "number", cell: (job) => duration(clock.ms(job.tardiness)) },
-      { title: "Why", kind: "prose", cell: (job) => job.why_late?.message },
+      { title: "Why", kind: "prose", cell: reasonOf },
     ];
     const unshown = late.length - this.rowLimit;
     const showMore = () => {

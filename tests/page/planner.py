@@ -1,0 +1,133 @@
+"""The page as a planner uses it, and the shops that the page's tests share."""
+
+import random
+
+from playwright.sync_api import expect
+
+KEY = "planner-key-0123456789"
+MARKUP = "<img src=x onerror=alert(1)>"
+
+# One press, and the first two orders cannot both be on time: 60 + 90 minutes end at 08:30.
+ORDER_LIST = f"""Order,Print,Cut,Due,Customer
+0017,60,10,2027-03-15 07:15,North
+{MARKUP},90,10,2027-03-15 06:30,<b>South</b>
+0019,30,20,2027-03-16,North
+"""
+
+SMALL_SHOP = {
+    "name": "Small shop",
+    "start": "2027-03-15T08:00:00",
+    "timezone": "America/New_York",
+    "shifts": [{"days": ["mon", "tue"], "from": "08:00", "to": "12:00"}],
+    "stages": [{"name": "Print", "machines": 1, "setup": {"default": 30}}, {"name": "Cut", "machines": 2}],
+    "jobs": [
+        {"id": "rush", "processing_times": [90, 60], "due_date": 180, "metadata": {"Customer": "North"}},
+        {"id": MARKUP, "processing_times": [200, 60], "due_date": 60, "metadata": {"Customer": "North"}},
+    ],
+}
+
+
+def busy_shop(jobs, stages=5, machines=4, **settings):
+    """An overloaded shop with set-ups, which no search proves in the time that a test takes."""
+    draw = random.Random(jobs)
+    return {
+        "stages": [{"name": f"S{index}", "machines": machines, "setup": {"default": 15}} for index in range(stages)],
+        "jobs": [
+            {
+                "id": f"WO-{index:04}",
+                "processing_times": [draw.randint(10, 90) for _ in range(stages)],
+                "due_date": draw.randint(400, 400 + 45 * jobs // machines),
+                "family": f"F{draw.randrange(8)}",
+            }
+            for index in range(jobs)
+        ],
+        **settings,
+    }
+
+
+class Planner:
+    def __init__(self, page, server):
+        self.page = page
+        self.server = server
+        self.errors = []
+        self.outside_requests = []
+        self.expected_failures = []
+        self.headline = page.locator(".headline")
+        self.alert = page.get_by_role("alert")
+        self.chart = page.locator("canvas")
+        self.shown_range = page.locator(".gantt-range")
+        page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("dialog", lambda dialog: self.errors.append(f"A script opened a dialog: {dialog.message}"))
+        page.on("request", self._note_request)
+
+    def _note_request(self, request):
+        if not request.url.removeprefix("blob:").startswith(f"{self.server.url}/"):
+            self.outside_requests.append(request.url)
+
+    def expect_failed_calls(self, reason):
+        """Chromium itself logs each call that fails, however well the page then handles it."""
+        self.expected_failures.append(reason)
+
+    def unexpected_errors(self):
+        def is_expected(text):
+            return text.startswith("Failed to load resource") and any(each in text for each in self.expected_failures)
+
+        return [text for text in self.errors if not is_expected(text)]
+
+    def region(self, name):
+        return self.page.get_by_role("region", name=name, exact=True)
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def fill(self, label, value):
+        self.page.get_by_label(label, exact=True).fill(value)
+
+    def upload(self, content, name="orders.csv"):
+        self.page.goto("/")
+        with self.page.expect_file_chooser() as chooser:
+            self.press("Choose a file")
+        data = content.encode() if isinstance(content, str) else content
+        chooser.value.set_files({"name": name, "mimeType": "application/octet-stream", "buffer": data})
+
+    def enter_key(self, key):
+        self.page.get_by_role("dialog").get_by_label("API key", exact=True).fill(key)
+        self.press("Continue")
+
+    def post(self, request, wait=30):
+        response = self.server.client.post("/schedules", params={"wait": wait}, json=request)
+        return response.raise_for_status().json()
+
+    def open(self, request, wait=30):
+        schedule = self.post(request, wait)
+        self.page.goto(f"/#/schedules/{schedule['id']}")
+        expect(self.shown_range).not_to_be_empty()
+        return schedule
+
+    def download(self, label):
+        self.page.get_by_text("Download", exact=True).click()
+        with self.page.expect_download() as download:
+            self.press(label)
+        return download.value
+
+    def point_with_colour(self, variable):
+        """The window position of a pixel in the chart that has one of the theme's colours, or None."""
+        self.chart.scroll_into_view_if_needed()
+        return self.chart.evaluate(
+            """async (canvas, variable) => {
+                await new Promise(requestAnimationFrame);
+                const hex = getComputedStyle(canvas).getPropertyValue(variable).trim();
+                const wanted = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+                const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+                const found = [];
+                for (let at = 0; at < data.length; at += 4) {
+                    if (wanted.every((value, channel) => data[at + channel] === value)) found.push(at / 4);
+                }
+                if (found.length === 0) return null;
+                const pixel = found[Math.floor(found.length / 4)];
+                const { left, top } = canvas.getBoundingClientRect();
+                return [left + (pixel % width), top + Math.floor(pixel / width)];
+            }""",
+            variable,
+        )
