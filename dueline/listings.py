@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from dueline.document import Operation, Result
 from dueline.request import Request
+from dueline.shop import WEIGHT_SCALE
 
 Value = str | float | datetime | None
 """A datetime is on the plant's wall clock, without a zone, as spreadsheets need it."""
@@ -104,28 +105,34 @@ def summary_list(request: Request, result: Result) -> Listing:
     clock = request.clock
     rows: list[list[Value]] = [
         ["Schedule", request.name],
-        ["Result", headline(result)],
+        ["Result", headline(request, result)],
         ["Time zone", str(clock.zone) if clock.origin else None],
     ]
     rows.extend(["Note", warning] for warning in result["warnings"])
     return Listing("Summary", [Column("Item"), Column("Value")], [row for row in rows if row[1]])
 
 
-def headline(result: Result) -> str:
+def is_weighted(request: Request) -> bool:
+    """The summary cannot tell: late orders that all weigh 1 look the same as a list with no weights."""
+    return any(job.weight != WEIGHT_SCALE for job in request.shop.jobs)
+
+
+def headline(request: Request, result: Result) -> str:
     summary, orders = result["summary"], len(result["jobs"])
     late, weight, bound = summary["tardy_jobs"], summary["tardy_weight"], summary["lower_bound"]
     baseline = summary["baseline_tardy_weight"]
     if not orders:
         return "There are no orders."
     parts = [f"{late:,} of {orders:,} {'order' if orders == 1 else 'orders'} late"]
-    weighted = (weight, baseline) != (late, summary["baseline_tardy_jobs"])
-    if weighted:
+    weighted = is_weighted(request)
+    if weighted and late:
         parts[0] += f", with a weight of {weight:,.12g}"
     if late and (summary["optimal"] or bound):
-        fewer = "less" if weighted else "fewer"
+        fewer = "less late weight" if weighted else "fewer"
         parts.append(f"no plan has {fewer}" if summary["optimal"] else f"no plan has {fewer} than {bound:,.12g}")
     if baseline > weight:
-        parts.append(f"due-date order would have {'a weight of ' * weighted}{baseline:,.12g}")
+        # The baseline is the better of due-date and least-slack order.
+        parts.append(f"due-date order would have {'a late weight of ' * weighted}at least {baseline:,.12g}")
     return "; ".join(parts) + "."
 
 

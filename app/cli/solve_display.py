@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from dueline.document import Result
-from dueline.listings import Listing, Value, dispatch_list, headline, late_orders
+from dueline.listings import Listing, Value, dispatch_list, headline, is_weighted, late_orders
 from dueline.plan import Outcome
 from dueline.request import Request
 from dueline.shop import WEIGHT_SCALE
@@ -48,7 +48,7 @@ def progress(request: Request) -> Iterator[Callable[[Outcome], None]]:
     """A line on the terminal that follows the search; nothing where standard error is not one."""
     console = Console(stderr=True)
     limit = request.time_limit_seconds
-    weighted = any(job.weight != WEIGHT_SCALE for job in request.shop.jobs)
+    weighted = is_weighted(request)
     columns = (
         SpinnerColumn(),
         TextColumn("{task.description}"),
@@ -79,7 +79,7 @@ def print_report(request: Request, result: Result, *, show_all: bool) -> None:
         if listing.rows:
             _print_table(console, listing, len(listing.rows) if show_all else _ROWS_SHOWN)
     summary = result["summary"]
-    console.print(Text(headline(result), style="bold"), soft_wrap=True)
+    console.print(Text(headline(request, result), style="bold"), soft_wrap=True)
     console.print(
         Text(_ENDINGS[summary["stop_reason"] or "cancelled"].format(summary["solve_seconds"])), soft_wrap=True
     )

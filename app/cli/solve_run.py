@@ -94,7 +94,7 @@ def _stop_or_quit(stop: threading.Event) -> None:
 
 
 def _load_solver() -> None:
-    slow = threading.Timer(_SECONDS_TO_LOAD, say, ["Compiling the solver's kernels. They are cached for later runs."])
+    slow = threading.Timer(_SECONDS_TO_LOAD, say, ["Loading the solver. Its first run also compiles it, once."])
     slow.daemon = True
     slow.start()
     # There is no plan to keep yet, and the compiler would swallow a KeyboardInterrupt or print it as a traceback.
