@@ -121,7 +121,8 @@ def _moment_in_words(clock: Clock, ms: int) -> str:
         return f"{clock.unit[:-1]} {clock.number(ms):,.3f}".rstrip("0").rstrip(".")
     # Not strftime, whose names follow the server's locale.
     at = clock.local_time(ms)
-    return f"{_WEEKDAYS[at.weekday()]} {at.day} {_MONTHS[at.month - 1]} {at.year}, {at.hour:02}:{at.minute:02}"
+    time = at.time().isoformat("seconds" if clock.unit == "seconds" else "minutes")
+    return f"{_WEEKDAYS[at.weekday()]} {at.day} {_MONTHS[at.month - 1]} {at.year}, {time}"
 
 
 def _span_in_words(ms: int) -> str:

@@ -89,6 +89,13 @@ def test_the_message_names_what_makes_it_impossible():
     assert "frozen" in why_late(frozen, [[(0, 0, 9)]])["message"]
 
 
+def test_a_shop_timed_in_seconds_is_told_seconds():
+    data = request(job("A", 30, due_date=10), start="2027-03-01T08:00", time_unit="seconds")
+    assert why_late(data, [[(0, 0, 0.5)]])["message"] == (
+        "A finishes 20 s late. Even with the shop to itself it could not finish before Mon 1 Mar 2027, 08:00:30."
+    )
+
+
 def test_the_earliest_completion_is_never_after_the_completion():
     # Alone, C needs 50 minutes of set-up and ends at 60. Behind B it needs none.
     paint = stage("Paint", [{"name": "Booth", "family": "a"}], setup={"matrix": {"a": {"c": 50}}})
