@@ -115,10 +115,8 @@ class _Solve:
         reason = self._follow(searching, cap * (1 - TIE_BREAK_SHARE), until_proved=True)
         if reason != "cancelled":
             work = TIE_BREAK_WORK_AFTER_PROOF if reason == "optimal" else int((cap - self._elapsed()) * WORK_PER_SECOND)
-            if (
-                self._follow(engine.break_ties(problem, incumbent, request.seed, work), cap, until_proved=False)
-                == "cancelled"
-            ):
+            breaking_ties = engine.break_ties(problem, incumbent, request.seed, work)
+            if self._follow(breaking_ties, cap, until_proved=False) == "cancelled":
                 return "cancelled"
         incumbent.best()
         return reason
@@ -132,9 +130,8 @@ class _Solve:
                 elapsed = self._elapsed()
                 if elapsed >= cap or next(slices, None) is None:
                     break
-                if elapsed - self._reported.solve_seconds > max(
-                    REPORT_INTERVAL, 20 * self._check_seconds
-                ) and self._has_news(incumbent):
+                is_due = elapsed - self._reported.solve_seconds > max(REPORT_INTERVAL, 20 * self._check_seconds)
+                if is_due and self._has_news(incumbent):
                     self._reported = self._report()
         return "optimal" if incumbent.is_proved else "time_limit"
 

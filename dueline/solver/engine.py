@@ -62,7 +62,7 @@ def search(problem: Problem, incumbent: Incumbent, seed: int, threads: int) -> G
                 raise errors[0]
 
 
-def break_ties(problem: Problem, incumbent: Incumbent, seed: int, most_work: int) -> Iterator[int]:
+def break_ties(problem: Problem, incumbent: Incumbent, seed: int, most_work: int) -> Generator[int, None, None]:
     yield from polish(problem, incumbent, seed, most_work)
     if 0 < len(problem.open_jobs) <= MOST_JOBS_FOR_EXACT_TIE_BREAK and incumbent.best()[0].tardiness:
         spent = 0

@@ -32,9 +32,9 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """A function for kernels to call. Called from Python, it runs as plain Python."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    return register_jitable(**_OPTIONS)(function)
 
 
 def inlined(function: Function) -> Function:
     """A helper for inner loops, where passing a tuple of arrays would cost more than the work."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return register_jitable(forceinline=True, **_OPTIONS)(function)

@@ -49,6 +49,7 @@ class LocalSearch:
         self._typical_weight = problem.candidate_weight / len(problem.candidates)
         self._known_weight = incumbent.on_time_weight
         """The best plan that this search has found or started from."""
+        self._arrangement: Arrangement
         promising = guidance.promising
         by_due = Recipe(promising[problem.dues[promising].argsort(kind="stable")], USUAL_THRIFT * problem.has_setups)
         self._start_from(incumbent.recipe or by_due)

@@ -25,8 +25,8 @@ class Pool:
         self.demands = np.empty(len(problem.candidates), DEMAND)
         find_demands(problem.instance, problem.candidates, stage, shares, self.is_uniform, self.demands)
 
-        # No machine starts before the first job arrives. Where they are alike, the k-th to start also waits for the k-th
-        # arrival, since each begins with a job of its own.
+        # No machine starts before the first job arrives. Where they are alike, the k-th to start also waits for the
+        # k-th arrival, since each begins with a job of its own.
         begins = [*np.sort(self.demands["begin"])[: len(members)].tolist(), *[FAR] * len(members)]
         heads = [FAR] * len(machines)
         for rank, offset in enumerate(sorted(members, key=ready.__getitem__)):

@@ -14,7 +14,7 @@ from dueline.solver.setups import late_jobs_never_help
 
 
 class Problem:
-    """Weights here are divided by `weight_unit`, their greatest common divisor, so that bounds round as far as they can."""
+    """Weights here are divided by `weight_unit`, their greatest common divisor, so that bounds round well."""
 
     def __init__(self, shop: Shop, horizon: int) -> None:
         self.shop, self.horizon = shop, horizon
@@ -56,7 +56,7 @@ class Problem:
     @cached_property
     def typical_time(self) -> float:
         """The mean length of an operation, which sets the scale of the searches."""
-        return float(self.work.sum()) / max(1, np.count_nonzero(self.shortest))
+        return float(self.work.sum()) / max(1, int(np.count_nonzero(self.shortest)))
 
     @cached_property
     def has_releases(self) -> bool:
@@ -65,7 +65,7 @@ class Problem:
 
     @cached_property
     def without_bridges(self) -> Instance:
-        """A relaxation in which leaving out a late job never hurts. It is `instance` itself where that holds already."""
+        """A relaxation in which leaving out a late job never hurts; `instance` itself where that holds already."""
         if not self.has_setups:
             return self.instance
         families = {job.family for job in self.shop.jobs}

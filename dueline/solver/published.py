@@ -1,6 +1,6 @@
 """Runs Choi and Lee's own search on the engine's incumbent."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from dueline.solver.timetable import complete
 SLICE = 10_000_000
 
 
-def search_as_published(problem: Problem, incumbent: Incumbent) -> Iterator[int]:
+def search_as_published(problem: Problem, incumbent: Incumbent) -> Generator[int, None, None]:
     """It assumes the published problem, which the request's validation ensures. So a job weighs 1."""
     first_times, second_times = np.ascontiguousarray(problem.shortest.T)
     first, second = (len(stage.machines) for stage in problem.shop.stages)

@@ -85,7 +85,7 @@ def _merge(problem: Problem, places: Records, deadlines: Ints, fillers: Ints) ->
     )
     by_start = np.ascontiguousarray(places["start"].T).argsort(axis=1)
     complete_plan(problem.instance, merge, by_start, deadlines, fillers)
-    if problem.has_calendars and (makespan := int(places["end"].max())) >= problem.horizon:
+    if problem.has_calendars and (makespan := int(places["end"].max(initial=0))) >= problem.horizon:
         raise BeyondHorizonError(makespan)
     lateness = np.maximum(merge.completions - problem.dues, 0)
     is_late = lateness > 0

@@ -189,7 +189,7 @@ def _pick_position(walk: Walk) -> int:
     if choice == 3:
         return _any_scale(status, status.size) - 1
     share = 1 + int(status.late_weight * (random_below(status, 1 << 20) / (1 << 20)))
-    late = min(_first_snapshot_with(walk, LATE_WEIGHT, share) << status.snapshot_shift, status.size)
+    late: int = min(_first_snapshot_with(walk, LATE_WEIGHT, share) << status.snapshot_shift, status.size)
     return late - _any_scale(status, late)
 
 

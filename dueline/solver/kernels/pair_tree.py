@@ -2,8 +2,8 @@
 
 It assumes that every job visits both stages and is ready when the first machine is, with no set-ups or closed time.
 Take any plan and list its jobs by their second-stage start. Those starts are deadlines for the first stage, so each
-first-stage machine may as well run its jobs in that order, and the second stage may as well use the machine that is free
-first. A plan is therefore an order plus a first-stage machine for each job, and each completion is known at once.
+first-stage machine may as well run its jobs in that order, and the second stage may as well use the machine that is
+free first. A plan is therefore an order plus a first-stage machine for each job, and each completion is known at once.
 """
 
 from typing import NamedTuple

@@ -1,6 +1,6 @@
 """The upper level of the branch and bound: it lists the sets of jobs that could all be on time and reach a target.
 
-Each set goes back to Python to be scheduled or refuted. A refuted one leaves a conflict: jobs that cannot all be on time.
+Python schedules or refutes each set. A refuted one leaves a conflict: jobs that cannot all be on time.
 """
 
 from typing import NamedTuple

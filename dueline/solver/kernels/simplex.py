@@ -60,7 +60,7 @@ def reset(lp: Relaxation) -> None:
 @kernel
 def optimise(lp: Relaxation, cutoff: float, most_pivots: int) -> int:
     """Pivot until the solution fits, or its weight, which only falls, is below `cutoff`."""
-    job_count, progress = len(lp.weights), lp.progress[0]
+    job_count = len(lp.weights)
     for column in range(job_count):
         job = lp.columns[column]
         if job < job_count:
