@@ -28,6 +28,7 @@ _CLOCKS = [
         rf"(?<![^ ])(?P<hour>\d\d?)(?:{_HALF}| ?uhr|h)$",
     )
 ]
+_WEEKDAY_STARTS = frozenset(name[:end] for name in WEEKDAY_NAMES for end in range(2, len(name) + 1))
 
 
 @dataclass(frozen=True, slots=True)
@@ -142,8 +143,7 @@ def _take_apart(text: str) -> WrittenDate | None:
     # "mar" is also Tuesday in three languages, and then comes before the month.
     month_word = next((word for word in reversed(words) if _month(word)), None)
     for word in words:
-        is_weekday = len(word) >= 2 and any(name.startswith(word) for name in WEEKDAY_NAMES)
-        if not (word in digits or word == month_word or word in DATE_FILLERS or is_weekday):
+        if not (word in digits or word == month_word or word in DATE_FILLERS or word in _WEEKDAY_STARTS):
             return None
     numbers = [int(word) for word in digits]
     years = [index for index, word in enumerate(digits) if len(word) > 2]

@@ -29,6 +29,7 @@ _PLACEHOLDERS = frozenset(
         (9999, 12, 31),
     ]
 )
+_PLACEHOLDER_YEAR = re.compile("|".join(str(day.year) for day in _PLACEHOLDERS))
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -54,10 +55,8 @@ def has_no_moment(cell: Cell) -> bool:
         return cell == time()
     if is_nothing(cell) or cell.lower() == "false" or _NO_DATE.fullmatch(cell):
         return True
-    written = written_date(cell)
-    if written is None or not any(number > 2900 or 1000 < number <= 1900 for number in written.numbers):
-        return False
-    return any(written.day(order) in _PLACEHOLDERS for order in ("dmy", "mdy"))
+    written = written_date(cell) if _PLACEHOLDER_YEAR.search(cell) else None
+    return written is not None and any(written.day(order) in _PLACEHOLDERS for order in ("dmy", "mdy"))
 
 
 class MomentColumn:
