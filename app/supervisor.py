@@ -91,7 +91,8 @@ class Supervisor:
                         on_report(schedule_id)
             exit_code = child.process.wait()
             child.reports.close()
-            if not self._stopping.is_set():
+            # A service manager sends TERM to the whole group, and the child may act on it first.
+            if not self._stopping.wait(1 if exit_code == 0 else 0):
                 details = {"worker_id": child.id, "exit_code": exit_code}
                 logger.warning("A worker process ended; starting another", extra=details)
             on_exit(child.id)

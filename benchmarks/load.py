@@ -1,6 +1,6 @@
 """Measures the service's own cost, as ratios to a bare FastAPI route on the same uvicorn in the same run.
 
-python -m benchmarks.load [--calls 2000] [--stored 100000]
+python -m benchmarks.load [--calls 1000] [--stored 100000]
 """
 
 import argparse
@@ -9,16 +9,15 @@ import statistics
 import sys
 import tempfile
 import time
-import uuid
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from http.client import HTTPConnection
 
-from sqlalchemy import insert, select
+from sqlalchemy import func, select, text
 
 from app.store.database import Database
-from app.store.tables import documents, schedules
+from app.store.tables import schedules
 from benchmarks.generators import two_stage
 from tests.service.shops import endless_shop, planned, post, solve
 from tests.support.service import Command, Server
@@ -50,9 +49,9 @@ def timed_call(connection: HTTPConnection, path: str, body: bytes | None = None)
     began = time.perf_counter()
     connection.request("GET" if body is None else "POST", path, body, {"Content-Type": "application/json"})
     answer = connection.getresponse()
-    text = answer.read()
+    reply = answer.read()
     if answer.status not in (200, 201):
-        raise RuntimeError(f"{path} answered {answer.status}: {text[:200]!r}")
+        raise RuntimeError(f"{path} answered {answer.status}: {reply[:200]!r}")
     return time.perf_counter() - began
 
 
@@ -98,17 +97,22 @@ def measure(server: Server, bare_url: str, calls: int) -> dict[str, str]:
 
 def fill(database_url: str, count: int) -> None:
     """Stores copies of one completed schedule, documents included."""
-    with closing(Database(database_url, timeout_seconds=60)) as database:
-        with database.reading() as connection:
-            row = connection.execute(select(schedules).where(schedules.c.status == "completed").limit(1)).one()
-            bodies = connection.execute(select(documents).where(documents.c.schedule_id == row.id)).all()
-        template = {name: value for name, value in row._asdict().items() if name != "number"}
-        for first in range(0, count, 5000):
-            ids = [str(uuid.uuid4()) for _ in range(min(5000, count - first))]
-            with database.writing() as connection:
-                connection.execute(insert(schedules), [template | {"id": each} for each in ids])
-                copies = [body._asdict() | {"schedule_id": each} for each in ids for body in bodies]
-                connection.execute(insert(documents), copies)
+    copied = ", ".join(column.name for column in schedules.columns if column.name not in ("number", "id"))
+    with closing(Database(database_url, timeout_seconds=60)) as database, database.writing() as connection:
+        new_id = "lower(hex(randomblob(16)))" if database.is_sqlite else "gen_random_uuid()"
+        source = connection.scalar(select(schedules.c.id).where(schedules.c.status == "completed").limit(1))
+        values = {"source": source, "count": count, "last": connection.scalar(select(func.max(schedules.c.number)))}
+        for statement in (
+            f"INSERT INTO schedules (id, {copied}) WITH RECURSIVE copies(n) AS "
+            "(SELECT 1 UNION ALL SELECT n + 1 FROM copies WHERE n < :count) "
+            f"SELECT {new_id}, {copied} FROM schedules, copies WHERE id = :source",
+            "INSERT INTO documents SELECT id, kind, size, body FROM documents, schedules "
+            "WHERE schedule_id = :source AND number > :last",
+        ):
+            connection.execute(text(statement), values)
+        if not database.is_sqlite:
+            # Autovacuum would have done this, had the table grown over months.
+            connection.exec_driver_sql("ANALYZE")
 
 
 def services(folder: str) -> Iterator[tuple[str, Server]]:
@@ -120,7 +124,7 @@ def services(folder: str) -> Iterator[tuple[str, Server]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--calls", type=int, default=2000, help="polls for each figure; a quarter as many posts")
+    parser.add_argument("--calls", type=int, default=1000, help="polls for each figure; a quarter as many posts")
     parser.add_argument("--stored", type=int, default=100_000)
     options = parser.parse_args()
     columns = {}

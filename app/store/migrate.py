@@ -25,6 +25,10 @@ def migrate(database: Database, patience_seconds: float = 0) -> None:
         try:
             if database.revision() != SCHEMA_REVISION:
                 _upgrade(database)
+            if database.is_sqlite:
+                # With WAL, readers never wait for a writer. Set at every start, because a backup copy loses it.
+                with database.reading() as connection:
+                    connection.exec_driver_sql("PRAGMA journal_mode = WAL")
             return
         except DatabaseUnavailableError:
             deadline = min(deadline, time.monotonic() + patience_seconds)
@@ -46,7 +50,6 @@ def _upgrade(database: Database) -> None:
         raise SettingsError("The database was written by a newer Dueline, or by another program. Upgrade Dueline.")
     with database.writing() as connection:
         if database.is_sqlite:
-            connection.exec_driver_sql("PRAGMA journal_mode = WAL")
             connection.exec_driver_sql("BEGIN IMMEDIATE")
         else:
             connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_UPGRADE_LOCK})")

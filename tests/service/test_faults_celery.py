@@ -44,7 +44,11 @@ def stack(tmp_path_factory):
 @pytest.fixture
 def server(stack):
     until(lambda: readiness(stack.server).get("status") == "ready", 60, "the service to be ready")
-    return stack.server
+    yield stack.server
+    # After a failure, an endless solve would hold up every later test.
+    for state in ("queued", "running"):
+        for item in stack.server.client.get("/schedules", params={"status": state}).json()["items"]:
+            stack.server.client.delete(f"/schedules/{item['id']}")
 
 
 @pytest.fixture
@@ -94,10 +98,12 @@ def test_worker_frozen_then_resumed_after_another_took_over(stack, server, worke
         until(lambda: any("Let go" in line["message"] for line in worker.events(schedule_id=schedule_id)))
         assert status(server, schedule_id)["status"] == "running"
 
-        # Two workers on one machine now share its cores.
-        shared = solve(server, small_shop())
-        (start,) = worker.events("Started", schedule_id=shared["id"])
-        assert start["threads"] <= max(1, os.cpu_count() // 2)
+        def threads_of_a_new_solve():
+            (start,) = worker.events("Started", schedule_id=solve(server, small_shop())["id"])
+            return start["threads"]
+
+        # The resumed worker learns at its next heartbeat that it shares the machine's cores.
+        until(lambda: threads_of_a_new_solve() <= max(1, os.cpu_count() // 2), what="the cores to be shared")
         assert_recovered(server, schedule_id, before)
 
 

@@ -87,7 +87,7 @@ def test_several_processes_may_migrate_at_once(database_url):
 
 
 def test_a_slow_first_try_that_meets_a_lock_is_tried_again(tmp_path):
-    """Switching a new file to WAL fails while anyone reads it, as the worker that starts beside the API may."""
+    """A new file cannot be written while anyone reads it, as the worker that starts beside the API may."""
     path = tmp_path / "dueline.db"
     with closing(sqlite3.connect(path)) as reader, closing(Database(f"sqlite:///{path}", 0.2)) as database:
         reader.execute("BEGIN")
@@ -101,6 +101,18 @@ def test_a_slow_first_try_that_meets_a_lock_is_tried_again(tmp_path):
         migrate(database, patience_seconds=0.1)
         assert not reader.in_transaction
         assert database.revision() == SCHEMA_REVISION
+
+
+def test_a_restored_sqlite_backup_lets_readers_pass_a_writer(tmp_path):
+    with closing(Database(f"sqlite:///{tmp_path}/first.db")) as database:
+        migrate(database)
+        with database.reading() as connection:
+            connection.exec_driver_sql("VACUUM INTO ?", (f"{tmp_path}/backup.db",))
+    with closing(Database(f"sqlite:///{tmp_path}/backup.db")) as restored:
+        migrate(restored)
+        with restored.writing() as connection:
+            connection.exec_driver_sql("BEGIN EXCLUSIVE")
+            assert restored.revision() == SCHEMA_REVISION
 
 
 def test_a_database_from_a_newer_version_is_left_alone(database):
