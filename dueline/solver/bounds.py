@@ -26,16 +26,16 @@ class Guidance:
 def moore_bound(problem: Problem, incumbent: Incumbent, pools: list[Pool]) -> Generator[int, None, Guidance]:
     """Fills `pools`. If a pool must lose k jobs, at least the k lightest jobs' weight is late."""
     most: list[int] = []
-    prices = np.zeros(problem.job_count)
     for pool in find_pools(problem):
         pools.append(pool)
         if len(rejects := pool.moore_rejects()) >= len(most):
-            most = rejects
-            prices[problem.candidates] = pool.demands["work"] / (1 + pool.demands["work"].mean())
+            most, work = rejects, pool.demands["work"]
         yield 200 * len(problem.candidates)
-    weights = np.sort(problem.weights[problem.candidates])
-    incumbent.cap_on_time_weight(int(weights[len(most) :].sum()))
-    return Guidance(np.delete(problem.candidates, most), prices * weights.mean())
+    incumbent.cap_on_time_weight(sum(sorted(problem.weights[problem.candidates].tolist())[len(most) :]))
+    prices, is_kept = np.zeros(problem.job_count), np.ones(len(work), bool)
+    prices[problem.candidates] = work * (problem.candidate_weight / (1 + int(work.sum())))
+    is_kept[most] = False
+    return Guidance(problem.candidates[is_kept], prices)
 
 
 def capacity_bound(

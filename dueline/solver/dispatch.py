@@ -1,7 +1,5 @@
 """The two dispatch rules that Choi and Lee start from. The better one is the baseline, and the fallback."""
 
-import numpy as np
-
 from dueline.plan import FoundBy
 from dueline.solver.kernels.layout import Ints
 from dueline.solver.problem import Problem
@@ -12,8 +10,8 @@ def dispatch_orders(problem: Problem) -> dict[FoundBy, Ints]:
     """EDD goes by the due date less the work after the first stage; minimum slack by the due date less all the work."""
     slack = problem.dues - problem.work
     return {
-        "edd": np.argsort(slack + problem.shortest[:, 0], kind="stable"),
-        "slack": np.argsort(slack, kind="stable"),
+        "edd": (slack + problem.shortest[:, 0]).argsort(kind="stable"),
+        "slack": slack.argsort(kind="stable"),
     }
 
 

@@ -16,7 +16,7 @@ class Excerpt(NamedTuple):
 def excerpt_of(instance: Instance, jobs: Ints) -> Excerpt:
     """Just these jobs, most urgent first, which is the order that a tree tries them in."""
     slack = instance.jobs["due"][jobs] - instance.operations["shortest"][jobs].sum(axis=1)
-    jobs = jobs[np.argsort(slack, kind="stable")]
+    jobs = jobs[slack.argsort(kind="stable")]
     return Excerpt(jobs, instance._replace(jobs=instance.jobs[jobs], operations=instance.operations[jobs]))
 
 
@@ -59,7 +59,7 @@ def busiest_stages(excerpt: Excerpt) -> list[int]:
     closes = np.where(is_visited, operations["latest_end"], -FAR).max(axis=0)
     room = np.maximum(closes - opens, 1) * (stages["end_machine"] - stages["first_machine"])
     loads = operations["shortest"].sum(axis=0) / room
-    return [stage for stage in np.argsort(-loads, kind="stable").tolist() if loads[stage]]
+    return [stage for stage in (-loads).argsort(kind="stable").tolist() if loads[stage]]
 
 
 def _renumbered(jobs: Ints, instance: Instance) -> Excerpt:

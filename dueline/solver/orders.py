@@ -12,14 +12,14 @@ from dueline.solver.problem import Problem
 def starting_orders(problem: Problem, jobs: Ints) -> Iterator[Ints]:
     """Several orders of `jobs`, the cheapest to make first."""
     dues = problem.dues[jobs]
-    yield jobs[np.argsort(dues - problem.shortest[jobs, -1] * (problem.stage_count > 1), kind="stable")]
+    yield jobs[(dues - problem.shortest[jobs, -1] * (problem.stage_count > 1)).argsort(kind="stable")]
     if len(jobs) < 20:
         return
-    yield jobs[np.argsort(dues, kind="stable")]
+    yield jobs[dues.argsort(kind="stable")]
     releases = problem.instance.jobs["release"][jobs]
     if problem.has_releases:
         for lean in (0.3, 0.6, 0.9):
-            yield jobs[np.argsort(dues + lean * (releases + problem.work[jobs] - dues), kind="stable")]
+            yield jobs[(dues + lean * (releases + problem.work[jobs] - dues)).argsort(kind="stable")]
     elif problem.stage_count > 1 and not problem.has_calendars:
         for margin in (2, 5):
             yield _queue_building_order(problem, jobs, margin * problem.typical_time)
@@ -48,7 +48,7 @@ def _queue_building_order(problem: Problem, jobs: Ints, margin: float) -> Ints:
     loads = problem.shortest[jobs] / [len(stage.machines) for stage in problem.shop.stages]
     slopes = (loads @ (np.arange(problem.stage_count) - (problem.stage_count - 1) / 2)).tolist()
     busiest = loads[:, loads.sum(axis=0).argmax()].tolist()
-    dues, by_due = problem.dues[jobs].tolist(), np.argsort(problem.dues[jobs], kind="stable").tolist()
+    dues, by_due = problem.dues[jobs].tolist(), problem.dues[jobs].argsort(kind="stable").tolist()
     time = int(problem.instance.machines["ready"].min()) + sum(busiest) + margin * problem.stage_count / 2
     eligible: list[tuple[float, int]] = []
     backwards = []

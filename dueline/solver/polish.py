@@ -10,7 +10,7 @@ from dueline.solver.problem import Problem
 from dueline.solver.timetable import Timetable, complete
 from dueline.solver.walker import Arrangement, Round, Walker
 
-MOVES_PER_JOB = 40
+MOVES_PER_JOB = 20
 
 
 def polish(problem: Problem, incumbent: Incumbent, seed: int, most_work: int) -> Iterator[int]:
@@ -23,7 +23,7 @@ def polish(problem: Problem, incumbent: Incumbent, seed: int, most_work: int) ->
     moves = min(MOVES_PER_JOB * len(order), most_work // work_per_move)
     time = problem.typical_time
     rules = Round(moves, time / 2, time / 20, weight_rate=float(timetable.tardiness))
-    walker = Walker(problem, Arrangement(order, len(order)), rules, np.zeros(problem.job_count), seed)
+    walker = Walker(problem, Arrangement(order, len(order)), rules, problem.no_prices, seed)
     yield from walker.run()
     incumbent.offer(complete(problem, walker.best_places()[0]), "local_search")
 
@@ -32,7 +32,7 @@ def _order_of(problem: Problem, timetable: Timetable, known: Ints | None) -> Int
     """An order that list scheduling should turn into much the same plan."""
     places = timetable.places
     starts = np.where(places["machine"] != NONE, places["start"], FAR).min(axis=1)
-    by_start = problem.open_jobs[np.argsort(starts[problem.open_jobs], kind="stable")]
+    by_start = problem.open_jobs[starts[problem.open_jobs].argsort(kind="stable")]
     if known is None:
         return by_start
     is_other = np.ones(problem.job_count, bool)

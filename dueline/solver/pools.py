@@ -27,7 +27,7 @@ class Pool:
 
         # No machine starts before the first job arrives. Where they are alike, the k-th to start also waits for the
         # k-th arrival, since each begins with a job of its own.
-        begins = [*np.sort(self.demands["begin"])[: len(members)].tolist(), *[FAR] * len(members)]
+        begins = [*sorted(self.demands["begin"].tolist())[: len(members)], *[FAR] * len(members)]
         heads = [FAR] * len(machines)
         for rank, offset in enumerate(sorted(members, key=ready.__getitem__)):
             heads[offset] = max(ready[offset], begins[rank if self.is_uniform else 0])
@@ -44,13 +44,12 @@ class Pool:
         That must hold for the on-time jobs of any plan, and Moore's rule finds the fewest: go by deadline, and whenever
         the work overflows, drop the longest job so far.
         """
-        order = np.argsort(self.demands["deadline"], kind="stable")[: np.count_nonzero(self.demands["work"])]
-        capacities = self.capacities(np.full(len(order), -FAR), self.demands["deadline"][order])
+        works, deadlines = self.demands["work"], self.demands["deadline"]
+        order = deadlines.argsort(kind="stable")[: np.count_nonzero(works)]
+        capacities = self.capacities(np.array([-FAR] * len(order), np.int64), deadlines[order])
         kept: list[tuple[int, int]] = []
         rejects, load = [], 0
-        for index, work, capacity in zip(
-            order.tolist(), self.demands["work"][order].tolist(), capacities.tolist(), strict=True
-        ):
+        for index, work, capacity in zip(order.tolist(), works[order].tolist(), capacities.tolist(), strict=True):
             heapq.heappush(kept, (-work, index))
             load += work
             if load > capacity:

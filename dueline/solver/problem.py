@@ -23,7 +23,6 @@ class Problem:
         self.weight_unit = math.gcd(*[job.weight for job in shop.jobs]) or 1
         self.weights: Ints = instance.jobs["weight"]
         self.weights //= self.weight_unit
-        self.total_weight = int(self.weights.sum())
         self.dues: Ints = instance.jobs["due"]
         self.shortest: Ints = instance.operations["shortest"]
         self.work: Ints = self.shortest.sum(axis=1)
@@ -31,6 +30,8 @@ class Problem:
         self.has_calendars = len(instance.stretches) > 0
         self.is_plain = not self.has_calendars and all(instance.stages["interchangeable"].tolist())
         self.no_tweaks = np.full((self.job_count, 2 * self.stage_count), NONE, np.int64)
+        self.no_prices = np.zeros(self.job_count)
+        self._no_places = np.full((self.job_count, 3 * self.stage_count), NONE, np.int64)
         self._machine_state = np.concatenate([instance.machines["ready"], instance.machines["family"]])
 
         self.alone, arrivals = self._run_each_alone(instance)
@@ -43,20 +44,16 @@ class Problem:
 
         is_lost = earliest > self.dues
         is_candidate = ~is_lost & (self.dues < FAR) & (self.weights > 0) & (self.work > 0)
-        self.candidates: Ints = np.flatnonzero(is_candidate)
+        self.candidates: Ints = is_candidate.nonzero()[0]
         """The jobs that matter and may or may not be on time. The searches choose among these."""
         self.lost_weight = int(self.weights @ is_lost)
         self.candidate_weight = int(self.weights @ is_candidate)
-
-    @cached_property
-    def open_jobs(self) -> Ints:
+        self.open_jobs: Ints = self.work.nonzero()[0]
         """The jobs with an operation still to place."""
-        return np.flatnonzero(self.work)
-
-    @cached_property
-    def typical_time(self) -> float:
+        self.fill_order: Ints = (self.alone + (self.dues == FAR) * FAR).argsort(kind="stable")
+        """The order in which late jobs are added to a plan: quickest first, and those without a date last."""
+        self.typical_time = sum(self.work.tolist()) / max(1, int(np.count_nonzero(self.shortest)))
         """The mean length of an operation, which sets the scale of the searches."""
-        return float(self.work.sum()) / max(1, int(np.count_nonzero(self.shortest)))
 
     @cached_property
     def has_releases(self) -> bool:
@@ -84,7 +81,7 @@ class Problem:
         return self._machine_state.copy()
 
     def empty_places(self) -> Records:
-        return np.full((self.job_count, 3 * self.stage_count), NONE, np.int64).view(PLACE)
+        return self._no_places.copy().view(PLACE)
 
     def list_schedule(
         self, order: Ints, *, skip_late: bool, tweaks: Ints | None = None, thrift: int = 0

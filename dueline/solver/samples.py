@@ -1,7 +1,5 @@
 """A tiny shop that takes every kernel through one call, with the very types that real solves use."""
 
-import numpy as np
-
 from dueline.shop import Job, Machine, SetupRule, Shop, Stage
 from dueline.solver.excerpts import excerpt_of
 from dueline.solver.kernels.simplex import evaluate_bound, optimise
@@ -25,10 +23,10 @@ def call_every_kernel() -> None:
     optimise(lp, 0.0, 1)
     evaluate_bound(lp)
     next(SetSearch(problem, start.incumbent, lp).passes())
-    next(Walker(problem, Arrangement(jobs, len(jobs)), Round(1, 1.0, 1.0), np.zeros(len(jobs)), 0).run())
+    next(Walker(problem, Arrangement(jobs, len(jobs)), Round(1, 1.0, 1.0), problem.no_prices, 0).run())
     problem.schedule_by_stage(jobs, problem.no_tweaks, 0)
     PairSearch(problem, jobs).advance(1)
     ShopSearch(problem, excerpt_of(problem.instance, jobs)).advance(1)
     next(search_as_published(problem, start.incumbent))
     matrix_table(Shop([Stage("A", machines, SetupRule(0, 0, {"F": {"F": 1}}, False))], []), {"F": 0})
-    next(search_rules(problem, start.incumbent, np.zeros(len(jobs)), 0))
+    next(search_rules(problem, start.incumbent, problem.no_prices, 0))

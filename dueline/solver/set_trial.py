@@ -39,13 +39,12 @@ class SetTester:
         self._uses_pairs = suits_pair_search(problem)
         self._tried: dict[tuple[bytes, View], int] = {}
         """The budget spent in vain on each part and view; FAR once a plan of it is known."""
-        self._no_prices = np.zeros(problem.job_count)
         self.conflict: Ints | None = None
         self.places = problem.empty_places()
 
     def test(self, jobs: Ints) -> Iterator[int]:
         """At its end either `conflict` is set, or it is None and `places` has all of `jobs` on time."""
-        jobs = jobs[np.argsort(self._problem.dues[jobs], kind="stable")]
+        jobs = jobs[self._problem.dues[jobs].argsort(kind="stable")]
         self.conflict = None
         whole = self._tree(jobs, EXACT)
         budget = FIRST_BUDGET
@@ -93,7 +92,7 @@ class SetTester:
     def _narrow(self, suspect: Ints, budget: int) -> Generator[int, None, Ints]:
         """Drop each job without which annealing still fails, most slack first. Bystanders multiply a tree's size."""
         problem = self._problem
-        for job in suspect[np.argsort(problem.alone[suspect] - problem.dues[suspect], kind="stable")]:
+        for job in suspect[(problem.alone[suspect] - problem.dues[suspect]).argsort(kind="stable")]:
             rest = suspect[suspect != job]
             if len(rest) > 1 and (yield from self._anneal(rest, budget)) is None:
                 suspect = rest
@@ -151,7 +150,7 @@ class SetTester:
         rules = Round(
             moves, problem.typical_time / 6, problem.typical_time / 100, by_stage=by_stage, tweak_share=30 * by_stage
         )
-        walker = Walker(problem, Arrangement(jobs, len(jobs)), rules, self._no_prices, budget)
+        walker = Walker(problem, Arrangement(jobs, len(jobs)), rules, problem.no_prices, budget)
         walker.aim(above=0, ceiling=weight)
         for work in walker.run():
             yield work + SET_UP_WORK

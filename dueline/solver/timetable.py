@@ -8,7 +8,7 @@ import numpy as np
 from dueline.plan import SKIPPED, Plan
 from dueline.shop import PlacedOperation
 from dueline.solver.kernels.completion import LANE, QUEUED, Merge, complete_plan
-from dueline.solver.kernels.layout import FAR, NONE, Ints, Records
+from dueline.solver.kernels.layout import NONE, Ints, Records
 from dueline.solver.problem import Problem
 
 
@@ -24,7 +24,6 @@ class BeyondHorizonError(Exception):
 class Timetable:
     places: Records
     setup_starts: Ints
-    completions: Ints
     tardy_jobs: int
     tardy_weight: int
     tardiness: int
@@ -34,14 +33,9 @@ class Timetable:
         return self.tardy_weight, self.tardiness
 
 
-def complete(problem: Problem, partial: Records, filler_keys: Ints | None = None) -> Timetable:
-    """Fill in the jobs that `partial` leaves out, by rising key. No job that it has on time becomes late."""
-    is_placed = partial["machine"].max(axis=1) != NONE
-    ends = np.where(partial["machine"] != NONE, partial["end"], -FAR).max(axis=1)
-    deadlines = np.where(ends <= problem.dues, problem.dues, FAR)
-    fillers = np.flatnonzero(~is_placed)
-    keys = problem.alone + (problem.dues == FAR) * FAR if filler_keys is None else filler_keys
-    return _merge(problem, partial.copy(), deadlines, fillers[np.argsort(keys[fillers], kind="stable")])
+def complete(problem: Problem, partial: Records) -> Timetable:
+    """Fill in the jobs that `partial` leaves out. No job that it has on time becomes late."""
+    return _merge(problem, partial.copy(), problem.fill_order)
 
 
 def retime(problem: Problem, operations: Sequence[PlacedOperation]) -> Records:
@@ -59,7 +53,7 @@ def retime(problem: Problem, operations: Sequence[PlacedOperation]) -> Records:
     places["machine"][jobs[is_usable], stages[is_usable]] = machines[is_usable]
     places["start"][jobs, stages] = starts
     places["machine"][((places["machine"] != NONE) != (problem.shortest > 0)).any(axis=1)] = NONE
-    return _merge(problem, places, np.full(problem.job_count, FAR), np.empty(0, np.int64)).places
+    return _merge(problem, places, np.empty(0, np.int64)).places
 
 
 def to_plan(problem: Problem, timetable: Timetable) -> Plan:
@@ -74,7 +68,7 @@ def to_plan(problem: Problem, timetable: Timetable) -> Plan:
     return plan
 
 
-def _merge(problem: Problem, places: Records, deadlines: Ints, fillers: Ints) -> Timetable:
+def _merge(problem: Problem, places: Records, fill_order: Ints) -> Timetable:
     merge = Merge(
         places=places,
         setup_starts=np.zeros(places.shape, np.int64),
@@ -82,12 +76,9 @@ def _merge(problem: Problem, places: Records, deadlines: Ints, fillers: Ints) ->
         queued=np.empty(places.shape, QUEUED),
         lanes=np.empty(len(problem.instance.machines), LANE),
         arrivals=np.empty(problem.job_count, np.int64),
+        fillers=np.empty(problem.job_count, np.int64),
     )
-    by_start = np.ascontiguousarray(places["start"].T).argsort(axis=1)
-    complete_plan(problem.instance, merge, by_start, deadlines, fillers)
+    cost = complete_plan(problem.instance, merge, places["start"].argsort(axis=0), fill_order)
     if problem.has_calendars and (makespan := int(places["end"].max(initial=0))) >= problem.horizon:
         raise BeyondHorizonError(makespan)
-    lateness = np.maximum(merge.completions - problem.dues, 0)
-    is_late = lateness > 0
-    tardy_jobs, tardy_weight = int(np.count_nonzero(is_late)), int(problem.weights @ is_late)
-    return Timetable(places, merge.setup_starts, merge.completions, tardy_jobs, tardy_weight, int(lateness.sum()))
+    return Timetable(places, merge.setup_starts, *cost)

@@ -100,7 +100,7 @@ class PairSearch:
 
     def __init__(self, problem: Problem, jobs: Ints) -> None:
         self._problem = problem
-        self._jobs = jobs = jobs[np.argsort(problem.dues[jobs] - problem.shortest[jobs, 1], kind="stable")]
+        self._jobs = jobs = jobs[(problem.dues[jobs] - problem.shortest[jobs, 1]).argsort(kind="stable")]
         first_stage = problem.shop.stages[0]
         self._first_machines, words = len(first_stage.machines), len(jobs) // JOBS_PER_WORD + 1
         records = np.empty(len(jobs), PAIR_JOB)

@@ -25,25 +25,51 @@ class Merge(NamedTuple):
     lanes: Records
     """For each machine, its state and the first of its operations that is still to be placed."""
     arrivals: Ints
+    fillers: Ints
 
 
 @kernel
-def complete_plan(instance: Instance, merge: Merge, by_start: Ints, deadlines: Ints, fillers: Ints) -> None:
-    """`by_start[stage]` lists the partial plan's jobs by their start there."""
-    _queue_backwards(instance, merge, by_start, deadlines)
+def complete_plan(instance: Instance, merge: Merge, by_start: Ints, fill_order: Ints) -> tuple[int, int, int]:
+    """Add the jobs of `fill_order` that have no place yet. Returns the late jobs' count, weight and tardiness.
+
+    `by_start[:, stage]` lists the partial plan's jobs by their start there.
+    """
+    fillers = _find_fillers(instance, merge, fill_order)
+    _queue_backwards(instance, merge, by_start)
     for job in range(len(instance.jobs)):
         merge.arrivals[job] = merge.completions[job] = instance.jobs[job].release
     for stage in range(len(instance.stages)):
-        for job in fillers:
+        for job in merge.fillers[:fillers]:
             if instance.operations[job, stage].shortest:
                 _fit_filler(instance, merge, stage, job)
         for machine in range(instance.stages[stage].first_machine, instance.stages[stage].end_machine):
             while merge.lanes[machine].next_job != NONE:
                 _run(instance, merge, stage, machine, merge.lanes[machine].next_job)
+    count = weight = tardiness = 0
+    for job in range(len(instance.jobs)):
+        lateness = merge.completions[job] - instance.jobs[job].due
+        if lateness > 0:
+            count, weight, tardiness = count + 1, weight + instance.jobs[job].weight, tardiness + lateness
+    return count, weight, tardiness
 
 
 @helper
-def _queue_backwards(instance: Instance, merge: Merge, by_start: Ints, deadlines: Ints) -> None:
+def _find_fillers(instance: Instance, merge: Merge, fill_order: Ints) -> int:
+    """Also sets `completions` to the partial plan's, or to FAR for a job that it leaves out."""
+    for job in range(len(instance.jobs)):
+        merge.completions[job] = FAR
+        for spot in merge.places[job]:
+            if spot.machine != NONE:
+                merge.completions[job] = spot.end
+    count = 0
+    for job in fill_order:
+        merge.fillers[count] = job
+        count += merge.completions[job] == FAR
+    return count
+
+
+@helper
+def _queue_backwards(instance: Instance, merge: Merge, by_start: Ints) -> None:
     for index in range(len(instance.machines)):
         lane = merge.lanes[index]
         lane.next_job, lane.free, lane.family = NONE, instance.machines[index].ready, instance.machines[index].family
@@ -52,13 +78,14 @@ def _queue_backwards(instance: Instance, merge: Merge, by_start: Ints, deadlines
         arrive_by[job] = 2 * FAR
     for stage in range(len(instance.stages) - 1, -1, -1):
         rule = instance.stages[stage]
-        for position in range(by_start.shape[1] - 1, -1, -1):
-            job = by_start[stage, position]
+        for position in range(len(by_start) - 1, -1, -1):
+            job = by_start[position, stage]
             index = merge.places[job, stage].machine
             if index == NONE:
                 continue
             machine, lane = instance.machines[index], merge.lanes[index]
-            latest_end = min(deadlines[job], arrive_by[job] - rule.transfer)
+            due = instance.jobs[job].due
+            latest_end = min(due if merge.completions[job] <= due else FAR, arrive_by[job] - rule.transfer)
             if lane.next_job != NONE:
                 setup = setup_time(instance, stage, instance.jobs[job].family, lane.next_job)
                 setup_by = start_to_end_by(instance.stretches, machine, lane.free_by, setup)
