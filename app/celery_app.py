@@ -21,6 +21,9 @@ def create_celery(broker_url: str) -> Celery:
             "socket_timeout": TIMEOUT_SECONDS,
             "socket_connect_timeout": TIMEOUT_SECONDS,
             "max_retries": 0,
+            # An acknowledgement that Redis does not answer would hold the worker's one prefetch slot for good.
+            # This keeps them inside the worker; it is the sweeper that replaces a lost message.
+            "ack_emulation": False,
         },
         task_default_queue=QUEUE,
         task_ignore_result=True,

@@ -3,13 +3,14 @@
 import os
 import signal
 import sys
+import time
 from contextlib import closing
 
 import httpx
 import pytest
 import redis
 
-from app.celery_app import QUEUE, TASK, create_celery
+from app.celery_app import QUEUE, TASK, TIMEOUT_SECONDS, create_celery
 from tests.service.shops import (
     CRASHING,
     QUICK_RECOVERY,
@@ -126,6 +127,15 @@ def test_redis_hung(stack, server):
         until(lambda: readiness(server)["broker"] == "unreachable", what="/readyz to miss the broker")
     for schedule_id in ids:
         assert_sound(small_shop(), ended(server, schedule_id))
+
+
+def test_redis_hung_just_as_a_solve_ends(stack, server):
+    busy = post(server, endless_shop())
+    before = planned(server, busy)
+    with stack.redis.frozen():
+        assert_recovered(server, busy, before)
+        time.sleep(TIMEOUT_SECONDS + 1)  # Whatever the worker says to Redis now times out.
+    assert_sound(small_shop(), solve(server, small_shop()))
 
 
 def test_a_long_queue_breeds_no_copies_of_its_messages(stack, server):
