@@ -20,7 +20,7 @@ from dueline.solver.kernels.layout import (
     Instance,
     Ints,
 )
-from dueline.solver.setups import family_numbers, least_setups, matrix_table
+from dueline.solver.setups import entry_setups, family_numbers, first_setup_savings, least_setups, matrix_table
 
 
 def build_instance(shop: Shop, horizon: int) -> Instance:
@@ -64,16 +64,22 @@ def build_instance(shop: Shop, horizon: int) -> Instance:
         column["durations_at"][rows] = np.arange(stored, stored + table.size, table.shape[1])
         durations.append(table.ravel())
         stored += table.size
+        savings = [0] * len(stage.machines)
         if stage.setup:
             visiting = [shop.jobs[job].family for job in visitors]
+            entries = entry_setups(stage.setup, visiting)
             column["least_setup"][rows] = least_setups(stage.setup, visiting, set_up_for[index])
+            column["entry_extra"][rows] = [entries.get(family, 0) if family else 0 for family in visiting]
+            column["entry_extra"] = np.maximum(column["entry_extra"] - column["least_setup"], 0)
+            savings = first_setup_savings(stage.setup, entries, set_up_for[index])
 
         first = len(machines)
         twins: dict[Hashable, int] = {}
         for offset, machine in enumerate(stage.machines):
             twin = twins.setdefault((columns[offset], machine.calendar), first + offset)
             family = families.get(set_up_for[index][offset], NONE)
-            machines.append((ready[index][offset], family, columns[offset], twin, *calendars.of({machine.calendar})))
+            hours = calendars.of({machine.calendar})
+            machines.append((ready[index][offset], family, columns[offset], twin, savings[offset], *hours))
         rule = stage.setup
         setup = (FAMILY_SETUP, rule.needs_job, rule.default, rule.same_family, bool(rule.matrix)) if rule else None
         stages.append(

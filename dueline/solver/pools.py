@@ -38,6 +38,21 @@ class Pool:
         find_capacities(self.problem.instance, self.stage, self.shares, self._heads, opens, closes, capacities)
         return capacities
 
+    def capacities_with_entries(self, closes: Ints) -> Ints:
+        """The time up to each close, for the jobs' demands and one entry set-up for each of their families.
+
+        A machine's first family may cost less. Counted from the machine's ready time, it saves at most its
+        `first_setup_saving`; counted from its first on-time job, it saves that family's whole entry.
+        """
+        instance, opens = self.problem.instance, np.full(len(closes), -FAR)
+        rule = instance.stages[self.stage]
+        machines = instance.machines[rule["first_machine"] : rule["end_machine"]]
+        from_ready = np.empty(len(closes), np.int64)
+        find_capacities(instance, self.stage, self.shares, machines["ready"].copy(), opens, closes, from_ready)
+        longest_entries = len(machines) * instance.operations["entry_extra"][:, self.stage].max()
+        from_first_job = self.capacities(opens, closes) + longest_entries
+        return np.minimum(from_ready + machines["first_setup_saving"].sum(), from_first_job)
+
     def moore_rejects(self) -> list[int]:
         """The fewest candidates, by position, without which the work due by each deadline fits the time before it.
 

@@ -19,8 +19,9 @@ CUT_ROWS = 128
 
 def build_relaxation(problem: Problem, pools: Sequence[Pool]) -> Relaxation:
     count = len(problem.candidates)
-    rows_each = max(2, min(MOST_ROWS, MOST_CELLS // count) // len(pools))
-    blocks = [_rows(pool, rows_each) for pool in pools]
+    with_entries = [pool for pool in pools if _has_entries(pool)] if problem.has_setups else []
+    rows_each = max(2, min(MOST_ROWS, MOST_CELLS // count) // (len(pools) + len(with_entries)))
+    blocks = [_window_rows(pool, rows_each) for pool in pools] + [_entry_rows(pool, rows_each) for pool in with_entries]
     usage = np.concatenate([*(usage for usage, _ in blocks), np.zeros((count, CUT_ROWS))], axis=1)
     capacity = np.concatenate([*(capacity for _, capacity in blocks), np.zeros(CUT_ROWS)])
     most_basic = min(count, MOST_BASIC_JOBS, MOST_CELLS // count) + 1
@@ -46,12 +47,44 @@ def build_relaxation(problem: Problem, pools: Sequence[Pool]) -> Relaxation:
     return lp
 
 
-def _rows(pool: Pool, most: int) -> tuple[Floats, Floats]:
-    """The pool's rows that can bind, scaled so that a typical job uses about 1."""
+def _window_rows(pool: Pool, most: int) -> tuple[Floats, Floats]:
     opens, closes = _windows(pool, most)
-    capacity = pool.capacities(opens, closes)
+    return _binding(pool, _usage(pool, opens, closes), pool.capacities(opens, closes))
+
+
+def _has_entries(pool: Pool) -> bool:
+    extras = pool.problem.instance.operations["entry_extra"][pool.problem.candidates, pool.stage]
+    return bool(pool.shares.min() == 1 and extras.any())
+
+
+def _entry_rows(pool: Pool, most: int) -> tuple[Floats, Floats]:
+    """If any job of a family is done by a time, some machine was set up for that family before then.
+
+    That entry set-up is shared out among the family's jobs that are due by then, so no set is charged more than all
+    of it. Any shares would do; the jobs likeliest to be kept get the most.
+    """
+    problem, demands = pool.problem, pool.demands
+    closes = _spread(np.unique(demands["deadline"][demands["work"] > 0]), most)
+    families = problem.instance.jobs["family"][problem.candidates]
+    extras = problem.instance.operations["entry_extra"][problem.candidates, pool.stage]
+    appeal = problem.weights[problem.candidates] / problem.work[problem.candidates]
+    claims = appeal[:, None] * (demands["deadline"][:, None] <= closes)
+    _, group = np.unique(families, return_inverse=True)
+    totals = np.full((group.max() + 1, len(closes)), 1e-300)
+    np.add.at(totals, group, claims)
+    entry_shares = np.floor(claims / totals[group] * (1 - 1e-9) * extras[:, None])
+    usage = _usage(pool, np.full(len(closes), -FAR), closes) + entry_shares
+    return _binding(pool, usage, pool.capacities_with_entries(closes))
+
+
+def _usage(pool: Pool, opens: Ints, closes: Ints) -> Floats:
     usage = np.empty((len(pool.demands), len(closes)))
-    find_usage(pool.problem.instance, pool.stage, pool.is_uniform, pool.demands, opens, closes, usage)
+    find_usage(pool.problem.instance, pool.stage, pool.is_uniform, pool.demands, opens.copy(), closes.copy(), usage)
+    return usage
+
+
+def _binding(pool: Pool, usage: Floats, capacity: Ints) -> tuple[Floats, Floats]:
+    """The rows that can bind, scaled so that a typical job uses about 1."""
     can_bind = usage.sum(axis=0) > capacity
     scale = 2.0 ** -round(math.log2(1 + pool.demands["work"].sum() / len(pool.demands)))
     return usage[:, can_bind] * scale, capacity[can_bind] * scale

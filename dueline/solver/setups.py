@@ -50,6 +50,37 @@ def least_setups(rule: SetupRule, visiting: Sequence[str | None], set_up_for: Se
     return [least[family] for family in visiting]
 
 
+def entry_setups(rule: SetupRule, visiting: Sequence[str | None]) -> dict[str, int]:
+    """For each family, the shortest set-up after a job of another. Empty where all jobs share one family."""
+    present = set(visiting)
+    if len(present) < 2:
+        return {}
+    listed: dict[str, list[int]] = {family: [] for family in present if family is not None}
+    for before, row in rule.matrix.items():
+        for after, time in row.items():
+            if before in listed and after in listed and before != after:
+                listed[after].append(time)
+    return {
+        family: min(times if len(times) == len(present) - 1 else [*times, rule.default])
+        for family, times in listed.items()
+    }
+
+
+def first_setup_savings(rule: SetupRule, entries: dict[str, int], set_up_for: Sequence[str | None]) -> list[int]:
+    """For each machine, the most by which its first set-up can be shorter than that family's entry set-up."""
+    by_default = max(0, max(entries.values(), default=0) - rule.default)
+    savings = {None: by_default} | {
+        before: max(
+            by_default,
+            *(entries.get(after, 0) - time for after, time in rule.matrix.get(before, {}).items()),
+            entries.get(before, 0) - rule.same_family,
+        )
+        for before in set(set_up_for)
+        if before is not None
+    }
+    return [savings[before] for before in set_up_for]
+
+
 def late_jobs_never_help(rule: SetupRule, families: set[str | None]) -> bool:
     """Whether taking a job off a machine can never delay the next one. Only then may a proof leave late jobs out.
 

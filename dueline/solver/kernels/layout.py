@@ -33,11 +33,12 @@ STAGE = record_type(
 )
 """`interchangeable`: the machines have the same times and hours, and no set-ups. The stretches are when any is open."""
 
-MACHINE = record_type("ready family column twin first_stretch end_stretch")
+MACHINE = record_type("ready family column twin first_setup_saving first_stretch end_stretch")
 """`twin` is the stage's first machine with the same times and hours. One without stretches never closes."""
 
-OPERATION = record_type("shortest durations_at least_setup earliest_arrival latest_end")
-"""`shortest` is 0 where the stage is skipped or fixed. The last two hold in every plan that has the job on time."""
+OPERATION = record_type("shortest durations_at least_setup entry_extra earliest_arrival latest_end")
+"""`shortest` is 0 where the stage is skipped or fixed. After a job of another family, a set-up takes at least
+`entry_extra` more than `least_setup`. The last two hold in every plan that has the job on time."""
 
 STRETCH = record_type("start end worked_before")
 """Open time. Each calendar ends with a stretch from the horizon on, so that every operation has a place."""

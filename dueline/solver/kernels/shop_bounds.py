@@ -2,7 +2,7 @@
 
 from dueline.solver.jit import helper, inlined
 from dueline.solver.kernels.capacity import open_between
-from dueline.solver.kernels.layout import FAR, Instance, Ints, Record, Records
+from dueline.solver.kernels.layout import FAMILY_SETUP, FAR, Instance, Ints, Record, Records
 from dueline.solver.kernels.placement import place
 
 MOST_MEMBERS_FOR_WINDOWS = 24
@@ -31,6 +31,10 @@ def can_still_win(
     for stage in range(len(instance.stages)):
         if _overfills(instance, members, state, by_deadline[stage], heads, stage, cursor):
             return False
+        if instance.stages[stage].setup_kind == FAMILY_SETUP:
+            cursor.work += 4 * len(members)
+            if _overfills_with_setups(instance, members, state, by_deadline[stage], stage):
+                return False
     return True
 
 
@@ -82,6 +86,32 @@ def _overfills(
                 room += open_between(instance.stretches, instance.machines[number], since, operation.latest_end)
                 if room >= work:
                     break
+            if room < work:
+                return True
+    return False
+
+
+@helper
+def _overfills_with_setups(instance: Instance, members: Records, state: Ints, by_deadline: Ints, stage: int) -> bool:
+    """Set-ups may run ahead of their jobs, so here all of each machine's free time counts.
+
+    Every operation needs its least set-up, and a family that no machine is set up for needs an entry set-up too.
+    Families that share a bit are charged once, which only weakens the bound.
+    """
+    rule, entered, work = instance.stages[stage], 0, 0
+    for number in range(rule.first_machine, rule.end_machine):
+        family = state[len(instance.machines) + number]
+        entered |= 1 << (family & 31)
+        if family == instance.machines[number].family:
+            work -= instance.machines[number].first_setup_saving
+    for index in by_deadline:
+        if _is_waiting(instance, members, index, stage):
+            operation, bit = instance.operations[index, stage], 1 << (instance.jobs[index].family & 31)
+            work += operation.shortest + operation.least_setup + (0 if entered & bit else operation.entry_extra)
+            entered |= bit
+            room = 0
+            for number in range(rule.first_machine, rule.end_machine):
+                room += open_between(instance.stretches, instance.machines[number], state[number], operation.latest_end)
             if room < work:
                 return True
     return False
