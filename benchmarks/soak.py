@@ -54,6 +54,10 @@ def cause_faults(stack: Stack, rng: Random, done: threading.Event) -> Counter[st
         time.sleep(rng.uniform(0, 2))
         part.start()
 
+    def hang_redis() -> None:
+        with stack.redis.frozen():
+            time.sleep(rng.uniform(1, 5))
+
     def any_worker() -> Any:
         return rng.choice(stack.workers)
 
@@ -62,6 +66,7 @@ def cause_faults(stack: Stack, rng: Random, done: threading.Event) -> Counter[st
         "solver process killed": lambda: [solver.kill() for solver in any_worker().solvers()],
         "worker stopped by TERM": lambda: bounce(worker := any_worker(), worker.stop),
         "Redis killed and emptied": lambda: bounce(stack.redis, stack.redis.kill),
+        "Redis hung": hang_redis,
         "Postgres killed": lambda: bounce(stack.postgres, stack.postgres.kill),
         "API killed": lambda: bounce(stack.server, stack.server.kill),
     }
