@@ -32,7 +32,7 @@ def _order_of(problem: Problem, timetable: Timetable, known: Ints | None) -> Int
     """An order that list scheduling should turn into much the same plan."""
     places = timetable.places
     starts = np.where(places["machine"] != NONE, places["start"], FAR).min(axis=1)
-    by_start = problem.open_jobs[starts[problem.open_jobs].argsort(kind="stable")]
+    by_start: Ints = problem.open_jobs[starts[problem.open_jobs].argsort(kind="stable")]
     if known is None:
         return by_start
     is_other = np.ones(problem.job_count, bool)

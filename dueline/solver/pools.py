@@ -51,7 +51,8 @@ class Pool:
         find_capacities(instance, self.stage, self.shares, machines["ready"].copy(), opens, closes, from_ready)
         longest_entries = len(machines) * instance.operations["entry_extra"][:, self.stage].max()
         from_first_job = self.capacities(opens, closes) + longest_entries
-        return np.minimum(from_ready + machines["first_setup_saving"].sum(), from_first_job)
+        capacities: Ints = np.minimum(from_ready + machines["first_setup_saving"].sum(), from_first_job)
+        return capacities
 
     def moore_rejects(self) -> list[int]:
         """The fewest candidates, by position, without which the work due by each deadline fits the time before it.

@@ -1,5 +1,6 @@
 """Decides whether a set of jobs can all be on time, and if not, looks for a small part of it that cannot."""
 
+import math
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ FIRST_BUDGET = 100_000
 SLICE = 4_000_000
 SET_UP_WORK = 30_000
 SMALLEST_PART = 4
+MOST_FOR_PAIRS_ALONE = 13
 MOST_SUSPECTS = 2
 MOST_TO_NARROW = 20
 MOST_REMEMBERED = 100_000
@@ -49,7 +51,8 @@ class SetTester:
         whole = self._tree(jobs, EXACT)
         budget = FIRST_BUDGET
         # The two-stage tree settles most small sets sooner than anything else could be set up.
-        status = yield from _run(whole, 300 * budget if self._uses_pairs and len(jobs) <= 13 else 0)
+        is_quick = self._uses_pairs and len(jobs) <= MOST_FOR_PAIRS_ALONE
+        status = yield from _run(whole, 300 * budget * is_quick)
         while status == PAUSED:
             if (places := (yield from self._anneal(jobs, budget))) is not None:
                 self.places = places
@@ -60,7 +63,7 @@ class SetTester:
             budget *= 4
         if status == PLAN_FOUND:
             self.places = whole.places()
-        elif self._uses_pairs and len(jobs) <= 13:
+        elif is_quick:
             self.conflict = jobs
         else:
             self.conflict = yield from self._shrink(jobs, EXACT, whole.work)
@@ -146,6 +149,8 @@ class SetTester:
         """A plan with all of `jobs` on time, if a short local search finds one."""
         problem, weight = self._problem, int(self._problem.weights[jobs].sum())
         by_stage = problem.stage_count > 1 and budget > FIRST_BUDGET and not problem.has_setups
+        # The longer annealing has failed, the likelier it is that there is no plan, so its share falls.
+        budget = min(budget, math.isqrt(budget * FIRST_BUDGET))
         moves = budget // (len(jobs) * len(problem.instance.machines) * (4 if by_stage else 1) + 60)
         rules = Round(
             moves, problem.typical_time / 6, problem.typical_time / 100, by_stage=by_stage, tweak_share=30 * by_stage
