@@ -13,9 +13,9 @@ from dueline.plan import FoundBy, Outcome, StopReason
 from dueline.request import Request
 from dueline.shop import PlacedOperation
 from dueline.solver import engine
+from dueline.solver.compiling import load_kernels
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.published import search_as_published
-from dueline.solver.samples import call_every_kernel
 from dueline.solver.start import Start, make_start
 from dueline.solver.timetable import BeyondHorizonError, Timetable, to_plan
 
@@ -42,7 +42,7 @@ def default_threads(workers: int = 1) -> int:
 @functools.cache
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache, so that no solve's clock pays for it."""
-    call_every_kernel()
+    load_kernels(default_threads())
 
 
 def run(

@@ -37,8 +37,9 @@ def _source_digest() -> str:
 
 def _writable_copy(folder: Path) -> Path:
     """numba refuses even to read a cache that it cannot write to."""
-    copy = Path(tempfile.mkdtemp(prefix="dueline-kernels-"))
-    atexit.register(shutil.rmtree, copy, ignore_errors=True)
+    copy = Path(tempfile.mkdtemp(prefix="dueline-kernels-")) / folder.name
+    copy.mkdir()
+    atexit.register(shutil.rmtree, copy.parent, ignore_errors=True)
     with contextlib.suppress(OSError):
         for file in folder.iterdir():
             shutil.copyfile(file, copy / file.name)

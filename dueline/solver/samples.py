@@ -4,6 +4,7 @@ from dueline.shop import Job, Machine, SetupRule, Shop, Stage
 from dueline.solver.excerpts import excerpt_of
 from dueline.solver.kernels.simplex import evaluate_bound, optimise
 from dueline.solver.pools import find_pools
+from dueline.solver.problem import Problem
 from dueline.solver.published import search_as_published
 from dueline.solver.relaxation import build_relaxation
 from dueline.solver.rule_search import search_rules
@@ -13,20 +14,30 @@ from dueline.solver.start import make_start
 from dueline.solver.trees import PairSearch, ShopSearch
 from dueline.solver.walker import Arrangement, Round, Walker
 
+MACHINES = [Machine("M")]
+SHOP = Shop([Stage("A", MACHINES), Stage("B", MACHINES)], [Job(name, [2.0, 2.0], 4) for name in "abc"])
 
-def call_every_kernel() -> None:
-    machines = [Machine("M")]
-    shop = Shop([Stage("A", machines), Stage("B", machines)], [Job(name, [2.0, 2.0], 4) for name in "abc"])
-    start = make_start(shop, (), "edd")
-    problem, jobs = start.problem, start.problem.candidates
-    lp = build_relaxation(problem, list(find_pools(problem)))
-    optimise(lp, 0.0, 1)
-    evaluate_bound(lp)
-    next(SetSearch(problem, start.incumbent, lp).passes())
+
+def call_annealing_and_trees() -> None:
+    problem = Problem(SHOP, 0)
+    jobs = problem.candidates
     next(Walker(problem, Arrangement(jobs, len(jobs)), Round(1, 1.0, 1.0), problem.no_prices, 0).run())
     problem.schedule_by_stage(jobs, problem.no_tweaks, 0)
     PairSearch(problem, jobs).advance(1)
     ShopSearch(problem, excerpt_of(problem.instance, jobs)).advance(1)
+
+
+def call_the_other_kernels() -> None:
+    start = make_start(SHOP, (), "edd")
+    problem = start.problem
+    lp = build_relaxation(problem, list(find_pools(problem)))
+    optimise(lp, 0.0, 1)
+    evaluate_bound(lp)
+    next(SetSearch(problem, start.incumbent, lp).passes())
     next(search_as_published(problem, start.incumbent))
-    matrix_table(Shop([Stage("A", machines, SetupRule(0, 0, {"F": {"F": 1}}, False))], []), {"F": 0})
     next(search_rules(problem, start.incumbent, problem.no_prices, 0))
+    matrix_table(Shop([Stage("A", MACHINES, SetupRule(0, 0, {"F": {"F": 1}}, False))], []), {"F": 0})
+
+
+HALVES = (call_annealing_and_trees, call_the_other_kernels)
+"""They take about equally long to compile."""
