@@ -1,0 +1,184 @@
+"""Seeded requests on the oracle's grid of whole hours. Small ranges make ties, which is where proofs slip."""
+
+import os
+from random import Random
+
+from tests.solver.oracle import DAYS, Oracle
+
+PAIR_RULES = ("weights", "transfer", "available_from", "now", "odd_dates")
+"""All that the two-stage tree allows."""
+PLAIN_RULES = (*PAIR_RULES, "skips", "releases", "fixed")
+MACHINE_RULES = ("speeds", "per_machine")
+SETUP_RULES = ("setups", "matrix", "needs_job")
+CALENDAR_RULES = ("shifts", "downtime", "unpausable")
+ALL_RULES = (*PLAIN_RULES, *MACHINE_RULES, *SETUP_RULES, *CALENDAR_RULES)
+MIXES = {
+    "plain": PLAIN_RULES,
+    "machines": PLAIN_RULES + MACHINE_RULES,
+    "setups": PLAIN_RULES + SETUP_RULES,
+    "calendars": PLAIN_RULES + CALENDAR_RULES,
+    "all": ALL_RULES,
+}
+FAMILIES = ["A", "B", "C"]
+
+
+def seeds(count):
+    """DUELINE_TEST_ROUNDS=50 runs fifty times as many shops, which is worth doing after a change to a proof."""
+    return range(count * int(os.environ.get("DUELINE_TEST_ROUNDS", "1")))
+
+
+def random_shop(seed, rules=ALL_RULES, jobs=(3, 4, 4, 5, 5), stages=(1, 2, 2, 3), machines=(1, 1, 2, 2, 3)):
+    """Each size is drawn from its tuple. Each of `rules` is in use about half the time, so that they mix."""
+    random = Random(seed)
+    used = {rule for rule in rules if random.random() < (0.3 if rule in PLAIN_RULES else 0.65)}
+    maker = _Maker(random, used)
+    return maker.request(random.choice(jobs), [random.choice(machines) for _ in range(random.choice(stages))])
+
+
+def pair_shop(seed, jobs=(4, 5, 5, 6), machines=(1, 2, 2, 3)):
+    return random_shop(seed, PAIR_RULES, jobs, (2,), machines)
+
+
+def with_dues(request, dues):
+    """Every job gets some weight too, so that each one counts."""
+    jobs = zip(request["jobs"], dues, strict=True)
+    return request | {"jobs": [job | {"due_date": int(due), "weight": job.get("weight") or 1} for job, due in jobs]}
+
+
+def tightest_shops(request, count):
+    """The shop with due dates that can all be met, but not if any one of them were earlier."""
+    rows = Oracle(request).best_completions().tolist()
+    return [with_dues(request, dues) for dues in Random(0).sample(rows, min(count, len(rows)))]
+
+
+def planted_shop(request, hours=900):
+    """The shop, of any size, with due dates that one plan meets exactly."""
+    return with_dues(request, Oracle(request, hours).some_completions(Random(0)))
+
+
+def rescaled(request, unit, factor, offset=0):
+    """Every time multiplied by `factor` and every moment then moved by `offset`. Shifts are left as they are."""
+    durations = {"processing_times", "setup", "transfer_time"}
+    moments = {"due_date", "release_date", "available_from", "now", "start", "end"}
+
+    def convert(value, key, is_duration):
+        if isinstance(value, dict):
+            return {name: convert(item, name, is_duration or name in durations) for name, item in value.items()}
+        if isinstance(value, list):
+            return [convert(item, key, is_duration) for item in value]
+        if type(value) is int and (is_duration or key in moments):
+            return value * factor + (0 if is_duration else offset)
+        return value
+
+    stages = [
+        stage | {"machines": [{"available_from": 0} | machine for machine in stage["machines"]]}
+        for stage in request["stages"]
+    ]
+    jobs = [{"release_date": 0} | job for job in request["jobs"]]
+    return convert({"now": 0} | request | {"stages": stages, "jobs": jobs, "time_unit": unit}, None, False)
+
+
+class _Maker:
+    def __init__(self, random, rules):
+        self.random, self.rules = random, rules
+        self.longest = random.choice([2, 4, 8] if "shifts" in rules else [2, 4, 9, 20])
+        self.span = 0
+
+    def uses(self, rule, share=0.6):
+        return rule in self.rules and self.random.random() < share
+
+    def request(self, job_count, machine_counts):
+        random = self.random
+        self.span = int((self.longest + 1) / 2 * job_count / min(machine_counts)) + 1
+        stages = [self.stage(f"S{index}", count) for index, count in enumerate(machine_counts)]
+        request = {"time_unit": "hours", "start": "2027-03-01T00:00:00Z", "stages": stages, **self.hours(0.3)}
+        request["jobs"] = [self.job(f"J{index}", stages) for index in range(job_count)]
+        if self.uses("now", 1):
+            request["now"] = random.randint(-3, 4)
+        if self.uses("fixed", 1):
+            request["fixed"] = self.fixed(request)
+        # Dates near the completions of some plan make a shop neither easy nor hopeless.
+        ends = Oracle(request, 900 + 60 * job_count).some_completions(random).tolist()
+        squeeze = random.choice([0.6, 0.8, 1])
+        for job, end in zip(request["jobs"], ends, strict=True):
+            job["due_date"] = round(squeeze * random.choice([end, random.choice(ends)])) + random.randint(-1, 2)
+            if self.uses("odd_dates", 0.15):
+                job["due_date"] = -5
+            elif self.uses("odd_dates", 0.15):
+                del job["due_date"]
+        return request
+
+    def stage(self, name, machine_count):
+        random = self.random
+        stage = {"name": name, "machines": [self.machine(f"M{index}") for index in range(machine_count)]}
+        if self.uses("transfer"):
+            stage["transfer_time"] = random.randint(1, 4)
+        if self.uses("unpausable"):
+            stage["pausable"] = False
+        if self.uses("setups", 0.8):
+            setup = stage["setup"] = {"default": random.randint(0, 5), "same_family": random.choice([0, 0, 0, 1, 6])}
+            if self.uses("matrix"):
+                setup["matrix"] = {
+                    before: {after: random.choice([0, 1, 2, 9]) for after in random.sample(FAMILIES, 2)}
+                    for before in random.sample(FAMILIES, random.randint(1, 3))
+                }
+            if self.uses("needs_job"):
+                setup["needs_job"] = True
+                setup["same_family"] = random.choice([setup["same_family"], setup["default"]])
+        return stage | self.hours(0.4)
+
+    def machine(self, name):
+        machine = {"name": name, **self.hours(0.25)}
+        if self.uses("speeds"):
+            machine["speed"] = self.random.choice([0.5, 2])
+        if self.uses("available_from"):
+            machine["available_from"] = self.random.randint(-3, self.longest + 2)
+        if self.uses("setups", 0.5):
+            machine["family"] = self.random.choice(FAMILIES)
+        return machine
+
+    def hours(self, share):
+        random, hours = self.random, {}
+        if self.uses("shifts", share):
+            # An unpausable operation has to fit, on the slowest machine too.
+            length = random.randint(2 * self.longest if "unpausable" in self.rules else 5, 21)
+            opens, days = random.randint(0, 23), random.choice([DAYS, DAYS, DAYS[:5], DAYS[1:]])
+            hours["shifts"] = [{"days": days, "from": f"{opens:02}:00", "to": f"{(opens + length) % 24:02}:00"}]
+        if self.uses("downtime", 1.5 * share):
+            starts = [random.randint(-2, 2 * self.span) for _ in range(random.randint(1, 3))]
+            hours["downtime"] = [{"start": start, "end": start + random.randint(1, 4)} for start in starts]
+        return hours
+
+    def job(self, name, stages):
+        random = self.random
+        kept = random.choice(stages)
+        times = [None if stage is not kept and self.uses("skips", 0.3) else self.time(stage) for stage in stages]
+        job = {"id": name, "processing_times": times}
+        if self.uses("weights", 1):
+            job["weight"] = random.choice([0, 1, 1, 2, 3, 5, 2.5, 7])
+        if self.uses("releases", 0.8):
+            job["release_date"] = random.randint(-2, self.span)
+        if self.uses("setups", 0.85):
+            job["family"] = random.choice(FAMILIES)
+        return job
+
+    def time(self, stage):
+        random, machines = self.random, stage["machines"]
+        if self.uses("per_machine", 0.5):
+            allowed = random.sample(machines, random.randint(1, len(machines)))
+            return {machine["name"]: random.randint(1, self.longest) for machine in allowed}
+        time = random.randint(1, self.longest)
+        return time + time % 2 * any(machine.get("speed") == 2 for machine in machines)
+
+    def fixed(self, request):
+        """They are facts, so they keep to no length, calendar or list of machines."""
+        random, facts, free = self.random, [], {}
+        for job in random.sample(request["jobs"], random.randint(1, min(2, len(request["jobs"])))):
+            route = [stage for stage, time in zip(request["stages"], job["processing_times"], strict=True) if time]
+            end = -6
+            for stage in route[: random.randint(1, len(route))]:
+                place = stage["name"], random.choice(stage["machines"])["name"]
+                start = max(end, free.get(place, end)) + random.randint(0, 4)
+                end = free[place] = start + random.randint(1, 4)
+                facts.append({"job": job["id"], "stage": place[0], "machine": place[1], "start": start, "end": end})
+        return random.sample(facts, len(facts))

@@ -1,0 +1,155 @@
+"""Whole solves: the plan and the bound both equal the optimum that the oracle, or CP-SAT, finds."""
+
+from random import Random
+from time import perf_counter
+
+import pytest
+
+from benchmarks import cp_sat
+from benchmarks.peer_shop import restate
+from dueline.request import parse_request
+from tests.solver.oracle import Oracle
+from tests.solver.parts import HOUR, problem_of, search_sets, solved
+from tests.solver.random_shops import (
+    ALL_RULES,
+    MACHINE_RULES,
+    MIXES,
+    PAIR_RULES,
+    random_shop,
+    rescaled,
+    seeds,
+)
+
+WITHOUT_SHIFTS = tuple(rule for rule in ALL_RULES if rule != "shifts")
+
+
+def proved_weight(request, **options):
+    outcome = solved(request, **options)
+    assert (outcome.stop_reason, outcome.lower_bound) == ("optimal", outcome.tardy_weight), request
+    return outcome.tardy_weight
+
+
+def total_tardiness(request, outcome):
+    ends = outcome.plan.end.max(axis=1, where=outcome.plan.machine >= 0, initial=-(10**15)) // HOUR
+    return sum(max(0, end - job.get("due_date", end)) for job, end in zip(request["jobs"], ends, strict=True))
+
+
+@pytest.mark.parametrize("mix", MIXES)
+def test_tiny_shops_get_the_least_tardy_weight_and_then_the_least_tardiness(mix):
+    for seed in seeds(120):
+        request = random_shop(seed, MIXES[mix])
+        outcome, (weight, tardiness) = solved(request), Oracle(request).least_cost()
+        assert (outcome.stop_reason, outcome.tardy_weight, outcome.lower_bound) == ("optimal", weight, weight), seed
+        assert total_tardiness(request, outcome) == tardiness, seed
+        assert outcome.tardy_weight <= outcome.baseline_tardy_weight
+
+
+def test_more_machines_than_jobs():
+    for seed in seeds(60):
+        request = random_shop(seed, jobs=(1, 2, 3), machines=(1, 4, 6))
+        assert proved_weight(request) == Oracle(request).least_cost()[0], seed
+
+
+@pytest.mark.parametrize(
+    ("rules", "jobs", "stages"),
+    [
+        (PAIR_RULES, (9, 11, 14), (2,)),
+        (("weights", "releases", "skips", "transfer", *MACHINE_RULES), (8, 10), (1, 2, 3)),
+        (("weights", "releases", "setups", "matrix", "needs_job"), (7,), (1, 2)),
+    ],
+    ids=["pairs", "machines", "setups"],
+)
+def test_shops_beyond_the_oracle_agree_with_cp_sat(rules, jobs, stages):
+    for seed in seeds(8):
+        request = random_shop(seed, rules, jobs, stages)
+        shop = restate(parse_request(request).shop)
+        answer = cp_sat.solve(shop, perf_counter() + 120, workers=1)
+        assert answer.tardy_weight == answer.lower_bound
+        assert proved_weight(request) == answer.tardy_weight * shop.weight_unit, seed
+        problem = problem_of(request)
+        assert search_sets(problem).lower_bound * problem.weight_unit <= answer.tardy_weight * shop.weight_unit, seed
+
+
+def renamed(value, names):
+    if isinstance(value, dict):
+        return {renamed(key, names): renamed(item, names) for key, item in value.items()}
+    if isinstance(value, list):
+        return [renamed(item, names) for item in value]
+    return names.get(value, value) if isinstance(value, str) else value
+
+
+def test_the_order_of_jobs_and_machines_and_their_names_change_nothing():
+    names = {"A": "C", "C": "Ä", "M0": "z", "S0": "S9", "J0": "J1", "J1": "J0"}
+    for seed in seeds(30):
+        request, shuffle = random_shop(seed, jobs=(6, 7)), Random(seed).shuffle
+        other = renamed(request, names)
+        for items in (other["jobs"], *(stage["machines"] for stage in other["stages"])):
+            shuffle(items)
+        assert proved_weight(other) == proved_weight(request), seed
+
+
+@pytest.mark.parametrize(
+    ("unit", "factor", "offset"),
+    [("minutes", 60, 0), ("seconds", 0.001, 0), ("seconds", 0.001, 3.15e9), ("seconds", 0.001, -3.15e9)],
+    ids=["minutes", "milliseconds", "milliseconds in 100 years", "milliseconds 100 years ago"],
+)
+def test_the_scale_of_time_changes_nothing(unit, factor, offset):
+    for seed in seeds(40):
+        request = random_shop(seed, ALL_RULES if unit == "minutes" else WITHOUT_SHIFTS)
+        assert proved_weight(rescaled(request, unit, factor, offset)) == Oracle(request).least_cost()[0], seed
+
+
+def test_decades_of_work_with_weights_a_thousandth_apart():
+    for seed in seeds(60):
+        request, random = random_shop(seed, WITHOUT_SHIFTS), Random(seed)
+        for job in request["jobs"]:
+            job["weight"] = random.choice([1_000_000, 999_999.999, 999_999.998, 500_000.001, 0.001])
+        huge = rescaled(request, "seconds", 4_999_999.999)
+        problem, weight = problem_of(huge, 10**13), Oracle(request).least_cost()[0]
+        assert search_sets(problem).lower_bound * problem.weight_unit <= weight == proved_weight(huge), seed
+
+
+def test_two_threads_prove_the_same_optimum(monkeypatch):
+    requests = [random_shop(seed, jobs=(7, 8)) for seed in seeds(25)]
+    expected = [proved_weight(request) for request in requests]
+    monkeypatch.setattr("dueline.solver.engine.WORK_BEFORE_THREADS", 0)
+    assert [proved_weight(request, threads=2) for request in requests] == expected
+
+
+def alike(count, times, due):
+    return [{"id": index, "processing_times": times, "due_date": due} for index in range(count)]
+
+
+@pytest.mark.parametrize(
+    ("machines", "jobs", "late"),
+    [
+        ([1], alike(1, [5], 5), 0),
+        ([1], alike(1, [5], 4.999), 1),
+        ([1] * 50, alike(12, [1] * 50, 56), 5),
+        ([200], alike(450, [3], 8), 50),
+        ([200, 200], alike(450, [3, 3], 11), 50),
+        ([3, 2], alike(100, [4, 3], 34), 80),
+        ([2, 3, 2], alike(40, [2, 5, 2], 20), 31),
+    ],
+    ids=["just on time", "just late", "50 stages", "200 machines", "twice 200", "two stages", "three stages"],
+)
+def test_identical_jobs_in_shops_of_extreme_shapes(machines, jobs, late):
+    assert proved_weight({"stages": [{"machines": count} for count in machines], "jobs": jobs}) == 1000 * late
+
+
+def test_a_shop_whose_jobs_are_all_fixed():
+    fixed = [{"job": job, "stage": "S", "machine": "S-1", "start": 4 * job, "end": 4 * job + 4} for job in range(3)]
+    assert proved_weight({"stages": [{"name": "S", "machines": 1}], "jobs": alike(3, [1], 8), "fixed": fixed}) == 1000
+
+
+@pytest.mark.parametrize(
+    ("setup", "release"),
+    [({"default": 20, "matrix": {"A": {"B": 1}, "B": {"C": 1}}}, 0), ({"default": 3, "needs_job": True}, 5)],
+    ids=["through a third family", "before the job arrives"],
+)
+def test_a_late_job_may_save_another_its_setup(setup, release):
+    bridge = {"id": "late", "processing_times": [1], "due_date": -1, "family": "C" if release else "B"}
+    saved = {"id": "saved", "processing_times": [1], "due_date": 6, "family": "C", "release_date": release}
+    stages = [{"machines": [{"name": "M", "family": "A"}], "setup": setup}]
+    assert proved_weight({"stages": stages, "jobs": [saved]}) == 1000
+    assert proved_weight({"stages": stages, "jobs": [saved, bridge]}) == 1000
