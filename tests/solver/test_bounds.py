@@ -56,7 +56,8 @@ def test_every_plan_fits_every_row_and_the_bounds_reach_most_optima(rules):
         if len(problem.candidates):
             lp = build_relaxation(problem, list(find_pools(problem)))
             assert (on_time[:, problem.candidates] @ lp.usage <= lp.capacity).all(), seed
-        assert (bound := bound_of(request)) <= optimum, seed
+        bound = bound_of(request)
+        assert bound <= optimum, seed
         binding += optimum > problem.lost_weight * problem.weight_unit
         reached += problem.lost_weight * problem.weight_unit < bound == optimum
     assert reached > binding / 4

@@ -22,7 +22,8 @@ from dueline.solving import warm_up
 from tests.solver.parts import problem_of, search_sets, solved
 from tests.solver.random_shops import MIXES, pair_shop, random_shop
 
-modules = [importlib.import_module(f"{kernels.__name__}.{each.name}") for each in pkgutil.iter_modules(kernels.__path__)]
+names = [f"{kernels.__name__}.{each.name}" for each in pkgutil.iter_modules(kernels.__path__)]
+modules = [importlib.import_module(name) for name in names]
 found = {name: value for module in modules for name, value in vars(module).items() if isinstance(value, Dispatcher)}
 warm_up()
 signatures = {name: len(kernel.signatures) for name, kernel in found.items()}

@@ -59,8 +59,9 @@ def plan_lists(outcome):
 
 @pytest.fixture
 def reports_at_once(monkeypatch):
-    """A clock that moves by a second between slices, and stands still while a plan is checked."""
-    monkeypatch.setattr(solving._Solve, "_elapsed", lambda _, ticks=count(): next(ticks) / 1000)
+    """A clock that moves by a millisecond between slices, and stands still while a plan is checked."""
+    ticks = count()
+    monkeypatch.setattr(solving._Solve, "_elapsed", lambda _: next(ticks) / 1000)
     monkeypatch.setattr(solving, "REPORT_INTERVAL", -1.0)
     monkeypatch.setattr(solving, "time", type("Stopped", (), {"perf_counter": staticmethod(lambda: 0.0)}))
 

@@ -1,4 +1,4 @@
-"""The complete searches on their own, mostly on due dates that leave no slack, where a wrong cut loses the only plan."""
+"""The complete searches on their own, mostly on due dates with no slack, where a wrong cut loses the only plan."""
 
 from itertools import product
 from random import Random
