@@ -60,7 +60,10 @@ def run(
     plans and bounds a few times a second. `should_stop` is asked every few tens of milliseconds.
     """
     warm_up()
-    return _Solve(request, previous, previous_found_by, on_progress, should_stop).finish(threads)
+    try:
+        return _Solve(request, previous, previous_found_by, on_progress, should_stop).finish(threads)
+    except _CallerError as error:
+        raise error.__cause__ or error from None
 
 
 class _Solve:
@@ -86,8 +89,8 @@ class _Solve:
         try:
             reason = self._search(threads)
             outcome = self._check()
-        except _CallerError as error:
-            raise error.__cause__ or error from None
+        except _CallerError:
+            raise
         except Exception:
             logger.exception("The search failed; the last checked plan is the answer")
             assert self._checked is not None
@@ -101,7 +104,9 @@ class _Solve:
             return "dispatch_only"
         while True:
             try:
-                return self._search_within_horizon(threads)
+                reason = self._search_within_horizon(threads)
+                self._start.incumbent.best()  # Filling in the late jobs can pass the horizon too.
+                return reason
             except BeyondHorizonError as error:
                 self._start = self._start.with_horizon_beyond(error.makespan)
 
@@ -118,7 +123,6 @@ class _Solve:
             breaking_ties = engine.break_ties(problem, incumbent, request.seed, work)
             if self._follow(breaking_ties, cap, until_proved=False) == "cancelled":
                 return "cancelled"
-        incumbent.best()
         return reason
 
     def _follow(self, slices: Generator[int, None, None], cap: float, *, until_proved: bool) -> StopReason:

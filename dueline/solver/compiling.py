@@ -23,13 +23,15 @@ def load_kernels(cores: int) -> None:
     marker = cache_folder() / f"compiled-{sys.implementation.cache_tag}-{get_host_cpu_name()}"
     # In a frozen program or an application server, `sys.executable` is the host.
     can_start_python = Path(sys.executable or "").name.startswith("python")
-    if not marker.exists() and cores > 1 and can_start_python:
+    is_filled = marker.exists()
+    if not is_filled and cores > 1 and can_start_python:
         with contextlib.suppress(OSError):
             _compile_in_children()
     for half in HALVES:
         half()
-    with contextlib.suppress(OSError):
-        marker.touch()
+    if not is_filled:
+        with contextlib.suppress(OSError):
+            marker.touch()
 
 
 def _compile_in_children() -> None:

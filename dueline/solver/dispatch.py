@@ -1,4 +1,4 @@
-"""The two dispatch rules that Choi and Lee start from. The better one is the baseline, and the fallback."""
+"""Due-date and minimum-slack order. The best of these plans is the baseline, and the fallback."""
 
 from dueline.plan import FoundBy
 from dueline.solver.kernels.layout import Ints
@@ -6,16 +6,14 @@ from dueline.solver.problem import Problem
 from dueline.solver.timetable import Timetable, complete
 
 
-def dispatch_orders(problem: Problem) -> dict[FoundBy, Ints]:
-    """EDD goes by the due date less the work after the first stage; minimum slack by the due date less all the work."""
-    slack = problem.dues - problem.work
-    return {
-        "edd": (slack + problem.shortest[:, 0]).argsort(kind="stable"),
-        "slack": slack.argsort(kind="stable"),
-    }
-
-
 def best_dispatch_plan(problem: Problem) -> tuple[Timetable, FoundBy]:
-    plans = {rule: problem.list_schedule(order, skip_late=False) for rule, order in dispatch_orders(problem).items()}
-    rule = max(plans, key=lambda rule: plans[rule][1])
-    return complete(problem, plans[rule][0]), rule
+    """Choi and Lee's EDD goes by the due date less the work after the first stage; a planner's, by the date itself."""
+    slack = problem.dues - problem.work
+    keys: list[tuple[FoundBy, Ints]] = [
+        ("edd", slack + problem.shortest[:, 0]),
+        ("edd", problem.dues),
+        ("slack", slack),
+    ]
+    plans = [(*problem.list_schedule(key.argsort(kind="stable"), skip_late=False), rule) for rule, key in keys]
+    places, _, rule = max(plans, key=lambda plan: plan[1])
+    return complete(problem, places), rule

@@ -1,4 +1,7 @@
-"""Smaller and looser problems. If one of these has no plan with all its jobs on time, neither has the shop."""
+"""Smaller and looser problems. If one of these has no plan with all its jobs on time, neither has the shop.
+
+Leaving jobs out loosens a shop only if late jobs never help, so proofs start from `Problem.without_bridges`.
+"""
 
 from typing import NamedTuple
 

@@ -42,8 +42,11 @@ class Incumbent:
         return self._problem.tardy_weight_with(0) - self.lower_bound
 
     def cap_on_time_weight(self, ceiling: int) -> None:
+        self.raise_lower_bound(self._problem.tardy_weight_with(ceiling))
+
+    def raise_lower_bound(self, tardy_weight: int) -> None:
         with self._lock:
-            self.lower_bound = max(self.lower_bound, self._problem.tardy_weight_with(ceiling))
+            self.lower_bound = max(self.lower_bound, tardy_weight)
 
     def offer_partial(
         self, places: Records, on_time_weight: int, found_by: FoundBy, recipe: Recipe | None = None

@@ -33,9 +33,9 @@ class Pool:
             heads[offset] = max(ready[offset], begins[rank if self.is_uniform else 0])
         self._heads = np.array(heads, np.int64)
 
-    def capacities(self, opens: Ints, closes: Ints) -> Ints:
+    def capacities(self, opens: Ints, closes: Ints, lot: int = 1) -> Ints:
         capacities = np.empty(len(closes), np.int64)
-        find_capacities(self.problem.instance, self.stage, self.shares, self._heads, opens, closes, capacities)
+        find_capacities(self.problem.instance, self.stage, self.shares, self._heads, opens, closes, lot, capacities)
         return capacities
 
     def capacities_with_entries(self, closes: Ints) -> Ints:
@@ -48,7 +48,7 @@ class Pool:
         rule = instance.stages[self.stage]
         machines = instance.machines[rule["first_machine"] : rule["end_machine"]]
         from_ready = np.empty(len(closes), np.int64)
-        find_capacities(instance, self.stage, self.shares, machines["ready"].copy(), opens, closes, from_ready)
+        find_capacities(instance, self.stage, self.shares, machines["ready"].copy(), opens, closes, 1, from_ready)
         longest_entries = len(machines) * instance.operations["entry_extra"][:, self.stage].max()
         from_first_job = self.capacities(opens, closes) + longest_entries
         capacities: Ints = np.minimum(from_ready + machines["first_setup_saving"].sum(), from_first_job)

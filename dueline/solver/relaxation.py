@@ -14,14 +14,20 @@ from dueline.solver.problem import Problem
 MOST_CELLS = 3_000_000
 MOST_ROWS = 3000
 MOST_BASIC_JOBS = 400
+MOST_LOTS = 4
 CUT_ROWS = 128
 
 
 def build_relaxation(problem: Problem, pools: Sequence[Pool]) -> Relaxation:
     count = len(problem.candidates)
     with_entries = [pool for pool in pools if _has_entries(pool)] if problem.has_setups else []
-    rows_each = max(2, min(MOST_ROWS, MOST_CELLS // count) // (len(pools) + len(with_entries)))
-    blocks = [_window_rows(pool, rows_each) for pool in pools] + [_entry_rows(pool, rows_each) for pool in with_entries]
+    with_lots = [pool for pool in pools if _comes_in_lots(pool)]
+    rows_each = max(2, min(MOST_ROWS, MOST_CELLS // count) // (len(pools) + len(with_entries) + len(with_lots)))
+    blocks = [
+        *(_window_rows(pool, rows_each) for pool in pools),
+        *(_entry_rows(pool, rows_each) for pool in with_entries),
+        *(_lot_rows(pool, rows_each) for pool in with_lots),
+    ]
     usage = np.concatenate([*(usage for usage, _ in blocks), np.zeros((count, CUT_ROWS))], axis=1)
     capacity = np.concatenate([*(capacity for _, capacity in blocks), np.zeros(CUT_ROWS)])
     most_basic = min(count, MOST_BASIC_JOBS, MOST_CELLS // count) + 1
@@ -75,6 +81,24 @@ def _entry_rows(pool: Pool, most: int) -> tuple[Floats, Floats]:
     entry_shares = np.floor(claims / totals[group] * (1 - 1e-9) * extras[:, None])
     usage = _usage(pool, np.full(len(closes), -FAR), closes) + entry_shares
     return _binding(pool, usage, pool.capacities_with_entries(closes))
+
+
+def _comes_in_lots(pool: Pool) -> bool:
+    """Whether the works are all close to small multiples of the shortest, as with repeat orders."""
+    works = [work for work in pool.demands["work"].tolist() if work]
+    lot = min(works, default=0)
+    return bool(lot) and max(works) <= MOST_LOTS * lot and 20 * sum(work % lot for work in works) <= sum(works)
+
+
+def _lot_rows(pool: Pool, most: int) -> tuple[Floats, Floats]:
+    """An operation is never split between machines, so each machine's time holds only a whole number of lots.
+
+    Rounding each job's work down to whole lots keeps that true. Only jobs that are due by the close are counted.
+    """
+    works, deadlines = pool.demands["work"], pool.demands["deadline"]
+    lot, closes = int(works[works > 0].min()), _spread(np.unique(deadlines[works > 0]), most)
+    usage = (works - works % lot)[:, None] * (deadlines[:, None] <= closes)
+    return _binding(pool, usage.astype(float), pool.capacities(np.full(len(closes), -FAR), closes, lot))
 
 
 def _usage(pool: Pool, opens: Ints, closes: Ints) -> Floats:

@@ -75,6 +75,10 @@ class ShopSearch:
     def advance(self, budget: int) -> int:
         return search_shop(self._instance, self._tree, self._memo.for_work((self.work + budget) // 2), budget)
 
+    @property
+    def weight_to_beat(self) -> int:
+        return int(self._tree.cursor["weight_to_beat"][0])
+
     def beat(self, cost: tuple[int, int]) -> None:
         cursor = self._tree.cursor[0]
         cursor["weight_to_beat"], cursor["tardiness_to_beat"] = min(

@@ -32,7 +32,8 @@ def search_whole_shop(problem: Problem, incumbent: Incumbent, *, breaks_ties: bo
         if status == PLAN_FOUND:
             incumbent.offer(complete(problem, tree.places()), "branch_and_bound")
         if status == EXHAUSTED:
-            incumbent.cap_on_time_weight(incumbent.on_time_weight)
+            # No plan is lighter than the weight that the tree last had to beat.
+            incumbent.raise_lower_bound(tree.weight_to_beat + fixed_weight)
             return
         yield tree.work - before + 10_000
         budget = min(2 * budget, SLICE)

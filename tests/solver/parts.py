@@ -15,16 +15,17 @@ from dueline.solver.timetable import complete
 from dueline.solving import run
 
 HOUR = 3_600_000
+HORIZON = 20_000 * HOUR
 MOST_WORK = 2_000_000_000
 
 
-def problem_of(request, horizon=20_000 * HOUR):
+def problem_of(request, horizon=HORIZON):
     return Problem(parse_request(request).shop, horizon)
 
 
 def poor_incumbent(problem):
     """One that counts every candidate as late, so that a search has to find all by itself."""
-    timetable = complete(problem, problem.empty_places())
+    timetable = complete(Problem(problem.shop, max(problem.horizon, HORIZON)), problem.empty_places())
     worst = dataclasses.replace(timetable, tardy_weight=problem.tardy_weight_with(0), tardiness=FAR)
     return Incumbent(problem, worst, "edd")
 

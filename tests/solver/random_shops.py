@@ -1,11 +1,12 @@
 """Seeded requests on the oracle's grid of whole hours. Small ranges make ties, which is where proofs slip."""
 
 import os
+from itertools import pairwise
 from random import Random
 
 from tests.solver.oracle import DAYS, Oracle
 
-PAIR_RULES = ("weights", "transfer", "available_from", "now", "odd_dates")
+PAIR_RULES = ("weights", "transfer", "available_from", "now", "odd_dates", "repeats")
 """All that the two-stage tree allows."""
 PLAIN_RULES = (*PAIR_RULES, "skips", "releases", "fixed")
 MACHINE_RULES = ("speeds", "per_machine")
@@ -93,6 +94,12 @@ class _Maker:
         stages = [self.stage(f"S{index}", count) for index, count in enumerate(machine_counts)]
         request = {"time_unit": "hours", "start": "2027-03-01T00:00:00Z", "stages": stages, **self.hours(0.3)}
         request["jobs"] = [self.job(f"J{index}", stages) for index in range(job_count)]
+        if self.uses("repeats", 1):
+            # Near repeats too, which differ in one field, because those must not be taken for the same job.
+            for before, job in pairwise(request["jobs"]):
+                if random.random() < 0.7:
+                    kept = random.choice([*job, "id", "id"])
+                    job |= {field: value for field, value in before.items() if field not in ("id", kept)}
         if self.uses("now", 1):
             request["now"] = random.randint(-3, 4)
         if self.uses("fixed", 1):
@@ -106,6 +113,9 @@ class _Maker:
                 job["due_date"] = -5
             elif self.uses("odd_dates", 0.15):
                 del job["due_date"]
+        for before, job in pairwise(request["jobs"]):
+            if "due_date" in before and self.uses("repeats"):
+                job["due_date"] = before["due_date"]
         return request
 
     def stage(self, name, machine_count):

@@ -12,13 +12,13 @@ from dueline.solver.kernels.simplex import FREE, LEFT_OUT, TAKEN, evaluate_bound
 from dueline.solver.pools import find_pools
 from dueline.solver.relaxation import build_relaxation
 from tests.solver.oracle import Oracle
-from tests.solver.parts import HOUR, finish, poor_incumbent, problem_of, root_bounds
+from tests.solver.parts import HORIZON, HOUR, finish, poor_incumbent, problem_of, root_bounds
 from tests.solver.random_shops import MIXES, SETUP_RULES, planted_shop, random_shop, rescaled, seeds, tightest_shops
 
 every_mix = pytest.mark.parametrize("rules", MIXES.values(), ids=MIXES)
 
 
-def bound_of(request, horizon=20_000 * HOUR):
+def bound_of(request, horizon=HORIZON):
     problem = problem_of(request, horizon)
     incumbent = poor_incumbent(problem)
     if len(problem.candidates):

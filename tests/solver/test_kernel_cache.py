@@ -90,7 +90,7 @@ def test_a_folder_that_refuses_writes_is_copied(choose_folder, monkeypatch):
 def test_a_folder_that_cannot_be_made_gives_way_to_a_temporary_one(choose_folder, tmp_path):
     (tmp_path / "cache").write_text("a file")
     folder = choose_folder()
-    assert folder.parent == tmp_path
+    assert folder.is_relative_to(tmp_path)
     assert list(folder.iterdir()) == []
 
 

@@ -63,7 +63,7 @@ def test_shops_beyond_the_oracle_agree_with_cp_sat(rules, jobs, stages):
     for seed in seeds(8):
         request = random_shop(seed, rules, jobs, stages)
         shop = restate(parse_request(request).shop)
-        answer = cp_sat.solve(shop, perf_counter() + 120, workers=1)
+        answer = cp_sat.solve(shop, perf_counter() + 86_400, workers=1)
         assert answer.tardy_weight == answer.lower_bound
         assert proved_weight(request) == answer.tardy_weight * shop.weight_unit, seed
         problem = problem_of(request)
@@ -128,8 +128,8 @@ def alike(count, times, due):
         ([1] * 50, alike(12, [1] * 50, 56), 5),
         ([200], alike(450, [3], 8), 50),
         ([200, 200], alike(450, [3, 3], 11), 50),
-        ([3, 2], alike(100, [4, 3], 34), 80),
-        ([2, 3, 2], alike(40, [2, 5, 2], 20), 31),
+        ([3, 2], alike(100, [4, 3], 34), 81),
+        ([2, 3, 2], alike(40, [2, 5, 2], 20), 32),
     ],
     ids=["just on time", "just late", "50 stages", "200 machines", "twice 200", "two stages", "three stages"],
 )

@@ -83,9 +83,10 @@ def test_the_baseline_is_no_worse_than_edd_and_minimum_slack(settings):
     for seed in seeds(40):
         request = random_shop(seed, (), jobs=(10, 30), stages=(1, 2))
         edd = dispatch_weight(request, lambda job: job["due_date"] - sum(job["processing_times"][1:]))
+        plain_edd = dispatch_weight(request, lambda job: job["due_date"])
         slack = dispatch_weight(request, lambda job: job["due_date"] - sum(job["processing_times"]))
         outcome = solved(request | settings)
-        assert outcome.tardy_weight == outcome.baseline_tardy_weight <= min(edd, slack), seed
+        assert outcome.tardy_weight == outcome.baseline_tardy_weight <= min(edd, plain_edd, slack), seed
         assert outcome.stop_reason == "dispatch_only"
 
 

@@ -137,7 +137,7 @@ def test_packing_refutes_exactly_what_cannot_be_shared_out_and_nothing_when_out_
         random = Random(seed)
         frees = sorted(random.randint(0, 3) for _ in range(random.randint(1, 3)))
         operations = sorted((random.randint(4, 11), random.randint(1, 5)) for _ in range(2 * len(frees)))
-        packing = Packing(np.zeros(len(operations), ITEM), np.zeros(len(frees), np.int64))
+        packing = Packing(np.zeros(len(operations), ITEM).view(np.recarray), np.zeros(len(frees), np.int64))
         packing.items["deadline"], packing.items["time"] = zip(*operations[::-1], strict=True)
         fits = can_be_shared_out(operations, frees)
         assert (refute_packing(packing, len(operations), np.array(frees), 10_000) > 0) == fits, seed

@@ -40,16 +40,20 @@ def find_demands(instance: Instance, jobs: Ints, stage: int, shares: Floats, uni
 
 @kernel
 def find_capacities(
-    instance: Instance, stage: int, shares: Floats, heads: Ints, opens: Ints, closes: Ints, capacities: Ints
+    instance: Instance, stage: int, shares: Floats, heads: Ints, opens: Ints, closes: Ints, lot: int, capacities: Ints
 ) -> None:
-    """The pool's open time in each window, where a machine can do nothing before its entry in `heads`."""
+    """The pool's open time in each window, where a machine can do nothing before its entry in `heads`.
+
+    Each machine's part is rounded down to a multiple of `lot`.
+    """
     for row in range(len(closes)):
         capacities[row] = 0
         for offset in range(len(shares)):
             machine = instance.machines[instance.stages[stage].first_machine + offset]
             time = open_between(instance.stretches, machine, max(opens[row], heads[offset]), closes[row])
             # Rounded up, to cover the rounding of the products.
-            capacities[row] += time if shares[offset] == 1.0 else int(shares[offset] * time) + (shares[offset] > 0.0)
+            part = time if shares[offset] == 1.0 else int(shares[offset] * time) + (shares[offset] > 0.0)
+            capacities[row] += part if lot == 1 else part - part % lot
 
 
 @helper

@@ -34,6 +34,7 @@ def refute_packing(packing: Packing, count: int, frees: Ints, most_steps: int) -
         item = items[depth]
         while machine < len(frees):
             top = min(tops[machine], item.deadline)
+            # Later items are due no later, so two machines with the same span before this deadline are alike.
             is_repeat = (
                 machine > 0 and frees[machine] == frees[machine - 1] and top == min(tops[machine - 1], item.deadline)
             )
@@ -41,6 +42,7 @@ def refute_packing(packing: Packing, count: int, frees: Ints, most_steps: int) -
                 if depth + 1 == count:
                     return step
                 item.top_before, tops[machine] = tops[machine], top - item.time
+                # The rest must fit the gaps before their latest deadline, and a gap too short for any of them is lost.
                 following, room = items[depth + 1], 0
                 for other in range(len(frees)):
                     gap = min(tops[other], following.deadline) - frees[other]

@@ -54,6 +54,7 @@ def search_pairs(tree: PairTree, memo: Memo, budget: int) -> int:
         tree.is_placed[step.job] = True
         state = tree.states[cursor.depth + 1]
         cursor.work += 20 + 4 * job_count
+        # A stage's machines are alike, so a state whose sorted times are all no later can take any ending of this one.
         if (
             _rest_may_fit(tree, state)
             and not is_dominated(memo, state, state, cursor.words)
@@ -75,9 +76,12 @@ def _extend(tree: PairTree) -> bool:
     while step.job < len(tree.jobs):
         step.machine += 1
         job, slot = tree.jobs[step.job], firsts + step.machine
-        if tree.is_placed[step.job] or slot == seconds or state[slot] + job.first + job.second > job.due:
+        # Free times are sorted, so a job that is late on this machine is late on the rest.
+        is_done = tree.is_placed[step.job] or slot == seconds or state[slot] + job.first + job.second > job.due
+        if is_done or _repeats_last_job(tree, step.job):
             step.job, step.machine = step.job + 1, -1
             continue
+        # Machines that are free at the same time lead to the same state.
         if slot > firsts and state[slot] == state[slot - 1]:
             continue
         arrival = state[slot] + job.first
@@ -94,6 +98,15 @@ def _extend(tree: PairTree) -> bool:
         _raise_sorted(child, seconds, len(state), start + job.second)
         return True
     return False
+
+
+@inlined
+def _repeats_last_job(tree: PairTree, index: int) -> bool:
+    """Jobs with the same times and date can swap places in any plan, so the lower number may go first."""
+    if index == 0 or tree.is_placed[index - 1]:
+        return False
+    job, other = tree.jobs[index], tree.jobs[index - 1]
+    return bool(job.due == other.due and job.first == other.first and job.second == other.second)
 
 
 @inlined
@@ -115,6 +128,7 @@ def _rest_may_fit(tree: PairTree, state: Ints) -> bool:
             slot += 1
             if slot == len(state):
                 break
+    # With fewer jobs left than machines, the machines that are free last are never used.
     for unused in range(slot, len(state)):
         state[unused] = FAR
     work = 0

@@ -42,6 +42,9 @@ def find_dominance(instance: Instance, jobs: Ints, dominates: Flags) -> None:
     It must visit the same stages, be no slower on any machine that the other may use, have the same family, arrive no
     later and be due no earlier. Then some best set takes the other only together with it: each swap that mends a
     violation moves the set up a strict order (ties go by index), so the swaps end.
+
+    Where late jobs can help others, the swap must also keep the set within the capacity rows. It does: the job's old
+    operations can stay where they were, as those of a late job, and the rows allow for late jobs.
     """
     for first in range(len(jobs)):
         for second in range(len(jobs)):
@@ -96,6 +99,7 @@ def find_next_set(lp: Relaxation, tree: SetTree, target: int, budget: int) -> in
                 conflict = _violated_conflict(lp, tree)
                 if conflict == NONE:
                     return SET_FOUND
+                # The set is whole, so a conflict with no free job has all its jobs taken, in every set below here.
                 job = _add_cut(lp, tree, conflict)
                 is_open = job != NONE
         if is_open and job == NONE:

@@ -46,6 +46,7 @@ def _run_alone(instance: Instance, job: int, member: Record, state: Ints, floor:
         rule, operation = instance.stages[stage], instance.operations[job, stage]
         if operation.shortest == 0:
             continue
+        # The floor holds for the operation's start. A set-up that waits for its job may still begin before it.
         if not rule.needs_job or operation.least_setup == 0:
             arrival = max(arrival, floor)
         head = completion = FAR
@@ -102,6 +103,7 @@ def _overfills_with_setups(instance: Instance, members: Records, state: Ints, by
     for number in range(rule.first_machine, rule.end_machine):
         family = state[len(instance.machines) + number]
         entered |= 1 << (family & 31)
+        # A machine that may not have run anything yet can make its first change more cheaply than an entry.
         if family == instance.machines[number].family:
             work -= instance.machines[number].first_setup_saving
     for index in by_deadline:

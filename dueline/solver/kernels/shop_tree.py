@@ -70,7 +70,7 @@ def _choose_next(instance: Instance, tree: ShopTree) -> bool:
     best, best_end, first_end = (FAR, NONE, NONE), FAR, FAR
     for index in range(len(tree.members)):
         member = tree.members[index]
-        if member.stage == len(instance.stages):
+        if member.stage == len(instance.stages) or (index > 0 and _repeats_last_member(instance, tree.members, index)):
             continue
         rule, operation = instance.stages[member.stage], instance.operations[index, member.stage]
         cursor.work += 6 * (rule.end_machine - rule.first_machine)
@@ -83,6 +83,7 @@ def _choose_next(instance: Instance, tree: ShopTree) -> bool:
             start, end = place(instance.stretches, rule, machine, state[number], setup, member.arrival, duration)
             if rule.setup_kind == NO_SETUP:
                 first_end = min(first_end, end)
+            # Past its latest end, the job could not be on time even with no more waiting.
             if tried < (start, index, number) < best and not (cursor.all_on_time and end > operation.latest_end):
                 best, best_end = (start, index, number), end
     step.start, step.member, step.machine = best
@@ -90,6 +91,27 @@ def _choose_next(instance: Instance, tree: ShopTree) -> bool:
     # If some operation could end before this one starts, it could run first and delay nothing. That needs a stage
     # without set-ups, where moving an operation changes no other one's length.
     return bool(step.start < first_end)
+
+
+@inlined
+def _repeats_last_member(instance: Instance, members: Records, index: int) -> bool:
+    """Two jobs with the same work left, arrival and cost can swap all that work, so the lower number may go first."""
+    job, other = instance.jobs[index], instance.jobs[index - 1]
+    member, rival = members[index], members[index - 1]
+    if job.due != other.due or member.stage != rival.stage or member.arrival != rival.arrival:
+        return False
+    if job.weight != other.weight or job.family != other.family:
+        return False
+    for stage in range(member.stage, len(instance.stages)):
+        mine, theirs = instance.operations[index, stage], instance.operations[index - 1, stage]
+        if mine.shortest != theirs.shortest or mine.latest_end != theirs.latest_end:
+            return False
+        if mine.shortest:
+            for number in range(instance.stages[stage].first_machine, instance.stages[stage].end_machine):
+                column = instance.machines[number].column
+                if instance.durations[mine.durations_at + column] != instance.durations[theirs.durations_at + column]:
+                    return False
+    return True
 
 
 @inlined
@@ -148,7 +170,7 @@ def _seen_better(instance: Instance, tree: ShopTree, memo: Memo) -> bool:
     """An earlier state with the same operations done, and no later times or higher cost, can take any ending of this.
 
     Nothing here starts before the last step did, so this state's times count as no earlier than that, except where a
-    set-up could use the time before.
+    set-up could use the time before. Interchangeable machines can swap their futures, so their times are sorted.
     """
     step, member_count, machine_count = tree.steps[tree.cursor[0].depth], len(tree.members), len(instance.machines)
     state, relaxed = tree.signature[0], tree.signature[1]
