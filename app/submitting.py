@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 from fastapi import Depends, Header, Response
+from fastapi import Request as HttpRequest
 
 from app.answers import schedule_response
 from app.loading import Wait, load
@@ -21,6 +22,7 @@ from app.store.packing import Kind, Packed
 from app.store.reading import Stored
 from dueline.document import Operation, Schedule
 from dueline.request import Request
+from dueline.request.errors import quoted
 
 logger = logging.getLogger(__name__)
 
@@ -57,6 +59,17 @@ async def _options(
 
 
 Submission = Annotated[SubmitOptions, Depends(_options)]
+
+
+def only_query(*names: str) -> Any:
+    """For routes that store a schedule, where a misspelt `dry_run` must not pass for a real post."""
+
+    async def refuse_others(http: HttpRequest) -> None:
+        if unknown := next((name for name in http.query_params if name not in names), None):
+            detail = f"There is no query parameter {quoted(unknown)} here, only {' and '.join(map(quoted, names))}."
+            raise Problem.invalid([Fault(pointer="/query", detail=detail)])
+
+    return Depends(refuse_others)
 
 
 async def submit(

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import groupby
 from typing import NamedTuple
 
@@ -63,7 +63,8 @@ def dispatch_list(request: Request, result: Result) -> Listing:
                     *(operation["stage"], operation["machine"], position, job["id"]),
                     *([families.get(job["id"])] if families else []),
                     *([_moment(request, operation["setup_start"])] if has_setups else []),
-                    *(_moment(request, time) for time in (operation["start"], operation["end"], job["due_date"])),
+                    *(_moment(request, time) for time in (operation["start"], operation["end"])),
+                    _deadline(request, job["due_date"]),
                     "late" if job["tardy"] else None,
                     *metadata[job["id"]],
                 ]
@@ -90,7 +91,7 @@ def late_orders(request: Request, result: Result) -> Listing:
     rows: list[list[Value]] = [
         [
             job["id"],
-            _moment(request, job["due_date"]),
+            _deadline(request, job["due_date"]),
             _moment(request, job["completion"]),
             job["tardiness"],
             job["why_late"]["message"] if "why_late" in job else None,
@@ -141,6 +142,14 @@ def _moment(request: Request, time: float | None) -> Value:
     if time is None or clock.origin is None:
         return time
     return clock.local_time(clock.ms(time)).replace(tzinfo=None)
+
+
+def _deadline(request: Request, time: float | None) -> Value:
+    """Midnight shows as the end of its day: "the 17th, 00:00" would read as a day more than "by the 16th"."""
+    moment = _moment(request, time)
+    if isinstance(moment, datetime) and moment.time() == datetime.min.time():
+        return moment - timedelta(seconds=1)
+    return moment
 
 
 def _moment_column(request: Request, name: str) -> Column:

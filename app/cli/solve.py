@@ -1,7 +1,7 @@
 """`dueline solve`: its flags. The work is in modules that load only when it runs."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -51,7 +51,7 @@ def solve(
     ] = None,
     decimal_mark: Annotated[
         str | None,
-        typer.Option(metavar="MARK", help="A point or a comma; for a CSV export too.", rich_help_panel=_READING),
+        typer.Option(metavar="MARK", help="The list's: a point or a comma.", rich_help_panel=_READING),
     ] = None,
     encoding: Annotated[
         str | None, typer.Option(metavar="NAME", help="A character set, such as cp1250.", rich_help_panel=_READING)
@@ -68,6 +68,10 @@ def solve(
             metavar="FILE", help="Write a .csv or .xlsx dispatch list, or the .json.", rich_help_panel=_OUTPUT
         ),
     ] = None,
+    export_decimal_mark: Annotated[
+        Literal[".", ","],
+        typer.Option(metavar="MARK", help="For a CSV export; a comma gives semicolons.", rich_help_panel=_OUTPUT),
+    ] = ".",
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Print the request that was read, and stop.", rich_help_panel=_OUTPUT)
     ] = False,
@@ -89,5 +93,5 @@ def solve(
     flags = Flags(
         settings, stage or [], column or [], {name: value for name, value in fields.items() if value is not None}
     )
-    output = Output(as_json, show_all, dry_run, export or [], decimal_mark or ".")
+    output = Output(as_json, show_all, dry_run, export or [], export_decimal_mark)
     raise typer.Exit(solve_file(file, flags, output, threads))

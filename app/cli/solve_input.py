@@ -10,6 +10,7 @@ from typing import Any
 from dueline.orders import OrderList, preview_order_list, read_order_list
 from dueline.orders.files import is_json
 from dueline.request import FieldError, RequestError, read_json
+from dueline.request.errors import suggestion
 from dueline.request.limits import MAX_BODY_BYTES
 
 _FLAG_HINTS = {
@@ -86,17 +87,21 @@ def _pair(flag: str, text: str) -> tuple[str, str]:
 
 
 def _stages(flags: list[str], known: object) -> list[object]:
-    """Flags that name only stages already given change their machine counts. Any others are the whole route."""
+    """The flags are the route, unless one is given already: then they change its machine counts."""
     pairs = [(name, int(count)) for name, count in (_pair("--stage", text) for text in flags)]
-    counts = dict(pairs)
-    if isinstance(known, list) and all(isinstance(stage, dict) for stage in known):
-        names = [str(stage.get("name")) for stage in known]
-        if counts.keys() <= set(names):
-            return [
-                {**stage, "machines": counts[name]} if name in counts else stage
-                for name, stage in zip(names, known, strict=True)
-            ]
-    return [{"name": name, "machines": count} for name, count in pairs]
+    if not (isinstance(known, list) and known and all(isinstance(stage, dict) for stage in known)):
+        return [{"name": name, "machines": count} for name, count in pairs]
+    stages = [dict(stage) for stage in known]
+    by_name = {str(stage["name"]): stage for stage in stages if "name" in stage}
+    for name, count in pairs:
+        refusal = f"Cannot use --stage {shlex.quote(f'{name}={count}')}"
+        if name not in by_name:
+            raise InputError(f"{refusal}: the shop has no such stage{suggestion(name, by_name)}.")
+        machines = by_name[name].get("machines")
+        if isinstance(machines, list) and any(isinstance(machine, dict) for machine in machines):
+            raise InputError(f"{refusal}: a count would drop what the file says of each machine. Change the file.")
+        by_name[name]["machines"] = count
+    return list(stages)
 
 
 def _ask_for_stages(file: Path, content: bytes, settings: dict[str, Any]) -> list[str]:

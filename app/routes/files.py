@@ -11,7 +11,7 @@ from app.answers import json_response
 from app.loading import Planned
 from app.offload import LARGE, offload
 from app.problems import Fault, Problem, problems
-from app.submitting import SUBMIT_RESPONSES, Submission, submit
+from app.submitting import SUBMIT_RESPONSES, Submission, only_query, submit
 from dueline.export import dispatch_csv, dispatch_xlsx
 from dueline.orders import Preview, preview_order_list, read_order_list
 from dueline.request import FieldError, RequestError, read_json
@@ -81,6 +81,7 @@ def _notes_header(notes: list[str]) -> str:
     "/schedules/import",
     status_code=202,
     summary="Schedule an order list",
+    dependencies=[only_query("wait", "dry_run")],
     responses={
         200: {
             "description": "With `dry_run`: the request that was read. Nothing is stored.",

@@ -14,7 +14,7 @@ from app.problems import problems
 from app.service import Running
 from app.store import lifecycle, reading
 from app.store.packing import encode
-from app.submitting import SUBMIT_RESPONSES, Submission, submit
+from app.submitting import SUBMIT_RESPONSES, Submission, only_query, submit
 from dueline.document import Schedule, State, Status
 from dueline.gantt import Gantt, VisTimeline, gantt, vis_timeline
 from dueline.replan import replan
@@ -36,7 +36,9 @@ class SchedulePage(TypedDict):
     next_cursor: str | None
 
 
-@router.post("", status_code=202, responses=SUBMIT_RESPONSES, openapi_extra=REQUEST_BODY)
+@router.post(
+    "", status_code=202, responses=SUBMIT_RESPONSES, openapi_extra=REQUEST_BODY, dependencies=[only_query("wait")]
+)
 async def create_schedule(http: Request, submission: Submission) -> Response:
     """Store a request and queue it for solving."""
     body = await http.body()
@@ -98,7 +100,13 @@ async def cancel_schedule(service: Running, schedule_id: ScheduleId) -> Response
     return schedule_response(stored)
 
 
-@router.post("/{id}/replan", status_code=202, responses=SUBMIT_RESPONSES | problems(409), openapi_extra=REPLAN_BODY)
+@router.post(
+    "/{id}/replan",
+    status_code=202,
+    responses=SUBMIT_RESPONSES | problems(409),
+    openapi_extra=REPLAN_BODY,
+    dependencies=[only_query("wait")],
+)
 async def replan_schedule(http: Request, submission: Submission, planned: Planned) -> Response:
     """Make a new schedule from this one. What began before `now` stays put, and the old plan seeds the search."""
     body = await http.body()

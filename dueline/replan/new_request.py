@@ -45,7 +45,7 @@ def replan(request: Request, result: Result, changes: object) -> Request:
         new = parse_request(data)
     except RequestError as refusal:
         raise RequestError(_pointing_at_changes(error, len(old_jobs)) for error in refusal.errors) from None
-    return replace(new, warnings=[*_notes(request, set(moved) - set(planned), remnants), *new.warnings])
+    return replace(new, warnings=[*_notes(request, body, set(moved) - set(planned), remnants), *new.warnings])
 
 
 def _read_now(body: ReplanBody, request: Request, faults: Faults) -> int:
@@ -109,12 +109,14 @@ def _pointing_at_changes(error: FieldError, old_jobs: int) -> FieldError:
     return FieldError("", f"With these changes the request is not valid at {error.pointer}. {error.detail}")
 
 
-def _notes(request: Request, moved: Collection[Booking], remnants: Collection[int]) -> Iterator[str]:
+def _notes(request: Request, body: ReplanBody, moved: Collection[Booking], remnants: Collection[int]) -> Iterator[str]:
     jobs = request.shop.jobs
     if held_up := [jobs[index].id for index in sorted({booking.job for booking in moved})]:
         yield f"The new downtime delays work that had begun: {some('job', held_up)}."
     if remnants:
         names = some("job", [jobs[index].id for index in sorted(remnants)])
         yield f"Removed, but the work already begun stays in the plan, with no due date: {names}."
+    if body.now is None and (body.add_jobs or body.remove_jobs or body.downtime):
+        yield "There is no `now`, so no more work counts as begun than in the earlier schedule."
     if request.algorithm == "choi-lee":
         yield 'A re-plan is not the published problem, so it is solved with "auto" instead of "choi-lee".'

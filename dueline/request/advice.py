@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from unicodedata import normalize
 
 from dueline.request.body import RequestBody
+from dueline.request.clock import looks_like_date
 from dueline.request.errors import quoted
 from dueline.shop import Shop, Stage
 
@@ -17,6 +18,9 @@ def advise(body: RequestBody, shop: Shop) -> Iterator[str]:
         yield f"Already overdue before any work can start: {some('job', overdue)}."
     if hopeless := [job.id for job in waiting if job.due is not None and max(shop.now, 0) < job.due <= job.release]:
         yield f"Due no later than the release date: {some('job', hopeless)}."
+    if dated := [job.id for job in body.jobs if looks_like_date(job.due_date) or looks_like_date(job.release_date)]:
+        reading = f"A number that looks like a date was read as {body.time_unit}"
+        yield f"{reading}; write a date as YYYY-MM-DD: {some('job', dated)}."
     if shop.jobs and all(job.due is None for job in shop.jobs):
         yield "No job has a due date, so none can be late and every plan counts as optimal."
     if shop.stages[-1].transfer_time:

@@ -91,7 +91,7 @@ class Clock:
         number = number_in(value)
         if number is None:
             ms: float = self._timestamp_ms(value, whole_day)
-        elif isinstance(value, str) and _COMPACT_DATE.fullmatch(value.strip()):
+        elif isinstance(value, str) and looks_like_date(value):
             raise ValueError(f"is ambiguous: {shown(value)} could be a date or a number; write a date as YYYY-MM-DD")
         else:
             ms = number * UNIT_MILLISECONDS[self.unit]
@@ -108,6 +108,11 @@ class Clock:
         if self.origin is None:
             raise ValueError("is a date or timestamp, so the request needs `start`, the timestamp of time 0")
         return _unix_ms(stamp if stamp.tzinfo else stamp.replace(tzinfo=self.zone)) - self.origin_ms
+
+
+def looks_like_date(value: object) -> bool:
+    """Such as 20270315, which ERP systems send for a day."""
+    return isinstance(value, str | int) and bool(_COMPACT_DATE.fullmatch(str(value).strip()))
 
 
 def read_start(value: object) -> datetime:

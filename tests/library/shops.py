@@ -1,4 +1,4 @@
-"""Small requests, and plans written by hand, for the library's tests."""
+"""Small requests, and plans spelled out, for the library's tests."""
 
 import numpy as np
 import pytest
@@ -50,7 +50,7 @@ def plan_of(rows):
 
 
 def described(data, rows, earliest=None):
-    """The parsed request and the result of a plan written by hand."""
+    """The parsed request and the result of a plan that is spelled out."""
     parsed, plan = parse_request(data), plan_of(rows)
     ends = plan.end.max(axis=1)
     weight = sum(j.weight for j, end in zip(parsed.shop.jobs, ends, strict=True) if j.due is not None and end > j.due)

@@ -1,4 +1,4 @@
-"""What a re-plan fixes, on plans written by hand."""
+"""What a re-plan fixes, on plans that are spelled out."""
 
 import copy
 
@@ -134,3 +134,8 @@ def test_errors_point_into_the_changes(changes, pointer, words):
     error = only_error(replan, *line({"machines": ["M"]}, {"machines": ["M"]}), changes)
     assert error.pointer == pointer
     assert words in error.detail
+
+
+def test_a_change_without_now_gets_a_warning():
+    assert "no `now`" in replan(*line(), {"downtime": down(5, 8)}).warnings[0]
+    assert replan(*line(), {"time_limit_seconds": 60}).warnings == []

@@ -144,6 +144,7 @@ def test_an_unpausable_operation_needs_only_one_machine_that_it_fits():
             request(job("A", 1, family="red"), job("B", 1, family="Red "), stages=[stage("Cut", setup={"default": 1})]),
             'Families "Red " and "red"',
         ),
+        (request(job("A", 1, due_date=20270315)), "looks like a date"),
         (request(), "No job has a due date"),
         (request(stages=[stage("Cut", transfer_time=1)]), "no stage follows"),
         (request(job("A", 1, family="a"), stages=[stage("Cut", setup={"matrix": {"a": {"A": 1}}})]), 'family "A"'),

@@ -94,3 +94,9 @@ def test_text_that_looks_like_a_formula_stays_text():
 def test_an_empty_schedule_has_its_headers():
     assert len(csv_rows(dispatch_csv(*planned([])))) == 1
     assert len(sheets(dispatch_xlsx(*planned([])))["Late orders"]) == 1
+
+
+def test_an_order_due_on_a_day_is_listed_under_that_day():
+    jobs = [{"id": "A", "processing_times": [3000], "due_date": "2027-03-16"}]
+    header, row = csv_rows(dispatch_csv(*planned(jobs, start="2027-03-15T06:00", timezone="Europe/Berlin")))
+    assert row[header.index("Due")] == "2027-03-16 23:59:59"

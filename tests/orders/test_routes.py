@@ -80,6 +80,7 @@ FILE = {"file": ("orders.csv", CLEAN.encode())}
         ({"files": FILE, "data": {"date_order": "dmy"}}, 422, "/settings"),
         ({"files": {"settings": (None, "{}")}}, 422, "/file"),
         ({"files": {"file": ("a.pdf", b"%PDF-1.7")}, "data": {"settings": json.dumps(SETTINGS)}}, 422, "/file"),
+        ({"files": FILE, "data": {"settings": json.dumps(SETTINGS)}, "params": {"dry-run": "true"}}, 422, "/query"),
         ({"content": CLEAN}, 415, None),
         ({"content": "no boundary", "headers": {"Content-Type": "multipart/form-data"}}, 400, None),
     ],

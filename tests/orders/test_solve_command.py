@@ -118,6 +118,8 @@ def test_without_stages_it_suggests_a_command_that_works():
         ("- --stage Saw=1", "id,Saw\nA,soon\n", "Row 2, column B (Saw)"),
         ("- --settings settings.json", "id,Saw,Weld,due\nA,1,2,05/06/2028\n", "--date-order dmy"),
         ("orders.csv --stage Saw=1 --stage Weld=1", None, "--start"),
+        ("orders.csv --settings settings.json --stage weld=3", None, 'did you mean "Weld"'),
+        ("- --stage A=2", '{"stages": [{"name": "A", "machines": [{"speed": 2}]}], "jobs": []}', "would drop"),
         ("orders.csv --stage Saw", None, "NAME=COUNT"),
         ("orders.csv --settings orders.csv", None, "not valid JSON"),
         ("request.json --time-limit -1", None, "from 0 to 3,600"),
@@ -165,3 +167,9 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_plan():
     assert (schedule["status"], summary["stop_reason"]) == ("cancelled", "cancelled")
     assert f"(from {summary['baseline_tardy_jobs']})" in text
     assert len(schedule["operations"]) == len(Path("plan.csv").read_text("utf-8-sig").splitlines()) - 1 == 750
+
+
+def test_a_list_with_decimal_points_can_be_exported_with_commas():
+    run = solve("- --stage Saw=1 --export plan.csv --export-decimal-mark ,", "id,Saw\nA,37.5\n")
+    assert run.exit_code == 0
+    assert ";37,5;" in Path("plan.csv").read_text()

@@ -52,11 +52,21 @@ export class PlantClock {
     return wallMs - this.zone.offsetAt(guess) - this.origin;
   }
 
-  moment(ms) {
-    if (!this.hasDates) return `${number(ms / UNIT_MS[this.unit])} ${UNIT_SYMBOL[this.unit]}`;
+  day(ms) {
     const wall = this.wall(ms);
     const year = wall.getUTCFullYear() === this.wall(0).getUTCFullYear() ? "" : ` ${wall.getUTCFullYear()}`;
-    return `${dayName(wall)}${year}, ${timeOfDay(wall)}`;
+    return `${dayName(wall)}${year}`;
+  }
+
+  moment(ms) {
+    if (!this.hasDates) return `${number(ms / UNIT_MS[this.unit])} ${UNIT_SYMBOL[this.unit]}`;
+    return `${this.day(ms)}, ${timeOfDay(this.wall(ms))}`;
+  }
+
+  /** "The 17th, 00:00" would read as a day more than "by the 16th". */
+  deadline(ms) {
+    const isMidnight = this.hasDates && timeOfDay(this.wall(ms)) === "00:00";
+    return isMidnight ? `${this.day(ms - 1000)}, end of day` : this.moment(ms);
   }
 
   span(start, end) {

@@ -15,7 +15,7 @@ function factList(pairs) {
 
 function orderFacts(order, clock) {
   return [
-    order.due !== null && ["Due", clock.moment(order.due)],
+    order.due !== null && ["Due", clock.deadline(order.due)],
     order.family !== null && ["Family", order.family],
     order.weight !== 1 && ["Weight", number(order.weight)],
   ];

@@ -10,6 +10,7 @@ export class RequestFacts {
     this.timezone = request.timezone;
     this.now = request.now ?? 0;
     this.timeLimit = Number(request.time_limit_seconds ?? 10);
+    this.canSearch = request.algorithm !== "dispatch";
     this.jobCount = request.jobs.length;
     // The summary cannot tell: late orders that all weigh 1 look the same as a list with no weights.
     this.isWeighted = request.jobs.some((job) => weightOf(job) !== 1);

@@ -27,7 +27,7 @@ export class LateOrders {
     const columns = [
       { title: "Order", kind: "id", cell: orderButton },
       facts.isWeighted && { title: "Weight", kind: "number", cell: ({ id }) => number(facts.job(id).weight) },
-      { title: "Due", cell: (job) => moment(job.due_date) },
+      { title: "Due", cell: (job) => clock.deadline(clock.ms(job.due_date)) },
       { title: "Ends", kind: "optional", cell: (job) => moment(job.completion) },
       { title: "Late by", kind: "number", cell: (job) => duration(clock.ms(job.tardiness)) },
       { title: "Why", kind: "prose", cell: reasonOf },

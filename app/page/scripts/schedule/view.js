@@ -91,7 +91,7 @@ export class ScheduleView {
   }
 
   finalActions(schedule) {
-    const canImprove = schedule.summary?.optimal === false;
+    const canImprove = schedule.summary?.optimal === false && this.facts?.canSearch;
     return [
       canImprove && button("Search for longer", () => this.attempt(() => this.searchLonger())),
       navigator.clipboard && button("Copy link", (event) => this.copyLink(event.currentTarget)),
