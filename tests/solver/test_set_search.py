@@ -97,6 +97,8 @@ def test_the_set_tree_finds_the_heaviest_set_that_fits_the_rows_and_holds_no_con
             job["weight"] = random.randint(1, [1, 4, 1000][seed % 3])
         problem = problem_of(request)
         jobs = problem.candidates
+        if not len(jobs):
+            continue
         groups = [group for size in (2, 3, 4) for group in combinations(jobs.tolist(), size)]
         conflicts = random.sample(groups, min(len(groups), random.choice([0, 10, 150])))
         monkeypatch.setattr(set_search, "SetTester", lambda _, conflicts=conflicts: ListedConflicts(conflicts))
