@@ -12,10 +12,13 @@ from dueline.solver.problem import Problem
 from dueline.solver.relaxation import build_relaxation
 from dueline.solver.rule_search import search_rules
 from dueline.solver.set_search import MOST_CANDIDATES, SetSearch
+from dueline.solver.trees import suits_pair_search
 from dueline.solver.turns import Task, in_background, take_turns
 from dueline.solver.whole_search import search_whole_shop
 
 WORK_BEFORE_THREADS = 5_000_000
+PROOF_HEAD_START = 3_000_000
+MOST_JOBS_TO_PROVE_FIRST = 20
 FEWEST_JOBS_FOR_RULE_SEARCH = 100
 MOST_JOBS_FOR_WHOLE_SEARCH = 30
 MOST_JOBS_FOR_EXACT_TIE_BREAK = 7
@@ -39,16 +42,17 @@ def search(problem: Problem, incumbent: Incumbent, seed: int, threads: int) -> G
 
     def local_search(number: int) -> Iterator[int]:
         own_seed = seed + 7919 * number
-        annealing = LocalSearch(problem, incumbent, guidance, own_seed).rounds()
-        if not problem.has_setups or len(problem.candidates) < FEWEST_JOBS_FOR_RULE_SEARCH:
-            return annealing
-        return take_turns(
-            [Task(search_rules(problem, incumbent, guidance.prices, own_seed), lambda: 3), Task(annealing)]
-        )
+        slices = LocalSearch(problem, incumbent, guidance, own_seed).rounds()
+        if problem.has_setups and len(problem.candidates) >= FEWEST_JOBS_FOR_RULE_SEARCH:
+            rules = search_rules(problem, incumbent, guidance.prices, own_seed)
+            slices = take_turns([Task(rules, lambda: 3), Task(slices)])
+        yield from slices
 
     finding, proving = local_search(0), _prove(problem, incumbent, lp)
+    # In a small two-stage shop, the tree usually finds the best plan too, sooner than annealing would.
+    proves_first = len(problem.candidates) <= MOST_JOBS_TO_PROVE_FIRST and suits_pair_search(problem)
     spent = 0
-    for work in take_turns([Task(finding), Task(proving, proof_share)]):
+    for work in take_turns([Task(finding, charged=PROOF_HEAD_START * proves_first), Task(proving, proof_share)]):
         yield work
         spent += work
         if threads > 1 and spent > WORK_BEFORE_THREADS:
