@@ -65,7 +65,9 @@ def test_a_wrong_key_is_refused(stranger, key):
 
 
 def test_keys_are_never_logged(locked, stranger):
-    schedule_id = locked.client.post(f"/schedules?key={KEYS[0]}", json=small_shop()).json()["id"]
+    schedule_id = locked.client.post("/schedules", json=small_shop()).json()["id"]
+    assert locked.client.get(f"/schedules/{schedule_id}?key={KEYS[0]}").status_code == 200
+    assert locked.client.post(f"/schedules?key={KEYS[0]}", json=small_shop()).status_code == 422
     stranger.get("/schedules", headers={"X-API-Key": "third-secret"})
     assert locked.events("Accepted", schedule_id=schedule_id)
     assert "-secret" not in locked.log
