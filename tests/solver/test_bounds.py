@@ -39,6 +39,15 @@ def test_nor_in_larger_shops(rules):
         assert bound_of(planted_shop(random_shop(seed, rules, jobs=(8, 20, 60)), hours=6000)) == 0, seed
 
 
+def test_nor_where_a_job_pauses_through_a_window_in_which_another_machine_works():
+    machines = [{"name": "Pauses", "downtime": [{"start": 4, "end": 8}]}, {"name": "Works"}]
+    jobs = [
+        {"id": "around", "processing_times": [{"Pauses": 8}], "due_date": 12},
+        {"id": "inside", "processing_times": [{"Works": 4}], "release_date": 4, "due_date": 8},
+    ]
+    assert bound_of({"stages": [{"machines": machines}], "jobs": jobs}) == 0
+
+
 def test_nor_where_the_calendars_end_before_the_plan():
     for seed in seeds(60):
         request = planted_shop(random_shop(seed, MIXES["calendars"]))

@@ -154,3 +154,21 @@ def test_the_whole_search_reaches_the_least_cost_from_the_worst(rules):
             finish(search_whole_shop(problem, incumbent, breaks_ties=breaks_ties))
             assert incumbent.lower_bound * problem.weight_unit == incumbent.tardy_weight * problem.weight_unit == weight
         assert incumbent.best()[0].tardiness == tardiness * HOUR, seed
+
+
+def test_the_whole_search_tells_like_jobs_apart_by_weight():
+    for weights in product([1, 2, 5], repeat=3):
+        jobs = [{"id": n, "processing_times": [2], "due_date": 2, "weight": weight} for n, weight in enumerate(weights)]
+        problem = problem_of({"stages": [{"machines": 1}], "jobs": jobs})
+        incumbent = poor_incumbent(problem)
+        finish(search_whole_shop(problem, incumbent, breaks_ties=False))
+        assert incumbent.lower_bound * problem.weight_unit == 1000 * (sum(weights) - max(weights))
+
+
+def test_the_pair_tree_tells_like_jobs_apart_by_either_time():
+    stages = [{"name": name, "machines": [{"name": "M"}]} for name in "AB"]
+    for times in product(product([1, 3], repeat=2), repeat=3):
+        jobs = [{"id": str(n), "processing_times": list(pair)} for n, pair in enumerate(times)]
+        request = {"time_unit": "hours", "stages": stages, "jobs": jobs}
+        makespan = Oracle(request).best_completions().max(axis=1).min()
+        assert_finds_a_plan(pair_search, with_dues(request, [makespan] * 3))
