@@ -88,7 +88,7 @@ class _Solve:
         reason: StopReason
         try:
             reason = self._search(threads)
-            outcome = self._check()
+            outcome = self._check(*self._start.incumbent.best())
         except _CallerError:
             raise
         except Exception:
@@ -141,11 +141,11 @@ class _Solve:
 
     def _has_news(self, incumbent: Incumbent) -> bool:
         unit = self._start.problem.weight_unit
-        reported = self._reported.tardy_weight, self._reported.lower_bound
-        return (incumbent.tardy_weight * unit, incumbent.lower_bound * unit) != reported
+        last = self._reported
+        return incumbent.tardy_weight * unit < last.tardy_weight or incumbent.lower_bound * unit > last.lower_bound
 
     def _report(self) -> Outcome:
-        outcome = self._check()
+        outcome = self._check(*self._start.incumbent.peek())
         if on_progress := self._on_progress:
             self._ask(lambda: on_progress(outcome))
         return outcome
@@ -156,11 +156,12 @@ class _Solve:
         except Exception as error:
             raise _CallerError from error
 
-    def _check(self) -> Outcome:
+    def _check(self, timetable: Timetable, found_by: FoundBy) -> Outcome:
         began = time.perf_counter()
         start: Start = self._start
         problem, lower_bound = start.problem, start.incumbent.lower_bound
-        timetable, found_by = start.incumbent.best()
+        if self._checked and self._checked[0].tardy_weight < timetable.tardy_weight:
+            timetable, found_by = self._checked[0], self._checked[1].found_by  # A report's lucky plan; see `peek`.
         tardy_weight = timetable.tardy_weight * problem.weight_unit
         if lower_bound > timetable.tardy_weight:
             if self._checked:

@@ -70,13 +70,23 @@ class Incumbent:
             self._settle()
             return self._timetable, self.found_by
 
+    def peek(self) -> tuple[Timetable, FoundBy]:
+        """`best` for reports. Filling in can save a job by luck, and the clock must not steer the search by that."""
+        with self._lock:
+            return self._filled_in(), self.found_by
+
     def last_settled(self) -> tuple[Timetable, FoundBy]:
         """The best whole plan, without a partial one that is still to be filled in."""
         return self._timetable, self.found_by
 
     def _settle(self) -> None:
-        if self._partial is not None:
-            timetable = complete(self._problem, self._partial)
-            if timetable.tardy_weight > self.tardy_weight:
-                raise RuntimeError(f"a plan offered at {self.tardy_weight} came out at {timetable.tardy_weight}")
-            self._timetable, self.tardy_weight, self._partial = timetable, timetable.tardy_weight, None
+        self._timetable, self._partial = self._filled_in(), None
+        self.tardy_weight = self._timetable.tardy_weight
+
+    def _filled_in(self) -> Timetable:
+        if self._partial is None:
+            return self._timetable
+        timetable = complete(self._problem, self._partial)
+        if timetable.tardy_weight > self.tardy_weight:
+            raise RuntimeError(f"a plan offered at {self.tardy_weight} came out at {timetable.tardy_weight}")
+        return timetable

@@ -207,10 +207,10 @@ def test_the_moments_at_which_progress_is_reported_do_not_steer_the_search():
             if incumbent.is_proved:
                 break
             if looks:
-                incumbent.best()
+                incumbent.peek()
         return incumbent.best()[0].places.tolist()
 
-    for seed in seeds(12):
+    for seed in seeds(50):
         problem = problem_of(random_shop(seed, ("releases", "weights", "skips", "setups"), jobs=(40,), stages=(2, 3)))
         if len(problem.candidates):
             assert best_after_some_slices(problem, True) == best_after_some_slices(problem, False), seed
