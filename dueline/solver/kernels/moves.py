@@ -173,6 +173,8 @@ def _join_family(instance: Instance, walk: Walk, position: int) -> bool:
         if instance.jobs[order[target]].family == family:
             break
         target += direction
+    else:
+        return False
     target -= direction * random_below(status, 2)
     for moved in range(length):
         _edit(walk, SHIFT, position - direction * moved, target - direction * moved)
