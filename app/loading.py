@@ -12,8 +12,8 @@ from app.service import Running, Service
 from app.store import reading
 from app.store.packing import Kind, Packed
 from app.store.reading import Stored
-from dueline.document import Result
 from dueline.request import Request, parse_request
+from dueline.results.document import Result
 
 MAX_WAIT_SECONDS = 60
 

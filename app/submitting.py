@@ -20,9 +20,9 @@ from app.store import intake
 from app.store.database import DatabaseUnavailableError
 from app.store.packing import Kind, Packed
 from app.store.reading import Stored
-from dueline.document import Operation, Schedule
 from dueline.request import Request
 from dueline.request.errors import quoted
+from dueline.results.document import Operation, Schedule
 
 logger = logging.getLogger(__name__)
 

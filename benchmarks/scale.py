@@ -61,7 +61,7 @@ def _warm_up() -> None:
 def _measure(problem: Problem, cap: float, threads: int | None) -> Measured:
     """Timed from outside, so that a solver which misreports its own time cannot hide it."""
     from dueline import solving
-    from dueline.document import describe
+    from dueline.results.document import describe
 
     solving.warm_up()
     request = problem.request(cap)

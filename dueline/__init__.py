@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from dueline.request import RequestError, parse_request
 
 if TYPE_CHECKING:
-    from dueline.document import Schedule
+    from dueline.results.document import Schedule
 
 __all__ = ["RequestError", "solve"]
 
@@ -20,7 +20,7 @@ def solve(request: Mapping[str, Any], *, threads: int | None = None) -> "Schedul
     """
     parsed = parse_request(request)
     # Imported here so that `import dueline` stays quick and loads no compiler.
-    from dueline.document import describe, local_schedule
+    from dueline.results.document import describe, local_schedule
     from dueline.solving import default_threads, run
 
     started_at = datetime.now(UTC)

@@ -12,9 +12,9 @@ from app.store import lifecycle
 from app.store.database import Database, DatabaseUnavailableError
 from app.store.lifecycle import MAX_SEARCHES, Claim, Snapshot
 from app.store.packing import Packed
-from dueline.document import Summary, describe, read_operations
 from dueline.plan import FoundBy, Outcome, StopReason
 from dueline.request import Request, parse_request
+from dueline.results.document import Summary, describe, read_operations
 from dueline.shop import WEIGHT_SCALE, PlacedOperation
 from dueline.solving import run
 from worker.pulse import Pulse

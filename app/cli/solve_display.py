@@ -12,10 +12,10 @@ from rich.progress import Progress, SpinnerColumn, TextColumn
 from rich.table import Table
 from rich.text import Text
 
-from dueline.document import Result
-from dueline.listings import Listing, Value, dispatch_list, headline, is_weighted, late_orders
 from dueline.plan import Outcome
 from dueline.request import Request
+from dueline.results.document import Result
+from dueline.results.listings import Listing, Value, dispatch_list, headline, is_weighted, late_orders
 from dueline.shop import WEIGHT_SCALE
 
 _ROWS_SHOWN = 40

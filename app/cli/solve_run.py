@@ -14,9 +14,9 @@ from types import FrameType
 
 from app.cli.solve_display import print_report, progress, say
 from app.cli.solve_input import Flags, InputError, load_orders
-from dueline.document import Result, describe, local_schedule
-from dueline.export import dispatch_csv, dispatch_xlsx
 from dueline.request import Request
+from dueline.results.document import Result, describe, local_schedule
+from dueline.results.export import dispatch_csv, dispatch_xlsx
 
 _EXPORT_KINDS = (".csv", ".xlsx", ".json")
 _SECONDS_TO_LOAD = 2.0

@@ -12,10 +12,10 @@ from app.loading import Planned
 from app.offload import LARGE, offload
 from app.problems import Fault, Problem, problems
 from app.submitting import SUBMIT_RESPONSES, Submission, only_query, submit
-from dueline.export import dispatch_csv, dispatch_xlsx
 from dueline.orders import Preview, preview_order_list, read_order_list
 from dueline.request import FieldError, RequestError, read_json
 from dueline.request.limits import MAX_BODY_BYTES
+from dueline.results.export import dispatch_csv, dispatch_xlsx
 
 router = APIRouter(tags=["files"])
 

@@ -15,10 +15,10 @@ from app.service import Running
 from app.store import lifecycle, reading
 from app.store.packing import encode
 from app.submitting import SUBMIT_RESPONSES, Submission, only_query, submit
-from dueline.document import Schedule, State, Status
-from dueline.gantt import Gantt, VisTimeline, gantt, vis_timeline
 from dueline.replan import replan
 from dueline.request import parse_request, read_json
+from dueline.results.document import Schedule, State, Status
+from dueline.results.gantt import Gantt, VisTimeline, gantt, vis_timeline
 
 logger = logging.getLogger(__name__)
 router = APIRouter(prefix="/schedules", tags=["schedules"])

@@ -12,7 +12,7 @@ from app.store.database import Database, Now
 from app.store.packing import FORMAT_VERSION, Kind, Packed
 from app.store.reading import status_of
 from app.store.tables import documents, schedules
-from dueline.document import Status
+from dueline.results.document import Status
 
 _QUEUE_LOCK = 0x6475656C02
 _NEARLY_FULL = 100

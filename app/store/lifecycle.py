@@ -20,7 +20,7 @@ from app.store.database import ENDED_CHANNEL, Database, Now
 from app.store.packing import Kind, Packed
 from app.store.reading import OPEN, status_of
 from app.store.tables import documents, schedules
-from dueline.document import Status, Summary
+from dueline.results.document import Status, Summary
 
 logger = logging.getLogger(__name__)
 

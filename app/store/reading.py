@@ -11,7 +11,7 @@ from sqlalchemy import Row, bindparam, func, select
 from app.store.database import Database, DatabaseUnavailableError, Now
 from app.store.packing import FORMAT_VERSION, Kind, Packed
 from app.store.tables import documents, schedules
-from dueline.document import State, Status
+from dueline.results.document import State, Status
 
 OPEN = ("queued", "running")
 

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from dueline.document import Result, read_operations
 from dueline.request import Request
+from dueline.results.document import Result, read_operations
 from dueline.shop import Shop
 
 

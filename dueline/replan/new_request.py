@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from dueline.document import Result
 from dueline.replan.begun import Booking, begun_before, read_bookings, still_felt
 from dueline.replan.body import ReplanBody
 from dueline.replan.delays import delayed
@@ -13,6 +12,7 @@ from dueline.request import FieldError, Request, RequestError, parse_request
 from dueline.request.advice import some
 from dueline.request.errors import Faults, shown, suggestion
 from dueline.request.shape import read_shape
+from dueline.results.document import Result
 
 
 def replan(request: Request, result: Result, changes: object) -> Request:

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from dueline.document import describe
 from dueline.plan import SKIPPED, Outcome, Plan
 from dueline.request import RequestError, parse_request
+from dueline.results.document import describe
 
 MINUTE = 60_000
 HOUR = 60 * MINUTE

@@ -3,8 +3,8 @@ from datetime import UTC, datetime
 
 from pydantic import TypeAdapter
 
-from dueline.document import Schedule, local_schedule, read_operations
 from dueline.request import parse_request
+from dueline.results.document import Schedule, local_schedule, read_operations
 from dueline.shop import PlacedOperation
 from tests.library.shops import MINUTE, described, fact, job, request, stage
 

@@ -1,6 +1,6 @@
 from pydantic import TypeAdapter
 
-from dueline.gantt import MAX_CLOSED_BARS, Gantt, VisTimeline, gantt, vis_timeline
+from dueline.results.gantt import MAX_CLOSED_BARS, Gantt, VisTimeline, gantt, vis_timeline
 from tests.library.shops import MINUTE, MONDAY, described, job, request, shift, stage
 
 

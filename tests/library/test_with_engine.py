@@ -8,10 +8,10 @@ import pytest
 
 import dueline
 from dueline.checker import find_faults
-from dueline.document import describe, read_operations
-from dueline.gantt import gantt
 from dueline.replan import ReplanBody, replan
 from dueline.request import RequestBody, parse_request
+from dueline.results.document import describe, read_operations
+from dueline.results.gantt import gantt
 from dueline.solving import run
 from tests.library.shops import MONDAY, job, request, shift, stage
 

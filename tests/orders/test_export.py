@@ -5,9 +5,9 @@ from datetime import datetime
 import openpyxl
 import pytest
 
-from dueline.document import describe
-from dueline.export import dispatch_csv, dispatch_xlsx
 from dueline.request import parse_request
+from dueline.results.document import describe
+from dueline.results.export import dispatch_csv, dispatch_xlsx
 from dueline.solving import run
 
 RISKY = ["=1+1", "+1", "-1", "@SUM(A1)", "{=A1}", "https://example.com", "<r><t>&</r>", "0017", 'a,"b"\nü']

@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 from itertools import groupby
 from typing import NamedTuple
 
-from dueline.document import Operation, Result
 from dueline.request import Request
+from dueline.results.document import Operation, Result
 from dueline.shop import WEIGHT_SCALE
 
 Value = str | float | datetime | None

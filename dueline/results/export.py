@@ -7,9 +7,9 @@ from typing import Any
 
 import xlsxwriter  # type: ignore[import-untyped]
 
-from dueline.document import Result
-from dueline.listings import Listing, Value, dispatch_list, late_orders, summary_list
 from dueline.request import Request
+from dueline.results.document import Result
+from dueline.results.listings import Listing, Value, dispatch_list, late_orders, summary_list
 
 __all__ = ["dispatch_csv", "dispatch_xlsx"]
 

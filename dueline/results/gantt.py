@@ -9,9 +9,9 @@ from typing import Literal, NotRequired
 from typing_extensions import TypedDict
 
 from dueline.calendars import WEEK, Calendar
-from dueline.document import Result
 from dueline.request import Request
 from dueline.request.clock import TimeUnit
+from dueline.results.document import Result
 from dueline.shop import Shop
 
 MAX_CLOSED_BARS = 20_000

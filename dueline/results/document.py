@@ -11,8 +11,8 @@ from typing_extensions import TypedDict
 from dueline.plan import SKIPPED, FoundBy, Outcome, Plan, StopReason
 from dueline.request import Request
 from dueline.request.jobs import machine_indices
+from dueline.results.why_late import WhyLate, explain_lateness
 from dueline.shop import WEIGHT_SCALE, PlacedOperation
-from dueline.why_late import WhyLate, explain_lateness
 
 State = Literal["queued", "running", "completed", "cancelled", "failed"]
 
