@@ -12,8 +12,8 @@ from celery.worker.consumer import Consumer  # type: ignore[import-untyped]
 from kombu.connection import Connection
 from kombu.exceptions import OperationalError
 
-from app.celery_app import TASK, create_celery
 from app.logs import Outage
+from app.queue.celery_app import TASK, create_celery
 
 logger = logging.getLogger(__name__)
 

@@ -11,10 +11,10 @@ import time
 from contextlib import suppress
 
 from app.logs import Outage, configure_logging
+from app.queue.supervisor import STOP_SECONDS
 from app.settings import Settings, SettingsError, load_settings
 from app.store import lifecycle, roster
 from app.store.database import Database, DatabaseUnavailableError
-from app.supervisor import STOP_SECONDS
 from dueline.solving import default_threads, warm_up
 from worker.attempt import Attempt
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
-from app.addresses import is_loopback
-from app.supervisor import Supervisor
+from app.http.addresses import is_loopback
+from app.queue.supervisor import Supervisor
 
 if TYPE_CHECKING:
     from app.settings import Settings
@@ -31,7 +31,7 @@ def serve(
                 "Set DUELINE_API_KEYS, or DUELINE_ALLOW_UNAUTHENTICATED=true if something else guards the port."
             )
         with _listen(host, port) as listener, _children(0 if settings.broker_url else settings.workers) as children:
-            from app.server import run_server
+            from app.http.server import run_server
 
             run_server(settings, listener, children)
 
@@ -47,7 +47,7 @@ def worker(
         if check:
             return _check_worker(settings)
         with _children(concurrency or settings.workers) as children:
-            from app.background import Background
+            from app.queue.background import Background
             from app.store.database import Database
             from app.store.migrate import migrate as upgrade
 

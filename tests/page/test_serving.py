@@ -3,7 +3,7 @@
 import httpx
 import pytest
 
-from app.routes.page import PAGE_FOLDER
+from app.http.routes.page import PAGE_FOLDER
 
 
 def test_every_file_is_served_without_a_key_and_under_the_policy(locked_server):

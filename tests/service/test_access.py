@@ -7,7 +7,7 @@ import httpx
 import pytest
 from fastapi import Response
 
-from app.access import Access
+from app.http.access import Access
 from app.settings import Settings
 from tests.service.shops import assert_problem, small_shop
 from tests.support.service import Server, run_dueline

@@ -10,7 +10,7 @@ import httpx
 import pytest
 import redis
 
-from app.celery_app import QUEUE, TASK, TIMEOUT_SECONDS, create_celery
+from app.queue.celery_app import QUEUE, TASK, TIMEOUT_SECONDS, create_celery
 from tests.service.shops import (
     CRASHING,
     QUICK_RECOVERY,
@@ -30,7 +30,7 @@ from tests.support.service import Server, Worker, until
 from tests.support.stack import Stack
 
 DIES_BEFORE_PUBLISHING = """
-import os, signal, app.broker, app.cli
+import os, signal, app.queue.broker, app.cli
 app.broker.Broker.publish = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
 app.cli.main()
 """

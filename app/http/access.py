@@ -7,8 +7,8 @@ from urllib.parse import urlsplit
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from app.addresses import as_address, is_loopback
-from app.problems import Problem
+from app.http.addresses import as_address, is_loopback
+from app.http.errors import Problem
 from app.settings import Settings
 
 HEALTH_PATHS = ("/healthz", "/readyz")

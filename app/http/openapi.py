@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import FastAPI
 from pydantic import TypeAdapter
 
-from app.problems import ProblemDocument
+from app.http.errors import ProblemDocument
 from dueline.replan import ReplanBody
 from dueline.request import RequestBody
 

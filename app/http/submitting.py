@@ -11,11 +11,11 @@ from typing import Annotated, Any
 from fastapi import Depends, Header, Response
 from fastapi import Request as HttpRequest
 
-from app.answers import schedule_response
-from app.loading import Wait, load
-from app.offload import offload
-from app.problems import Fault, Problem, problems
-from app.service import Running, Service
+from app.http.answers import schedule_response
+from app.http.errors import Fault, Problem, problems
+from app.http.loading import Wait, load
+from app.http.offload import offload
+from app.http.service import Running, Service
 from app.store import intake
 from app.store.database import DatabaseUnavailableError
 from app.store.packing import Kind, Packed

@@ -10,12 +10,12 @@ from typing import Annotated, Concatenate, ParamSpec, TypeVar
 
 from fastapi import Depends, Request
 
-from app.background import Background
+from app.http.waiters import Waiters, listen_on_postgres
+from app.queue.background import Background
+from app.queue.supervisor import Supervisor
 from app.settings import Settings
 from app.store import reading
 from app.store.database import CONNECTIONS, UNREACHABLE, Database, DatabaseUnavailableError
-from app.supervisor import Supervisor
-from app.waiters import Waiters, listen_on_postgres
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -7,8 +7,8 @@ from contextlib import suppress
 
 from kombu.connection import Connection
 
-from app.celery_app import QUEUE, TASK, create_celery
 from app.logs import Outage
+from app.queue.celery_app import QUEUE, TASK, create_celery
 
 logger = logging.getLogger(__name__)
 

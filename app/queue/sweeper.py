@@ -18,7 +18,7 @@ from app.store import lifecycle, reading, roster
 from app.store.database import Database, DatabaseUnavailableError
 
 if TYPE_CHECKING:
-    from app.broker import Broker
+    from app.queue.broker import Broker
 
 logger = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from fastapi import Response
 from fastapi.responses import StreamingResponse
 
-from app.offload import LARGE
+from app.http.offload import LARGE
 from app.store.packing import Packed, encode
 from app.store.reading import Stored
 

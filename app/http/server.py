@@ -6,12 +6,12 @@ import sys
 
 import uvicorn
 
-from app.api import create_app
-from app.service import Service
+from app.http.application import create_app
+from app.http.service import Service
+from app.queue.supervisor import Supervisor
 from app.settings import Settings
 from app.store.database import Database
 from app.store.migrate import migrate
-from app.supervisor import Supervisor
 
 logger = logging.getLogger(__name__)
 

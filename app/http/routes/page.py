@@ -5,7 +5,7 @@ from pathlib import Path
 from fastapi import APIRouter, HTTPException, Request, Response
 from starlette.staticfiles import StaticFiles
 
-PAGE_FOLDER = Path(__file__).parents[1] / "page"
+PAGE_FOLDER = Path(__file__).parents[2] / "page"
 
 # Stated here because Windows' registry often maps .js to text/plain, and browsers then refuse the modules.
 MEDIA_TYPES = {

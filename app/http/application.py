@@ -5,12 +5,12 @@ from importlib.metadata import version
 from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 
-from app.access import Access, allowed_origins
-from app.body_limit import BodyLimit, DrainBeforeClosing
-from app.openapi import complete_openapi
-from app.problems import answer_errors_with_problems, problems
-from app.routes import docs, files, health, page, schedules
-from app.service import Service
+from app.http.access import Access, allowed_origins
+from app.http.body_limit import BodyLimit, DrainBeforeClosing
+from app.http.errors import answer_errors_with_problems, problems
+from app.http.openapi import complete_openapi
+from app.http.routes import docs, files, health, page, schedules
+from app.http.service import Service
 
 
 def create_app(service: Service) -> FastAPI:

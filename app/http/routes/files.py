@@ -7,11 +7,11 @@ from fastapi import APIRouter, Depends, Query, Response
 from fastapi import Request as HttpRequest
 from starlette.datastructures import UploadFile
 
-from app.answers import json_response
-from app.loading import Planned
-from app.offload import LARGE, offload
-from app.problems import Fault, Problem, problems
-from app.submitting import SUBMIT_RESPONSES, Submission, only_query, submit
+from app.http.answers import json_response
+from app.http.errors import Fault, Problem, problems
+from app.http.loading import Planned
+from app.http.offload import LARGE, offload
+from app.http.submitting import SUBMIT_RESPONSES, Submission, only_query, submit
 from dueline.orders import Preview, preview_order_list, read_order_list
 from dueline.request import FieldError, RequestError, read_json
 from dueline.request.limits import MAX_BODY_BYTES

@@ -8,9 +8,9 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from typing_extensions import TypedDict
 
-from app.metrics import render_metrics
-from app.problems import problems
-from app.service import Running
+from app.http.errors import problems
+from app.http.metrics import render_metrics
+from app.http.service import Running
 from app.store import roster
 from app.store.database import Database
 

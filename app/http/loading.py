@@ -6,9 +6,9 @@ from uuid import UUID
 
 from fastapi import Depends, Path, Query
 
-from app.offload import offload
-from app.problems import Problem
-from app.service import Running, Service
+from app.http.errors import Problem
+from app.http.offload import offload
+from app.http.service import Running, Service
 from app.store import reading
 from app.store.packing import Kind, Packed
 from app.store.reading import Stored

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from app.queue.supervisor import Supervisor
+from app.queue.sweeper import Sweeper
 from app.settings import Settings
 from app.store.database import Database
-from app.supervisor import Supervisor
-from app.sweeper import Sweeper
 
 if TYPE_CHECKING:
-    from app.broker import Broker
+    from app.queue.broker import Broker
 
 
 class Background:
@@ -41,6 +41,6 @@ class Background:
 
 def _connect(url: str) -> "Broker":
     # Celery is slow to import, and the embedded mode has no use for it.
-    from app.broker import Broker
+    from app.queue.broker import Broker
 
     return Broker(url)

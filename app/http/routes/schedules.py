@@ -6,15 +6,15 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query, Request, Response
 from typing_extensions import TypedDict
 
-from app.answers import JSON, document_response, json_response, schedule_response, status_response
-from app.loading import Planned, ScheduleId, Wait, load, load_request, not_found
-from app.offload import offload
-from app.openapi import REPLAN_BODY, REQUEST_BODY, REQUEST_RESPONSE
-from app.problems import problems
-from app.service import Running
+from app.http.answers import JSON, document_response, json_response, schedule_response, status_response
+from app.http.errors import problems
+from app.http.loading import Planned, ScheduleId, Wait, load, load_request, not_found
+from app.http.offload import offload
+from app.http.openapi import REPLAN_BODY, REQUEST_BODY, REQUEST_RESPONSE
+from app.http.service import Running
+from app.http.submitting import SUBMIT_RESPONSES, Submission, only_query, submit
 from app.store import lifecycle, reading
 from app.store.packing import encode
-from app.submitting import SUBMIT_RESPONSES, Submission, only_query, submit
 from dueline.replan import replan
 from dueline.request import parse_request, read_json
 from dueline.results.document import Schedule, State, Status

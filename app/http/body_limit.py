@@ -9,7 +9,7 @@ from contextlib import suppress
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.problems import Problem
+from app.http.errors import Problem
 from dueline.request.limits import MAX_BODY_BYTES
 
 _DRAIN_SECONDS = 5

@@ -1,0 +1,1 @@
+"""Gets queued schedules to workers, keeps the workers running, and recovers what they drop."""
