@@ -13,11 +13,11 @@ from dueline.plan import FoundBy, Outcome, StopReason
 from dueline.request import Request
 from dueline.shop import PlacedOperation
 from dueline.solver import engine
-from dueline.solver.compiling import load_kernels
+from dueline.solver.choi_lee.running import search_as_published
+from dueline.solver.compiling.warm_up import load_kernels
 from dueline.solver.incumbent import Incumbent
-from dueline.solver.published import search_as_published
-from dueline.solver.start import Start, make_start
-from dueline.solver.timetable import BeyondHorizonError, Timetable, to_plan
+from dueline.solver.model.timetable import BeyondHorizonError, Timetable, to_plan
+from dueline.solver.opening import Start, make_start
 
 logger = logging.getLogger(__name__)
 

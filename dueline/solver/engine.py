@@ -2,19 +2,19 @@
 
 from collections.abc import Generator, Iterator
 
-from dueline.solver.bounds import capacity_bound, moore_bound
+from dueline.solver.bounds.capacity_rows import build_relaxation
+from dueline.solver.bounds.pools import Pool
+from dueline.solver.bounds.simplex import Relaxation
+from dueline.solver.bounds.tardy_weight import capacity_bound, moore_bound
 from dueline.solver.incumbent import Incumbent
-from dueline.solver.kernels.simplex import Relaxation
-from dueline.solver.local_search import LocalSearch, construct
-from dueline.solver.polish import polish
-from dueline.solver.pools import Pool
-from dueline.solver.problem import Problem
-from dueline.solver.relaxation import build_relaxation
-from dueline.solver.rule_search import search_rules
-from dueline.solver.set_search import MOST_CANDIDATES, SetSearch
-from dueline.solver.trees import suits_pair_search
+from dueline.solver.model.model import Problem
+from dueline.solver.proof.set_search import MOST_CANDIDATES, SetSearch
+from dueline.solver.proof.trees import suits_pair_search
+from dueline.solver.proof.whole_search import search_whole_shop
+from dueline.solver.search.job_order.all_jobs import polish
+from dueline.solver.search.job_order.on_time_set import LocalSearch, construct
+from dueline.solver.search.job_order.rule_search import search_rules
 from dueline.solver.turns import Task, in_background, take_turns
-from dueline.solver.whole_search import search_whole_shop
 
 WORK_BEFORE_THREADS = 5_000_000
 PROOF_HEAD_START = 3_000_000

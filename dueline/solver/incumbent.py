@@ -4,9 +4,9 @@ import threading
 from typing import NamedTuple
 
 from dueline.plan import FoundBy
-from dueline.solver.kernels.layout import Ints, Records
-from dueline.solver.problem import Problem
-from dueline.solver.timetable import Timetable, complete
+from dueline.solver.model.arrays import Ints, Records
+from dueline.solver.model.model import Problem
+from dueline.solver.model.timetable import Timetable, complete
 
 
 class Recipe(NamedTuple):

@@ -4,14 +4,14 @@ import dataclasses
 from itertools import count
 
 from dueline.request import parse_request
-from dueline.solver.bounds import capacity_bound, moore_bound
+from dueline.solver.bounds.capacity_rows import build_relaxation
+from dueline.solver.bounds.tardy_weight import capacity_bound, moore_bound
 from dueline.solver.incumbent import Incumbent
-from dueline.solver.kernels.layout import FAR
-from dueline.solver.kernels.shop_tree import PAUSED
-from dueline.solver.problem import Problem
-from dueline.solver.relaxation import build_relaxation
-from dueline.solver.set_search import SetSearch
-from dueline.solver.timetable import complete
+from dueline.solver.model.arrays import FAR
+from dueline.solver.model.model import Problem
+from dueline.solver.model.timetable import complete
+from dueline.solver.proof.set_search import SetSearch
+from dueline.solver.proof.shop_tree import PAUSED
 from dueline.solving import run
 
 HOUR = 3_600_000

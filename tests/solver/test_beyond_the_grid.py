@@ -5,9 +5,9 @@ from random import Random
 import numpy as np
 import pytest
 
-from dueline.solver.kernels.memo import COUNTS, Memo, is_dominated
-from dueline.solver.kernels.shop_tree import EXHAUSTED
-from dueline.solver.trees import ShopSearch
+from dueline.solver.proof.memo import COUNTS, Memo, is_dominated
+from dueline.solver.proof.shop_tree import EXHAUSTED
+from dueline.solver.proof.trees import ShopSearch
 from tests.solver.parts import problem_of, verdict
 from tests.solver.random_shops import seeds
 from tests.solver.test_bounds import bound_of

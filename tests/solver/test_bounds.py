@@ -6,11 +6,11 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from dueline.solver.bounds import moore_bound
-from dueline.solver.kernels.set_tree import find_dominance
-from dueline.solver.kernels.simplex import FREE, LEFT_OUT, TAKEN, evaluate_bound, optimise
-from dueline.solver.pools import find_pools
-from dueline.solver.relaxation import build_relaxation
+from dueline.solver.bounds.capacity_rows import build_relaxation
+from dueline.solver.bounds.pools import find_pools
+from dueline.solver.bounds.simplex import FREE, LEFT_OUT, TAKEN, evaluate_bound, optimise
+from dueline.solver.bounds.tardy_weight import moore_bound
+from dueline.solver.proof.set_tree import find_dominance
 from tests.solver.oracle import Oracle
 from tests.solver.parts import HORIZON, HOUR, finish, poor_incumbent, problem_of, root_bounds
 from tests.solver.random_shops import MIXES, SETUP_RULES, planted_shop, random_shop, rescaled, seeds, tightest_shops

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from benchmarks.generators import paper_design
-from dueline.solver.choi_lee import ChoiLeeSearch, _root, jobs_safe_last
-from dueline.solver.kernels.choi_lee_tree import (
+from dueline.solver.choi_lee.search import ChoiLeeSearch, _root, jobs_safe_last
+from dueline.solver.choi_lee.tree import (
     BEST_TARDY,
     BOUND,
     CHILD,

@@ -8,9 +8,9 @@ import pytest
 
 from dueline.checker import find_faults
 from dueline.solver import set_search, set_trial
-from dueline.solver.pools import find_pools
-from dueline.solver.relaxation import build_relaxation
-from dueline.solver.timetable import to_plan
+from dueline.solver.bounds.capacity_rows import build_relaxation
+from dueline.solver.bounds.pools import find_pools
+from dueline.solver.model.timetable import to_plan
 from tests.solver.oracle import Oracle
 from tests.solver.parts import finish, poor_incumbent, problem_of, search_sets
 from tests.solver.random_shops import MIXES, PAIR_RULES, planted_shop, random_shop, seeds, with_dues

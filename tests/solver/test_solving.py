@@ -14,7 +14,7 @@ from dueline.checker import find_faults
 from dueline.request import parse_request
 from dueline.shop import PlacedOperation
 from dueline.solver import engine, start
-from dueline.solver.timetable import complete
+from dueline.solver.model.timetable import complete
 from tests.solver.oracle import Oracle
 from tests.solver.parts import finish, poor_incumbent, problem_of, solved
 from tests.solver.random_shops import CALENDAR_RULES, MIXES, random_shop, seeds

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from dueline.checker import find_faults
-from dueline.solver.excerpts import excerpt_of, mirrored, one_stage
-from dueline.solver.kernels.packing import ITEM, Packing, refute_packing
-from dueline.solver.kernels.shop_tree import EXHAUSTED, PLAN_FOUND
-from dueline.solver.timetable import complete, to_plan
-from dueline.solver.trees import PairSearch, ShopSearch, suits_pair_search
-from dueline.solver.whole_search import search_whole_shop
+from dueline.solver.model.timetable import complete, to_plan
+from dueline.solver.proof.excerpts import excerpt_of, mirrored, one_stage
+from dueline.solver.proof.shop_tree import EXHAUSTED, PLAN_FOUND
+from dueline.solver.proof.stage_packing import ITEM, Packing, refute_packing
+from dueline.solver.proof.trees import PairSearch, ShopSearch, suits_pair_search
+from dueline.solver.proof.whole_search import search_whole_shop
 from tests.solver.oracle import Oracle
 from tests.solver.parts import HOUR, finish, poor_incumbent, problem_of, verdict
 from tests.solver.random_shops import (

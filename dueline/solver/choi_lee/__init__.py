@@ -1,0 +1,1 @@
+"""Choi and Lee's branch and bound, as published."""

@@ -1,0 +1,1 @@
+"""Compiles the kernels, keeps them between starts, and loads them before any solve's clock runs."""

@@ -1,0 +1,40 @@
+"""The decorators that compile kernels.
+
+Kernels never allocate: Python hands them their arrays. That lets numba's reference counting be switched off, which
+would otherwise cost more than the work in a small helper, and it halves the compile time.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import config
+from numba.extending import register_jitable
+
+from dueline.solver.compiling.cache import KernelLocator
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    """An entry point, called from Python. It is cached on disk and runs without the GIL."""
+    settings: Any = config
+    usual_locators = settings.CACHE_LOCATOR_CLASSES
+    # Only while decorating, so that a host program's own numba code keeps its cache.
+    settings.CACHE_LOCATOR_CLASSES = f"{KernelLocator.__module__}.{KernelLocator.__name__}"
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    finally:
+        settings.CACHE_LOCATOR_CLASSES = usual_locators
+
+
+def helper(function: Function) -> Function:
+    """A function for kernels to call. Called from Python, it runs as plain Python."""
+    return register_jitable(**_OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """A helper for inner loops, where passing a tuple of arrays would cost more than the work."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)

@@ -1,0 +1,94 @@
+"""The branch and bound: it lowers the ceiling on on-time weight by refuting every set of jobs that reaches it."""
+
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from dueline.solver.bounds.simplex import FREE, Relaxation
+from dueline.solver.bounds.tardy_weight import take_work
+from dueline.solver.incumbent import Incumbent
+from dueline.solver.model.arrays import Ints
+from dueline.solver.model.model import Problem
+from dueline.solver.proof.set_tree import (
+    BRANCH,
+    DESCENT,
+    EXHAUSTED,
+    SET_FOUND,
+    SetTree,
+    find_dominance,
+    find_next_set,
+)
+from dueline.solver.proof.set_trial import SetTester
+
+MOST_CANDIDATES = 2000
+SLICE = 2_000_000
+
+
+class SetSearch:
+    """It works on `Problem.without_bridges`, where a plan is as good without its late jobs."""
+
+    def __init__(self, problem: Problem, incumbent: Incumbent, lp: Relaxation) -> None:
+        self._problem, self._incumbent, self._lp = problem, incumbent, lp
+        self._tester = SetTester(problem)
+        count, first_cut = len(problem.candidates), int(lp.progress["rows"][0])
+        dominates = np.empty((count, count), bool)
+        find_dominance(problem.instance, problem.candidates, dominates)
+        self._tree = SetTree(
+            dominates=dominates,
+            branches=np.empty(count + 1, BRANCH),
+            trail=np.empty(count, np.int64),
+            conflict_ends=np.zeros(64, np.int64),
+            conflict_jobs=np.empty(16 * count, np.int64),
+            descent=np.array([(0, 0, 0, first_cut, first_cut)], DESCENT),
+        )
+        self._relaxed_best = 0
+        """The most on-time weight seen in the relaxation. No bound from this search can be lower."""
+
+    def passes(self) -> Iterator[int]:
+        """Aim near the ceiling, not just above the best plan, so that the bound improves even if time runs out."""
+        incumbent = self._incumbent
+        while (gap := incumbent.on_time_ceiling - self._floor()) > 0:
+            yield from self._refute(incumbent.on_time_ceiling - gap // 8)
+
+    def _floor(self) -> int:
+        return max(self._incumbent.on_time_weight, self._relaxed_best)
+
+    def _refute(self, target: int) -> Iterator[int]:
+        lp = self._lp
+        lp.fixed[:] = FREE
+        self._tree.descent["depth"] = self._tree.descent["trail_size"] = 0
+        while (target := max(target, self._floor() + 1)) <= self._incumbent.on_time_ceiling:
+            status = find_next_set(lp, self._tree, target, SLICE)
+            if status == EXHAUSTED:
+                self._incumbent.cap_on_time_weight(target - 1)
+            yield take_work(lp)
+            if status == SET_FOUND:
+                yield from self._settle(self._problem.candidates[lp.taken > 0.5])
+
+    def _settle(self, jobs: Ints) -> Generator[int, None, None]:
+        """Schedule the set or refute it, unless a plan as good turns up first."""
+        problem, tester = self._problem, self._tester
+        weight = int(problem.weights[jobs].sum())
+        for work in tester.test(jobs):
+            yield work
+            if self._floor() >= weight:
+                return
+        if tester.conflict is not None:
+            self._add_conflict(np.searchsorted(problem.candidates, tester.conflict))
+        elif problem.without_bridges is problem.instance:
+            self._incumbent.offer_partial(tester.places, weight, "branch_and_bound")
+        else:
+            self._relaxed_best = weight
+
+    def _add_conflict(self, members: Ints) -> None:
+        tree = self._tree
+        count = int(tree.descent["conflicts"][0])
+        first = tree.conflict_ends[count]
+        if count + 2 > len(tree.conflict_ends):
+            tree = tree._replace(conflict_ends=np.tile(tree.conflict_ends, 2))
+        if first + len(members) > len(tree.conflict_jobs):
+            tree = tree._replace(conflict_jobs=np.tile(tree.conflict_jobs, 2))
+        tree.conflict_jobs[first : first + len(members)] = members
+        tree.conflict_ends[count + 1] = first + len(members)
+        tree.descent["conflicts"] = count + 1
+        self._tree = tree

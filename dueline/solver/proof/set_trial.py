@@ -1,0 +1,185 @@
+"""Decides whether a set of jobs can all be on time, and if not, looks for a small part of it that cannot."""
+
+import math
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from dueline.solver.model.arrays import FAR, NONE, Ints, Records
+from dueline.solver.model.model import Problem
+from dueline.solver.proof.excerpts import busiest_stages, excerpt_of, mirrored, one_stage
+from dueline.solver.proof.shop_tree import EXHAUSTED, PAUSED, PLAN_FOUND
+from dueline.solver.proof.trees import PairSearch, ShopSearch, Tree, suits_pair_search
+from dueline.solver.search.job_order.walker import Arrangement, Round, Walker
+
+FIRST_BUDGET = 100_000
+SLICE = 4_000_000
+SET_UP_WORK = 30_000
+SMALLEST_PART = 4
+MOST_FOR_PAIRS_ALONE = 13
+MOST_SUSPECTS = 2
+MOST_TO_NARROW = 20
+MOST_REMEMBERED = 100_000
+
+
+class View(NamedTuple):
+    """A way to look at a set of jobs. Each is a relaxation, and the default is exact."""
+
+    stage: int = NONE
+    is_mirrored: bool = False
+
+
+EXACT = View()
+
+
+class SetTester:
+    """It assumes a shop where leaving a job out never hurts, so that a set fails if any part of it does."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._uses_pairs = suits_pair_search(problem)
+        self._tried: dict[tuple[bytes, View], int] = {}
+        """The budget spent in vain on each part and view; FAR once a plan of it is known."""
+        self.conflict: Ints | None = None
+        self.places = problem.empty_places()
+
+    def test(self, jobs: Ints) -> Iterator[int]:
+        """At its end either `conflict` is set, or it is None and `places` has all of `jobs` on time."""
+        jobs = jobs[self._problem.dues[jobs].argsort(kind="stable")]
+        self.conflict = None
+        whole = self._tree(jobs, EXACT)
+        budget = FIRST_BUDGET
+        # The two-stage tree settles most small sets sooner than anything else could be set up.
+        is_quick = self._uses_pairs and len(jobs) <= MOST_FOR_PAIRS_ALONE
+        status = yield from _run(whole, 300 * budget * is_quick)
+        while status == PAUSED:
+            if (places := (yield from self._anneal(jobs, budget))) is not None:
+                self.places = places
+                return
+            if (yield from self._refute_a_part(jobs, budget)):
+                return
+            status = yield from _run(whole, whole.work + budget * (16 if self._uses_pairs else 2))
+            budget *= 4
+        if status == PLAN_FOUND:
+            self.places = whole.places()
+        elif is_quick:
+            self.conflict = jobs
+        else:
+            self.conflict = yield from self._shrink(jobs, EXACT, whole.work)
+
+    def _refute_a_part(self, jobs: Ints, budget: int) -> Generator[int, None, bool]:
+        """Try the smallest parts that annealing cannot schedule, and the whole, in every view."""
+        suspects = []
+        for part in self._parts(jobs):
+            if self._tried.get((part.tobytes(), EXACT)) == FAR:
+                continue
+            if (yield from self._anneal(part, budget // 2)) is not None:
+                self._remember(part, EXACT, FAR)
+                continue
+            suspects.append(part)
+            if len(suspects) == MOST_SUSPECTS:
+                break
+        smallest = suspects[0] if suspects else jobs
+        if len(smallest) <= MOST_TO_NARROW and len(narrowed := (yield from self._narrow(smallest, budget // 4))) < len(
+            smallest
+        ):
+            suspects.insert(0, narrowed)
+        for part in [*suspects, jobs]:
+            for view in self._views(part):
+                if (part is not jobs or view != EXACT) and (spent := (yield from self._refutes(part, view, budget))):
+                    self.conflict = yield from self._shrink(part, view, spent)
+                    return True
+        return False
+
+    def _narrow(self, suspect: Ints, budget: int) -> Generator[int, None, Ints]:
+        """Drop each job without which annealing still fails, most slack first. Bystanders multiply a tree's size."""
+        problem = self._problem
+        for job in suspect[(problem.alone[suspect] - problem.dues[suspect]).argsort(kind="stable")]:
+            rest = suspect[suspect != job]
+            if len(rest) > 1 and (yield from self._anneal(rest, budget)) is None:
+                suspect = rest
+        return suspect
+
+    def _parts(self, jobs: Ints) -> Iterator[Ints]:
+        """Jobs that are due close together, smallest parts first. Without release dates, conflicts start at time 0."""
+        size = SMALLEST_PART
+        while size < len(jobs):
+            last_start = len(jobs) - size if self._problem.has_releases and size < 32 else 0
+            for start in [*range(0, last_start, size // 2), last_start]:
+                yield jobs[start : start + size]
+            size += size // 3
+
+    def _views(self, jobs: Ints) -> Iterator[View]:
+        problem = self._problem
+        can_mirror = not (problem.has_setups or problem.has_calendars)
+        if problem.stage_count > 1:
+            stages = busiest_stages(excerpt_of(problem.instance, jobs))
+            yield from (View(stage) for stage in stages[:2])
+            if can_mirror:
+                yield View(stages[0], is_mirrored=True)
+        yield EXACT
+        if can_mirror:
+            yield View(is_mirrored=True)
+
+    def _shrink(self, conflict: Ints, view: View, spent: int) -> Generator[int, None, Ints]:
+        """Drop each job without which the rest is still refuted about as quickly: a small conflict rules out more."""
+        if self._uses_pairs and view == EXACT and len(conflict) > len(self._problem.candidates) // 2:
+            return conflict
+        for position in range(len(conflict) - 1, -1, -1):
+            rest = np.delete(conflict, position)
+            if len(rest) > 1 and (yield from self._refutes(rest, view, SET_UP_WORK + spent)):
+                conflict = rest
+        return conflict
+
+    def _refutes(self, jobs: Ints, view: View, budget: int) -> Generator[int, None, int]:
+        """The work that it took to refute `jobs`, or 0 if that failed within `budget`."""
+        if self._tried.get((jobs.tobytes(), view), 0) >= budget:
+            return 0
+        if view.stage != NONE and not self._problem.shortest[jobs, view.stage].any():
+            return 0
+        tree = self._tree(jobs, view)
+        status = yield from _run(tree, budget)
+        if status == EXHAUSTED:
+            return tree.work + 1
+        self._remember(jobs, view, FAR if status == PLAN_FOUND else budget)
+        return 0
+
+    def _anneal(self, jobs: Ints, budget: int) -> Generator[int, None, Records | None]:
+        """A plan with all of `jobs` on time, if a short local search finds one."""
+        problem, weight = self._problem, int(self._problem.weights[jobs].sum())
+        by_stage = problem.stage_count > 1 and budget > FIRST_BUDGET and not problem.has_setups
+        # The longer annealing has failed, the likelier it is that there is no plan, so its share falls.
+        budget = min(budget, math.isqrt(budget * FIRST_BUDGET))
+        moves = budget // (len(jobs) * len(problem.instance.machines) * (4 if by_stage else 1) + 60)
+        rules = Round(
+            moves, problem.typical_time / 6, problem.typical_time / 100, by_stage=by_stage, tweak_share=30 * by_stage
+        )
+        walker = Walker(problem, Arrangement(jobs, len(jobs)), rules, problem.no_prices, budget)
+        walker.aim(above=0, ceiling=weight)
+        for work in walker.run():
+            yield work + SET_UP_WORK
+        return walker.best_places()[0] if walker.best_on_time == weight else None
+
+    def _remember(self, jobs: Ints, view: View, budget: int) -> None:
+        if len(self._tried) > MOST_REMEMBERED:
+            self._tried.clear()
+        self._tried[jobs.tobytes(), view] = budget
+
+    def _tree(self, jobs: Ints, view: View) -> Tree:
+        if self._uses_pairs and view == EXACT:
+            return PairSearch(self._problem, jobs)
+        excerpt = excerpt_of(self._problem.without_bridges, jobs)
+        if view.stage != NONE:
+            excerpt = one_stage(excerpt, view.stage)
+        return ShopSearch(self._problem, mirrored(excerpt) if view.is_mirrored else excerpt)
+
+
+def _run(tree: Tree, budget: int) -> Generator[int, None, int]:
+    status, step = PAUSED, SET_UP_WORK
+    while status == PAUSED and tree.work < budget:
+        before = tree.work
+        status = tree.advance(min(step, budget - before))
+        yield tree.work - before + SET_UP_WORK // 2
+        step = min(4 * step, SLICE)
+    return status

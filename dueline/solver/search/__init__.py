@@ -1,0 +1,1 @@
+"""Finds plans. Nothing here proves anything, so a slip can cost quality but never a wrong bound."""

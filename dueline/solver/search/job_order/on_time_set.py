@@ -1,0 +1,118 @@
+"""Looks for better plans: rounds of annealing that grow longer and take turns between several styles."""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from dueline.solver.bounds.tardy_weight import Guidance
+from dueline.solver.incumbent import Incumbent, Recipe
+from dueline.solver.model.arrays import NONE, Ints
+from dueline.solver.model.model import Problem
+from dueline.solver.search.job_order.first_orders import starting_orders
+from dueline.solver.search.job_order.walker import Arrangement, Round, Walker
+
+FIRST_MOVES_PER_JOB = 30
+GROWTH = 1.3
+COLDEST = 0.008
+PRICE_RATE = 0.4
+EXCHANGE_SHARE = 30
+TWEAK_SHARE = 20
+USUAL_THRIFT = 2
+MOST_JOBS_TO_TWEAK = 120
+
+
+class Style(NamedTuple):
+    """Temperatures and rates are in typical operation times."""
+
+    hottest: float
+    weight_rate: float = 0.0
+    tweaks: bool = False
+    by_stage: bool = False
+
+
+def construct(problem: Problem, incumbent: Incumbent, jobs: Ints) -> Iterator[int]:
+    """Try some simple orders of `jobs`, leaving out each job that would be late."""
+    for order in starting_orders(problem, jobs):
+        for thrift in (0, USUAL_THRIFT) if problem.has_setups else (0,):
+            places, on_time = problem.list_schedule(order, skip_late=True, thrift=thrift)
+            if on_time > incumbent.on_time_weight:
+                kept = order[places["machine"][order].max(axis=1) != NONE]
+                incumbent.offer_partial(places, on_time, "local_search", Recipe(kept, thrift))
+            yield 10 * len(order) * len(problem.instance.machines)
+
+
+class LocalSearch:
+    def __init__(self, problem: Problem, incumbent: Incumbent, guidance: Guidance, seed: int) -> None:
+        self._problem, self._incumbent, self._guidance, self._seed = problem, incumbent, guidance, seed
+        self._typical_weight = problem.candidate_weight / len(problem.candidates)
+        self._known_weight = incumbent.on_time_weight
+        """The best plan that this search has found or started from."""
+        self._arrangement: Arrangement
+        promising = guidance.promising
+        by_due = Recipe(promising[problem.dues[promising].argsort(kind="stable")], USUAL_THRIFT * problem.has_setups)
+        self._start_from(incumbent.recipe or by_due)
+
+    def rounds(self) -> Iterator[int]:
+        moves = float(FIRST_MOVES_PER_JOB * (len(self._problem.candidates) + 10))
+        for number, style in enumerate(itertools.cycle(_styles(self._problem))):
+            # A stage-by-stage move costs several times as much to judge.
+            yield from self._round(style, int(moves / (4 if style.by_stage else 1)), 1000 * self._seed + number)
+            if (recipe := self._incumbent.recipe) and self._incumbent.on_time_weight > self._known_weight:
+                self._start_from(recipe)
+            else:
+                moves *= GROWTH
+            self._known_weight = self._incumbent.on_time_weight
+
+    def _round(self, style: Style, moves: int, seed: int) -> Iterator[int]:
+        incumbent, rules = self._incumbent, self._rules(style, moves)
+        walker = Walker(self._problem, self._arrangement, rules, self._guidance.prices, seed)
+        walker.aim(above=incumbent.on_time_weight, ceiling=incumbent.on_time_ceiling)
+        for work in walker.run():
+            if walker.best_on_time > incumbent.on_time_weight:
+                order, size, _ = walker.best()
+                incumbent.offer_partial(*walker.best_places(), "local_search", Recipe(order[:size], rules.thrift))
+                self._known_weight = walker.best_on_time
+            yield work
+            if incumbent.recipe and incumbent.on_time_weight > self._known_weight + 2 * self._typical_weight:
+                return  # Another search is well ahead.
+            walker.aim(above=incumbent.on_time_weight, ceiling=incumbent.on_time_ceiling)
+        if not style.by_stage:
+            self._arrangement = walker.last()._replace(tweaks=None)
+
+    def _rules(self, style: Style, moves: int) -> Round:
+        time = self._problem.typical_time
+        time_per_weight = time / self._typical_weight
+        return Round(
+            moves,
+            style.hottest * time,
+            COLDEST * time,
+            target=self._incumbent.on_time_weight + 1,
+            weight_rate=style.weight_rate * time_per_weight,
+            price_rate=PRICE_RATE * time_per_weight,
+            price_limit=self._guidance.price_limit,
+            by_stage=style.by_stage,
+            thrift=self._thrift,
+            exchange_share=EXCHANGE_SHARE,
+            tweak_share=TWEAK_SHARE * style.tweaks,
+        )
+
+    def _start_from(self, recipe: Recipe) -> None:
+        candidates = self._problem.candidates
+        is_outside = np.ones(self._problem.job_count, bool)
+        is_outside[recipe.order] = False
+        order = np.concatenate([recipe.order, candidates[is_outside[candidates]]])
+        self._arrangement = Arrangement(order, len(recipe.order))
+        is_large = len(candidates) > MOST_JOBS_TO_TWEAK
+        self._thrift = recipe.thrift if is_large else USUAL_THRIFT * self._problem.has_setups
+
+
+def _styles(problem: Problem) -> list[Style]:
+    """One order for the whole shop is quick to judge but misses some plans. Small shops have time for the rest too."""
+    styles = [Style(0.16), Style(0.33), Style(0.16, weight_rate=0.1)]
+    if len(problem.candidates) <= MOST_JOBS_TO_TWEAK:
+        if problem.stage_count > 1:
+            styles.append(Style(0.16, tweaks=True, by_stage=True))
+        styles.append(Style(0.5, tweaks=not problem.is_plain))
+    return styles

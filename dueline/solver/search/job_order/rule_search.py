@@ -1,0 +1,82 @@
+"""Searches among priority rules rather than among orders.
+
+On a large shop a move of one job changes little and costs much to judge. A rule's few settings decide how all jobs are
+batched, and a hill climb finds good ones in some dozens of builds.
+"""
+
+from collections.abc import Generator, Iterator
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from dueline.solver.incumbent import Incumbent, Recipe
+from dueline.solver.model.arrays import PLACE, Floats
+from dueline.solver.model.model import Problem
+from dueline.solver.search.job_order.priority_rule import BUILD, RIVALS, Builder, build_order
+
+SLICE = 4_000_000
+PATIENCE = 60
+"""Builds without progress, after which annealing makes better use of the time."""
+
+
+class Rule(NamedTuple):
+    """Each setting is positive, and is changed by a factor. The rates are costs per unit of time."""
+
+    lookahead: float = 0.2
+    """The share of the jobs, most urgent first, that compete for each place."""
+    thrift: float = 3.0
+    due_rate: float = 0.1
+    start_rate: float = 2.0
+    setup_rate: float = 16.0
+    gap_rate: float = 1.0
+    price_rate: float = 2.0
+    left_out: float = 0.03
+    """The share of the jobs, dearest first, that is given up from the start."""
+    release_lean: float = 0.1
+
+
+def search_rules(problem: Problem, incumbent: Incumbent, prices: Floats, seed: int) -> Iterator[int]:
+    random = Random(seed)
+    jobs = problem.candidates
+    dearness = np.zeros(problem.job_count)
+    work = problem.work[jobs]
+    dearness[jobs] = np.log((prices[jobs] / (1e-9 + prices[jobs].mean()) + work / work.mean()) / problem.weights[jobs])
+    best = rule = Rule()
+    most, idle_builds = -1, 0
+    while idle_builds < PATIENCE:
+        on_time = yield from _build(problem, incumbent, rule, dearness)
+        idle_builds = 0 if on_time > most else idle_builds + 1
+        if on_time >= most:
+            best, most = rule, on_time
+        changed = [value * 2 ** random.gauss(0, 1) if random.random() < 0.35 else value for value in best]
+        rule = Rule(*[min(max(value, 1e-3), 1e3) for value in changed])
+
+
+def _build(problem: Problem, incumbent: Incumbent, rule: Rule, dearness: Floats) -> Generator[int, None, int]:
+    """Offers the rule's plan, and returns its on-time weight."""
+    jobs = problem.candidates[np.argsort(dearness[problem.candidates], kind="stable")]
+    jobs = jobs[: 1 + int(len(jobs) / (1 + rule.left_out))]
+    earliest_end = problem.instance.jobs["release"] + problem.work
+    urgency = problem.dues + min(rule.release_lean, 1) * (earliest_end - problem.dues)
+    thrift = int(min(rule.thrift, 50))
+    status = (8 + int(rule.lookahead * len(jobs)), thrift, 0, 0, 0, rule.setup_rate, rule.gap_rate, rule.start_rate)
+    builder = Builder(
+        waiting=jobs[np.argsort(urgency[jobs], kind="stable")],
+        base_scores=rule.due_rate * problem.dues + rule.price_rate * problem.typical_time * dearness,
+        rivals=np.zeros(problem.instance.jobs["family"].max() + 2, RIVALS),
+        order=np.empty(len(jobs), np.int64),
+        no_tweaks=problem.no_tweaks,
+        machine_state=problem.machine_state(),
+        route=np.empty(problem.stage_count, PLACE),
+        status=np.array([status], BUILD),
+    )
+    while build_order(problem.instance, builder, SLICE):
+        yield SLICE
+    order = builder.order[: builder.status["size"][0]]
+    on_time = int(problem.weights[order].sum())
+    if on_time > incumbent.on_time_weight:
+        places, _ = problem.list_schedule(order, skip_late=False, thrift=thrift)
+        incumbent.offer_partial(places, on_time, "local_search", Recipe(order, thrift))
+    yield int(builder.status["work"][0]) + 50_000
+    return on_time
