@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from dueline.checker import find_faults
-from dueline.solver import set_search, set_trial
+from dueline.solver.proof import set_search, set_trial
 from dueline.solver.bounds.capacity_rows import build_relaxation
 from dueline.solver.bounds.pools import find_pools
 from dueline.solver.model.timetable import to_plan

@@ -13,7 +13,8 @@ from dueline import solving
 from dueline.checker import find_faults
 from dueline.request import parse_request
 from dueline.shop import PlacedOperation
-from dueline.solver import engine, start
+from dueline.solver import engine
+from dueline.solver import opening as start
 from dueline.solver.model.timetable import complete
 from tests.solver.oracle import Oracle
 from tests.solver.parts import finish, poor_incumbent, problem_of, solved

@@ -5,6 +5,7 @@ import contextlib
 import functools
 import hashlib
 import os
+import re
 import shutil
 import tempfile
 from pathlib import Path
@@ -13,12 +14,14 @@ import numba
 import platformdirs
 from numba.core.caching import UserWideCacheLocator
 
+_SOLVER = Path(__file__).parents[1]
+_SOLVER_IMPORT = re.compile(rb"^from dueline\.solver\.([\w.]+) import", re.MULTILINE)
+
 
 @functools.cache
 def cache_folder() -> Path:
-    """A writable folder named after the kernel sources: numba itself misses a change to a callee in another file."""
     root = Path(os.environ.get("DUELINE_CACHE_DIR") or platformdirs.user_cache_path("dueline"))
-    folder = root / f"kernels-{_source_digest()}"
+    folder = root / f"kernels-{numba.__version__}{'-checked' * bool(os.environ.get('NUMBA_BOUNDSCHECK'))}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -27,11 +30,13 @@ def cache_folder() -> Path:
     return folder
 
 
-def _source_digest() -> str:
-    package = Path(__file__).parent
-    digest = hashlib.sha256(f"{numba.__version__} {os.environ.get('NUMBA_BOUNDSCHECK')}".encode())
-    for source in [package / "jit.py", *sorted((package / "kernels").glob("*.py"))]:
-        digest.update(source.read_bytes())
+@functools.cache
+def source_digest(module: Path) -> str:
+    """Covers the module and all that it imports from the solver: numba misses a change to a callee in another file."""
+    source = module.read_bytes()
+    digest = hashlib.sha256(source)
+    for name in _SOLVER_IMPORT.findall(source):
+        digest.update(source_digest(_SOLVER.joinpath(*name.decode().split(".")).with_suffix(".py")).encode())
     return digest.hexdigest()[:16]
 
 
@@ -47,7 +52,14 @@ def _writable_copy(folder: Path) -> Path:
 
 
 class KernelLocator(UserWideCacheLocator):
-    """Points numba at `cache_folder`, wherever the package is installed."""
+    """Points numba at `cache_folder`, wherever the package is installed, and names each kernel after its sources."""
 
     def get_cache_path(self) -> str:
         return str(cache_folder())
+
+    def get_disambiguator(self) -> str:
+        return source_digest(Path(self._py_file))
+
+    def get_source_stamp(self) -> str:
+        """By content, not by date, so that a reinstall of the same code keeps the cache."""
+        return source_digest(Path(self._py_file))

@@ -14,13 +14,14 @@ from pathlib import Path
 
 from llvmlite.binding import get_host_cpu_name  # type: ignore[import-untyped]
 
-from dueline.solver.compiling.cache import cache_folder
+from dueline.solver.compiling.cache import cache_folder, source_digest
 from dueline.solver.compiling.samples import HALVES
 
 
 def load_kernels(cores: int) -> None:
     # numba keeps code apart by these, so one cache can be full for one machine and empty for the next.
-    marker = cache_folder() / f"compiled-{sys.implementation.cache_tag}-{get_host_cpu_name()}"
+    machine = f"{sys.implementation.cache_tag}-{get_host_cpu_name()}"
+    marker = cache_folder() / f"compiled-{source_digest(Path(__file__))}-{machine}"
     # In a frozen program or an application server, `sys.executable` is the host.
     can_start_python = Path(sys.executable or "").name.startswith("python")
     is_filled = marker.exists()
