@@ -1,92 +1,120 @@
-"""The best plan and the best bound so far, shared by every search and thread."""
+"""The best plan and the best bounds so far, shared by every search and thread."""
 
 import threading
 from typing import NamedTuple
 
-from dueline.plan import FoundBy
-from dueline.solver.model.arrays import Ints, Records
-from dueline.solver.model.model import Problem
-from dueline.solver.model.timetable import Timetable, complete
+from dueline.plan import Aim, FoundBy
+from dueline.solver.compiling.records import Ints, Table
+from dueline.solver.model.arrays import Place
+from dueline.solver.model.model import Model
+from dueline.solver.model.timetable import Cost, Timetable
+from dueline.solver.search.dispatch.fill_in import fill_in
+
+UNKNOWN = 1 << 100
+"""In `cost`, for the later aims of a partial plan."""
 
 
 class Recipe(NamedTuple):
-    """How list scheduling made a plan, so that a local search can go on from it."""
+    """How list scheduling made a plan, so that the job-order search can go on from it."""
 
     order: Ints
     thrift: int = 0
 
 
 class Incumbent:
-    def __init__(self, problem: Problem, timetable: Timetable, found_by: FoundBy) -> None:
-        self._problem = problem
+    def __init__(self, model: Model, timetable: Timetable, found_by: FoundBy) -> None:
+        self._model = model
         self._lock = threading.Lock()
         self._timetable = timetable
-        self._partial: Records | None = None
-        self.tardy_weight = timetable.tardy_weight
+        self._partial: Table[Place] | None = None
+        self.cost: Cost = timetable.cost
+        self.tardy_weight = timetable.totals.tardy_weight
         self.found_by = found_by
-        self.lower_bound = problem.lost_weight
+        """What found the best value of the first aim."""
         self.recipe: Recipe | None = None
+        self.bounds: dict[Aim, int] = dict.fromkeys(model.aims, 0)
+        for aim in self.bounds.keys() & ("makespan", "promised_completion"):
+            self.bounds[aim] = min(0, int(model.earliest.min(initial=0)))
+        self.raise_bound("tardy_weight", model.lost_weight)
 
     @property
-    def is_proved(self) -> bool:
-        return self.lower_bound >= self.tardy_weight
+    def proved(self) -> int:
+        """How many of the model's aims, from the first on, have met their bounds. So the rank of the open one."""
+        rank = 0
+        for value, bound in zip(self.cost, self.bounds.values(), strict=True):
+            if value > bound:
+                break
+            rank += 1
+        return rank
+
+    def raise_bound(self, aim: Aim, bound: int) -> None:
+        """It must hold for all plans, or for all that match the aims that are `proved`. Other aims are ignored."""
+        with self._lock:
+            if bound > self.bounds.get(aim, bound):
+                self.bounds[aim] = bound
 
     @property
     def on_time_weight(self) -> int:
         """The best plan's on-time weight among the candidates."""
-        return self._problem.tardy_weight_with(0) - self.tardy_weight
+        return self._model.tardy_weight_with(0) - self.tardy_weight
 
     @property
     def on_time_ceiling(self) -> int:
         """The most of the candidates' weight that the bound leaves room for."""
-        return self._problem.tardy_weight_with(0) - self.lower_bound
+        return self._model.tardy_weight_with(0) - self.bounds["tardy_weight"]
 
     def cap_on_time_weight(self, ceiling: int) -> None:
-        self.raise_lower_bound(self._problem.tardy_weight_with(ceiling))
-
-    def raise_lower_bound(self, tardy_weight: int) -> None:
-        with self._lock:
-            self.lower_bound = max(self.lower_bound, tardy_weight)
+        self.raise_bound("tardy_weight", self._model.tardy_weight_with(ceiling))
 
     def offer_partial(
-        self, places: Records, on_time_weight: int, found_by: FoundBy, recipe: Recipe | None = None
+        self, places: Table[Place], on_time_weight: int, found_by: FoundBy, recipe: Recipe | None = None
     ) -> None:
-        """Take a plan of some candidates if it is better. The other jobs are filled in only when someone looks."""
+        """Take a plan of some candidates if it is better. The other jobs are filled in only when someone looks.
+
+        It assumes a model without ties, whose first aim after `missed` is the tardy weight.
+        """
         with self._lock:
             if on_time_weight > self.on_time_weight:
                 self._partial, self.found_by, self.recipe = places, found_by, recipe
-                self.tardy_weight = self._problem.tardy_weight_with(on_time_weight)
+                self.tardy_weight = self._model.tardy_weight_with(on_time_weight)
+                self.cost = (0, self.tardy_weight, *[UNKNOWN] * (len(self.cost) - 2))
 
     def offer(self, timetable: Timetable, found_by: FoundBy) -> None:
         with self._lock:
-            self._settle()
-            if timetable.cost < self._timetable.cost:
-                if timetable.tardy_weight < self.tardy_weight:
+            if timetable.cost[:2] == self.cost[:2]:
+                self._settle()
+            if timetable.cost < self.cost:
+                if timetable.cost[:2] < self.cost[:2] or self.found_by == "previous":
                     self.found_by, self.recipe = found_by, None
-                self._timetable, self.tardy_weight = timetable, timetable.tardy_weight
+                self._take(timetable)
 
-    def best(self) -> tuple[Timetable, FoundBy]:
+    def best(self) -> Timetable:
         with self._lock:
             self._settle()
-            return self._timetable, self.found_by
+            return self._timetable
 
     def peek(self) -> tuple[Timetable, FoundBy]:
         """`best` for reports. Filling in can save a job by luck, and the clock must not steer the search by that."""
         with self._lock:
             return self._filled_in(), self.found_by
 
-    def last_settled(self) -> tuple[Timetable, FoundBy]:
-        """The best whole plan, without a partial one that is still to be filled in."""
-        return self._timetable, self.found_by
+    def on_longer_horizon(self, model: Model) -> "Incumbent":
+        """Whole plans and bounds still hold there. A partial plan is given up."""
+        incumbent = Incumbent(model, self._timetable, self.found_by)
+        incumbent.bounds = self.bounds.copy()
+        return incumbent
 
     def _settle(self) -> None:
-        self._timetable, self._partial = self._filled_in(), None
-        self.tardy_weight = self._timetable.tardy_weight
+        self._take(self._filled_in())
+
+    def _take(self, timetable: Timetable) -> None:
+        self._timetable, self._partial = timetable, None
+        self.cost, self.tardy_weight = timetable.cost, timetable.totals.tardy_weight
 
     def _filled_in(self) -> Timetable:
         if self._partial is None:
             return self._timetable
-        timetable = complete(self._problem, self._partial)
-        if timetable.tardy_weight > self.tardy_weight:
-            raise RuntimeError(f"a plan offered at {self.tardy_weight} came out at {timetable.tardy_weight}")
+        timetable = fill_in(self._model, self._partial)
+        if timetable.totals.tardy_weight > self.tardy_weight:
+            raise RuntimeError(f"a plan offered at {self.tardy_weight} came out at {timetable.totals.tardy_weight}")
         return timetable

@@ -1,60 +1,164 @@
-"""The shop as integer arrays. Times are milliseconds; machines are numbered across all stages."""
+"""The shop as the kernels read it. Times are milliseconds, and machines are numbered across all stages.
 
-from typing import Any, NamedTuple
+Only open operations are here, by job and then by step. Fixed ones have become their machines' ready times, their jobs'
+releases and their resources' holds. A pair of `first_` and `end_` fields is a range in another table.
+"""
 
-import numpy as np
-from numpy.typing import NDArray
+from typing import NamedTuple
 
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-Records = NDArray[Any]
-Record = Any
+from dueline.solver.compiling.records import Ints, Record, Table
 
 FAR = 1 << 52
 """Later than any real time, yet small enough to add up without overflow."""
 NONE = -1
+GONE = -2
+"""An old machine that can no longer be used."""
 
-NO_SETUP, FAMILY_SETUP, LEAST_SETUP = range(3)
-"""LEAST_SETUP is a relaxation: each job gets the shortest set-up that any predecessor could give it."""
-
-
-def record_type(integers: str, reals: str = "") -> np.dtype[Any]:
-    fields = [(name, "i8") for name in integers.split()] + [(name, "f8") for name in reals.split()]
-    return np.dtype(fields, align=True)
+NO_SETUP, FAMILY_SETUP, DENSE_SETUP, SPARSE_SETUP, LEAST_SETUP = range(5)
+"""FAMILY_SETUP has no matrix. LEAST_SETUP is a relaxation, in which every operation takes its `least_setup`."""
 
 
-JOB = record_type("due weight release family")
-"""`due` is FAR without a due date. `release` is the arrival at its first open stage; with none open, its completion."""
-
-STAGE = record_type(
-    "first_machine end_machine transfer pausable setup_kind needs_job default_setup same_family_setup has_matrix"
-    " interchangeable first_stretch end_stretch"
-)
-"""`interchangeable`: the machines have the same times and hours, and no set-ups. The stretches are when any is open."""
-
-MACHINE = record_type("ready family column twin first_setup_saving first_stretch end_stretch")
-"""`twin` is the stage's first machine with the same times and hours. One without stretches never closes."""
-
-OPERATION = record_type("shortest durations_at least_setup entry_extra earliest_arrival latest_end")
-"""`shortest` is 0 where the stage is skipped or fixed. After a job of another family, a set-up takes at least
-`entry_extra` more than `least_setup`. The last two hold in every plan that has the job on time."""
-
-STRETCH = record_type("start end worked_before")
-"""Open time. Each calendar ends with a stretch from the horizon on, so that every operation has a place."""
-
-PLACE = record_type("machine start end")
-"""Where an operation runs. `machine` is NONE where it has no place."""
+class JobRow(Record):
+    due: int
+    """FAR if it has none."""
+    deadline: int
+    """FAR if it has none."""
+    weight: int
+    release: int
+    """Its arrival at its first open operation, if no open part is later. With none open, its completion."""
+    family: int
+    first_operation: int
+    end_operation: int
+    first_part: int
+    end_part: int
+    """In `links`: the last operations of the open jobs that it waits for."""
+    first_assembly: int
+    end_assembly: int
+    """In `links`: the first operations of the jobs that wait for it."""
 
 
-class Instance(NamedTuple):
-    jobs: Records
-    stages: Records
-    machines: Records
-    operations: Records
-    """Indexed by [job, stage]."""
+class OperationRow(Record):
+    job: int
+    stage: int
+    family: int
+    before: int
+    """The job's open operation before this one, or NONE."""
+    after: int
+    transfer: int
+    """From its end to the job's arrival at `after`; 0 for the last."""
+    durations_at: int
+    """Plus a machine's `column`: its place in `durations`."""
+    shortest: int
+    pinned_start: int
+    """It starts no earlier, and misses its pin if it starts later. -FAR if it has no such pin."""
+    first_use: int
+    end_use: int
+    follows: int
+    """An operation that must come before it on its machine, or NONE, or LAST_FROZEN."""
+    old_machine: int
+    """In the previous plan. NONE if it was not there, or GONE."""
+    old_start: int
+    least_setup: int
+    """On any machine, after anything."""
+    entry_extra: int
+    """After a job of another family, its set-up takes at least so much more than `least_setup`."""
+    earliest_arrival: int
+    """In any plan."""
+    earliest_end: int
+    """In any plan."""
+    latest_end: int
+    """In any plan that has its job on time."""
+
+
+LAST_FROZEN = -2
+"""As `follows`: the `last_frozen` of whichever machine it runs on."""
+
+
+class StageRow(Record):
+    first_machine: int
+    end_machine: int
+    first_stretch: int
+    end_stretch: int
+    """When any of its machines is open."""
+    interchangeable: bool
+    """Its machines have the same times and hours, and no set-ups."""
+
+
+class MachineRow(Record):
+    stage: int
+    ready: int
+    family: int
+    """What it is set up for when it is ready."""
+    column: int
+    twin: int
+    """The stage's first machine with the same times, hours and set-up rule."""
+    first_stretch: int
+    end_stretch: int
+    """One without stretches never closes."""
+    pausable: bool
+    needs_job: bool
+    setup_kind: int
+    default_setup: int
+    same_family_setup: int
+    matrix_at: int
+    """In `setup_times`."""
+    matrix_size: int
+    """A dense matrix has so many rows and columns, the first for no family. A sparse one has so many (key, time)."""
+    first_setup_saving: int
+    """The most by which its first set-up can be shorter than that family's entry set-up."""
+    last_frozen: int
+    """The last of the operations that are frozen on it, or NONE."""
+
+
+class Stretch(Record):
+    """Open time. Each calendar ends with a stretch from the horizon on, so that every operation has a place."""
+
+    start: int
+    end: int
+    worked_before: int
+
+
+class ResourceRow(Record):
+    first_unit: int
+    end_unit: int
+    """In a list of when each unit is free. Their number is the capacity."""
+    first_hold: int
+    end_hold: int
+
+
+class Use(Record):
+    resource: int
+    units: int
+
+
+class Hold(Record):
+    """What fixed operations take of a resource, which can be more than it has. In order, and none overlapping."""
+
+    start: int
+    end: int
+    units: int
+
+
+class Place(Record):
+    """Where an operation runs."""
+
+    machine: int
+    """NONE while it has no place."""
+    setup_start: int
+    start: int
+    end: int
+
+
+class ShopArrays(NamedTuple):
+    jobs: Table[JobRow]
+    operations: Table[OperationRow]
+    stages: Table[StageRow]
+    machines: Table[MachineRow]
     durations: Ints
-    """At an operation's `durations_at` plus a machine's `column`; 0 where the machine is not allowed."""
-    stretches: Records
-    setup_matrix: Ints
-    """A hash table of (key, time) rows, since a dense matrix of 20,000 families would not fit."""
+    """0 where the operation may not run, by its own times, a pin or the freeze."""
+    stretches: Table[Stretch]
+    setup_times: Ints
+    links: Ints
+    resources: Table[ResourceRow]
+    uses: Table[Use]
+    holds: Table[Hold]

@@ -1,149 +1,192 @@
-"""Turns a shop into the arrays that the kernels read."""
+"""Turns a shop into the arrays that the kernels read. The smallest shops are solved in a millisecond, this included."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
-from dueline.calendars import Calendar
-from dueline.shop import Shop, Stage, StageTime
+from dueline.shop import Shop, Step, StepTime, duration_on
+from dueline.solver.compiling.jit import kernel
+from dueline.solver.compiling.records import Floats, Ints, new_table, table_of
 from dueline.solver.model.arrays import (
-    FAMILY_SETUP,
     FAR,
-    JOB,
-    MACHINE,
     NO_SETUP,
     NONE,
-    OPERATION,
-    STAGE,
-    STRETCH,
-    Instance,
-    Ints,
+    Hold,
+    JobRow,
+    MachineRow,
+    OperationRow,
+    ResourceRow,
+    ShopArrays,
+    StageRow,
+    Use,
 )
-from dueline.solver.model.setups import entry_setups, family_numbers, first_setup_savings, least_setups, matrix_table
+from dueline.solver.model.hours import Hours
+from dueline.solver.model.setups import SetupTables, family_numbers, note_least_setups
+from dueline.solver.model.ties import (
+    Numbering,
+    forced_machines,
+    link_assemblies,
+    note_pins_and_previous,
+    resource_tables,
+)
+
+_NO_INTS = np.empty(0, np.int64)
+_NO_RESOURCES = new_table(ResourceRow, 0), new_table(Use, 0), new_table(Hold, 0)
+_WITHOUT_SETUP = (False, NO_SETUP, 0, 0, 0, 0)
 
 
-def build_instance(shop: Shop, horizon: int) -> Instance:
-    """Fixed operations become their machines' ready times and their jobs' releases, and leave the problem.
+class Builder:
+    """Weights are divided by `weight_unit`. Families tell jobs apart only where some machine has set-ups."""
 
-    Machines count as open from `horizon` on. That only relaxes the shop, so bounds hold, but a plan must end before it.
-    """
-    families = family_numbers(shop)
-    ready = [[max(shop.now, machine.available_from) for machine in stage.machines] for stage in shop.stages]
-    set_up_for = [[machine.family for machine in stage.machines] for stage in shop.stages]
-    releases = [job.release for job in shop.jobs]
-    open_times: list[Sequence[StageTime]] = [job.times for job in shop.jobs]
-    for fixed in sorted(shop.fixed, key=lambda operation: (operation.stage, operation.start, operation.end)):
-        ready[fixed.stage][fixed.machine] = max(ready[fixed.stage][fixed.machine], fixed.end)
-        set_up_for[fixed.stage][fixed.machine] = shop.jobs[fixed.job].family
-        later_times = shop.jobs[fixed.job].times[fixed.stage + 1 :]
-        open_times[fixed.job] = [*[None] * (fixed.stage + 1), *later_times]
-        has_more = any(time is not None for time in later_times)
-        releases[fixed.job] = fixed.end + has_more * shop.stages[fixed.stage].transfer_time
+    def __init__(self, shop: Shop, horizon: int, weight_unit: int) -> None:
+        self._shop, self._weight_unit = shop, weight_unit
+        self._machines = [machine for stage in shop.stages for machine in stage.machines]
+        self._first_machines = [0]
+        for stage in shop.stages:
+            self._first_machines.append(self._first_machines[-1] + len(stage.machines))
+        self.has_setups = any([machine.setup for machine in self._machines])
+        self._families = family_numbers(shop) if self.has_setups else {}
+        self._ready = [max(shop.now, machine.available_from) for machine in self._machines]
+        self._set_up_for = [machine.family for machine in self._machines]
+        self._releases = [job.release for job in shop.jobs]
+        routes = [job.route for job in shop.jobs]
+        fixed_counts = self._take_out_fixed(routes) if shop.fixed else [0] * len(routes)
+        self.numbering = Numbering(fixed_counts, [len(route) for route in routes])
+        self._steps = [step for route in routes for step in route]
+        self._hours = Hours(min(self._ready), horizon)
 
-    jobs = np.array(
-        [
-            (FAR if job.due is None else job.due, job.weight, release, families.get(job.family, NONE))
-            for job, release in zip(shop.jobs, releases, strict=True)
-        ],
-        dtype=JOB,
-    )
-    calendars = _Stretches(min(min(times) for times in ready), horizon)
-    operations = np.zeros((len(shop.jobs), len(shop.stages)), OPERATION)
-    stages: list[tuple[int, ...]] = []
-    machines: list[tuple[int, ...]] = []
-    durations: list[Ints] = []
-    stored = 0
-    for index, stage in enumerate(shop.stages):
-        times = [job_times[index] for job_times in open_times]
-        visitors = [job for job, time in enumerate(times) if time is not None]
-        table, columns = _duration_table(stage, [time for time in times if time is not None])
-        column = operations[:, index]
-        rows: Any = slice(None) if len(visitors) == len(times) else visitors
-        column["shortest"][rows] = table[:, 0] if table.shape[1] == 1 else np.where(table > 0, table, FAR).min(axis=1)
-        column["durations_at"][rows] = np.arange(stored, stored + table.size, table.shape[1])
-        durations.append(table.ravel())
-        stored += table.size
-        savings = [0] * len(stage.machines)
-        if stage.setup:
-            visiting = [shop.jobs[job].family for job in visitors]
-            entries = entry_setups(stage.setup, visiting)
-            column["least_setup"][rows] = least_setups(stage.setup, visiting, set_up_for[index])
-            column["entry_extra"][rows] = [entries.get(family, 0) if family else 0 for family in visiting]
-            column["entry_extra"] = np.maximum(column["entry_extra"] - column["least_setup"], 0)
-            savings = first_setup_savings(stage.setup, entries, set_up_for[index])
-
-        first = len(machines)
-        twins: dict[Hashable, int] = {}
-        for offset, machine in enumerate(stage.machines):
-            twin = twins.setdefault((columns[offset], machine.calendar), first + offset)
-            family = families.get(set_up_for[index][offset], NONE)
-            hours = calendars.of({machine.calendar})
-            machines.append((ready[index][offset], family, columns[offset], twin, savings[offset], *hours))
-        rule = stage.setup
-        setup = (FAMILY_SETUP, rule.needs_job, rule.default, rule.same_family, bool(rule.matrix)) if rule else None
-        stages.append(
-            (
-                *(first, len(machines), stage.transfer_time, stage.pausable),
-                *(setup or (NO_SETUP, 0, 0, 0, 0)),
-                len(twins) == 1 and rule is None,
-                *calendars.of({machine.calendar for machine in stage.machines}),
-            )
+    def build(self) -> ShopArrays:
+        shop, steps, firsts, families = self._shop, self._steps, self.numbering.firsts, self._families
+        jobs = table_of(
+            JobRow,
+            [
+                (
+                    *(FAR if job.due is None else job.due, FAR if job.deadline is None else job.deadline),
+                    *(job.weight // self._weight_unit, release, families.get(job.family, NONE), first, end, 0, 0, 0, 0),
+                )
+                for job, release, first, end in zip(shop.jobs, self._releases, firsts, firsts[1:], strict=False)
+            ],
         )
-    return Instance(
-        jobs,
-        np.array(stages, dtype=STAGE),
-        np.array(machines, dtype=MACHINE),
-        operations,
-        np.concatenate(durations),
-        calendars.as_records(),
-        matrix_table(shop, families),
-    )
+        plain_times, listed = self._times()
+        listing_stages = {steps[operation].stage for operation in listed}
+        setups = SetupTables(families)
+        stages, machines, widths = self._machine_rows(listing_stages, setups)
+        stage_numbers = [step.stage for step in steps]
+        operations = new_table(OperationRow, len(steps))
+        arrays = ShopArrays(
+            jobs,
+            operations,
+            table_of(StageRow, stages),
+            table_of(MachineRow, machines),
+            np.zeros(sum([widths[stage] for stage in stage_numbers]), np.int64),
+            self._hours.table(),
+            setups.times() if self.has_setups else _NO_INTS,
+            link_assemblies(shop, self.numbering, jobs) if any([job.after for job in shop.jobs]) else _NO_INTS,
+            *(resource_tables(shop, steps, operations) if shop.resources else _NO_RESOURCES),
+        )
+        entries = [(operation, *entry) for operation, times in listed.items() for entry in times.items()]
+        fill_operations(
+            arrays,
+            np.array([stage_numbers, [step.transfer_time for step in steps]], np.int64),
+            np.array(plain_times + [machine.speed for machine in self._machines], np.float64),
+            np.array(entries, np.int64).reshape(-1, 3),
+        )
+        for stage in listing_stages:
+            self._find_twins(arrays, stage)
+        if self.has_setups:
+            note_least_setups(shop, operations, arrays.machines, self._set_up_for)
+        if shop.pins or shop.previous:
+            first_machines = arrays.stages["first_machine"]
+            note_pins_and_previous(shop, self.numbering, operations, first_machines, arrays.machines["last_frozen"])
+        return arrays
+
+    def _take_out_fixed(self, routes: list[Sequence[Step]]) -> list[int]:
+        """Returns how many of each job's steps are fixed."""
+        jobs, counts = self._shop.jobs, [0] * len(routes)
+        for fixed in sorted(self._shop.fixed, key=lambda operation: (operation.start, operation.end)):
+            job = jobs[fixed.job]
+            step = job.route[fixed.step]
+            machine = self._first_machines[step.stage] + fixed.machine
+            self._ready[machine], self._set_up_for[machine] = max(self._ready[machine], fixed.end), job.family
+            if fixed.step >= counts[fixed.job]:
+                counts[fixed.job], routes[fixed.job] = fixed.step + 1, job.route[fixed.step + 1 :]
+                self._releases[fixed.job] = fixed.end + (step.transfer_time if routes[fixed.job] else 0)
+        return counts
+
+    def _times(self) -> tuple[list[StepTime], dict[int, Mapping[int, int]]]:
+        """Each operation's time at speed 1, with 0 for those whose times are listed by machine; and those lists."""
+        shop, times = self._shop, [step.time for step in self._steps]
+        listed = {operation: time for operation, time in enumerate(times) if not isinstance(time, float | int)}
+        if shop.pins or shop.freeze_until is not None:
+            for operation, offset in forced_machines(shop, self.numbering).items():
+                step = self._steps[operation]
+                duration = duration_on(step.time, offset, shop.stages[step.stage].machines[offset])
+                assert duration is not None, "the request lets an operation be held only where it can run"
+                listed[operation] = {offset: duration}
+        for operation in listed:
+            times[operation] = 0.0
+        return times, listed
+
+    def _machine_rows(
+        self, listing_stages: set[int], setups: SetupTables
+    ) -> tuple[list[tuple[int, ...]], list[tuple[int, ...]], list[int]]:
+        """Also each stage's number of columns. Machines of one speed share a column, unless times are listed."""
+        stages: list[tuple[int, ...]] = []
+        machines: list[tuple[int, ...]] = []
+        widths = []
+        for index, stage in enumerate(self._shop.stages):
+            first = len(machines)
+            columns: dict[float, int] = {}
+            twins: dict[Hashable, int] = {}
+            for number, machine in enumerate(stage.machines, first):
+                column = columns.setdefault(number if index in listing_stages else machine.speed, len(columns))
+                machines.append(
+                    (
+                        *(index, self._ready[number], self._families.get(self._set_up_for[number], NONE), column),
+                        twins.setdefault((column, machine.calendar, id(machine.setup)), number),
+                        *self._hours.range_of({machine.calendar}),
+                        stage.pausable,
+                        *(setups.fields_of(machine.setup) if machine.setup else _WITHOUT_SETUP),
+                        *(0, NONE),
+                    )
+                )
+            hours = self._hours.range_of({machine.calendar for machine in stage.machines})
+            stages.append((first, len(machines), *hours, len(twins) == 1 and stage.machines[0].setup is None))
+            widths.append(len(columns))
+        return stages, machines, widths
+
+    def _find_twins(self, arrays: ShopArrays, stage: int) -> None:
+        """Listed times can be the same on several machines, or on all."""
+        machines, first = self._shop.stages[stage].machines, self._first_machines[stage]
+        rows = arrays.operations["durations_at"][arrays.operations["stage"] == stage]
+        twins: dict[Hashable, int] = {}
+        for offset, machine in enumerate(machines):
+            key = (arrays.durations[rows + offset].tobytes(), machine.calendar, id(machine.setup))
+            arrays.machines["twin"][first + offset] = twins.setdefault(key, first + offset)
+        arrays.stages["interchangeable"][stage] = len(twins) == 1 and machines[0].setup is None
 
 
-def _duration_table(stage: Stage, times: list[Any]) -> tuple[Ints, list[int]]:
-    """A row for each operation, and each machine's column. Machines with the same times share a column."""
-    speeds = [machine.speed for machine in stage.machines]
-    per_machine = {row: time for row, time in enumerate(times) if not isinstance(time, float | int)}
-    column_speeds = speeds if per_machine else list(dict.fromkeys(speeds))
-    plain = np.array([0.0 if isinstance(time, Mapping) else time for time in times] if per_machine else times, float)
-    table = np.maximum(np.rint(plain[:, None] / column_speeds), 1).astype(np.int64)
-    if not per_machine:
-        return table, [column_speeds.index(speed) for speed in speeds]
-    for row, by_machine in per_machine.items():
-        table[row] = 0
-        table[row, list(by_machine)] = list(by_machine.values())
-    first_alike: dict[bytes, int] = {}
-    return table, [first_alike.setdefault(column.tobytes(), offset) for offset, column in enumerate(table.T)]
-
-
-class _Stretches:
-    """Expands each set of calendars once, into the time when any of them is open."""
-
-    def __init__(self, since: int, horizon: int) -> None:
-        self._since, self._horizon = since, horizon
-        self._ranges: dict[frozenset[Calendar], tuple[int, int]] = {}
-        self._blocks: list[Ints] = []
-        self._count = 0
-
-    def of(self, calendars: set[Calendar | None]) -> tuple[int, int]:
-        if None in calendars:
-            return 0, 0
-        key = frozenset(calendar for calendar in calendars if calendar is not None)
-        if key not in self._ranges:
-            self._blocks.append(self._expand(key))
-            self._ranges[key] = (self._count, self._count + len(self._blocks[-1]))
-            self._count += len(self._blocks[-1])
-        return self._ranges[key]
-
-    def as_records(self) -> Any:
-        return np.concatenate(self._blocks).view(STRETCH).ravel() if self._blocks else np.empty(0, STRETCH)
-
-    def _expand(self, calendars: frozenset[Calendar]) -> Ints:
-        beyond = np.array([[self._horizon, 64 * FAR]])
-        spans = np.concatenate([*(calendar.stretches(self._since, self._horizon) for calendar in calendars), beyond])
-        spans = spans[np.argsort(spans[:, 0])]
-        reach = np.maximum.accumulate(spans[:, 1])
-        opens = np.append(True, spans[1:, 0] > reach[:-1])
-        starts, ends = spans[opens, 0], reach[np.append(opens[1:], True)]
-        return np.column_stack([starts, ends, np.cumsum(ends - starts) - (ends - starts)])
+@kernel
+def fill_operations(shop: ShopArrays, steps: Ints, times_and_speeds: Floats, listed: Ints) -> None:
+    """`steps` has a row of stages and one of transfer times. `listed` has rows of (operation, column, time)."""
+    stored = 0
+    for job in range(len(shop.jobs)):
+        row = shop.jobs[job]
+        for index in range(row.first_operation, row.end_operation):
+            operation, is_last = shop.operations[index], index + 1 == row.end_operation
+            operation.job, operation.stage, operation.family = job, steps[0, index], row.family
+            operation.before = NONE if index == row.first_operation else index - 1
+            operation.after, operation.transfer = NONE if is_last else index + 1, 0 if is_last else steps[1, index]
+            operation.pinned_start, operation.follows, operation.old_machine = -FAR, NONE, NONE
+            operation.durations_at, operation.shortest = stored, FAR
+            stage, time = shop.stages[operation.stage], times_and_speeds[index]
+            for machine in range(stage.first_machine, stage.end_machine):
+                slot = operation.durations_at + shop.machines[machine].column
+                stored = max(stored, slot + 1)
+                if time:
+                    shop.durations[slot] = max(1, int(np.rint(time / times_and_speeds[len(shop.operations) + machine])))
+                    operation.shortest = min(operation.shortest, shop.durations[slot])
+    for entry in range(len(listed)):
+        operation = shop.operations[listed[entry, 0]]
+        shop.durations[operation.durations_at + listed[entry, 1]] = listed[entry, 2]
+        operation.shortest = min(operation.shortest, listed[entry, 2])

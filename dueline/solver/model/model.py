@@ -1,107 +1,121 @@
 """A shop's arrays, with the facts about it that every part of the engine needs."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
+from graphlib import TopologicalSorter
 
 import numpy as np
 
+from dueline.plan import Aim
 from dueline.shop import Shop
-from dueline.solver.model.arrays import FAR, LEAST_SETUP, NONE, PLACE, Instance, Ints, Records
-from dueline.solver.model.building import build_instance
+from dueline.solver.compiling.records import Ints, Table, new_table
+from dueline.solver.model.arrays import FAR, LEAST_SETUP, NONE, Place, ShopArrays
+from dueline.solver.model.building import Builder
 from dueline.solver.model.setups import late_jobs_never_help
-from dueline.solver.model.windows import find_earliest_times, find_latest_ends
-from dueline.solver.search.job_order.decoding import WAITING, decode, decode_by_stage
+from dueline.solver.model.windows import find_windows
 
 
-class Problem:
+class Model:
     """Weights here are divided by `weight_unit`, their greatest common divisor, so that bounds round well."""
 
-    def __init__(self, shop: Shop, horizon: int) -> None:
+    def __init__(self, shop: Shop, aims: Sequence[Aim], horizon: int) -> None:
         self.shop, self.horizon = shop, horizon
-        self.instance = instance = build_instance(shop, horizon)
-        self.job_count, self.stage_count = instance.operations.shape
+        self.aims: tuple[Aim, ...] = ("missed", *aims)
+        """In rank order. A plan's cost is its totals for these."""
         self.weight_unit = math.gcd(*[job.weight for job in shop.jobs]) or 1
-        self.weights: Ints = instance.jobs["weight"]
-        self.weights //= self.weight_unit
-        self.dues: Ints = instance.jobs["due"]
-        self.shortest: Ints = instance.operations["shortest"]
-        self.work: Ints = self.shortest.sum(axis=1)
-        self.has_setups = any(stage.setup for stage in shop.stages)
-        self.has_calendars = len(instance.stretches) > 0
-        self.is_plain = not self.has_calendars and all(instance.stages["interchangeable"].tolist())
-        self.no_tweaks = np.full((self.job_count, 2 * self.stage_count), NONE, np.int64)
-        self.no_prices = np.zeros(self.job_count)
-        self._no_places = np.full((self.job_count, 3 * self.stage_count), NONE, np.int64)
-        self._machine_state = np.concatenate([instance.machines["ready"], instance.machines["family"]])
+        builder = Builder(shop, horizon, self.weight_unit)
+        self.arrays = arrays = builder.build()
+        self.numbering = builder.numbering
+        self.job_count, self.operation_count = len(arrays.jobs), len(arrays.operations)
+        self.weights: Ints = arrays.jobs["weight"]
+        self.dues: Ints = arrays.jobs["due"]
+        self.has_setups = builder.has_setups
+        self.has_calendars = len(arrays.stretches) > 0
+        self.is_plain = not self.has_calendars and all(arrays.stages["interchangeable"].tolist())
+        """Each stage's machines are alike, never close and need no set-ups."""
+        self.has_commitments = any([job.deadline is not None for job in shop.jobs]) or any(
+            pin.start is not None for pin in shop.pins
+        )
+        """Whether anything can be missed."""
+        is_frozen = shop.freeze_until is not None and bool((arrays.machines["last_frozen"] != NONE).any())
+        self.has_ties = self.has_commitments or is_frozen or len(arrays.links) > 0 or len(arrays.uses) > 0
+        """Without ties, jobs meet only at the machines, and one that is late can wait until all others are done."""
 
-        self.alone, arrivals = self._run_each_alone(instance)
-        """When each job would end with the shop to itself."""
-        earliest = self.alone
-        if self.has_setups:
-            earliest, arrivals = self._run_each_alone(self._with_least_setups([bool(s.setup) for s in shop.stages]))
-        instance.operations["earliest_arrival"] = arrivals
-        find_latest_ends(instance)
+        self.parts_first: Ints = _parts_first(shop) if len(arrays.links) else np.arange(self.job_count)
+        facts = np.empty((3, self.job_count), np.int64)
+        find_windows(arrays, self.parts_first, facts)
+        self.alone: Ints = facts[0]
+        """When each job would end with the shop to itself and its parts."""
+        self.earliest: Ints = facts[1]
+        """No plan completes a job before this."""
+        self.work: Ints = facts[2]
+        """The shortest times of each job's open operations, added up."""
 
-        is_lost = earliest > self.dues
+        is_lost = self.earliest > self.dues
         is_candidate = ~is_lost & (self.dues < FAR) & (self.weights > 0) & (self.work > 0)
         self.candidates: Ints = is_candidate.nonzero()[0]
-        """The jobs that matter and may or may not be on time. The searches choose among these."""
+        """The jobs that matter to the tardy weight and may or may not be on time."""
         self.lost_weight = int(self.weights @ is_lost)
         self.candidate_weight = int(self.weights @ is_candidate)
-        self.open_jobs: Ints = self.work.nonzero()[0]
-        """The jobs with an operation still to place."""
-        self.fill_order: Ints = (self.alone + (self.dues == FAR) * FAR).argsort(kind="stable")
-        """The order in which late jobs are added to a plan: quickest first, and those without a date last."""
-        self.typical_time = sum(self.work.tolist()) / max(1, int(np.count_nonzero(self.shortest)))
+        self.typical_time = sum(self.work.tolist()) / max(1, self.operation_count)
         """The mean length of an operation, which sets the scale of the searches."""
+        self._no_places = new_table(Place, self.operation_count, machine=NONE)
+
+    @cached_property
+    def open_jobs(self) -> Ints:
+        """The jobs with an operation still to place."""
+        return self.work.nonzero()[0]
+
+    @cached_property
+    def is_flow(self) -> bool:
+        """Whether every job takes the stages in their order, each at most once."""
+        operations = self.arrays.operations
+        stages = operations["stage"]
+        return not np.count_nonzero((stages[1:] <= stages[:-1]) & (operations["before"][1:] != NONE))
+
+    @cached_property
+    def stage_times(self) -> Ints:
+        """By [job, stage]: the shortest times of its open operations there, added up."""
+        operations, times = self.arrays.operations, np.zeros((self.job_count, len(self.arrays.stages)), np.int64)
+        np.add.at(times, (operations["job"], operations["stage"]), operations["shortest"])
+        return times
 
     @cached_property
     def has_releases(self) -> bool:
         """Whether any candidate arrives after the first machine is ready."""
-        return bool((self.instance.jobs["release"][self.candidates] > self.instance.machines["ready"].min()).any())
+        return bool((self.arrays.jobs["release"][self.candidates] > self.arrays.machines["ready"].min()).any())
 
     @cached_property
-    def without_bridges(self) -> Instance:
-        """A relaxation in which leaving out a late job never hurts; `instance` itself where that holds already."""
+    def without_bridges(self) -> ShopArrays:
+        """A relaxation of the set-ups in which leaving out a job never hurts; `arrays` itself where that holds already."""
         if not self.has_setups:
-            return self.instance
+            return self.arrays
         families = {job.family for job in self.shop.jobs}
-        unsafe = [
-            stage.setup is not None
-            and not late_jobs_never_help(stage.setup, families | {machine.family for machine in stage.machines})
-            for stage in self.shop.stages
-        ]
-        return self._with_least_setups(unsafe) if any(unsafe) else self.instance
+        is_unsafe: list[bool] = []
+        for stage in self.shop.stages:
+            present = families | {machine.family for machine in stage.machines}
+            rules = {id(machine.setup): machine.setup for machine in stage.machines}.values()
+            is_unsafe += [any(rule and not late_jobs_never_help(rule, present) for rule in rules)] * len(stage.machines)
+        if not any(is_unsafe):
+            return self.arrays
+        machines = self.arrays.machines.copy()
+        machines["setup_kind"][is_unsafe] = LEAST_SETUP
+        return self.arrays._replace(machines=machines)
 
     def tardy_weight_with(self, on_time_weight: int) -> int:
         """The tardy weight of a plan that has so much of the candidates' weight on time."""
         return self.lost_weight + self.candidate_weight - on_time_weight
 
-    def machine_state(self) -> Ints:
-        return self._machine_state.copy()
+    def empty_places(self) -> Table[Place]:
+        return self._no_places.copy()
 
-    def empty_places(self) -> Records:
-        return self._no_places.copy().view(PLACE)
+    def units_free(self) -> Ints:
+        """For `place_with_resources`, before any operation has taken a unit."""
+        resources = self.arrays.resources
+        return np.full(resources["end_unit"][-1] if len(resources) else 0, -FAR)
 
-    def list_schedule(
-        self, order: Ints, *, skip_late: bool, tweaks: Ints | None = None, thrift: int = 0
-    ) -> tuple[Records, int]:
-        """The places of the jobs in `order`, and how much of their weight is on time."""
-        places = self.empty_places()
-        tweaks = self.no_tweaks if tweaks is None else tweaks
-        return places, decode(self.instance, order, tweaks, thrift, skip_late, self.machine_state(), places)
 
-    def schedule_by_stage(self, order: Ints, tweaks: Ints, thrift: int) -> tuple[Records, int]:
-        places, queue = self.empty_places(), np.empty(self.job_count, WAITING)
-        decode_by_stage(self.instance, order, tweaks, thrift, self.machine_state(), places, queue)
-        return places, int(self.weights[order] @ (queue["completion"][order] <= self.dues[order]))
-
-    def _run_each_alone(self, instance: Instance) -> tuple[Ints, Ints]:
-        completions, arrivals = np.empty(self.job_count, np.int64), np.zeros(self.shortest.shape, np.int64)
-        find_earliest_times(instance, completions, arrivals)
-        return completions, arrivals
-
-    def _with_least_setups(self, relaxed_stages: list[bool]) -> Instance:
-        stages = self.instance.stages.copy()
-        stages["setup_kind"][relaxed_stages] = LEAST_SETUP
-        return self.instance._replace(stages=stages)
+def _parts_first(shop: Shop) -> Ints:
+    order = TopologicalSorter({index: job.after for index, job in enumerate(shop.jobs)}).static_order()
+    return np.fromiter(order, np.int64, len(shop.jobs))

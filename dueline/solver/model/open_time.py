@@ -1,13 +1,14 @@
-"""Arithmetic on a calendar. `owner` is a machine or stage record, which names a range of `stretches`."""
+"""Arithmetic on a machine's or a stage's calendar."""
 
 from dueline.solver.compiling.jit import helper, inlined
-from dueline.solver.model.arrays import FAR, Record, Records
+from dueline.solver.compiling.records import Table
+from dueline.solver.model.arrays import FAR, MachineRow, StageRow, Stretch
 
 
 @inlined
-def stretch_after(stretches: Records, owner: Record, time: int) -> int:
+def stretch_after(stretches: Table[Stretch], owner: MachineRow | StageRow, time: int) -> int:
     """The first stretch that ends after `time`."""
-    low: int = owner.first_stretch
+    low = owner.first_stretch
     count = owner.end_stretch - low
     while count > 1:
         half = count >> 1
@@ -17,17 +18,16 @@ def stretch_after(stretches: Records, owner: Record, time: int) -> int:
 
 
 @helper
-def worked_by(stretches: Records, owner: Record, time: int) -> int:
+def worked_by(stretches: Table[Stretch], owner: MachineRow | StageRow, time: int) -> int:
     """A clock that stands still in closed time."""
     if owner.first_stretch == owner.end_stretch:
         return time
     stretch = stretches[stretch_after(stretches, owner, time)]
-    worked: int = stretch.worked_before + max(0, time - stretch.start)
-    return worked
+    return stretch.worked_before + max(0, time - stretch.start)
 
 
 @helper
-def time_at(stretches: Records, owner: Record, worked: int) -> int:
+def time_at(stretches: Table[Stretch], owner: MachineRow | StageRow, worked: int) -> int:
     """The last moment at which that clock shows `worked`, which is an open one; -FAR before the calendar begins."""
     low = owner.first_stretch
     count = owner.end_stretch - low
@@ -39,11 +39,10 @@ def time_at(stretches: Records, owner: Record, worked: int) -> int:
         half = count >> 1
         low += half if stretches[low + half].worked_before <= worked else 0
         count -= half
-    time: int = stretches[low].start + worked - stretches[low].worked_before
-    return time
+    return stretches[low].start + worked - stretches[low].worked_before
 
 
 @helper
-def start_to_end_by(stretches: Records, owner: Record, end: int, work: int) -> int:
+def start_to_end_by(stretches: Table[Stretch], owner: MachineRow | StageRow, end: int, work: int) -> int:
     """The latest moment that leaves `work` of open time before `end`."""
     return end if work == 0 else time_at(stretches, owner, worked_by(stretches, owner, end) - work)

@@ -6,34 +6,84 @@ from collections.abc import Sequence
 import numpy as np
 
 from dueline.shop import SetupRule, Shop
-from dueline.solver.model.arrays import NONE, Ints
-from dueline.solver.model.placement import fill_matrix
+from dueline.solver.compiling.records import Ints, Table
+from dueline.solver.model.arrays import DENSE_SETUP, FAMILY_SETUP, SPARSE_SETUP, MachineRow, OperationRow
+from dueline.solver.model.placement import FAMILY_BITS
 
 MOST_FAMILIES_TO_COMPARE = 200
+MOST_DENSE_CELLS = 2_000_000
+"""In all matrices together. A dense one is quicker to read, but one of 20,000 families would not fit."""
 
 
 def family_numbers(shop: Shop) -> dict[str | None, int]:
-    """Empty where no stage has set-ups, so that families then tell no jobs apart."""
-    if not any(stage.setup for stage in shop.stages):
-        return {}
     names = [job.family for job in shop.jobs] + [machine.family for stage in shop.stages for machine in stage.machines]
-    return {name: number for number, name in enumerate(dict.fromkeys(names)) if name is not None}
+    return {name: number for number, name in enumerate(name for name in dict.fromkeys(names) if name is not None)}
 
 
-def matrix_table(shop: Shop, families: dict[str | None, int]) -> Ints:
-    entries = [
-        (index, families[before], families[after], time)
-        for index, stage in enumerate(shop.stages)
-        if stage.setup
-        for before, row in stage.setup.matrix.items()
-        if before in families
-        for after, time in row.items()
-        if after in families
-    ]
-    table = np.full((1 << (2 * len(entries)).bit_length(), 2), NONE, np.int64)
-    if entries:
-        fill_matrix(table, np.array(entries, np.int64))
-    return table
+class SetupTables:
+    """Stores each rule's matrix once."""
+
+    def __init__(self, families: dict[str | None, int]) -> None:
+        self._families = families
+        self._blocks: list[Ints] = []
+        self._size = 0
+        self._fields: dict[int, tuple[int, ...]] = {}
+
+    def fields_of(self, rule: SetupRule) -> tuple[int, ...]:
+        """A machine's fields from `needs_job` to `matrix_size`."""
+        if id(rule) not in self._fields:
+            at = self._size
+            kind, size = self._store(rule)
+            self._fields[id(rule)] = (rule.needs_job, kind, rule.default, rule.same_family, at, size)
+        return self._fields[id(rule)]
+
+    def times(self) -> Ints:
+        return np.concatenate([*self._blocks, np.empty(0, np.int64)])
+
+    def _store(self, rule: SetupRule) -> tuple[int, int]:
+        families = self._families
+        entries = [
+            (families[before], families[after], time)
+            for before, row in rule.matrix.items()
+            if before in families
+            for after, time in row.items()
+            if after in families
+        ]
+        if not entries:
+            return FAMILY_SETUP, 0
+        befores, afters, times = np.array(entries, np.int64).T
+        kind, size = DENSE_SETUP, len(families) + 1
+        if self._size + size * size <= MOST_DENSE_CELLS:
+            block = np.full((size, size), rule.default)
+            np.fill_diagonal(block[1:, 1:], rule.same_family)
+            block[befores + 1, afters + 1] = times
+        else:
+            keys = (befores << FAMILY_BITS) + afters
+            kind, size, block = SPARSE_SETUP, len(keys), np.column_stack([keys, times])[keys.argsort()]
+        self._blocks.append(block.ravel())
+        self._size += block.size
+        return kind, size
+
+
+def note_least_setups(
+    shop: Shop, operations: Table[OperationRow], machines: Table[MachineRow], set_up_for: Sequence[str | None]
+) -> None:
+    """Fills in `least_setup`, and `entry_extra` and `first_setup_saving` where a stage's machines share one rule."""
+    first = 0
+    for index, stage in enumerate(shop.stages):
+        own = slice(first, first := first + len(stage.machines))
+        rules = list({id(machine.setup): machine.setup for machine in stage.machines}.values())
+        if any(rule is None for rule in rules):
+            continue
+        rows = np.flatnonzero(operations["stage"] == index)
+        visiting = [shop.jobs[job].family for job in operations["job"][rows].tolist()]
+        least = np.min([least_setups(rule, visiting, set_up_for[own]) for rule in rules if rule], axis=0)
+        operations["least_setup"][rows] = least
+        if len(rules) == 1 and (rule := rules[0]):
+            entries = entry_setups(rule, visiting)
+            entry = np.array([0 if family is None else entries.get(family, 0) for family in visiting])
+            operations["entry_extra"][rows] = np.maximum(entry - least, 0)
+            machines["first_setup_saving"][own] = first_setup_savings(rule, entries, set_up_for[own])
 
 
 def least_setups(rule: SetupRule, visiting: Sequence[str | None], set_up_for: Sequence[str | None]) -> list[int]:

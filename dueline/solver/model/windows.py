@@ -1,49 +1,63 @@
-"""The span of time that each operation of an on-time job must lie in."""
+"""The span of time that each operation must lie in."""
 
-from dueline.solver.compiling.jit import kernel
-from dueline.solver.model.arrays import FAR, Instance, Ints
+from dueline.solver.compiling.jit import helper, kernel
+from dueline.solver.compiling.records import Ints
+from dueline.solver.model.arrays import FAR, NO_SETUP, ShopArrays
 from dueline.solver.model.open_time import start_to_end_by
 from dueline.solver.model.placement import latest_start, place, setup_time
 
-
-@kernel
-def find_earliest_times(instance: Instance, completions: Ints, arrivals: Ints) -> None:
-    """Run each job alone, on the machine that ends it first. With LEAST_SETUP stages, no plan is earlier."""
-    for job in range(len(instance.jobs)):
-        arrival = completions[job] = instance.jobs[job].release
-        for stage in range(len(instance.stages)):
-            rule, operation = instance.stages[stage], instance.operations[job, stage]
-            if operation.shortest == 0:
-                continue
-            arrivals[job, stage] = arrival
-            first_end = FAR
-            for index in range(rule.first_machine, rule.end_machine):
-                machine = instance.machines[index]
-                duration = instance.durations[operation.durations_at + machine.column]
-                if duration:
-                    setup = setup_time(instance, stage, machine.family, job)
-                    _, end = place(instance.stretches, rule, machine, machine.ready, setup, arrival, duration)
-                    first_end = min(first_end, end)
-            completions[job] = first_end
-            arrival = first_end + rule.transfer
+ALONE, EARLIEST, WORK = range(3)
+"""The rows of what `find_windows` tells about each job."""
 
 
 @kernel
-def find_latest_ends(instance: Instance) -> None:
-    """Work back from the due date on the machine that can start last: a later end leaves the job late on all."""
-    for job in range(len(instance.jobs)):
-        leave_by, is_last = instance.jobs[job].due, True
-        for stage in range(len(instance.stages) - 1, -1, -1):
-            rule, operation = instance.stages[stage], instance.operations[job, stage]
-            if operation.shortest == 0:
-                continue
-            operation.latest_end = leave_by if is_last else leave_by - rule.transfer
-            leave_by, is_last = -FAR, False
-            for index in range(rule.first_machine, rule.end_machine):
-                machine = instance.machines[index]
-                duration = instance.durations[operation.durations_at + machine.column]
-                if duration and machine.twin == index:
-                    start = latest_start(instance.stretches, rule, machine, operation.latest_end, duration)
-                    if rule.needs_job:
-                        start = start_to_end_by(instance.stretches, machine, start, operation.least_setup)
-                    leave_by = max(leave_by, start)
+def find_windows(shop: ShopArrays, parts_first: Ints, facts: Ints) -> None:
+    """Fills in the operations' windows, and `facts`."""
+    for job in parts_first:
+        facts[ALONE, job] = _run_alone(shop, job, facts[ALONE], False)
+        facts[EARLIEST, job] = _run_alone(shop, job, facts[EARLIEST], True)
+        facts[WORK, job] = _work_back(shop, job)
+
+
+@helper
+def _run_alone(shop: ShopArrays, job: int, completions: Ints, is_bound: bool) -> int:
+    """Each operation on the machine that ends it first. No plan is earlier if `is_bound`: it takes least set-ups."""
+    row = shop.jobs[job]
+    arrival = row.release
+    for link in range(row.first_part, row.end_part):
+        arrival = max(arrival, completions[shop.operations[shop.links[link]].job])
+    for operation in shop.operations[row.first_operation : row.end_operation]:
+        stage, first_end = shop.stages[operation.stage], 4 * FAR
+        for machine in shop.machines[stage.first_machine : stage.end_machine]:
+            duration = shop.durations[operation.durations_at + machine.column]
+            if duration:
+                setup = operation.least_setup
+                if not is_bound:
+                    setup = setup_time(shop.setup_times, machine, machine.family, operation)
+                    if operation.before >= 0 and shop.operations[operation.before].stage == operation.stage:
+                        setup = min(setup, setup_time(shop.setup_times, machine, operation.family, operation))
+                _, end = place(shop.stretches, machine, operation, machine.ready, setup, arrival, duration)
+                first_end = min(first_end, end)
+        operation.earliest_arrival, operation.earliest_end = arrival, first_end
+        arrival = first_end + operation.transfer
+    return arrival
+
+
+@helper
+def _work_back(shop: ShopArrays, job: int) -> int:
+    """From the due date, on the machine that can start last: a later end leaves the job late on all. Returns its work."""
+    row = shop.jobs[job]
+    leave_by, work = row.due, 0
+    for index in range(row.end_operation - 1, row.first_operation - 1, -1):
+        operation = shop.operations[index]
+        stage = shop.stages[operation.stage]
+        operation.latest_end, leave_by, work = leave_by - operation.transfer, -FAR, work + operation.shortest
+        for number in range(stage.first_machine, stage.end_machine):
+            machine = shop.machines[number]
+            duration = shop.durations[operation.durations_at + machine.column]
+            if duration and machine.twin == number:
+                start = latest_start(shop.stretches, machine, operation.latest_end, duration)
+                if machine.needs_job and machine.setup_kind != NO_SETUP:
+                    start = start_to_end_by(shop.stretches, machine, start, operation.least_setup)
+                leave_by = max(leave_by, start)
+    return work

@@ -1,0 +1,111 @@
+"""The rules that tie operations to one another or to a place: assemblies, resources, pins and the previous plan."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from dueline.shop import Shop, Step
+from dueline.solver.compiling.records import Ints, Table, table_of
+from dueline.solver.model.arrays import GONE, LAST_FROZEN, NONE, Hold, JobRow, OperationRow, ResourceRow, Use
+
+
+class Numbering:
+    """From a job's step to its open operation."""
+
+    def __init__(self, fixed_counts: Sequence[int], open_counts: Sequence[int]) -> None:
+        self.fixed_counts = fixed_counts
+        self.firsts = [0, *accumulate(open_counts)]
+
+    def operation(self, job: int, step: int) -> int:
+        return self.firsts[job] + step - self.fixed_counts[job]
+
+
+def forced_machines(shop: Shop, numbering: Numbering) -> dict[int, int]:
+    """The operations that a pin or the freeze keeps on one machine, which counts within its stage."""
+    forced = dict(_frozen(shop, numbering))
+    return forced | {numbering.operation(pin.job, pin.step): pin.machine for pin in shop.pins if pin.machine is not None}
+
+
+def _frozen(shop: Shop, numbering: Numbering) -> list[tuple[int, int]]:
+    if shop.freeze_until is None:
+        return []
+    pinned = {(pin.job, pin.step) for pin in shop.pins}
+    return [
+        (numbering.operation(old.job, old.step), old.machine)
+        for old in shop.previous or ()
+        if old.start < shop.freeze_until and old.machine is not None and (old.job, old.step) not in pinned
+    ]
+
+
+def note_pins_and_previous(
+    shop: Shop, numbering: Numbering, operations: Table[OperationRow], first_machines: Ints, last_frozen: Ints
+) -> None:
+    stage_firsts, follows = first_machines[operations["stage"]], operations["follows"]
+    if previous := shop.previous:
+        rows = [numbering.operation(old.job, old.step) for old in previous]
+        machines = np.array([GONE if old.machine is None else old.machine for old in previous])
+        operations["old_machine"][rows] = np.where(machines == GONE, GONE, machines + stage_firsts[rows])
+        operations["old_start"][rows] = [old.start for old in previous]
+    if frozen := _frozen(shop, numbering):
+        follows[:] = LAST_FROZEN
+        for operation, offset in frozen:
+            machine = stage_firsts[operation] + offset
+            follows[operation], last_frozen[machine] = last_frozen[machine], operation
+    for pin in shop.pins:
+        operation = numbering.operation(pin.job, pin.step)
+        follows[operation] = NONE
+        if pin.start is not None:
+            operations["pinned_start"][operation] = pin.start
+
+
+def link_assemblies(shop: Shop, numbering: Numbering, jobs: Table[JobRow]) -> Ints:
+    """A part that is wholly fixed only delays its assembly's release. A job that has begun waits for nothing."""
+    firsts, releases = numbering.firsts, jobs["release"]
+    parts: list[list[int]] = [[] for _ in shop.jobs]
+    assemblies: list[list[int]] = [[] for _ in shop.jobs]
+    for index, job in enumerate(shop.jobs):
+        for part in () if numbering.fixed_counts[index] else job.after:
+            if firsts[part] == firsts[part + 1]:
+                releases[index] = max(releases[index], releases[part])
+            else:
+                parts[index].append(firsts[part + 1] - 1)
+                assemblies[part].append(firsts[index])
+    edges, count = [0, *accumulate(map(len, parts + assemblies))], len(parts)
+    jobs["first_part"], jobs["end_part"] = edges[:count], edges[1 : count + 1]
+    jobs["first_assembly"], jobs["end_assembly"] = edges[count:-1], edges[count + 1 :]
+    return np.array([operation for linked in parts + assemblies for operation in linked], np.int64)
+
+
+def resource_tables(
+    shop: Shop, steps: Sequence[Step], operations: Table[OperationRow]
+) -> tuple[Table[ResourceRow], Table[Use], Table[Hold]]:
+    """Units are counted in the largest lot that divides all uses. A resource that can never run short is left out."""
+    changes: dict[int, Counter[int]] = defaultdict(Counter)
+    amounts: dict[int, list[int]] = defaultdict(list)
+    for step in steps:
+        for resource, units in step.uses:
+            amounts[resource].append(units)
+    for fixed in shop.fixed:
+        for resource, units in shop.jobs[fixed.job].route[fixed.step].uses:
+            if fixed.end > shop.now and resource in amounts:
+                changes[resource].update({fixed.setup_start: units})
+                changes[resource].subtract({fixed.end: units})
+                amounts[resource].append(units)
+    rows: list[tuple[int, ...]] = []
+    holds: list[tuple[int, ...]] = []
+    kept: dict[int, tuple[int, int]] = {}
+    for resource, wanted in amounts.items():
+        capacity, lot = shop.resources[resource].capacity, math.gcd(*wanted)
+        if sum(wanted) > capacity:
+            first_unit, first_hold, moments = rows[-1][1] if rows else 0, len(holds), sorted(changes[resource])
+            levels = accumulate(changes[resource][moment] for moment in moments)
+            holds += [(*span, level // lot) for span, level in zip(pairwise(moments), levels, strict=False) if level]
+            kept[resource] = len(rows), lot
+            rows.append((first_unit, first_unit + capacity // lot, first_hold, len(holds)))
+    uses = [[(kept[used][0], units // kept[used][1]) for used, units in step.uses if used in kept] for step in steps]
+    edges = [0, *accumulate(map(len, uses))]
+    operations["first_use"], operations["end_use"] = edges[:-1], edges[1:]
+    return table_of(ResourceRow, rows), table_of(Use, [use for own in uses for use in own]), table_of(Hold, holds)
