@@ -13,10 +13,11 @@ from app.store.database import Database, DatabaseUnavailableError
 from app.store.lifecycle import MAX_SEARCHES, Claim, Snapshot
 from app.store.packing import Packed
 from dueline.plan import FoundBy, Outcome, StopReason
-from dueline.request import Request, parse_request
-from dueline.results.document import Summary, describe, read_operations
-from dueline.shop import WEIGHT_SCALE, PlacedOperation
+from dueline.request import Request, RequestError, parse_request
+from dueline.results.document import describe, read_operations
+from dueline.shop import PlacedOperation
 from dueline.solving import run
+from worker.earlier_attempt import is_better, with_bounds_of
 from worker.pulse import Pulse
 from worker.saver import Saver
 
@@ -39,6 +40,9 @@ class Attempt:
                 self._solve(threads)
             except DatabaseUnavailableError:
                 logger.warning("Left without a last write; the sweeper will queue the schedule again")
+            except RequestError as refusal:
+                logger.warning("The request cannot be run")
+                self._give_up(f"the request cannot be run: {refusal.errors[0].detail.removesuffix('.')}")
             except Exception as error:
                 logger.exception("The attempt failed")
                 self._give_up(f"of an internal error ({type(error).__name__})")
@@ -46,8 +50,10 @@ class Attempt:
     def _solve(self, threads: int) -> None:
         data = self._held.documents["request"].value()
         fallback_only = self._held.failures >= MAX_SEARCHES
-        request = parse_request({**data, "algorithm": "dispatch"} if fallback_only else data)
-        previous, found_by = self._starting_plan(request)
+        request = parse_request(data)
+        if fallback_only and request.algorithm != "keep":
+            request = replace(request, algorithm="dispatch")
+        saved, found_by = self._starting_plan(request)
         self._pulse.expect_end_within(request.time_limit_seconds)
 
         def save(outcome: Outcome) -> None:
@@ -59,8 +65,8 @@ class Attempt:
             outcome = run(
                 request,
                 threads=threads,
-                previous=previous,
-                previous_found_by=found_by,
+                saved=saved,
+                saved_found_by=found_by,
                 on_progress=saver.offer,
                 should_stop=lambda: self._pulse.order != "go_on" or self._stopping.is_set(),
             )
@@ -106,37 +112,27 @@ class Attempt:
         documents, summary = self._held.documents, self._held.status["summary"]
         if summary is not None:
             return read_operations(request, documents["plan"].value()["operations"]), summary["found_by"]
+        # A re-plan that was queued in the first format has its old plan beside the request, not in `previous`.
         return read_operations(request, documents["seed"].value()) if "seed" in documents else (), "local_search"
 
     def _snapshot(self, request: Request, outcome: Outcome, reason: StopReason | None) -> Snapshot:
         """The outcome as it is stored: never a worse plan, nor a weaker bound, than an earlier attempt saved."""
         saved = self._held.status["summary"]
-        bound = outcome.lower_bound
-        # A saved bound that a checked plan beats was wrong, and is dropped.
-        if saved is not None and (earlier := round(saved["lower_bound"] * WEIGHT_SCALE)) <= outcome.tardy_weight:
-            bound = max(bound, earlier)
-        result = describe(request, replace(outcome, lower_bound=bound, stop_reason=reason))
-        summary = result["summary"]
-        if saved is not None and _rank(saved) < _rank(summary):
-            plan = self._held.documents["plan"]
-            summary = saved | {
-                "lower_bound": summary["lower_bound"],
-                "optimal": summary["lower_bound"] == saved["tardy_weight"],
-                "stop_reason": reason,
-                "solve_seconds": summary["solve_seconds"],
-            }
+        result = describe(request, replace(outcome, stop_reason=reason))
+        summary, warnings = result["summary"], result["warnings"]
+        if saved is not None and is_better(saved, summary):
+            plan, warnings = self._held.documents["plan"], self._held.status["warnings"]
+            summary = with_bounds_of(summary, saved | {"stop_reason": reason, "solve_seconds": outcome.solve_seconds})
         else:
             body: dict[str, object] = {"jobs": result["jobs"], "operations": result["operations"]}
             if request.data.get("metadata") is not None and "metadata" not in self._held.status:
                 body["metadata"] = request.data["metadata"]
             plan = Packed.of(body)
+            if saved is not None:
+                summary = with_bounds_of(saved, summary)
         if saved is not None and reason == "time_limit" and summary["optimal"]:
             summary["stop_reason"] = "optimal"
-        return Snapshot(summary, list(dict.fromkeys([*self._held.status["warnings"], *result["warnings"]])), plan)
+        return Snapshot(summary, list(dict.fromkeys([*self._held.status["warnings"], *warnings])), plan)
 
 
 _LOGGED = ("stop_reason", "tardy_weight", "lower_bound", "solve_seconds")
-
-
-def _rank(summary: Summary) -> tuple[float, float]:
-    return summary["tardy_weight"], summary["total_tardiness"]

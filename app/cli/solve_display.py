@@ -20,6 +20,15 @@ from dueline.shop import WEIGHT_SCALE
 
 _ROWS_SHOWN = 40
 _WIDTH_OFF_A_TERMINAL = 250
+_FIGURES = {
+    "tardy_weight": "{} late",
+    "weighted_tardiness": "Lateness {} {}",
+    "total_tardiness": "Lateness {} {}",
+    "max_tardiness": "Worst lateness {} {}",
+    "setup_time": "Set-ups {} {}",
+    "makespan": "Done after {} {}",
+    "changes": "{} moved",
+}
 _ENDINGS = {
     "optimal": "Solved in {:.3g} s.",
     "time_limit": "Stopped at the time limit, after {:.3g} s; a longer --time-limit may find or prove more.",
@@ -48,7 +57,6 @@ def progress(request: Request) -> Iterator[Callable[[Outcome], None]]:
     """A line on the terminal that follows the search; nothing where standard error is not one."""
     console = Console(stderr=True)
     limit = request.time_limit_seconds
-    weighted = is_weighted(request)
     columns = (
         SpinnerColumn(),
         TextColumn("{task.description}"),
@@ -59,14 +67,24 @@ def progress(request: Request) -> Iterator[Callable[[Outcome], None]]:
         task = line.add_task("Planning", total=None)
 
         def show(outcome: Outcome) -> None:
-            late, bound, baseline = (
-                f"{weight / WEIGHT_SCALE:.12g}"
-                for weight in (outcome.tardy_weight, outcome.lower_bound, outcome.baseline_tardy_weight)
-            )
-            count = f"Late weight {late}" if weighted else f"{late} late"
-            line.update(task, description=f"[bold]{count}[/] (from {baseline}), at least {bound}")
+            line.update(task, description=_standing(request, outcome))
 
         yield show
+
+
+def _standing(request: Request, outcome: Outcome) -> str:
+    """Of the first aim."""
+    aim, clock = (
+        next(aim for aim in outcome.lower_bounds if aim not in ("missed", "promised_completion")),
+        request.clock,
+    )
+    scale = {"tardy_weight": WEIGHT_SCALE, "weighted_tardiness": WEIGHT_SCALE * clock.unit_ms, "changes": 1}
+    value, bound, baseline = (
+        _shown(figure / scale.get(aim, clock.unit_ms))
+        for figure in (getattr(outcome.totals, aim), outcome.lower_bounds[aim], getattr(outcome.baseline, aim))
+    )
+    figure = "Late weight {}" if aim == "tardy_weight" and is_weighted(request) else _FIGURES[aim]
+    return f"[bold]{figure.format(value, clock.unit)}[/] (from {baseline}), at least {bound}"
 
 
 def print_report(request: Request, result: Result, *, show_all: bool) -> None:
