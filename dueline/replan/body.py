@@ -5,8 +5,8 @@ from typing import Annotated
 from pydantic import ConfigDict, Field
 
 from dueline.request import limits
-from dueline.request.body import DowntimeBody, JobList
-from dueline.request.fields import Body, Name, OptionalMoment, TimeLimit
+from dueline.request.schema.body import DowntimeBody, JobList
+from dueline.request.schema.fields import Body, Name, OptionalMoment, TimeLimit
 
 
 class NewDowntimeBody(DowntimeBody):

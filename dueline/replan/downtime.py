@@ -8,8 +8,8 @@ from dueline.calendars import Spans, merged
 from dueline.replan.body import NewDowntimeBody
 from dueline.replan.delays import Place
 from dueline.request import Request
+from dueline.request.building.stages import read_downtime
 from dueline.request.errors import Faults, Path, quoted, suggestion
-from dueline.request.stages import read_downtime
 
 
 def read_new_downtime(stops: Sequence[NewDowntimeBody], request: Request, faults: Faults) -> dict[Place, Spans]:

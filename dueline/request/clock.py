@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from dueline.calendars import DAY, SECOND, WEEK
 from dueline.request.errors import quoted, shown, suggestion
 from dueline.request.limits import FIRST_START_YEAR, LAST_START_YEAR, MAX_MILLISECONDS, MAX_YEARS
-from dueline.request.scalars import number_in
+from dueline.request.schema.scalars import number_in
 
 TimeUnit = Literal["seconds", "minutes", "hours"]
 UNIT_MILLISECONDS: dict[TimeUnit, int] = {"seconds": SECOND, "minutes": 60 * SECOND, "hours": 3600 * SECOND}

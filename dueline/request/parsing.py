@@ -4,17 +4,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from dueline.plan import Algorithm
-from dueline.request.advice import advise
-from dueline.request.body import RequestBody
+from dueline.request.building.fixed import SetupStarts, read_fixed
+from dueline.request.building.jobs import read_jobs
+from dueline.request.building.stages import read_stages
+from dueline.request.checks.advice import advise
+from dueline.request.checks.published_problem import check_published_problem
+from dueline.request.checks.workload import check_workload
 from dueline.request.clock import Clock, make_clock, read_start, read_zone
 from dueline.request.errors import Faults
-from dueline.request.fixed import SetupStarts, read_fixed
-from dueline.request.jobs import read_jobs
-from dueline.request.published_problem import check_published_problem
-from dueline.request.scalars import zero_if_none
-from dueline.request.shape import read_shape
-from dueline.request.stages import read_stages
-from dueline.request.workload import check_workload
+from dueline.request.schema.body import RequestBody
+from dueline.request.schema.scalars import zero_if_none
+from dueline.request.schema.shape import read_shape
 from dueline.shop import Shop
 
 

@@ -10,7 +10,7 @@ from typing_extensions import TypedDict
 
 from dueline.plan import SKIPPED, FoundBy, Outcome, Plan, StopReason
 from dueline.request import Request
-from dueline.request.jobs import machine_indices
+from dueline.request.building.jobs import machine_indices
 from dueline.results.why_late import WhyLate, explain_lateness
 from dueline.shop import WEIGHT_SCALE, PlacedOperation
 

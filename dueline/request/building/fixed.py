@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from dueline.request.body import FixedBody
+from dueline.request.building.jobs import machine_indices
 from dueline.request.clock import Clock
 from dueline.request.errors import Faults, quoted, shown, suggestion
-from dueline.request.jobs import machine_indices
+from dueline.request.schema.body import FixedBody
 from dueline.shop import Job, PlacedOperation, Stage
 
 SetupStarts = dict[tuple[int, int], int]

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from dueline.request.body import JobBody
 from dueline.request.clock import Clock
 from dueline.request.errors import Faults, Path, quoted, suggestion
 from dueline.request.limits import MAX_MILLISECONDS, MAX_OPERATIONS
+from dueline.request.schema.body import JobBody
 from dueline.shop import WEIGHT_SCALE, Job, Stage, StageTime
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from unicodedata import normalize
 
-from dueline.request.body import RequestBody
 from dueline.request.clock import looks_like_date
 from dueline.request.errors import quoted
+from dueline.request.schema.body import RequestBody
 from dueline.shop import Shop, Stage
 
 _NAMES_SHOWN = 3

@@ -6,10 +6,10 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from dueline.request.body import JobBody
 from dueline.request.errors import Faults, Path, field_name, shown, suggestion
-from dueline.request.json_values import plain_json
 from dueline.request.limits import MAX_JOBS
+from dueline.request.schema.body import JobBody
+from dueline.request.text.json_values import plain_json
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from dueline.calendars import DAY, Calendar, Spans, Week, merged
-from dueline.request.body import DowntimeBody, Hours, MachineBody, RequestBody, SetupBody, ShiftBody, StageBody
 from dueline.request.clock import Clock
 from dueline.request.errors import Faults, Path, field_name, quoted, shown
 from dueline.request.limits import MAX_CALENDAR_ENTRIES, MAX_MATRIX_ENTRIES, MAX_NAME_LENGTH
-from dueline.request.scalars import zero_if_none
+from dueline.request.schema.body import DowntimeBody, Hours, MachineBody, RequestBody, SetupBody, ShiftBody, StageBody
+from dueline.request.schema.scalars import zero_if_none
 from dueline.shop import Machine, SetupRule, Stage
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from dueline.request import limits
 from dueline.request.errors import FieldError, RequestError
-from dueline.request.json_values import TOO_DEEP, plain_json
+from dueline.request.text.json_values import TOO_DEEP, plain_json
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},'))
 _HUGE_EXPONENT = re.compile(rb"e\+?[0-9]{3}")

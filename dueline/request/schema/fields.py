@@ -7,9 +7,10 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, WithJsonSchema, model_validator
 
 from dueline.plan import Algorithm
-from dueline.request import limits, scalars
+from dueline.request import limits
 from dueline.request.clock import TimeUnit
 from dueline.request.errors import shown
+from dueline.request.schema import scalars
 from dueline.shop import WEIGHT_SCALE
 
 _INT64 = 2**63

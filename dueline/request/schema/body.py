@@ -4,9 +4,20 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
-from dueline.request import fields, limits, scalars
+from dueline.request import limits
 from dueline.request.errors import shown
-from dueline.request.fields import Body, Duration, Family, Flag, Metadata, Moment, Name, OptionalMoment, OptionalText
+from dueline.request.schema import fields, scalars
+from dueline.request.schema.fields import (
+    Body,
+    Duration,
+    Family,
+    Flag,
+    Metadata,
+    Moment,
+    Name,
+    OptionalMoment,
+    OptionalText,
+)
 
 EXAMPLE: dict[str, Any] = {
     "name": "Monday's boards",

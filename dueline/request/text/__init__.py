@@ -1,0 +1,1 @@
+"""Bytes or Python objects in, plain JSON values out."""
