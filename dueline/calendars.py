@@ -1,4 +1,4 @@
-"""When a machine is open: weekly shifts on the plant's wall clock, less its downtime."""
+"""When a machine is open: weekly shifts on the plant's wall clock, plus its overtime, less its downtime."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -72,18 +72,24 @@ class Calendar:
     """None when only downtime closes the machine."""
     downtime: Spans = ()
     """As `merged` gives it."""
+    overtime: Spans = ()
+    """Likewise. It adds to `week`, and downtime wins over both."""
 
     def __hash__(self) -> int:
         return self._hash
 
     @cached_property
     def _hash(self) -> int:
-        return hash((self.week, self.downtime))
+        return hash((self.week, self.downtime, self.overtime))
 
     @cached_property
     def _uptime(self) -> NDArray[np.int64]:
         edges = [np.iinfo(np.int64).min, *(edge for stop in self.downtime for edge in stop), np.iinfo(np.int64).max]
         return np.array(edges, dtype=np.int64).reshape(-1, 2)
+
+    @cached_property
+    def _overtime(self) -> NDArray[np.int64]:
+        return np.array(self.overtime, dtype=np.int64)
 
     def stretches(self, since: int, until: int) -> NDArray[np.int64]:
         """Open time within [since, until] as sorted rows of (start, end), clipped to it, none empty or touching."""
@@ -91,12 +97,22 @@ class Calendar:
             return np.empty((0, 2), dtype=np.int64)
         if self.week is None:
             rows = self._uptime
-        elif self.downtime:
-            rows = _intersection(self.week.around(since, until), self._uptime)
         else:
             rows = self.week.around(since, until)
+            if self.overtime:
+                rows = _union(np.concatenate((rows, self._overtime)))
+            if self.downtime:
+                rows = _intersection(rows, self._uptime)
         rows = np.minimum(np.maximum(rows, since), until)
         return rows[rows[:, 0] < rows[:, 1]]
+
+
+def _union(rows: NDArray[np.int64]) -> NDArray[np.int64]:
+    """What `merged` does, for one row or more."""
+    rows = rows[np.argsort(rows[:, 0], kind="stable")]
+    starts, reach = rows[:, 0], np.maximum.accumulate(rows[:, 1])
+    has_break = starts[1:] > reach[:-1]
+    return np.column_stack((starts[np.append(True, has_break)], reach[np.append(has_break, True)]))
 
 
 def _intersection(first: NDArray[np.int64], second: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -114,11 +130,8 @@ def _expand(spans: Spans, zone: tzinfo, first: int, last: int) -> tuple[NDArray[
     changes = np.array([change for block in range(first, last + 2) for change in _offsets(zone, block)], dtype=np.int64)
     rows = wall - changes[changes[:, 0].searchsorted(wall, "right") - 1, 1]
     # A skipped hour can swallow a stretch, or the break between two.
-    rows = rows[rows[:, 0] < rows[:, 1]]
-    rows = rows[np.argsort(rows[:, 0], kind="stable")]
-    starts, reach = rows[:, 0], np.maximum.accumulate(rows[:, 1])
-    has_break = starts[1:] > reach[:-1]
-    return starts[np.append(True, has_break)], reach[np.append(has_break, True)]
+    starts, ends = _union(rows[rows[:, 0] < rows[:, 1]]).T.copy()
+    return starts, ends
 
 
 @lru_cache(maxsize=4096)

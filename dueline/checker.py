@@ -1,35 +1,32 @@
 """Checks a plan against every rule of its shop. It shares no code with the solver, so that a slip there shows here."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from itertools import accumulate
 
 from dueline.calendars import Calendar
-from dueline.plan import SKIPPED, Plan
-from dueline.shop import SetupRule, Shop, Stage, duration_on
+from dueline.plan import Plan, Totals
+from dueline.shop import Machine, SetupRule, Shop, duration_on
 
 _MOST_FAULTS = 20
 # No valid request comes near this, about 3,000 years; a calendar could not be expanded much further.
 _LATEST = 10**14
 
 
-def find_faults(shop: Shop, plan: Plan, tardy_weight: int) -> list[str]:
-    """The first few ways in which the plan breaks a rule or misstates its tardy weight; none for a good plan."""
-    shape = (len(shop.jobs), len(shop.stages))
-    if not plan.machine.shape == plan.setup_start.shape == plan.start.shape == plan.end.shape == shape:
-        return [f"the plan does not have {shape[0]} jobs and {shape[1]} stages"]
-    check = _Check(shop, plan)
-    for index, stage in enumerate(shop.stages):
-        check.stage(index, stage)
-    actual = sum(
-        [
-            job.weight
-            for job, end in zip(shop.jobs, check.completion, strict=True)
-            if job.due is not None and end > job.due
-        ]
-    )
-    if actual != tardy_weight:
-        check.faults.append(f"the tardy weight is {actual} thousandths, not {tardy_weight}")
-    return check.faults[:_MOST_FAULTS]
+def find_faults(shop: Shop, plan: Plan, totals: Totals, *, keeps: bool = False) -> list[str]:
+    """The first few ways in which the plan breaks a rule or misstates a total; none for a good plan.
+
+    With `keeps`, all of the shop's previous plan must keep its machine and order.
+    """
+    firsts = [0, *accumulate([len(job.route) for job in shop.jobs])]
+    if not plan.machine.shape == plan.setup_start.shape == plan.start.shape == plan.end.shape == (firsts[-1],):
+        return [f"the plan does not have {firsts[-1]} operations"]
+    check = _Check(shop, plan, firsts)
+    actual = check.run(keeps)
+    if actual != totals and not check.faults:
+        claims = zip(Totals._fields, actual, totals, strict=True)
+        return [f"the total {name} is {value}, not {claimed}" for name, value, claimed in claims if value != claimed]
+    return check.faults
 
 
 class _OpenTime:
@@ -54,97 +51,242 @@ class _OpenTime:
         return total
 
 
-class _Check:
-    """Walks the stages in route order, and each stage's operations in order of their start."""
+class _Lane:
+    """A machine, as its fixed operations leave it, and the open ones that the plan gives it."""
 
-    def __init__(self, shop: Shop, plan: Plan) -> None:
+    __slots__ = ("family", "free", "hours", "machine", "queue", "speed")
+
+    def __init__(self, machine: Machine, now: int, hours: _OpenTime | None) -> None:
+        self.machine = machine
+        self.speed = machine.speed
+        self.hours = hours
+        self.free = machine.available_from if machine.available_from > now else now
+        self.family = machine.family
+        self.queue: list[int] = []
+
+
+class _Check:
+    """Walks along each route, then along each machine, then through the rules that only some shops have.
+
+    An operation goes by its index in the plan.
+    """
+
+    def __init__(self, shop: Shop, plan: Plan, firsts: list[int]) -> None:
         self._shop = shop
-        self._plan = plan
-        self._arrival = [job.release for job in shop.jobs]
+        self._firsts = firsts
+        self._places: list[int] = plan.machine.tolist()
+        self._begins: list[int] = plan.setup_start.tolist()
+        self._starts: list[int] = plan.start.tolist()
+        self._ends: list[int] = plan.end.tolist()
         self._open_times: dict[Calendar, _OpenTime] = {}
-        self.completion = [0] * len(shop.jobs)
+        self._lanes = [
+            [
+                _Lane(each, shop.now, self._open_time(each.calendar) if each.calendar else None)
+                for each in stage.machines
+            ]
+            for stage in shop.stages
+        ]
+        self._fixed: set[int] = set()
         self.faults: list[str] = []
 
-    def stage(self, index: int, stage: Stage) -> None:
-        plan, jobs, arrival, completion = self._plan, self._shop.jobs, self._arrival, self.completion
-        machines, rule, transfer = stage.machines, stage.setup, stage.transfer_time
-        order = plan.start[:, index].argsort()
-        # Gathered ahead of the loop, which on a large plan would otherwise spend most of its time on cache misses.
-        columns = [table[:, index][order].tolist() for table in (plan.machine, plan.setup_start, plan.start, plan.end)]
-        times = [job.times[index] for job in jobs]
-        free = [max(self._shop.now, machine.available_from) for machine in machines]
-        family = [machine.family for machine in machines]
-        hours = [self._open_time(machine.calendar) if machine.calendar else None for machine in machines]
-        fixed = self._fixed(index, free, family) if self._shop.fixed else ()
-        count = len(machines)
+    def run(self, keeps: bool) -> Totals:
+        shop, ends = self._shop, self._ends
+        if shop.fixed:
+            self._check_fixed()
+        completions = [ends[first - 1] for first in self._firsts[1:]]
+        setup_time = self._check_machines(self._check_routes(completions))
+        if shop.resources:
+            self._check_resources()
+        missed_pins = self._check_pins() if shop.pins else 0
+        changes = self._count_changes() if shop.previous else 0
+        if keeps:
+            self._check_order(None)
+        if shop.freeze_until is not None:
+            self._check_order(shop.freeze_until)
 
-        for job, place, begin, start, end in zip(order.tolist(), *columns, strict=True):
-            time = times[job]
-            if time is None or not 0 <= place < count:
-                if time is not None or place != SKIPPED:
-                    self._fault(job, index, "has no machine" if time else "is placed, though the job skips the stage")
-                continue
-            if job not in fixed:
-                open_time = hours[place]
-                worked = end - start if open_time is None else open_time.worked(start, end)
-                if type(time) is float:
-                    # The common case of `duration_on`, without the cost of the call.
-                    duration: int | None = round(time / machines[place].speed) or 1
-                else:
-                    duration = duration_on(time, place, machines[place])
-                if worked != duration or worked is None:
-                    self._fault(job, index, _length_fault(worked, duration))
-                elif worked != end - start and not stage.pausable:
-                    self._fault(job, index, "pauses, though the stage is not pausable")
-                if not free[place] <= begin <= start:
-                    early = begin <= start
-                    self._fault(job, index, "begins before the machine is free" if early else "precedes its set-up")
-                if start < arrival[job]:
-                    self._fault(job, index, "starts before the job arrives")
-                if rule is not None:
-                    self._setup(job, index, rule, family[place], begin, start, open_time)
-                    family[place] = jobs[job].family
-                if end > free[place]:
-                    free[place] = end
-            completion[job] = end
-            arrival[job] = end + transfer
+        count = weight = weighted = total = worst = missed_deadlines = 0
+        for job, end in zip(shop.jobs, completions, strict=True):
+            if job.due is not None and end > job.due:
+                lateness = end - job.due
+                count += 1
+                weight += job.weight
+                weighted += job.weight * lateness
+                total += lateness
+                worst = lateness if lateness > worst else worst
+            if job.deadline is not None and end > job.deadline:
+                missed_deadlines += 1
+        makespan = max(completions) if completions else 0
+        promised = 0 if shop.promised is None else completions[shop.promised]
+        return Totals(
+            count,
+            weight,
+            weighted,
+            total,
+            worst,
+            setup_time,
+            makespan,
+            changes,
+            promised,
+            missed_deadlines,
+            missed_pins,
+        )
 
-    def _fixed(self, index: int, free: list[int], family: list[str | None]) -> set[int]:
-        """Checks the stage's fixed operations, and leaves each machine as the last of them does. Returns their jobs."""
-        plan, jobs = self._plan, set()
-        for fact in sorted((fact for fact in self._shop.fixed if fact.stage == index), key=lambda fact: fact.start):
-            at = (fact.job, index)
-            if (plan.machine[at], plan.start[at], plan.end[at]) != (fact.machine, fact.start, fact.end):
-                self._fault(fact.job, index, "is fixed, but was moved")
-            free[fact.machine] = max(free[fact.machine], fact.end)
-            family[fact.machine] = self._shop.jobs[fact.job].family
-            jobs.add(fact.job)
-        return jobs
+    def _check_fixed(self) -> None:
+        for fact in sorted(self._shop.fixed, key=lambda fact: fact.start):
+            at, job = self._firsts[fact.job] + fact.step, self._shop.jobs[fact.job]
+            if (self._places[at], self._starts[at], self._ends[at]) != (fact.machine, fact.start, fact.end):
+                self._fault(at, "is fixed, but was moved")
+            self._begins[at] = fact.setup_start
+            self._fixed.add(at)
+            lane = self._lanes[job.route[fact.step].stage][fact.machine]
+            lane.free, lane.family = max(lane.free, fact.end), job.family
 
-    def _setup(
-        self, job: int, index: int, rule: SetupRule, before: str | None, begin: int, start: int, hours: _OpenTime | None
-    ) -> None:
-        after, needed = self._shop.jobs[job].family, rule.default
-        if before is not None and after is not None:
-            if before == after:
-                needed = rule.same_family
-            if before in rule.matrix:
-                needed = rule.matrix[before].get(after, needed)
-        if needed and (start - begin if hours is None else hours.until(start) - hours.until(begin)) < needed:
-            self._fault(job, index, f"lacks its set-up of {needed} ms")
-        if rule.needs_job and begin < self._arrival[job] <= start:
-            self._fault(job, index, "is set up before the job arrives")
+    def _check_routes(self, completions: list[int]) -> list[str | None]:
+        """Checks each open operation by itself, and puts it in its machine's queue. Returns the family of each."""
+        places, starts, ends, lanes, fixed = self._places, self._starts, self._ends, self._lanes, self._fixed
+        families: list[str | None] = [None] * len(places)
+        at = -1
+        for job in self._shop.jobs:
+            arrival = max(job.release, *[completions[part] for part in job.after]) if job.after else job.release
+            for step in job.route:
+                at += 1
+                place, start, end, choices = places[at], starts[at], ends[at], lanes[step.stage]
+                if not 0 <= place < len(choices):
+                    self._fault(at, "has no machine")
+                elif not fixed or at not in fixed:
+                    lane, time = choices[place], step.time
+                    lane.queue.append(at)
+                    if type(time) is float:
+                        # The common case of `duration_on`, without the cost of the call.
+                        duration: int | None = round(time / lane.speed) or 1
+                    else:
+                        duration = duration_on(time, place, lane.machine)
+                    worked = end - start if lane.hours is None else lane.hours.worked(start, end)
+                    if worked != duration or worked is None:
+                        self._fault(at, _length_fault(worked, duration))
+                    elif lane.hours and worked != end - start and not self._shop.stages[step.stage].pausable:
+                        self._fault(at, "pauses, though the stage is not pausable")
+                    if start < arrival:
+                        self._fault(at, "starts before the job arrives")
+                    if rule := lane.machine.setup:
+                        families[at] = job.family
+                        if rule.needs_job and self._begins[at] < arrival <= start:
+                            self._fault(at, "is set up before the job arrives")
+                arrival = end + step.transfer_time
+        return families
+
+    def _check_machines(self, families: list[str | None]) -> int:
+        """Puts each queue in running order and checks it. Returns the set-up time that the plan needs."""
+        begins, starts, ends, setup_time = self._begins, self._starts, self._ends, 0
+        start_of = starts.__getitem__
+        for lanes in self._lanes:
+            for lane in lanes:
+                lane.queue.sort(key=start_of)
+                free = lane.free
+                for at in lane.queue:
+                    if not free <= begins[at] <= starts[at]:
+                        early = begins[at] <= starts[at]
+                        self._fault(at, "begins before the machine is free" if early else "precedes its set-up")
+                    free = ends[at]
+                if lane.machine.setup:
+                    setup_time += self._check_setups(lane, lane.machine.setup, families)
+        return setup_time
+
+    def _check_setups(self, lane: _Lane, rule: SetupRule, families: list[str | None]) -> int:
+        before, hours, total = lane.family, lane.hours, 0
+        for at in lane.queue:
+            after, needed = families[at], rule.default
+            if before is not None and after is not None:
+                if before == after:
+                    needed = rule.same_family
+                if before in rule.matrix:
+                    needed = rule.matrix[before].get(after, needed)
+            if needed:
+                begin, start = self._begins[at], self._starts[at]
+                if (start - begin if hours is None else hours.until(start) - hours.until(begin)) < needed:
+                    self._fault(at, f"lacks its set-up of {needed} ms")
+                total += needed
+            before = after
+        return total
+
+    def _check_resources(self) -> None:
+        events: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
+        for at, step in enumerate(step for job in self._shop.jobs for step in job.route):
+            for resource, units in step.uses:
+                events[resource] += (self._begins[at], units, at), (self._ends[at], -units, at)
+        for index, changes in events.items():
+            name, capacity = self._shop.resources[index].name, self._shop.resources[index].capacity
+            held = open_holders = 0
+            # What is given back at a moment sorts ahead of what is taken then.
+            for _, units, at in sorted(changes):
+                held += units
+                if at not in self._fixed:
+                    open_holders += 1 if units > 0 else -1
+                if held > capacity and units > 0 and open_holders:
+                    self._fault(at, f"brings the use of {name!r} to {held}, of {capacity}")
+                    break
+
+    def _check_pins(self) -> int:
+        """Returns how many are missed."""
+        missed = 0
+        for pin in self._shop.pins:
+            at = self._firsts[pin.job] + pin.step
+            if pin.machine not in (None, self._places[at]):
+                self._fault(at, "is not on the machine of its pin")
+            if pin.start is not None:
+                missed += self._starts[at] > pin.start
+                if self._starts[at] < pin.start:
+                    self._fault(at, "starts before its pin")
+        return missed
+
+    def _count_changes(self) -> int:
+        """All but the longest run, on each machine, of operations that were there and whose old starts rise."""
+        previous = self._shop.previous or ()
+        stayed = {
+            at: start
+            for job, step, machine, start in previous
+            if self._places[at := self._firsts[job] + step] == machine
+        }
+        kept = 0
+        for lanes in self._lanes:
+            for lane in lanes:
+                # The least last start of a run of each length.
+                least_ends: list[int] = []
+                for start in (stayed[at] for at in lane.queue if at in stayed):
+                    length = bisect_left(least_ends, start)
+                    least_ends[length : length + 1] = [start]
+                kept += len(least_ends)
+        return len(previous) - kept
+
+    def _check_order(self, frozen_until: int | None) -> None:
+        """Frozen operations lead their machines' queues. Kept ones, for None, may have other work between them."""
+        shop, firsts = self._shop, self._firsts
+        pinned = {firsts[pin.job] + pin.step for pin in shop.pins}
+        wanted = defaultdict(list)
+        for job, step, machine, start in shop.previous or ():
+            at = firsts[job] + step
+            if machine is not None and at not in pinned and (frozen_until is None or start < frozen_until):
+                wanted[self._lanes[shop.jobs[job].route[step].stage][machine]].append(at)
+        for lane, order in wanted.items():
+            listed = set(order)
+            queue = (at for at in lane.queue if (at in listed if frozen_until is None else at not in pinned))
+            moved = next((at for at in order if at != next(queue, None)), None)
+            if moved is not None:
+                self._fault(moved, f"is {'kept' if frozen_until is None else 'frozen'}, but has lost its place")
 
     def _open_time(self, calendar: Calendar) -> _OpenTime:
         if calendar not in self._open_times:
             # Nothing may begin before `now`; what does is reported as such, and is in closed time here too.
-            until = int(self._plan.end.max(initial=0, where=self._plan.machine != SKIPPED))
-            self._open_times[calendar] = _OpenTime(calendar, self._shop.now, min(until, _LATEST))
+            until = min(max(self._ends, default=0), _LATEST)
+            self._open_times[calendar] = _OpenTime(calendar, self._shop.now, until)
         return self._open_times[calendar]
 
-    def _fault(self, job: int, stage: int, what: str) -> None:
+    def _fault(self, at: int, what: str) -> None:
         if len(self.faults) < _MOST_FAULTS:
-            self.faults.append(f"job {self._shop.jobs[job].id!r} at stage {self._shop.stages[stage].name!r} {what}")
+            index = bisect_right(self._firsts, at) - 1
+            job, step = self._shop.jobs[index], at - self._firsts[index]
+            stage = self._shop.stages[job.route[step].stage]
+            self.faults.append(f"step {step} of job {job.id!r} at stage {stage.name!r} {what}")
 
 
 def _length_fault(worked: int | None, duration: int | None) -> str:

@@ -5,11 +5,11 @@ from typing import Annotated
 from pydantic import ConfigDict, Field
 
 from dueline.request import limits
-from dueline.request.schema.body import DowntimeBody, JobList
+from dueline.request.schema.body import JobList, PeriodBody
 from dueline.request.schema.fields import Body, Name, OptionalMoment, TimeLimit
 
 
-class NewDowntimeBody(DowntimeBody):
+class NewPeriodBody(PeriodBody):
     """A breakdown or other closure: of one machine, of a stage, or with neither named, of the whole shop."""
 
     stage: Name | None = None
@@ -28,7 +28,7 @@ class ReplanBody(Body):
     """New orders. To change an order, remove it and add it again under the same id."""
     remove_jobs: Annotated[list[Name], Field(max_length=limits.MAX_JOBS, fail_fast=True)] | None = None
     """The ids of cancelled orders. An operation that is under way is still finished."""
-    downtime: Annotated[list[NewDowntimeBody], Field(max_length=limits.MAX_DOWNTIME, fail_fast=True)] | None = None
+    downtime: Annotated[list[NewPeriodBody], Field(max_length=limits.MAX_DOWNTIME, fail_fast=True)] | None = None
     """Closures to add to those that the schedule already has."""
     time_limit_seconds: TimeLimit | None = None
     """The schedule's own unless given."""

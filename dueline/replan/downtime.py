@@ -8,7 +8,7 @@ from dueline.calendars import Spans, merged
 from dueline.replan.body import NewDowntimeBody
 from dueline.replan.delays import Place
 from dueline.request import Request
-from dueline.request.building.stages import read_downtime
+from dueline.request.building.hours import read_period
 from dueline.request.errors import Faults, Path, quoted, suggestion
 
 
@@ -23,7 +23,7 @@ def read_new_downtime(stops: Sequence[NewDowntimeBody], request: Request, faults
     spans: dict[Place, list[tuple[int, int]]] = defaultdict(list)
     for index, stop in enumerate(stops):
         place = _find(stop, ("downtime", index), places, owners, faults)
-        span = read_downtime(stop, ("downtime", index), request.clock, faults)
+        span = read_period(stop, ("downtime", index), request.clock, faults)
         if place and span:
             spans[place] += span
     return {place: merged(found) for place, found in spans.items()}

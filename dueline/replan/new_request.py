@@ -9,8 +9,7 @@ from dueline.replan.body import ReplanBody
 from dueline.replan.delays import delayed
 from dueline.replan.downtime import read_new_downtime, with_downtime
 from dueline.request import FieldError, Request, RequestError, parse_request
-from dueline.request.checks.advice import some
-from dueline.request.errors import Faults, shown, suggestion
+from dueline.request.errors import Faults, shown, some, suggestion
 from dueline.request.schema.shape import read_shape
 from dueline.results.document import Result
 

@@ -1,6 +1,6 @@
 """What is wrong with a request, and where."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from difflib import get_close_matches
 from itertools import islice
 from typing import NamedTuple, TypeVar
@@ -13,6 +13,10 @@ Value = TypeVar("Value")
 _SHOWN_CHARACTERS = 60
 _NAMES_COMPARED = 500
 _NAMES_LISTED = 20
+_NAMES_SHOWN = 3
+_JOB_KEYS = dict.fromkeys(("jobs", "add_jobs", "update_jobs"), "id") | dict.fromkeys(
+    ("fixed", "pinned", "previous", "progress"), "job"
+)
 
 
 class FieldError(NamedTuple):
@@ -99,6 +103,17 @@ def suggestion(name: str, known: Collection[str]) -> str:
     return f" (there are: {', '.join(map(quoted, known))})" if 0 < len(known) <= _NAMES_LISTED else ""
 
 
+def some(noun: str, names: Sequence[str]) -> str:
+    """Such as `jobs "A", "B", "C" and 4 more`."""
+    plural = "families" if noun == "family" else f"{noun}s"
+    return f"{noun if len(names) == 1 else plural} {first_few([quoted(name) for name in names])}"
+
+
+def first_few(phrases: Sequence[str]) -> str:
+    rest = f" and {len(phrases) - _NAMES_SHOWN:,} more" if len(phrases) > _NAMES_SHOWN else ""
+    return ", ".join(phrases[:_NAMES_SHOWN]) + rest
+
+
 def _printable(text: str, length: int) -> str:
     short = text if len(text) <= length else text[:length] + "..."
     return short if short.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in short)
@@ -108,7 +123,7 @@ def _job_at(document: object, path: Path) -> str | None:
     """The id of the job that a path lies in."""
     if len(path) < 2 or not isinstance(document, dict) or not isinstance(path[1], int):
         return None
-    key = {"jobs": "id", "add_jobs": "id", "fixed": "job"}.get(str(path[0]))
+    key = _JOB_KEYS.get(str(path[0]))
     entries = document.get(path[0])
     if key is None or not isinstance(entries, list) or not isinstance(entries[path[1]], dict):
         return None

@@ -8,6 +8,16 @@ MAX_STAGES = 50
 MAX_MACHINES = 200
 """In one stage."""
 MAX_OPERATIONS = 200_000
+MAX_STEPS = 1000
+"""In one route."""
+MAX_PARTS = 200_000
+"""Entries of `after`, added up over the jobs."""
+MAX_RESOURCES = 10_000
+MAX_CAPACITY = 10_000
+MAX_USES = 20
+"""Resources in one `uses`."""
+MAX_HOLDINGS = 1_000_000
+"""Resources held, added up over the operations."""
 
 MAX_DEPTH = 32
 MAX_CONTAINERS = 1_000_000
@@ -30,9 +40,9 @@ MAX_TITLE_LENGTH = 1000
 MAX_SHIFTS = 100
 """In one list."""
 MAX_DOWNTIME = 10_000
-"""In one list."""
+"""In one list; overtime too."""
 MAX_CALENDAR_ENTRIES = 1_000_000
-"""Weekly stretches and downtime, added up over the machines whose hours differ."""
+"""Weekly stretches, downtime and overtime, added up over the machines whose hours differ."""
 MAX_MATRIX_ENTRIES = 1_000_000
 
 MAX_ERRORS = 20

@@ -1,14 +1,20 @@
 """From a JSON document to a request that is known to be runnable."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from dueline.plan import Algorithm
-from dueline.request.building.fixed import SetupStarts, read_fixed
+from dueline.plan import Algorithm, Objective
+from dueline.request.building.aims import read_aims
+from dueline.request.building.fixed import read_fixed
 from dueline.request.building.jobs import read_jobs
+from dueline.request.building.names import Names, no_such
+from dueline.request.building.pins import read_pins
+from dueline.request.building.previous import check_previous_is_given, read_previous
+from dueline.request.building.resources import read_resources
 from dueline.request.building.stages import read_stages
 from dueline.request.checks.advice import advise
 from dueline.request.checks.published_problem import check_published_problem
+from dueline.request.checks.waits import check_kept_order, check_parts
 from dueline.request.checks.workload import check_workload
 from dueline.request.clock import Clock, make_clock, read_start, read_zone
 from dueline.request.errors import Faults
@@ -21,6 +27,10 @@ from dueline.shop import Shop
 @dataclass(frozen=True, slots=True)
 class Request:
     shop: Shop
+    aims: tuple[Objective, ...]
+    """The most important first."""
+    aims_are_given: bool
+    """False where `aims` is the default order."""
     name: str | None
     time_limit_seconds: float
     algorithm: Algorithm
@@ -29,27 +39,57 @@ class Request:
     data: dict[str, Any]
     """A copy of the document as it was given, fit to store and to post again."""
     warnings: list[str]
-    fixed_setup_starts: SetupStarts
-    """Only for showing: the set-up of a fixed operation constrains nothing."""
 
 
 def parse_request(data: object) -> Request:
     """Raises RequestError. Each step runs only on what passed the one before, so one slip gives one error."""
     body, plain, faults = read_shape(RequestBody, data)
     clock = _read_clock(body, faults)
+    aims = read_aims(body, faults)
+    check_previous_is_given(body, faults)
+    shop, warnings = _read_shop(body, clock, faults), list[str]()
+    if body.fixed or body.pinned or body.previous is not None:
+        shop, warnings = _with_places(body, shop, clock, faults)
+    warnings += check_workload(body, shop, clock, faults)
+    if body.algorithm == "choi-lee":
+        check_published_problem(body, shop, faults)
+    faults.raise_any()
+    check_kept_order(shop, faults, keeps=body.algorithm == "keep")
+    faults.raise_any()
+    warnings += advise(body, shop, aims[0])
+    time_limit = float(body.time_limit_seconds)
+    return Request(
+        shop, aims, bool(body.objectives), body.name, time_limit, body.algorithm, body.seed, clock, plain, warnings
+    )
+
+
+def _read_shop(body: RequestBody, clock: Clock, faults: Faults) -> Shop:
     now = faults.read(clock.moment, zero_if_none(body.now), ("now",), 0)
     stages = read_stages(body, clock, faults)
-    jobs = read_jobs(body.jobs, stages, clock, faults)
+    resources = read_resources(body, faults)
+    jobs = read_jobs(body, stages, resources, clock, faults)
     faults.raise_any()
-    fixed, setup_starts = read_fixed(body.fixed, stages, jobs, clock, faults) if body.fixed else ([], {})
-    shop = Shop(stages, jobs, now, fixed)
-    warnings = check_workload(shop, clock, faults)
-    if body.algorithm == "choi-lee":
-        check_published_problem(shop, faults)
+    check_parts(jobs, faults)
     faults.raise_any()
-    warnings += advise(body, shop)
-    time_limit = float(body.time_limit_seconds)
-    return Request(shop, body.name, time_limit, body.algorithm, body.seed, clock, plain, warnings, setup_starts)
+    return Shop(stages, jobs, now, resources=resources)
+
+
+def _with_places(body: RequestBody, shop: Shop, clock: Clock, faults: Faults) -> tuple[Shop, list[str]]:
+    """Adds what the request says about single operations. Returns warnings too."""
+    names, warnings = Names(shop), list[str]()
+    shop = replace(shop, fixed=read_fixed(body.fixed or (), shop, names, clock, faults))
+    shop = replace(shop, pins=read_pins(body.pinned or (), shop, names, clock, faults))
+    if body.previous is not None:
+        previous, warnings = read_previous(body.previous, shop, names, clock, faults)
+        shop = replace(shop, previous=previous)
+    if body.freeze_until is not None:
+        shop = replace(shop, freeze_until=faults.read(clock.moment, body.freeze_until, ("freeze_until",), None))
+    if body.promise is not None:
+        if body.promise not in names.jobs:
+            faults.add(("promise",), no_such("job", body.promise, names.jobs))
+        shop = replace(shop, promised=names.jobs.get(body.promise))
+    faults.raise_any()
+    return shop, warnings
 
 
 def _read_clock(body: RequestBody, faults: Faults) -> Clock:

@@ -8,7 +8,7 @@ from typing import Any, Literal, NotRequired
 
 from typing_extensions import TypedDict
 
-from dueline.plan import SKIPPED, FoundBy, Outcome, Plan, StopReason
+from dueline.plan import FoundBy, Outcome, Plan, StopReason
 from dueline.request import Request
 from dueline.request.building.jobs import machine_indices
 from dueline.results.why_late import WhyLate, explain_lateness

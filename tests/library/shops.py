@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from dueline.plan import SKIPPED, Outcome, Plan
+from dueline.plan import Outcome, Plan, Totals
 from dueline.request import RequestError, parse_request
 from dueline.results.document import describe
 
@@ -12,6 +12,7 @@ HOUR = 60 * MINUTE
 WEEKDAYS = ["mon", "tue", "wed", "thu", "fri"]
 EVERY_DAY = [*WEEKDAYS, "sat", "sun"]
 MONDAY = "2027-03-01T00:00:00"
+NO_TOTALS = Totals(*[0] * len(Totals._fields))
 
 
 def shift(opens, closes, days=EVERY_DAY):
@@ -30,6 +31,21 @@ def fact(job, stage, start, end, machine=None, **fields):
     return {"job": job, "stage": stage, "machine": machine or f"{stage}-1", "start": start, "end": end, **fields}
 
 
+def routed(name, *steps, **fields):
+    """Each step is (stage, time), or (stage, time, its other fields)."""
+    route = [{"stage": stage, "time": time, **dict(*rest)} for stage, time, *rest in steps]
+    return {"id": name, "route": route, **fields}
+
+
+def was(job, stage, start, machine=None, **fields):
+    """An entry of `previous`."""
+    return {"job": job, "stage": stage, "machine": machine or f"{stage}-1", "start": start, **fields}
+
+
+def pin(job, stage, **fields):
+    return {"job": job, "stage": stage, **fields}
+
+
 def request(*jobs, stages=None, **fields):
     """Unless told otherwise: one machine, Cut-1, and one job, A."""
     return {"stages": stages or [stage("Cut")], "jobs": list(jobs) or [job("A", 10)], **fields}
@@ -43,16 +59,36 @@ def only_error(call, *arguments):
 
 
 def plan_of(rows):
-    """A row for each job, holding for each stage None or (machine, [set-up start,] start, end) in minutes."""
-    cells = [[(SKIPPED, 0, 0, 0) if c is None else (c[0], c[1], c[-2], c[-1]) for c in row] for row in rows]
-    table = np.rint(np.array(cells) * [1, MINUTE, MINUTE, MINUTE]).astype(np.int64)
-    return Plan(*table.transpose(2, 0, 1))
+    """A row for each job, holding for each step (machine, [set-up start,] start, end) in minutes."""
+    cells = [(cell[0], cell[1], cell[-2], cell[-1]) for row in rows for cell in row]
+    table = np.rint(np.array(cells).reshape(-1, 4) * [1, MINUTE, MINUTE, MINUTE]).astype(np.int64)
+    return Plan(*table.T)
 
 
-def described(data, rows, earliest=None):
-    """The parsed request and the result of a plan that is spelled out."""
-    parsed, plan = parse_request(data), plan_of(rows)
-    ends = plan.end.max(axis=1)
-    weight = sum(j.weight for j, end in zip(parsed.shop.jobs, ends, strict=True) if j.due is not None and end > j.due)
-    earliest = ends if earliest is None else np.array(earliest) * MINUTE
-    return parsed, describe(parsed, Outcome(plan, weight, 0, len(rows), weight, "edd", earliest, "time_limit", 0.5))
+def totals_of(shop, rows, **others):
+    """What follows from the jobs' completions. Any other total is 0 unless it is given."""
+    ends = [round(row[-1][-1] * MINUTE) for row in rows]
+    jobs = list(zip(shop.jobs, ends, strict=False))
+    late = [(job.weight, end - job.due) for job, end in jobs if job.due is not None and end > job.due]
+    return NO_TOTALS._replace(
+        tardy_jobs=len(late),
+        tardy_weight=sum(weight for weight, _ in late),
+        weighted_tardiness=sum(weight * lateness for weight, lateness in late),
+        total_tardiness=sum(lateness for _, lateness in late),
+        max_tardiness=max((lateness for _, lateness in late), default=0),
+        makespan=max(ends, default=0),
+        promised_completion=0 if shop.promised is None else ends[shop.promised],
+        missed_deadlines=sum(job.deadline is not None and end > job.deadline for job, end in jobs),
+        **others,
+    )
+
+
+def described(data, rows, earliest=None, bounds=None, previous=None, **others):
+    """The parsed request and the result of a plan that is spelled out. A bound is 0 unless it is given."""
+    parsed = parse_request(data)
+    totals = totals_of(parsed.shop, rows, **others)
+    bounds = dict.fromkeys(("missed", "promised_completion", *parsed.aims), 0) | (bounds or {})
+    earliest = np.rint(np.array(earliest or [row[-1][-1] for row in rows]) * MINUTE).astype(np.int64)
+    baseline = totals._replace(tardy_jobs=len(rows))
+    outcome = Outcome(plan_of(rows), totals, bounds, baseline, previous, "edd", earliest, "time_limit", 0.5)
+    return parsed, describe(parsed, outcome)

@@ -1,44 +1,68 @@
 """Warnings about a request that is valid but perhaps not what its author meant."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator
 from unicodedata import normalize
 
+from dueline.plan import Objective
+from dueline.request.building.names import operation_in_words
 from dueline.request.clock import looks_like_date
-from dueline.request.errors import quoted
+from dueline.request.errors import first_few, quoted, some
 from dueline.request.schema.body import RequestBody
 from dueline.shop import Shop, Stage
 
-_NAMES_SHOWN = 3
+_AIMS_WITHOUT_DATES = ("setup_time", "makespan", "changes")
 
 
-def advise(body: RequestBody, shop: Shop) -> Iterator[str]:
-    begun = {operation.job for operation in shop.fixed}
-    waiting = [job for index, job in enumerate(shop.jobs) if job.due is not None and index not in begun]
-    if overdue := [job.id for job in waiting if job.due is not None and job.due <= max(shop.now, 0)]:
-        yield f"Already overdue before any work can start: {some('job', overdue)}."
-    if hopeless := [job.id for job in waiting if job.due is not None and max(shop.now, 0) < job.due <= job.release]:
-        yield f"Due no later than the release date: {some('job', hopeless)}."
-    if dated := [job.id for job in body.jobs if looks_like_date(job.due_date) or looks_like_date(job.release_date)]:
-        reading = f"A number that looks like a date was read as {body.time_unit}"
-        yield f"{reading}; write a date as YYYY-MM-DD: {some('job', dated)}."
-    if shop.jobs and all(job.due is None for job in shop.jobs):
-        yield "No job has a due date, so none can be late and every plan counts as optimal."
-    if shop.stages[-1].transfer_time:
-        yield f"The transfer time of {quoted(shop.stages[-1].name)} has no effect, since no stage follows it."
-    if shop.jobs:
+def advise(body: RequestBody, shop: Shop, first_aim: Objective) -> Iterator[str]:
+    yield from _about_dates(body, shop, first_aim)
+    yield from _about_transfers(body, shop)
+    if shop.jobs and any(machine.setup for stage in shop.stages for machine in stage.machines):
         families = {job.family for job in shop.jobs}
         for stage in shop.stages:
             yield from _about_setups(stage, families)
-        if any(stage.setup for stage in shop.stages):
-            yield from _about_spelling(families | {m.family for stage in shop.stages for m in stage.machines})
-    if not body.timezone and any(m.calendar and m.calendar.week for stage in shop.stages for m in stage.machines):
-        yield "There is no `timezone`, so shifts keep the offset of `start` (or UTC) and ignore clock changes."
+        yield from _about_spelling(families | {m.family for stage in shop.stages for m in stage.machines})
+    yield from _about_hours(body, shop)
+    yield from _about_machine_names(shop)
+    if shop.fixed:
+        yield from _about_idle_machines(shop)
+        yield from _about_begun_assemblies(shop)
+
+
+def _about_dates(body: RequestBody, shop: Shop, first_aim: Objective) -> Iterator[str]:
+    begun, now = {operation.job for operation in shop.fixed}, max(shop.now, 0)
+    waiting = [job for index, job in enumerate(shop.jobs) if job.due is not None and index not in begun]
+    if overdue := [job.id for job in waiting if job.due is not None and job.due <= now]:
+        yield f"Already overdue before any work can start: {some('job', overdue)}."
+    if hopeless := [job.id for job in waiting if job.due is not None and now < job.due <= job.release]:
+        yield f"Due no later than the release date: {some('job', hopeless)}."
+    if dated := [
+        job.id
+        for job in body.jobs
+        if looks_like_date(job.due_date) or looks_like_date(job.release_date) or looks_like_date(job.deadline)
+    ]:
+        reading = f"A number that looks like a date was read as {body.time_unit}"
+        yield f"{reading}; write a date as YYYY-MM-DD: {some('job', dated)}."
+    if shop.jobs and first_aim not in _AIMS_WITHOUT_DATES and all(job.due is None for job in shop.jobs):
+        yield "No job has a due date, so none can be late and every plan counts as optimal."
+
+
+def _about_transfers(body: RequestBody, shop: Shop) -> Iterator[str]:
+    last = len(shop.stages) - 1
+    if not any(job.route for job in body.jobs):
+        if any(job.route[-1].stage == last and job.route[-1].transfer_time for job in shop.jobs):
+            yield f"The transfer time of {quoted(shop.stages[last].name)} has no effect, since no stage follows it."
+    elif idle := [
+        job.id
+        for given, job in zip(body.jobs, shop.jobs, strict=True)
+        if given.route and given.route[-1].transfer_time is not None and job.route[-1].transfer_time
+    ]:
+        yield f"The transfer time of a last step has no effect, since no step follows it: {some('job', idle)}."
 
 
 def _about_setups(stage: Stage, families: set[str | None]) -> Iterator[str]:
-    if stage.setup is None:
-        return
-    listed = set(stage.setup.matrix).union(*stage.setup.matrix.values())
+    rules = {id(machine.setup): machine.setup for machine in stage.machines if machine.setup}.values()
+    listed = {family for rule in rules for family in set(rule.matrix).union(*rule.matrix.values())}
     if unused := sorted(listed - families - {machine.family for machine in stage.machines}):
         yield f"The set-up matrix of {quoted(stage.name)} lists {some('family', unused)}, which no job has."
 
@@ -52,7 +76,49 @@ def _about_spelling(families: set[str | None]) -> Iterator[str]:
             return
 
 
-def some(noun: str, names: Sequence[str]) -> str:
-    plural = {"job": "jobs", "family": "families"}[noun]
-    rest = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
-    return f"{noun if len(names) == 1 else plural} {', '.join(map(quoted, names[:_NAMES_SHOWN]))}{rest}"
+def _about_hours(body: RequestBody, shop: Shop) -> Iterator[str]:
+    if any(machine.calendar and machine.calendar.week for stage in shop.stages for machine in stage.machines):
+        if not body.timezone:
+            yield "There is no `timezone`, so shifts keep the offset of `start` (or UTC) and ignore clock changes."
+    elif body.overtime or any(level and level.overtime for stage in body.stages for level in (stage, *stage.machines)):
+        yield "Overtime has no effect, since no machine has shifts that close it."
+
+
+def _about_machine_names(shop: Shop) -> Iterator[str]:
+    stages_by_name = defaultdict(list)
+    for stage in shop.stages:
+        for machine in stage.machines:
+            stages_by_name[machine.name].append(stage.name)
+    if shared := [name for name, stages in stages_by_name.items() if len(stages) > 1]:
+        yield (
+            f"A name in more than one stage stands for separate machines, which can work at the same time: "
+            f"{some('machine', shared)}, first in {some('stage', stages_by_name[shared[0]])}. If it is one machine, "
+            "list it in one stage, and let the jobs come back to it with a `route`."
+        )
+
+
+def _about_idle_machines(shop: Shop) -> Iterator[str]:
+    free: dict[tuple[int, int], int] = {}
+    blocking = []
+    for operation in sorted(shop.fixed, key=lambda operation: operation.start):
+        place = (shop.jobs[operation.job].route[operation.step].stage, operation.machine)
+        machine = shop.stages[place[0]].machines[operation.machine]
+        since, until = max(shop.now, machine.available_from, free.get(place, shop.now)), operation.setup_start
+        if since < until and (machine.calendar is None or len(machine.calendar.stretches(since, until))):
+            blocking.append(operation_in_words(shop, operation.job, operation.step))
+        free[place] = operation.end
+    if blocking:
+        yield (
+            f"A machine takes no other work before a fixed operation, so it stands idle ahead of {first_few(blocking)}"
+            ". To let other work go first, move the operation to `pinned`."
+        )
+
+
+def _about_begun_assemblies(shop: Shop) -> Iterator[str]:
+    fixed = {(operation.job, operation.step) for operation in shop.fixed}
+    if early := [
+        job.id
+        for index, job in enumerate(shop.jobs)
+        if (index, 0) in fixed and any((part, len(shop.jobs[part].route) - 1) not in fixed for part in job.after)
+    ]:
+        yield f"Begun before its parts are complete, so it no longer waits for them: {some('job', early)}."

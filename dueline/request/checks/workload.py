@@ -1,45 +1,72 @@
 """Refuses work that can never be run, or that could run on beyond the limit on time."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Sequence
 
 from dueline.calendars import WEEK, YEAR, Week
+from dueline.request.building.fit import Fit, longest_ever
+from dueline.request.building.names import step_in_words
 from dueline.request.clock import Clock
-from dueline.request.errors import Faults, quoted
+from dueline.request.errors import Faults, Path, quoted
 from dueline.request.limits import MAX_MILLISECONDS, MAX_YEARS
-from dueline.shop import Shop, Stage, StageTime, duration_on
+from dueline.request.schema.body import RequestBody
+from dueline.shop import Shop, Stage, StepTime
 
 
-def check_workload(shop: Shop, clock: Clock, faults: Faults) -> list[str]:
-    """Adds up every operation on the wall clock, as if each ran on its slowest machine. Returns warnings."""
-    fixed = {(operation.job, operation.stage) for operation in shop.fixed}
-    total, warnings = 0.0, []
-    heaviest = (0.0, 0, 0)
-    for index, stage in enumerate(shop.stages):
-        load = _StageLoad(stage)
-        for job_index, job in enumerate(shop.jobs):
-            time = job.times[index]
-            if time is None or (fixed and (job_index, index) in fixed):
+def check_workload(body: RequestBody, shop: Shop, clock: Clock, faults: Faults) -> list[str]:
+    """Adds up every open operation on the wall clock, as if each ran on its slowest machine. Returns warnings."""
+    fixed = {(operation.job, operation.step) for operation in shop.fixed}
+    loads, fit = [_StageLoad(stage) for stage in shop.stages], Fit(shop)
+    total, heaviest = 0.0, (0.0, 0, 0)
+    rare_fits: dict[str, tuple[int, int]] = {}
+    for job_index, job in enumerate(shop.jobs):
+        for index, step in enumerate(job.route):
+            if fixed and (job_index, index) in fixed:
                 continue
-            span = load.wall_time(time)
+            if step.uses:
+                _check_units(body, shop, job_index, index, faults)
+            load = loads[step.stage]
+            span = load.wall_time(step.time)
             if span is None:
-                faults.add(("jobs", job_index, "processing_times", index), _never_fits(stage, time, clock))
-                continue
-            if load.waits_for_clock_change:
-                warnings.append(
-                    f"Job {quoted(job.id)} fits the shifts of stage {quoted(stage.name)} only when the clocks go back."
-                )
+                machines = range(len(shop.stages[step.stage].machines))
+                if any(fit.can_run(job_index, index, machine) for machine in machines):
+                    rare_fits.setdefault("with overtime", (job_index, step.stage))
+                else:
+                    faults.add(_time_at(body, shop, job_index, index), fit.misfit(job_index, index, machines, clock))
+                span = 0
+            elif load.waits_for_clock_change:
+                rare_fits.setdefault("when the clocks go back", (job_index, step.stage))
+            span += step.transfer_time
             total += span
             if span > heaviest[0]:
                 heaviest = (span, job_index, index)
     if total > MAX_MILLISECONDS:
         span, job_index, index = heaviest
         faults.add(
-            ("jobs", job_index, "processing_times", index) if span > total / 2 else ("jobs",),
+            _time_at(body, shop, job_index, index) if span > total / 2 else ("jobs",),
             f"the work adds up to {total / YEAR:,.1f} years, with set-ups, transfers and closed hours on the slowest "
             f"machines allowed; the limit is {MAX_YEARS} years, so check `time_unit`, speeds and shifts",
         )
-    return warnings[:1]
+    return [
+        f"Job {quoted(shop.jobs[job].id)} fits the shifts of stage {quoted(shop.stages[stage].name)} only {when}."
+        for when, (job, stage) in rare_fits.items()
+    ]
+
+
+def _time_at(body: RequestBody, shop: Shop, job: int, step: int) -> Path:
+    if body.jobs[job].route:
+        return ("jobs", job, "route", step, "time")
+    return ("jobs", job, "processing_times", shop.jobs[job].route[step].stage)
+
+
+def _check_units(body: RequestBody, shop: Shop, job: int, step: int, faults: Faults) -> None:
+    for index, units in shop.jobs[job].route[step].uses:
+        resource = shop.resources[index]
+        if units > resource.capacity:
+            faults.add(
+                _time_at(body, shop, job, step)[:4],
+                f"it needs {units:,} of {quoted(resource.name)} at {step_in_words(shop, job, step)}, with the stage's "
+                f"`uses` and its own added up, but the capacity is {resource.capacity:,}",
+            )
 
 
 class _StageLoad:
@@ -50,18 +77,18 @@ class _StageLoad:
         self._must_fit = not stage.pausable and any(self._weeks)
         self._dilations = [_dilation(week) for week in self._weeks]
         self._slowness = max(_dilation(week) / speed for speed, week in self._kinds)
-        self._overhead = stage.transfer_time + _longest_setup(stage) * max(self._dilations)
+        self._overhead = _longest_setup(stage) * max(self._dilations)
         self._known: dict[float, tuple[float | None, bool]] = {}
         self.waits_for_clock_change = False
         """About the operation last asked about."""
 
-    def wall_time(self, time: float | Mapping[int, int]) -> float | None:
-        """None if the operation fits none of its machines."""
+    def wall_time(self, time: StepTime) -> float | None:
+        """None if the operation fits the shifts of none of its machines."""
         if not self._must_fit:
-            if isinstance(time, float | int):
+            if isinstance(time, float):
                 return self._overhead + time * self._slowness
             return self._overhead + max(length * self._dilations[machine] for machine, length in time.items())
-        if not isinstance(time, float | int):
+        if not isinstance(time, float):
             span, self.waits_for_clock_change = _unpausable([(time[m], self._weeks[m]) for m in time])
         else:
             if time not in self._known:
@@ -76,10 +103,12 @@ def _dilation(week: Week | None) -> float:
 
 
 def _longest_setup(stage: Stage) -> int:
-    rule = stage.setup
-    if rule is None:
-        return 0
-    return max(rule.default, rule.same_family, *(max(row.values(), default=0) for row in rule.matrix.values()))
+    rules = {id(machine.setup): machine.setup for machine in stage.machines if machine.setup}.values()
+    times = (
+        max(rule.default, rule.same_family, *(max(row.values(), default=0) for row in rule.matrix.values()))
+        for rule in rules
+    )
+    return max(times, default=0)
 
 
 def _unpausable(choices: Sequence[tuple[int, Week | None]]) -> tuple[float | None, bool]:
@@ -92,29 +121,6 @@ def _unpausable(choices: Sequence[tuple[int, Week | None]]) -> tuple[float | Non
             spans.append(WEEK / in_a_week)
     if spans:
         return max(spans), False
-    if any(week and length <= _longest_ever(week) for length, week in choices):
+    if any(week and length <= longest_ever(week) for length, week in choices):
         return YEAR, True
     return None, False
-
-
-@lru_cache(maxsize=256)
-def _longest_ever(week: Week) -> int:
-    """A stretch gains an hour when the clocks go back. A far-off year shows the changes that keep recurring."""
-    stretches = week.around(MAX_MILLISECONDS, MAX_MILLISECONDS + YEAR + WEEK)
-    return int((stretches[:, 1] - stretches[:, 0]).max())
-
-
-def _never_fits(stage: Stage, time: StageTime, clock: Clock) -> str:
-    length, longest, name = min(_misfits(stage, time), key=lambda misfit: misfit[0] - misfit[1])
-    return (
-        f"it can never run at stage {quoted(stage.name)}, which is not pausable: it takes "
-        f"{clock.number(length):g} {clock.unit} on {quoted(name)}, whose longest open stretch is "
-        f"{clock.number(longest):g}; lengthen a shift, split the job or make the stage pausable"
-    )
-
-
-def _misfits(stage: Stage, time: StageTime) -> Iterator[tuple[int, int, str]]:
-    for index, machine in enumerate(stage.machines):
-        length = duration_on(time, index, machine)
-        if length is not None and machine.calendar and machine.calendar.week:
-            yield length, max(machine.calendar.week.lengths), machine.name

@@ -1,9 +1,10 @@
 """The shape of a request: its fields, their defaults and what they mean."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
+from dueline.plan import Objective
 from dueline.request import limits
 from dueline.request.errors import shown
 from dueline.request.schema import fields, scalars
@@ -42,8 +43,8 @@ class ShiftBody(Body):
     """When it ends; on the next day if that is not later than `from`."""
 
 
-class DowntimeBody(Body):
-    """A one-off closure."""
+class PeriodBody(Body):
+    """A one-off stretch of downtime or overtime."""
 
     start: Moment
     """A moment. A bare date is the beginning of that day."""
@@ -51,11 +52,30 @@ class DowntimeBody(Body):
     """A moment. A bare date includes that whole day."""
 
 
+ShiftList = Annotated[list[ShiftBody], Field(max_length=limits.MAX_SHIFTS, fail_fast=True)]
+PeriodList = Annotated[list[PeriodBody], Field(max_length=limits.MAX_DOWNTIME, fail_fast=True)]
+
+
 class Hours(Body):
-    shifts: Annotated[list[ShiftBody], Field(max_length=limits.MAX_SHIFTS, fail_fast=True)] | None = None
+    shifts: ShiftList | None = None
     """Open hours. A machine's own replace its stage's, which replace the shop's. With none, it is always open."""
-    downtime: Annotated[list[DowntimeBody], Field(max_length=limits.MAX_DOWNTIME, fail_fast=True)] | None = None
+    downtime: PeriodList | None = None
     """Closures. Those of the shop, the stage and the machine all apply."""
+    overtime: PeriodList | None = None
+    """Open time beside the shifts. That of every level applies, and downtime wins over it."""
+
+
+class SetupBody(Body):
+    """How long a machine takes to change over before a job."""
+
+    default: Duration = 0
+    """Between different families, and where either family is unknown."""
+    same_family: Duration = 0
+    """Between two jobs of one family."""
+    matrix: fields.SetupMatrix | None = None
+    """`{from family: {to family: duration}}`. An entry here overrides the other two."""
+    needs_job: Flag = False
+    """Whether the set-up must wait for the job to arrive."""
 
 
 class MachineBody(Hours):
@@ -69,19 +89,8 @@ class MachineBody(Hours):
     """The moment from which it can take work; time 0 unless given."""
     family: Family | None = None
     """The family that it is set up for at present."""
-
-
-class SetupBody(Body):
-    """How long a machine of the stage takes to change over before a job."""
-
-    default: Duration = 0
-    """Between different families, and where either family is unknown."""
-    same_family: Duration = 0
-    """Between two jobs of one family."""
-    matrix: fields.SetupMatrix | None = None
-    """`{from family: {to family: duration}}`. An entry here overrides the other two."""
-    needs_job: Flag = False
-    """Whether the set-up must wait for the job to arrive."""
+    setup: SetupBody | None = None
+    """Replaces its stage's."""
 
 
 def _machines(value: object) -> object:
@@ -100,7 +109,7 @@ _MachineCount = Annotated[int, Field(ge=1, le=limits.MAX_MACHINES)]
 
 
 class StageBody(Hours):
-    """A step of the route, with machines that work side by side."""
+    """A work centre, with machines that work side by side."""
 
     name: Name | None = None
     """Unique; `Stage 1`, `Stage 2` and so on unless given."""
@@ -115,15 +124,37 @@ class StageBody(Hours):
     """The least time from the end of an operation here to the start of the job's next one."""
     pausable: Flag = True
     """Whether an operation may stop over closed time and go on afterwards."""
+    uses: fields.Uses | None = None
+    """Resources that every operation here holds, from its set-up to its end: a list of names, or `{name: units}`."""
+
+
+class StepBody(Body):
+    """One operation of a route."""
+
+    stage: Name
+    time: fields.StepTime
+    """A duration, or `{machine name: duration}` to allow only those machines."""
+    name: fields.Family | None = None
+    """What the step is called on charts and lists."""
+    uses: fields.Uses | None = None
+    """Resources that it holds besides its stage's: a list of names, or `{name: units}`."""
+    transfer_time: fields.OptionalDuration = None
+    """Replaces the stage's."""
 
 
 class JobBody(Body):
-    """An order. It visits the stages in the order in which they are listed."""
+    """An order, with either `processing_times` or a `route`."""
 
     id: Name
     """Unique. An integer comes back as text."""
-    processing_times: Annotated[list[fields.ProcessingTime], Field(max_length=limits.MAX_STAGES)]
+    processing_times: Annotated[list[fields.ProcessingTime], Field(max_length=limits.MAX_STAGES)] | None = None
     """For each stage: a duration, 0 or null to skip it, or `{machine name: duration}` to allow only those machines."""
+    route: Annotated[list[StepBody], Field(min_length=1, max_length=limits.MAX_STEPS, fail_fast=True)] | None = None
+    """Its steps, in its own order. A stage may come again."""
+    after: Annotated[list[Name], Field(max_length=limits.MAX_JOBS, fail_fast=True)] | None = None
+    """Ids of the jobs that must be complete before it arrives at its first step."""
+    deadline: OptionalMoment = None
+    """A moment by which it must be complete, ahead of every aim. A bare date includes that whole day."""
     due_date: OptionalMoment = None
     """The job is tardy if it ends after this moment. A bare date includes that whole day."""
     weight: fields.Weight = 1
@@ -136,23 +167,66 @@ class JobBody(Body):
     """Your own data, returned with the job."""
 
 
-class FixedBody(Body):
-    """An operation that is done, under way or frozen. One copied from a result is accepted."""
+class OperationBody(Body):
+    """Names one step of one job."""
 
     job: Name
     stage: Name
+    step: fields.StepNumber | None = None
+    """Its place in the job's route, from 0. Needed only where the job visits the stage more than once."""
+
+
+class FixedBody(OperationBody):
+    """An operation that is done or under way. One copied from a result is accepted."""
+
     machine: Name
     start: Moment
     end: Moment
     setup_start: OptionalMoment = None
-    """Shown in the result; it constrains nothing."""
+    """From when it holds its resources; `start` unless given."""
     start_at: OptionalText = None
     """Not read: `start` decides."""
     end_at: OptionalText = None
     """Not read: `end` decides."""
 
 
+class PinBody(OperationBody):
+    """Gives an operation a machine, a start or both. Other work goes before and after it."""
+
+    machine: Name | None = None
+    start: OptionalMoment = None
+    """It does not start before this moment, and a later start is a missed pin."""
+
+
+class PreviousBody(OperationBody):
+    """Where an earlier plan had an operation. One copied from a result is accepted."""
+
+    machine: Name
+    start: Moment
+    end: OptionalMoment = None
+    """Not read."""
+    setup_start: OptionalMoment = None
+    """Not read."""
+    start_at: OptionalText = None
+    """Not read: `start` decides."""
+    end_at: OptionalText = None
+    """Not read."""
+
+
+class ResourceBody(Body):
+    """Something besides a machine that operations share: a crew, a mould, a fixture."""
+
+    name: Name
+    """Unique."""
+    capacity: fields.Capacity = 1
+    """How many units there are."""
+
+
+StageList = Annotated[list[StageBody], Field(min_length=1, max_length=limits.MAX_STAGES, fail_fast=True)]
 JobList = Annotated[list[JobBody], Field(max_length=limits.MAX_JOBS, fail_fast=True)]
+ResourceList = Annotated[list[ResourceBody], Field(max_length=limits.MAX_RESOURCES, fail_fast=True)]
+PinList = Annotated[list[PinBody], Field(max_length=limits.MAX_OPERATIONS, fail_fast=True)]
+ObjectiveList = Annotated[list[fields.ObjectiveName], Field(max_length=len(get_args(Objective)), fail_fast=True)]
 
 
 class RequestBody(Hours):
@@ -164,16 +238,22 @@ class RequestBody(Hours):
 
     model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})
 
-    stages: Annotated[list[StageBody], Field(min_length=1, max_length=limits.MAX_STAGES, fail_fast=True)]
-    """In route order."""
+    stages: StageList
+    """In the order that `processing_times` follows."""
     jobs: JobList
+    resources: ResourceList | None = None
+    objectives: ObjectiveList | None = None
+    """Aims, the most important first. Unless given: `tardy_weight`, `changes` if there is a `previous`,
+    `weighted_tardiness`, `setup_time`, `makespan`."""
+    tardiness_limit: fields.OptionalDuration = None
+    """Gives every job with a due date a deadline this long after it, unless its own is earlier."""
     name: fields.Title | None = None
     """A title for the schedule."""
     time_limit_seconds: fields.TimeLimit = 10
     """The most time to spend on solving. 0 gives the dispatch plan."""
     algorithm: fields.AlgorithmName = "auto"
     """`auto` is the full engine; `dispatch` the better of due-date and least-slack order; `choi-lee` the branch and
-    bound of Choi and Lee, for two stages of identical machines only."""
+    bound of Choi and Lee, for two stages of identical machines only; `keep` times `previous` as it stands."""
     seed: fields.Seed = 0
     """Seeds the search."""
     time_unit: fields.Unit = "minutes"
@@ -186,5 +266,13 @@ class RequestBody(Hours):
     """Only fixed operations start before this moment; time 0 unless given."""
     fixed: Annotated[list[FixedBody], Field(max_length=limits.MAX_OPERATIONS, fail_fast=True)] | None = None
     """Operations that the plan must keep as they are."""
+    pinned: PinList | None = None
+    previous: Annotated[list[PreviousBody], Field(max_length=limits.MAX_OPERATIONS, fail_fast=True)] | None = None
+    """An earlier or hand-made plan, to start from and to count changes against."""
+    freeze_until: OptionalMoment = None
+    """What `previous` starts before this moment keeps its machine and order, ahead of all other open work there."""
+    promise: Name | None = None
+    """The id of a job to complete as early as it can be, while no other gets later than its due date or than
+    `previous` has it."""
     metadata: Metadata | None = None
     """Your own data, returned as it is."""

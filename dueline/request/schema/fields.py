@@ -1,15 +1,16 @@
 """The kinds of value that the body models are made of, each with its check and its JSON Schema."""
 
+from collections import Counter
 from functools import partial
 from itertools import islice
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, WithJsonSchema, model_validator
 
-from dueline.plan import Algorithm
+from dueline.plan import Algorithm, Objective
 from dueline.request import limits
 from dueline.request.clock import TimeUnit
-from dueline.request.errors import shown
+from dueline.request.errors import quoted, shown
 from dueline.request.schema import scalars
 from dueline.shop import WEIGHT_SCALE
 
@@ -62,6 +63,26 @@ def _weight(value: object) -> float:
     return weight
 
 
+def _uses(value: object) -> dict[str, int]:
+    """Units by resource. A name that is listed twice takes two."""
+    if not isinstance(value, list | dict):
+        raise ValueError(f"must be a list of resource names, or an object of name and units, not {shown(value)}")
+    if len(value) > limits.MAX_USES:
+        raise ValueError(f"may name at most {limits.MAX_USES} resources")
+    if isinstance(value, list):
+        try:
+            return Counter(map(scalars.name, value))
+        except ValueError as error:
+            raise ValueError(f"lists resources, each of which {error}") from None
+    units = {}
+    for name, count in value.items():
+        try:
+            units[name] = scalars.whole_number_between(scalars.zero_if_none(count), 0, limits.MAX_CAPACITY)
+        except ValueError as error:
+            raise ValueError(f"gives units of {quoted(name)}, which {error}") from None
+    return units
+
+
 def _schema(*kinds: dict[str, Any], description: str | None = None) -> WithJsonSchema:
     return WithJsonSchema({"anyOf": list(kinds)} | ({"description": description} if description else {}))
 
@@ -69,6 +90,11 @@ def _schema(*kinds: dict[str, Any], description: str | None = None) -> WithJsonS
 def _range(least: float, most: float) -> tuple[PlainValidator, WithJsonSchema]:
     check = PlainValidator(partial(scalars.number_between, least=least, most=most))
     return check, _schema({"type": "number", "minimum": least, "maximum": most}, _TEXT)
+
+
+def _whole_range(least: int, most: int) -> tuple[PlainValidator, WithJsonSchema]:
+    check = PlainValidator(partial(scalars.whole_number_between, least=least, most=most))
+    return check, _schema({"type": "integer", "minimum": least, "maximum": most}, _TEXT)
 
 
 _TEXT = {"type": "string"}
@@ -85,6 +111,17 @@ Weekday = Annotated[int, PlainValidator(scalars.weekday), WithJsonSchema(_TEXT |
 TimeOfDay = Annotated[int, PlainValidator(scalars.time_of_day), WithJsonSchema(_TEXT | {"examples": ["08:00"]})]
 Unit = Annotated[TimeUnit, BeforeValidator(_lower_case)]
 AlgorithmName = Annotated[Algorithm, BeforeValidator(_lower_case)]
+ObjectiveName = Annotated[Objective, BeforeValidator(_lower_case)]
+StepNumber = Annotated[int, *_whole_range(0, limits.MAX_STEPS - 1)]
+Capacity = Annotated[int, *_whole_range(1, limits.MAX_CAPACITY)]
+Uses = Annotated[
+    dict[str, int],
+    PlainValidator(_uses),
+    _schema(
+        {"type": "array", "items": {"anyOf": [_NAME, {"type": "integer"}]}, "maxItems": limits.MAX_USES},
+        {"type": "object", "additionalProperties": {"anyOf": [{"type": "integer", "minimum": 0}, _TEXT, _NULL]}},
+    ),
+]
 TimeLimit = Annotated[float, *_range(0, limits.MAX_TIME_LIMIT_SECONDS)]
 Speed = Annotated[float, *_range(limits.MIN_SPEED, limits.MAX_SPEED)]
 Weight = Annotated[float, PlainValidator(_weight), _range(0, limits.MAX_WEIGHT)[1]]
@@ -97,9 +134,11 @@ Metadata = dict[str, Any]
 
 # These depend on `time_unit`, `start` and `timezone`, so the clock reads them once the shape is known to be right.
 Duration = Annotated[Any, WithJsonSchema(_DURATION)]
+OptionalDuration = Annotated[Any, BeforeValidator(_blank_as_none), _schema(_DURATION, _NULL)]
 Moment = Annotated[Any, _schema(_NUMBER, _TEXT)]
 OptionalMoment = Annotated[Any, BeforeValidator(_blank_as_none), _schema(_NUMBER, _TEXT, _NULL)]
 OptionalText = Annotated[Any, BeforeValidator(_blank_as_none), _schema(_TEXT, _NULL)]
 _BY_NAME = {"type": "object", "additionalProperties": {"anyOf": [_DURATION, _NULL]}}
 ProcessingTime = Annotated[Any, _schema(_DURATION, _BY_NAME, _NULL)]
+StepTime = Annotated[Any, _schema(_DURATION, _BY_NAME)]
 SetupMatrix = Annotated[dict[str, Any], WithJsonSchema({"type": "object", "additionalProperties": _BY_NAME})]

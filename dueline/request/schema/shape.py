@@ -16,7 +16,6 @@ Model = TypeVar("Model", bound=BaseModel)
 _JOB_LISTS = ("jobs", "add_jobs")
 # Names that other schedulers use, which spelling alone would not lead to ours.
 _SYNONYMS = {
-    "deadline": "due_date",
     "priority": "weight",
     "duration": "processing_times",
     "durations": "processing_times",
@@ -24,6 +23,13 @@ _SYNONYMS = {
     "tasks": "jobs",
     "timeout": "time_limit_seconds",
     "changeover": "setup",
+    "steps": "route",
+    "operations": "route",
+    "routing": "route",
+    "predecessors": "after",
+    "depends_on": "after",
+    "tools": "uses",
+    "pins": "pinned",
 }
 
 

@@ -1,0 +1,58 @@
+"""Builds the pins, and refuses those that no plan could follow."""
+
+from collections.abc import Sequence
+
+from dueline.request.building.fit import Fit
+from dueline.request.building.names import Names, step_in_words
+from dueline.request.clock import Clock
+from dueline.request.errors import Faults, Path, quoted, some
+from dueline.request.schema.body import PinBody
+from dueline.shop import Pin, Shop
+
+
+def read_pins(bodies: Sequence[PinBody], shop: Shop, names: Names, clock: Clock, faults: Faults) -> list[Pin]:
+    fixed = {(operation.job, operation.step): operation for operation in shop.fixed}
+    fit, pins, seen = Fit(shop), [], set()
+    for index, body in enumerate(bodies):
+        path = ("pinned", index)
+        pin = _pin(body, path, names, clock, faults)
+        if pin is None:
+            continue
+        if (pin.job, pin.step) in seen:
+            faults.add(path, f"it is pinned twice at {step_in_words(shop, pin.job, pin.step)}; keep one")
+        elif (fact := fixed.get((pin.job, pin.step))) is None:
+            _check_machines(pin, path, shop, fit, clock, faults)
+            pins.append(pin)
+        elif pin.machine not in (None, fact.machine) or pin.start not in (None, fact.start):
+            where = step_in_words(shop, pin.job, pin.step)
+            faults.add(path, f"it is fixed at {where}, and pinned to another machine or start; keep one")
+        seen.add((pin.job, pin.step))
+    faults.raise_any()
+    return pins
+
+
+def _pin(body: PinBody, path: Path, names: Names, clock: Clock, faults: Faults) -> Pin | None:
+    if body.machine is None and body.start is None:
+        faults.add(path, "a pin needs a `machine`, a `start` or both")
+    start = None if body.start is None else faults.read(clock.moment, body.start, (*path, "start"), None)
+    found = names.require(body, path, "pinned", faults)
+    if found is None:
+        return None
+    machine = None if body.machine is None else names.require_machine(found.stage, body.machine, path, faults)
+    return Pin(found.job, found.step, machine, start)
+
+
+def _check_machines(pin: Pin, path: Path, shop: Shop, fit: Fit, clock: Clock, faults: Faults) -> None:
+    step = shop.jobs[pin.job].route[pin.step]
+    machines = shop.stages[step.stage].machines
+    if pin.machine is not None and isinstance(step.time, dict) and pin.machine not in step.time:
+        allowed = some("machine", [machines[machine].name for machine in step.time])
+        faults.add(
+            (*path, "machine"),
+            f"it is pinned to {quoted(machines[pin.machine].name)}, which may not run it: at "
+            f"{step_in_words(shop, pin.job, pin.step)} it has a time only for {allowed}",
+        )
+        return
+    choices = range(len(machines)) if pin.machine is None else range(pin.machine, pin.machine + 1)
+    if not any(fit.can_run(pin.job, pin.step, machine, pin.start) for machine in choices):
+        faults.add(path, f"as pinned, {fit.misfit(pin.job, pin.step, choices, clock, pin.start)}")
