@@ -7,9 +7,10 @@ import numpy as np
 
 from dueline.solver.bounds.capacity import find_usage
 from dueline.solver.bounds.pools import Pool
-from dueline.solver.bounds.simplex import PROGRESS, Relaxation, reset
-from dueline.solver.model.arrays import FAR, Floats, Ints
-from dueline.solver.model.model import Problem
+from dueline.solver.bounds.simplex import Progress, Relaxation, reset
+from dueline.solver.compiling.records import Floats, Ints, new_table
+from dueline.solver.model.arrays import FAR
+from dueline.solver.model.model import Model
 
 MOST_CELLS = 3_000_000
 MOST_ROWS = 3000
@@ -18,9 +19,10 @@ MOST_LOTS = 4
 CUT_ROWS = 128
 
 
-def build_relaxation(problem: Problem, pools: Sequence[Pool]) -> Relaxation:
-    count = len(problem.candidates)
-    with_entries = [pool for pool in pools if _has_entries(pool)] if problem.has_setups else []
+def build_relaxation(model: Model, pools: Sequence[Pool]) -> Relaxation:
+    count = len(model.candidates)
+    pools = [pool for pool in pools if len(pool.demands)]
+    with_entries = [pool for pool in pools if _has_entries(pool)] if model.has_setups else []
     with_lots = [pool for pool in pools if _comes_in_lots(pool)]
     rows_each = max(2, min(MOST_ROWS, MOST_CELLS // count) // (len(pools) + len(with_entries) + len(with_lots)))
     blocks = [
@@ -31,12 +33,10 @@ def build_relaxation(problem: Problem, pools: Sequence[Pool]) -> Relaxation:
     usage = np.concatenate([*(usage for usage, _ in blocks), np.zeros((count, CUT_ROWS))], axis=1)
     capacity = np.concatenate([*(capacity for _, capacity in blocks), np.zeros(CUT_ROWS)])
     most_basic = min(count, MOST_BASIC_JOBS, MOST_CELLS // count) + 1
-    progress = np.zeros(1, PROGRESS)
-    progress["rows"] = len(capacity) - CUT_ROWS
     lp = Relaxation(
         usage=np.ascontiguousarray(usage),
         capacity=capacity,
-        weights=problem.weights[problem.candidates].astype(float),
+        weights=model.weights[model.candidates].astype(float),
         fixed=np.zeros(count, np.int64),
         taken=np.empty(count),
         costs=np.empty(count),
@@ -47,7 +47,7 @@ def build_relaxation(problem: Problem, pools: Sequence[Pool]) -> Relaxation:
         gains=np.empty(count),
         tableau=np.empty((most_basic + 1, count)),
         shortlist=np.empty(count, np.int64),
-        progress=progress,
+        progress=new_table(Progress, 1, rows=len(capacity) - CUT_ROWS),
     )
     reset(lp)
     return lp
@@ -59,7 +59,7 @@ def _window_rows(pool: Pool, most: int) -> tuple[Floats, Floats]:
 
 
 def _has_entries(pool: Pool) -> bool:
-    extras = pool.problem.instance.operations["entry_extra"][pool.problem.candidates, pool.stage]
+    extras = pool.model.arrays.operations["entry_extra"][pool.demands["operation"]]
     return bool(pool.shares.min() == 1 and extras.any())
 
 
@@ -69,17 +69,18 @@ def _entry_rows(pool: Pool, most: int) -> tuple[Floats, Floats]:
     That entry set-up is shared out among the family's jobs that are due by then, so no set is charged more than all
     of it. Any shares would do; the jobs likeliest to be kept get the most.
     """
-    problem, demands = pool.problem, pool.demands
+    model, demands = pool.model, pool.demands
     closes = _spread(np.unique(demands["deadline"][demands["work"] > 0]), most)
-    families = problem.instance.jobs["family"][problem.candidates]
-    extras = problem.instance.operations["entry_extra"][problem.candidates, pool.stage]
-    appeal = problem.weights[problem.candidates] / problem.work[problem.candidates]
+    operations = model.arrays.operations[demands["operation"]]
+    families, extras = operations["family"], operations["entry_extra"]
+    appeal = model.weights[operations["job"]] / model.work[operations["job"]]
     claims = appeal[:, None] * (demands["deadline"][:, None] <= closes)
     _, group = np.unique(families, return_inverse=True)
     totals = np.full((group.max() + 1, len(closes)), 1e-300)
     np.add.at(totals, group, claims)
     entry_shares = np.floor(claims / totals[group] * (1 - 1e-9) * extras[:, None])
-    usage = _usage(pool, np.full(len(closes), -FAR), closes) + entry_shares
+    usage = _usage(pool, np.full(len(closes), -FAR), closes)
+    np.add.at(usage, demands["candidate"], entry_shares)
     return _binding(pool, usage, pool.capacities_with_entries(closes))
 
 
@@ -97,13 +98,14 @@ def _lot_rows(pool: Pool, most: int) -> tuple[Floats, Floats]:
     """
     works, deadlines = pool.demands["work"], pool.demands["deadline"]
     lot, closes = int(works[works > 0].min()), _spread(np.unique(deadlines[works > 0]), most)
-    usage = (works - works % lot)[:, None] * (deadlines[:, None] <= closes)
-    return _binding(pool, usage.astype(float), pool.capacities(np.full(len(closes), -FAR), closes, lot))
+    usage = np.zeros((len(pool.job_work), len(closes)))
+    np.add.at(usage, pool.demands["candidate"], (works - works % lot)[:, None] * (deadlines[:, None] <= closes))
+    return _binding(pool, usage, pool.capacities(np.full(len(closes), -FAR), closes, lot))
 
 
 def _usage(pool: Pool, opens: Ints, closes: Ints) -> Floats:
-    usage = np.empty((len(pool.demands), len(closes)))
-    find_usage(pool.problem.instance, pool.stage, pool.is_uniform, pool.demands, opens.copy(), closes.copy(), usage)
+    usage = np.zeros((len(pool.job_work), len(closes)))
+    find_usage(pool.model.arrays, pool.stage, pool.is_uniform, pool.demands, opens.copy(), closes.copy(), usage)
     return usage
 
 
@@ -116,10 +118,10 @@ def _binding(pool: Pool, usage: Floats, capacity: Ints) -> tuple[Floats, Floats]
 
 def _windows(pool: Pool, most: int) -> tuple[Ints, Ints]:
     """Windows close at deadlines, where a job's usage stops growing. Where arrivals are spread, they open at those."""
-    problem = pool.problem
+    model = pool.model
     demands = pool.demands[pool.demands["work"] > 0]
     deadlines = np.unique(demands["deadline"])
-    has_late_openings = problem.has_releases or pool.stage > 1
+    has_late_openings = model.has_releases or pool.stage > 1 or not model.is_flow
     closes = _spread(deadlines, most // 3 if has_late_openings else most)
     opens = np.full(len(closes), -FAR)
     if not has_late_openings:

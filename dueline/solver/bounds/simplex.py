@@ -8,13 +8,20 @@ so a pivot is cheap, and a solve after one branching takes a few of them. Nothin
 from typing import NamedTuple
 
 from dueline.solver.compiling.jit import helper, kernel
-from dueline.solver.model.arrays import NONE, Floats, Ints, Records, record_type
+from dueline.solver.compiling.records import Floats, Ints, Record, Table
+from dueline.solver.model.arrays import NONE
 
 FREE, TAKEN, LEFT_OUT = range(3)
 SOLVED, BELOW_CUTOFF, STUCK, UNFINISHED = range(4)
 TOLERANCE = 1e-7
 
-PROGRESS = record_type("rows basis_size pivots work")
+
+class Progress(Record):
+    rows: int
+    """How many are in use. The others are spare, for cuts."""
+    basis_size: int
+    pivots: int
+    work: int
 
 
 class Relaxation(NamedTuple):
@@ -41,7 +48,7 @@ class Relaxation(NamedTuple):
     tableau: Floats
     """The change in each basic job per unit of each column's variable; the row after the last is scratch."""
     shortlist: Ints
-    progress: Records
+    progress: Table[Progress]
 
 
 @kernel

@@ -7,9 +7,9 @@ import numpy as np
 
 from dueline.solver.bounds.pools import Pool, find_pools
 from dueline.solver.bounds.simplex import UNFINISHED, Relaxation, evaluate_bound, optimise
+from dueline.solver.compiling.records import Floats, Ints
 from dueline.solver.incumbent import Incumbent
-from dueline.solver.model.arrays import Floats, Ints
-from dueline.solver.model.model import Problem
+from dueline.solver.model.model import Model
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,25 +23,25 @@ class Guidance:
     """No set of jobs that can all be on time has prices that add up to more."""
 
 
-def moore_bound(problem: Problem, incumbent: Incumbent, pools: list[Pool]) -> Generator[int, None, Guidance]:
+def moore_bound(model: Model, incumbent: Incumbent, pools: list[Pool]) -> Generator[int, None, Guidance]:
     """Fills `pools`. If a pool must lose k jobs, at least the k lightest jobs' weight is late."""
     most: list[int] = []
-    for pool in find_pools(problem):
+    for pool in find_pools(model):
         pools.append(pool)
         if len(rejects := pool.moore_rejects()) >= len(most):
-            most, work = rejects, pool.demands["work"]
-        yield 200 * len(problem.candidates)
-    incumbent.cap_on_time_weight(sum(sorted(problem.weights[problem.candidates].tolist())[len(most) :]))
-    prices, is_kept = np.zeros(problem.job_count), np.ones(len(work), bool)
-    prices[problem.candidates] = work * (problem.candidate_weight / (1 + int(work.sum())))
+            most, work = rejects, pool.job_work
+        yield 200 * len(model.candidates)
+    incumbent.cap_on_time_weight(sum(sorted(model.weights[model.candidates].tolist())[len(most) :]))
+    prices, is_kept = np.zeros(model.job_count), np.ones(len(work), bool)
+    prices[model.candidates] = work * (model.candidate_weight / (1 + int(work.sum())))
     is_kept[most] = False
-    return Guidance(problem.candidates[is_kept], prices)
+    return Guidance(model.candidates[is_kept], prices)
 
 
 def capacity_bound(
-    problem: Problem, incumbent: Incumbent, lp: Relaxation, fallback: Guidance
+    model: Model, incumbent: Incumbent, lp: Relaxation, fallback: Guidance
 ) -> Generator[int, None, Guidance]:
-    count = len(problem.candidates)
+    count = len(model.candidates)
     pivots = max(1, 20_000 // count)
     for _ in range(0, 2000 + 2 * count, pivots):
         status = optimise(lp, 0.0, pivots)
@@ -52,10 +52,10 @@ def capacity_bound(
             break
     if not lp.costs.any():
         return fallback
-    prices = np.zeros(problem.job_count)
-    prices[problem.candidates] = lp.costs
+    prices = np.zeros(model.job_count)
+    prices[model.candidates] = lp.costs
     limit = bound - np.maximum(lp.weights - lp.costs, 0).sum()
-    return Guidance(problem.candidates[lp.taken > 0.5], prices, limit + 1e-6)
+    return Guidance(model.candidates[lp.taken > 0.5], prices, limit + 1e-6)
 
 
 def take_work(lp: Relaxation) -> int:
