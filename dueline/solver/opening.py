@@ -1,51 +1,64 @@
-"""What every solve begins with: the arrays, the dispatch baseline, and an earlier plan if there is one."""
+"""What every solve begins with: the model, the dispatch baseline, and the earlier plans if there are any."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from dueline.plan import FoundBy
+from dueline.plan import Aim, FoundBy
 from dueline.shop import PlacedOperation, Shop
 from dueline.solver.incumbent import Incumbent
-from dueline.solver.model.model import Problem
-from dueline.solver.model.timetable import BeyondHorizonError, Timetable, complete, retime
+from dueline.solver.model.model import Model
+from dueline.solver.model.timetable import BeyondHorizonError, Timetable
 from dueline.solver.search.dispatch.baseline import best_dispatch_plan
+from dueline.solver.search.dispatch.keeping import keep
 
 FIRST_HORIZON = 28 * 86_400_000
+"""Calendars are expanded so far at first. A plan that runs beyond is made again, on longer ones."""
 
 
 @dataclass(frozen=True, slots=True)
-class Start:
-    problem: Problem
+class Opening:
+    model: Model
     baseline: Timetable
+    kept: Timetable | None
     incumbent: Incumbent
 
-    def with_horizon_beyond(self, makespan: int) -> "Start":
-        """The same state on calendars that reach further. Plans and bounds found so far still hold."""
-        problem = Problem(self.problem.shop, _horizon_beyond(self.problem.shop, makespan))
-        incumbent = Incumbent(problem, *self.incumbent.last_settled())
-        incumbent.lower_bound = max(incumbent.lower_bound, self.incumbent.lower_bound)
-        return Start(problem, self.baseline, incumbent)
+    def with_horizon_beyond(self, makespan: int) -> "Opening":
+        shop = self.model.shop
+        model = Model(shop, self.model.aims[1:], _horizon_beyond(shop, makespan))
+        return replace(self, model=model, incumbent=self.incumbent.on_longer_horizon(model))
 
 
-def make_start(shop: Shop, previous: Sequence[PlacedOperation], previous_found_by: FoundBy) -> Start:
-    horizon = _horizon_beyond(shop, _opening(shop))
+def open_solve(
+    shop: Shop,
+    aims: Sequence[Aim],
+    *,
+    keeps: bool = False,
+    saved: Sequence[PlacedOperation] = (),
+    saved_found_by: FoundBy = "local_search",
+) -> Opening:
+    """With `keeps`, the incumbent is the previous plan, however good the others are."""
+    horizon = _horizon_beyond(shop, _all_ready(shop))
     while True:
         try:
-            problem = Problem(shop, horizon)
-            baseline, rule = best_dispatch_plan(problem)
-            incumbent = Incumbent(problem, baseline, rule)
-            if previous:
-                incumbent.offer(complete(problem, retime(problem, previous)), previous_found_by)
-            return Start(problem, baseline, incumbent)
+            model = Model(shop, aims, horizon)
+            baseline, rule = best_dispatch_plan(model)
+            kept = None if shop.previous is None else keep(model, shop.previous)
+            if kept and (keeps or kept.cost <= baseline.cost):
+                incumbent = Incumbent(model, kept, "previous")
+            else:
+                incumbent = Incumbent(model, baseline, rule)
+            if saved and not keeps:
+                incumbent.offer(keep(model, saved), saved_found_by)
+            return Opening(model, baseline, kept, incumbent)
         except BeyondHorizonError as error:
             horizon = _horizon_beyond(shop, error.makespan)
 
 
-def _opening(shop: Shop) -> int:
+def _all_ready(shop: Shop) -> int:
     """A time by which every machine is ready."""
-    available = (machine.available_from for stage in shop.stages for machine in stage.machines)
-    return max(shop.now, *available, *(operation.end for operation in shop.fixed))
+    available = [machine.available_from for stage in shop.stages for machine in stage.machines]
+    return max(shop.now, *available, *[operation.end for operation in shop.fixed])
 
 
 def _horizon_beyond(shop: Shop, makespan: int) -> int:
-    return makespan + 3 * max(0, makespan - _opening(shop)) + FIRST_HORIZON
+    return makespan + 3 * max(0, makespan - _all_ready(shop)) + FIRST_HORIZON

@@ -5,6 +5,9 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+SLICE = 6_000_000
+"""The most work between two returns to Python. A unit is a nanosecond or two."""
+
 
 @dataclass(slots=True)
 class Task:

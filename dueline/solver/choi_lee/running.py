@@ -6,35 +6,36 @@ import numpy as np
 
 from dueline.solver.choi_lee.search import ChoiLeeSearch
 from dueline.solver.incumbent import Incumbent
-from dueline.solver.model.arrays import Ints, Records
-from dueline.solver.model.model import Problem
-from dueline.solver.model.timetable import complete
+from dueline.solver.compiling.records import Ints, Table
+from dueline.solver.model.arrays import Place
+from dueline.solver.model.model import Model
+from dueline.solver.model.timetable import timetable_of
 
 SLICE = 10_000_000
 
 
-def search_as_published(problem: Problem, incumbent: Incumbent) -> Generator[int, None, None]:
+def search_as_published(model: Model, incumbent: Incumbent) -> Generator[int, None, None]:
     """It assumes the published problem, which the request's validation ensures. So a job weighs 1."""
-    first_times, second_times = np.ascontiguousarray(problem.shortest.T)
-    first, second = (len(stage.machines) for stage in problem.shop.stages)
-    search = ChoiLeeSearch(first_times, second_times, problem.dues.copy(), first, second, incumbent.tardy_weight)
+    first_times, second_times = np.ascontiguousarray(model.stage_times.T)
+    first, second = (len(stage.machines) for stage in model.shop.stages)
+    search = ChoiLeeSearch(first_times, second_times, model.dues.copy(), first, second, incumbent.tardy_weight)
     while not search.finished:
         search.advance(SLICE)
         if search.best_tardy < incumbent.tardy_weight and (orders := search.best_orders()):
-            incumbent.offer(complete(problem, _places(problem, orders)), "branch_and_bound")
-        incumbent.cap_on_time_weight(problem.tardy_weight_with(0) - search.lower_bound)
+            incumbent.offer(timetable_of(model, _places(model, orders)), "branch_and_bound")
+        incumbent.cap_on_time_weight(model.tardy_weight_with(0) - search.lower_bound)
         yield SLICE
 
 
-def _places(problem: Problem, orders: tuple[Ints, Ints]) -> Records:
+def _places(model: Model, orders: tuple[Ints, Ints]) -> Table[Place]:
     """Each stage in its own order, every job on the machine that is free first."""
-    places, arrivals = problem.empty_places(), [0] * problem.job_count
+    places, arrivals = model.empty_places(), [0] * model.job_count
     for stage, order in enumerate(orders):
-        first_machine = problem.instance.stages["first_machine"][stage]
-        free, times = [0] * len(problem.shop.stages[stage].machines), problem.shortest[:, stage].tolist()
+        first_machine = model.arrays.stages["first_machine"][stage]
+        free, times = [0] * len(model.shop.stages[stage].machines), model.stage_times[:, stage].tolist()
         for job in order.tolist():
             machine = free.index(min(free))
             start = max(free[machine], arrivals[job])
             free[machine] = arrivals[job] = start + times[job]
-            places[job, stage] = (first_machine + machine, start, arrivals[job])
+            places[2 * job + stage] = (first_machine + machine, start, start, arrivals[job])
     return places

@@ -31,7 +31,7 @@ class Table(Protocol[Row]):
     """A one-dimensional array of records. A name picks a column."""
 
     @overload
-    def __getitem__(self, index: int) -> Row: ...
+    def __getitem__(self, index: int | np.uint64) -> Row: ...
 
     @overload
     def __getitem__(self, index: str) -> NDArray[Any]: ...
@@ -50,7 +50,9 @@ class Table(Protocol[Row]):
 
 @functools.cache
 def dtype_of(record: type[Record]) -> np.dtype[Any]:
-    return np.dtype([(name, _FORMATS[kind]) for name, kind in record.__annotations__.items()], align=True)
+    """A field can be a record itself."""
+    fields = record.__annotations__.items()
+    return np.dtype([(name, _FORMATS.get(kind) or dtype_of(kind)) for name, kind in fields], align=True)
 
 
 def new_table(record: type[Row], size: int, **columns: Any) -> Table[Row]:

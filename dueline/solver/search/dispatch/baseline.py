@@ -1,19 +1,53 @@
 """Due-date and minimum-slack order. The best of these plans is the baseline, and the fallback."""
 
+import numpy as np
+
 from dueline.plan import FoundBy
-from dueline.solver.model.arrays import Ints
-from dueline.solver.model.model import Problem
-from dueline.solver.model.timetable import Timetable, complete
+from dueline.solver.compiling.records import Ints
+from dueline.solver.model.arrays import FAR
+from dueline.solver.model.model import Model
+from dueline.solver.model.timetable import Timetable, timetable_of
+from dueline.solver.search.dispatch.dispatcher import dispatch
+from dueline.solver.search.job_order.decoding import list_schedule
 
 
-def best_dispatch_plan(problem: Problem) -> tuple[Timetable, FoundBy]:
+def best_dispatch_plan(model: Model) -> tuple[Timetable, FoundBy]:
+    if model.is_flow and not model.has_ties:
+        return _best_job_order(model)
+    operations = model.arrays.operations
+    keys: list[tuple[FoundBy, Ints]] = [("edd", _dates(model)[operations["job"]]), ("slack", latest_starts(model))]
+    return min(((dispatch(model, key), rule) for rule, key in keys), key=lambda plan: plan[0].cost)
+
+
+def latest_starts(model: Model) -> Ints:
+    """For each operation, its job's date less the work that is left from there on."""
+    operations = model.arrays.operations
+    jobs, lengths = operations["job"], operations["shortest"] + operations["transfer"]
+    done = np.append(0, np.cumsum(lengths))
+    starts: Ints = _dates(model)[jobs] - (done[model.arrays.jobs["end_operation"][jobs]] - done[:-1])
+    return starts
+
+
+def _dates(model: Model) -> Ints:
+    """When each job is needed: by its due date or deadline, a pinned start of its own, or an assembly that waits."""
+    jobs, operations = model.arrays.jobs, model.arrays.operations
+    dates: Ints = np.minimum(jobs["due"], jobs["deadline"])
+    pinned = np.flatnonzero(operations["pinned_start"] > -FAR)
+    np.minimum.at(dates, operations["job"][pinned], operations["pinned_start"][pinned])
+    if len(model.arrays.links):
+        needed, work = dates.tolist(), model.work.tolist()
+        for job in model.parts_first[::-1].tolist():
+            for part in model.shop.jobs[job].after:
+                needed[part] = min(needed[part], needed[job] - work[job])
+        dates = np.array(needed)
+    return dates
+
+
+def _best_job_order(model: Model) -> tuple[Timetable, FoundBy]:
     """Choi and Lee's EDD goes by the due date less the work after the first stage; a planner's, by the date itself."""
-    slack = problem.dues - problem.work
-    keys: list[tuple[FoundBy, Ints]] = [
-        ("edd", slack + problem.shortest[:, 0]),
-        ("edd", problem.dues),
-        ("slack", slack),
-    ]
-    plans = [(*problem.list_schedule(key.argsort(kind="stable"), skip_late=False), rule) for rule, key in keys]
-    places, _, rule = max(plans, key=lambda plan: plan[1])
-    return complete(problem, places), rule
+    slack = model.dues - model.work
+    keys: list[tuple[FoundBy, Ints]] = [("edd", slack + model.stage_times[:, 0]), ("edd", model.dues), ("slack", slack)]
+    plans = [(*list_schedule(model, key.argsort(kind="stable"), skip_late=False), rule) for rule, key in keys]
+    if model.aims[1] == "tardy_weight":
+        plans = [max(plans, key=lambda plan: plan[1])]
+    return min(((timetable_of(model, places), rule) for places, _, rule in plans), key=lambda plan: plan[0].cost)

@@ -4,71 +4,67 @@ With a `target`, the scheduled jobs always weigh at least that much and the walk
 is a far smoother slope than a count of late jobs. Each success raises the target. Without one, all jobs stay in.
 """
 
-from math import inf, log
+from math import inf
 
-from dueline.solver.compiling.jit import helper, kernel
-from dueline.solver.model.arrays import Instance
-from dueline.solver.search.job_order.moves import add_job, begin_trial, propose, random_below, undo
-from dueline.solver.search.job_order.walk import Walk, accept, evaluate
+from dueline.solver.compiling.jit import inlined, kernel
+from dueline.solver.model.arrays import ShopArrays
+from dueline.solver.search.chance import allowance_at
+from dueline.solver.search.job_order.moves import add_job, begin_trial, propose, undo
+from dueline.solver.search.job_order.walk import Walk, accept, copy_tally, evaluate
 
 
 @kernel
-def anneal(instance: Instance, walk: Walk, is_new_order: bool, budget: int) -> bool:
-    """Run for about `budget`. False once the round is over, or nothing better fits under `ceiling`."""
+def anneal(shop: ShopArrays, walk: Walk, is_new_order: bool, budget: int) -> bool:
+    """Run for about `budget`. False once the round is over, or nothing better fits under the ceiling."""
     status = walk.status[0]
-    stop_at = status.work + budget
-    if is_new_order:
-        _take_order(instance, walk)
-    while status.moves < status.round_moves and max(status.best_on_time + 1, status.target) <= status.ceiling:
-        if status.work >= stop_at:
+    progress, current, trial, best = status.progress, status.current, status.trial, status.best
+    progress.work = 0
+    while is_new_order or (
+        progress.moves < progress.round_moves
+        and max(best.weight - best.late_weight + 1, progress.target) <= progress.ceiling
+    ):
+        if progress.work >= budget:
             return True
         begin_trial(status)
-        status.work += 30
-        if status.weight < status.target:
-            add_job(instance, walk, len(walk.order) - status.size)
-            allowance = inf
+        progress.work += 30
+        allowance, is_made = inf, True
+        if is_new_order:
+            is_new_order, status.change.first, status.change.last = False, 0, current.size
+            for job in walk.order[: current.size]:
+                trial.weight += shop.jobs[job].weight
+                trial.price += walk.prices[job]
+        elif current.weight < progress.target:
+            add_job(shop.jobs, walk, len(walk.order) - current.size)
         else:
-            status.moves += 1
-            if not propose(instance, walk):
-                undo(walk)
-                continue
-            temperature = status.hottest + (status.coldest - status.hottest) * status.moves / status.round_moves
-            allowance = -temperature * log((1 + random_below(status, 1 << 30)) / (1 << 30))
-            allowance -= status.price_rate * (status.trial_price - status.price)
-        if evaluate(instance, walk, allowance) > allowance:
+            progress.moves += 1
+            is_made = propose(shop, walk)
+            cooled = (progress.coldest - progress.hottest) * progress.moves / progress.round_moves
+            allowance = allowance_at(status.dice, progress.hottest + cooled) if is_made else 0.0
+            allowance -= status.judging.price_rate * (trial.price - current.price)
+        if is_made and evaluate(shop, walk, allowance) <= allowance:
+            accept(status, walk.snapshots)
+            _keep_if_best(walk)
+        else:
             undo(walk)
-            continue
-        accept(walk)
-        _keep_if_best(walk)
     return False
 
 
-@helper
-def _take_order(instance: Instance, walk: Walk) -> None:
-    status = walk.status[0]
-    begin_trial(status)
-    status.trial_weight, status.trial_price = 0, 0.0
-    for job in walk.order[: status.size]:
-        status.trial_weight += instance.jobs[job].weight
-        status.trial_price += walk.prices[job]
-    status.first_changed, status.last_changed = 0, status.size
-    evaluate(instance, walk, inf)
-    accept(walk)
-    _keep_if_best(walk)
-
-
-@helper
+@inlined
 def _keep_if_best(walk: Walk) -> None:
     status = walk.status[0]
-    on_time = status.weight - status.late_weight
-    if (on_time, -status.tardiness) > (status.best_on_time, -status.best_tardiness):
-        status.best_on_time, status.best_tardiness, status.best_size = on_time, status.tardiness, status.size
+    progress, current, best = status.progress, status.current, status.best
+    on_time = current.weight - current.late_weight
+    # Without a target and a price for late weight, the tardiness is all that counts.
+    lead = on_time - best.weight + best.late_weight
+    if not (progress.target or status.judging.weight_rate or best.weight < 0):
+        lead = 0
+    if lead > 0 or (lead == 0 and current.tardiness < best.tardiness):
+        copy_tally(current, best)
         for position in range(len(walk.order)):
             walk.best_order[position] = walk.order[position]
-        if status.tweak_share:
-            for job in walk.order:
-                for stage in range(walk.tweaks.shape[1]):
-                    walk.best_tweaks[job, stage] = walk.tweaks[job, stage]
-    if status.target and on_time >= status.target:
-        status.target = on_time + 1
-        status.moves = min(status.moves, status.round_moves >> 1)
+        if status.choices.tweak_share:
+            for index in range(len(walk.tweaks)):
+                walk.best_tweaks[index, 0], walk.best_tweaks[index, 1] = walk.tweaks[index, 0], walk.tweaks[index, 1]
+    if progress.target and on_time >= progress.target:
+        progress.target = on_time + 1
+        progress.moves = min(progress.moves, progress.round_moves >> 1)

@@ -1,88 +1,120 @@
-"""List scheduling: from an order of jobs to places, each operation on the machine that ends it first.
+"""List scheduling of a flow shop: from an order of jobs to places, each operation on the machine that ends it first.
 
-A machine state is one flat array: every machine's free time, then every machine's family.
-A job's row of `tweaks` holds, for each stage, the machine that it is pinned to or NONE; then, for each stage, how much
-later than its arrival it joins the queue when a shop is decoded stage by stage.
+A machine state is one flat array: every machine's free time, then every machine's family. An operation's row of
+`tweaks` holds the machine that it is held to or NONE, and how much later than its arrival it joins the queue when a
+shop is decoded stage by stage.
 """
 
+import numpy as np
+
 from dueline.solver.compiling.jit import helper, inlined, kernel
-from dueline.solver.model.arrays import FAR, NONE, Instance, Ints, Record, Records, record_type
+from dueline.solver.compiling.records import Ints, Record, Table, new_table
+from dueline.solver.model.arrays import FAR, NONE, Place, ShopArrays
+from dueline.solver.model.model import Model
 from dueline.solver.model.placement import place, setup_time
 
-WAITING = record_type("job key arrival completion")
+HELD_TO, DELAY = range(2)
+
+
+class Waiting(Record):
+    """The first two are by position in the queue, and the others by job."""
+
+    job: int
+    key: int
+    operation: int
+    """The job's next."""
+    arrival: int
+    """There; in the end, its completion."""
+
+
+def no_tweaks(model: Model) -> Ints:
+    return np.full((model.operation_count, 2), NONE)
+
+
+def machine_state(model: Model) -> Ints:
+    machines = model.arrays.machines
+    return np.concatenate((machines["ready"], machines["family"]))
+
+
+def list_schedule(
+    model: Model, order: Ints, *, skip_late: bool, tweaks: Ints | None = None, thrift: int = 0
+) -> tuple[Table[Place], int]:
+    """The places of the jobs in `order`, and how much of their weight is on time."""
+    places = model.empty_places()
+    tweaks = no_tweaks(model) if tweaks is None else tweaks
+    return places, decode(model.arrays, order, tweaks, thrift, skip_late, machine_state(model), places)
+
+
+def schedule_by_stage(model: Model, order: Ints, tweaks: Ints, thrift: int) -> tuple[Table[Place], int]:
+    places, queue = model.empty_places(), new_table(Waiting, model.job_count)
+    decode_by_stage(model.arrays, order, tweaks, thrift, machine_state(model), places, queue)
+    return places, int(model.weights[order] @ (queue["arrival"][order] <= model.dues[order]))
 
 
 @inlined
-def route_job(instance: Instance, state: Ints, job: int, tweaks: Ints, thrift: int, route: Records) -> int:
-    """Fill `route` with the job's places and return its completion, leaving `state` as it is."""
-    arrival: int = instance.jobs[job].release
-    completion = arrival
-    for stage in range(len(instance.stages)):
-        route[stage].machine = NONE
-        if instance.operations[job, stage].shortest:
-            completion = _choose(instance, state, job, stage, arrival, tweaks[job, stage], thrift, route[stage])
-            arrival = completion + instance.stages[stage].transfer
-    return completion
+def route_job(shop: ShopArrays, state: Ints, job: int, tweaks: Ints, thrift: int, places: Table[Place]) -> int:
+    """Write the job's places and return its completion, leaving `state` as it is."""
+    row = shop.jobs[job]
+    arrival = row.release
+    for index in range(row.first_operation, row.end_operation):
+        arrival = _choose(shop, state, index, arrival, tweaks[index, HELD_TO], thrift, places[index])
+    return arrival
 
 
 @inlined
-def occupy(instance: Instance, state: Ints, job: int, route: Records) -> None:
-    for stage in range(len(instance.stages)):
-        machine = route[stage].machine
-        if machine != NONE:
-            state[machine] = route[stage].end
-            state[len(instance.machines) + machine] = instance.jobs[job].family
+def occupy(shop: ShopArrays, state: Ints, job: int, places: Table[Place]) -> None:
+    row = shop.jobs[job]
+    for index in range(row.first_operation, row.end_operation):
+        spot = places[index]
+        state[spot.machine], state[len(shop.machines) + spot.machine] = spot.end, row.family
 
 
 @kernel
 def decode(
-    instance: Instance, order: Ints, tweaks: Ints, thrift: int, skip_late: bool, state: Ints, places: Records
+    shop: ShopArrays, order: Ints, tweaks: Ints, thrift: int, skip_late: bool, state: Ints, places: Table[Place]
 ) -> int:
     """Take each job through the whole shop in turn. Returns the weight that is on time."""
     on_time_weight = 0
     for job in order:
-        route = places[job]
-        is_late = route_job(instance, state, job, tweaks, thrift, route) > instance.jobs[job].due
+        row = shop.jobs[job]
+        is_late = route_job(shop, state, job, tweaks, thrift, places) > row.due
         if not is_late:
-            on_time_weight += instance.jobs[job].weight
+            on_time_weight += row.weight
         if is_late and skip_late:
-            for stage in range(len(instance.stages)):
-                route[stage].machine = NONE
+            for index in range(row.first_operation, row.end_operation):
+                places[index].machine = NONE
         else:
-            occupy(instance, state, job, route)
+            occupy(shop, state, job, places)
     return on_time_weight
 
 
 @kernel
 def decode_by_stage(
-    instance: Instance, order: Ints, tweaks: Ints, thrift: int, state: Ints, places: Records, queue: Records
+    shop: ShopArrays, order: Ints, tweaks: Ints, thrift: int, state: Ints, places: Table[Place], queue: Table[Waiting]
 ) -> None:
-    """The first stage goes by `order` and each later one by arrival, so jobs can overtake one another anywhere.
-
-    `queue[job]` ends up with the job's completion, and `queue[position].job` is the job at a position.
-    """
-    stage_count = len(instance.stages)
+    """The first stage goes by `order` and each later one by arrival, so jobs can overtake one another anywhere."""
     for position in range(len(order)):
         job = queue[position].job = order[position]
-        queue[job].arrival = queue[job].completion = instance.jobs[job].release
-    for stage in range(stage_count):
+        queue[job].operation, queue[job].arrival = shop.jobs[job].first_operation, shop.jobs[job].release
+    for stage in range(len(shop.stages)):
         if stage > 0:
-            _sort_queue(queue, len(order), tweaks, stage_count + stage)
+            _sort_queue(queue, len(order), tweaks)
         for position in range(len(order)):
-            job = queue[position].job
-            if instance.operations[job, stage].shortest:
-                spot = places[job, stage]
-                end = _choose(instance, state, job, stage, queue[job].arrival, tweaks[job, stage], thrift, spot)
-                state[spot.machine], state[len(instance.machines) + spot.machine] = end, instance.jobs[job].family
-                queue[job].arrival, queue[job].completion = end + instance.stages[stage].transfer, end
+            row, waiting = shop.jobs[queue[position].job], queue[queue[position].job]
+            index = waiting.operation
+            if index < row.end_operation and shop.operations[index].stage == stage:
+                spot = places[index]
+                waiting.arrival = _choose(shop, state, index, waiting.arrival, tweaks[index, HELD_TO], thrift, spot)
+                state[spot.machine], state[len(shop.machines) + spot.machine] = spot.end, row.family
+                waiting.operation += 1
 
 
 @helper
-def _sort_queue(queue: Records, size: int, tweaks: Ints, column: int) -> None:
-    """An insertion sort, since a stage changes the order only a little."""
+def _sort_queue(queue: Table[Waiting], size: int, tweaks: Ints) -> None:
+    """An insertion sort, since a stage changes the order only a little. A finished job's key does not matter."""
     for position in range(size):
         job, slot = queue[position].job, position
-        key = queue[job].arrival + tweaks[job, column]
+        key = queue[job].arrival + tweaks[min(queue[job].operation, len(tweaks) - 1), DELAY]
         while slot > 0 and queue[slot - 1].key > key:
             queue[slot].job, queue[slot].key = queue[slot - 1].job, queue[slot - 1].key
             slot -= 1
@@ -90,24 +122,23 @@ def _sort_queue(queue: Records, size: int, tweaks: Ints, column: int) -> None:
 
 
 @inlined
-def _choose(
-    instance: Instance, state: Ints, job: int, stage: int, arrival: int, pin: int, thrift: int, spot: Record
-) -> int:
-    """Write the operation's place and return its end. `thrift` is how much a set-up counts beyond its delay."""
-    rule, durations_at = instance.stages[stage], instance.operations[job, stage].durations_at
-    first_machine, end_machine = (rule.first_machine, rule.end_machine) if pin == NONE else (pin, pin + 1)
-    best_score, best_free, best_machine, best_start, best_end = 4 * FAR, -FAR, first_machine, arrival, arrival
-    for index in range(first_machine, end_machine):
-        machine = instance.machines[index]
-        duration = instance.durations[durations_at + machine.column]
+def _choose(shop: ShopArrays, state: Ints, index: int, arrival: int, held_to: int, thrift: int, spot: Place) -> int:
+    """Write the operation's place, and return when the job has left it. `thrift` is a set-up's cost beyond its delay."""
+    operation = shop.operations[index]
+    stage = shop.stages[operation.stage]
+    first, end_machine = (stage.first_machine, stage.end_machine) if held_to == NONE else (held_to, held_to + 1)
+    best_score, best_free, best_machine, best_start, best_end = 4 * FAR, -FAR, first, arrival, arrival
+    for number in range(first, end_machine):
+        machine = shop.machines[number]
+        duration = shop.durations[operation.durations_at + machine.column]
         if duration == 0:
             continue
-        free = state[index]
-        setup = setup_time(instance, stage, state[len(instance.machines) + index], job)
-        start, end = place(instance.stretches, rule, machine, free, setup, arrival, duration)
+        free = state[number]
+        setup = setup_time(shop.setup_times, machine, state[len(shop.machines) + number], operation)
+        start, end = place(shop.stretches, machine, operation, free, setup, arrival, duration)
         score = end + thrift * setup
         # On a tie, the machine that waits least, which leaves the earlier one for a job that overtakes.
         if score < best_score or (score == best_score and free > best_free):
-            best_score, best_free, best_machine, best_start, best_end = score, free, index, start, end
+            best_score, best_free, best_machine, best_start, best_end = score, free, number, start, end
     spot.machine, spot.start, spot.end = best_machine, best_start, best_end
-    return best_end
+    return best_end + operation.transfer

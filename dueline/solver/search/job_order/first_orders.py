@@ -1,30 +1,30 @@
-"""Job orders for the local search to start from."""
+"""Job orders for the search to start from."""
 
 import heapq
 from collections.abc import Iterator
 
 import numpy as np
 
-from dueline.solver.model.arrays import Ints
-from dueline.solver.model.model import Problem
+from dueline.solver.compiling.records import Ints
+from dueline.solver.model.model import Model
 
 
-def starting_orders(problem: Problem, jobs: Ints) -> Iterator[Ints]:
+def starting_orders(model: Model, jobs: Ints) -> Iterator[Ints]:
     """Several orders of `jobs`, the cheapest to make first."""
-    dues = problem.dues[jobs]
-    yield jobs[(dues - problem.shortest[jobs, -1] * (problem.stage_count > 1)).argsort(kind="stable")]
+    dues = model.dues[jobs]
+    yield jobs[(dues - model.stage_times[jobs, -1] * (len(model.shop.stages) > 1)).argsort(kind="stable")]
     if len(jobs) < 20:
         return
     yield jobs[dues.argsort(kind="stable")]
-    releases = problem.instance.jobs["release"][jobs]
-    if problem.has_releases:
+    releases = model.arrays.jobs["release"][jobs]
+    if model.has_releases:
         for lean in (0.3, 0.6, 0.9):
-            yield jobs[(dues + lean * (releases + problem.work[jobs] - dues)).argsort(kind="stable")]
-    elif problem.stage_count > 1 and not problem.has_calendars:
+            yield jobs[(dues + lean * (releases + model.work[jobs] - dues)).argsort(kind="stable")]
+    elif len(model.shop.stages) > 1 and not model.has_calendars:
         for margin in (2, 5):
-            yield _queue_building_order(problem, jobs, margin * problem.typical_time)
-    if problem.has_setups:
-        families = problem.instance.jobs["family"][jobs]
+            yield _queue_building_order(model, jobs, margin * model.typical_time)
+    if model.has_setups:
+        families = model.arrays.jobs["family"][jobs]
         rank = np.argsort(np.argsort(dues + 0.3 * (releases - dues), kind="stable"))
         batch = 8
         while batch < 2 * len(jobs):
@@ -40,16 +40,16 @@ def _batched(rank: Ints, families: Ints, batch: int) -> Ints:
     return np.lexsort((rank, first_rank[group]))
 
 
-def _queue_building_order(problem: Problem, jobs: Ints, margin: float) -> Ints:
+def _queue_building_order(model: Model, jobs: Ints, margin: float) -> Ints:
     """Johnson's idea under due dates: jobs that are long early in the shop go last, so later stages never starve.
 
     It fills the order from the back, among the jobs due at least `margin` after the work before them should be done.
     """
-    loads = problem.shortest[jobs] / [len(stage.machines) for stage in problem.shop.stages]
-    slopes = (loads @ (np.arange(problem.stage_count) - (problem.stage_count - 1) / 2)).tolist()
+    loads = model.stage_times[jobs] / [len(stage.machines) for stage in model.shop.stages]
+    slopes = (loads @ (np.arange(len(model.shop.stages)) - (len(model.shop.stages) - 1) / 2)).tolist()
     busiest = loads[:, loads.sum(axis=0).argmax()].tolist()
-    dues, by_due = problem.dues[jobs].tolist(), problem.dues[jobs].argsort(kind="stable").tolist()
-    time = int(problem.instance.machines["ready"].min()) + sum(busiest) + margin * problem.stage_count / 2
+    dues, by_due = model.dues[jobs].tolist(), model.dues[jobs].argsort(kind="stable").tolist()
+    time = int(model.arrays.machines["ready"].min()) + sum(busiest) + margin * len(model.shop.stages) / 2
     eligible: list[tuple[float, int]] = []
     backwards = []
     while by_due or eligible:

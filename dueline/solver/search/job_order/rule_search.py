@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dueline.solver.incumbent import Incumbent, Recipe
-from dueline.solver.model.arrays import PLACE, Floats
-from dueline.solver.model.model import Problem
-from dueline.solver.search.job_order.priority_rule import BUILD, RIVALS, Builder, build_order
+from dueline.solver.compiling.records import Floats, new_table, table_of
+from dueline.solver.search.job_order.decoding import list_schedule, machine_state, no_tweaks
+from dueline.solver.turns import SLICE
+from dueline.solver.model.model import Model
+from dueline.solver.search.job_order.priority_rule import Build, Builder, Rivals, build_order
 
-SLICE = 4_000_000
 PATIENCE = 60
 """Builds without progress, after which annealing makes better use of the time."""
 
@@ -36,16 +37,16 @@ class Rule(NamedTuple):
     release_lean: float = 0.1
 
 
-def search_rules(problem: Problem, incumbent: Incumbent, prices: Floats, seed: int) -> Iterator[int]:
+def search_rules(model: Model, incumbent: Incumbent, prices: Floats, seed: int) -> Iterator[int]:
     random = Random(seed)
-    jobs = problem.candidates
-    dearness = np.zeros(problem.job_count)
-    work = problem.work[jobs]
-    dearness[jobs] = np.log((prices[jobs] / (1e-9 + prices[jobs].mean()) + work / work.mean()) / problem.weights[jobs])
+    jobs = model.candidates
+    dearness = np.zeros(model.job_count)
+    work = model.work[jobs]
+    dearness[jobs] = np.log((prices[jobs] / (1e-9 + prices[jobs].mean()) + work / work.mean()) / model.weights[jobs])
     best = rule = Rule()
     most, idle_builds = -1, 0
     while idle_builds < PATIENCE:
-        on_time = yield from _build(problem, incumbent, rule, dearness)
+        on_time = yield from _build(model, incumbent, rule, dearness)
         idle_builds = 0 if on_time > most else idle_builds + 1
         if on_time >= most:
             best, most = rule, on_time
@@ -53,30 +54,30 @@ def search_rules(problem: Problem, incumbent: Incumbent, prices: Floats, seed: i
         rule = Rule(*[min(max(value, 1e-3), 1e3) for value in changed])
 
 
-def _build(problem: Problem, incumbent: Incumbent, rule: Rule, dearness: Floats) -> Generator[int, None, int]:
+def _build(model: Model, incumbent: Incumbent, rule: Rule, dearness: Floats) -> Generator[int, None, int]:
     """Offers the rule's plan, and returns its on-time weight."""
-    jobs = problem.candidates[np.argsort(dearness[problem.candidates], kind="stable")]
+    jobs = model.candidates[np.argsort(dearness[model.candidates], kind="stable")]
     jobs = jobs[: 1 + int(len(jobs) / (1 + rule.left_out))]
-    earliest_end = problem.instance.jobs["release"] + problem.work
-    urgency = problem.dues + min(rule.release_lean, 1) * (earliest_end - problem.dues)
+    earliest_end = model.arrays.jobs["release"] + model.work
+    urgency = model.dues + min(rule.release_lean, 1) * (earliest_end - model.dues)
     thrift = int(min(rule.thrift, 50))
     status = (8 + int(rule.lookahead * len(jobs)), thrift, 0, 0, 0, rule.setup_rate, rule.gap_rate, rule.start_rate)
     builder = Builder(
         waiting=jobs[np.argsort(urgency[jobs], kind="stable")],
-        base_scores=rule.due_rate * problem.dues + rule.price_rate * problem.typical_time * dearness,
-        rivals=np.zeros(problem.instance.jobs["family"].max() + 2, RIVALS),
+        base_scores=rule.due_rate * model.dues + rule.price_rate * model.typical_time * dearness,
+        rivals=new_table(Rivals, model.arrays.jobs["family"].max() + 2),
         order=np.empty(len(jobs), np.int64),
-        no_tweaks=problem.no_tweaks,
-        machine_state=problem.machine_state(),
-        route=np.empty(problem.stage_count, PLACE),
-        status=np.array([status], BUILD),
+        no_tweaks=no_tweaks(model),
+        machine_state=machine_state(model),
+        places=model.empty_places(),
+        status=table_of(Build, [status]),
     )
-    while build_order(problem.instance, builder, SLICE):
+    while build_order(model.arrays, builder, SLICE):
         yield SLICE
     order = builder.order[: builder.status["size"][0]]
-    on_time = int(problem.weights[order].sum())
+    on_time = int(model.weights[order].sum())
     if on_time > incumbent.on_time_weight:
-        places, _ = problem.list_schedule(order, skip_late=False, thrift=thrift)
+        places, _ = list_schedule(model, order, skip_late=False, thrift=thrift)
         incumbent.offer_partial(places, on_time, "local_search", Recipe(order, thrift))
     yield int(builder.status["work"][0]) + 50_000
     return on_time
