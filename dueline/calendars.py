@@ -106,6 +106,18 @@ class Calendar:
         rows = np.minimum(np.maximum(rows, since), until)
         return rows[rows[:, 0] < rows[:, 1]]
 
+    def closures(self, since: int, until: int) -> NDArray[np.int64]:
+        """All that `stretches` leaves of [since, until], in the same form."""
+        rows = np.concatenate(([since], self.stretches(since, until).ravel(), [until])).reshape(-1, 2)
+        return rows[rows[:, 0] < rows[:, 1]]
+
+    def extra_stretches(self, since: int, until: int) -> NDArray[np.int64]:
+        """The open time that only overtime gives, in the same form."""
+        if not self.overtime:
+            return np.empty((0, 2), dtype=np.int64)
+        since, until = max(since, self.overtime[0][0]), min(until, self.overtime[-1][1])
+        return _intersection(self.stretches(since, until), Calendar(self.week).closures(since, until))
+
 
 def _union(rows: NDArray[np.int64]) -> NDArray[np.int64]:
     """What `merged` does, for one row or more."""

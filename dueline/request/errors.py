@@ -109,9 +109,9 @@ def some(noun: str, names: Sequence[str]) -> str:
     return f"{noun if len(names) == 1 else plural} {first_few([quoted(name) for name in names])}"
 
 
-def first_few(phrases: Sequence[str]) -> str:
-    rest = f" and {len(phrases) - _NAMES_SHOWN:,} more" if len(phrases) > _NAMES_SHOWN else ""
-    return ", ".join(phrases[:_NAMES_SHOWN]) + rest
+def first_few(phrases: Sequence[str], most: int = _NAMES_SHOWN) -> str:
+    rest = f" and {len(phrases) - most:,} more" if len(phrases) > most else ""
+    return ", ".join(phrases[:most]) + rest
 
 
 def _printable(text: str, length: int) -> str:

@@ -8,29 +8,29 @@ from typing import Any, Literal, NotRequired
 
 from typing_extensions import TypedDict
 
-from dueline.plan import FoundBy, Outcome, Plan, StopReason
+from dueline.plan import Outcome
 from dueline.request import Request
-from dueline.request.building.jobs import machine_indices
+from dueline.request.building.names import Names
+from dueline.results.missed import warn_of_misses
+from dueline.results.summary import Summary, summarise
+from dueline.results.timeline import Timeline
 from dueline.results.why_late import WhyLate, explain_lateness
-from dueline.shop import WEIGHT_SCALE, PlacedOperation
+from dueline.shop import PlacedOperation
+
+__all__ = [
+    "JobResult",
+    "Operation",
+    "Result",
+    "Schedule",
+    "State",
+    "Status",
+    "Summary",
+    "describe",
+    "local_schedule",
+    "read_operations",
+]
 
 State = Literal["queued", "running", "completed", "cancelled", "failed"]
-
-
-class Summary(TypedDict):
-    """How good the plan is. `lower_bound` is proven, and `optimal` says that `tardy_weight` has reached it."""
-
-    tardy_jobs: int
-    tardy_weight: float
-    lower_bound: float
-    optimal: bool
-    baseline_tardy_jobs: int
-    baseline_tardy_weight: float
-    total_tardiness: float
-    makespan: float
-    found_by: FoundBy
-    stop_reason: StopReason | None
-    solve_seconds: float
 
 
 class JobResult(TypedDict):
@@ -43,15 +43,22 @@ class JobResult(TypedDict):
     tardiness: float
     due_at: NotRequired[str | None]
     completion_at: NotRequired[str]
+    deadline: NotRequired[float]
+    deadline_at: NotRequired[str]
+    missed_deadline: NotRequired[bool]
     why_late: NotRequired[WhyLate]
     metadata: NotRequired[dict[str, Any]]
 
 
 class Operation(TypedDict):
-    """One job on one machine. `setup_start` is null where there is no set-up."""
+    """One step of a job, on one machine. `setup_start` is null where there is no set-up.
+
+    `step` is its place in the job's route, from 0. Schedules that were stored in format 1 lack it.
+    """
 
     job: str
     stage: str
+    step: NotRequired[int]
     machine: str
     setup_start: float | None
     start: float
@@ -90,33 +97,18 @@ class Schedule(Status):
 
 
 def describe(request: Request, outcome: Outcome) -> Result:
-    clock, plan = request.clock, outcome.plan
+    clock, timeline = request.clock, Timeline(request.shop, outcome.plan)
     # One operation often starts as another ends, and formatting is the dearest step here.
     timestamp = cache(clock.timestamp) if clock.origin else None
-    completions: list[int] = plan.end.max(axis=1, initial=-(2**62), where=plan.machine != SKIPPED).tolist()
-    tardiness = {
-        index: end - job.due
-        for index, (job, end) in enumerate(zip(request.shop.jobs, completions, strict=True))
-        if job.due is not None and end > job.due
-    }
-    jobs = _jobs(request, completions, tardiness, timestamp)
-    for index, why_late in explain_lateness(request, outcome, tardiness).items():
+    jobs = _jobs(request, timeline.completions, timestamp)
+    for index, why_late in explain_lateness(request, outcome, timeline).items():
         jobs[index]["why_late"] = why_late
-    summary: Summary = {
-        "tardy_jobs": len(tardiness),
-        "tardy_weight": _weight(outcome.tardy_weight),
-        "lower_bound": _weight(outcome.lower_bound),
-        "optimal": bool(outcome.lower_bound == outcome.tardy_weight),
-        "baseline_tardy_jobs": int(outcome.baseline_tardy_jobs),
-        "baseline_tardy_weight": _weight(outcome.baseline_tardy_weight),
-        "total_tardiness": clock.number(sum(tardiness.values())),
-        "makespan": clock.number(max(completions, default=0)),
-        "found_by": outcome.found_by,
-        "stop_reason": outcome.stop_reason,
-        "solve_seconds": outcome.solve_seconds,
+    return {
+        "summary": summarise(request, outcome),
+        "jobs": jobs,
+        "operations": _operations(request, timeline, timestamp),
+        "warnings": [*request.warnings, *warn_of_misses(outcome, timeline)],
     }
-    operations = _operations(request, plan, timestamp)
-    return {"summary": summary, "jobs": jobs, "operations": operations, "warnings": list(request.warnings)}
 
 
 def local_schedule(request: Request, result: Result, started_at: datetime) -> Schedule:
@@ -142,73 +134,67 @@ def local_schedule(request: Request, result: Result, started_at: datetime) -> Sc
 
 def read_operations(request: Request, operations: Iterable[Operation]) -> list[PlacedOperation]:
     """A result's operations as indices and milliseconds, less those for which this request has no place."""
-    shop, ms = request.shop, request.clock.ms
-    jobs = {job.id: index for index, job in enumerate(shop.jobs)}
-    places = {
-        (stage.name, name): (index, machine)
-        for index, stage in enumerate(shop.stages)
-        for name, machine in machine_indices(stage).items()
-    }
-    fixed = {(operation.job, operation.stage) for operation in shop.fixed}
+    shop, ms, names = request.shop, request.clock.ms, Names(request.shop)
+    fixed = {(operation.job, operation.step) for operation in shop.fixed}
     placed = []
     for operation in operations:
-        job, place = jobs.get(operation["job"]), places.get((operation["stage"], operation["machine"]))
-        if job is None or place is None:
+        found = names.find(operation["job"], operation["stage"], operation.get("step"))
+        machine = names.machines[found.stage].get(operation["machine"]) if found else None
+        if found is None or machine is None:
             continue
-        stage, machine = place
-        time = shop.jobs[job].times[stage]
-        if time is None or (isinstance(time, dict) and machine not in time and (job, stage) not in fixed):
+        time = shop.jobs[found.job].route[found.step].time
+        if isinstance(time, dict) and machine not in time and (found.job, found.step) not in fixed:
             continue
-        placed.append(PlacedOperation(job, stage, machine, ms(operation["start"]), ms(operation["end"])))
+        start, setup_start = ms(operation["start"]), operation.get("setup_start")
+        begin = start if setup_start is None else ms(setup_start)
+        placed.append(PlacedOperation(found.job, found.step, machine, start, ms(operation["end"]), begin))
     return placed
 
 
-def _weight(thousandths: int) -> float:
-    whole, rest = divmod(int(thousandths), WEIGHT_SCALE)
-    return int(thousandths) / WEIGHT_SCALE if rest else whole
-
-
-def _jobs(
-    request: Request, completions: list[int], tardiness: dict[int, int], timestamp: Callable[[int], str] | None
-) -> list[JobResult]:
+def _jobs(request: Request, completions: list[int], timestamp: Callable[[int], str] | None) -> list[JobResult]:
     number, results = request.clock.number, []
-    for index, (job, given, end) in enumerate(zip(request.shop.jobs, request.data["jobs"], completions, strict=True)):
+    for job, given, end in zip(request.shop.jobs, request.data["jobs"], completions, strict=True):
+        tardiness = 0 if job.due is None or end <= job.due else end - job.due
         result: JobResult = {
             "id": job.id,
             "due_date": None if job.due is None else number(job.due),
             "completion": number(end),
-            "tardy": index in tardiness,
-            "tardiness": number(tardiness.get(index, 0)),
+            "tardy": tardiness > 0,
+            "tardiness": number(tardiness),
         }
         if timestamp:
             result["due_at"] = None if job.due is None else timestamp(job.due)
             result["completion_at"] = timestamp(end)
+        if job.deadline is not None:
+            result["deadline"], result["missed_deadline"] = number(job.deadline), end > job.deadline
+            if timestamp:
+                result["deadline_at"] = timestamp(job.deadline)
         if given.get("metadata") is not None:
             result["metadata"] = given["metadata"]
         results.append(result)
     return results
 
 
-def _operations(request: Request, plan: Plan, timestamp: Callable[[int], str] | None) -> list[Operation]:
+def _operations(request: Request, timeline: Timeline, timestamp: Callable[[int], str] | None) -> list[Operation]:
     """By job, then along its route."""
     shop, number = request.shop, request.clock.number
-    setup_starts = plan.setup_start.copy()
-    for fact in shop.fixed:
-        setup_starts[fact.job, fact.stage] = request.fixed_setup_starts.get((fact.job, fact.stage), fact.start)
-    visited = plan.machine != SKIPPED
-    columns = (*visited.nonzero(), plan.machine[visited], setup_starts[visited], plan.start[visited], plan.end[visited])
+    places = zip(timeline.machines, timeline.setup_starts, timeline.starts, timeline.ends, strict=True)
     operations = []
-    for job, stage, machine, setup_start, start, end in zip(*(column.tolist() for column in columns), strict=True):
-        operation: Operation = {
-            "job": shop.jobs[job].id,
-            "stage": shop.stages[stage].name,
-            "machine": shop.stages[stage].machines[machine].name,
-            "setup_start": None if setup_start == start else number(setup_start),
-            "start": number(start),
-            "end": number(end),
-        }
-        if timestamp:
-            operation["start_at"] = timestamp(start)
-            operation["end_at"] = timestamp(end)
-        operations.append(operation)
+    for job in shop.jobs:
+        for index, step in enumerate(job.route):
+            machine, setup_start, start, end = next(places)
+            stage = shop.stages[step.stage]
+            operation: Operation = {
+                "job": job.id,
+                "stage": stage.name,
+                "step": index,
+                "machine": stage.machines[machine].name,
+                "setup_start": None if setup_start == start else number(setup_start),
+                "start": number(start),
+                "end": number(end),
+            }
+            if timestamp:
+                operation["start_at"] = timestamp(start)
+                operation["end_at"] = timestamp(end)
+            operations.append(operation)
     return operations

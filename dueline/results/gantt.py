@@ -1,9 +1,8 @@
-"""A plan as rows and bars, in a neutral form and in that of the vis-timeline widget."""
+"""A plan as rows and bars, for any chart to draw."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from html import escape
 from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
@@ -12,11 +11,13 @@ from dueline.calendars import WEEK, Calendar
 from dueline.request import Request
 from dueline.request.clock import TimeUnit
 from dueline.results.document import Result
+from dueline.results.occupancy import Occupancy
+from dueline.results.operation_facts import OperationFacts, facts_of
 from dueline.shop import Shop
 
 MAX_CLOSED_BARS = 20_000
 
-BarKind = Literal["operation", "setup", "closed"]
+BarKind = Literal["operation", "setup", "closed", "overtime"]
 
 
 class Row(TypedDict):
@@ -27,13 +28,23 @@ class Row(TypedDict):
     machine: str
 
 
+class BarPin(TypedDict):
+    machine: str | None
+    start: float | None
+    missed: bool
+
+
 class Bar(TypedDict):
-    """An operation that pauses is one bar, which spans the closed bars in between."""
+    """An operation that pauses is one bar, which spans the closed bars in between.
+
+    `step_name`, `uses`, `fixed`, `frozen` and `pin` are there only where they apply.
+    """
 
     id: str
     row: str
     kind: BarKind
     job: str | None
+    step: int | None
     stage: str
     machine: str
     start: float
@@ -42,84 +53,93 @@ class Bar(TypedDict):
     tardy: bool
     start_at: NotRequired[str]
     end_at: NotRequired[str]
+    step_name: NotRequired[str]
+    uses: NotRequired[dict[str, int]]
+    fixed: NotRequired[bool]
+    frozen: NotRequired[bool]
+    pin: NotRequired[BarPin]
+
+
+class Use(TypedDict):
+    """A stretch in which the same number of units is held."""
+
+    start: float
+    end: float
+    units: int
+    start_at: NotRequired[str]
+    end_at: NotRequired[str]
+
+
+class ResourceUse(TypedDict):
+    name: str
+    capacity: int
+    use: list[Use]
 
 
 class Gantt(TypedDict):
-    """If there are too many closed bars to list, they stop at `closed_until`."""
+    """If there are too many closed and overtime bars to list, they stop at `closed_until`."""
 
     time_unit: TimeUnit
     start: str | None
+    now: float
     rows: list[Row]
     bars: list[Bar]
+    resources: list[ResourceUse]
+    now_at: NotRequired[str]
+    freeze_until: NotRequired[float]
+    freeze_until_at: NotRequired[str]
     closed_until: NotRequired[float]
 
 
-class VisGroup(TypedDict):
-    id: str
-    content: str
-    order: int
-
-
-class VisItem(TypedDict):
-    """`content` and `title` are escaped HTML. Without a `start`, times are milliseconds, so time 0 is the epoch."""
-
-    id: str
-    group: str
-    type: Literal["range", "background"]
-    start: str | int
-    end: str | int
-    content: str
-    title: str
-    className: str
-
-
-class VisTimeline(TypedDict):
-    groups: list[VisGroup]
-    items: list[VisItem]
-
-
 def gantt(request: Request, result: Result) -> Gantt:
-    clock = request.clock
+    shop, clock, facts = request.shop, request.clock, facts_of(request, result)
     rows: list[Row] = [
         {"id": f"{stage_index}.{index}", "stage": stage.name, "machine": machine.name}
-        for stage_index, stage in enumerate(request.shop.stages)
+        for stage_index, stage in enumerate(shop.stages)
         for index, machine in enumerate(stage.machines)
     ]
-    bars = list(_work_bars(rows, result))
-    start = clock.timestamp(0) if clock.origin else None
-    chart: Gantt = {"time_unit": clock.unit, "start": start, "rows": rows, "bars": bars}
+    bars = list(_work_bars(request, rows, result, facts))
+    chart: Gantt = {
+        "time_unit": clock.unit,
+        "start": clock.timestamp(0) if clock.origin else None,
+        "now": clock.number(shop.now),
+        "rows": rows,
+        "bars": bars,
+        "resources": _resource_use(request, facts),
+    }
+    if shop.freeze_until is not None:
+        chart["freeze_until"] = clock.number(shop.freeze_until)
     if bars:
         since = min(0, clock.ms(min(bar["start"] for bar in bars)))
         makespan = clock.ms(result["summary"]["makespan"])
-        until = _closed_bars_end(request.shop, since, makespan)
-        bars += _closed_bars(request, rows, since, until)
+        until = _hours_bars_end(shop, since, makespan)
+        bars += _hours_bars(request, rows, since, until)
         if until < makespan:
             chart["closed_until"] = clock.number(until)
     if clock.origin:
-        timestamp: Callable[[float], str] = cache(lambda number: clock.timestamp(clock.ms(number)))
-        for bar in bars:
-            bar["start_at"], bar["end_at"] = timestamp(bar["start"]), timestamp(bar["end"])
+        _add_timestamps(chart, cache(lambda number: clock.timestamp(clock.ms(number))))
     return chart
 
 
-def vis_timeline(request: Request, result: Result) -> VisTimeline:
-    chart = gantt(request, result)
-    groups: list[VisGroup] = [
-        {"id": row["id"], "content": escape(_row_label(row)), "order": order} for order, row in enumerate(chart["rows"])
-    ]
-    return {"groups": groups, "items": [_vis_item(bar, request.clock.ms) for bar in chart["bars"]]}
+def _add_timestamps(chart: Gantt, timestamp: Callable[[float], str]) -> None:
+    chart["now_at"] = timestamp(chart["now"])
+    if "freeze_until" in chart:
+        chart["freeze_until_at"] = timestamp(chart["freeze_until"])
+    spans: list[Bar | Use] = [*chart["bars"], *(use for resource in chart["resources"] for use in resource["use"])]
+    for span in spans:
+        span["start_at"], span["end_at"] = timestamp(span["start"]), timestamp(span["end"])
 
 
-def _work_bars(rows: list[Row], result: Result) -> Iterator[Bar]:
+def _work_bars(request: Request, rows: list[Row], result: Result, facts: Sequence[OperationFacts]) -> Iterator[Bar]:
     row_ids = {(row["stage"], row["machine"]): row["id"] for row in rows}
-    jobs = {job["id"]: job for job in result["jobs"]}
-    for index, operation in enumerate(result["operations"]):
-        job = jobs[operation["job"]]
+    for index, each in enumerate(facts):
+        operation, job = each.operation, result["jobs"][each.job]
         bar: Bar = {
             "id": f"operation-{index}",
             "row": row_ids[operation["stage"], operation["machine"]],
             "kind": "operation",
             "job": job["id"],
+            "step": each.number,
             "stage": operation["stage"],
             "machine": operation["machine"],
             "start": operation["start"],
@@ -127,6 +147,7 @@ def _work_bars(rows: list[Row], result: Result) -> Iterator[Bar]:
             "due_date": job["due_date"],
             "tardy": job["tardy"],
         }
+        _mark(bar, request, each)
         if operation["setup_start"] is not None:
             yield {
                 **bar,
@@ -138,57 +159,81 @@ def _work_bars(rows: list[Row], result: Result) -> Iterator[Bar]:
         yield bar
 
 
-def _closures(calendar: Calendar, since: int, until: int) -> list[tuple[int, int]]:
-    edges = [since, *calendar.stretches(since, until).ravel().tolist(), until]
-    return [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end]
+def _mark(bar: Bar, request: Request, facts: OperationFacts) -> None:
+    if facts.step.name is not None:
+        bar["step_name"] = facts.step.name
+    if facts.step.uses:
+        bar["uses"] = {request.shop.resources[resource].name: units for resource, units in facts.step.uses}
+    if facts.is_fixed:
+        bar["fixed"] = True
+    if facts.is_frozen:
+        bar["frozen"] = True
+    if pin := facts.pin:
+        start = None if pin.start is None else request.clock.number(pin.start)
+        machine = None if pin.machine is None else bar["machine"]
+        bar["pin"] = {"machine": machine, "start": start, "missed": start is not None and bar["start"] > start}
 
 
-def _closed_bars_end(shop: Shop, since: int, until: int) -> int:
-    """How far closed time can be listed: 200 machines on daily shifts for ten years would need 700,000 bars."""
+def _resource_use(request: Request, facts: Sequence[OperationFacts]) -> list[ResourceUse]:
+    ms, number, holdings = request.clock.ms, request.clock.number, defaultdict(list)
+    for each in facts:
+        for resource, units in each.step.uses:
+            setup_start, start = each.operation["setup_start"], each.operation["start"]
+            begin = start if setup_start is None else setup_start
+            holdings[resource].append((ms(begin), ms(each.operation["end"]), units))
+    return [
+        {
+            "name": resource.name,
+            "capacity": resource.capacity,
+            "use": [
+                {"start": number(start), "end": number(end), "units": units}
+                for start, end, units in Occupancy(holdings[index]).stretches()
+            ],
+        }
+        for index, resource in enumerate(request.shop.resources)
+    ]
+
+
+def _hours(calendar: Calendar, since: int, until: int) -> dict[BarKind, list[list[int]]]:
+    return {
+        "closed": calendar.closures(since, until).tolist(),
+        "overtime": calendar.extra_stretches(since, until).tolist(),
+    }
+
+
+def _hours_bars_end(shop: Shop, since: int, until: int) -> int:
+    """How far hours can be listed: 200 machines on daily shifts for ten years would need 700,000 bars."""
     calendars = Counter(machine.calendar for stage in shop.stages for machine in stage.machines if machine.calendar)
     in_a_week = sum(len(calendar.week.spans) * count for calendar, count in calendars.items() if calendar.week)
     if in_a_week:
         until = min(until, since + WEEK * MAX_CLOSED_BARS // in_a_week)
     while True:
-        bars = sum(len(_closures(calendar, since, until)) * count for calendar, count in calendars.items())
+        bars = sum(
+            len(spans) * count
+            for calendar, count in calendars.items()
+            for spans in _hours(calendar, since, until).values()
+        )
         if bars <= MAX_CLOSED_BARS:
             return until
         until = since + int((until - since) * min(0.8, MAX_CLOSED_BARS / bars))
 
 
-def _closed_bars(request: Request, rows: list[Row], since: int, until: int) -> Iterator[Bar]:
-    closures, number = cache(_closures), request.clock.number
+def _hours_bars(request: Request, rows: list[Row], since: int, until: int) -> Iterator[Bar]:
+    hours, number = cache(_hours), request.clock.number
     machines = (machine for stage in request.shop.stages for machine in stage.machines)
     for row, machine in zip(rows, machines, strict=True):
-        for index, (start, end) in enumerate(closures(machine.calendar, since, until) if machine.calendar else ()):
-            yield {
-                "id": f"closed-{row['id']}-{index}",
-                "row": row["id"],
-                "kind": "closed",
-                "job": None,
-                "stage": row["stage"],
-                "machine": row["machine"],
-                "start": number(start),
-                "end": number(end),
-                "due_date": None,
-                "tardy": False,
-            }
-
-
-def _row_label(row: Row) -> str:
-    return row["machine"] if row["machine"].startswith(row["stage"]) else f"{row['stage']}: {row['machine']}"
-
-
-def _vis_item(bar: Bar, ms: Callable[[float], int]) -> VisItem:
-    job, is_late = escape(bar["job"] or ""), bar["tardy"] and bar["kind"] == "operation"
-    title = {"operation": f"{job} (late)" if is_late else job, "setup": f"Set-up for {job}", "closed": "Closed"}
-    return {
-        "id": bar["id"],
-        "group": bar["row"],
-        "type": "background" if bar["kind"] == "closed" else "range",
-        "start": bar.get("start_at") or ms(bar["start"]),
-        "end": bar.get("end_at") or ms(bar["end"]),
-        "content": job if bar["kind"] == "operation" else "",
-        "title": title[bar["kind"]],
-        "className": f"{bar['kind']} tardy" if is_late else bar["kind"],
-    }
+        for kind, spans in hours(machine.calendar, since, until).items() if machine.calendar else ():
+            for index, (start, end) in enumerate(spans):
+                yield {
+                    "id": f"{kind}-{row['id']}-{index}",
+                    "row": row["id"],
+                    "kind": kind,
+                    "job": None,
+                    "step": None,
+                    "stage": row["stage"],
+                    "machine": row["machine"],
+                    "start": number(start),
+                    "end": number(end),
+                    "due_date": None,
+                    "tardy": False,
+                }

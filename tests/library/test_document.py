@@ -13,7 +13,7 @@ TWO = [stage("Cut"), stage("Sew")]
 
 def test_a_result_is_in_the_request_s_names_and_units_with_whole_numbers_as_integers():
     data = request(job(7, 0, 2.5, due_date=3, weight=2, metadata={"po": None}), job("B", 4, 0), stages=TWO)
-    _, result = described(data, [[None, (0, 0, 1, 3.5)], [(0, 0, 4), None]])
+    _, result = described(data, [[(0, 0, 1, 3.5)], [(0, 0, 4)]])
     del result["jobs"][0]["why_late"]
     assert json.dumps([result["jobs"], result["operations"]]) == json.dumps(
         [
@@ -29,8 +29,8 @@ def test_a_result_is_in_the_request_s_names_and_units_with_whole_numbers_as_inte
                 {"id": "B", "due_date": None, "completion": 4, "tardy": False, "tardiness": 0},
             ],
             [
-                {"job": "7", "stage": "Sew", "machine": "Sew-1", "setup_start": 0, "start": 1, "end": 3.5},
-                {"job": "B", "stage": "Cut", "machine": "Cut-1", "setup_start": None, "start": 0, "end": 4},
+                {"job": "7", "stage": "Sew", "step": 0, "machine": "Sew-1", "setup_start": 0, "start": 1, "end": 3.5},
+                {"job": "B", "stage": "Cut", "step": 0, "machine": "Cut-1", "setup_start": None, "start": 0, "end": 4},
             ],
         ]
     )
@@ -50,7 +50,7 @@ def test_timestamps_carry_the_offset_of_their_moment():
 
 
 def test_a_fixed_operation_comes_back_unchanged():
-    given = fact("A", "Cut", 5, 9, setup_start=2)
+    given = fact("A", "Cut", 5, 9, setup_start=2, step=0)
     assert described(request(fixed=[given]), [[(0, 5, 9)]])[1]["operations"] == [given]
 
 
@@ -64,7 +64,9 @@ def test_a_local_schedule_fits_its_type():
 def test_operations_with_no_place_in_the_request_are_left_out():
     parsed = parse_request(request(job("A", 1, 0), job("B", 1, {"Sew-2": 1}), stages=[TWO[0], stage("Sew", 2)]))
     gone = [fact("Z", "Cut", 0, 1), fact("A", "Cut", 0, 1, "Saw"), fact("A", "Sew", 1, 2), fact("B", "Sew", 2, 3)]
-    assert read_operations(parsed, [*gone, fact("B", "Cut", 1, 2)]) == [PlacedOperation(1, 0, 0, MINUTE, 2 * MINUTE)]
+    assert read_operations(parsed, [*gone, fact("B", "Cut", 1, 2)]) == [
+        PlacedOperation(1, 0, 0, MINUTE, 2 * MINUTE, MINUTE)
+    ]
 
 
 def why_late(data, rows, earliest=None):
@@ -109,7 +111,7 @@ def test_capacity_names_the_stage_with_most_work_for_its_open_time():
     # By minute 40, Cut has 24 minutes of work for 40 open, and Sew 20 for 16. Job Z is due later and does not count.
     stages = [stage("Cut"), stage("Sew", downtime=[{"start": 0, "end": 24}])]
     jobs = job("Z", 500, 0, due_date=999), job("A", 12, 10, due_date=40), job("B", 12, 10, due_date=40)
-    rows = [[(0, 24, 524), None], [(0, 0, 12), (0, 24, 34)], [(0, 12, 24), (0, 34, 44)]]
+    rows = [[(0, 24, 524)], [(0, 0, 12), (0, 24, 34)], [(0, 12, 24), (0, 34, 44)]]
     reason = why_late(request(*jobs, stages=stages), rows, earliest=[500, 34, 34])
     assert (reason["cause"], reason["stage"], reason["earliest_completion"]) == ("capacity", "Sew", 34)
     assert "125% of the time that Sew has" in reason["message"]

@@ -1,6 +1,7 @@
 from pydantic import TypeAdapter
 
-from dueline.results.gantt import MAX_CLOSED_BARS, Gantt, VisTimeline, gantt, vis_timeline
+from dueline.results.gantt import MAX_CLOSED_BARS, Gantt, gantt
+from dueline.results.vis_timeline import VisTimeline, vis_timeline
 from tests.library.shops import MINUTE, MONDAY, described, job, request, shift, stage
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from dueline.request import RequestBody, parse_request
-from dueline.shop import Job, Machine, PlacedOperation, SetupRule
+from dueline.shop import Job, Machine, PlacedOperation, SetupRule, Step
 from tests.library.shops import HOUR, MINUTE, MONDAY, fact, job, request, shift, stage
 
 BERLIN = {"start": MONDAY, "timezone": "Europe/Berlin"}
@@ -20,11 +20,15 @@ def first_job(*times, top=None, **fields):
     return parse_request(request(job("A", *times, **fields), **top or {})).shop.jobs[0]
 
 
+def times_of(job):
+    return tuple(step.time for step in job.route)
+
+
 def test_defaults():
     parsed = parse_request({"stages": [{"machines": 2}], "jobs": [job(7, 3)]})
     assert (parsed.name, parsed.time_limit_seconds, parsed.algorithm, parsed.seed) == (None, 10, "auto", 0)
     assert parsed.shop.stages[0].machines == [Machine("Stage 1-1"), Machine("Stage 1-2")]
-    assert parsed.shop.jobs == [Job("7", (3.0 * MINUTE,))]
+    assert parsed.shop.jobs == [Job("7", (Step(0, 3.0 * MINUTE),))]
 
 
 def test_null_means_left_out():
@@ -51,12 +55,12 @@ def test_null_means_left_out():
     ],
 )
 def test_durations(given, minutes):
-    assert first_job(given).times == (minutes * MINUTE,)
+    assert times_of(first_job(given)) == (minutes * MINUTE,)
 
 
 @pytest.mark.parametrize("skip", [0, 0.0, None, "0", "PT0S"])
 def test_ways_to_skip_a_stage(skip):
-    assert first_job(skip, 1, top={"stages": [stage("Cut"), stage("Sew")]}).times == (None, MINUTE)
+    assert first_job(skip, 1, top={"stages": [stage("Cut"), stage("Sew")]}).route == (Step(1, MINUTE),)
 
 
 @pytest.mark.parametrize(
@@ -85,7 +89,7 @@ def test_without_a_timezone_the_offset_of_start_is_the_plant_s():
 
 def test_times_by_machine_are_whole_and_never_zero():
     machines = {"stages": [stage("Cut", ["X", "Y", 3])]}
-    assert first_job({"X": 1e-9, "Y": None, "3": "2"}, top=machines).times == ({0: 1, 2: 2 * MINUTE},)
+    assert times_of(first_job({"X": 1e-9, "Y": None, "3": "2"}, top=machines)) == ({0: 1, 2: 2 * MINUTE},)
 
 
 def test_weights_are_thousandths():
@@ -95,12 +99,14 @@ def test_weights_are_thousandths():
 def test_a_setup_that_takes_no_time_is_no_setup():
     stages = [stage("Cut", setup={"needs_job": True}), stage("Sew", setup={"matrix": {"a": {"b": 2}}})]
     cut, sew = parse_request(request(job("A", 1, 1), stages=stages)).shop.stages
-    assert (cut.setup, sew.setup) == (None, SetupRule(0, 0, {"a": {"b": 2 * MINUTE}}, False))
+    assert (cut.machines[0].setup, sew.machines[0].setup) == (None, SetupRule(0, 0, {"a": {"b": 2 * MINUTE}}, False))
 
 
 def test_an_operation_from_a_result_can_be_fixed():
     copied = fact("A", "Cut", 5, 99, setup_start=2, start_at=MONDAY, end_at=MONDAY)
-    assert parse_request(request(fixed=[copied])).shop.fixed == [PlacedOperation(0, 0, 0, 5 * MINUTE, 99 * MINUTE)]
+    assert parse_request(request(fixed=[copied])).shop.fixed == [
+        PlacedOperation(0, 0, 0, 5 * MINUTE, 99 * MINUTE, 2 * MINUTE)
+    ]
 
 
 def test_data_is_an_untouched_copy_that_reads_the_same_again():
@@ -119,7 +125,8 @@ def test_python_values_become_json():
     stages = [{"machines": np.int64(1)}] * 4
     given = request(job("A", *times, due_date=date(2027, 3, 1)), stages=stages, start=datetime(2027, 3, 1))
     parsed = parse_request(given)
-    assert parsed.shop.jobs == [Job("A", (3 * MINUTE, MINUTE / 2, 1.5 * MINUTE, HOUR), 24 * HOUR)]
+    (read,) = parsed.shop.jobs
+    assert (times_of(read), read.due) == ((3 * MINUTE, MINUTE / 2, 1.5 * MINUTE, HOUR), 24 * HOUR)
     assert parse_request(json.loads(json.dumps(parsed.data))) == parsed
 
 

@@ -18,7 +18,8 @@ from app.store.packing import encode
 from dueline.replan import replan
 from dueline.request import parse_request, read_json
 from dueline.results.document import Schedule, State, Status
-from dueline.results.gantt import Gantt, VisTimeline, gantt, vis_timeline
+from dueline.results.gantt import Gantt, gantt
+from dueline.results.vis_timeline import VisTimeline, vis_timeline
 
 logger = logging.getLogger(__name__)
 router = APIRouter(prefix="/schedules", tags=["schedules"])

@@ -1,0 +1,42 @@
+"""Warns of the deadlines and timed pins that a plan misses, and says whether that could be helped."""
+
+from dueline.plan import Outcome
+from dueline.request.building.names import operation_in_words
+from dueline.request.errors import first_few, quoted
+from dueline.results.timeline import Timeline
+from dueline.results.words import span_in_words
+
+_NAMES_SHOWN = 10
+
+
+def warn_of_misses(outcome: Outcome, timeline: Timeline) -> list[str]:
+    if not outcome.totals.missed:
+        return []
+    shop = timeline.shop
+    deadlines = [
+        f"{quoted(job.id)} by {span_in_words(end - job.deadline)}"
+        for job, end in zip(shop.jobs, timeline.completions, strict=True)
+        if job.deadline is not None and end > job.deadline
+    ]
+    pins = [
+        f"{operation_in_words(shop, pin.job, pin.step)} by {span_in_words(start - pin.start)}"
+        for pin in shop.pins
+        if pin.start is not None and (start := timeline.starts[timeline.firsts[pin.job] + pin.step]) > pin.start
+    ]
+    verdict = _verdict(int(outcome.lower_bounds["missed"]), int(outcome.totals.missed))
+    return [
+        f"Missed {noun}{'s' * (len(misses) > 1)}: {first_few(misses, _NAMES_SHOWN)}. {verdict}"
+        for noun, misses in (("deadline", deadlines), ("pin", pins))
+        if misses
+    ]
+
+
+def _verdict(bound: int, missed: int) -> str:
+    if bound == missed:
+        return f"That is proved unavoidable: no plan misses fewer than {missed:,} of the deadlines and pins."
+    known = (
+        f"every plan misses at least {bound:,}, and this one {missed:,}"
+        if bound
+        else "a plan that misses none may exist"
+    )
+    return f"Whether that can be helped is not proved: {known}."

@@ -1,0 +1,31 @@
+"""A plan as plain lists, to be read job by job."""
+
+from itertools import accumulate
+
+from dueline.plan import Plan
+from dueline.shop import Shop
+
+
+class Timeline:
+    """Step `s` of job `j` is at `firsts[j] + s` in each list."""
+
+    def __init__(self, shop: Shop, plan: Plan) -> None:
+        self.shop = shop
+        self.firsts = [0, *accumulate(len(job.route) for job in shop.jobs)]
+        self.machines: list[int] = plan.machine.tolist()
+        self.setup_starts: list[int] = plan.setup_start.tolist()
+        self.starts: list[int] = plan.start.tolist()
+        self.ends: list[int] = plan.end.tolist()
+        self.completions = [self.ends[first - 1] for first in self.firsts[1:]]
+        self.fixed_steps = [0] * len(shop.jobs)
+        """How many of each job's steps are fixed."""
+        for fact in shop.fixed:
+            self.setup_starts[self.firsts[fact.job] + fact.step] = fact.setup_start
+            self.fixed_steps[fact.job] += 1
+
+    def arrival(self, job: int, step: int) -> int:
+        """When the step could start, for all that its job cares; not before `now`."""
+        own = self.shop.jobs[job]
+        if step:
+            return max(self.shop.now, self.ends[self.firsts[job] + step - 1] + own.route[step - 1].transfer_time)
+        return max(self.shop.now, own.release, *(self.completions[part] for part in own.after))
