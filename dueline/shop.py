@@ -31,6 +31,8 @@ class Machine:
     """None when the machine never closes."""
     setup: SetupRule | None = None
     """Its own rule, or else its stage's: then the very same object for all of those machines."""
+    retired: bool = False
+    """It is there for its fixed operations alone: no open step has a time for it."""
 
 
 @dataclass(frozen=True, slots=True)

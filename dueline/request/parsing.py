@@ -11,6 +11,7 @@ from dueline.request.building.names import Names, no_such
 from dueline.request.building.pins import read_pins
 from dueline.request.building.previous import check_previous_is_given, read_previous
 from dueline.request.building.resources import read_resources
+from dueline.request.building.retired import has_retired_machines, without_retired_machines
 from dueline.request.building.stages import read_stages
 from dueline.request.checks.advice import advise
 from dueline.request.checks.published_problem import check_published_problem
@@ -48,7 +49,7 @@ def parse_request(data: object) -> Request:
     aims = read_aims(body, faults)
     check_previous_is_given(body, faults)
     shop, warnings = _read_shop(body, clock, faults), list[str]()
-    if body.fixed or body.pinned or body.previous is not None:
+    if body.fixed or body.pinned or body.previous is not None or has_retired_machines(shop):
         shop, warnings = _with_places(body, shop, clock, faults)
     warnings += check_workload(body, shop, clock, faults)
     if body.algorithm == "choi-lee":
@@ -61,6 +62,12 @@ def parse_request(data: object) -> Request:
     return Request(
         shop, aims, bool(body.objectives), body.name, time_limit, body.algorithm, body.seed, clock, plain, warnings
     )
+
+
+def draft_shop(data: object) -> Shop:
+    """Only the stages, resources and jobs. Whether they can be run depends on what is fixed, and is not checked."""
+    body, _, faults = read_shape(RequestBody, data)
+    return _read_shop(body, _read_clock(body, faults), faults)
 
 
 def _read_shop(body: RequestBody, clock: Clock, faults: Faults) -> Shop:
@@ -78,6 +85,8 @@ def _with_places(body: RequestBody, shop: Shop, clock: Clock, faults: Faults) ->
     """Adds what the request says about single operations. Returns warnings too."""
     names, warnings = Names(shop), list[str]()
     shop = replace(shop, fixed=read_fixed(body.fixed or (), shop, names, clock, faults))
+    if has_retired_machines(shop):
+        shop = without_retired_machines(shop, faults)
     shop = replace(shop, pins=read_pins(body.pinned or (), shop, names, clock, faults))
     if body.previous is not None:
         previous, warnings = read_previous(body.previous, shop, names, clock, faults)

@@ -54,7 +54,7 @@ class _StageReader:
         calendar = in_effect(self.hours.level(body, path, stage_hours))
         if body.setup is not None:
             setup = self._setup(body.setup, (*path, "setup"))
-        return Machine(body.name, float(body.speed), available_from, body.family, calendar, setup)
+        return Machine(body.name, float(body.speed), available_from, body.family, calendar, setup, body.retired)
 
     def _setup(self, body: SetupBody, path: Path) -> SetupRule | None:
         """None if no set-up takes any time, so that such a machine costs the solver nothing."""

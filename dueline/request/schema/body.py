@@ -91,6 +91,8 @@ class MachineBody(Hours):
     """The family that it is set up for at present."""
     setup: SetupBody | None = None
     """Replaces its stage's."""
+    retired: Flag = False
+    """It takes no work besides its fixed operations. A re-plan marks a removed machine so."""
 
 
 def _machines(value: object) -> object:
