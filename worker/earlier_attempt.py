@@ -35,7 +35,7 @@ def _ranked(summary: Summary) -> list[dict[str, Any]]:
     if promise := figures.get("promise"):
         ranked.append({**promise, "name": "promise", "value": promise["completion"]})
     only_aim = {"name": "tardy_weight", "value": figures["tardy_weight"], "lower_bound": figures["lower_bound"]}
-    return ranked + figures.get("objectives", [only_aim])
+    return [*ranked, *figures.get("objectives", [only_aim])]
 
 
 def _raise_bound(summary: Summary, aim: dict[str, Any], proved: dict[str, Any]) -> None:

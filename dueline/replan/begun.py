@@ -1,56 +1,84 @@
 """Decides which operations of the old plan a re-plan must keep."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
 
+from dueline.replan.named_shop import NamedShop, Place, StepKey
 from dueline.request import Request
 from dueline.results.document import Result, read_operations
-from dueline.shop import Shop
 
 
-@dataclass(frozen=True, slots=True)
-class Booking:
-    """An operation of the old plan. `begin` is when its set-up starts, or `start` if it has none."""
+class Booking(NamedTuple):
+    """An operation with its place and times. `begin` is when its set-up starts, or `start` if it has none."""
 
-    job: int
-    stage: int
-    machine: int
+    job: str
+    step: int
+    stage: str
+    machine: str
     begin: int
     start: int
     end: int
+    old_step: int | None
+    """Its step in the old request, which a change of route can move. None if the old plan did not have it."""
+    is_held: bool = False
+    """It stays fixed even if it has not begun."""
+
+    @property
+    def key(self) -> StepKey:
+        return self.job, self.step
+
+    @property
+    def place(self) -> Place:
+        return self.stage, self.machine
 
 
 def read_bookings(request: Request, result: Result) -> list[Booking]:
+    shop, bookings = request.shop, []
+    held = {(fact.job, fact.step) for fact in shop.fixed if fact.start >= shop.now}
+    for placed in read_operations(request, result["operations"]):
+        job, step = shop.jobs[placed.job], placed.step
+        stage = shop.stages[job.route[step].stage]
+        place, times = (stage.name, stage.machines[placed.machine].name), (placed.setup_start, placed.start, placed.end)
+        bookings.append(Booking(job.id, step, *place, *times, step, (placed.job, step) in held))
+    return in_order(bookings)
+
+
+def in_order(bookings: Iterable[Booking]) -> list[Booking]:
     """In order of start, which is also their order on each machine and along each route."""
-    bookings = []
-    for given, placed in zip(result["operations"], read_operations(request, result["operations"]), strict=True):
-        begin = placed.start if given["setup_start"] is None else request.clock.ms(given["setup_start"])
-        bookings.append(Booking(placed.job, placed.stage, placed.machine, begin, placed.start, placed.end))
     return sorted(bookings, key=lambda booking: booking.start)
 
 
-def begun_before(now: int, bookings: Sequence[Booking], shop: Shop, removed: Collection[int]) -> list[Booking]:
-    """What has begun or was fixed already, with everything ahead of it on its machine and along its route.
+def begun_before(now: int, bookings: Sequence[Booking], old: NamedShop, loose: Collection[str]) -> list[Booking]:
+    """What has begun or is held, with everything ahead of it on its machine, along its route and in its parts.
 
     Every other operation then begins at or after `now`, behind the same neighbours as before, so the old plan is
-    still a valid plan of the new request. Of a removed job, only what has itself started is kept.
+    still a valid plan of the new request. Of a `loose` job, only what has itself started is kept.
     """
-    fixed = {(operation.job, operation.stage) for operation in shop.fixed}
     jobs, machines, kept = set(), set(), []
     for booking in reversed(bookings):
-        if booking.job in removed and booking.start >= now:
+        if booking.job in loose and booking.start >= now and booking.old_step is not None:
             continue
-        machine = (booking.stage, booking.machine)
-        if booking.begin < now or (booking.job, booking.stage) in fixed or booking.job in jobs or machine in machines:
+        if booking.begin < now or booking.is_held or booking.job in jobs or booking.place in machines:
             jobs.add(booking.job)
-            machines.add(machine)
+            if booking.old_step == 0:
+                jobs.update(old.parts_of(booking.job))
+            machines.add(booking.place)
             kept.append(booking)
     return kept[::-1]
 
 
-def still_felt(now: int, kept: Sequence[Booking], shop: Shop, cancelled: Collection[int]) -> set[int]:
+def still_felt(now: int, kept: Sequence[Booking], new: NamedShop, cancelled: Collection[str]) -> set[str]:
     """The cancelled jobs that cannot simply vanish: a machine is still running one, or is left set up for it."""
-    last_on_machine = {(booking.stage, booking.machine): booking for booking in kept}
     felt = {booking.job for booking in kept if booking.end > now}
-    felt |= {booking.job for booking in last_on_machine.values() if shop.stages[booking.stage].setup}
+    felt |= {booking.job for booking in last_where_set_up(kept, new)}
     return felt.intersection(cancelled)
+
+
+def last_where_set_up(bookings: Sequence[Booking], new: NamedShop) -> list[Booking]:
+    """The last operation of each machine whose next set-up depends on it."""
+    last = {booking.place: booking for booking in bookings}
+    return [
+        booking
+        for place, booking in last.items()
+        if (machine := new.machines.get(place)) and machine.setup and not machine.retired
+    ]

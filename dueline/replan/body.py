@@ -1,20 +1,53 @@
 """The shape of the changes that a re-plan takes."""
 
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import BeforeValidator, ConfigDict, Field
 
 from dueline.request import limits
-from dueline.request.schema.body import JobList, PeriodBody
-from dueline.request.schema.fields import Body, Name, OptionalMoment, TimeLimit
+from dueline.request.schema.body import (
+    JobBody,
+    JobList,
+    ObjectiveList,
+    OperationBody,
+    PeriodBody,
+    PinList,
+    ResourceList,
+    ShiftList,
+    StageList,
+)
+from dueline.request.schema.fields import (
+    AlgorithmName,
+    Body,
+    Name,
+    OptionalDuration,
+    OptionalMoment,
+    TimeLimit,
+    Title,
+)
 
 
 class NewPeriodBody(PeriodBody):
-    """A breakdown or other closure: of one machine, of a stage, or with neither named, of the whole shop."""
+    """Downtime or overtime: of one machine, of a stage, or with neither named, of the whole shop."""
 
     stage: Name | None = None
     machine: Name | None = None
     """`stage` may be left out if only one stage has a machine of this name."""
+
+
+class ProgressBody(OperationBody):
+    """What really happened to an operation. What is left out is taken from the old plan."""
+
+    machine: Name | None = None
+    start: OptionalMoment = None
+    """null, with no `end` or `remaining`, says that it has not begun."""
+    end: OptionalMoment = None
+    """It is done, and ended then."""
+    remaining: OptionalDuration = None
+    """It is running, and needs this much more open time after `now`."""
+
+
+_NewPeriods = Annotated[list[NewPeriodBody], Field(max_length=limits.MAX_DOWNTIME, fail_fast=True)]
 
 
 class ReplanBody(Body):
@@ -24,11 +57,62 @@ class ReplanBody(Body):
 
     now: OptionalMoment = None
     """Work that began before this moment stays where it is. No earlier than the old `now`, its default."""
+    progress: Annotated[list[ProgressBody], Field(max_length=limits.MAX_OPERATIONS, fail_fast=True)] | None = None
+    """Where the shop has not followed the plan."""
     add_jobs: JobList | None = None
-    """New orders. To change an order, remove it and add it again under the same id."""
+    """New orders."""
     remove_jobs: Annotated[list[Name], Field(max_length=limits.MAX_JOBS, fail_fast=True)] | None = None
     """The ids of cancelled orders. An operation that is under way is still finished."""
-    downtime: Annotated[list[NewPeriodBody], Field(max_length=limits.MAX_DOWNTIME, fail_fast=True)] | None = None
+    update_jobs: JobList | None = None
+    """For each order to change, its `id` and the fields that change. null removes a field."""
+    downtime: _NewPeriods | None = None
     """Closures to add to those that the schedule already has."""
+    overtime: _NewPeriods | None = None
+    """Open time to add to that which the schedule already has."""
+    stages: StageList | None = None
+    """Replaces the old stages. A machine that is left out finishes what it has begun, and takes no more."""
+    shifts: ShiftList | None = None
+    """Replaces the shop's."""
+    resources: ResourceList | None = None
+    """Replaces the old resources."""
+    objectives: ObjectiveList | None = None
+    """Replaces the old aims; null or an empty list gives the default ones."""
+    tardiness_limit: OptionalDuration = None
+    """Replaces the old limit; null removes it."""
+    pinned: PinList | None = None
+    """Replaces the old pins; null removes them."""
+    freeze_until: OptionalMoment = None
+    """Open work that the old plan starts before this moment keeps its machine and order. null lifts an old freeze."""
+    algorithm: AlgorithmName | None = None
+    """`keep` moves nothing, and holds for this re-plan only."""
+    name: Title | None = None
+    """The schedule's own unless given."""
     time_limit_seconds: TimeLimit | None = None
     """The schedule's own unless given."""
+
+
+class FreshListBody(ReplanBody):
+    """The changes that come with a fresh order list."""
+
+    listed_times: Literal["remaining", "whole"] | None = None
+    """For a list without statuses: whether its times are the work that is left, or all of each order's work."""
+
+
+def _job(value: object) -> object:
+    return {"id": value} if isinstance(value, str | int) else value
+
+
+class PromiseBody(Body):
+    """An order to complete as early as it can be, without harm to the others."""
+
+    job: Annotated[JobBody, BeforeValidator(_job, json_schema_input_type=JobBody | Name)]
+    """A new order, or the id of one that the schedule has."""
+    now: OptionalMoment = None
+    """As in a re-plan."""
+    name: Title | None = None
+    """The schedule's own unless given."""
+    time_limit_seconds: TimeLimit | None = None
+    """The schedule's own unless given."""
+
+
+Json = dict[str, Any]

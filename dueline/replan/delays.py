@@ -1,95 +1,140 @@
-"""Delays the work that new downtime interrupts, and the work behind it."""
+"""Plays the old plan again around what was reported: work is delayed by new downtime, and by the work ahead of it."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from functools import cache, partial
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import NamedTuple
 
-from dueline.calendars import Calendar, Spans, merged
-from dueline.replan.begun import Booking
-from dueline.replan.open_hours import OpenHours
-from dueline.request.limits import MAX_MILLISECONDS
-from dueline.shop import Shop, duration_on
-
-Place = tuple[int | None, int | None]
-"""(stage, machine), where None stands for all of them."""
-
-# Reported, like any other moment out of range, when the new request is read.
-_NEVER = MAX_MILLISECONDS + 1
+from dueline.replan.begun import Booking, in_order
+from dueline.replan.changes import Changes
+from dueline.replan.named_shop import NamedShop, Place, StepKey
+from dueline.replan.occupancy import Occupancy
+from dueline.replan.retiming import MachineHours
 
 
-def delayed(bookings: Sequence[Booking], shop: Shop, downtime: Mapping[Place, Spans], now: int) -> list[Booking]:
-    """The same operations, on the same machines in the same order, each as early as it can now be and no earlier."""
-    if not bookings or not downtime:
-        return list(bookings)
-    hours = cache(partial(OpenHours, since=min(booking.begin for booking in bookings)))
-    machines = cache(lambda stage, machine: _Machine(shop, stage, machine, downtime, hours))
-    job_ends: dict[int, tuple[Booking, Booking]] = {}
-    moved = []
-    for old in bookings:
-        arrival = None
-        if old.job in job_ends:
-            was, became = job_ends[old.job]
-            # A fixed operation need not have kept to the transfer time, and is not moved just for that.
-            arrival = became.end + min(shop.stages[was.stage].transfer_time, old.start - was.end)
-        new = machines(old.stage, old.machine).place(old, arrival, now)
-        job_ends[old.job] = (old, new)
-        moved.append(new)
-    return sorted(moved, key=lambda booking: booking.start)
+class _Played(NamedTuple):
+    planned: Booking
+    actual: Booking
+
+    @property
+    def is_late(self) -> bool:
+        return self.actual.end > self.planned.end
 
 
-class _Machine:
-    """Takes the operations of one machine in order."""
+class Replay:
+    """Keeps each operation on its machine and in its order, as early as it can now be and no earlier."""
 
     def __init__(
         self,
-        shop: Shop,
-        stage: int,
-        index: int,
-        downtime: Mapping[Place, Spans],
-        hours: Callable[[Calendar | None], OpenHours],
+        changes: Changes,
+        new: NamedShop,
+        hours: Callable[[Place], MachineHours],
+        reported: Mapping[StepKey, Booking],
     ) -> None:
-        self._shop, self._stage, self._index = shop, shop.stages[stage], index
-        stops = merged(s for at in ((None, None), (stage, None), (stage, index)) for s in downtime.get(at, ()))
-        calendar = self._stage.machines[index].calendar or Calendar()
-        self._old = hours(calendar)
-        self._new = hours(Calendar(calendar.week, merged((*calendar.downtime, *stops))))
-        self._unbroken = hours(Calendar(None, stops))
-        self._last: tuple[Booking, Booking] | None = None
+        self._changes, self._old, self._new, self._hours, self._reported = changes, changes.old, new, hours, reported
+        self._known = Occupancy(reported.values())
+        self._last_reported = dict(sorted(reported))
+        self._capacities = {each.name: each.capacity for each in changes.old.shop.resources}
+        self._steps: dict[StepKey, _Played] = {}
+        self._last_of_job: dict[str, _Played] = {}
+        self._last_on_machine: dict[Place, _Played] = {}
+        self._holders: dict[str, list[tuple[_Played, int]]] = defaultdict(list)
+        self._stopped: set[str] = set()
+        self.cut_short: list[str] = []
+        """Jobs with work that must have ended early, since reported work came after it."""
 
-    def place(self, old: Booking, arrival: int | None, now: int) -> Booking:
-        begin, start = old.begin, old.start if arrival is None else max(old.start, arrival)
-        if self._last and self._last[1].end > self._last[0].end:
-            begin = max(begin, self._last[1].end)
-        if start > old.start and self._stage.setup and self._stage.setup.needs_job:
-            begin = max(begin, start)
-        is_pushed = begin > old.begin or start > old.start
-        is_interrupted = self._unbroken.between(old.begin, old.end) < old.end - old.begin
-        new = self._retimed(old, begin, start, now) if is_pushed or is_interrupted else old
-        self._last = (old, new)
-        return new
+    def play(
+        self, planned: Sequence[Booking], not_begun: Collection[StepKey], rewritten: Collection[str]
+    ) -> list[Booking]:
+        """What has run, the reported work included. What waits for an operation that has `not_begun` has not either."""
+        planned_keys = {booking.key for booking in planned}
+        self._steps = {key: _Played(fact, fact) for key, fact in self._reported.items() if key not in planned_keys}
+        for booking in planned:
+            if booking.key in self._reported:
+                self._record(_Played(booking, self._reported[booking.key]))
+            elif booking.key in not_begun or self._cannot_have_begun(booking):
+                self._stopped.add(booking.job)
+            else:
+                expected = self._with_new_time(booking) if booking.job in rewritten else booking
+                self._record(_Played(booking, self._around_reports(booking, expected)))
+        return in_order(played.actual for played in self._steps.values())
 
-    def _retimed(self, old: Booking, begin: int, start: int, now: int) -> Booking:
-        before, after = self._old, self._new
-        if not (before.between(old.start, old.start + 1) and before.between(old.end - 1, old.end)):
-            # A fixed operation that runs in closed time, as overtime does, is held up by the new downtime alone.
-            before, after = OpenHours(None, old.begin), self._unbroken
-        setup = before.between(old.begin, old.start)
-        work = before.between(old.start, old.end)
-        start = _or_never(after.first_fit(max(start, _or_never(after.after_working(begin, setup))), 1))
-        end = _or_never(after.after_working(start, work))
-        if not self._stage.pausable and end - start > work and after is self._new:
-            start, end = self._run_afresh(old, start, work, now) or (start, end)
-        begin = _or_never(after.first_fit(begin, 1)) if old.begin < old.start else start
-        return replace(old, begin=min(begin, start), start=start, end=max(end, old.end))
+    def _cannot_have_begun(self, booking: Booking) -> bool:
+        if booking.step:
+            return (booking.job, booking.step - 1) not in self._steps
+        parts = () if self._is_followed(booking) else self._old.parts_of(booking.job)
+        return any(part in self._stopped for part in parts)
 
-    def _run_afresh(self, old: Booking, start: int, work: int, now: int) -> tuple[int, int] | None:
-        """What cannot pause is run again in full. If it was under way, its bar still covers the lost attempt."""
-        time = self._shop.jobs[old.job].times[old.stage]
-        length = min(work, duration_on(time, self._index, self._stage.machines[self._index]) or work)
-        was_under_way = start == old.start < now
-        again = self._new.first_fit(old.end - length if was_under_way else start, length)
-        return None if again is None else (start if was_under_way else again, again + length)
+    def _is_followed(self, booking: Booking) -> bool:
+        """By a step that was reported, so that it must have run."""
+        return self._last_reported.get(booking.job, 0) > booking.step
+
+    def _with_new_time(self, booking: Booking) -> Booking:
+        machine, now = self._old.machines[booking.place], self._changes.now
+        was = self._old_length(booking)
+        becomes = self._new.duration(booking.key, booking.place, as_fast_as=machine)
+        if was is None or becomes in (None, was) or booking.end <= now:
+            return booking
+        return self._hours(booking.place).with_length(booking, was, becomes or was)
+
+    def _old_length(self, booking: Booking) -> int | None:
+        return self._old.duration(_old_key(booking), booking.place)
+
+    def _around_reports(self, booking: Booking, expected: Booking) -> Booking:
+        hours, arrival = self._hours(booking.place), self._arrival(booking)
+        length = self._old_length(booking) if expected is booking else self._new.duration(booking.key, booking.place)
+        ahead = self._last_on_machine.get(booking.place)
+        free = ahead.actual.end if ahead and ahead.is_late else booking.begin
+        while True:
+            actual = hours.place(expected, length, free, arrival)
+            if (released := self._resources_free(booking, actual.begin)) > actual.begin:
+                free = released
+            elif (other := self._known.in_the_way_of(actual)) and not self._ran_before(actual, other):
+                free = other.end
+            else:
+                break
+        later = [fact for fact in (other, self._reported.get((booking.job, booking.step + 1))) if fact]
+        if actual.start < (limit := min((fact.start for fact in later), default=actual.end)) < actual.end:
+            self.cut_short.append(booking.job)
+            return actual._replace(end=limit)
+        return actual
+
+    def _ran_before(self, booking: Booking, other: Booking) -> bool:
+        """It is likelier to have ended early than to have come second if it had time for half of its work."""
+        room = other.start - booking.start
+        return room > 0 and (self._is_followed(booking) or 2 * room >= booking.end - booking.start)
+
+    def _arrival(self, booking: Booking) -> int:
+        if booking.step == 0:
+            parts = (self._last_of_job.get(part) for part in self._old.parts_of(booking.job))
+            ends = (part.actual.end for part in parts if part and part.planned.end <= booking.start)
+            return max(ends, default=booking.start)
+        before = self._steps[booking.job, booking.step - 1]
+        shop = self._new if booking.job in self._new.jobs else self._old
+        # A fixed operation need not have kept to the transfer time, and is not moved just for that.
+        gap = max(0, booking.start - before.planned.end)
+        return before.actual.end + min(shop.step(before.actual.key).transfer_time, gap)
+
+    def _resources_free(self, booking: Booking, begin: int) -> int:
+        """`begin`, or else the next release of a resource that late work has left too few of."""
+        for resource, units in self._old.uses(_old_key(booking)).items():
+            # Nothing that follows begins before its planned time, or much before this one's.
+            holders = self._holders[resource] = [e for e in self._holders[resource] if e[0].actual.end > booking.begin]
+            active = [(played, held) for played, held in holders if played.actual.begin <= begin < played.actual.end]
+            is_short = units + sum(held for _, held in active) > self._capacities[resource]
+            if is_short and any(played.is_late or begin > booking.begin for played, _ in active):
+                return min(played.actual.end for played, _ in active)
+        return begin
+
+    def _record(self, played: _Played) -> None:
+        planned, actual = played
+        self._steps[planned.key] = self._last_of_job[planned.job] = played
+        ahead = self._last_on_machine.get(planned.place)
+        if actual.place == planned.place and (ahead is None or ahead.actual.end < actual.end):
+            self._last_on_machine[planned.place] = played
+        for resource, units in self._old.uses(_old_key(planned)).items():
+            self._holders[resource].append((played, units))
 
 
-def _or_never(moment: int | None) -> int:
-    return _NEVER if moment is None else moment
+def _old_key(booking: Booking) -> StepKey:
+    assert booking.old_step is not None, "it is from the old plan"
+    return booking.job, booking.old_step

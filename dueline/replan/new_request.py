@@ -1,121 +1,124 @@
 """Puts the new request together."""
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
-from typing import Any
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
-from dueline.replan.begun import Booking, begun_before, read_bookings, still_felt
-from dueline.replan.body import ReplanBody
-from dueline.replan.delays import delayed
-from dueline.replan.downtime import read_new_downtime, with_downtime
-from dueline.request import FieldError, Request, RequestError, parse_request
-from dueline.request.errors import Faults, shown, some, suggestion
-from dueline.request.schema.shape import read_shape
+from dueline.replan.begun import Booking, last_where_set_up, read_bookings
+from dueline.replan.body import Json
+from dueline.replan.carrying import Places, choices
+from dueline.replan.changes import Changes, read_changes
+from dueline.replan.history import Evidence, History, trace
+from dueline.replan.job_changes import NewJobs, change_jobs, remnant, without_first_steps
+from dueline.replan.named_shop import NamedShop
+from dueline.replan.progress import read_progress
+from dueline.replan.reasons import reason_for
+from dueline.replan.refusals import Sources
+from dueline.replan.shop_changes import NewShop, change_shop
+from dueline.request import Request, parse_request
+from dueline.request.parsing import draft_shop
 from dueline.results.document import Result
+
+
+@dataclass(frozen=True, slots=True)
+class Child:
+    request: Request
+    """Its warnings begin with the re-plan's own `notes`."""
+    notes: Sequence[str]
+    reason: str
 
 
 def replan(request: Request, result: Result, changes: object) -> Request:
     """The request to solve next. Raises RequestError, with pointers into `changes`."""
-    body, given, faults = read_shape(ReplanBody, changes)
-    shop = request.shop
-    now = _read_now(body, request, faults)
-    downtime = read_new_downtime(body.downtime or (), request, faults)
-    cancelled, changed = _read_removals(body, request, faults)
-    faults.raise_any()
-
-    planned = begun_before(now, read_bookings(request, result), shop, cancelled | changed)
-    moved = delayed(planned, shop, downtime, now)
-    # Downtime that is reported late can show that an operation never began. That one is free to move.
-    kept = begun_before(now, moved, shop, cancelled | changed)
-    remnants = still_felt(now, kept, shop, cancelled)
-    gone = cancelled - remnants
-    kept = [booking for booking in kept if booking.job not in gone]
-
-    data = with_downtime(request, downtime)
-    old_jobs = list(_old_jobs(request, kept, gone | changed, remnants))
-    data["jobs"] = old_jobs + (given.get("add_jobs") or [])
-    data["now"] = request.clock.number(now) if body.now is None else given["now"]
-    data["fixed"] = [_as_fixed(booking, request) for booking in kept]
-    if body.time_limit_seconds is not None:
-        data["time_limit_seconds"] = body.time_limit_seconds
-    if request.algorithm == "choi-lee":
-        data["algorithm"] = "auto"
-    try:
-        new = parse_request(data)
-    except RequestError as refusal:
-        raise RequestError(_pointing_at_changes(error, len(old_jobs)) for error in refusal.errors) from None
-    return replace(new, warnings=[*_notes(request, body, set(moved) - set(planned), remnants), *new.warnings])
+    return child_of(request, result, changes).request
 
 
-def _read_now(body: ReplanBody, request: Request, faults: Faults) -> int:
-    earlier = request.shop.now
-    now = earlier if body.now is None else faults.read(request.clock.moment, body.now, ("now",), earlier)
-    if now < earlier:
-        least = request.clock.number(earlier)
-        faults.add(("now",), f"`now` cannot go back: it must be {least} or later, not {shown(body.now)}")
-    return now
+def child_of(request: Request, result: Result, document: object) -> Child:
+    changes = read_changes(request, document)
+    body = changes.body
+    child = make_child(changes, result)
+    if body.now is None and (body.add_jobs or body.remove_jobs or body.downtime or body.progress):
+        note = "There is no `now`, so no more work counts as begun than in the earlier schedule."
+        return _with_notes(child, [note])
+    return child
 
 
-def _read_removals(body: ReplanBody, request: Request, faults: Faults) -> tuple[set[int], set[int]]:
-    """The jobs that are cancelled, and those that are removed only to be added again in another form."""
-    indices = {job.id: index for index, job in enumerate(request.shop.jobs)}
-    removed = set()
-    for position, job in enumerate(body.remove_jobs or ()):
-        if job in indices:
-            removed.add(indices[job])
-        else:
-            faults.add(("remove_jobs", position), f"the schedule has no job {shown(job)}{suggestion(job, indices)}")
-    added = set()
-    for position, new in enumerate(body.add_jobs or ()):
-        if new.id in indices:
-            added.add(indices[new.id])
-            if indices[new.id] not in removed:
-                advice = "the schedule has a job with this id; to change that job, list it in `remove_jobs` too"
-                faults.add(("add_jobs", position, "id"), advice)
-    return removed - added, removed & added
+def as_reported(changes: Changes, new: NamedShop, _: Sequence[Booking]) -> Evidence:
+    return Evidence(read_progress(changes, new))
 
 
-def _old_jobs(
-    request: Request, kept: Sequence[Booking], left_out: Collection[int], remnants: Collection[int]
-) -> Iterator[dict[str, Any]]:
-    begun = {(booking.job, booking.stage) for booking in kept if booking.job in remnants}
-    for index, job in enumerate(request.data["jobs"]):
-        if index in remnants:
-            times = [time if (index, stage) in begun else None for stage, time in enumerate(job["processing_times"])]
-            yield {key: value for key, value in job.items() if key != "due_date"} | {"processing_times": times}
-        elif index not in left_out:
-            yield job
+def make_child(
+    changes: Changes,
+    result: Result,
+    gather: Callable[[Changes, NamedShop, Sequence[Booking]], Evidence] = as_reported,
+    *,
+    cause: str | None = None,
+    fields: Json | None = None,
+) -> Child:
+    """`fields` go into the new request as they are, and `cause` begins its reason."""
+    bookings = read_bookings(changes.request, result)
+    in_use = {booking.place for booking in bookings if booking.start < changes.now}
+    in_use |= {(entry.stage, entry.machine) for entry in changes.body.progress or () if entry.machine}
+    shop = change_shop(changes, in_use)
+    jobs = change_jobs(changes, shop)
+    changes.faults.raise_any()
+    sources = Sources(changes, jobs)
+    with sources.pointing_at_changes():
+        new = _draft(changes, shop, jobs)
+
+    evidence = gather(changes, new, bookings)
+    history = trace(changes, bookings, shop, jobs, new, evidence)
+    _apply(changes, history, shop, jobs, new)
+
+    data = choices(changes) | shop.data | (fields or {})
+    places = Places(changes, history, new)
+    pins = places.pinned()
+    data["jobs"], data["fixed"] = list(jobs.entries.values()), places.fixed()
+    data["previous"] = places.previous(_frozen_until(changes, data))
+    if pins:
+        data["pinned"] = [entry for entry, _ in pins]
+    sources.pinned = [index for _, index in pins]
+    sources.progress = [report.index if (report := evidence.reports.get(each.key)) else None for each in history.fixed]
+    with sources.pointing_at_changes():
+        request = parse_request(data)
+    return _with_notes(Child(request, [], reason_for(changes, shop, jobs, request, cause)), changes.notes)
 
 
-def _as_fixed(booking: Booking, request: Request) -> dict[str, Any]:
-    stage, number = request.shop.stages[booking.stage], request.clock.number
-    fixed = {
-        "job": request.shop.jobs[booking.job].id,
-        "stage": stage.name,
-        "machine": stage.machines[booking.machine].name,
-        "start": number(booking.start),
-        "end": number(booking.end),
-    }
-    return fixed | {"setup_start": number(booking.begin)} if booking.begin < booking.start else fixed
+def _draft(changes: Changes, shop: NewShop, jobs: NewJobs) -> NamedShop:
+    return NamedShop(draft_shop({**shop.data, "jobs": list(jobs.entries.values())}))
 
 
-def _pointing_at_changes(error: FieldError, old_jobs: int) -> FieldError:
-    match error.pointer.split("/")[1:]:
-        case ["jobs", index, *rest] if int(index) >= old_jobs:
-            return FieldError("/".join(("", "add_jobs", str(int(index) - old_jobs), *rest)), error.detail)
-        case ["jobs"]:
-            return FieldError("/add_jobs", error.detail)
-    return FieldError("", f"With these changes the request is not valid at {error.pointer}. {error.detail}")
+def _apply(changes: Changes, history: History, shop: NewShop, jobs: NewJobs, new: NamedShop) -> None:
+    """Writes into the jobs and the machines what `fixed` cannot say."""
+    for job, count in history.steps_cut.items():
+        stages = [step.stage for step in new.jobs[job].route]
+        jobs.entries[job] = without_first_steps(jobs.entries[job], stages, count)
+    if history.remnants:
+        left = {job: remnant(changes, shop, job, jobs.cancelled[job], steps) for job, steps in history.remnants.items()}
+        changes.faults.raise_any()
+        old = [job for job in changes.old.jobs if job not in jobs.added_at]
+        entries = jobs.entries | left
+        jobs.entries = {job: entries[job] for job in (*old, *jobs.added_at) if job in entries}
+    has_fixed_work = {booking.place for booking in history.fixed}
+    for booking in last_where_set_up(history.forgotten, new):
+        family = (changes.old.jobs.get(booking.job) or new.jobs[booking.job]).family
+        if booking.place not in has_fixed_work and family != new.machines[booking.place].family:
+            shop.entry(booking.place)["family"] = family
 
 
-def _notes(request: Request, body: ReplanBody, moved: Collection[Booking], remnants: Collection[int]) -> Iterator[str]:
-    jobs = request.shop.jobs
-    if held_up := [jobs[index].id for index in sorted({booking.job for booking in moved})]:
-        yield f"The new downtime delays work that had begun: {some('job', held_up)}."
-    if remnants:
-        names = some("job", [jobs[index].id for index in sorted(remnants)])
-        yield f"Removed, but the work already begun stays in the plan, with no due date: {names}."
-    if body.now is None and (body.add_jobs or body.remove_jobs or body.downtime):
-        yield "There is no `now`, so no more work counts as begun than in the earlier schedule."
-    if request.algorithm == "choi-lee":
-        yield 'A re-plan is not the published problem, so it is solved with "auto" instead of "choi-lee".'
+def _frozen_until(changes: Changes, data: Json) -> float:
+    if changes.body.algorithm == "keep":
+        return math.inf
+    if (until := data.get("freeze_until")) is None or (
+        "freeze_until" in changes.given and changes.body.freeze_until is None
+    ):
+        return -math.inf
+    moment = changes.faults.read(changes.request.clock.moment, until, ("freeze_until",), 0)
+    changes.faults.raise_any()
+    return moment
+
+
+def _with_notes(child: Child, notes: Sequence[str]) -> Child:
+    own = [*child.notes, *notes]
+    warnings = list(dict.fromkeys([*own, *child.request.warnings]))
+    return Child(replace(child.request, warnings=warnings), own, child.reason)

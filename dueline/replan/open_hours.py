@@ -3,15 +3,19 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 
-from dueline.calendars import WEEK, Calendar
+from dueline.calendars import WEEK, Calendar, merged
 from dueline.request.limits import MAX_MILLISECONDS
 
 
 class OpenHours:
-    """Expands the calendar only as far as it is asked about, and never beyond the limit on moments."""
+    """Expands the calendar only as far as it is asked about, and never beyond the limit on moments.
 
-    def __init__(self, calendar: Calendar | None, since: int) -> None:
+    `then` is a moment, and the calendar that takes over from it.
+    """
+
+    def __init__(self, calendar: Calendar | None, since: int, then: tuple[int, Calendar | None] | None = None) -> None:
         self._calendar = calendar or Calendar()
+        self._change, self._later = (max(since, then[0]), then[1] or Calendar()) if then else (since, self._calendar)
         self._since = self._until = since
         self._starts: list[int] = []
         self._ends: list[int] = []
@@ -49,5 +53,15 @@ class OpenHours:
             if is_complete:
                 return
             window = max(4 * (max(self._until, moment) - self._since), 4 * WEEK)
-            self._until = min(self._since + window, MAX_MILLISECONDS) if self._calendar.week else MAX_MILLISECONDS
-            self._starts, self._ends = self._calendar.stretches(self._since, self._until).T.tolist()
+            self._expand(min(self._change + window, MAX_MILLISECONDS) if self._later.week else MAX_MILLISECONDS)
+
+    def _expand(self, until: int) -> None:
+        earlier, later = self._calendar.stretches(self._since, self._change), self._later.stretches(self._change, until)
+        stretches = merged((start, end) for start, end in (*earlier.tolist(), *later.tolist()))
+        self._until = until
+        self._starts, self._ends = [start for start, _ in stretches], [end for _, end in stretches]
+
+
+def or_never(moment: int | None) -> int:
+    """A moment beyond the limit is reported, like any other, when the new request is read."""
+    return MAX_MILLISECONDS + 1 if moment is None else moment

@@ -38,7 +38,7 @@ def test_a_setup_that_began_fixes_its_operation_and_all_before_it():
     rows = [[(0, 0, 10), (0, 40, 50)], [(0, 10, 20), (0, 0, 20, 30)], [(0, 20, 30), (0, 30, 40)]]
     new = replan(*line(rows=rows), {"now": 1})
     assert fixed(new) == {"A Cut": (0, 10), "B Cut": (10, 20), "B Sew": (20, 30)}
-    assert new.fixed_setup_starts == {(1, 1): 0}
+    assert new.data["fixed"][-1] == fact("B", "Sew", 20, 30, setup_start=0)
 
 
 def test_what_was_frozen_stays_frozen():

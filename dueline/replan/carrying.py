@@ -1,0 +1,133 @@
+"""What the new request takes over from the old one: its fixed work, its plan, its pins and its choices."""
+
+from collections.abc import Mapping
+
+from dueline.replan.begun import Booking
+from dueline.replan.body import Json
+from dueline.replan.changes import Changes
+from dueline.replan.history import History
+from dueline.replan.named_shop import NamedShop, StepKey
+from dueline.request.building.names import Names
+from dueline.shop import Pin
+
+_NULL_REMOVES = ("objectives", "tardiness_limit", "freeze_until")
+
+
+def choices(changes: Changes) -> Json:
+    """The fields that are neither the shop nor its work. A promise and `keep` answer one question, and end there."""
+    request, body, given = changes.request, changes.body, changes.given
+    kept = ("name", "metadata", "seed", "time_limit_seconds", "algorithm", *_NULL_REMOVES)
+    data = {name: request.data[name] for name in kept if name in request.data}
+    if request.algorithm in ("choi-lee", "keep"):
+        data["algorithm"] = "auto"
+    if request.algorithm == "choi-lee" and body.algorithm is None:
+        changes.notes.append(
+            'A re-plan is not the published problem, so it is solved with "auto" instead of "choi-lee".'
+        )
+    if (until := request.shop.freeze_until) is not None and "freeze_until" not in given:
+        if until <= changes.now:
+            del data["freeze_until"]
+        else:
+            changes.notes.append(f"The earlier freeze still holds, until {in_words(changes, until)}.")
+    data |= {name: given[name] for name in _NULL_REMOVES if name in given}
+    data |= {name: given[name] for name in ("name", "algorithm") if getattr(body, name) is not None}
+    if body.time_limit_seconds is not None:
+        data["time_limit_seconds"] = body.time_limit_seconds
+    data["now"] = request.clock.number(changes.now) if body.now is None else given["now"]
+    return {name: value for name, value in data.items() if value is not None}
+
+
+def in_words(changes: Changes, moment: int) -> str:
+    clock = changes.request.clock
+    return f"{clock.local_time(moment):%Y-%m-%d %H:%M}" if clock.origin else f"{clock.number(moment):.12g}"
+
+
+class Places:
+    """Writes `fixed`, `previous` and `pinned`."""
+
+    def __init__(self, changes: Changes, history: History, new: NamedShop) -> None:
+        self._changes, self._history, self._new = changes, history, new
+        self._number = changes.request.clock.number
+        self._with_returns = {
+            job.id
+            for shop in (changes.old, new)
+            for job in shop.jobs.values()
+            if len({step.stage for step in job.route}) < len(job.route)
+        }
+
+    def fixed(self) -> list[Json]:
+        entries = []
+        for booking in self._history.fixed:
+            entry = self._entry(booking) | {"end": self._number(booking.end)}
+            entries.append(
+                entry | {"setup_start": self._number(booking.begin)} if booking.begin < booking.start else entry
+            )
+        return entries
+
+    def previous(self, frozen_until: float) -> list[Json]:
+        """Work whose machine is gone counts as a change wherever it goes, but it cannot be frozen there."""
+        return [
+            self._entry(booking)
+            for booking in self._history.open
+            if booking.start >= frozen_until or self._may_run(booking, booking.machine)
+        ]
+
+    def pinned(self) -> list[tuple[Json, int | None]]:
+        """Each pin, with its place in the body if it is new there. An old one is carried over, even if sent again."""
+        changes = self._changes
+        old_pins = {(changes.old.shop.jobs[pin.job].id, pin.step): pin for pin in changes.old.shop.pins}
+        new_pins: list[tuple[Json, int | None]] = []
+        if "pinned" in changes.given:
+            names, again = Names(changes.old.shop), {}
+            for index, body in enumerate(changes.body.pinned or ()):
+                found = names.find(body.job, body.stage, body.step)
+                start = None
+                if body.start is not None:
+                    start = changes.faults.read(changes.request.clock.moment, body.start, ("pinned", index, "start"), 0)
+                pin = old_pins.get((body.job, found.step)) if found else None
+                if pin and (self._machine_of(pin), pin.start) == (body.machine, start):
+                    again[body.job, pin.step] = pin
+                else:
+                    cut = self._history.steps_cut.get(body.job, 0)
+                    renumbered = {"step": body.step - cut} if cut and body.step is not None else {}
+                    new_pins.append((changes.given["pinned"][index] | renumbered, index))
+            changes.faults.raise_any()
+            old_pins = again
+        return [*((entry, None) for entry in self._carried(old_pins)), *new_pins]
+
+    def _carried(self, pins: Mapping[StepKey, Pin]) -> list[Json]:
+        entries, passed, homeless = [], [], []
+        for booking in self._history.open if pins else ():
+            if (pin := pins.get((booking.job, booking.old_step or 0))) is None:
+                continue
+            machine, start = self._machine_of(pin), pin.start
+            if machine is not None and not self._may_run(booking, machine):
+                homeless.append(booking.job)
+                machine = None
+            if start is not None and start < self._changes.now:
+                passed.append(booking.job)
+                start = None
+            held = {"machine": machine, "start": None if start is None else self._number(start)}
+            if held := {name: value for name, value in held.items() if value is not None}:
+                entries.append(self._operation(booking) | held)
+        self._changes.note("A pinned start has passed before the work began, and no longer holds", passed)
+        self._changes.note("No longer pinned to a machine that cannot run it now", homeless)
+        return entries
+
+    def _machine_of(self, pin: Pin) -> str | None:
+        shop = self._changes.old.shop
+        stage = shop.stages[shop.jobs[pin.job].route[pin.step].stage]
+        return None if pin.machine is None else stage.machines[pin.machine].name
+
+    def _may_run(self, booking: Booking, machine: str) -> bool:
+        place = (booking.stage, machine)
+        return self._new.duration(booking.key, place) is not None and not self._new.machines[place].retired
+
+    def _entry(self, booking: Booking) -> Json:
+        return self._operation(booking) | {"machine": booking.machine, "start": self._number(booking.start)}
+
+    def _operation(self, booking: Booking) -> Json:
+        entry: Json = {"job": booking.job, "stage": booking.stage}
+        if booking.job in self._with_returns:
+            entry["step"] = booking.step - self._history.steps_cut.get(booking.job, 0)
+        return entry

@@ -1,0 +1,208 @@
+"""Works out what has happened until `now`, from the old plan, the reports and the changes."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from dueline.replan.begun import Booking, begun_before, in_order, still_felt
+from dueline.replan.changes import Changes
+from dueline.replan.delays import Replay
+from dueline.replan.job_changes import NewJobs
+from dueline.replan.named_shop import NamedShop, StepKey
+from dueline.replan.progress import Bookkeeper, Report
+from dueline.replan.retiming import hours_by_machine
+from dueline.replan.shop_changes import NewShop
+from dueline.request.errors import Path, quoted
+from dueline.request.limits import MAX_MILLISECONDS
+from dueline.results.matching import match_steps
+
+
+@dataclass(frozen=True, slots=True)
+class Evidence:
+    """What is known beside the old plan."""
+
+    reports: Mapping[StepKey, Report]
+    plan_was_followed: bool = True
+    """Wherever no report says otherwise. If not, what has no report has not begun."""
+    is_from_a_list: bool = False
+    """A job or a first step that is missing from a list is simply over."""
+
+
+@dataclass(slots=True)
+class History:
+    fixed: list[Booking]
+    open: list[Booking]
+    """The rest of the old plan, as it was, for the steps that are still there."""
+    forgotten: list[Booking]
+    """Work that ran, and has no place in the new request."""
+    remnants: dict[str, int] = field(default_factory=dict)
+    """How many steps stay of each removed job that cannot vanish."""
+    steps_cut: dict[str, int] = field(default_factory=dict)
+    """How many of a job's first steps are left out, being done at times that are not known."""
+
+
+def trace(
+    changes: Changes, bookings: Sequence[Booking], shop: NewShop, jobs: NewJobs, new: NamedShop, evidence: Evidence
+) -> History:
+    now, reports = changes.now, evidence.reports
+    planned, forgotten = _renumbered(changes, bookings, jobs, new, evidence)
+    by_key = {booking.key: booking for booking in planned}
+    moments = [now, *(booking.begin for booking in bookings), *(r.start for r in reports.values() if r.start)]
+    hours = hours_by_machine(changes.old, new, shop.downtime, max(min(0, *moments), -MAX_MILLISECONDS), now)
+    keeper = Bookkeeper(changes, new, by_key, hours)
+    keeper.book(reports.values())
+    reported = keeper.booked
+
+    loose = {*jobs.cancelled, *jobs.rewritten, *(() if evidence.is_from_a_list else jobs.added_at)}
+    assumed = begun_before(now, planned, changes.old, loose) if evidence.plan_was_followed else []
+    # Reported work holds up what was planned behind it, even if the plan had it later than `now`.
+    played = in_order({*assumed, *(by_key[key] for key in reported if key in by_key)})
+    not_begun = {key for key, report in reports.items() if report.state == "not_begun"}
+    not_begun |= {each.key for each in assumed if each.start >= now and not _takes_work(new, each)}
+    replay = Replay(changes, new, hours, reported)
+    actual = replay.play(played, not_begun, jobs.rewritten)
+    # A delay can show that an operation never began. That one is free to move.
+    fixed = _with_parts_done(now, begun_before(now, actual, changes.old, loose), new, loose)
+
+    history = History(fixed, [], forgotten)
+    _leave_out_cancelled(changes, history, jobs.cancelled, new)
+    _leave_out_unknown(changes, history, keeper.set_aside, by_key)
+    _check_routes(changes, history, assumed, reports, jobs, new)
+    taken = {booking.key for booking in history.fixed}
+    history.open = [
+        booking
+        for booking in planned
+        if booking.key not in taken
+        and booking.job in new.jobs
+        and booking.step >= history.steps_cut.get(booking.job, 0)
+    ]
+    history.forgotten = in_order(history.forgotten)
+    _tell(changes, by_key, actual, reported, jobs, new, replay.cut_short, has_downtime=bool(shop.downtime))
+    return history
+
+
+def _takes_work(new: NamedShop, booking: Booking) -> bool:
+    return booking.place in new.machines and not new.machines[booking.place].retired
+
+
+def _with_parts_done(now: int, fixed: Sequence[Booking], new: NamedShop, loose: Collection[str]) -> list[Booking]:
+    """A fixed step does not wait for parts. So an assembly that has not started is freed if a changed part is open."""
+    kept: dict[StepKey, Booking] = {}
+    freed: set[str] = set()
+    for booking in fixed:
+        if booking.step == 0 and booking.start >= now and booking.old_step is not None and booking.job in new.jobs:
+            changed = [part for part in new.parts_of(booking.job) if part in loose or part in freed]
+            if any((part, len(new.jobs[part].route) - 1) not in kept for part in changed):
+                freed.add(booking.job)
+        if booking.job not in freed:
+            kept[booking.key] = booking
+    return list(kept.values())
+
+
+def _renumbered(
+    changes: Changes, bookings: Sequence[Booking], jobs: NewJobs, new: NamedShop, evidence: Evidence
+) -> tuple[list[Booking], list[Booking]]:
+    """The old plan in the steps of the new routes, and the begun work that they no longer have."""
+    steps = {
+        job: match_steps(changes.old.stages_of(job), new.stages_of(job), from_the_end=evidence.is_from_a_list)
+        for job in jobs.rewritten
+    }
+    if evidence.is_from_a_list:
+        steps |= {job: {} for job in jobs.cancelled}
+    kept, forgotten = [], []
+    for booking in bookings:
+        if booking.job not in steps:
+            kept.append(booking)
+        elif booking.step in steps[booking.job]:
+            kept.append(booking._replace(step=steps[booking.job][booking.step]))
+        elif booking.start < changes.now:
+            forgotten.append(booking)
+            if booking.end > changes.now and not evidence.is_from_a_list:
+                detail = f"it is running at {quoted(booking.stage)}, so it must keep that step"
+                changes.faults.add(_source(jobs, booking.job), detail)
+    changes.faults.raise_any()
+    return kept, forgotten
+
+
+def _leave_out_cancelled(changes: Changes, history: History, cancelled: Collection[str], new: NamedShop) -> None:
+    felt = still_felt(changes.now, history.fixed, new, cancelled)
+    history.fixed = [booking for booking in history.fixed if booking.job in felt or booking.job not in cancelled]
+    history.remnants = Counter(booking.job for booking in history.fixed if booking.job in felt)
+    changes.note("Removed, but the work already begun stays in the plan, with no due date", history.remnants)
+
+
+def _leave_out_unknown(
+    changes: Changes, history: History, set_aside: Sequence[Report], planned: Mapping[StepKey, Booking]
+) -> None:
+    """Fixed steps are a route's first, so those before a step that is left out go with it."""
+    for report in set_aside:
+        if report.state == "done":
+            history.steps_cut[report.job] = max(report.step + 1, history.steps_cut.get(report.job, 0))
+            if report.key in planned and planned[report.key].start < changes.now:
+                history.forgotten.append(planned[report.key])
+    history.forgotten += [each for each in history.fixed if each.step < history.steps_cut.get(each.job, 0)]
+    history.fixed = [each for each in history.fixed if each.step >= history.steps_cut.get(each.job, 0)]
+    changes.note("Finished steps are left out where the list gives no times that can be shown", history.steps_cut)
+    clashing = [report.job for report in set_aside if report.state == "running"]
+    changes.note("Listed as running, but planned afresh in full, since the list has that time taken", clashing)
+
+
+def _check_routes(
+    changes: Changes,
+    history: History,
+    assumed: Sequence[Booking],
+    reports: Mapping[StepKey, Report],
+    jobs: NewJobs,
+    new: NamedShop,
+) -> None:
+    fixed, was_assumed = {booking.key: booking for booking in history.fixed}, {booking.key for booking in assumed}
+    for booking in assumed:
+        key = (booking.job, booking.step - 1)
+        is_new_ahead = booking.step and key not in was_assumed and key not in reports
+        if booking.job in jobs.rewritten and is_new_ahead and booking.key not in reports:
+            before = quoted(new.stages_of(booking.job)[booking.step - 1])
+            detail = f"it has begun at {quoted(booking.stage)}, so {before} cannot come before that"
+            changes.faults.add(_source(jobs, booking.job), f"{detail} unless `progress` has it as done")
+    for (job, step), report in reports.items():
+        if report.index is None or report.key not in fixed or step <= history.steps_cut.get(job, 0):
+            continue
+        ahead = fixed.get((job, step - 1))
+        if ahead is None or ahead.end > fixed[report.key].start:
+            here, before = quoted(report.stage), quoted(new.stages_of(job)[step - 1])
+            detail = f"it cannot have begun at {here} before it ended at {before}; report when that was, with `end`"
+            changes.faults.add(("progress", report.index), detail)
+    changes.faults.raise_any()
+
+
+def _source(jobs: NewJobs, job: str) -> Path:
+    return ("update_jobs", jobs.updated_at[job]) if job in jobs.updated_at else ("add_jobs", jobs.added_at[job])
+
+
+def _tell(
+    changes: Changes,
+    planned: Mapping[StepKey, Booking],
+    actual: Sequence[Booking],
+    reported: Mapping[StepKey, Booking],
+    jobs: NewJobs,
+    new: NamedShop,
+    cut_short: Collection[str],
+    *,
+    has_downtime: bool,
+) -> None:
+    now, old = changes.now, changes.old
+    assumed = [booking for booking in actual if booking.key not in reported]
+    cause = "The new downtime delays" if has_downtime and not reported else "The changes delay"
+    changes.note(f"{cause} work that had begun", [each.job for each in assumed if each.end > planned[each.key].end])
+    changes.note("Taken to have ended early, since reported work came after it", cut_short)
+    finished = [
+        booking.job
+        for booking in assumed
+        if booking.job in jobs.rewritten
+        and booking.old_step is not None
+        and planned[booking.key].end <= now
+        and old.duration((booking.job, booking.old_step), booking.place)
+        != new.duration(booking.key, booking.place, as_fast_as=old.machines[booking.place])
+    ]
+    changes.note("A new time does not change work that the plan had finished; report it in `progress`", finished)
+    early = [booking.job for booking in reported.values() if booking.start > now]
+    changes.note("Reported to have begun after `now`, and fixed there", early)
