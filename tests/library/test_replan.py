@@ -6,7 +6,7 @@ import pytest
 
 from dueline.replan import replan
 from dueline.request import parse_request
-from tests.library.shops import MINUTE, MONDAY, described, fact, job, only_error, request, shift, stage
+from tests.support.by_hand import MINUTE, MONDAY, described, fact, job, only_error, request, shift, stage
 
 ROWS = [[(0, 0, 10), (0, 10, 20)], [(0, 10, 20), (0, 20, 30)], [(0, 20, 30), (0, 30, 40)]]
 

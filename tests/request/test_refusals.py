@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dueline.request import RequestError, limits, parse_request
-from tests.library.shops import MONDAY, fact, job, only_error, request, shift, stage
+from tests.support.by_hand import MONDAY, fact, job, only_error, request, shift, stage
 
 TWO = [stage("Cut"), stage("Sew")]
 BERLIN = {"start": MONDAY, "timezone": "Europe/Berlin"}

@@ -6,7 +6,7 @@ import pytest
 
 from dueline.calendars import merged
 from dueline.request import parse_request
-from tests.library.shops import EVERY_DAY, HOUR, MINUTE, MONDAY, WEEKDAYS, request, shift, stage
+from tests.support.by_hand import EVERY_DAY, HOUR, MINUTE, MONDAY, WEEKDAYS, request, shift, stage
 
 
 def calendars(machines=1, start=MONDAY, stage_hours=None, **fields):

@@ -5,7 +5,7 @@ import pytest
 from dueline.checker import find_faults
 from dueline.plan import Totals
 from dueline.request import parse_request
-from tests.library.shops import MINUTE, MONDAY, fact, job, pin, plan_of, request, routed, shift, stage, totals_of, was
+from tests.support.by_hand import MINUTE, MONDAY, fact, job, pin, plan_of, request, routed, shift, stage, totals_of, was
 
 MS = 1 / MINUTE
 TWO = [stage("Cut"), stage("Sew")]

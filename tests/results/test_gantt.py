@@ -2,7 +2,7 @@ from pydantic import TypeAdapter
 
 from dueline.results.gantt import MAX_CLOSED_BARS, Gantt, gantt
 from dueline.results.vis_timeline import VisTimeline, vis_timeline
-from tests.library.shops import MINUTE, MONDAY, described, job, request, shift, stage
+from tests.support.by_hand import MINUTE, MONDAY, described, job, request, shift, stage
 
 
 def test_bars_show_work_setups_and_closed_time_and_idle_machines_have_rows():

@@ -6,7 +6,7 @@ from pydantic import TypeAdapter
 from dueline.request import parse_request
 from dueline.results.document import Schedule, local_schedule, read_operations
 from dueline.shop import PlacedOperation
-from tests.library.shops import MINUTE, described, fact, job, request, stage
+from tests.support.by_hand import MINUTE, described, fact, job, request, stage
 
 TWO = [stage("Cut"), stage("Sew")]
 

@@ -13,9 +13,9 @@ from dueline.request import RequestBody, parse_request
 from dueline.results.document import describe, read_operations
 from dueline.results.gantt import gantt
 from dueline.solving import run
-from tests.library.shops import MONDAY, job, request, shift, stage
+from tests.support.by_hand import MONDAY, job, request, shift, stage
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[1]
 MANUAL = (ROOT / "docs" / "modelling.md").read_text(encoding="utf-8")
 WORKED_EXAMPLES = re.findall(r"```json\n(.*?)```\s*(Completions: [^\n]*)?", MANUAL, re.DOTALL)
 BERLIN = {"start": MONDAY, "timezone": "Europe/Berlin"}

@@ -4,7 +4,7 @@ import json
 import pytest
 
 from dueline.request import limits, read_json
-from tests.library.shops import only_error
+from tests.support.by_hand import only_error
 
 DOCUMENT = {"name": 'Öl "[{\\', "jobs": [1, 2.5, None, "\U0001f3ed"]}
 

@@ -11,7 +11,7 @@ import pytest
 
 from dueline.request import RequestBody, parse_request
 from dueline.shop import Job, Machine, PlacedOperation, SetupRule, Step
-from tests.library.shops import HOUR, MINUTE, MONDAY, fact, job, request, shift, stage
+from tests.support.by_hand import HOUR, MINUTE, MONDAY, fact, job, request, shift, stage
 
 BERLIN = {"start": MONDAY, "timezone": "Europe/Berlin"}
 
