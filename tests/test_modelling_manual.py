@@ -1,4 +1,4 @@
-"""The manual's examples, the edges of the limits and the promises of re-planning, with the real solver."""
+"""The manual's examples and the edges of the limits, with the real solver."""
 
 import json
 import re
@@ -7,10 +7,8 @@ from pathlib import Path
 import pytest
 
 import dueline
-from dueline.checker import find_faults
-from dueline.replan import ReplanBody, replan
 from dueline.request import RequestBody, parse_request
-from dueline.results.document import describe, read_operations
+from dueline.results.document import describe
 from dueline.results.gantt import gantt
 from dueline.solving import run
 from tests.support.by_hand import MONDAY, job, request, shift, stage
@@ -26,8 +24,8 @@ def example(name):
     return json.loads((ROOT / "examples" / name).read_text(encoding="utf-8"))
 
 
-def solved(parsed, old=None):
-    return describe(parsed, run(parsed, previous=read_operations(parsed, old["operations"]) if old else ()))
+def solved(parsed):
+    return describe(parsed, run(parsed))
 
 
 @pytest.fixture(scope="module")
@@ -42,9 +40,8 @@ def test_the_manual_s_examples_end_when_it_says(text, claim):
     assert claim == "Completions: " + ", ".join(f"`{each['id']}` {each['completion']}" for each in jobs) + "."
 
 
-@pytest.mark.parametrize("model", [RequestBody, ReplanBody])
-def test_the_manual_names_every_field(model):
-    schema = model.model_json_schema()
+def test_the_manual_names_every_field():
+    schema = RequestBody.model_json_schema()
     names = {name for part in (schema, *schema["$defs"].values()) for name in part["properties"]}
     assert {name for name in names if f"`{name}`" not in MANUAL} == set()
 
@@ -58,29 +55,6 @@ def test_the_first_example_beats_due_date_order_by_far():
 def test_the_plant_example_raises_no_warning_and_has_every_kind_of_bar(plant):
     assert plant[1]["warnings"] == []
     assert {bar["kind"] for bar in gantt(*plant)["bars"]} == {"operation", "setup", "closed"}
-
-
-def test_replanning_again_and_again_with_nothing_changed_keeps_what_began_and_is_never_worse(plant):
-    parsed, old = plant
-    for now in range(0, 4500, 173):
-        parsed = replan(parsed, old, {"now": now, "time_limit_seconds": 0})
-        new = solved(parsed, old)
-        assert new["summary"]["tardy_weight"] <= old["summary"]["tardy_weight"]
-        assert [each for each in old["operations"] if each["start"] < now and each not in new["operations"]] == []
-        old = new
-
-
-@pytest.mark.parametrize("now", range(100, 3000, 290))
-@pytest.mark.parametrize("place", [{"machine": "Fibre"}, {"stage": "Bend"}, {"stage": "Weld"}])
-def test_work_delayed_by_a_breakdown_still_obeys_every_rule(plant, now, place):
-    changes = {"now": now, "downtime": [{"start": now - 50, "end": now + 200, **place}], "time_limit_seconds": 0}
-    parsed = replan(*plant, changes)
-    outcome = run(parsed)
-    for (job_index, stage_index), setup_start in parsed.fixed_setup_starts.items():
-        outcome.plan.setup_start[job_index, stage_index] = setup_start
-    # Fixed operations escape most rules, so the plan is judged as if the re-plan had fixed none.
-    unfixed = parse_request(parsed.data | {"now": 0, "fixed": plant[0].data["fixed"]})
-    assert find_faults(unfixed.shop, outcome.plan, outcome.tardy_weight) == []
 
 
 @pytest.mark.parametrize(
