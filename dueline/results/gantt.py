@@ -178,9 +178,7 @@ def _resource_use(request: Request, facts: Sequence[OperationFacts]) -> list[Res
     ms, number, holdings = request.clock.ms, request.clock.number, defaultdict(list)
     for each in facts:
         for resource, units in each.step.uses:
-            setup_start, start = each.operation["setup_start"], each.operation["start"]
-            begin = start if setup_start is None else setup_start
-            holdings[resource].append((ms(begin), ms(each.operation["end"]), units))
+            holdings[resource].append((ms(each.begin), ms(each.operation["end"]), units))
     return [
         {
             "name": resource.name,

@@ -17,6 +17,12 @@ class OperationFacts(NamedTuple):
     is_frozen: bool
     pin: Pin | None
 
+    @property
+    def begin(self) -> float:
+        """When it takes its machine and its resources."""
+        setup_start = self.operation["setup_start"]
+        return self.operation["start"] if setup_start is None else setup_start
+
 
 def facts_of(request: Request, result: Result) -> list[OperationFacts]:
     """A result lists every operation, by job and then by step, so even those stored without `step` are matched."""

@@ -5,6 +5,8 @@ from itertools import pairwise
 from dueline.calendars import DAY, SECOND
 from dueline.request import Clock
 
+UNIT_SYMBOLS = {"seconds": "s", "minutes": "min", "hours": "h"}
+
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _SPANS = ((DAY, "d"), (3600 * SECOND, "h"), (60 * SECOND, "min"), (SECOND, "s"))

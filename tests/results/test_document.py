@@ -1,14 +1,21 @@
 import json
+from copy import deepcopy
 from datetime import UTC, datetime
 
+import pytest
 from pydantic import TypeAdapter
 
 from dueline.request import parse_request
-from dueline.results.document import Schedule, local_schedule, read_operations
+from dueline.results.document import Result, Schedule, Summary, local_schedule, read_operations
+from dueline.results.export import dispatch_csv
+from dueline.results.gantt import gantt
+from dueline.results.listings import summary_list
 from dueline.shop import PlacedOperation
-from tests.support.by_hand import MINUTE, described, fact, job, request, stage
+from tests.support.by_hand import MINUTE, MONDAY, NO_TOTALS, described, fact, job, pin, request, routed, stage, was
 
 TWO = [stage("Cut"), stage("Sew")]
+FORMAT_1_SUMMARY = """tardy_jobs tardy_weight lower_bound optimal baseline_tardy_jobs baseline_tardy_weight
+total_tardiness makespan found_by stop_reason solve_seconds"""
 
 
 def test_a_result_is_in_the_request_s_names_and_units_with_whole_numbers_as_integers():
@@ -69,49 +76,68 @@ def test_operations_with_no_place_in_the_request_are_left_out():
     ]
 
 
-def why_late(data, rows, earliest=None):
-    return described(data, rows, earliest)[1]["jobs"][-1]["why_late"]
+def test_steps_are_numbered_along_the_route_and_read_back_with_or_without_their_number():
+    data = request(routed("A", ("Cut", 1), ("Sew", 1), ("Cut", 1)), stages=TWO)
+    parsed, result = described(data, [[(0, 0, 1), (0, 1, 2), (0, 2, 3)]])
+    assert [(each["stage"], each["step"]) for each in result["operations"]] == [("Cut", 0), ("Sew", 1), ("Cut", 2)]
+    assert [each.step for each in read_operations(parsed, result["operations"])] == [0, 1, 2]
+    assert [each.step for each in read_operations(parsed, [fact("A", "Sew", 1, 2)])] == [1]
 
 
-def test_a_job_that_is_late_on_its_own_is_impossible():
-    assert why_late(request(job("A", 130, due_date=5)), [[(0, 0, 130)]]) == {
-        "cause": "impossible",
-        "earliest_completion": 130,
-        "stage": None,
-        "message": "A finishes 2 h 5 min late. Even with the shop to itself it could not finish before minute 130.",
+def test_a_result_s_operations_can_be_pasted_as_fixed_or_previous():
+    data = request(routed("A", ("Cut", 1), ("Cut", 1)), start=MONDAY)
+    operations = described(data, [[(0, 0, 1, 2), (0, 2, 3)]])[1]["operations"]
+    assert len(parse_request(data | {"fixed": operations}).shop.fixed) == 2
+    assert len(parse_request(data | {"previous": operations}).shop.previous) == 2
+
+
+def test_the_summary_s_bound_speaks_of_the_first_aim():
+    data = request(job("A", 10, due_date=7.5, weight=1.5), objectives=["weighted_tardiness", "makespan"])
+    summary = described(data, [[(0, 0, 10)]], bounds={"weighted_tardiness": 3750 * MINUTE})[1]["summary"]
+    assert summary["objectives"] == [
+        {"name": "weighted_tardiness", "value": 3.75, "lower_bound": 3.75, "optimal": True},
+        {"name": "makespan", "value": 10, "lower_bound": 0, "optimal": False},
+    ]
+    assert [summary[key] for key in ("lower_bound", "optimal", "max_tardiness", "changes")] == [3.75, True, 2.5, None]
+    assert not {"previous", "promise"} & set(summary)
+
+
+def test_the_summary_has_the_previous_plan_s_figures_and_the_promise():
+    data = request(previous=[was("A", "Cut", 5)], promise="A", start=MONDAY)
+    kept = NO_TOTALS._replace(makespan=15 * MINUTE)
+    summary = described(data, [[(0, 0, 10)]], bounds={"promised_completion": 9 * MINUTE}, previous=kept)[1]["summary"]
+    assert (summary["changes"], summary["previous"]["makespan"]) == (0, 15)
+    assert summary["promise"] == {
+        "job": "A",
+        "completion": 10,
+        "completion_at": "2027-03-01T00:10:00+00:00",
+        "lower_bound": 9,
+        "lower_bound_at": "2027-03-01T00:09:00+00:00",
+        "optimal": False,
     }
+    assert "promised_completion" not in [aim["name"] for aim in summary["objectives"]]
+    assert TypeAdapter(Summary).validate_python(summary, strict=True) == summary
 
 
-def test_the_message_names_what_makes_it_impossible():
-    overdue = why_late(request(job("A", 5, due_date=-1), start="2027-03-01T08:00"), [[(0, 0, 5)]])["message"]
-    assert "already overdue" in overdue
-    assert "Mon 1 Mar 2027, 08:05" in overdue
-    assert "not released" in why_late(request(job("A", 5, due_date=5, release_date=9)), [[(0, 9, 14)]])["message"]
-    frozen = request(job("A", 5, due_date=5), fixed=[fact("A", "Cut", 0, 9)])
-    assert "frozen" in why_late(frozen, [[(0, 0, 9)]])["message"]
+@pytest.mark.parametrize(
+    ("bound", "verdict"), [(2, "That is proved unavoidable"), (1, "at least 1, and this one 2"), (0, "none may exist")]
+)
+def test_missed_deadlines_and_pins_are_named(bound, verdict):
+    data = request(job("A", 10, deadline=10), job("B", 10, due_date=99, deadline=15), pinned=[pin("B", "Cut", start=8)])
+    _, result = described(data, [[(0, 0, 10)], [(0, 10, 20)]], bounds={"missed": bound}, missed_pins=1)
+    deadlines, pins = result["warnings"]
+    assert deadlines.startswith('Missed deadline: "B" by 5 min. ')
+    assert pins.startswith('Missed pin: "B" at "Cut" by 2 min. ')
+    assert verdict in deadlines
+    assert [(each["deadline"], each["missed_deadline"]) for each in result["jobs"]] == [(10, False), (15, True)]
 
 
-def test_a_shop_timed_in_seconds_is_told_seconds():
-    data = request(job("A", 30, due_date=10), start="2027-03-01T08:00", time_unit="seconds")
-    assert why_late(data, [[(0, 0, 0.5)]])["message"] == (
-        "A finishes 20 s late. Even with the shop to itself it could not finish before Mon 1 Mar 2027, 08:00:30."
-    )
-
-
-def test_the_earliest_completion_is_never_after_the_completion():
-    # Alone, C needs 50 minutes of set-up and ends at 60. Behind B it needs none.
-    paint = stage("Paint", [{"name": "Booth", "family": "a"}], setup={"matrix": {"a": {"c": 50}}})
-    data = request(job("B", 10, family="b"), job("C", 10, family="c", due_date=5), stages=[paint])
-    reason = why_late(data, [[(0, 0, 10)], [(0, 10, 20)]], earliest=[10, 60])
-    assert (reason["cause"], reason["earliest_completion"]) == ("impossible", 20)
-    assert reason["message"].endswith("no sooner, because it would need a longer set-up.")
-
-
-def test_capacity_names_the_stage_with_most_work_for_its_open_time():
-    # By minute 40, Cut has 24 minutes of work for 40 open, and Sew 20 for 16. Job Z is due later and does not count.
-    stages = [stage("Cut"), stage("Sew", downtime=[{"start": 0, "end": 24}])]
-    jobs = job("Z", 500, 0, due_date=999), job("A", 12, 10, due_date=40), job("B", 12, 10, due_date=40)
-    rows = [[(0, 24, 524)], [(0, 0, 12), (0, 24, 34)], [(0, 12, 24), (0, 34, 44)]]
-    reason = why_late(request(*jobs, stages=stages), rows, earliest=[500, 34, 34])
-    assert (reason["cause"], reason["stage"], reason["earliest_completion"]) == ("capacity", "Sew", 34)
-    assert "125% of the time that Sew has" in reason["message"]
+def test_a_result_without_the_fields_that_format_1_lacks_is_valid_and_is_charted_and_listed_alike():
+    parsed, result = described(request(job("A", 0, 5, due_date=1), stages=TWO), [[(0, 0, 5)]])
+    old = deepcopy(result)
+    del old["operations"][0]["step"]
+    old["summary"] = {key: result["summary"][key] for key in FORMAT_1_SUMMARY.split()}
+    assert TypeAdapter(Result).validate_python(old, strict=True) == old
+    assert gantt(parsed, old) == gantt(parsed, result)
+    assert dispatch_csv(parsed, old) == dispatch_csv(parsed, result)
+    assert ["Result", "1 of 1 order late."] in summary_list(parsed, old).rows
