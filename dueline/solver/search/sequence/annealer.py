@@ -1,0 +1,173 @@
+"""Holds a sequence's arrays, and runs rounds of annealing on them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from dueline.solver.compiling.records import Ints, new_table, table_of
+from dueline.solver.incumbent import Incumbent
+from dueline.solver.model.arrays import FAR, NONE
+from dueline.solver.model.model import Model
+from dueline.solver.model.timetable import Timetable, changed_operations, timetable_of
+from dueline.solver.search.chance import first_bits
+from dueline.solver.search.sequence.annealing import anneal_sequence
+from dueline.solver.search.sequence.energy import MAXIMA, T, energy_for
+from dueline.solver.search.sequence.relocation import MOST_RELOCATIONS
+from dueline.solver.search.sequence.state import (
+    BEST,
+    CHANGES,
+    CURRENT,
+    FLOOR,
+    MISSED,
+    NOW,
+    SAVED,
+    TARDY_WEIGHT,
+    TOTAL_TARDINESS,
+    TOTALS,
+    WEIGHTED_TARDINESS,
+    Penalty,
+    Relocation,
+    Sequence,
+    Slot,
+    Status,
+)
+from dueline.solver.turns import SLICE
+
+
+class Round(NamedTuple):
+    rank: int
+    """Of the aim that it works on."""
+    work: int
+    hottest: float
+    coldest: float
+    """In typical operation times."""
+
+
+class Annealer:
+    """It assumes a model with an open operation."""
+
+    def __init__(self, model: Model, incumbent: Incumbent, seed: int) -> None:
+        self._model, self._incumbent, self._bits = model, incumbent, first_bits(seed)
+        arrays, count = model.arrays, model.operation_count
+        first_state = np.concatenate((arrays.machines["ready"], arrays.machines["family"], model.units_free()))
+        self._shift = max(2, (len(first_state) // 2 - 1).bit_length() + int(T("SHIFT", 0)))
+        cuts = (count >> self._shift) + 2
+        states = np.zeros((2, cuts, len(first_state)), np.int64)
+        states[NOW, 0] = first_state
+        self._last_operations = arrays.jobs["end_operation"][model.open_jobs] - 1
+        self._search = Sequence(
+            slots=new_table(Slot, count, relocation=NONE),
+            orders=np.empty((3, count), np.int64),
+            penalties=new_table(Penalty, 1),
+            relocations=new_table(Relocation, MOST_RELOCATIONS),
+            states=states,
+            state=first_state,
+            next_on=np.full((cuts, len(arrays.machines)), NONE),
+            resource_rates=np.zeros((cuts, len(arrays.resources))),
+            totals=np.zeros((3, len(TOTALS))),
+            ranking=np.array([TOTALS.index(aim) for aim in model.aims]),
+            best_places=model.empty_places(),
+            status=new_table(Status, 1),
+        )
+        if model.shop.previous:
+            self._link_previous()
+
+    def run(self, start: Timetable, rules: Round) -> Iterator[int]:
+        """Offers its better plans as it goes. Afterwards, `best` is the round's."""
+        self._load(start, rules)
+        search, incumbent = self._search, self._incumbent
+        progress, is_new_list, goes_on, self.best = search.status[0]["progress"], True, True, start
+        offered, offered_at = 0, 0
+        while goes_on:
+            search.totals[FLOOR, search.ranking] = list(incumbent.bounds.values())
+            before = int(progress["work"])
+            goes_on = anneal_sequence(self._model.arrays, search, is_new_list, SLICE)
+            is_new_list, work = False, int(progress["work"])
+            is_due = not goes_on or work - offered_at > 2000 * len(search.slots)
+            if is_due and progress["improvements"] > offered:
+                offered, offered_at = progress["improvements"], work
+                self.best = timetable_of(self._model, search.best_places.copy(), search.orders[SAVED].copy())
+                incumbent.offer(self.best, "local_search")
+            yield work - before
+        self._bits = search.status[0]["dice"]["bits"]
+
+    def last(self) -> Timetable:
+        places, now = self._model.empty_places(), self._search.slots["now"]
+        places["machine"], places["start"], places["end"] = now["machine"], now["start"], now["end"]
+        return timetable_of(self._model, places, self._search.orders[NOW].copy())
+
+    def _load(self, start: Timetable, rules: Round) -> None:
+        model, search = self._model, self._search
+        now, trial = search.slots["now"], search.slots["trial"]
+        now[:] = 0
+        now["start"] = now["arrival"] = -FAR
+        trial["machine"] = now["machine"] = start.places["machine"]
+        search.orders[:] = start.order
+        search.totals[CURRENT], search.totals[BEST, search.ranking] = 0, start.cost
+        if model.shop.previous:
+            is_changed = changed_operations(model, start.places, start.order)
+            trial["is_kept"] = now["is_kept"] = ~is_changed & (model.arrays.operations["old_machine"] >= 0)
+            search.totals[CURRENT, CHANGES] = start.totals.changes
+        if model.shop.fixed:
+            self._count_finished_jobs()
+        energy, time, aim = energy_for(model, rules.rank, start.cost), model.typical_time, model.aims[rules.rank]
+        squeeze = (TOTALS.index(aim), start.cost[rules.rank], T("MARGIN", 0.1) * time) if aim in MAXIMA else (NONE, 0, 0)
+        if aim in MAXIMA:
+            level = max(int(squeeze[1] - squeeze[2]), self._incumbent.bounds[aim])
+            energy.limits[-1] = energy.limits[-1]._replace(at=energy.limits[-1].at + level - squeeze[1])
+            squeeze = (squeeze[0], level, squeeze[2])
+
+        is_pinned = model.arrays.operations["pinned_start"] != -FAR
+        sizes: Ints = is_pinned.astype(np.int64)
+        sizes[self._last_operations] += len(energy.limits)
+        ends = search.slots["end_penalty"] = sizes.cumsum()
+        firsts = search.slots["first_penalty"] = ends - sizes + is_pinned
+        penalties, rows = new_table(Penalty, ends[-1]), firsts[self._last_operations]
+        for number, limit in enumerate(energy.limits):
+            for field, values in zip(limit._fields, limit, strict=True):
+                penalties[field][rows + number] = values if isinstance(values, float) else values[model.open_jobs]
+        if model.shop.pins:
+            penalties[firsts[is_pinned] - 1] = (0, *energy.commitment[1:])
+            penalties["at"][firsts[is_pinned] - 1] = model.arrays.operations["pinned_start"][is_pinned]
+        search.slots["outlook"]["penalty"] = 0
+        status = (
+            *(self._shift, model.shop.promised or 0, (energy.setup_rate, energy.change_rate, 1), squeeze, self._mix(rules)),
+            (0, 0, 0, 0, 0, 0),
+            (0, max(1, rules.work), rules.hottest * time, rules.coldest * time, 0, 0, len(search.slots), 0),
+            (self._bits,),
+        )
+        self._search = search._replace(penalties=penalties, status=table_of(Status, [status]))
+
+    def _mix(self, rules: Round) -> tuple[int, ...]:
+        model = self._model
+        has_routes = model.operation_count > len(model.open_jobs)
+        has_choice = len(model.arrays.machines) > len(model.arrays.stages)
+        return (
+            int(T("SWAP", 200)),
+            int(T("JOB", 200)) * has_routes,
+            int(T("JSWAP", 80)) * has_routes,
+            int(T("RESCUE", 30)),
+            int(T("EXCH", 30)) * has_choice,
+            100 * bool(model.shop.previous),
+            int(T("REACH", 32)),
+            int(T("DRAWS", 3)),
+        )
+
+    def _count_finished_jobs(self) -> None:
+        model, totals = self._model, self._search.totals[CURRENT]
+        is_finished = model.work == 0
+        lateness, weights = (model.alone - model.dues).clip(0)[is_finished].astype(float), model.weights[is_finished]
+        totals[MISSED] = np.count_nonzero((model.alone > model.arrays.jobs["deadline"]) & is_finished)
+        totals[TARDY_WEIGHT], totals[WEIGHTED_TARDINESS] = weights @ (lateness > 0), weights @ lateness
+        totals[TOTAL_TARDINESS] = lateness.sum()
+
+    def _link_previous(self) -> None:
+        operations, slots = self._model.arrays.operations, self._search.slots
+        old = np.lexsort((operations["old_start"], operations["old_machine"]))
+        is_linked = operations["old_machine"][old[:-1]] == operations["old_machine"][old[1:]]
+        slots["old_before"] = slots["old_after"] = NONE
+        slots["old_before"][old[1:][is_linked]] = old[:-1][is_linked]
+        slots["old_after"][old[:-1][is_linked]] = old[1:][is_linked]
+        frozen = np.append(operations["follows"], self._model.arrays.machines["last_frozen"])
+        slots["is_frozen"][frozen[frozen >= 0]] = True

@@ -1,0 +1,91 @@
+"""Weighs the aims against one another for a round that works on one of them.
+
+Those that rank before it are held where they are by steep penalties. Those after it count a little, so that they are
+not left as they fall. Times here are in typical operation times.
+"""
+
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from dueline.plan import Aim
+from dueline.solver.compiling.records import Floats, Ints
+from dueline.solver.model.arrays import FAR
+from dueline.solver.model.model import Model
+from dueline.solver.model.timetable import Cost
+
+
+def T(name, value):
+    return float(os.environ.get(name, value))
+
+
+HELD = T("HELD", 10.0)
+"""How much more an aim counts than the next. More never trades it away, and leaves the search less room to move."""
+MINOR = T("MINOR", 0.03)
+"""How much the aim after the round's own counts."""
+LEAST_SETUP_RATE = T("LSR", 0.1)
+"""Set-ups take capacity, so saving them leads to plans that are better on most aims."""
+LATE_ENTRY, LATE_CAP = T("ENTRY", 0.2), T("CAP", 8.0)
+"""What a job costs as it turns late, and when it is given up. A high cap crowds the plan with jobs that nearly fit."""
+CHANGE = T("CHANGE", 1.0)
+"""What a changed operation costs."""
+HELD_CAP = 100.0
+"""For a job that an earlier aim holds: it is given up only in exchange for another."""
+
+MAXIMA = ("max_tardiness", "makespan", "promised_completion")
+
+
+class Limit(NamedTuple):
+    """A penalty for every job; see `Penalty`."""
+
+    at: Ints
+    rate: Floats | float = 0.0
+    entry: Floats | float = 0.0
+    climb: Floats | float = 0.0
+    cap: Floats | float = 0.0
+
+
+class Energy(NamedTuple):
+    limits: list[Limit]
+    """If the round's aim is a maximum, the last of these is the limit on it."""
+    commitment: Limit
+    """For pins, whose own starts replace its `at`."""
+    setup_rate: float
+    change_rate: float
+
+
+def energy_for(model: Model, rank: int, cost: Cost) -> Energy:
+    time, aims = model.typical_time, model.aims
+    importance: dict[Aim, float] = {
+        aim: HELD ** min(rank - other, 3) if other <= rank else MINOR ** (other - rank) for other, aim in enumerate(aims)
+    }
+    weights = model.weights / (model.weights.mean() or 1.0)
+
+    def count_of(aim: Aim, at: Ints, shares: Floats | float) -> Limit:
+        scale = importance.get(aim, 0.0) * time * shares
+        cap = HELD_CAP if aim in aims[:rank] else LATE_CAP
+        return Limit(at, 0.0, LATE_ENTRY * scale, importance.get(aim, 0.0) * shares, cap * scale)
+
+    rate = importance.get("weighted_tardiness", 0.0) * weights + importance.get("total_tardiness", 0.0)
+    limits = [count_of("tardy_weight", model.dues, weights)._replace(rate=rate)]
+    commitment = count_of("missed", model.arrays.jobs["deadline"], 1.0)
+    if model.has_commitments:
+        limits.append(commitment)
+    limits += [
+        Limit(_offsets(model, aim) + cost[other], importance[aim])
+        for other, aim in enumerate(aims[: rank + 1])
+        if aim in MAXIMA
+    ]
+    setup_rate = max(importance.get("setup_time", 0.0), LEAST_SETUP_RATE)
+    return Energy(limits, commitment, setup_rate, importance.get("changes", 0.0) * CHANGE * time)
+
+
+def _offsets(model: Model, aim: Aim) -> Ints:
+    """What a job's completion is measured from, for an aim that is a maximum."""
+    if aim == "max_tardiness":
+        return model.dues
+    offsets = np.full(model.job_count, 0 if aim == "makespan" else FAR)
+    if aim == "promised_completion":
+        offsets[model.shop.promised] = 0
+    return offsets

@@ -1,0 +1,246 @@
+"""Random moves. Each names a few operations, with a machine and a place in the list for each."""
+
+from dueline.solver.compiling.jit import helper, inlined
+from dueline.solver.compiling.records import Ints, Table
+from dueline.solver.model.arrays import NONE, OperationRow, ShopArrays
+from dueline.solver.search.chance import any_scale, below
+from dueline.solver.search.sequence.relocation import key_before, key_of, relocate
+from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, Sequence, Slot, Status, at
+
+ANY_FAMILY = -2
+LONGEST_RUN = 12
+"""Of operations that move together. Longer runs batch large families, and are rarely taken."""
+
+
+@inlined
+def propose(shop: ShopArrays, search: Sequence) -> bool:
+    """False if the move came to nothing."""
+    status, slots = search.status[0], search.slots
+    dice, mix = status.dice, status.mix
+    index = below(dice, len(slots))
+    for _ in range(below(dice, mix.draws)):
+        rival = below(dice, len(slots))
+        if _interest(status, at(slots, rival)) > _interest(status, at(slots, index)):
+            index = rival
+    kind = below(dice, 1000)
+    if kind < mix.home:
+        return _go_home(shop, search, index)
+    kind -= mix.home
+    if kind < mix.exchange:
+        return _exchange_between_machines(shop, search, index)
+    kind -= mix.exchange
+    is_rescue, is_job_swap = kind < mix.rescue, 0 <= kind - mix.rescue < mix.job_swap
+    takes_job = kind < mix.rescue + mix.job_swap + mix.job
+    swaps = is_job_swap or (is_rescue and below(dice, 2) == 0) or kind >= 1000 - mix.home - mix.exchange - mix.swap
+    origin = slots[index].position
+    if is_rescue:
+        index, origin = _late_operation(shop, search)
+        if index == NONE:
+            return False
+    return _move_beside(shop, search, index, origin, takes_job, swaps)
+
+
+@inlined
+def _interest(status: Status, slot: Slot) -> float:
+    return slot.outlook.rate + status.rates.setup * (slot.now.setup > 0)
+
+
+@inlined
+def _move_beside(shop: ShopArrays, search: Sequence, index: int, origin: int, takes_job: bool, swaps: bool) -> bool:
+    """Send a run of operations next to an anchor some way from `origin`; the anchor's run may come the other way."""
+    status, slots, order, operations = search.status[0], search.slots, search.orders[NOW], shop.operations
+    dice, own, family = status.dice, slots[index].now.machine, operations[index].family
+    machine = _allowed_machine(shop, status, index, own) if below(dice, 2) else own
+    by_family = family != NONE and below(dice, 2) == 0
+    side = 2 * below(dice, 2) - 1
+    length = 1 if below(dice, 2) else LONGEST_RUN if by_family else any_scale(dice, LONGEST_RUN)
+    first, last = _run_around(operations, slots, order, index, length, by_family)
+    if origin == slots[index].position and machine == own:
+        origin = last if side > 0 else first
+    passes = any_scale(dice, status.mix.reach if machine == own and below(dice, 2) else 3)
+    anchor = _find(operations, slots, order, origin, side, machine, passes, ANY_FAMILY)
+    if by_family and not swaps and anchor != NONE:
+        kin = _find(operations, slots, order, anchor - side, side, machine, 1, family)
+        anchor = anchor if kin == NONE or abs(kin - anchor) > status.mix.reach * len(shop.machines) else kin
+    if machine != own and not takes_job and not swaps and (anchor == NONE or (not by_family and below(dice, 2))):
+        return _send_run(shop, search, first, last, NONE, 0, machine, False)
+    if anchor == NONE or first <= anchor <= last and machine == own:
+        return False
+    if not swaps:
+        is_behind = below(dice, 2) if by_family else int(side > 0)
+        return _send_run(shop, search, first, last, order[anchor], is_behind, machine, takes_job)
+    if not by_family:
+        length = 1 if length == 1 or below(dice, 2) else any_scale(dice, LONGEST_RUN)
+    other_first, other_last = _run_around(operations, slots, order, order[anchor], length, by_family)
+    return _send_run(shop, search, first, last, order[other_first], 0, machine, takes_job) and _send_run(
+        shop, search, other_first, other_last, order[first], 0, own, takes_job
+    )
+
+
+@helper
+def _send_run(
+    shop: ShopArrays, search: Sequence, first: int, last: int, anchor: int, is_behind: int, machine: int, takes_job: bool
+) -> bool:
+    """Move a machine's operations between two positions. With `takes_job`, each job's other operations go along."""
+    status, slots, order = search.status[0], search.slots, search.orders[NOW]
+    own, move, style = slots[order[first]].now.machine, status.move, below(status.dice, 8) if takes_job else 0
+    for position in range(first, last + 1):
+        index = order[position]
+        if at(slots, index).now.machine != own:
+            continue
+        job = shop.jobs[shop.operations[index].job]
+        low = job.first_operation if takes_job and style != 0 else index
+        high = job.end_operation if takes_job and style != 1 else index + 1
+        for moving in range(low, high):
+            target, key = machine, key_of(position)
+            if anchor != NONE:
+                mate = anchor if moving == index else _at_same_stage(shop, anchor, moving, moving - index)
+                if mate != NONE:
+                    gap, target = slots[mate].position + is_behind, slots[mate].now.machine
+                else:
+                    gap = min(max(slots[moving].position + slots[anchor].position - position, 0), len(slots))
+                    target = ANY_MACHINE
+                key = key_before(gap, move)
+                if moving != index and style > 4:
+                    target = ANY_MACHINE if style > 5 else slots[moving].now.machine
+            if target != ANY_MACHINE and not _can_run(shop, moving, target):
+                if moving == index:
+                    return False
+                target = ANY_MACHINE
+            if not relocate(slots, search.relocations, move, moving, target, key):
+                return False
+    return True
+
+
+@inlined
+def _at_same_stage(shop: ShopArrays, anchor: int, moving: int, offset: int) -> int:
+    """The operation of the anchor's job, on that side of it, at the same stage as the moving one; or NONE."""
+    job, stage = shop.jobs[shop.operations[anchor].job], shop.operations[moving].stage
+    if stage != shop.operations[anchor].stage:
+        for mate in range(anchor + 1 if offset > 0 else job.first_operation, job.end_operation if offset > 0 else anchor):
+            if shop.operations[mate].stage == stage:
+                return mate
+    return NONE
+
+
+@helper
+def _run_around(
+    operations: Table[OperationRow], slots: Table[Slot], order: Ints, index: int, length: int, by_family: bool
+) -> tuple[int, int]:
+    """The first and last position of a run on the operation's machine: of its family, or else starting with it."""
+    machine, family = slots[index].now.machine, operations[index].family
+    first = last = slots[index].position
+    side = -1 if by_family else 1
+    while length > 1:
+        position = _find(operations, slots, order, last if side > 0 else first, side, machine, 1, ANY_FAMILY)
+        if position != NONE and (not by_family or operations[order[position]].family == family):
+            first, last, length = min(first, position), max(last, position), length - 1
+        elif side > 0:
+            break
+        else:
+            side = 1
+    return first, last
+
+
+@helper
+def _find(
+    operations: Table[OperationRow],
+    slots: Table[Slot],
+    order: Ints,
+    position: int,
+    side: int,
+    machine: int,
+    passes: int,
+    family: int,
+) -> int:
+    """The position of the machine's so-manyth operation to that side, or of its last there; NONE if there is none."""
+    found = NONE
+    position += side
+    while passes and 0 <= position < len(order):
+        index = order[position]
+        if at(slots, index).now.machine == machine and (family == ANY_FAMILY or at(operations, index).family == family):
+            found, passes = position, passes - 1
+        position += side
+    return found
+
+
+@inlined
+def _can_run(shop: ShopArrays, index: int, machine: int) -> bool:
+    return bool(shop.durations[shop.operations[index].durations_at + shop.machines[machine].column] > 0)
+
+
+@inlined
+def _allowed_machine(shop: ShopArrays, status: Status, index: int, own: int) -> int:
+    """Another machine for the operation, the quicker of two; its own if there is none."""
+    operation = shop.operations[index]
+    first, count = shop.stages[operation.stage].first_machine, shop.stages[operation.stage].end_machine
+    count -= first
+    best, best_time, wanted = own, 0, 1 + below(status.dice, 2)
+    for _ in range(2 * count - 2):
+        number = first + below(status.dice, count - 1)
+        number += number >= own
+        time = shop.durations[operation.durations_at + shop.machines[number].column]
+        if time and (best == own or time < best_time):
+            best, best_time = number, time
+        wanted -= time > 0
+        if wanted == 0:
+            break
+    return best
+
+
+@inlined
+def _late_operation(shop: ShopArrays, search: Sequence) -> tuple[int, int]:
+    """An operation of a job that pays a penalty, and about where in the list it would have to be to avoid that."""
+    slots, dice = search.slots, search.status[0].dice
+    for _ in range(32):
+        job = shop.jobs[below(dice, len(shop.jobs))]
+        if job.first_operation == job.end_operation:
+            continue
+        last = slots[job.end_operation - 1]
+        for penalty in search.penalties[last.first_penalty : last.end_penalty]:
+            if last.now.end > penalty.at:
+                index = job.first_operation + below(dice, job.end_operation - job.first_operation)
+                operation = shop.operations[index]
+                slack = max(0, penalty.at - shop.operations[job.end_operation - 1].earliest_end)
+                time = operation.earliest_end - operation.shortest + slack - (slack * any_scale(dice, 64) >> 6)
+                low, high = 0, len(slots) - 1
+                while low < high:
+                    middle = (low + high) >> 1
+                    low, high = (middle + 1, high) if slots[search.orders[NOW, middle]].now.start < time else (low, middle)
+                return index, low
+    return NONE, NONE
+
+
+@inlined
+def _exchange_between_machines(shop: ShopArrays, search: Sequence, index: int) -> bool:
+    """Two machines trade all their work for a while."""
+    status, slots = search.status[0], search.slots
+    own = slots[index].now.machine
+    other, left = _allowed_machine(shop, status, index, own), 1 + any_scale(status.dice, 100)
+    if other == own:
+        return False
+    for position in range(slots[index].position, len(slots)):
+        moving = search.orders[NOW, position]
+        machine = at(slots, moving).now.machine
+        if machine in (own, other):
+            if left == 0 or not _can_run(shop, moving, own + other - machine):
+                break
+            relocate(slots, search.relocations, status.move, moving, own + other - machine, key_of(position))
+            left -= 1
+    return status.move.size > 0
+
+
+@inlined
+def _go_home(shop: ShopArrays, search: Sequence, index: int) -> bool:
+    """Put a changed operation back beside an old neighbour that is still in its place."""
+    status, slots = search.status[0], search.slots
+    for _ in range(32):
+        machine = shop.operations[index].old_machine
+        if machine >= 0 and not slots[index].now.is_kept and _can_run(shop, index, machine):
+            is_behind, neighbour = below(status.dice, 2), index
+            while neighbour != NONE and not slots[neighbour].now.is_kept:
+                neighbour = slots[neighbour].old_before if is_behind else slots[neighbour].old_after
+            gap = slots[index].position if neighbour == NONE else slots[neighbour].position + is_behind
+            return relocate(slots, search.relocations, status.move, index, machine, key_before(gap, status.move))
+        index = below(status.dice, len(slots))
+    return False

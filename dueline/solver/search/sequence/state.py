@@ -1,0 +1,198 @@
+"""The state of the sequence search.
+
+A plan is a list of all operations, each after those that it waits for, and a machine for each. Placing them in turn
+times it. The list is cut every so many places, and the shop's state is kept at each cut, so that a move is timed from
+the cut before it. Energies are in milliseconds.
+"""
+
+from typing import NamedTuple, TypeVar
+
+from numpy import uint64
+
+from dueline.solver.compiling.jit import inlined
+from dueline.solver.compiling.records import Floats, Ints, Record, Table
+from dueline.solver.model.arrays import Place
+from dueline.solver.search.chance import Dice
+
+ANY_MACHINE = -1
+"""In a move: whichever ends the operation first."""
+
+TOTALS = (
+    *("missed", "tardy_weight", "weighted_tardiness", "total_tardiness", "setup_time", "changes"),
+    *("max_tardiness", "makespan", "promised_completion"),
+)
+MISSED, TARDY_WEIGHT, WEIGHTED_TARDINESS, TOTAL_TARDINESS, SETUP_TIME, CHANGES = range(6)
+MAX_TARDINESS, MAKESPAN, PROMISE = range(6, 9)
+CURRENT, BEST, FLOOR = range(3)
+"""The rows of `Sequence.totals`. A plan that is down to the floor on every aim ends the search."""
+
+Row = TypeVar("Row", bound=Record)
+
+
+class Penalty(Record):
+    """What it costs to be later than `at`: a rate, and a charge that climbs from `entry` to `cap`."""
+
+    at: int
+    rate: float
+    entry: float
+    climb: float
+    """A charge that is capped gives a job up once it is far behind, and yet pulls in one that is nearly there."""
+    cap: float
+
+
+class Timing(Record):
+    machine: int
+    arrival: int
+    free: int
+    """When its machine and resources were."""
+    setup: int
+    start: int
+    end: int
+    is_kept: bool
+    """It counts as no change from the previous plan. The kept operations of a machine are in their old order."""
+
+
+class Outlook(Record):
+    """What a delay of the operation would do to all that follows. It only screens moves, so it may be out of date."""
+
+    rate: float
+    """Energy per millisecond."""
+    arrival_rate: float
+    """`rate` if it is waiting for its job, or else 0."""
+    machine_rate: float
+    latest_start: int
+    """A later start brings on a penalty that is not being paid now."""
+    latest_arrival: int
+    penalty: int
+    """Which that is."""
+
+
+class Slot(Record):
+    """An operation."""
+
+    position: int
+    now: Timing
+    trial: Timing
+    """Between trials, its `machine`, `end` and `is_kept` are as in `now`."""
+    outlook: Outlook
+    relocation: int
+    """Its row in the move on trial, or NONE."""
+    first_penalty: int
+    end_penalty: int
+    """On its end. A pin's is on its start, and comes just before these."""
+    is_frozen: bool
+    old_before: int
+    """Its neighbour on its machine in the previous plan, or NONE."""
+    old_after: int
+
+
+class Relocation(Record):
+    operation: int
+    machine: int
+    key: int
+    """Where it goes in the list; see `relocation.py`."""
+    position: int
+
+
+class Rates(Record):
+    setup: float
+    change: float
+    thrift: int
+    """How much a set-up counts beyond its delay, when any machine will do."""
+
+
+class Squeeze(Record):
+    """An aim that is a maximum is pursued as a limit on every job, which drops whenever a plan meets it."""
+
+    total: int
+    """Which, or NONE."""
+    level: float
+    margin: float
+    """How far below the best plan the limit is."""
+
+
+class Move(Record):
+    """The move on trial."""
+
+    size: int
+    first: int
+    end: int
+    """The span of the list that it rearranges."""
+    timed_from: int
+    timed_to: int
+    changes: int
+
+
+class Mix(Record):
+    """Of every 1,000 moves, how many are of each kind. The rest shift an operation, or a run of them."""
+
+    swap: int
+    job: int
+    job_swap: int
+    rescue: int
+    exchange: int
+    home: int
+    reach: int
+    """How many operations of a machine a move passes at most."""
+    draws: int
+    """Of so many random operations at most, the one with the highest rate moves."""
+
+
+class Progress(Record):
+    work: int
+    round_work: int
+    hottest: float
+    coldest: float
+    tidied_at: int
+    """The work at which the list was last sorted, and all outlooks renewed."""
+    unsaved_from: int
+    unsaved_to: int
+    """The span of the list that may differ from the best plan."""
+    improvements: int
+
+
+class Status(Record):
+    cut_shift: int
+    """The list is cut every 2**cut_shift places."""
+    promised: int
+    rates: Rates
+    squeeze: Squeeze
+    mix: Mix
+    move: Move
+    progress: Progress
+    dice: Dice
+
+
+class Sequence(NamedTuple):
+    slots: Table[Slot]
+    orders: Ints
+    """The list, the list on trial, and the best."""
+    penalties: Table[Penalty]
+    relocations: Table[Relocation]
+    states: Ints
+    """By [current or on trial, cut]: each machine's free time, each one's family, and when each unit is free."""
+    state: Ints
+    next_on: Ints
+    """By [cut, machine]: its first operation from there on, or NONE."""
+    resource_rates: Floats
+    """By [cut, resource]: the rates of the operations from there on that wait for an earlier holder."""
+    totals: Floats
+    ranking: Ints
+    best_places: Table[Place]
+    status: Table[Status]
+
+
+NOW, TRIAL, SAVED = range(3)
+"""The rows of `orders` and `states`."""
+
+
+@inlined
+def at(table: Table[Row], index: int) -> Row:
+    """`table[index]` for an inner loop, without the check for an index that counts from the end."""
+    return table[uint64(index)]
+
+
+@inlined
+def charge(penalty: Penalty, time: int) -> float:
+    over = time - penalty.at
+    return penalty.rate * over + min(penalty.cap, penalty.entry + penalty.climb * over) if over > 0 else 0.0

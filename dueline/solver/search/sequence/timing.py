@@ -1,0 +1,187 @@
+"""Times the plan on trial, only as far as it takes to know its energy or to see that it is too high."""
+
+from math import inf
+
+from numpy import uint64
+
+from dueline.solver.compiling.jit import helper, inlined
+from dueline.solver.compiling.records import Ints, Table
+from dueline.solver.model.arrays import FAR, NONE, MachineRow, OperationRow, ShopArrays, Stretch
+from dueline.solver.model.open_time import worked_by
+from dueline.solver.model.placement import must_follow, place, place_with_resources, setup_time, take_resources
+from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, TRIAL, Sequence, Slot, at, charge
+
+
+@inlined
+def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
+    """What the move adds to the energy, or infinity once the outlook says that it will pass `allowance`.
+
+    Past the move, the rest of the plan differs only through the machines' states and the jobs under way. Their delays,
+    at the rates of the operations that they reach, estimate what is still to come; tardiness grows no slower than that.
+    """
+    status, slots, state, states = search.status[0], search.slots, search.state, search.states
+    move, shift, count, machines = status.move, status.cut_shift, len(search.slots), len(shop.machines)
+    cut = move.first >> shift
+    for cell in range(len(state)):
+        state[cell] = states[NOW, cut, cell]
+    position = move.timed_from = cut << shift
+    added, under_way, breach, reach = status.rates.change * move.changes, 0.0, 0.0, move.end
+    while position < count:
+        stop = min(position + (1 << shift), count)
+        for place_in_list in range(position, stop):
+            index = search.orders[TRIAL, uint64(place_in_list)]
+            operation, slot = at(shop.operations, index), at(slots, index)
+            now, trial = slot.now, slot.trial
+            if operation.before != NONE:
+                arrival = at(slots, index - 1).trial.end + at(shop.operations, index - 1).transfer
+                if arrival != now.arrival and slot.outlook.arrival_rate:
+                    under_way -= _cost_of_arrival(shop, slot, arrival)
+            else:
+                job = at(shop.jobs, operation.job)
+                arrival = job.release
+                for link in range(job.first_part, job.end_part):
+                    part = slots[shop.links[link]]
+                    arrival = max(arrival, part.trial.end)
+                    if part.now.end == now.arrival:
+                        under_way -= slot.outlook.arrival_rate * (part.trial.end - part.now.end)
+            if trial.machine == ANY_MACHINE:
+                trial.machine = _choose_machine(shop, search, index, arrival)
+            _time(shop, state, operation, slot, arrival)
+            added += status.rates.setup * (trial.setup - now.setup)
+            if operation.pinned_start != -FAR:
+                pin = search.penalties[slot.first_penalty - 1]
+                added += charge(pin, trial.start) - charge(pin, now.start)
+            if trial.end == now.end:
+                continue
+            if operation.after != NONE:
+                follower, arrival = at(slots, index + 1), trial.end + operation.transfer
+                reach = max(reach, follower.position + 1)
+                if follower.outlook.arrival_rate:
+                    under_way += _cost_of_arrival(shop, follower, arrival)
+                if arrival > follower.outlook.latest_arrival and follower.position >= max(stop, move.end):
+                    breach = max(breach, _breach(search, follower, arrival - follower.outlook.latest_arrival))
+                continue
+            for number in range(slot.first_penalty, slot.end_penalty):
+                penalty = at(search.penalties, number)
+                added += charge(penalty, trial.end) - charge(penalty, now.end)
+            if len(shop.links):
+                for link in range(shop.jobs[operation.job].first_assembly, shop.jobs[operation.job].end_assembly):
+                    follower = slots[shop.links[link]]
+                    reach = max(reach, follower.position + 1)
+                    if follower.now.arrival == now.end:
+                        under_way += follower.outlook.arrival_rate * (trial.end - now.end)
+        position = move.timed_to = stop
+        cut += 1
+        differences = 0
+        for cell in range(len(state)):
+            states[TRIAL, cut, cell] = state[cell]
+            differences |= state[cell] ^ states[NOW, cut, cell]
+        if position < move.end or position == count:
+            continue
+        if differences == 0 and position >= reach:
+            break
+        ahead = under_way + _cost_of_resources(shop, search, cut)
+        for number in range(machines):
+            free, family = state[number], state[machines + number]
+            old_free, old_family = states[NOW, cut, number], states[NOW, cut, machines + number]
+            index = search.next_on[cut, number]
+            if (free != old_free or family != old_family) and index != NONE:
+                machine, operation, slot = shop.machines[number], at(shop.operations, index), at(slots, index)
+                setup = setup_time(shop.setup_times, machine, family, operation)
+                longer = setup - setup_time(shop.setup_times, machine, old_family, operation)
+                ahead += status.rates.setup * longer
+                if slot.outlook.machine_rate:
+                    ahead += slot.outlook.machine_rate * (_lag(shop.stretches, machine, old_free, free) + longer)
+                if free + setup > slot.outlook.latest_start:
+                    breach = max(breach, _breach(search, slot, free + setup - slot.outlook.latest_start))
+        if added + ahead + breach > allowance:
+            return inf
+        breach = 0.0
+    return added
+
+
+@inlined
+def _time(shop: ShopArrays, state: Ints, operation: OperationRow, slot: Slot, arrival: int) -> None:
+    now, trial, machines = slot.now, slot.trial, len(shop.machines)
+    machine, free_cell, family_cell = at(shop.machines, trial.machine), uint64(trial.machine), uint64(machines + trial.machine)
+    free, setup = state[free_cell], setup_time(shop.setup_times, machine, state[family_cell], operation)
+    duration = shop.durations[uint64(operation.durations_at + machine.column)]
+    if operation.first_use != operation.end_use:
+        free, trial.start, trial.end = _time_holder(shop, state, machine, operation, free, setup, arrival, duration)
+    elif len(shop.stretches) and (arrival, free, setup, trial.machine) == (now.arrival, now.free, now.setup, now.machine):
+        trial.start, trial.end = now.start, now.end
+    else:
+        trial.start, trial.end = place(shop.stretches, machine, operation, free, setup, arrival, duration)
+    trial.arrival, trial.free, trial.setup = arrival, free, setup
+    state[free_cell], state[family_cell] = trial.end, operation.family
+
+
+@inlined
+def _time_holder(
+    shop: ShopArrays,
+    state: Ints,
+    machine: MachineRow,
+    operation: OperationRow,
+    free: int,
+    setup: int,
+    arrival: int,
+    duration: int,
+) -> tuple[int, int, int]:
+    units_free = state[2 * len(shop.machines) :]
+    for use in shop.uses[operation.first_use : operation.end_use]:
+        free = max(free, units_free[shop.resources[use.resource].first_unit + use.units - 1])
+    start, end = place_with_resources(shop, units_free, machine, operation, free, setup, arrival, duration)
+    take_resources(shop, units_free, operation, end)
+    return free, start, end
+
+
+@inlined
+def _choose_machine(shop: ShopArrays, search: Sequence, index: int, arrival: int) -> int:
+    operation, state, status = shop.operations[index], search.state, search.status[0]
+    own = best = search.slots[index].now.machine
+    best_score = 8 * FAR
+    for number in range(shop.stages[operation.stage].first_machine, shop.stages[operation.stage].end_machine):
+        machine = shop.machines[number]
+        duration, ahead = shop.durations[operation.durations_at + machine.column], must_follow(operation, machine)
+        if duration and (number == own or ahead == NONE or search.slots[ahead].position < status.move.first):
+            setup = setup_time(shop.setup_times, machine, state[len(shop.machines) + number], operation)
+            _, end = place(shop.stretches, machine, operation, state[number], setup, arrival, duration)
+            score = end + status.rates.thrift * (setup + duration)
+            if score < best_score or (score == best_score and state[number] > state[best]):
+                best, best_score = number, score
+    return best
+
+
+@inlined
+def _cost_of_arrival(shop: ShopArrays, slot: Slot, arrival: int) -> float:
+    return slot.outlook.arrival_rate * _lag(shop.stretches, at(shop.machines, slot.now.machine), slot.now.arrival, arrival)
+
+
+@inlined
+def _cost_of_resources(shop: ShopArrays, search: Sequence, cut: int) -> float:
+    cost, first_cell = 0.0, 2 * len(shop.machines)
+    for number in range(len(shop.resources)):
+        resource, delay = shop.resources[number], 0
+        if search.resource_rates[cut, number]:
+            for cell in range(first_cell + resource.first_unit, first_cell + resource.end_unit):
+                old = search.states[NOW, cut, cell]
+                delay += search.state[cell] - old if min(old, search.state[cell]) > -FAR else 0
+            cost += search.resource_rates[cut, number] * delay / (resource.end_unit - resource.first_unit)
+    return cost
+
+
+@inlined
+def _lag(stretches: Table[Stretch], machine: MachineRow, old: int, new: int) -> int:
+    """In open time: a night that one operation now spans is not lost again by each that follows."""
+    return new - old if machine.first_stretch == machine.end_stretch else _open_lag(stretches, machine, old, new)
+
+
+@helper
+def _open_lag(stretches: Table[Stretch], machine: MachineRow, old: int, new: int) -> int:
+    return worked_by(stretches, machine, new) - worked_by(stretches, machine, old)
+
+
+@inlined
+def _breach(search: Sequence, slot: Slot, over: int) -> float:
+    penalty = at(search.penalties, slot.outlook.penalty)
+    return charge(penalty, penalty.at + over)
