@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-_SHOP, _READING, _OUTPUT = "The shop", "Reading an order list", "Output"
+_AIM, _SHOP, _READING, _OUTPUT = "What to aim at", "The shop", "Reading an order list", "Output"
 
 
 def solve(
@@ -19,6 +19,27 @@ def solve(
     threads: Annotated[
         int | None, typer.Option(metavar="COUNT", envvar="DUELINE_THREADS", min=1, help="Threads for the search.")
     ] = None,
+    aim: Annotated[
+        Literal["fewest-late", "least-lateness", "shortest-plan"] | None,
+        typer.Option(
+            metavar="AIM", help="fewest-late (the default), least-lateness or shortest-plan.", rich_help_panel=_AIM
+        ),
+    ] = None,
+    lateness_limit: Annotated[
+        str | None,
+        typer.Option(metavar="DURATION", help="No order later than this, such as 480 or P2D.", rich_help_panel=_AIM),
+    ] = None,
+    previous: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="An earlier result, as JSON, to stay close to.", rich_help_panel=_AIM),
+    ] = None,
+    freeze_until: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="What the earlier result starts before this stays.", rich_help_panel=_AIM),
+    ] = None,
+    keep: Annotated[
+        bool, typer.Option("--keep", help="Move nothing: time the earlier result as it is.", rich_help_panel=_AIM)
+    ] = False,
     stage: Annotated[
         list[str] | None,
         typer.Option(
@@ -56,6 +77,10 @@ def solve(
     encoding: Annotated[
         str | None, typer.Option(metavar="NAME", help="A character set, such as cp1250.", rich_help_panel=_READING)
     ] = None,
+    times_per: Annotated[
+        str | None,
+        typer.Option(metavar="WHAT", help="order or piece, where the headers do not say.", rich_help_panel=_READING),
+    ] = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print the schedule document, not tables.", rich_help_panel=_OUTPUT)
     ] = False,
@@ -89,9 +114,12 @@ def solve(
         "date_order": date_order,
         "decimal_mark": decimal_mark,
         "encoding": encoding,
+        "times_per": times_per,
+        "tardiness_limit": lateness_limit,
+        "freeze_until": freeze_until,
+        "algorithm": "keep" if keep else None,
     }
-    flags = Flags(
-        settings, stage or [], column or [], {name: value for name, value in fields.items() if value is not None}
-    )
+    given = {name: value for name, value in fields.items() if value is not None}
+    flags = Flags(settings, stage or [], column or [], given, aim, previous)
     output = Output(as_json, show_all, dry_run, export or [], export_decimal_mark)
     raise typer.Exit(solve_file(file, flags, output, threads))

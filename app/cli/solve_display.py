@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from itertools import takewhile
 
 from rich import box
 from rich.console import Console
@@ -14,9 +15,11 @@ from rich.text import Text
 
 from dueline.plan import Outcome
 from dueline.request import Request
+from dueline.results.compare import compare
 from dueline.results.document import Result
 from dueline.results.listings import Listing, Value, dispatch_list, headline, is_weighted, late_orders
-from dueline.shop import WEIGHT_SCALE
+from dueline.results.summary import Summary, in_units
+from dueline.results.words import moment_in_words, span_in_words
 
 _ROWS_SHOWN = 40
 _WIDTH_OFF_A_TERMINAL = 250
@@ -28,6 +31,15 @@ _FIGURES = {
     "setup_time": "Set-ups {} {}",
     "makespan": "Done after {} {}",
     "changes": "{} moved",
+}
+_PROVED = {
+    "tardy_weight": "fewest late orders",
+    "weighted_tardiness": "least lateness",
+    "total_tardiness": "least total lateness",
+    "max_tardiness": "least worst lateness",
+    "setup_time": "least set-up time",
+    "makespan": "shortest plan",
+    "changes": "fewest moves",
 }
 _ENDINGS = {
     "optimal": "Solved in {:.3g} s.",
@@ -74,33 +86,46 @@ def progress(request: Request) -> Iterator[Callable[[Outcome], None]]:
 
 def _standing(request: Request, outcome: Outcome) -> str:
     """Of the first aim."""
-    aim, clock = (
-        next(aim for aim in outcome.lower_bounds if aim not in ("missed", "promised_completion")),
-        request.clock,
-    )
-    scale = {"tardy_weight": WEIGHT_SCALE, "weighted_tardiness": WEIGHT_SCALE * clock.unit_ms, "changes": 1}
-    value, bound, baseline = (
-        _shown(figure / scale.get(aim, clock.unit_ms))
-        for figure in (getattr(outcome.totals, aim), outcome.lower_bounds[aim], getattr(outcome.baseline, aim))
-    )
+    aim, clock = request.aims[0], request.clock
+    totals = getattr(outcome.totals, aim), outcome.lower_bounds[aim], getattr(outcome.baseline, aim)
+    value, bound, baseline = (_shown(in_units(aim, total, clock)) for total in totals)
     figure = "Late weight {}" if aim == "tardy_weight" and is_weighted(request) else _FIGURES[aim]
     return f"[bold]{figure.format(value, clock.unit)}[/] (from {baseline}), at least {bound}"
 
 
-def print_report(request: Request, result: Result, *, show_all: bool) -> None:
+def print_report(request: Request, result: Result, earlier: Result | None, *, show_all: bool) -> None:
     console = Console(highlight=False)
     if not console.is_terminal:
         console.width = _WIDTH_OFF_A_TERMINAL
-    dispatch = dispatch_list(request, result).only("Machine", "Order", "Start", "End", "Due", "Late")
+    dispatch = dispatch_list(request, result).only("Machine", "Order", "Start", "End", "Due", "Late", "Status")
     late = late_orders(request, result).only("Order", "Due", "Late by", "Why")
     for listing in (dispatch, late):
         if listing.rows:
             _print_table(console, listing, len(listing.rows) if show_all else _ROWS_SHOWN)
     summary = result["summary"]
     console.print(Text(headline(request, result), style="bold"), soft_wrap=True)
-    console.print(
-        Text(_ENDINGS[summary["stop_reason"] or "cancelled"].format(summary["solve_seconds"])), soft_wrap=True
-    )
+    lines = [
+        f"Since the earlier result: {compare(earlier, request, result)['headline']}" if earlier else "",
+        _figures(request, summary) if result["jobs"] else "",
+        _proofs(request, summary) if result["jobs"] else "",
+        _ENDINGS[summary["stop_reason"] or "cancelled"].format(summary["solve_seconds"]),
+    ]
+    for line in filter(None, lines):
+        console.print(Text(line), soft_wrap=True)
+
+
+def _figures(request: Request, summary: Summary) -> str:
+    clock = request.clock
+    spans = {"worst lateness": summary.get("max_tardiness"), "set-up time": summary.get("setup_time")}
+    shown = [f"{name} {span_in_words(clock.ms(span))}" for name, span in spans.items() if span]
+    return "; ".join([f"All done by {moment_in_words(clock, clock.ms(summary['makespan']))}", *shown]) + "."
+
+
+def _proofs(request: Request, summary: Summary) -> str:
+    """A later aim is proved only among the plans that are as good on the earlier ones, so the list ends at a gap."""
+    names = _PROVED | ({"tardy_weight": "least late weight"} if is_weighted(request) else {})
+    proved = [names[aim["name"]] for aim in takewhile(lambda aim: aim["optimal"], summary.get("objectives", ()))]
+    return f"Proved best: {', then '.join(proved)}." if proved else ""
 
 
 def _print_table(console: Console, listing: Listing, most: int) -> None:

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dueline.orders import OrderList, preview_order_list, read_order_list
+from app.cli.solve_previous import as_previous, as_result
+from dueline.orders import preview_order_list, read_order_list
 from dueline.orders.files import is_json
-from dueline.request import FieldError, RequestError, read_json
+from dueline.request import FieldError, Request, RequestError, parse_request, read_json
 from dueline.request.errors import suggestion
 from dueline.request.limits import MAX_BODY_BYTES
+from dueline.results.document import Result
 
 _FLAG_HINTS = {
     "start": "--start 2027-03-15T06:00 --timezone Europe/Berlin",
@@ -21,6 +23,13 @@ _FLAG_HINTS = {
     "columns": "--column NAME=HEADER",
     "sheet": "--sheet NAME",
     "encoding": "--encoding NAME",
+    "times_per": "--times-per order or --times-per piece",
+    "tardiness_limit": "--lateness-limit 480, in the time unit, or --lateness-limit P2D",
+}
+_AIMS = {
+    "fewest-late": [],
+    "least-lateness": ["weighted_tardiness", "changes", "setup_time", "makespan"],
+    "shortest-plan": ["makespan", "changes", "weighted_tardiness", "setup_time"],
 }
 
 
@@ -34,11 +43,25 @@ class Flags:
     stages: list[str]
     columns: list[str]
     fields: dict[str, Any]
+    aim: str | None
+    previous_file: Path | None
 
 
-def load_orders(file: Path, flags: Flags) -> OrderList:
+@dataclass(frozen=True, slots=True)
+class Input:
+    request: Request
+    notes: list[str]
+    earlier: Result | None
+    """The result that --previous names."""
+
+
+def load_input(file: Path, flags: Flags) -> Input:
     content = _read(file)
     settings = {**_settings_file(flags.settings_file), **flags.fields}
+    earlier_result = None
+    if flags.previous_file:
+        earlier_result = _previous_file(flags.previous_file)
+        settings["previous"] = as_previous(earlier_result)
     if flags.columns:
         given = {name: header or None for name, header in (_pair("--column", text) for text in flags.columns)}
         earlier = settings.get("columns")
@@ -49,9 +72,18 @@ def load_orders(file: Path, flags: Flags) -> OrderList:
             settings["stages"] = _stages(flags.stages, own.get("stages") if isinstance(own, dict) else None)
         if "stages" not in settings and not is_json(content, file.name):
             raise InputError(*_ask_for_stages(file, content, settings))
-        return read_order_list(content, file.name, settings)
+        orders = read_order_list(content, file.name, settings)
+        return Input(_aiming_at(flags.aim, orders.parsed), orders.notes, earlier_result)
     except RequestError as error:
         raise InputError(f"Cannot use {file}:", *(line for each in error.errors for line in _lines(each))) from None
+
+
+def _aiming_at(aim: str | None, request: Request) -> Request:
+    if aim is None:
+        return request
+    objectives = [name for name in _AIMS[aim] if name != "changes" or request.shop.previous is not None]
+    data = {name: value for name, value in request.data.items() if name != "objectives"}
+    return parse_request(data | {"objectives": objectives} if objectives else data)
 
 
 def _read(file: Path) -> bytes:
@@ -68,11 +100,21 @@ def _read(file: Path) -> bytes:
     return content
 
 
-def _settings_file(file: Path | None) -> dict[str, Any]:
+def _json_file(file: Path) -> object:
     try:
-        settings = read_json(_read(file)) if file else {}
+        return read_json(_read(file))
     except RequestError as error:
         raise InputError(f"Cannot use {file}:", *(f"  {each.detail}" for each in error.errors)) from None
+
+
+def _previous_file(file: Path) -> Result:
+    if (result := as_result(_json_file(file))) is None:
+        raise InputError(f"Cannot use {file}: --previous takes a schedule with a plan, as --export FILE.json writes.")
+    return result
+
+
+def _settings_file(file: Path | None) -> dict[str, Any]:
+    settings = _json_file(file) if file else {}
     if not isinstance(settings, dict):
         raise InputError(f"Cannot use {file}: settings are a JSON object, a request without its jobs.")
     return settings
@@ -132,6 +174,8 @@ def _lines(error: FieldError) -> list[str]:
     is_setting = error.pointer.startswith("/settings/")
     if hint := _FLAG_HINTS.get(error.pointer.removeprefix("/settings/")):
         return [f"  {error.detail}", f"  On the command line: {hint}"]
+    if "needs `previous`" in error.detail:
+        return [f"  {error.detail}", "  On the command line: --previous FILE"]
     if error.pointer in ("", "/file"):
         return [f"  {error.detail}"]
     return [f"  {error.detail} (at {error.pointer.removeprefix('/settings') if is_setting else error.pointer})"]

@@ -13,7 +13,7 @@ from pathlib import Path
 from types import FrameType
 
 from app.cli.solve_display import print_report, progress, say
-from app.cli.solve_input import Flags, InputError, load_orders
+from app.cli.solve_input import Flags, InputError, load_input
 from dueline.request import Request
 from dueline.results.document import Result, describe, local_schedule
 from dueline.results.export import dispatch_csv, dispatch_xlsx
@@ -35,15 +35,15 @@ def solve_file(file: Path, flags: Flags, output: Output, threads: int | None) ->
     """Returns the exit status."""
     try:
         _check_exports(output.exports, [file, *filter(None, [flags.settings_file])])
-        orders = load_orders(file, flags)
+        loaded = load_input(file, flags)
     except InputError as error:
         say(*error.args)
         return 1
-    request = orders.parsed
-    notes = list(dict.fromkeys([*orders.notes, *request.warnings]))
+    request = loaded.request
+    notes = list(dict.fromkeys([*loaded.notes, *request.warnings]))
     say(*(f"Note: {note}" for note in notes))
     if output.dry_run:
-        print(_as_json(orders.request))
+        print(_as_json(request.data))
         return 0
 
     _load_solver()
@@ -63,7 +63,7 @@ def solve_file(file: Path, flags: Flags, output: Output, threads: int | None) ->
     if output.as_json:
         print(_as_json(schedule))
     else:
-        print_report(request, result, show_all=output.show_all)
+        print_report(request, result, loaded.earlier, show_all=output.show_all)
     return 0 if all(written) else 1
 
 
