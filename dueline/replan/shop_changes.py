@@ -11,14 +11,14 @@ from dueline.replan.changes import Changes
 from dueline.replan.named_shop import Place
 from dueline.request.building.hours import read_period
 from dueline.request.building.names import no_such, no_such_machine
-from dueline.request.errors import Faults, Path, quoted, some
+from dueline.request.errors import Faults, Path, RequestError, quoted, some
 from dueline.request.parsing import draft_shop
 from dueline.shop import Stage
 
 Scope = tuple[str | None, str | None]
 """(stage, machine), where None stands for all of them."""
 
-_OF_THE_SHOP = ("start", "timezone", "time_unit", "shifts", "downtime", "overtime", "resources")
+_OF_THE_SHOP = ("start", "timezone", "time_unit", "shifts", "downtime", "overtime", "stages", "resources")
 
 
 @dataclass(slots=True)
@@ -46,11 +46,14 @@ class NewShop:
 
 def change_shop(changes: Changes, in_use: Collection[Place]) -> NewShop:
     """A machine that is `in_use` cannot simply go, since its work stays in the plan. It is retired instead."""
-    old, body, clock = changes.request.data, changes.body, changes.request.clock
-    data = {name: old[name] for name in (*_OF_THE_SHOP, "stages") if name in old}
-    replaced = [name for name in ("stages", "shifts", "resources") if getattr(body, name) is not None]
-    data |= {name: changes.given[name] for name in replaced}
-    stages = draft_shop({**data, "jobs": []}).stages if replaced else changes.request.shop.stages
+    body, clock, data = changes.body, changes.request.clock, replaced_shop(changes)
+    try:
+        stages = draft_shop(data | {"jobs": []}).stages
+    except RequestError as refusal:
+        # The old stages can only have become invalid by using a resource that is now left out.
+        is_old = body.stages is None
+        errors = (e._replace(pointer="/resources") if is_old and "/uses" in e.pointer else e for e in refusal.errors)
+        raise RequestError(errors) from None
     data["stages"] = [dict(stage) for stage in data["stages"]]
     shop = NewShop(
         data,
@@ -68,6 +71,14 @@ def change_shop(changes: Changes, in_use: Collection[Place]) -> NewShop:
         if lifted := list(_with_downtime_lifted(changes, stages)):
             changes.notes.append(f"The new `stages` leave out downtime that lay ahead of {some('machine', lifted)}.")
     return shop
+
+
+def replaced_shop(changes: Changes) -> Json:
+    """The request's fields that describe the shop, with those that the changes replace."""
+    old = changes.request.data
+    data = {name: old[name] for name in _OF_THE_SHOP if name in old}
+    replaced = [name for name in ("stages", "shifts", "resources") if getattr(changes.body, name) is not None]
+    return data | {name: changes.given[name] for name in replaced}
 
 
 def machine_entries(stage: Json, names: Sequence[str]) -> list[Any]:

@@ -1,0 +1,48 @@
+"""A schedule's shop without its work, as the settings for a new order list."""
+
+from dueline.replan.body import Json
+from dueline.request import Clock, parse_request
+from dueline.request.schema.scalars import number_in
+
+_OF_THE_WORK = ("jobs", "name", "metadata", "now", "fixed", "pinned", "previous", "freeze_until", "promise")
+
+
+def shop_settings(request: Json) -> Json:
+    """`request` is a valid request's data. Moments become timestamps, so that they hold for any other `start`."""
+    data = {name: value for name, value in request.items() if name not in (*_OF_THE_WORK, "algorithm", "objectives")}
+    parsed = parse_request(data | {"jobs": []})
+    clock, stages = parsed.clock, []
+    for stage, entry in zip(parsed.shop.stages, data["stages"], strict=True):
+        machines = entry["machines"]
+        if isinstance(machines, list):
+            in_service = [given for machine, given in zip(stage.machines, machines, strict=True) if not machine.retired]
+            machines = [_machine(given, clock) for given in in_service or machines]
+        stages.append(_with_timestamps(entry, clock) | {"machines": machines})
+    data = _with_timestamps(data, clock) | {"stages": stages}
+    if aims := [aim for aim in request.get("objectives") or () if aim.strip().lower() != "changes"]:
+        data["objectives"] = aims
+    if (algorithm := request.get("algorithm")) and algorithm.strip().lower() != "keep":
+        data["algorithm"] = algorithm
+    return data
+
+
+def _machine(given: object, clock: Clock) -> object:
+    if not isinstance(given, dict):
+        return given
+    # What it was set up for then says nothing about another day.
+    machine = {name: value for name, value in _with_timestamps(given, clock).items() if name != "family"}
+    if "available_from" in machine:
+        machine["available_from"] = _timestamp(machine["available_from"], clock)
+    return machine
+
+
+def _with_timestamps(level: Json, clock: Clock) -> Json:
+    return level | {
+        name: [{edge: _timestamp(moment, clock) for edge, moment in period.items()} for period in level[name]]
+        for name in ("downtime", "overtime")
+        if level.get(name)
+    }
+
+
+def _timestamp(moment: object, clock: Clock) -> object:
+    return clock.timestamp(clock.moment(moment)) if clock.origin and number_in(moment) is not None else moment
