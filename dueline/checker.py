@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from dueline.calendars import Calendar
 from dueline.plan import Plan, Totals
-from dueline.shop import Machine, SetupRule, Shop, duration_on
+from dueline.shop import Machine, SetupRule, Shop, Step, duration_on
 
 _MOST_FAULTS = 20
 # No valid request comes near this, about 3,000 years; a calendar could not be expanded much further.
@@ -52,13 +52,13 @@ class _OpenTime:
 
 
 class _Lane:
-    """A machine, as its fixed operations leave it, and the open ones that the plan gives it."""
+    """A machine, as the operations checked so far leave it, and the open ones among them."""
 
-    __slots__ = ("family", "free", "hours", "machine", "queue", "speed")
+    __slots__ = ("family", "free", "hours", "is_plain", "machine", "queue")
 
     def __init__(self, machine: Machine, now: int, hours: _OpenTime | None) -> None:
         self.machine = machine
-        self.speed = machine.speed
+        self.is_plain = hours is None and machine.speed == 1 and machine.setup is None
         self.hours = hours
         self.free = machine.available_from if machine.available_from > now else now
         self.family = machine.family
@@ -73,6 +73,7 @@ class _Check:
 
     def __init__(self, shop: Shop, plan: Plan, firsts: list[int]) -> None:
         self._shop = shop
+        self._plan = plan
         self._firsts = firsts
         self._places: list[int] = plan.machine.tolist()
         self._begins: list[int] = plan.setup_start.tolist()
@@ -86,6 +87,7 @@ class _Check:
             ]
             for stage in shop.stages
         ]
+        self._families: list[str | None] = [None] * firsts[-1]
         self._fixed: set[int] = set()
         self.faults: list[str] = []
 
@@ -141,10 +143,10 @@ class _Check:
             lane = self._lanes[job.route[fact.step].stage][fact.machine]
             lane.free, lane.family = max(lane.free, fact.end), job.family
 
-    def _check_routes(self, completions: list[int]) -> list[str | None]:
-        """Checks each open operation by itself, and puts it in its machine's queue. Returns the family of each."""
+    def _check_routes(self, completions: list[int]) -> list[_Lane | None]:
+        """Checks each open operation by itself. Returns the machine of each, and None for the others."""
         places, starts, ends, lanes, fixed = self._places, self._starts, self._ends, self._lanes, self._fixed
-        families: list[str | None] = [None] * len(places)
+        lane_of: list[_Lane | None] = [None] * len(places)
         at = -1
         for job in self._shop.jobs:
             arrival = max(job.release, *[completions[part] for part in job.after]) if job.after else job.release
@@ -154,60 +156,59 @@ class _Check:
                 if not 0 <= place < len(choices):
                     self._fault(at, "has no machine")
                 elif not fixed or at not in fixed:
-                    lane, time = choices[place], step.time
-                    lane.queue.append(at)
-                    if type(time) is float:
-                        # The common case of `duration_on`, without the cost of the call.
-                        duration: int | None = round(time / lane.speed) or 1
-                    else:
-                        duration = duration_on(time, place, lane.machine)
-                    worked = end - start if lane.hours is None else lane.hours.worked(start, end)
-                    if worked != duration or worked is None:
-                        self._fault(at, _length_fault(worked, duration))
-                    elif lane.hours and worked != end - start and not self._shop.stages[step.stage].pausable:
-                        self._fault(at, "pauses, though the stage is not pausable")
+                    lane_of[at] = lane = choices[place]
+                    if not (lane.is_plain and step.time == end - start):
+                        self._check_length(at, step, lane)
+                        if rule := lane.machine.setup:
+                            self._families[at] = job.family
+                            if rule.needs_job and self._begins[at] < arrival <= start:
+                                self._fault(at, "is set up before the job arrives")
                     if start < arrival:
                         self._fault(at, "starts before the job arrives")
-                    if rule := lane.machine.setup:
-                        families[at] = job.family
-                        if rule.needs_job and self._begins[at] < arrival <= start:
-                            self._fault(at, "is set up before the job arrives")
                 arrival = end + step.transfer_time
-        return families
+        return lane_of
 
-    def _check_machines(self, families: list[str | None]) -> int:
-        """Puts each queue in running order and checks it. Returns the set-up time that the plan needs."""
-        begins, starts, ends, setup_time = self._begins, self._starts, self._ends, 0
-        start_of = starts.__getitem__
-        for lanes in self._lanes:
-            for lane in lanes:
-                lane.queue.sort(key=start_of)
-                free = lane.free
-                for at in lane.queue:
-                    if not free <= begins[at] <= starts[at]:
-                        early = begins[at] <= starts[at]
-                        self._fault(at, "begins before the machine is free" if early else "precedes its set-up")
-                    free = ends[at]
-                if lane.machine.setup:
-                    setup_time += self._check_setups(lane, lane.machine.setup, families)
+    def _check_length(self, at: int, step: Step, lane: _Lane) -> None:
+        start, end, time = self._starts[at], self._ends[at], step.time
+        if type(time) is float:
+            # The common case of `duration_on`, without the cost of the call.
+            duration: int | None = round(time / lane.machine.speed) or 1
+        else:
+            duration = duration_on(time, self._places[at], lane.machine)
+        worked = end - start if lane.hours is None else lane.hours.worked(start, end)
+        if worked != duration or worked is None:
+            self._fault(at, _length_fault(worked, duration))
+        elif worked != end - start and not self._shop.stages[step.stage].pausable:
+            self._fault(at, "pauses, though the stage is not pausable")
+
+    def _check_machines(self, lane_of: list[_Lane | None]) -> int:
+        """Puts the open operations in their machines' queues, in running order. Returns the set-up time they need."""
+        plan = self._plan
+        order, setup_time = plan.start.argsort(), 0
+        # Gathered ahead of the loop, which on a large plan would otherwise spend most of its time on cache misses.
+        times = plan.setup_start[order].tolist(), plan.start[order].tolist(), plan.end[order].tolist()
+        for at, begin, start, end in zip(order.tolist(), *times, strict=True):
+            lane = lane_of[at]
+            if lane is not None:
+                if not lane.free <= begin <= start:
+                    self._fault(at, "begins before the machine is free" if begin <= start else "precedes its set-up")
+                if not lane.is_plain and (rule := lane.machine.setup):
+                    setup_time += self._check_setup(at, lane, rule, begin, start)
+                lane.free = end
+                lane.queue.append(at)
         return setup_time
 
-    def _check_setups(self, lane: _Lane, rule: SetupRule, families: list[str | None]) -> int:
-        before, hours, total = lane.family, lane.hours, 0
-        for at in lane.queue:
-            after, needed = families[at], rule.default
-            if before is not None and after is not None:
-                if before == after:
-                    needed = rule.same_family
-                if before in rule.matrix:
-                    needed = rule.matrix[before].get(after, needed)
-            if needed:
-                begin, start = self._begins[at], self._starts[at]
-                if (start - begin if hours is None else hours.until(start) - hours.until(begin)) < needed:
-                    self._fault(at, f"lacks its set-up of {needed} ms")
-                total += needed
-            before = after
-        return total
+    def _check_setup(self, at: int, lane: _Lane, rule: SetupRule, begin: int, start: int) -> int:
+        before, after, hours, needed = lane.family, self._families[at], lane.hours, rule.default
+        if before is not None and after is not None:
+            if before == after:
+                needed = rule.same_family
+            if before in rule.matrix:
+                needed = rule.matrix[before].get(after, needed)
+        if needed and (start - begin if hours is None else hours.until(start) - hours.until(begin)) < needed:
+            self._fault(at, f"lacks its set-up of {needed} ms")
+        lane.family = after
+        return needed
 
     def _check_resources(self) -> None:
         events: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
