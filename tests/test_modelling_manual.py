@@ -16,6 +16,7 @@ from tests.support.by_hand import MONDAY, job, request, shift, stage
 ROOT = Path(__file__).parents[1]
 MANUAL = (ROOT / "docs" / "modelling.md").read_text(encoding="utf-8")
 WORKED_EXAMPLES = re.findall(r"```json\n(.*?)```\s*(Completions: [^\n]*)?", MANUAL, re.DOTALL)
+CHOICES_OF_AIM = re.findall(r"^\| `(\{.*\})` \| (\d+) \| (\d+) \| (\d+) \|", MANUAL, re.MULTILINE)
 BERLIN = {"start": MONDAY, "timezone": "Europe/Berlin"}
 YEAR = 365.25 * 1440
 
@@ -40,6 +41,13 @@ def test_the_manual_s_examples_end_when_it_says(text, claim):
     assert claim == "Completions: " + ", ".join(f"`{each['id']}` {each['completion']}" for each in jobs) + "."
 
 
+@pytest.mark.parametrize("row", CHOICES_OF_AIM, ids=[row[0] for row in CHOICES_OF_AIM])
+def test_the_manual_s_choices_of_aim_give_the_figures_in_its_table(row):
+    (text,) = re.findall(r"```json\n(.*?)```", MANUAL.partition("## Aims")[2].partition("\n## ")[0], re.DOTALL)
+    summary = dueline.solve(json.loads(text) | json.loads(row[0]))["summary"]
+    assert [str(summary[name]) for name in ("tardy_jobs", "total_tardiness", "max_tardiness")] == list(row[1:])
+
+
 def test_the_manual_names_every_field():
     schema = RequestBody.model_json_schema()
     names = {name for part in (schema, *schema["$defs"].values()) for name in part["properties"]}
@@ -55,6 +63,14 @@ def test_the_first_example_beats_due_date_order_by_far():
 def test_the_plant_example_raises_no_warning_and_has_every_kind_of_bar(plant):
     assert plant[1]["warnings"] == []
     assert {bar["kind"] for bar in gantt(*plant)["bars"]} == {"operation", "setup", "closed"}
+
+
+def test_the_job_shop_example_meets_its_deadline_and_its_pin_and_never_books_a_mould_twice():
+    parsed = parse_request(example("job-shop.json") | {"time_limit_seconds": 0.5})
+    result = solved(parsed)
+    assert result["warnings"] == []
+    peaks = [max(use["units"] for use in each["use"]) for each in gantt(parsed, result)["resources"]]
+    assert peaks == [1, 1, 2]
 
 
 @pytest.mark.parametrize(
