@@ -7,7 +7,7 @@ from dueline.calendars import Calendar, Spans, merged
 from dueline.replan.begun import Booking
 from dueline.replan.named_shop import NamedShop, Place
 from dueline.replan.open_hours import OpenHours, or_never
-from dueline.replan.shop_changes import Scope
+from dueline.replan.shop_changes import Scope, spans_at
 
 
 class MachineHours:
@@ -72,7 +72,6 @@ def hours_by_machine(
 
     @cache
     def of(place: Place) -> MachineHours:
-        stops = merged(span for scope in ((None, None), (place[0], None), place) for span in downtime.get(scope, ()))
-        return MachineHours(place, old, new, stops, now, hours)
+        return MachineHours(place, old, new, spans_at(place, downtime), now, hours)
 
     return of

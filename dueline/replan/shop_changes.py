@@ -68,7 +68,7 @@ def change_shop(changes: Changes, in_use: Collection[Place]) -> NewShop:
             entry[name] = [*(entry.get(name) or ()), *added]
     if body.stages:
         _retire(changes, shop, in_use)
-        if lifted := list(_with_downtime_lifted(changes, stages)):
+        if lifted := list(_with_downtime_lifted(changes, shop, stages)):
             changes.notes.append(f"The new `stages` leave out downtime that lay ahead of {some('machine', lifted)}.")
     return shop
 
@@ -79,6 +79,10 @@ def replaced_shop(changes: Changes) -> Json:
     data = {name: old[name] for name in _OF_THE_SHOP if name in old}
     replaced = [name for name in ("stages", "shifts", "resources") if getattr(changes.body, name) is not None]
     return data | {name: changes.given[name] for name in replaced}
+
+
+def spans_at(place: Place, periods: Mapping[Scope, Spans]) -> Spans:
+    return merged(span for scope in ((None, None), (place[0], None), place) for span in periods.get(scope, ()))
 
 
 def machine_entries(stage: Json, names: Sequence[str]) -> list[Any]:
@@ -104,13 +108,14 @@ def _retire(changes: Changes, shop: NewShop, in_use: Collection[Place]) -> None:
         changes.notes.append(f"Removed, but listed as `retired` for the work it has begun: {some('machine', retired)}.")
 
 
-def _with_downtime_lifted(changes: Changes, stages: Sequence[Stage]) -> Iterator[str]:
+def _with_downtime_lifted(changes: Changes, shop: NewShop, stages: Sequence[Stage]) -> Iterator[str]:
     """Earlier re-plans wrote their breakdowns into the stages, where a caller's own copy does not have them."""
     for stage in stages:
         for machine in stage.machines:
             old = changes.old.machines.get((stage.name, machine.name))
             if old and old.calendar and (ahead := [stop for stop in old.calendar.downtime if stop[1] > changes.now]):
-                left = machine.calendar.downtime if machine.calendar else ()
+                added = spans_at((stage.name, machine.name), shop.downtime)
+                left = merged((*added, *(machine.calendar.downtime if machine.calendar else ())))
                 if merged((*left, *ahead)) != left:
                     yield machine.name
 

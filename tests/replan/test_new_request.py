@@ -4,29 +4,10 @@ import copy
 
 import pytest
 
-from dueline.replan import replan
+from dueline.replan import child_of, replan
 from dueline.request import parse_request
-from tests.support.by_hand import MINUTE, MONDAY, described, fact, job, only_error, request, shift, stage
-
-ROWS = [[(0, 0, 10), (0, 10, 20)], [(0, 10, 20), (0, 20, 30)], [(0, 20, 30), (0, 30, 40)]]
-
-
-def line(cut=None, sew=None, rows=ROWS, **fields):
-    """A, B and C go through Cut and Sew, ten minutes at each."""
-    stages = [stage("Cut", **cut or {}), stage("Sew", **sew or {})]
-    return described(request(*(job(name, 10, 10, due_date=40) for name in "ABC"), stages=stages, **fields), rows)
-
-
-def fixed(new):
-    return {f"{each['job']} {each['stage']}": (each["start"], each["end"]) for each in new.data["fixed"]}
-
-
-def down(start, end, machine="Cut-1"):
-    return [{"machine": machine, "start": start, "end": end}]
-
-
-def ids(new):
-    return [each.id for each in new.shop.jobs]
+from tests.replan.plans import down, fixed, ids, line, previous, warns
+from tests.support.by_hand import MINUTE, MONDAY, described, fact, job, only_error, pin, request, routed, shift, stage
 
 
 def test_what_began_before_now_is_fixed_and_what_begins_at_now_is_not():
@@ -127,6 +108,18 @@ def test_choi_lee_gives_way_to_the_full_engine():
         ({"downtime": down(1, 2, "M")}, "/downtime/0/stage", "give `stage`"),
         ({"downtime": [{"stage": "Dye", "start": 1, "end": 2}]}, "/downtime/0/stage", 'no stage "Dye"'),
         ({"downtime": [{"start": 2, "end": 1}]}, "/downtime/0/end", "after its start"),
+        ({"overtime": [{"start": 2, "end": 1}]}, "/overtime/0/end", "Overtime must end"),
+        ({"update_jobs": [{"id": "Z"}]}, "/update_jobs/0/id", "no such job"),
+        ({"update_jobs": [{"id": "A"}], "remove_jobs": ["A"]}, "/update_jobs/0/id", "removed and updated"),
+        ({"update_jobs": [{"id": "A"}, {"id": "B", "due_date": "x"}]}, "/update_jobs/1/due_date", 'Job "B"'),
+        ({"now": 5, "update_jobs": [job("A", 0, 10)]}, "/update_jobs/0", 'running at "Cut"'),
+        ({"now": 5, "update_jobs": [routed("A", ("Sew", 1), ("Cut", 1))]}, "/update_jobs/0", "cannot come before"),
+        ({"stages": [stage("Cut"), stage("Sew", transfer_time=-1)]}, "/stages/1/transfer_time", "must be from 0"),
+        ({"stages": [stage("Cut")], "remove_jobs": ["A", "B"]}, "/stages", 'Job "C" has work at "Sew"'),
+        ({"pinned": [pin("C", "Sew", start=50), pin("C", "Cut", machine="X")]}, "/pinned/1/machine", 'no machine "X"'),
+        ({"now": 5, "pinned": [pin("A", "Cut", start=50)]}, "/pinned/0", "it is fixed"),
+        ({"freeze_until": "soon"}, "/freeze_until", "must be a number"),
+        ({"objectives": ["speed"]}, "/objectives/0", "must be"),
         ({"now": 5, "downtime": [{"start": 5, "end": 52_596_000}]}, "", "100 years"),
     ],
 )
@@ -139,3 +132,125 @@ def test_errors_point_into_the_changes(changes, pointer, words):
 def test_a_change_without_now_gets_a_warning():
     assert "no `now`" in replan(*line(), {"downtime": down(5, 8)}).warnings[0]
     assert replan(*line(), {"time_limit_seconds": 60}).warnings == []
+
+
+def test_the_open_work_of_the_old_plan_is_the_previous_one():
+    new = replan(*line(), {"now": 15, "remove_jobs": ["C"]})
+    assert (new.data["previous"], new.warnings) == ([{"job": "B", "stage": "Sew", "machine": "Sew-1", "start": 20}], [])
+    assert "changes" in new.aims
+
+
+@pytest.mark.parametrize(("minutes", "end"), [(180, 180), (40, 40), (20, 30)])
+@pytest.mark.parametrize("way", ["again", "update"])
+def test_a_running_operation_takes_its_new_time(way, minutes, end):
+    changed = [job("A", minutes)]
+    changes = {"update_jobs": changed} if way == "update" else {"remove_jobs": ["A"], "add_jobs": changed}
+    assert fixed(replan(*described(request(job("A", 60)), [[(0, 0, 60)]]), {"now": 30} | changes)) == {
+        "A Cut": (0, end)
+    }
+
+
+def test_a_new_time_for_finished_work_gets_a_warning():
+    new = replan(*line(), {"now": 12, "update_jobs": [job("A", 30, 10)]})
+    assert fixed(new)["A Cut"] == (0, 10)
+    assert warns(new, "had finished", '"A"')
+
+
+def test_an_update_changes_only_its_fields_and_null_removes_one():
+    new = replan(*line(), {"update_jobs": [{"id": "B", "due_date": None, "deadline": 25}, routed("C", ("Sew", 3))]})
+    assert new.data["jobs"][1:] == [job("B", 10, 10, deadline=25), routed("C", ("Sew", 3), due_date=40)]
+    assert [each for each in previous(new) if each[0] == "C"] == ["C Sew"]
+
+
+def test_a_finished_step_that_is_taken_out_leaves_its_machine_set_up():
+    old = described(
+        request(job("A", 10, 10, family="red"), stages=[stage("Cut", setup={"default": 5}), stage("Sew")]),
+        [[(0, 0, 5, 15), (0, 15, 25)]],
+    )
+    new = replan(*old, {"now": 20, "update_jobs": [job("A", None, 10)]})
+    assert (fixed(new), new.shop.stages[0].machines[0].family) == ({"A Sew": (15, 25)}, "red")
+
+
+def test_a_return_to_a_stage_is_told_apart_by_its_step():
+    data = request(routed("A", ("Cut", 5), ("Sew", 5), ("Cut", 5)), stages=[stage("Cut"), stage("Sew")])
+    new = replan(*described(data, [[(0, 0, 5), (0, 5, 10), (0, 10, 15)]]), {"now": 7, "downtime": down(7, 9, "Sew-1")})
+    assert [(each["step"], each["end"]) for each in new.data["fixed"]] == [(0, 5), (1, 12)]
+    assert [each["step"] for each in new.data["previous"]] == [2]
+
+
+def assembly(rows):
+    jobs = job("Part", 10, None), job("Whole", None, 10, after=["Part"])
+    return described(request(*jobs, stages=[stage("Cut"), stage("Sew", setup={"default": 4})]), rows)
+
+
+def test_an_assembly_whose_setup_began_fixes_its_parts_unless_they_change():
+    old = assembly([[(0, 5, 15)], [(0, 0, 15, 25)]])
+    assert fixed(replan(*old, {"now": 1})) == {"Part Cut": (5, 15), "Whole Sew": (15, 25)}
+    assert fixed(replan(*old, {"now": 1, "update_jobs": [job("Part", 60, None)]})) == {}
+
+
+def test_an_assembly_is_delayed_with_its_part():
+    new = replan(*assembly([[(0, 0, 10)], [(0, 6, 10, 20)]]), {"now": 19, "downtime": down(2, 5)})
+    assert fixed(new) == {"Part Cut": (0, 13), "Whole Sew": (13, 23)}
+
+
+@pytest.mark.parametrize("now", [0, 3])
+def test_an_assembly_no_longer_waits_for_a_removed_part(now):
+    new = replan(*assembly([[(0, 0, 10)], [(0, 6, 10, 20)]]), {"now": now, "remove_jobs": ["Part"]})
+    assert not new.shop.jobs[-1].after
+    assert warns(new, "No longer waiting", '"Whole"')
+
+
+def test_delayed_work_holds_its_resource_and_so_delays_the_next_user():
+    stages = [stage("Cut", 2, uses=["Mould"])]
+    data = request(job("A", 10), job("B", 10), stages=stages, resources=[{"name": "Mould"}])
+    old = described(data, [[(0, 0, 10)], [(1, 10, 20)]])
+    assert fixed(replan(*old, {"now": 15, "downtime": down(2, 5)})) == {"A Cut": (0, 13), "B Cut": (13, 23)}
+    assert fixed(replan(*old, {"now": 12, "downtime": down(2, 5)})) == {"A Cut": (0, 13)}
+
+
+def test_pins_go_when_their_work_begins_and_lose_a_start_that_has_passed():
+    pins = [pin("A", "Cut", start=0), pin("B", "Sew", machine="Sew-1", start=12), pin("C", "Sew", start=30)]
+    expected = [pin("B", "Sew", machine="Sew-1"), pin("C", "Sew", start=30)]
+    for changes in ({}, {"pinned": pins}):
+        new = replan(*line(pinned=pins), {"now": 15} | changes)
+        assert new.data["pinned"] == expected
+        assert warns(new, "has passed", '"B"')
+    assert replan(*line(pinned=pins), {"now": 15, "remove_jobs": ["B", "C"]}).shop.pins == []
+
+
+@pytest.mark.parametrize("nothing", [None, []])
+def test_null_or_an_empty_list_removes_what_would_carry_over(nothing):
+    rules = {
+        "objectives": ["makespan"],
+        "tardiness_limit": 5,
+        "freeze_until": 30,
+        "pinned": [pin("C", "Sew", start=30)],
+    }
+    old = line(previous=[], **rules)
+    assert {name: replan(*old, {}).data[name] for name in rules} == rules
+    new = replan(*old, {"objectives": nothing, "pinned": nothing, "tardiness_limit": None, "freeze_until": None})
+    assert not any(new.data.get(name) for name in rules)
+
+
+def test_a_promise_keep_and_a_freeze_that_has_passed_do_not_carry_over():
+    new = replan(*line(previous=[], promise="C", algorithm="keep", freeze_until=15), {"now": 15})
+    assert (new.shop.promised, new.algorithm, new.shop.freeze_until) == (None, "auto", None)
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        ({}, "Planned again"),
+        ({"now": 5}, "Planned again from 5"),
+        ({"downtime": down(1, 2)}, "Cut-1 down"),
+        ({"downtime": [{"start": 1, "end": 2}], "overtime": down(3, 4)}, "Shop closed; Overtime on Cut-1"),
+        ({"add_jobs": [job("R", 1, 1)], "remove_jobs": ["B", "C"]}, "Order R added; 2 orders removed"),
+        ({"update_jobs": [{"id": "C", "deadline": 30}]}, "Order C must ship"),
+        ({"stages": [stage("Cut", 2), stage("Sew")]}, "Machine Cut-2 added"),
+        ({"pinned": [pin("C", "Cut", start=0)], "algorithm": "keep"}, "Order C pinned at Cut"),
+        ({"freeze_until": 20, "objectives": ["makespan"]}, "Frozen until 20; Aims changed"),
+    ],
+)
+def test_the_reason_says_what_changed(changes, reason):
+    assert child_of(*line(), changes).reason == reason
