@@ -32,10 +32,14 @@ class Incumbent:
         self.found_by = found_by
         """What found the best value of the first aim."""
         self.recipe: Recipe | None = None
-        self.bounds: dict[Aim, int] = dict.fromkeys(model.aims, 0)
-        for aim in self.bounds.keys() & ("makespan", "promised_completion"):
-            self.bounds[aim] = min(0, int(model.earliest.min(initial=0)))
+        self.bounds: dict[Aim, int]
+        self.forget_bounds()
         self.raise_bound("tardy_weight", model.lost_weight)
+
+    def forget_bounds(self) -> None:
+        self.bounds = dict.fromkeys(self._model.aims, 0)
+        for aim in self.bounds.keys() & ("makespan", "promised_completion"):
+            self.bounds[aim] = int(self._model.earliest.min(initial=0))
 
     @property
     def proved(self) -> int:

@@ -42,7 +42,7 @@ def open_solve(
         try:
             model = Model(shop, aims, horizon)
             baseline, rule = best_dispatch_plan(model)
-            kept = None if shop.previous is None else keep(model, shop.previous)
+            kept = None if shop.previous is None else keep(model, shop.previous, slots_in=shop.promised is None)
             if kept and (keeps or kept.cost <= baseline.cost):
                 incumbent = Incumbent(model, kept, "previous")
             else:
@@ -52,6 +52,20 @@ def open_solve(
             return Opening(model, baseline, kept, incumbent)
         except BeyondHorizonError as error:
             horizon = _horizon_beyond(shop, error.makespan)
+
+
+def hold_others(shop: Shop) -> Shop:
+    """For a promise: every other job gets a deadline that keeps it on time, or no later than the previous plan has it."""
+    opening = open_solve(shop, ("promised_completion",), keeps=True)
+    model = opening.model
+    completions = model.alone.copy()
+    last_operations = model.arrays.jobs["end_operation"][model.open_jobs] - 1
+    completions[model.open_jobs] = opening.incumbent.best().places["end"][last_operations]
+    jobs = []
+    for index, (job, completion) in enumerate(zip(shop.jobs, completions.tolist(), strict=True)):
+        holds = [max(date, completion) for date in (job.due, job.deadline) if date is not None]
+        jobs.append(replace(job, deadline=None if index == shop.promised else min(holds, default=None)))
+    return replace(shop, jobs=jobs)
 
 
 def _all_ready(shop: Shop) -> int:

@@ -14,6 +14,7 @@ class Task:
     slices: Iterator[int]
     share: Callable[[], float] = lambda: 1.0
     charged: float = 0.0
+    is_done: bool = False
 
 
 def take_turns(tasks: Sequence[Task]) -> Iterator[int]:
@@ -23,10 +24,27 @@ def take_turns(tasks: Sequence[Task]) -> Iterator[int]:
         task = min(waiting, key=lambda task: task.charged)
         work = next(task.slices, None)
         if work is None:
-            waiting = [other for other in waiting if other is not task]
+            task.is_done, waiting = True, [other for other in waiting if other is not task]
         else:
             task.charged += work / task.share()
         yield work or 0
+
+
+def until(is_over: Callable[[], bool], slices: Iterator[int]) -> Generator[int, None, None]:
+    """Closes `slices` in the end, which stops any threads that it runs."""
+    try:
+        while not is_over() and (work := next(slices, None)) is not None:
+            yield work
+    finally:
+        if isinstance(slices, Generator):
+            slices.close()
+
+
+def up_to(most_work: int, slices: Iterator[int]) -> Iterator[int]:
+    """`slices` can go on afterwards."""
+    while most_work > 0 and (work := next(slices, None)) is not None:
+        most_work -= work
+        yield work
 
 
 @contextmanager
@@ -52,3 +70,12 @@ def in_background(searches: Sequence[Iterator[int]]) -> Generator[list[BaseExcep
         stop.set()
         for thread in threads:
             thread.join()
+
+
+def side_by_side(own: Iterator[int], others: Sequence[Iterator[int]]) -> Generator[int, None, None]:
+    """Run `own` here until it ends, and each of the others on a thread of its own meanwhile."""
+    with in_background(others) as errors:
+        for work in own:
+            yield work
+            if errors:
+                raise errors[0]

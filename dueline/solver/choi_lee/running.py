@@ -19,7 +19,7 @@ def search_as_published(model: Model, incumbent: Incumbent) -> Generator[int, No
     first_times, second_times = np.ascontiguousarray(model.stage_times.T)
     first, second = (len(stage.machines) for stage in model.shop.stages)
     search = ChoiLeeSearch(first_times, second_times, model.dues.copy(), first, second, incumbent.tardy_weight)
-    while not search.finished:
+    while not search.finished and incumbent.proved < 2:
         search.advance(SLICE)
         if search.best_tardy < incumbent.tardy_weight and (orders := search.best_orders()):
             incumbent.offer(timetable_of(model, _places(model, orders)), "branch_and_bound")

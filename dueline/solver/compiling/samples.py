@@ -1,43 +1,35 @@
 """A tiny shop that takes every kernel through one call, with the very types that real solves use."""
 
-from dueline.shop import Job, Machine, SetupRule, Shop, Stage
-from dueline.solver.bounds.capacity_rows import build_relaxation
-from dueline.solver.bounds.pools import find_pools
-from dueline.solver.bounds.simplex import evaluate_bound, optimise
+from dueline.shop import Job, Machine, PreviousPlace, Shop, Stage, Step
 from dueline.solver.choi_lee.running import search_as_published
-from dueline.solver.model.model import Problem
-from dueline.solver.model.setups import matrix_table
-from dueline.solver.opening import make_start
-from dueline.solver.proof.excerpts import excerpt_of
-from dueline.solver.proof.set_search import SetSearch
-from dueline.solver.proof.trees import PairSearch, ShopSearch
+from dueline.solver.opening import open_solve
+from dueline.solver.search.dispatch.fill_in import fill_in
+from dueline.solver.search.job_order.decoding import no_tweaks, schedule_by_stage
 from dueline.solver.search.job_order.rule_search import search_rules
 from dueline.solver.search.job_order.walker import Arrangement, Round, Walker
+from dueline.solver.search.sequence.annealer import Annealer, SequenceRound
 
 MACHINES = [Machine("M")]
-SHOP = Shop([Stage("A", MACHINES), Stage("B", MACHINES)], [Job(name, [2.0, 2.0], 4) for name in "abc"])
+JOBS = [Job(name, [Step(0, 2.0), Step(1, 2.0)], 4) for name in "abc"]
+SHOP = Shop([Stage("A", MACHINES), Stage("B", MACHINES)], JOBS)
 
 
-def call_annealing_and_trees() -> None:
-    problem = Problem(SHOP, 0)
-    jobs = problem.candidates
-    next(Walker(problem, Arrangement(jobs, len(jobs)), Round(1, 1.0, 1.0), problem.no_prices, 0).run())
-    problem.schedule_by_stage(jobs, problem.no_tweaks, 0)
-    PairSearch(problem, jobs).advance(1)
-    ShopSearch(problem, excerpt_of(problem.instance, jobs)).advance(1)
+def call_the_searches() -> None:
+    opening = open_solve(SHOP, ["tardy_weight"])
+    model, jobs = opening.model, opening.model.candidates
+    next(Annealer(model, opening.incumbent, 0).run(opening.baseline, SequenceRound(1, 1, 1.0, 1.0)))
+    next(Walker(model, Arrangement(jobs, len(jobs)), Round(1, 1.0, 1.0), 0.0 * model.weights, 0).run())
+    schedule_by_stage(model, jobs, no_tweaks(model), 0)
 
 
 def call_the_other_kernels() -> None:
-    start = make_start(SHOP, (), "edd")
-    problem = start.problem
-    lp = build_relaxation(problem, list(find_pools(problem)))
-    optimise(lp, 0.0, 1)
-    evaluate_bound(lp)
-    next(SetSearch(problem, start.incumbent, lp).passes())
-    next(search_as_published(problem, start.incumbent))
-    next(search_rules(problem, start.incumbent, problem.no_prices, 0))
-    matrix_table(Shop([Stage("A", MACHINES, SetupRule(0, 0, {"F": {"F": 1}}, False))], []), {"F": 0})
+    opening = open_solve(SHOP, ["tardy_weight"])
+    model = opening.model
+    open_solve(Shop(SHOP.stages, JOBS, previous=[PreviousPlace(0, 0, 0, 0)]), ["changes"])
+    fill_in(model, model.empty_places())
+    next(search_as_published(model, opening.incumbent))
+    next(search_rules(model, opening.incumbent, 0.0 * model.weights, 0))
 
 
-HALVES = (call_annealing_and_trees, call_the_other_kernels)
+HALVES = (call_the_searches, call_the_other_kernels)
 """They take about equally long to compile."""

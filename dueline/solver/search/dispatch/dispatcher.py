@@ -139,16 +139,14 @@ def _release(shop: ShopArrays, floor: Floor, index: int) -> None:
     ticket, operation = floor.tickets[index], shop.operations[index]
     if ticket.waits_for or not ticket.is_next_in_line:
         return
+    heap, key = floor.queues[operation.stage].coming, max(arrival_at(shop, floor.places, operation), operation.pinned_start)
     if ticket.is_kept:
-        # Resources are taken when the set-up starts, so that is the order to keep.
-        setup = 0
+        heap, key = floor.queues[len(shop.stages)].waiting, max(key, ticket.urgency)
         if ticket.machine != NONE:
+            # Resources are taken when the set-up starts, so that is the order to keep.
             family = floor.lanes[ticket.machine].family
-            setup = setup_time(shop.setup_times, shop.machines[ticket.machine], family, operation)
-        push(floor.entries, floor.queues[len(shop.stages)].waiting, ticket.urgency - setup, index)
-    else:
-        arrival = max(arrival_at(shop, floor.places, operation), operation.pinned_start)
-        push(floor.entries, floor.queues[operation.stage].coming, arrival, index)
+            key = ticket.urgency - setup_time(shop.setup_times, shop.machines[ticket.machine], family, operation)
+    push(floor.entries, heap, key, index)
 
 
 @inlined

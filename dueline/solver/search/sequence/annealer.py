@@ -35,7 +35,7 @@ from dueline.solver.search.sequence.state import (
 from dueline.solver.turns import SLICE
 
 
-class Round(NamedTuple):
+class SequenceRound(NamedTuple):
     rank: int
     """Of the aim that it works on."""
     work: int
@@ -73,7 +73,7 @@ class Annealer:
         if model.shop.previous:
             self._link_previous()
 
-    def run(self, start: Timetable, rules: Round) -> Iterator[int]:
+    def run(self, start: Timetable, rules: SequenceRound) -> Iterator[int]:
         """Offers its better plans as it goes. Afterwards, `best` is the round's."""
         self._load(start, rules)
         search, incumbent = self._search, self._incumbent
@@ -92,12 +92,17 @@ class Annealer:
             yield work - before
         self._bits = search.status[0]["dice"]["bits"]
 
+    def end_after(self, work: int) -> None:
+        """Make the running round longer or shorter."""
+        progress = self._search.status[0]["progress"]
+        progress["round_work"] = max(1, progress["work"] + work)
+
     def last(self) -> Timetable:
         places, now = self._model.empty_places(), self._search.slots["now"]
         places["machine"], places["start"], places["end"] = now["machine"], now["start"], now["end"]
         return timetable_of(self._model, places, self._search.orders[NOW].copy())
 
-    def _load(self, start: Timetable, rules: Round) -> None:
+    def _load(self, start: Timetable, rules: SequenceRound) -> None:
         model, search = self._model, self._search
         now, trial = search.slots["now"], search.slots["trial"]
         now[:] = 0
@@ -139,7 +144,7 @@ class Annealer:
         )
         self._search = search._replace(penalties=penalties, status=table_of(Status, [status]))
 
-    def _mix(self, rules: Round) -> tuple[int, ...]:
+    def _mix(self, rules: SequenceRound) -> tuple[int, ...]:
         model = self._model
         has_routes = model.operation_count > len(model.open_jobs)
         has_choice = len(model.arrays.machines) > len(model.arrays.stages)
