@@ -20,8 +20,8 @@ import psutil
 
 from benchmarks.generators import Body
 from dueline.request.limits import MAX_BODY_BYTES
-from tests.service.shops import assert_sound, small_shop
 from tests.support.service import Server
+from tests.support.shops import assert_sound, small_shop
 
 CAP_BYTES = 2 * 2**30
 CAPPED = f"""

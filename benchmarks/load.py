@@ -19,8 +19,8 @@ from sqlalchemy import func, select, text
 from app.store.database import Database
 from app.store.tables import schedules
 from benchmarks.generators import two_stage
-from tests.service.shops import endless_shop, planned, post, solve
 from tests.support.service import Command, Server
+from tests.support.shops import endless_shop, planned, post, solve
 from tests.support.stack import Stack
 
 CLIENTS = 4

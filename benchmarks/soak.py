@@ -19,8 +19,8 @@ from typing import Any
 import httpx
 
 from benchmarks.generators import Body, two_stage
-from tests.service.shops import assert_sound, endless_shop, metric, planned, post, recoveries
 from tests.support.service import until
+from tests.support.shops import assert_sound, endless_shop, metric, planned, post, recoveries
 from tests.support.stack import Stack
 
 DRAIN_SECONDS = 120

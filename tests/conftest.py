@@ -1,9 +1,12 @@
 """Fixtures for every test: one Postgres and one Redis for the run, and no way to the user's own data."""
 
 import os
+from contextlib import closing
 
 import pytest
 
+from app.store.database import Database
+from app.store.migrate import migrate
 from tests.support.servers import Postgres, Redis
 
 KEPT_SETTINGS = ("DUELINE_CACHE_DIR", "DUELINE_TEST_")
@@ -43,3 +46,18 @@ def postgres_url(postgres):
 @pytest.fixture
 def redis_url(redis_server):
     return redis_server.start().fresh_database()
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def database_url(request, tmp_path):
+    """An empty database."""
+    if request.param == "sqlite":
+        return f"sqlite:///{tmp_path}/new folder/dueline.db"
+    return request.getfixturevalue("postgres_url")
+
+
+@pytest.fixture
+def database(database_url):
+    with closing(Database(database_url)) as database:
+        migrate(database)
+        yield database

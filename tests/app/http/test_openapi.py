@@ -6,9 +6,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.service.shops import small_shop, solve
+from tests.support.shops import small_shop, solve
 
-SNAPSHOT = Path(__file__).parents[2] / "docs/openapi.json"
+SNAPSHOT = Path(__file__).parents[3] / "docs/openapi.json"
 CHECKS = (
     "not_a_server_error",
     "status_code_conformance",

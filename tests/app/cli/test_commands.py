@@ -11,11 +11,11 @@ import psutil
 import pytest
 
 from app.settings import SettingsError, load_settings
-from tests.service.shops import assert_problem, post, small_shop, solve
 from tests.support.servers import free_port
 from tests.support.service import Server, run_dueline, until
+from tests.support.shops import assert_problem, post, small_shop, solve
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 @pytest.mark.parametrize(

@@ -22,8 +22,8 @@ from app.settings import SettingsError
 from app.store.database import Database
 from app.store.migrate import migrate, migrations_folder
 from app.store.tables import SCHEMA_REVISION, metadata
-from tests.service.shops import QUICK_RECOVERY, ended, metric
 from tests.support.service import Server, run_dueline
+from tests.support.shops import QUICK_RECOVERY, ended, metric
 
 FIRST_FORMAT = Path(__file__).parent / "first_format"
 

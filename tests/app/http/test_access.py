@@ -9,8 +9,8 @@ from fastapi import Response
 
 from app.http.access import Access
 from app.settings import Settings
-from tests.service.shops import assert_problem, small_shop
 from tests.support.service import Server, run_dueline
+from tests.support.shops import assert_problem, small_shop
 
 KEYS = ("first-secret", "second-secret")
 ID = "0" * 32

@@ -8,7 +8,7 @@ from app.settings import Settings
 from app.store import intake, lifecycle, reading
 from app.store.packing import Packed
 from dueline import solve, solving
-from tests.service.shops import assert_sound, endless_shop
+from tests.support.shops import assert_sound, endless_shop
 from worker import attempt
 
 

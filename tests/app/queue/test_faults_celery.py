@@ -11,7 +11,8 @@ import pytest
 import redis
 
 from app.queue.celery_app import QUEUE, TASK, TIMEOUT_SECONDS, create_celery
-from tests.service.shops import (
+from tests.support.service import Server, Worker, until
+from tests.support.shops import (
     CRASHING,
     QUICK_RECOVERY,
     assert_problem,
@@ -26,7 +27,6 @@ from tests.service.shops import (
     solve,
     status,
 )
-from tests.support.service import Server, Worker, until
 from tests.support.stack import Stack
 
 DIES_BEFORE_PUBLISHING = """

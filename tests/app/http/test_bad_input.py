@@ -8,7 +8,7 @@ import urllib.request
 import pytest
 
 from dueline.request.limits import MAX_BODY_BYTES
-from tests.service.shops import assert_problem, small_shop
+from tests.support.shops import assert_problem, small_shop
 
 GOOD = json.dumps(small_shop(name="MARKER"))
 BAD_BODIES = {

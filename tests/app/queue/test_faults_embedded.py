@@ -7,7 +7,8 @@ from contextlib import closing
 
 import pytest
 
-from tests.service.shops import (
+from tests.support.service import Server, is_alive, until
+from tests.support.shops import (
     CRASHING,
     assert_recovered,
     assert_sound,
@@ -20,7 +21,6 @@ from tests.service.shops import (
     solve,
     status,
 )
-from tests.support.service import Server, is_alive, until
 
 
 @pytest.fixture(scope="module")

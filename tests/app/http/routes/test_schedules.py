@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import pytest
 
-from tests.service.shops import (
+from tests.support.shops import (
     assert_problem,
     assert_sound,
     ended,
