@@ -11,7 +11,7 @@ from app.settings import Settings
 from app.store import lifecycle
 from app.store.database import Database, DatabaseUnavailableError
 from app.store.lifecycle import MAX_SEARCHES, Claim, Snapshot
-from app.store.packing import Packed
+from app.store.stored_json import Packed
 from dueline.plan import FoundBy, Outcome, StopReason
 from dueline.request import Request, parse_request
 from dueline.results.document import Summary, describe, read_operations

@@ -6,8 +6,8 @@ from fastapi import Response
 from fastapi.responses import StreamingResponse
 
 from app.http.offload import LARGE
-from app.store.packing import Packed, encode
 from app.store.reading import Stored
+from app.store.stored_json import Packed, encode
 
 JSON = "application/json"
 

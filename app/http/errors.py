@@ -13,7 +13,7 @@ from starlette.routing import Match
 from typing_extensions import TypedDict
 
 from app.store.database import DatabaseUnavailableError
-from app.store.packing import encode
+from app.store.stored_json import encode
 from dueline.request import RequestError
 
 logger = logging.getLogger(__name__)

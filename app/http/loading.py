@@ -10,8 +10,8 @@ from app.http.errors import Problem
 from app.http.offload import offload
 from app.http.service import Running, Service
 from app.store import reading
-from app.store.packing import Kind, Packed
 from app.store.reading import Stored
+from app.store.stored_json import Kind, Packed
 from dueline.request import Request, parse_request
 from dueline.results.document import Result
 

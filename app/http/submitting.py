@@ -18,8 +18,8 @@ from app.http.offload import offload
 from app.http.service import Running, Service
 from app.store import intake
 from app.store.database import DatabaseUnavailableError
-from app.store.packing import Kind, Packed
 from app.store.reading import Stored
+from app.store.stored_json import Kind, Packed
 from dueline.request import Request
 from dueline.request.errors import quoted
 from dueline.results.document import Operation, Schedule

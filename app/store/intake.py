@@ -9,8 +9,8 @@ from sqlalchemy import Connection, func, insert, select
 from sqlalchemy.exc import IntegrityError
 
 from app.store.database import Database, Now
-from app.store.packing import FORMAT_VERSION, Kind, Packed
 from app.store.reading import status_of
+from app.store.stored_json import FORMAT_VERSION, Kind, Packed
 from app.store.tables import documents, schedules
 from dueline.results.document import Status
 

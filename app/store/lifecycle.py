@@ -17,8 +17,8 @@ from sqlalchemy import ColumnElement, Connection, Row, Update, bindparam, delete
 
 from app.store.counters import Event, count, duration
 from app.store.database import ENDED_CHANNEL, Database, Now
-from app.store.packing import Kind, Packed
 from app.store.reading import OPEN, status_of
+from app.store.stored_json import Kind, Packed
 from app.store.tables import documents, schedules
 from dueline.results.document import Status, Summary
 

@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import Row, bindparam, func, select
 
 from app.store.database import Database, DatabaseUnavailableError, Now
-from app.store.packing import FORMAT_VERSION, Kind, Packed
+from app.store.stored_json import FORMAT_VERSION, Kind, Packed
 from app.store.tables import documents, schedules
 from dueline.results.document import State, Status
 

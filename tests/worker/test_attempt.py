@@ -6,7 +6,7 @@ import pytest
 
 from app.settings import Settings
 from app.store import intake, lifecycle, reading
-from app.store.packing import Packed
+from app.store.stored_json import Packed
 from dueline import solve, solving
 from tests.support.shops import assert_sound, endless_shop
 from worker import attempt

@@ -14,7 +14,7 @@ from app.http.openapi import REPLAN_BODY, REQUEST_BODY, REQUEST_RESPONSE
 from app.http.service import Running
 from app.http.submitting import SUBMIT_RESPONSES, Submission, only_query, submit
 from app.store import lifecycle, reading
-from app.store.packing import encode
+from app.store.stored_json import encode
 from dueline.replan import replan
 from dueline.request import parse_request, read_json
 from dueline.results.document import Schedule, State, Status

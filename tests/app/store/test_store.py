@@ -6,7 +6,7 @@ import pytest
 
 from app.store import intake, lifecycle, reading
 from app.store.lifecycle import MAX_FAILURES, MAX_SEARCHES, Snapshot
-from app.store.packing import Packed
+from app.store.stored_json import Packed
 
 
 def create(database, name=None, key=None, max_queued=100):
