@@ -31,7 +31,7 @@ from tests.support.stack import Stack
 
 DIES_BEFORE_PUBLISHING = """
 import os, signal, app.queue.broker, app.cli
-app.broker.Broker.publish = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
+app.queue.broker.Broker.publish = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
 app.cli.main()
 """
 
