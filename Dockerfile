@@ -19,7 +19,8 @@ RUN uv pip install --no-deps --build-constraint constraints.txt .
 
 FROM python:3.13-slim
 
-# Compiled code is cached by processor model; "generic" lets the image's copy serve on any machine.
+# Compiled code is cached by processor model; "generic" lets the image's copy serve on every model that the image
+# runs on. On x86 that is x86-64-v2 or later, which NumPy needs.
 ENV PATH=/opt/dueline/bin:$PATH \
     DUELINE_CACHE_DIR=/var/cache/dueline \
     NUMBA_CPU_NAME=generic \

@@ -23,7 +23,7 @@ test: test-tools kernels ## Run every test, on real Postgres, Redis and Chromium
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 test-tools: install-all
-	@$(BIN)/python -m tests.support.servers
+	@$(BIN)/python -m tests.support.programs
 	@$(BIN)/python -m tests.support.browser
 
 kernels: install

@@ -1,6 +1,7 @@
 """What can be told from the packaging files without running them."""
 
 import ast
+import json
 import re
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from packaging.utils import canonicalize_name
 
 from app.settings import Settings
 from tests.packaging.project import PYPROJECT, ROOT, SHIPPED_FOLDERS, compose_services, dockerfile_steps, shipped_files
+from tests.support.programs import PROGRAMS, node_modules, program
 
 LOADED_BY_OTHERS = {
     "packaging": "kombu's Redis transport imports it",
@@ -25,8 +27,8 @@ LOADED_BY_OTHERS = {
 
 
 def assert_passes(tool, *arguments):
-    program = Path(sysconfig.get_path("scripts"), tool)
-    done = subprocess.run([program, *arguments], cwd=ROOT, capture_output=True, text=True)
+    script = Path(sysconfig.get_path("scripts"), tool)
+    done = subprocess.run([script, *arguments], cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
 
 
@@ -72,8 +74,18 @@ def test_compose_hands_on_every_setting_and_no_unknown_one():
     assert named == {f"DUELINE_{field.upper()}" for field in Settings.model_fields}
 
 
-def test_the_dockerfile_passes_hadolint():
-    assert_passes("hadolint", "Dockerfile")
+def test_the_dockerfile_passes_its_linter():
+    linter = node_modules("dockerfile-utils") / ".bin/dockerfile-utils"
+    done = subprocess.run([program("node"), linter, "lint", "--json"], cwd=ROOT, capture_output=True, text=True)
+    assert json.loads(done.stdout) == []
+
+
+def test_the_tests_run_the_major_versions_that_compose_does():
+    services = compose_services()
+    for service, name in (("postgres", "postgres"), ("redis", "redis-server")):
+        major = int(re.search(r":(\d+)", services[service]["image"])[1])
+        assert list(PROGRAMS[name].majors) == [major]
+        assert PROGRAMS[name].conda_package.endswith(f"={major}")
 
 
 def test_the_image_does_not_run_as_root():
