@@ -8,10 +8,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import config
 from numba.extending import register_jitable
 
-from dueline.solver.compiling.cache import KernelLocator
+from dueline.solver.compiling.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,14 +19,9 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_mode
 
 def kernel(function: Function) -> Function:
     """An entry point, called from Python. It is cached on disk and runs without the GIL."""
-    settings: Any = config
-    usual_locators = settings.CACHE_LOCATOR_CLASSES
-    # Only while decorating, so that a host program's own numba code keeps its cache.
-    settings.CACHE_LOCATOR_CLASSES = f"{KernelLocator.__module__}.{KernelLocator.__name__}"
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-    finally:
-        settings.CACHE_LOCATOR_CLASSES = usual_locators
+    dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher._cache = KernelCache(function)  # What `cache=True` does, with numba's own class.
+    return cast(Function, dispatcher)
 
 
 def helper(function: Function) -> Function:

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from llvmlite.binding import get_host_cpu_name  # type: ignore[import-untyped]
 
-from dueline.solver.compiling.cache import cache_folder, source_digest
+from dueline.solver.compiling.cache import cache_folder, can_save, mark_used, remove_unused, source_digest
 from dueline.solver.compiling.samples import HALVES
 
 
@@ -24,15 +24,18 @@ def load_kernels(cores: int) -> None:
     marker = cache_folder() / f"compiled-{source_digest(Path(__file__))}-{machine}"
     # In a frozen program or an application server, `sys.executable` is the host.
     can_start_python = Path(sys.executable or "").name.startswith("python")
-    is_filled = marker.exists()
-    if not is_filled and cores > 1 and can_start_python:
+    is_filled = os.access(marker, os.F_OK)
+    if not is_filled and cores > 1 and can_start_python and can_save():
         with contextlib.suppress(OSError):
             _compile_in_children()
     for half in HALVES:
         half()
-    if not is_filled:
+    if is_filled:
+        mark_used(marker)
+    else:
         with contextlib.suppress(OSError):
             marker.touch()
+        remove_unused()
 
 
 def _compile_in_children() -> None:

@@ -1,105 +1,132 @@
-"""Kernels are compiled once: a later process loads them, even from a read-only folder, and no solve compiles more."""
+"""The kernel cache, on one tiny kernel. Each `start` declares it anew, as a new process would."""
 
-import json
+import errno
+import importlib.util
 import os
-import shutil
-import subprocess
-import sys
+import resource
 import tempfile
-from pathlib import Path
+import time
 
 import pytest
+from numba.core import caching
 
-from dueline.solver import code_cache
-from dueline.solving import warm_up
+from dueline.solver.compiling import cache
 
-# Prints the kernels that were compiled or never called by `warm_up`, and those that solves then needed in other types.
-SECOND_PROCESS = """
-import importlib, itertools, json, pkgutil
-from numba.core.dispatcher import Dispatcher
-from dueline.solver import kernels
-from dueline.solving import warm_up
-from tests.solver.parts import problem_of, search_sets, solved
-from tests.solver.random_shops import MIXES, pair_shop, random_shop
+TINY = """
+from dueline.solver.compiling.jit import kernel
 
-names = [f"{kernels.__name__}.{each.name}" for each in pkgutil.iter_modules(kernels.__path__)]
-modules = [importlib.import_module(name) for name in names]
-found = {name: value for module in modules for name, value in vars(module).items() if isinstance(value, Dispatcher)}
-warm_up()
-signatures = {name: len(kernel.signatures) for name, kernel in found.items()}
-compiled = [name for name, kernel in found.items() if kernel.stats.cache_misses]
-for seed in range(60):
-    request = random_shop(seed, list(MIXES.values())[seed % 5], jobs=(1, 2, 7, 7, 7, 7, 30, 130), stages=(1, 2, 4))
-    asked = itertools.count()
-    assert solved(request, should_stop=lambda: next(asked) > 30).stop_reason != "solver_failed"
-    search_sets(problem_of(random_shop(seed)))
-    search_sets(problem_of(pair_shop(seed)))
-for count in (1, 6):
-    jobs = [{"id": job, "processing_times": [2 + job, 9 - job], "due_date": 16} for job in range(count)]
-    solved({"algorithm": "choi-lee", "stages": [{"machines": 2}] * 2, "jobs": jobs})
-late = [name for name, kernel in found.items() if len(kernel.signatures) != signatures[name]]
-print(json.dumps({"kernels": len(found), "compiled": compiled, "compiled_in_a_solve": late}))
+@kernel
+def double(number):
+    return 2 * number
 """
 
 
-def test_a_second_process_compiles_nothing_from_a_read_only_cache_and_warm_up_covers_every_solve(tmp_path):
-    warm_up()
-    folder = shutil.copytree(code_cache.cache_folder(), tmp_path / f"kernels-{code_cache._source_digest()}")
-    before = {file.name: file.stat().st_mtime_ns for file in folder.iterdir()}
-    folder.chmod(0o555)
-    try:
-        result = subprocess.run(
-            [sys.executable, "-c", SECOND_PROCESS],
-            env=os.environ | {"DUELINE_CACHE_DIR": str(tmp_path)},
-            cwd=Path(__file__).parents[2],
-            capture_output=True,
-            text=True,
-            check=False,
-        )
-    finally:
-        folder.chmod(0o755)
-    assert result.returncode == 0, result.stderr
-    report = json.loads(result.stdout)
-    assert report.pop("kernels") > 10
-    assert report == {"compiled": [], "compiled_in_a_solve": []}
-    assert {file.name: file.stat().st_mtime_ns for file in folder.iterdir()} == before
+@pytest.fixture
+def folder(monkeypatch, tmp_path):
+    folder = tmp_path / "cache/kernels-1.0"
+    monkeypatch.setattr(cache, "cache_folder", lambda: folder)
+    cache._say_unsaved.cache_clear()
+    return folder
 
 
 @pytest.fixture
-def choose_folder(monkeypatch, tmp_path):
-    """`cache_folder` as a new process would run it, with its temporary folders kept inside the test's."""
-    monkeypatch.setenv("DUELINE_CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    return code_cache.cache_folder.__wrapped__
+def start(folder, tmp_path):
+    (tmp_path / "tiny.py").write_text(TINY)
+
+    def start():
+        spec = importlib.util.spec_from_file_location("tiny", tmp_path / "tiny.py")
+        module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+        assert module.double(21) == 42
+        return "loaded" if module.double.stats.cache_hits else "compiled"
+
+    return start
 
 
-def test_a_folder_that_refuses_writes_is_copied(choose_folder, monkeypatch):
-    """Permissions do not bind root, so the refusal is staged."""
-    usual = choose_folder()
-    (usual / "kernel.nbi").write_text("compiled")
-
-    def refuse(**_):
-        raise PermissionError
-
-    monkeypatch.setattr(tempfile, "TemporaryFile", refuse)
-    copy = choose_folder()
-    assert copy != usual
-    assert (copy / "kernel.nbi").read_text() == "compiled"
+def make_old(*files):
+    then = time.time() - (cache.UNUSED_DAYS + 1) * 86_400
+    for file in files:
+        os.utime(file, (then, then))
 
 
-def test_a_folder_that_cannot_be_made_gives_way_to_a_temporary_one(choose_folder, tmp_path):
-    (tmp_path / "cache").write_text("a file")
-    folder = choose_folder()
-    assert folder.is_relative_to(tmp_path)
-    assert list(folder.iterdir()) == []
+def blank_the_machine_code(content):
+    at = content.index(b"\x7fELF") if b"\x7fELF" in content else len(content) // 2
+    return content[:at] + bytes(64) + content[at + 64 :]
 
 
-def test_a_change_to_any_kernel_gives_another_folder(choose_folder, monkeypatch, tmp_path):
-    package = shutil.copytree(Path(code_cache.__file__).parent, tmp_path / "solver")
-    folders = [choose_folder()]
-    monkeypatch.setattr(code_cache, "__file__", str(package / "code_cache.py"))
-    assert choose_folder() == folders[0]
-    for source in (package / "kernels").glob("*.py"):
-        source.write_text(source.read_text() + "\n")
-        folders.append(choose_folder())
-    assert len(set(folders)) == len(folders) > 10
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("damage", [lambda _: b"", lambda content: content[:100], blank_the_machine_code])
+def test_a_damaged_file_is_compiled_again_once(start, folder, suffix, damage):
+    start()
+    (file,) = folder.glob(f"*.{suffix}")
+    file.write_bytes(damage(file.read_bytes()))
+    assert [start(), start()] == ["compiled", "loaded"]
+
+
+def test_a_kernel_that_does_not_fit_on_the_disk_runs_and_is_saved_later(start, folder, caplog):
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    with pytest.MonkeyPatch.context() as patch:
+        save = caching.IndexDataCacheFile._save_data
+
+        def save_with_no_room(*arguments):
+            resource.setrlimit(resource.RLIMIT_FSIZE, (100, usual[1]))
+            try:
+                save(*arguments)
+            finally:
+                resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+
+        patch.setattr(caching.IndexDataCacheFile, "_save_data", save_with_no_room)
+        assert [start(), start()] == ["compiled", "compiled"]
+    assert caplog.text.count("DUELINE_CACHE_DIR") == 1
+    assert not list(folder.glob("*.tmp.*"))
+    assert [start(), start()] == ["compiled", "loaded"]
+
+
+def test_a_read_only_cache_is_read_in_place_with_no_temporary_folder(start, monkeypatch, caplog):
+    """Permissions do not bind root, so the refusals are staged."""
+    start()
+
+    def refuse(*_, **__):
+        raise OSError(errno.EROFS, "Read-only file system")
+
+    for module, name in ((tempfile, "TemporaryFile"), (tempfile, "mkdtemp"), (os, "utime"), (os, "replace")):
+        monkeypatch.setattr(module, name, refuse)
+    assert not cache.can_save()
+    assert start() == "loaded"
+    assert not caplog.text
+
+
+def test_a_folder_that_cannot_be_made_is_named_and_the_kernel_runs(start, folder, caplog):
+    folder.parent.write_text("a file")
+    assert start() == "compiled"
+    assert str(folder) in caplog.text
+
+
+def test_a_change_to_an_imported_module_renames_the_kernel(monkeypatch, tmp_path):
+    monkeypatch.setattr(cache, "_SOLVER", tmp_path)
+    (tmp_path / "caller.py").write_text("from dueline.solver.middle import helper\n")
+    (tmp_path / "middle.py").write_text("from dueline.solver.callee import (\n    LIMIT,\n)\n")
+    digests = []
+    for limit in (1, 2, 1):
+        (tmp_path / "callee.py").write_text(f"LIMIT = {limit}\n")
+        cache.source_digest.cache_clear()
+        digests.append(cache.source_digest(tmp_path / "caller.py"))
+    cache.source_digest.cache_clear()
+    assert digests[0] == digests[2] != digests[1]
+
+
+def test_only_our_files_that_were_long_unused_are_removed(start, folder):
+    start()
+    in_use = set(folder.iterdir())
+    former = folder.with_name("kernels-0123456789abcdef")
+    former.mkdir()
+    unused = [folder / "old-1.py311.nbi", folder / "compiled-old", former / "old-1.py311.1.nbc"]
+    foreign, recent = folder / "notes.txt", folder / "other-2.py311.nbi"
+    for file in (*unused, foreign, recent):
+        file.touch()
+    make_old(*unused, foreign, *in_use)
+
+    assert start() == "loaded"
+    cache.remove_unused()
+    assert set(folder.iterdir()) == {*in_use, foreign, recent}
+    assert not former.exists()
