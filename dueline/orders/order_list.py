@@ -5,18 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from dueline.orders.dates import is_date
-from dueline.orders.durations import looks_like_duration
-from dueline.orders.files import is_json, open_table, table_of_records, unwrapped
-from dueline.orders.heading import HeaderScorer, find_heading
-from dueline.orders.jobs import JobBuilder, Source
-from dueline.orders.layout import Layout, find_layout
+from dueline.orders.cells.dates import is_date
+from dueline.orders.cells.durations import looks_like_duration
+from dueline.orders.columns.header_row import HeaderScorer, find_heading
+from dueline.orders.columns.meanings import Layout, find_layout
+from dueline.orders.files.opening import is_json, open_table, table_of_records, unwrapped
+from dueline.orders.files.table import Table, quoted, some
+from dueline.orders.jobs.building import JobBuilder, Source
+from dueline.orders.jobs.rows import order_rows
+from dueline.orders.jobs.values import TimeBase, Values
 from dueline.orders.refusals import Faults, refusal
-from dueline.orders.rows import order_rows
 from dueline.orders.settings import Reading, split_settings
-from dueline.orders.table import Table, quoted, some
-from dueline.orders.values import TimeBase, Values
-from dueline.orders.vocabulary import CUSTOMER_WORDS
+from dueline.orders.vocabulary.headers import CUSTOMER_WORDS
 from dueline.request import FieldError, Request, RequestError, parse_request, read_json
 
 

@@ -8,19 +8,19 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from dueline.orders.dates import written_date
-from dueline.orders.files import is_json, open_table, table_of_records, unwrapped
-from dueline.orders.headers import as_stage, without_unit
-from dueline.orders.heading import find_heading
-from dueline.orders.layout import Layout, find_layout
+from dueline.orders.cells.dates import written_date
+from dueline.orders.columns.header_row import find_heading
+from dueline.orders.columns.headers import as_stage, without_unit
+from dueline.orders.columns.meanings import Layout, find_layout
+from dueline.orders.files.opening import is_json, open_table, table_of_records, unwrapped
+from dueline.orders.files.table import Row, column_letter, is_nothing, text_of
+from dueline.orders.jobs.routes import in_step_order, rows_by_order
+from dueline.orders.jobs.rows import order_rows
+from dueline.orders.jobs.values import TimeBase, Values
 from dueline.orders.order_list import scorer
 from dueline.orders.refusals import CellError, refusal
-from dueline.orders.routing import in_step_order, rows_by_order
-from dueline.orders.rows import order_rows
 from dueline.orders.settings import split_settings
-from dueline.orders.table import Row, column_letter, is_nothing, text_of
-from dueline.orders.values import TimeBase, Values
-from dueline.orders.vocabulary import FIELD_HEADERS, squash
+from dueline.orders.vocabulary.headers import FIELD_HEADERS, squash
 from dueline.request import read_json
 from dueline.request.limits import MAX_STAGES
 

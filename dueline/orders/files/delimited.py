@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import islice, pairwise
 
+from dueline.orders.files.table import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Row, Table, clean_text
 from dueline.orders.refusals import refusal
-from dueline.orders.table import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Row, Table, clean_text
 
 HeaderScore = Callable[[Row], int]
 """How many of a row's cells are headers that the reader knows."""

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 
-from dueline.orders.dates import NOT_A_DATE, WrittenDate, possible_orders, split_clock, written_date
-from dueline.orders.durations import DurationReader, looks_like_duration
-from dueline.orders.headers import Header
-from dueline.orders.numbers import readings
+from dueline.orders.cells.dates import NOT_A_DATE, WrittenDate, possible_orders, split_clock, written_date
+from dueline.orders.cells.durations import DurationReader, looks_like_duration
+from dueline.orders.cells.numbers import readings
+from dueline.orders.columns.headers import Header
+from dueline.orders.files.table import Broken, Cell, is_nothing, text_of
 from dueline.orders.refusals import CellError
-from dueline.orders.table import Broken, Cell, is_nothing, text_of
-from dueline.orders.vocabulary import WEEK_WORDS, words_of
+from dueline.orders.vocabulary.headers import WEEK_WORDS, words_of
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _SERIALS_NEAR_START = 5 * 366

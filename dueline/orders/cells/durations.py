@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 
-from dueline.orders.numbers import plain, readings
+from dueline.orders.cells.numbers import plain, readings
+from dueline.orders.files.table import Broken, Cell
 from dueline.orders.refusals import CellError
-from dueline.orders.table import Broken, Cell
-from dueline.orders.vocabulary import UNIT_SECONDS, squash
+from dueline.orders.vocabulary.headers import UNIT_SECONDS, squash
 
 _CLOCK = re.compile(
     r"(?:(?P<days>\d+)(?: ?(?P<word>[^\W\d]+)[.,]? ?|[. ](?=\d+:\d+:)))?"

@@ -7,17 +7,17 @@ from datetime import date, datetime, time, timedelta
 from functools import cache, partial
 from typing import TypeVar
 
-from dueline.orders.dates import WrittenDate, written_date
-from dueline.orders.decimal_marks import decimal_marks
-from dueline.orders.durations import DurationReader
-from dueline.orders.headers import Header
-from dueline.orders.layout import CLOCK_FIELDS, Layout
-from dueline.orders.moments import MomentColumn, MomentRules, time_of_day
-from dueline.orders.numbers import read_number, readings
+from dueline.orders.cells.dates import WrittenDate, written_date
+from dueline.orders.cells.durations import DurationReader
+from dueline.orders.cells.numbers import read_number, readings
+from dueline.orders.columns.date_column import MomentColumn, MomentRules, time_of_day
+from dueline.orders.columns.decimal_marks import decimal_marks
+from dueline.orders.columns.headers import Header
+from dueline.orders.columns.meanings import CLOCK_FIELDS, Layout
+from dueline.orders.files.table import Broken, Cell, Row, Table, is_nothing, quoted, rows_named, text_of
 from dueline.orders.refusals import CellError, Faults
 from dueline.orders.settings import Reading
-from dueline.orders.table import Broken, Cell, Row, Table, is_nothing, quoted, rows_named, text_of
-from dueline.orders.vocabulary import UNIT_SECONDS, squash
+from dueline.orders.vocabulary.headers import UNIT_SECONDS, squash
 
 Value = TypeVar("Value")
 _UNIT_NAMES = {1: "seconds", 60: "minutes", 3600: "hours", 86_400: "days"}

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from dueline.orders.headers import Header
-from dueline.orders.layout import Layout
-from dueline.orders.table import quoted, some, text_of
-from dueline.orders.vocabulary import CLOSED_STATES, PRIORITY_WORDS, QUANTITY_WORDS, SETUP_STEMS, squash
+from dueline.orders.columns.headers import Header
+from dueline.orders.columns.meanings import Layout
+from dueline.orders.files.table import quoted, some, text_of
+from dueline.orders.vocabulary.headers import CLOSED_STATES, PRIORITY_WORDS, QUANTITY_WORDS, SETUP_STEMS, squash
 
 
 def cautions(layout: Layout, unused: list[Header]) -> Iterator[str]:

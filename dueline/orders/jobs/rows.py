@@ -3,14 +3,14 @@
 import math
 import re
 
-from dueline.orders.dates import is_date
-from dueline.orders.durations import looks_like_duration
-from dueline.orders.layout import Layout
-from dueline.orders.moments import has_no_moment
-from dueline.orders.numbers import readings
+from dueline.orders.cells.dates import is_date
+from dueline.orders.cells.durations import looks_like_duration
+from dueline.orders.cells.numbers import readings
+from dueline.orders.columns.date_column import has_no_moment
+from dueline.orders.columns.meanings import Layout
+from dueline.orders.files.table import Broken, Row, Table, is_nothing, rows_named, text_of
 from dueline.orders.refusals import refusal
-from dueline.orders.table import Broken, Row, Table, is_nothing, rows_named, text_of
-from dueline.orders.vocabulary import TOTAL_LABELS, squash
+from dueline.orders.vocabulary.headers import TOTAL_LABELS, squash
 
 _RULE = re.compile(r"[-=_+*:| ]+")
 _ZERO = re.compile(r"0[0.,:]*")

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import time, timedelta
 
-from dueline.orders.dates import is_date
-from dueline.orders.durations import looks_like_duration
-from dueline.orders.headers import Header, as_stage, field_rank, hints_at_due, position_named, resembles_stage
-from dueline.orders.heading import Heading
+from dueline.orders.cells.dates import is_date
+from dueline.orders.cells.durations import looks_like_duration
+from dueline.orders.columns.header_row import Heading
+from dueline.orders.columns.headers import Header, as_stage, field_rank, hints_at_due, position_named, resembles_stage
+from dueline.orders.files.table import Cell, Row, column_letter, is_nothing, quoted, some, text_of
 from dueline.orders.refusals import refusal
-from dueline.orders.table import Cell, Row, column_letter, is_nothing, quoted, some, text_of
-from dueline.orders.vocabulary import (
+from dueline.orders.vocabulary.headers import (
     CLOCK_WORDS,
     FIELD_HEADERS,
     NOT_STAGE_WORDS,

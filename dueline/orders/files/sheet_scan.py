@@ -11,8 +11,7 @@ from datetime import datetime, timedelta
 from typing import IO
 from xml.parsers import expat
 
-from dueline.orders.refusals import refusal
-from dueline.orders.table import (
+from dueline.orders.files.table import (
     MAX_CELLS,
     MAX_CHARACTERS,
     Broken,
@@ -21,7 +20,8 @@ from dueline.orders.table import (
     column_letter,
     text_of,
 )
-from dueline.orders.vocabulary import UNIT_SECONDS, squash
+from dueline.orders.refusals import refusal
+from dueline.orders.vocabulary.headers import UNIT_SECONDS, squash
 
 Attributes = dict[str, str]
 Restyle = Callable[[float], Cell | None]

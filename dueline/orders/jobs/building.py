@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from dueline.orders.cautions import cautions
-from dueline.orders.headers import Header
-from dueline.orders.layout import Layout
+from dueline.orders.columns.headers import Header
+from dueline.orders.columns.meanings import Layout
+from dueline.orders.files.table import MAX_CHARACTERS, Row, column_letter, is_nothing, quoted, rows_named, some, text_of
+from dueline.orders.jobs.cautions import cautions
+from dueline.orders.jobs.routes import Routes, StageTime, rows_by_order
+from dueline.orders.jobs.values import Values, settle_midnights
 from dueline.orders.refusals import refusal
-from dueline.orders.routing import Routes, StageTime, rows_by_order
-from dueline.orders.table import MAX_CHARACTERS, Row, column_letter, is_nothing, quoted, rows_named, some, text_of
-from dueline.orders.values import Values, settle_midnights
 from dueline.request.limits import MAX_JOBS
 from dueline.shop import Stage
 

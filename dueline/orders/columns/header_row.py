@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from dueline.orders.headers import Header, field_rank, read_header
+from dueline.orders.columns.headers import Header, field_rank, read_header
+from dueline.orders.files.table import Row, Table, text_of
 from dueline.orders.refusals import refusal
-from dueline.orders.table import Row, Table, text_of
-from dueline.orders.vocabulary import FIELD_HEADERS, TIME_WORDS, UNIT_SECONDS, squash, words_of
+from dueline.orders.vocabulary.headers import FIELD_HEADERS, TIME_WORDS, UNIT_SECONDS, squash, words_of
 
 _ROWS_SEARCHED = 100
 _CELLS_SCORED = 200

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, replace
 
-from dueline.orders.table import column_letter, quoted
-from dueline.orders.vocabulary import (
+from dueline.orders.files.table import column_letter, quoted
+from dueline.orders.vocabulary.headers import (
     DUE_STEMS,
     DUE_WORDS,
     FIELD_HEADERS,

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from dueline.orders.layout import Layout
-from dueline.orders.table import Row, is_nothing, quoted, some, text_of
-from dueline.orders.values import Values
-from dueline.orders.vocabulary import squash
+from dueline.orders.columns.meanings import Layout
+from dueline.orders.files.table import Row, is_nothing, quoted, some, text_of
+from dueline.orders.jobs.values import Values
+from dueline.orders.vocabulary.headers import squash
 from dueline.shop import Stage
 
 StageTime = float | dict[str, float]

@@ -11,9 +11,8 @@ from xml.parsers.expat import ExpatError
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from dueline.orders.refusals import refusal
-from dueline.orders.sheet_scan import Attributes, Restyle, SheetScan, parse_xml, restyle_for
-from dueline.orders.table import (
+from dueline.orders.files.sheet_scan import Attributes, Restyle, SheetScan, parse_xml, restyle_for
+from dueline.orders.files.table import (
     MAX_CELLS,
     MAX_CHARACTERS,
     MAX_COLUMNS,
@@ -24,6 +23,7 @@ from dueline.orders.table import (
     clean_text,
     rows_named,
 )
+from dueline.orders.refusals import refusal
 from dueline.request import RequestError
 
 MAX_UNPACKED_BYTES = 100 * 1024 * 1024

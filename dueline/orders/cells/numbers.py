@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
+from dueline.orders.files.table import Broken, Cell, Formatted
 from dueline.orders.refusals import CellError
-from dueline.orders.table import Broken, Cell, Formatted
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:

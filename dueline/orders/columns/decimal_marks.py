@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from dueline.orders.headers import Header
-from dueline.orders.layout import Layout
-from dueline.orders.numbers import marks_shown, readings
+from dueline.orders.cells.numbers import marks_shown, readings
+from dueline.orders.columns.headers import Header
+from dueline.orders.columns.meanings import Layout
 
 _ENOUGH_EXAMPLES = 5
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import lru_cache
 
-from dueline.orders.numbers import plain
+from dueline.orders.cells.numbers import plain
+from dueline.orders.files.table import Cell
 from dueline.orders.refusals import CellError
-from dueline.orders.table import Cell
-from dueline.orders.vocabulary import DATE_FILLERS, MONTH_NAMES, WEEKDAY_NAMES, words_of
+from dueline.orders.vocabulary.headers import DATE_FILLERS, MONTH_NAMES, WEEKDAY_NAMES, words_of
 
 NOT_A_DATE = "is not a date; write it like 2027-03-15 or 2027-03-15 14:30"
 

@@ -1,0 +1,1 @@
+"""What one cell says: a number, a duration or a date, as people write them."""
