@@ -9,7 +9,8 @@ from functools import lru_cache
 from dueline.orders.cells.numbers import plain
 from dueline.orders.files.table import Cell
 from dueline.orders.refusals import CellError
-from dueline.orders.vocabulary.headers import DATE_FILLERS, MONTH_NAMES, WEEKDAY_NAMES, words_of
+from dueline.orders.vocabulary.calendar import DATE_FILLERS, MONTH_NAMES, WEEKDAY_NAMES
+from dueline.orders.vocabulary.words import words_of
 
 NOT_A_DATE = "is not a date; write it like 2027-03-15 or 2027-03-15 14:30"
 

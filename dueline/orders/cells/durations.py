@@ -8,7 +8,8 @@ from datetime import date, time, timedelta
 from dueline.orders.cells.numbers import plain, readings
 from dueline.orders.files.table import Broken, Cell
 from dueline.orders.refusals import CellError
-from dueline.orders.vocabulary.headers import UNIT_SECONDS, squash
+from dueline.orders.vocabulary.units import UNIT_SECONDS
+from dueline.orders.vocabulary.words import squash
 
 _CLOCK = re.compile(
     r"(?:(?P<days>\d+)(?: ?(?P<word>[^\W\d]+)[.,]? ?|[. ](?=\d+:\d+:)))?"

@@ -11,7 +11,8 @@ from dueline.orders.cells.numbers import readings
 from dueline.orders.columns.headers import Header
 from dueline.orders.files.table import Broken, Cell, is_nothing, text_of
 from dueline.orders.refusals import CellError
-from dueline.orders.vocabulary.headers import WEEK_WORDS, words_of
+from dueline.orders.vocabulary.headers import WEEK_WORDS
+from dueline.orders.vocabulary.words import words_of
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _SERIALS_NEAR_START = 5 * 366
@@ -34,7 +35,7 @@ _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
 @dataclass(frozen=True, slots=True)
-class MomentRules:
+class DateRules:
     """What the settings and the rest of the file say about dates."""
 
     start: date | None
@@ -46,7 +47,7 @@ class MomentRules:
     is_due: bool
 
 
-def has_no_moment(cell: Cell) -> bool:
+def has_no_date(cell: Cell) -> bool:
     """Empty, or the date that a database writes where there is none."""
     if isinstance(cell, date):
         return date(cell.year, cell.month, cell.day) in _PLACEHOLDERS
@@ -59,12 +60,12 @@ def has_no_moment(cell: Cell) -> bool:
     return written is not None and any(written.day(order) in _PLACEHOLDERS for order in ("dmy", "mdy"))
 
 
-class MomentColumn:
+class DateColumn:
     """Reads one column's cells as dates, or as seconds from time 0."""
 
-    def __init__(self, header: Header, cells: list[Cell], rules: MomentRules, notes: list[str]) -> None:
+    def __init__(self, header: Header, cells: list[Cell], rules: DateRules, notes: list[str]) -> None:
         self._header, self._rules, self._notes = header, rules, notes
-        values = [cell for cell in dict.fromkeys(cells) if not has_no_moment(cell)]
+        values = [cell for cell in dict.fromkeys(cells) if not has_no_date(cell)]
         numeric = [cell for cell in values if readings(cell)]
         self._numbers_are = self._kind_of_numbers(numeric)
         spelled = [self._respelled(cell) for cell in values]
@@ -141,7 +142,7 @@ class MomentColumn:
         return orders
 
     def read(self, cell: Cell) -> date | float | None:
-        if has_no_moment(cell):
+        if has_no_date(cell):
             return None
         if isinstance(cell, Broken):
             raise CellError(cell.reason)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from dueline.orders.cells.numbers import marks_shown, readings
 from dueline.orders.columns.headers import Header
-from dueline.orders.columns.meanings import Layout
+from dueline.orders.columns.meanings import Meanings
 
 _ENOUGH_EXAMPLES = 5
 
@@ -12,8 +12,8 @@ _ENOUGH_EXAMPLES = 5
 class _Spellings:
     """The different ways in which one column's numbers are written as text."""
 
-    def __init__(self, layout: Layout, header: Header) -> None:
-        cells = {row[header.column] for row in layout.heading.below}
+    def __init__(self, meanings: Meanings, header: Header) -> None:
+        cells = {row[header.column] for row in meanings.header_row.below}
         texts = [cell for cell in cells if isinstance(cell, str) and readings(cell)]
         self.proved = marks_shown(cells)
         self.unclear = [text for text in texts if len(set(readings(text).values())) > 1]
@@ -24,12 +24,16 @@ class _Spellings:
 
 
 def decimal_marks(
-    layout: Layout, headers: Sequence[Header], separator: str | None, dotted_dates: Callable[[], bool], notes: list[str]
+    meanings: Meanings,
+    headers: Sequence[Header],
+    separator: str | None,
+    dotted_dates: Callable[[], bool],
+    notes: list[str],
 ) -> dict[int, str | None]:
-    columns = {header: _Spellings(layout, header) for header in headers}
+    columns = {header: _Spellings(meanings, header) for header in headers}
     in_file = {mark for column in columns.values() for mark in column.proved}
     if not in_file and (unclear := [text for column in columns.values() for text in column.unclear]):
-        in_file = _from_amounts(layout) or _from_grouping(list(columns.values()))
+        in_file = _from_amounts(meanings) or _from_grouping(list(columns.values()))
         # Between commas, a point is a decimal point.
         if not in_file and separator == "," and all("." in text for text in unclear) and not dotted_dates():
             in_file = {"."} - {mark for column in columns.values() for mark in column.seem_thousands}
@@ -42,11 +46,11 @@ def decimal_marks(
     return marks
 
 
-def _from_amounts(layout: Layout) -> set[str]:
+def _from_amounts(meanings: Meanings) -> set[str]:
     """Prices have two decimals throughout, which revisions such as 1.2 and lists such as 1,2 do not."""
     marks: set[str] = set()
-    for other in layout.unused():
-        cells = [cell for cell in layout.sample(other) if isinstance(cell, str)]
+    for other in meanings.unused():
+        cells = [cell for cell in meanings.sample(other) if isinstance(cell, str)]
         if all(cell[-3:-2] in (".", ",") and readings(cell) for cell in cells):
             marks |= marks_shown(cells)
     return marks

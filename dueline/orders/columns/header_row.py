@@ -9,7 +9,9 @@ from functools import lru_cache
 from dueline.orders.columns.headers import Header, field_rank, read_header
 from dueline.orders.files.table import Row, Table, text_of
 from dueline.orders.refusals import refusal
-from dueline.orders.vocabulary.headers import FIELD_HEADERS, TIME_WORDS, UNIT_SECONDS, squash, words_of
+from dueline.orders.vocabulary.headers import FIELD_HEADERS, TIME_WORDS
+from dueline.orders.vocabulary.units import UNIT_SECONDS
+from dueline.orders.vocabulary.words import squash, words_of
 
 _ROWS_SEARCHED = 100
 _CELLS_SCORED = 200
@@ -17,7 +19,7 @@ _TIMES_IN = re.compile(r"\b(?:times?|durations?|values|zeiten|dauer|temps|durees
 
 
 @dataclass(frozen=True, slots=True)
-class Heading:
+class HeaderRow:
     row: Row
     headers: list[Header]
     below: list[Row]
@@ -50,7 +52,7 @@ def _bare(words: Iterable[str]) -> str:
     return "".join(word for word in words if word not in TIME_WORDS)
 
 
-def find_heading(table: Table, score: HeaderScorer) -> Heading:
+def find_header_row(table: Table, score: HeaderScorer) -> HeaderRow:
     top = table.rows[:_ROWS_SEARCHED]
     if not top:
         raise refusal(f"The {'sheet' if table.sheet else 'file'} is empty.", "sheet" if table.sheet else None)
@@ -75,7 +77,7 @@ def find_heading(table: Table, score: HeaderScorer) -> Heading:
     headers = _headers(upper, lower, width)
     stated = (_TIMES_IN.search(" ".join(words_of(text_of(cell)[:300]))) for row in top[:index] for cell in row.filled())
     units = {UNIT_SECONDS[found[1]] for found in stated if found and found[1] in UNIT_SECONDS}
-    return Heading(lower, headers, below, units.pop() if len(units) == 1 else None)
+    return HeaderRow(lower, headers, below, units.pop() if len(units) == 1 else None)
 
 
 def _is_second_line(upper: Row, lower: Row, score: HeaderScorer) -> bool:

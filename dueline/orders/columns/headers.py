@@ -12,10 +12,9 @@ from dueline.orders.vocabulary.headers import (
     NOT_DUE_STEMS,
     NOT_DUE_WORDS,
     TIME_WORDS,
-    UNIT_SECONDS,
-    squash,
-    words_of,
 )
+from dueline.orders.vocabulary.units import UNIT_SECONDS
+from dueline.orders.vocabulary.words import squash, words_of
 
 _BRACKETS = re.compile(r"[(\[{\uff08]([^()\[\]{}]*)[)\]}\uff09]")
 _CLOCK_FORMAT = re.compile(r"\b(?:(?P<hours>hh?:mm(?::ss)?|h(?:ou)?rs?:min(?:ute)?s?)|mm?:ss|min:sec)\b", re.IGNORECASE)

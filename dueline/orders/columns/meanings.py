@@ -8,19 +8,13 @@ from datetime import time, timedelta
 
 from dueline.orders.cells.dates import is_date
 from dueline.orders.cells.durations import looks_like_duration
-from dueline.orders.columns.header_row import Heading
+from dueline.orders.columns.header_row import HeaderRow
 from dueline.orders.columns.headers import Header, as_stage, field_rank, hints_at_due, position_named, resembles_stage
 from dueline.orders.files.table import Cell, Row, column_letter, is_nothing, quoted, some, text_of
 from dueline.orders.refusals import refusal
-from dueline.orders.vocabulary.headers import (
-    CLOCK_WORDS,
-    FIELD_HEADERS,
-    NOT_STAGE_WORDS,
-    UNIT_SECONDS,
-    UNIT_WORDS,
-    squash,
-    words_of,
-)
+from dueline.orders.vocabulary.headers import CLOCK_WORDS, FIELD_HEADERS, NOT_STAGE_WORDS, UNIT_WORDS
+from dueline.orders.vocabulary.units import UNIT_SECONDS
+from dueline.orders.vocabulary.words import squash, words_of
 
 JOB_FIELDS = ("id", "due_date", "due_time", "release_date", "release_time", "weight", "family")
 CLOCK_FIELDS = {"due_date": "due_time", "release_date": "release_time"}
@@ -32,8 +26,8 @@ _ROWS_SAMPLED = 500
 
 
 @dataclass(slots=True)
-class Layout:
-    heading: Heading
+class Meanings:
+    header_row: HeaderRow
     fields: dict[str, Header] = field(default_factory=dict)
     stages: dict[str, Header] = field(default_factory=dict)
     """By stage name. Empty where there is a row per operation."""
@@ -51,16 +45,16 @@ class Layout:
 
     def unused(self) -> list[Header]:
         used = {header.column for found in (self.fields, self.stages, self.units) for header in found.values()}
-        return [header for header in self.heading.headers if header.column not in used]
+        return [header for header in self.header_row.headers if header.column not in used]
 
     def cell(self, row: Row, name: str) -> Cell:
         return row[self.fields[name].column] if name in self.fields else ""
 
     def sample(self, header: Header) -> list[Cell]:
         """Some of the column's values, leaving out lone notes and repeats of the header."""
-        rows = self.heading.below[:_ROWS_SAMPLED]
+        rows = self.header_row.below[:_ROWS_SAMPLED]
         cells = (row[header.column] for row in rows if len(row.cells) - row.cells.count("") > 1)
-        return [cell for cell in cells if not is_nothing(cell) and cell != self.heading.row[header.column]]
+        return [cell for cell in cells if not is_nothing(cell) and cell != self.header_row.row[header.column]]
 
     def holds_durations(self, header: Header) -> bool:
         cells = self.sample(header)[:50]
@@ -77,52 +71,52 @@ class Layout:
         ]
 
     def header_list(self) -> str:
-        headers = [quoted(header.text) for header in self.heading.headers if header.text]
-        return f"The headers in row {self.heading.row.number} are {some(headers, 25)}."
+        headers = [quoted(header.text) for header in self.header_row.headers if header.text]
+        return f"The headers in row {self.header_row.row.number} are {some(headers, 25)}."
 
 
-def find_layout(heading: Heading, stages: Sequence[str], columns: Mapping[str, str | None]) -> Layout:
+def find_meanings(header_row: HeaderRow, stages: Sequence[str], columns: Mapping[str, str | None]) -> Meanings:
     """What `columns` says comes first, then stage names, then the usual headers. What is not found is left out."""
-    layout = Layout(heading)
+    meanings = Meanings(header_row)
     for name, text in columns.items():
         if name in FIELD_HEADERS and name not in stages:
             if text is not None:
-                layout.fields[name] = _named(layout, text) or _refuse_header(layout, name, text)
+                meanings.fields[name] = _named(meanings, text) or _refuse_header(meanings, name, text)
         elif name not in stages:
             nearest = difflib.get_close_matches(name[:100], [*FIELD_HEADERS, *stages], n=1, cutoff=0.4)
             hint = f" Did you mean {quoted(nearest[0])}?" if nearest else ""
             raise refusal(f"`columns` names {quoted(name)}, which is neither a job field nor a stage.{hint}", "columns")
-        elif text is not None and (header := _named(layout, text)):
-            layout.stages[name] = header
+        elif text is not None and (header := _named(meanings, text)):
+            meanings.stages[name] = header
     for stage in stages:
-        if stage not in columns and (header := _stage_column(layout, stage)):
-            layout.stages[stage] = header
+        if stage not in columns and (header := _stage_column(meanings, stage)):
+            meanings.stages[stage] = header
     wanted = [name for name in FIELD_HEADERS if name not in columns or name in stages]
     for name in ("due_date", "release_date", "weight", "family"):
         if name in wanted:
-            _find_field(layout, name)
-    if "due_date" in wanted and "due_date" not in layout.fields:
-        _guess_due_date(layout)
-    _guess_stages(layout, [stage for stage in stages if stage not in columns], stages)
+            _find_field(meanings, name)
+    if "due_date" in wanted and "due_date" not in meanings.fields:
+        _guess_due_date(meanings)
+    _guess_stages(meanings, [stage for stage in stages if stage not in columns], stages)
     for name, clock in CLOCK_FIELDS.items():
-        if clock in wanted and name in layout.fields:
-            _find_clock(layout, layout.fields[name], clock)
-    if not layout.stages or "stage" in layout.fields:
-        _find_operation_columns(layout, wanted, [*stages, *filter(None, map(columns.get, stages))])
+        if clock in wanted and name in meanings.fields:
+            _find_clock(meanings, meanings.fields[name], clock)
+    if not meanings.stages or "stage" in meanings.fields:
+        _find_operation_columns(meanings, wanted, [*stages, *filter(None, map(columns.get, stages))])
     if "id" in wanted:
-        _find_id(layout)
-    if "line" in wanted and "id" in layout.fields and layout.stages:
-        _find_line(layout)
-    if not layout.per_operation:
+        _find_id(meanings)
+    if "line" in wanted and "id" in meanings.fields and meanings.stages:
+        _find_line(meanings)
+    if not meanings.per_operation:
         for stage in stages:
-            if (text := columns.get(stage)) is not None and stage not in layout.stages:
-                _refuse_header(layout, stage, text)
-    _find_unit_columns(layout)
-    return layout
+            if (text := columns.get(stage)) is not None and stage not in meanings.stages:
+                _refuse_header(meanings, stage, text)
+    _find_unit_columns(meanings)
+    return meanings
 
 
-def _named(layout: Layout, text: str) -> Header | None:
-    headers = layout.heading.headers
+def _named(meanings: Meanings, text: str) -> Header | None:
+    headers = meanings.header_row.headers
     key = squash(text)
     for found in (
         [header for header in headers if header.text == text.strip()],
@@ -131,19 +125,19 @@ def _named(layout: Layout, text: str) -> Header | None:
         [header for header in headers if f"column {column_letter(header.column).lower()}" == text.lower()],
     ):
         if found:
-            return _only(layout, found, text)
+            return _only(meanings, found, text)
     return None
 
 
-def _refuse_header(layout: Layout, name: str, text: str) -> Header:
+def _refuse_header(meanings: Meanings, name: str, text: str) -> Header:
     detail = f"`columns` looks for {quoted(name)} under {quoted(text)}, but there is no such header."
-    raise refusal(f"{detail} {layout.header_list()}", "columns")
+    raise refusal(f"{detail} {meanings.header_list()}", "columns")
 
 
-def _only(layout: Layout, found: list[Header], name: str) -> Header:
-    first, *others = [header for header in found if layout.sample(header)] or found[:1]
+def _only(meanings: Meanings, found: list[Header], name: str) -> Header:
+    first, *others = [header for header in found if meanings.sample(header)] or found[:1]
     for other in others:
-        differs = any(row[first.column] != row[other.column] for row in layout.heading.below)
+        differs = any(row[first.column] != row[other.column] for row in meanings.header_row.below)
         if differs or other.unit_seconds != first.unit_seconds:
             choice = first.text if first.text != other.text else f"column {column_letter(first.column)}"
             raise refusal(
@@ -154,81 +148,85 @@ def _only(layout: Layout, found: list[Header], name: str) -> Header:
     return first
 
 
-def _stage_column(layout: Layout, stage: str) -> Header | None:
-    free = layout.unused()
+def _stage_column(meanings: Meanings, stage: str) -> Header | None:
+    free = meanings.unused()
     found = [named for header in free if (named := as_stage(header, stage))]
     if len(found) > 1:
-        found = [header for header in found if layout.holds_durations(header)] or found
+        found = [header for header in found if meanings.holds_durations(header)] or found
         found = [header for header in found if header.text == stage and len(words_of(stage)) > 1] or found
-    return _only(layout, found, stage) if found else None
+    return _only(meanings, found, stage) if found else None
 
 
-def _guess_stages(layout: Layout, unmapped: list[str], stages: Sequence[str]) -> None:
-    free = [header for header in layout.unused() if layout.holds_durations(header)]
+def _guess_stages(meanings: Meanings, unmapped: list[str], stages: Sequence[str]) -> None:
+    free = [header for header in meanings.unused() if meanings.holds_durations(header)]
     for stage in unmapped:
         found = [named for header in free if (named := resembles_stage(header, stage))]
-        if found and stage not in layout.stages:
-            layout.stages[stage] = header = _only(layout, found, stage)
+        if found and stage not in meanings.stages:
+            meanings.stages[stage] = header = _only(meanings, found, stage)
             free = [other for other in free if other.column != header.column]
-            layout.notes.append(f"The times of {quoted(stage)} were taken from {header}.")
+            meanings.notes.append(f"The times of {quoted(stage)} were taken from {header}.")
     numbered = sorted((position, header.column) for header in free if (position := position_named(header)))
     # Beside "Op 1" with the names of stages, "Time 1" may be any stage's.
-    is_plain = len(numbered) == sum(position_named(header) is not None for header in layout.unused())
+    is_plain = len(numbered) == sum(position_named(header) is not None for header in meanings.unused())
     positions = [position for position, _ in numbered]
-    if stages and is_plain and not layout.stages and positions == list(range(1, len(stages) + 1)):
-        headers = layout.heading.headers
-        layout.stages = {
+    if stages and is_plain and not meanings.stages and positions == list(range(1, len(stages) + 1)):
+        headers = meanings.header_row.headers
+        meanings.stages = {
             stage: headers[at] for stage, (_, at) in zip(stages, numbered, strict=True) if stage in unmapped
         }
-        layout.notes.append("Numbered columns of times were taken for the stages, in the order of `stages`.")
+        meanings.notes.append("Numbered columns of times were taken for the stages, in the order of `stages`.")
 
 
-def _guess_due_date(layout: Layout) -> None:
-    found = [header for header in layout.unused() if hints_at_due(header) and _holds_dates(layout, header)]
+def _guess_due_date(meanings: Meanings) -> None:
+    found = [header for header in meanings.unused() if hints_at_due(header) and _holds_dates(meanings, header)]
     if found:
-        layout.fields["due_date"] = header = _only(layout, found, "due_date")
-        layout.notes.append(f"Due dates were taken from {header}. To use another column, set `due_date` in `columns`.")
+        meanings.fields["due_date"] = header = _only(meanings, found, "due_date")
+        meanings.notes.append(
+            f"Due dates were taken from {header}. To use another column, set `due_date` in `columns`."
+        )
 
 
-def _holds_dates(layout: Layout, header: Header) -> bool:
-    cells = layout.sample(header)[:50]
+def _holds_dates(meanings: Meanings, header: Header) -> bool:
+    cells = meanings.sample(header)[:50]
     return sum(map(is_date, cells)) > len(cells) / 2
 
 
-def _ranked(layout: Layout, name: str) -> list[tuple[tuple[int, int], Header]]:
-    found = [(rank, header) for header in layout.unused() if (rank := field_rank(header, name)) is not None]
+def _ranked(meanings: Meanings, name: str) -> list[tuple[tuple[int, int], Header]]:
+    found = [(rank, header) for header in meanings.unused() if (rank := field_rank(header, name)) is not None]
     # A template's empty column does not outrank the one that was filled in.
-    return sorted(found, key=lambda entry: (not layout.sample(entry[1]), entry[0]))
+    return sorted(found, key=lambda entry: (not meanings.sample(entry[1]), entry[0]))
 
 
-def _find_field(layout: Layout, name: str) -> None:
-    if ranked := [entry for entry in _ranked(layout, name) if not _means_something_else(layout, entry[1], name)]:
+def _find_field(meanings: Meanings, name: str) -> None:
+    if ranked := [entry for entry in _ranked(meanings, name) if not _means_something_else(meanings, entry[1], name)]:
         tied = [header for rank, header in ranked if rank[0] == ranked[0][0][0]]
-        dated = [header for header in tied if _holds_dates(layout, header)]
-        layout.fields[name] = _only(layout, dated or tied, name)
+        dated = [header for header in tied if _holds_dates(meanings, header)]
+        meanings.fields[name] = _only(meanings, dated or tied, name)
 
 
-def _means_something_else(layout: Layout, header: Header, name: str) -> bool:
+def _means_something_else(meanings: Meanings, header: Header, name: str) -> bool:
     """A "Release" may be yes or no, and a "Weight" may be 12 kg."""
-    texts = [text_of(cell)[:40] for cell in layout.sample(header)]
+    texts = [text_of(cell)[:40] for cell in meanings.sample(header)]
     if name == "weight":
         return any(map(_MASS.fullmatch, texts))
     return name == "release_date" and bool(texts) and not any(map(str.isdigit, "".join(texts)))
 
 
-def _find_clock(layout: Layout, day: Header, name: str) -> None:
-    named = [header for rank, header in _ranked(layout, name) if rank[0] == 0]
+def _find_clock(meanings: Meanings, day: Header, name: str) -> None:
+    named = [header for rank, header in _ranked(meanings, name) if rank[0] == 0]
     # Under any other word for time, a column belongs to the date only if it stands next to it and holds clock times.
     beside = [
         header
-        for header in layout.unused()
+        for header in meanings.unused()
         if header.column == day.column + 1
         and _names_a_clock(header, day)
-        and all(isinstance(cell, time | timedelta) or _CLOCK.fullmatch(text_of(cell)) for cell in layout.sample(header))
-        and (layout.stages or any(other is not header for _, other in _ranked(layout, "duration")))
+        and all(
+            isinstance(cell, time | timedelta) or _CLOCK.fullmatch(text_of(cell)) for cell in meanings.sample(header)
+        )
+        and (meanings.stages or any(other is not header for _, other in _ranked(meanings, "duration")))
     ]
     if found := named or beside:
-        layout.fields[name] = found[0]
+        meanings.fields[name] = found[0]
 
 
 def _names_a_clock(header: Header, day: Header) -> bool:
@@ -240,73 +238,73 @@ def _names_a_clock(header: Header, day: Header) -> bool:
     return any(rest in squash(day.text) for rest in rests)
 
 
-def _find_operation_columns(layout: Layout, wanted: list[str], stage_names: list[str]) -> None:
+def _find_operation_columns(meanings: Meanings, wanted: list[str], stage_names: list[str]) -> None:
     keys = [key for name in stage_names if (key := squash(name))]
 
     def fit(header: Header) -> tuple[int, int, int]:
-        values = [squash(text) for text in {text_of(cell)[:100] for cell in layout.sample(header)}]
+        values = [squash(text) for text in {text_of(cell)[:100] for cell in meanings.sample(header)}]
         exact = sum(value in keys for value in values)
         return (exact, sum(value.startswith(tuple(keys)) for value in values), any(map(str.isalpha, "".join(values))))
 
-    before = dict(layout.fields)
+    before = dict(meanings.fields)
     if "duration" in wanted:
-        _find_field(layout, "duration")
-    if "duration" in layout.fields and "stage" in wanted:
-        by_header = [header for _, header in _ranked(layout, "stage")]
-        by_values = [header for header in layout.unused() if keys and fit(header)[0]]
+        _find_field(meanings, "duration")
+    if "duration" in meanings.fields and "stage" in wanted:
+        by_header = [header for _, header in _ranked(meanings, "stage")]
+        by_values = [header for header in meanings.unused() if keys and fit(header)[0]]
         best = max([*by_header, *by_values], key=fit, default=None)
         # With one stage, a "Machine" column beside the times does not make the rows operations.
         if best and (len(stage_names) != 1 or any(fit(best)[:2])):
-            layout.fields["stage"] = best
-    if layout.per_operation:
-        layout.stages.clear()
+            meanings.fields["stage"] = best
+    if meanings.per_operation:
+        meanings.stages.clear()
         numbered = [
             header
-            for _, header in _ranked(layout, "step")
-            if (cells := layout.sample(header)) and all(text_of(cell).isdecimal() for cell in cells)
+            for _, header in _ranked(meanings, "step")
+            if (cells := meanings.sample(header)) and all(text_of(cell).isdecimal() for cell in cells)
         ]
         if "step" in wanted and numbered:
-            layout.fields["step"] = numbered[0]
-    elif "duration" in layout.fields and len(stage_names) == 1:
-        layout.stages[stage_names[0]] = layout.fields.pop("duration")
+            meanings.fields["step"] = numbered[0]
+    elif "duration" in meanings.fields and len(stage_names) == 1:
+        meanings.stages[stage_names[0]] = meanings.fields.pop("duration")
     else:
-        layout.fields = before
+        meanings.fields = before
 
 
-def _find_id(layout: Layout) -> None:
-    ranked = _ranked(layout, "id")
+def _find_id(meanings: Meanings) -> None:
+    ranked = _ranked(meanings, "id")
     if ranked:
         # Of a sales order and its work orders, the column that tells the rows apart is the job.
-        sure = [header for rank, header in ranked if rank[0] <= _SURE_ID_GROUPS and not layout.per_operation]
-        distinct = (header for header in sure if (cells := layout.sample(header)) and len(set(cells)) == len(cells))
-        layout.fields["id"] = next(distinct, ranked[0][1])
+        sure = [header for rank, header in ranked if rank[0] <= _SURE_ID_GROUPS and not meanings.per_operation]
+        distinct = (header for header in sure if (cells := meanings.sample(header)) and len(set(cells)) == len(cells))
+        meanings.fields["id"] = next(distinct, ranked[0][1])
 
 
-def _find_line(layout: Layout) -> None:
+def _find_line(meanings: Meanings) -> None:
     """Where an order has several rows, its line numbers may tell them apart."""
-    column = layout.fields["id"].column
-    rows = [row for row in layout.heading.below if not is_nothing(row[column])]
-    rows = [row for row in rows if any(looks_like_duration(row[work.column]) for work in layout.work_columns())]
+    column = meanings.fields["id"].column
+    rows = [row for row in meanings.header_row.below if not is_nothing(row[column])]
+    rows = [row for row in rows if any(looks_like_duration(row[work.column]) for work in meanings.work_columns())]
     if len({row[column] for row in rows}) == len(rows):
         return
-    for _, header in _ranked(layout, "line"):
+    for _, header in _ranked(meanings, "line"):
         if len({(row[column], row[header.column]) for row in rows}) == len(rows):
-            layout.fields["line"] = header
-            layout.notes.append(f"Order numbers repeat, so each is followed by a slash and the line in {header}.")
+            meanings.fields["line"] = header
+            meanings.notes.append(f"Order numbers repeat, so each is followed by a slash and the line in {header}.")
             return
 
 
-def _find_unit_columns(layout: Layout) -> None:
+def _find_unit_columns(meanings: Meanings) -> None:
     """SAP and others give each row's time unit in a column of its own."""
     found = []
-    for header in layout.unused():
+    for header in meanings.unused():
         if UNIT_WORDS & set(header.words):
-            values = {squash(text_of(cell)[:20]) for cell in layout.sample(header)}
+            values = {squash(text_of(cell)[:20]) for cell in meanings.sample(header)}
             # "M" alone is more likely metres of product.
             if values & (UNIT_SECONDS.keys() - {"m"}):
                 found.append(header)
-    for work in layout.work_columns():
+    for work in meanings.work_columns():
         beside = [header for header in found if header.column == work.column + 1]
         general = found if len(found) == 1 and set(found[0].words) <= UNIT_WORDS | {"time", "of", "measure"} else []
         if work.unit_seconds is None and (beside or general):
-            layout.units[work.column] = (beside or general)[0]
+            meanings.units[work.column] = (beside or general)[0]

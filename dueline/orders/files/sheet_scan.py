@@ -21,7 +21,8 @@ from dueline.orders.files.table import (
     text_of,
 )
 from dueline.orders.refusals import refusal
-from dueline.orders.vocabulary.headers import UNIT_SECONDS, squash
+from dueline.orders.vocabulary.units import UNIT_SECONDS
+from dueline.orders.vocabulary.words import squash
 
 Attributes = dict[str, str]
 Restyle = Callable[[float], Cell | None]

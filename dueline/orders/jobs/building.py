@@ -8,7 +8,7 @@ from datetime import date
 from typing import Any
 
 from dueline.orders.columns.headers import Header
-from dueline.orders.columns.meanings import Layout
+from dueline.orders.columns.meanings import Meanings
 from dueline.orders.files.table import MAX_CHARACTERS, Row, column_letter, is_nothing, quoted, rows_named, some, text_of
 from dueline.orders.jobs.cautions import cautions
 from dueline.orders.jobs.routes import Routes, StageTime, rows_by_order
@@ -30,18 +30,18 @@ class Source:
 
 class JobBuilder:
     def __init__(
-        self, layout: Layout, values: Values, stages: Sequence[Stage], columns: Mapping[str, str | None]
+        self, meanings: Meanings, values: Values, stages: Sequence[Stage], columns: Mapping[str, str | None]
     ) -> None:
-        self._layout, self._values, self._stages = layout, values, stages
-        self._routes = Routes(layout, values, stages, columns) if layout.per_operation else None
-        self._extras = _metadata_names(layout)
+        self._meanings, self._values, self._stages = meanings, values, stages
+        self._routes = Routes(meanings, values, stages, columns) if meanings.per_operation else None
+        self._extras = _metadata_names(meanings)
         self._extras_used: set[int] = set()
         self._characters = 0
         self._first_rows: dict[str, int] = {}
         self.sources: list[Source] = []
 
     def build(self, rows: list[Row], notes: list[str]) -> list[dict[str, Any]]:
-        orders = rows_by_order(self._layout, rows) if self._routes else [[row] for row in rows]
+        orders = rows_by_order(self._meanings, rows) if self._routes else [[row] for row in rows]
         if len(orders) > MAX_JOBS:
             raise refusal(f"The file has {len(orders):,} orders; the limit is {MAX_JOBS:,}.")
         jobs = [self._job(order) for order in orders]
@@ -55,7 +55,7 @@ class JobBuilder:
             if isinstance(job.get("release_date"), date):
                 job["release_date"] = job["release_date"].isoformat()
         undated = [number for number, job in by_row.items() if "due_date" not in job]
-        if undated and "due_date" in self._layout.fields:
+        if undated and "due_date" in self._meanings.fields:
             notes.append(f"Orders without a due date are never late: {rows_named(undated)}.")
         self._note_columns(notes)
         return jobs
@@ -68,7 +68,7 @@ class JobBuilder:
             self._values.faults.add(f"{place}: there is no time at any stage. Fill one in, or delete the row.")
         job["processing_times"] = times
         for name in ("due_date", "release_date", "weight", "family"):
-            if name in self._layout.fields and (value := self._agreed(rows, name)) is not None:
+            if name in self._meanings.fields and (value := self._agreed(rows, name)) is not None:
                 job[name] = value
         if metadata := self._metadata(rows):
             job["metadata"] = metadata
@@ -76,12 +76,12 @@ class JobBuilder:
         return job
 
     def _id(self, row: Row) -> str:
-        header = self._layout.fields.get("id")
+        header = self._meanings.fields.get("id")
         if header is None:
             return f"Row {row.number}"
         name = self._values.text(row, header)
-        if name and not is_nothing(self._layout.cell(row, "line")):
-            name += f"/{self._values.text(row, self._layout.fields['line'])}"
+        if name and not is_nothing(self._meanings.cell(row, "line")):
+            name += f"/{self._values.text(row, self._meanings.fields['line'])}"
         if not name:
             self._values.complain(row, header, "is empty, so the order has no id")
         elif _ROUNDED_ID.fullmatch(text_of(row[header.column])):
@@ -91,13 +91,13 @@ class JobBuilder:
         return name
 
     def _times(self, row: Row) -> tuple[list[StageTime], dict[int, Row]] | None:
-        headers = [self._layout.stages.get(stage.name) for stage in self._stages]
+        headers = [self._meanings.stages.get(stage.name) for stage in self._stages]
         times = [self._values.duration(row, header) if header else 0 for header in headers]
         return None if None in times else ([time or 0 for time in times], {})
 
     def _agreed(self, rows: list[Row], name: str) -> object:
         """A job's field may stand in any of its rows, or in all, but not with two values."""
-        header = self._layout.fields[name]
+        header = self._meanings.fields[name]
         agreed: tuple[object, Row] | None = None
         for row in rows:
             if agreed and row[header.column] == agreed[1][header.column]:
@@ -134,25 +134,25 @@ class JobBuilder:
         return metadata
 
     def _note_columns(self, notes: list[str]) -> None:
-        layout, routes = self._layout, self._routes
+        meanings, routes = self._meanings, self._routes
         if routes and routes.out_of_order:
             notes.append(
                 f"Operations run in the order of `stages`, not of the file: {rows_named(routes.out_of_order)}."
             )
         if routes and routes.tied_to_machines:
             notes.append("Operations that name a machine may run only on the machines named.")
-        if weight := layout.fields.get("weight"):
+        if weight := meanings.fields.get("weight"):
             notes.append(
                 f'A higher number in {weight} makes an order matter more; `columns` {{"weight": null}} undoes that.'
             )
-        if kept := [header for header in layout.unused() if header.column in self._extras_used]:
+        if kept := [header for header in meanings.unused() if header.column in self._extras_used]:
             names = some((quoted(self._extras[header.column]) for header in kept), 12)
             notes.append(f"Kept as metadata, with no effect on the plan: {names}.")
-            notes.extend(cautions(layout, kept))
+            notes.extend(cautions(meanings, kept))
 
 
-def _metadata_names(layout: Layout) -> dict[int, str]:
-    unused = layout.unused()
+def _metadata_names(meanings: Meanings) -> dict[int, str]:
+    unused = meanings.unused()
     counts = Counter(header.text for header in unused)
     return {
         header.column: header.text

@@ -6,19 +6,20 @@ import re
 from dueline.orders.cells.dates import is_date
 from dueline.orders.cells.durations import looks_like_duration
 from dueline.orders.cells.numbers import readings
-from dueline.orders.columns.date_column import has_no_moment
-from dueline.orders.columns.meanings import Layout
+from dueline.orders.columns.date_column import has_no_date
+from dueline.orders.columns.meanings import Meanings
 from dueline.orders.files.table import Broken, Row, Table, is_nothing, rows_named, text_of
 from dueline.orders.refusals import refusal
-from dueline.orders.vocabulary.headers import TOTAL_LABELS, squash
+from dueline.orders.vocabulary.labels import TOTAL_LABELS
+from dueline.orders.vocabulary.words import squash
 
 _RULE = re.compile(r"[-=_+*:| ]+")
 _ZERO = re.compile(r"0[0.,:]*")
 
 
-def order_rows(table: Table, layout: Layout, notes: list[str]) -> list[Row]:
-    rows = [row for row in layout.heading.below if not _is_furniture(row, layout)]
-    has_work = [any(looks_like_duration(row[work.column]) for work in layout.work_columns()) for row in rows]
+def order_rows(table: Table, meanings: Meanings, notes: list[str]) -> list[Row]:
+    rows = [row for row in meanings.header_row.below if not _is_furniture(row, meanings)]
+    has_work = [any(looks_like_duration(row[work.column]) for work in meanings.work_columns()) for row in rows]
     kept: list[Row] = []
     totals: list[int] = []
     remarks: list[int] = []
@@ -26,12 +27,12 @@ def order_rows(table: Table, layout: Layout, notes: list[str]) -> list[Row]:
     since_total = 0
     for index, row in enumerate(rows):
         is_last = index >= last_with_work
-        if _is_unfilled(row, layout):
+        if _is_unfilled(row, meanings):
             remarks.append(row.number)
-        elif _is_total(row, layout, kept[since_total:] if not is_last else kept, is_last=is_last):
+        elif _is_total(row, meanings, kept[since_total:] if not is_last else kept, is_last=is_last):
             totals.append(row.number)
             since_total = len(kept)
-        elif _is_remark(row, layout, has_work=has_work[index], is_last=is_last):
+        elif _is_remark(row, meanings, has_work=has_work[index], is_last=is_last):
             remarks.append(row.number)
         else:
             kept.append(row)
@@ -40,51 +41,51 @@ def order_rows(table: Table, layout: Layout, notes: list[str]) -> list[Row]:
     if remarks:
         notes.append(f"Left out as text that is no order: {rows_named(remarks)}.")
     if table.separator and kept:
-        _check_widths(table, layout, kept)
+        _check_widths(table, meanings, kept)
     return kept
 
 
-def _is_furniture(row: Row, layout: Layout) -> bool:
+def _is_furniture(row: Row, meanings: Meanings) -> bool:
     """Ruled lines, and the header printed again on each page."""
     filled = row.filled()
     if all(isinstance(cell, str) and (is_nothing(cell) or _RULE.fullmatch(cell)) for cell in filled):
         return True
-    headers = [*layout.fields.values(), *layout.stages.values()]
-    original = layout.heading.row
+    headers = [*meanings.fields.values(), *meanings.stages.values()]
+    original = meanings.header_row.row
     return len(headers) > 1 and all(
         text_of(row[header.column]).casefold() == text_of(original[header.column]).casefold() for header in headers
     )
 
 
-def _is_unfilled(row: Row, layout: Layout) -> bool:
+def _is_unfilled(row: Row, meanings: Meanings) -> bool:
     """A template's spare row, whose formulas give zeros, or a row with only a note beside the table."""
-    cells = [row[header.column] for header in (*layout.fields.values(), *layout.stages.values())]
-    return bool(layout.work_columns()) and all(has_no_moment(cell) or _ZERO.fullmatch(text_of(cell)) for cell in cells)
+    cells = [row[header.column] for header in (*meanings.fields.values(), *meanings.stages.values())]
+    return bool(meanings.work_columns()) and all(has_no_date(cell) or _ZERO.fullmatch(text_of(cell)) for cell in cells)
 
 
-def _is_total(row: Row, layout: Layout, above: list[Row], *, is_last: bool) -> bool:
+def _is_total(row: Row, meanings: Meanings, above: list[Row], *, is_last: bool) -> bool:
     """A customer or an order may be called Total, so the word alone is not enough."""
-    name, due = text_of(layout.cell(row, "id")), layout.cell(row, "due_date")
-    if layout.per_operation and not is_nothing(stage := layout.cell(row, "stage")):
+    name, due = text_of(meanings.cell(row, "id")), meanings.cell(row, "due_date")
+    if meanings.per_operation and not is_nothing(stage := meanings.cell(row, "stage")):
         return not name.strip("*") and squash(text_of(stage)[:40]) in TOTAL_LABELS
     labels = [name] if name.strip("*") else [cell for cell in row.cells if isinstance(cell, str)]
     labels = [label for label in labels if 2 <= len(label) <= 60 and not label.isdecimal()]
     exact = any(not label[-1].isdigit() and squash(label) in TOTAL_LABELS for label in labels)
     in_part = any(squash(word) in TOTAL_LABELS for label in labels if " " in label for word in label.split())
-    no_id = "id" in layout.fields and not name.strip("*")
+    no_id = "id" in meanings.fields and not name.strip("*")
     if not (exact or in_part or no_id):
         return False
-    if is_nothing(due) and "due_date" in layout.fields and (exact or name.startswith("*") or (in_part and no_id)):
+    if is_nothing(due) and "due_date" in meanings.fields and (exact or name.startswith("*") or (in_part and no_id)):
         return True
     if exact and is_last and not is_date(due):
         return True
     if not exact and not is_nothing(due) and not (in_part and is_last):
         return False
-    return _adds_up(row, layout, above) or (in_part and is_nothing(due) and "due_date" in layout.fields)
+    return _adds_up(row, meanings, above) or (in_part and is_nothing(due) and "due_date" in meanings.fields)
 
 
-def _adds_up(row: Row, layout: Layout, above: list[Row]) -> bool:
-    columns = [work.column for work in layout.work_columns() if readings(row[work.column])]
+def _adds_up(row: Row, meanings: Meanings, above: list[Row]) -> bool:
+    columns = [work.column for work in meanings.work_columns() if readings(row[work.column])]
     if not columns or len(above) < 2:
         return False
     return any(
@@ -100,7 +101,7 @@ def _adds_up(row: Row, layout: Layout, above: list[Row]) -> bool:
     )
 
 
-def _is_remark(row: Row, layout: Layout, *, has_work: bool, is_last: bool) -> bool:
+def _is_remark(row: Row, meanings: Meanings, *, has_work: bool, is_last: bool) -> bool:
     filled = row.filled()
     first = filled[0]
     if not isinstance(first, str):
@@ -109,29 +110,29 @@ def _is_remark(row: Row, layout: Layout, *, has_work: bool, is_last: bool) -> bo
         return True
     if has_work or any(isinstance(cell, Broken) for cell in filled):
         return False
-    is_id = first is layout.cell(row, "id")
+    is_id = first is meanings.cell(row, "id")
     if is_id and " " not in first and any(map(str.isdigit, first)):
         return False
     if len(filled) == 1:
-        return first is not layout.cell(row, "stage") or " " in first
-    due = layout.cell(row, "due_date")
+        return first is not meanings.cell(row, "stage") or " " in first
+    due = meanings.cell(row, "due_date")
     has_due = is_date(due) or bool(readings(due))
     # A sentence with commas in it spreads over several cells, and a page's heading may too.
     is_prose = first.endswith(":") or first.count(" ") >= (1 if is_last else 3)
-    return is_prose and not has_due and (is_last or len(filled) < len(layout.heading.row.filled()) - 1)
+    return is_prose and not has_due and (is_last or len(filled) < len(meanings.header_row.row.filled()) - 1)
 
 
-def _check_widths(table: Table, layout: Layout, rows: list[Row]) -> None:
-    width = len(layout.heading.row.cells)
-    width = max([width, *(header.column + 1 for header in layout.heading.headers if header.text)])
+def _check_widths(table: Table, meanings: Meanings, rows: list[Row]) -> None:
+    width = len(meanings.header_row.row.cells)
+    width = max([width, *(header.column + 1 for header in meanings.header_row.headers if header.text)])
     for row in rows:
         if any(cell != "" for cell in row.cells[width:]):
             raise refusal(
-                f"Row {row.number} has more cells than the header in row {layout.heading.row.number}. "
+                f"Row {row.number} has more cells than the header in row {meanings.header_row.row.number}. "
                 f"A value that holds the separator ({table.separator!r}) needs quotation marks around it."
             )
     last = rows[-1]
-    needed = max((header.column + 1 for header in (*layout.fields.values(), *layout.work_columns())), default=0)
+    needed = max((header.column + 1 for header in (*meanings.fields.values(), *meanings.work_columns())), default=0)
     others_whole = all(len(row.cells) >= width for row in rows[:-1])
     if table.ends_mid_line and last is table.rows[-1] and len(last.cells) < needed and others_whole:
         raise refusal(f"The file ends in the middle of row {last.number}: it seems to be cut off.")

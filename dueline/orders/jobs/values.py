@@ -10,14 +10,15 @@ from typing import TypeVar
 from dueline.orders.cells.dates import WrittenDate, written_date
 from dueline.orders.cells.durations import DurationReader
 from dueline.orders.cells.numbers import read_number, readings
-from dueline.orders.columns.date_column import MomentColumn, MomentRules, time_of_day
+from dueline.orders.columns.date_column import DateColumn, DateRules, time_of_day
 from dueline.orders.columns.decimal_marks import decimal_marks
 from dueline.orders.columns.headers import Header
-from dueline.orders.columns.meanings import CLOCK_FIELDS, Layout
+from dueline.orders.columns.meanings import CLOCK_FIELDS, Meanings
 from dueline.orders.files.table import Broken, Cell, Row, Table, is_nothing, quoted, rows_named, text_of
 from dueline.orders.refusals import CellError, Faults
 from dueline.orders.settings import Reading
-from dueline.orders.vocabulary.headers import UNIT_SECONDS, squash
+from dueline.orders.vocabulary.units import UNIT_SECONDS
+from dueline.orders.vocabulary.words import squash
 
 Value = TypeVar("Value")
 _UNIT_NAMES = {1: "seconds", 60: "minutes", 3600: "hours", 86_400: "days"}
@@ -32,18 +33,18 @@ class TimeBase:
 
 class Values:
     def __init__(
-        self, table: Table, layout: Layout, rows: list[Row], reading: Reading, base: TimeBase, notes: list[str]
+        self, table: Table, meanings: Meanings, rows: list[Row], reading: Reading, base: TimeBase, notes: list[str]
     ) -> None:
-        self._layout, self._rows, self._reading, self._base = layout, rows, reading, base
+        self._meanings, self._rows, self._reading, self._base = meanings, rows, reading, base
         self._notes = notes
         self.faults = Faults()
         numeric = [
-            *layout.work_columns(),
-            *(layout.fields[name] for name in ("due_date", "release_date", "weight") if name in layout.fields),
+            *meanings.work_columns(),
+            *(meanings.fields[name] for name in ("due_date", "release_date", "weight") if name in meanings.fields),
         ]
         marks = dict.fromkeys((header.column for header in numeric), reading.decimal_mark)
         if not reading.decimal_mark:
-            marks = decimal_marks(layout, numeric, table.separator, self._has_dotted_dates, notes)
+            marks = decimal_marks(meanings, numeric, table.separator, self._has_dotted_dates, notes)
         self._number = {
             column: partial(read_number, mark=mark, insist=bool(reading.decimal_mark)) for column, mark in marks.items()
         }
@@ -51,12 +52,12 @@ class Values:
         self._spelled_as_floats = cache(self._all_end_in_point_zero)
         self._durations = {
             header.column: DurationReader(self._number[header.column], _minutes_first(header))
-            for header in layout.work_columns()
+            for header in meanings.work_columns()
         }
-        self.moments: dict[str, MomentColumn] = {
-            name: self._moment_column(layout.fields[name], is_due=name == "due_date")
+        self.dates: dict[str, DateColumn] = {
+            name: self._date_column(meanings.fields[name], is_due=name == "due_date")
             for name in ("due_date", "release_date")
-            if name in layout.fields
+            if name in meanings.fields
         }
 
     def _cells(self, header: Header) -> list[Cell]:
@@ -69,17 +70,17 @@ class Values:
         return all(re.fullmatch(r"\d+\.0", text_of(cell)) for cell in self._cells(header) if not is_nothing(cell))
 
     def _all_dates(self) -> list[WrittenDate]:
-        layout = self._layout
+        meanings = self._meanings
         dates = []
-        for header in layout.heading.headers:
+        for header in meanings.header_row.headers:
             # A column of part numbers may hold a few that look like dates.
-            if (cells := layout.sample(header)) and all(map(written_date, cells[:20])):
+            if (cells := meanings.sample(header)) and all(map(written_date, cells[:20])):
                 dates += [written for cell in set(self._cells(header)) if (written := written_date(cell))]
         return dates
 
-    def _moment_column(self, header: Header, *, is_due: bool) -> MomentColumn:
+    def _date_column(self, header: Header, *, is_due: bool) -> DateColumn:
         base = self._base
-        rules = MomentRules(
+        rules = DateRules(
             base.start,
             base.unit_seconds,
             base.unit_is_stated,
@@ -88,7 +89,7 @@ class Values:
             self._number[header.column],
             is_due,
         )
-        return MomentColumn(header, self._cells(header), rules, self._notes)
+        return DateColumn(header, self._cells(header), rules, self._notes)
 
     def _read(self, row: Row, header: Header, read: Callable[[Cell], Value]) -> Value | None:
         try:
@@ -102,8 +103,8 @@ class Values:
         self.faults.add(f"{self.place(row, header)}: {quoted(cell) if cell != '' else 'the cell'} {reason}.", setting)
 
     def place(self, row: Row, header: Header | None) -> str:
-        name = self._layout.cell(row, "id")
-        order = f", order {quoted(name)}" if name != "" and header != self._layout.fields["id"] else ""
+        name = self._meanings.cell(row, "id")
+        order = f", order {quoted(name)}" if name != "" and header != self._meanings.fields["id"] else ""
         return f"Row {row.number}{f', {header}' if header else ''}{order}"
 
     def in_time_unit(self, seconds: float) -> float:
@@ -128,11 +129,11 @@ class Values:
     def duration(self, row: Row, header: Header) -> float | None:
         """In `time_unit`; 0 for a stage that is skipped, and None for a bad cell."""
         if is_nothing(cell := row[header.column]):
-            if any(map(str.isalpha, text_of(cell))) or not is_nothing(self._layout.cell(row, "stage")):
+            if any(map(str.isalpha, text_of(cell))) or not is_nothing(self._meanings.cell(row, "stage")):
                 self._missing_times.append(row.number)
             return 0
-        unit = header.unit_seconds or self._layout.heading.stated_unit or self._base.unit_seconds
-        if units := self._layout.units.get(header.column):
+        unit = header.unit_seconds or self._meanings.header_row.stated_unit or self._base.unit_seconds
+        if units := self._meanings.units.get(header.column):
             stated = UNIT_SECONDS.get(squash(text_of(row[units.column])[:20]))
             if stated is None and any(readings(row[header.column]).values()):
                 self.complain(row, units, "is not a time unit, such as s, min or h")
@@ -145,10 +146,10 @@ class Values:
         return None if seconds is None else self.in_time_unit(seconds)
 
     def moment(self, row: Row, name: str) -> date | float | None:
-        moment = self._read(row, self._layout.fields[name], self.moments[name].read)
+        moment = self._read(row, self._meanings.fields[name], self.dates[name].read)
         if isinstance(moment, int | float):
             return self.in_time_unit(max(-1e15, min(moment, 1e15)))
-        clock_column = self._layout.fields.get(CLOCK_FIELDS[name])
+        clock_column = self._meanings.fields.get(CLOCK_FIELDS[name])
         if moment is None or clock_column is None or is_nothing(row[clock_column.column]):
             return moment
         clock = self._read(row, clock_column, time_of_day)
@@ -158,10 +159,10 @@ class Values:
         return day if name == "due_date" and clock == timedelta(days=1) else datetime.combine(day, time()) + clock
 
     def note_assumptions(self) -> None:
-        layout, notes = self._layout, self._notes
+        meanings, notes = self._meanings, self._notes
         if missing := sorted(set(self._missing_times)):
             notes.append(f"Where a time is missing, the order skips that stage: {rows_named(missing)}.")
-        for header in layout.work_columns():
+        for header in meanings.work_columns():
             if self._rows and all(map(is_nothing, self._cells(header))):
                 notes.append(f"There are no times in {header}, so every order skips that stage.")
             reader = self._durations[header.column]
@@ -172,7 +173,7 @@ class Values:
             if header.remark:
                 unit = _UNIT_NAMES[header.unit_seconds or self._base.unit_seconds]
                 notes.append(f"In {header}, numbers were read as {unit} for the whole order.")
-        if stated := layout.heading.stated_unit:
+        if stated := meanings.header_row.stated_unit:
             notes.append(f"Processing times without a unit were read as {_UNIT_NAMES[stated]}, as the title says.")
 
 

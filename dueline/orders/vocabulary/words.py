@@ -1,0 +1,21 @@
+"""How text is compared with the vocabulary: case, accents and spacing do not matter."""
+
+import re
+import unicodedata
+
+_PLAIN_LETTERS = str.maketrans({"ł": "l", "ø": "o", "\u0131": "i", "#": " no ", "°": "o"})
+
+
+def words_of(text: str) -> list[str]:
+    """Lower-case words without accents; `dueDate`, `DUE_DATE` and `Due date` give the same."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKD", text))
+    text = "".join(character for character in text if not unicodedata.combining(character))
+    return re.findall(r"[^\W\d_]+|\d+", text.casefold().translate(_PLAIN_LETTERS))
+
+
+def squash(text: str) -> str:
+    return "".join(words_of(text))
+
+
+def terms(text: str) -> list[str]:
+    return [squash(term) for term in text.split(",")]
