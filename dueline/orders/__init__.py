@@ -1,6 +1,17 @@
-"""Order lists as people and ERP systems save them (CSV, TSV, xlsx, JSON), read into a request."""
+"""Order lists as people and ERP systems save them, read into a request. reading.py has the steps in order."""
 
+from dueline.orders.order_book import OrderBook, Progress, read_order_book
 from dueline.orders.order_list import OrderList, read_order_list
 from dueline.orders.preview import Preview, preview_order_list
+from dueline.orders.settings import READING_SETTINGS
 
-__all__ = ["OrderList", "Preview", "preview_order_list", "read_order_list"]
+__all__ = [
+    "READING_SETTINGS",
+    "OrderBook",
+    "OrderList",
+    "Preview",
+    "Progress",
+    "preview_order_list",
+    "read_order_book",
+    "read_order_list",
+]

@@ -1,29 +1,37 @@
 """A first look at a file, before anyone has said what the stages are."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
-from typing import Literal
+from typing import Any, Literal
 
 from typing_extensions import TypedDict
 
 from dueline.orders.cells.dates import written_date
+from dueline.orders.cells.numbers import readings
+from dueline.orders.cells.units import UNIT_NAMES
+from dueline.orders.columns.details import quantity_columns
 from dueline.orders.columns.header_row import find_header_row
-from dueline.orders.columns.headers import as_stage, without_unit
-from dueline.orders.columns.meanings import Meanings, find_meanings
-from dueline.orders.files.opening import is_json, open_table, table_of_records, unwrapped
+from dueline.orders.columns.headers import stage_name
+from dueline.orders.columns.hints import likely_stages
+from dueline.orders.columns.matching import find_meanings
+from dueline.orders.columns.meanings import Meanings
 from dueline.orders.files.table import Row, column_letter, is_nothing, text_of
+from dueline.orders.jobs.machines import ShopNames
 from dueline.orders.jobs.routes import in_step_order, rows_by_order
 from dueline.orders.jobs.rows import order_rows
-from dueline.orders.jobs.values import TimeBase, Values
-from dueline.orders.order_list import scorer
-from dueline.orders.refusals import CellError, refusal
-from dueline.orders.settings import split_settings
+from dueline.orders.jobs.values import PLANNED_DATES, TimeBase, Values
+from dueline.orders.questions import Question, questions
+from dueline.orders.reading import open_any_table, scorer, without_jobs
+from dueline.orders.refusals import CellError
+from dueline.orders.settings import Reading, split_settings
 from dueline.orders.vocabulary.headers import FIELD_HEADERS
 from dueline.orders.vocabulary.words import squash
-from dueline.request import read_json
+from dueline.request import RequestError
 from dueline.request.limits import MAX_STAGES
+from dueline.shop import Stage
 
 _ROWS_SHOWN = 10
 _CHARACTERS_SHOWN = 200
@@ -59,6 +67,7 @@ class Preview(TypedDict):
     has_dates: bool
     earliest_date: str | None
     notes: list[str]
+    questions: list[Question]
 
 
 def preview_order_list(content: bytes, filename: str, settings: object = None) -> Preview:
@@ -69,24 +78,20 @@ def preview_order_list(content: bytes, filename: str, settings: object = None) -
     mapped = [name for name in reading.columns if name not in FIELD_HEADERS]
     names = list(dict.fromkeys(name for name in (*named, *mapped) if isinstance(name, str)))[:MAX_STAGES]
     score = scorer(reading, names)
-    if not is_json(content, filename):
-        table = open_table(content, reading, score)
-    elif isinstance(records := unwrapped(read_json(content)), list):
-        table = table_of_records(records)
-    else:
-        raise refusal("The file is a JSON request, not a table. It needs no preview: import or post it as it is.")
+    table = open_any_table(content, filename, reading, score)
     header_row = find_header_row(table, score)
     meanings = find_meanings(header_row, names, reading.columns)
     if not names and meanings.per_operation and _has_a_row_per_job(meanings):
         meanings = find_meanings(header_row, names, {**reading.columns, "stage": None})
-    if not meanings.per_operation:
-        _suggest_columns(meanings)
+    if not meanings.per_operation and not (names and len(meanings.stages) == len(names) and "stages" in fields):
+        meanings = _with_suggested_stages(meanings, reading)
     notes = [*table.notes, *meanings.notes]
     rows = order_rows(table, meanings, notes)
     start = written_date(str(fields.get("start"))[:10])
     values = Values(table, meanings, rows, reading, TimeBase(start=start.day("ymd") if start else None), notes)
 
-    field_of = {header.column: name for name, header in meanings.fields.items()}
+    field_of = {header.column: "quantity" for header in quantity_columns(meanings)[:1]}
+    field_of |= {header.column: name for name in FIELD_HEADERS for header in meanings.columns_of(name)}
     field_of |= {header.column: "unit" for header in meanings.units.values()}
     stage_of = {header.column: name for name, header in meanings.stages.items()}
     shown = [header for header in header_row.headers if header.text or meanings.sample(header)]
@@ -113,29 +118,47 @@ def preview_order_list(content: bytes, filename: str, settings: object = None) -
         ],
         rows=[[text_of(row[header.column])[:_CHARACTERS_SHOWN] for header in shown] for row in rows[:_ROWS_SHOWN]],
         suggested_stages=suggested[:MAX_STAGES],
-        has_dates=any(column.has_dates for column in values.dates.values()),
+        has_dates=any(column.has_dates for name, column in values.dates.items() if name in PLANNED_DATES),
         earliest_date=earliest.isoformat() if earliest else None,
         notes=notes,
+        questions=questions(meanings, rows, reading, ShopNames(_shop_stages(fields), reading.columns), _unit(fields)),
     )
 
 
+def _shop_stages(fields: dict[str, Any]) -> Sequence[Stage]:
+    try:
+        return without_jobs(fields).shop.stages
+    except RequestError:
+        return ()
+
+
+def _unit(fields: dict[str, Any]) -> str:
+    return next((name for name in UNIT_NAMES.values() if name == fields.get("time_unit")), "minutes")
+
+
 def _has_a_row_per_job(meanings: Meanings) -> bool:
-    """A list with a column for each stage may still have a "Department" and a "Total time"."""
-    if "id" not in meanings.fields or not meanings.likely_stages():
+    """A list with a column for each stage may still have a "Department" and a "Total time", or a machine's number."""
+    if "id" not in meanings.fields:
         return False
-    ids = meanings.sample(meanings.fields["id"])
-    return len(set(ids)) == len(ids) >= len(meanings.sample(meanings.fields["stage"]))
+    ids, centres = (meanings.sample(meanings.fields[name]) for name in ("id", "stage"))
+    are_machines = meanings.fields["stage"].words == ("machine",) and all(map(readings, centres))
+    return len(set(ids)) == len(ids) >= len(centres) and (are_machines or bool(likely_stages(meanings)))
 
 
-def _suggest_columns(meanings: Meanings) -> None:
-    likely = meanings.likely_stages()
+def _with_suggested_stages(meanings: Meanings, reading: Reading) -> Meanings:
+    """The columns are matched again, since a stage's set-up or tool is found by the stage's name."""
+    likely = likely_stages(meanings)
     # An id column under an unknown header comes first, and is no stage.
     if "id" not in meanings.fields and len(likely) > 1 and likely[0].column == 0:
         likely = likely[1:]
-    for header in likely[:MAX_STAGES]:
-        name = without_unit(header)
-        name = header.text if name in meanings.stages else name
-        meanings.stages.setdefault(name, as_stage(header, name) or header)
+    stages = dict(meanings.stages)
+    # Of a stage's time for the order and for a piece, the first is its column.
+    for header in sorted(likely[:MAX_STAGES], key=lambda header: header.unit.needs_quantity):
+        other = stages.get(name := stage_name(header))
+        if other is None or other.unit.needs_quantity == header.unit.needs_quantity:
+            stages.setdefault(header.text if other else name, header)
+    named = {name: f"column {column_letter(header.column)}" for name, header in stages.items()}
+    return find_meanings(meanings.header_row, list(named), {**reading.columns, **named}) if named else meanings
 
 
 def _route(meanings: Meanings, rows: list[Row]) -> list[str]:
@@ -160,7 +183,7 @@ def _route(meanings: Meanings, rows: list[Row]) -> list[str]:
 def _earliest_date(meanings: Meanings, values: Values, rows: list[Row]) -> date | None:
     days = []
     for name, column in values.dates.items():
-        for cell in {meanings.cell(row, name) for row in rows} if column.has_dates else ():
+        for cell in {meanings.cell(row, name) for row in rows} if column.has_dates and name in PLANNED_DATES else ():
             with suppress(CellError):
                 if isinstance(moment := column.read(cell), date):
                     days.append(date(moment.year, moment.month, moment.day))

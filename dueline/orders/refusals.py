@@ -27,10 +27,13 @@ class Faults:
     def __init__(self) -> None:
         self._found: list[FieldError] = []
 
+    def __bool__(self) -> bool:
+        return bool(self._found)
+
     def add(self, detail: str, setting: str | None = None) -> None:
         found = fault(detail, setting)
         # One setting mends every cell that needs it, so it is asked for once.
-        if setting is None or all(earlier.pointer != found.pointer for earlier in self._found):
+        if found not in self._found and (setting is None or all(each.pointer != found.pointer for each in self._found)):
             self._found.append(found)
         if len(self._found) >= MAX_FAULTS:
             self.raise_if_any()

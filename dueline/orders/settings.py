@@ -3,12 +3,15 @@
 import codecs
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal, get_args
 
 from dueline.orders.refusals import refusal
 from dueline.request import FieldError, RequestError
 
-READING_SETTINGS = ("sheet", "date_order", "decimal_mark", "encoding", "columns")
+READING_SETTINGS = ("sheet", "date_order", "decimal_mark", "encoding", "columns", "times_per", "times_in", "statuses")
+
+State = Literal["open", "running", "done", "cancelled"]
+"""From the least far along to the furthest."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +22,10 @@ class Reading:
     encoding: str | None = None
     columns: Mapping[str, str | None] = field(default_factory=dict)
     """From a job field or a stage name to a header; None says that the file has no such column."""
+    times_per: str | None = None
+    times_in: str | None = None
+    statuses: Mapping[str, State] = field(default_factory=dict)
+    """By the status as the file writes it, in lower case."""
 
 
 def split_settings(settings: object) -> tuple[Reading, dict[str, Any]]:
@@ -39,6 +46,9 @@ def split_settings(settings: object) -> tuple[Reading, dict[str, Any]]:
         decimal_mark=_one_of(settings, "decimal_mark", (".", ",")),
         encoding=_encoding(settings.get("encoding")),
         columns=_columns(settings.get("columns")),
+        times_per=_one_of(settings, "times_per", ("order", "piece")),
+        times_in=_one_of(settings, "times_in", ("seconds", "minutes", "hours", "days")),
+        statuses=_statuses(settings.get("statuses")),
     )
     return reading, {name: value for name, value in settings.items() if name not in READING_SETTINGS}
 
@@ -74,3 +84,12 @@ def _columns(columns: object) -> dict[str, str | None]:
     ):
         raise refusal('`columns` must map job fields and stage names to headers: {"due_date": "Ship by"}.', "columns")
     return dict(columns)
+
+
+def _statuses(statuses: object) -> dict[str, State]:
+    if statuses is None:
+        return {}
+    if not isinstance(statuses, dict) or not all(state in get_args(State) for state in statuses.values()):
+        detail = '`statuses` must map the file\'s statuses to "open", "running", "done" or "cancelled": {"90": "done"}.'
+        raise refusal(detail, "statuses")
+    return {str(status).strip().casefold(): state for status, state in statuses.items()}

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 import xlsxwriter
 
-from dueline.orders import read_order_list
+from dueline.orders import preview_order_list, read_order_book, read_order_list
 from dueline.request import RequestError
 
 STAGES = [{"name": "Saw", "machines": 2}, {"name": "Weld", "machines": 1}]
@@ -20,10 +20,26 @@ EXPECTED = [
 ]
 
 
-def read(content, **settings):
+def _through(reader, content, settings):
     """Keywords replace the usual settings; None removes one."""
     settings = {name: value for name, value in {**SETTINGS, **settings}.items() if value is not None}
-    return read_order_list(content.encode() if isinstance(content, str) else content, "orders", settings)
+    return reader(content.encode() if isinstance(content, str) else content, "orders", settings)
+
+
+def read(content, **settings):
+    return _through(read_order_list, content, settings)
+
+
+def book(content, **settings):
+    return _through(read_order_book, content, settings)
+
+
+def preview(content, **settings):
+    return _through(preview_order_list, content, settings)
+
+
+def times(content, **settings):
+    return {job["id"]: job["processing_times"] for job in read(content, **settings).request["jobs"]}
 
 
 def jobs(content, **settings):

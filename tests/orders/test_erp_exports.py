@@ -39,13 +39,13 @@ def test_a_column_of_dates_whose_header_suggests_a_due_date_is_taken_and_noted(h
     assert "Due dates were taken from column D" in notes(content)
 
 
-@pytest.mark.parametrize("header", ["Order date", "Actual finish", "Delivered on", "Starttermin", "Bestelldatum"])
+@pytest.mark.parametrize("header", ["Order date", "Last shipped", "Delivered on", "Starttermin", "Bestelldatum"])
 def test_other_dates_are_not_taken_for_due_dates(header):
     assert "No due date column" in refused(f"id,Saw,Weld,{header}\n{BODY}")
 
 
 def test_two_likely_due_dates_are_refused():
-    assert "Both column D" in refused("id,Saw,Weld,Planned finish,Must ship\nA,1,2,2028-05-16,2028-05-18\n")
+    assert "Both column D" in refused("id,Saw,Weld,Planned finish,Dispatch\nA,1,2,2028-05-16,2028-05-18\n")
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,6 @@ def test_a_plain_stage_header_wins_over_a_loose_one():
 @pytest.mark.parametrize(
     "content",
     [
-        "id,Saw (min/pc),Weld (min/pc),due\nA,1,2,5\n",
         "id,Op 1,Time 1,Op 2,Time 2,due\nA,Weld,1,Saw,2,5\n",
         "id,p1,p2,p3,due\nA,1,2,3,5\n",
     ],
@@ -198,9 +197,11 @@ def test_a_web_services_list_inside_an_object():
 @pytest.mark.parametrize(
     ("header", "cell", "note"),
     [
-        ("Saw setup", "15", "The set-up times in column E (Saw setup) are not planned"),
+        ("Setup", "15", "The set-up times in column E (Setup) are not planned"),
         ("Paint (min)", "15", "times in column E (Paint (min)), but no stage"),
-        ("Status", "Cancelled", 'also those with "Cancelled"'),
+        ("Status", "On hold", 'Rows with "On hold" in column E (Status) are planned'),
+        ("start_date", "2028-05-16", "column E (start_date), which could be their release dates"),
+        ("Runs on", "Saw-2", "not tied to the machines in column E"),
     ],
 )
 def test_a_column_that_looks_as_if_it_counted_is_pointed_out(header, cell, note):

@@ -96,7 +96,8 @@ def _notes_header(notes: list[str]) -> str:
         **SUBMIT_RESPONSES,
     },
     openapi_extra=_form(
-        "JSON: the request without `jobs`, plus `sheet`, `date_order`, `decimal_mark`, `encoding` and `columns`."
+        "JSON: the request without `jobs`, plus `sheet`, `date_order`, `decimal_mark`, `encoding`, `columns`, "
+        "`times_per`, `times_in` and `statuses`."
     ),
 )
 async def import_orders(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date, time, timedelta
 
 from dueline.orders.cells.numbers import plain, readings
+from dueline.orders.cells.units import NO_UNIT, TimeUnit, unit_of, unit_words
 from dueline.orders.files.table import Broken, Cell
 from dueline.orders.refusals import CellError
 from dueline.orders.vocabulary.units import UNIT_SECONDS
@@ -17,6 +18,7 @@ _CLOCK = re.compile(
 )
 _ISO = re.compile(r"p(?:([\d.,]+)d)?(?:t(?:([\d.,]+)h)?(?:([\d.,]+)m)?(?:([\d.,]+)s)?)?")
 _AMOUNT = re.compile(r"(\d[\d.,]*(?: \d{3})?) ?([^\W\d]+)\.?,? ?(?:and )?")
+_WITH_BASIS = re.compile(r"(\d[\d.,]*) ?([^\W\d].*)")
 _NOT_A_DURATION = "is not a duration; write a number, 1:30 or 1h 30min, or leave it empty to skip the stage"
 _MAX_LENGTH = 60
 
@@ -100,8 +102,15 @@ def _iso_number(text: str) -> float:
         raise CellError(_NOT_A_DURATION) from None
 
 
+def split_unit(cell: Cell) -> tuple[Cell, TimeUnit]:
+    """The number and the unit of "30 s/pc" or "120 pcs/h". Any other cell is left whole."""
+    found = _WITH_BASIS.fullmatch(cell) if isinstance(cell, str) and len(cell) <= _MAX_LENGTH else None
+    unit = unit_of(unit_words(found[2])) if found else None
+    return (found[1], unit) if found and unit and unit.basis else (cell, NO_UNIT)
+
+
 def looks_like_duration(cell: Cell) -> bool:
-    if readings(cell):
+    if readings(cell) or readings(split_unit(cell)[0]):
         return True
     try:
         DurationReader(lambda _: 1.0, minutes_first=False).seconds(cell, 1)

@@ -229,7 +229,7 @@ def _unpacked(text: str) -> str:
 def time_of_day(cell: Cell) -> timedelta:
     if isinstance(cell, Broken):
         raise CellError(cell.reason)
-    if isinstance(cell, time):
+    if isinstance(cell, time | datetime):
         return timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
     if isinstance(cell, timedelta) and timedelta() <= cell <= timedelta(days=1):
         return cell

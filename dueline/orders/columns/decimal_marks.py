@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from dueline.orders.cells.numbers import marks_shown, readings
-from dueline.orders.columns.headers import Header
+from dueline.orders.columns.headers import Header, measure_named
 from dueline.orders.columns.meanings import Meanings
 
 _ENOUGH_EXAMPLES = 5
@@ -44,6 +44,15 @@ def decimal_marks(
         found = column.proved or in_file
         marks[header.column] = min(found) if len(found) == 1 and not found & column.seem_thousands else None
     return marks
+
+
+def mark_for_whole_numbers(meanings: Meanings, header: Header) -> str | None:
+    """Pieces are whole, so 1,250 of them is no fraction. A column of 5.000 and 12.000 could still be either."""
+    column = _Spellings(meanings, header)
+    marks = {text[-4] for text in column.unclear}
+    is_counted = measure_named(header) in (None, "pieces") and not column.proved and len(marks) == 1
+    is_grouped = column.seem_thousands or (column.whole and len(column.whole) >= len(column.unclear))
+    return min({".", ","} - marks) if is_counted and is_grouped else None
 
 
 def _from_amounts(meanings: Meanings) -> set[str]:

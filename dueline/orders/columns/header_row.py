@@ -6,16 +6,32 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from dueline.orders.cells.units import NO_UNIT, TimeUnit, read_unit, unit_of, unit_words
 from dueline.orders.columns.headers import Header, field_rank, read_header
-from dueline.orders.files.table import Row, Table, text_of
+from dueline.orders.files.table import Row, Table, is_nothing, text_of
 from dueline.orders.refusals import refusal
-from dueline.orders.vocabulary.headers import FIELD_HEADERS, TIME_WORDS
-from dueline.orders.vocabulary.units import UNIT_SECONDS
+from dueline.orders.vocabulary.headers import CYCLE_WORDS, FIELD_HEADERS, LOOSE_TIME_WORDS, TIME_WORDS
+from dueline.orders.vocabulary.units import MEASURES
 from dueline.orders.vocabulary.words import squash, words_of
 
 _ROWS_SEARCHED = 100
 _CELLS_SCORED = 200
-_TIMES_IN = re.compile(r"\b(?:times?|durations?|values|zeiten|dauer|temps|durees|tiempos) (?:are )?[ie]n (\w+)")
+# The other fields' headers are also everyday values, such as "Complete" or "Tool 1".
+_TELLING_FIELDS = (
+    "id",
+    "due_date",
+    "due_time",
+    "release_date",
+    "line",
+    "weight",
+    "family",
+    "stage",
+    "duration",
+    "step",
+)
+_TIMES_IN = re.compile(
+    r"\b(?:times?|durations?|values|zeiten|dauer|temps|durees|tiempos) (?:are )?[ie]n (\w+(?: (?:/|p..|je) \w+)?)"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +39,7 @@ class HeaderRow:
     row: Row
     headers: list[Header]
     below: list[Row]
-    stated_unit: int | None
+    stated_unit: TimeUnit
     """From a title such as "All times in hours"."""
 
 
@@ -45,7 +61,7 @@ class HeaderScorer:
         for name in (_bare(words_of(text)), _bare(header.words)):
             if name in self._names:
                 return f"name {name}"
-        return next((field for field in FIELD_HEADERS if field_rank(header, field) is not None), None)
+        return next((field for field in _TELLING_FIELDS if field_rank(header, field) is not None), None)
 
 
 def _bare(words: Iterable[str]) -> str:
@@ -75,14 +91,16 @@ def find_header_row(table: Table, score: HeaderScorer) -> HeaderRow:
         upper = top[index - 1]
     width = max(len(row.cells) for row in (lower, *below))
     headers = _headers(upper, lower, width)
-    stated = (_TIMES_IN.search(" ".join(words_of(text_of(cell)[:300]))) for row in top[:index] for cell in row.filled())
-    units = {UNIT_SECONDS[found[1]] for found in stated if found and found[1] in UNIT_SECONDS}
-    return HeaderRow(lower, headers, below, units.pop() if len(units) == 1 else None)
+    stated = (
+        _TIMES_IN.search(" ".join(unit_words(text_of(cell)[:300]))) for row in top[:index] for cell in row.filled()
+    )
+    units = {unit for found in stated if found and (unit := read_unit(found[1]) or read_unit(found[1].split()[0]))}
+    return HeaderRow(lower, headers, below, units.pop() if len(units) == 1 else NO_UNIT)
 
 
 def _is_second_line(upper: Row, lower: Row, score: HeaderScorer) -> bool:
     """A header takes two rows where a group stands over its columns, or the units stand under the names."""
-    cells = lower.filled()
+    cells = [cell for cell in lower.cells if not is_nothing(cell)]
     if lower.number != upper.number + 1 or any(not isinstance(cell, str) or cell[0].isdigit() for cell in cells):
         return False
     if any(_is_unit(str(cell)) for cell in cells):
@@ -92,27 +110,59 @@ def _is_second_line(upper: Row, lower: Row, score: HeaderScorer) -> bool:
     leaves_a_gap = any(
         upper[column] != "" and lower[column] in ("", upper[column]) for column in range(len(upper.cells))
     )
-    is_group = upper[0] == "" and any(read_header(0, text_of(cell)).unit_seconds for cell in upper.filled())
+    repeats = len(set(cells)) < len(cells)
+    has_unit = any(read_header(0, text_of(cell)).unit_seconds for cell in upper.filled())
+    is_group = upper[0] == "" and (repeats or has_unit)
     has_digits = any(re.search(r"\d\d", str(cell)) for cell in cells)
     return fills_a_gap and not has_digits and (is_group or (leaves_a_gap and score(upper) > 0))
 
 
 def _is_unit(text: str) -> bool:
-    return squash(text) in UNIT_SECONDS and not any(map(str.isdigit, text))
+    return unit_of(unit_words(text[:40])) is not None
 
 
 def _headers(upper: Row | None, lower: Row, width: int) -> list[Header]:
+    texts = [text_of(lower[column]).removeprefix("# ") for column in range(width)]
+    if upper is None:
+        return [read_header(column, text) for column, text in enumerate(texts)]
+    counts = Counter(texts)
+    # Beside a work centre, "Duration" is that work centre's, whatever group it stands under.
+    per_operation = any(counts[text] == 1 and field_rank(read_header(0, text), "stage") for text in texts)
     headers = []
-    group_unit = None
-    for column in range(width):
-        above, text = text_of(upper[column]) if upper else "", text_of(lower[column]).removeprefix("# ")
-        if above:
-            group_unit = read_header(column, above).unit_seconds if text != above else None
-        if above and (_is_unit(text) or text.startswith(("(", "["))):
-            header = read_header(column, f"{above} ({text.strip('()[]')})")
+    group = ""
+    for column, text in enumerate(texts):
+        above = text_of(upper[column])
+        if is_nothing(text) or text == above or not any(map(str.isalnum, text)):
+            group = ""
+            headers.append(read_header(column, above))
         else:
-            header = read_header(column, text or above)
-        if text and header.unit_seconds is None and group_unit:
-            header = replace(header, unit_seconds=group_unit)
-        headers.append(header)
+            group = above or group
+            is_part = counts[text] > 1 or (not per_operation and _is_kind_of_time(read_header(column, text)))
+            headers.append(_joined(column, group, text, is_below=bool(above), is_part=is_part))
     return headers
+
+
+def _is_kind_of_time(header: Header) -> bool:
+    return set(header.words) <= LOOSE_TIME_WORDS or field_rank(header, "setup_time") is not None
+
+
+def _joined(column: int, group: str, text: str, *, is_below: bool, is_part: bool) -> Header:
+    """The header of a column with `text` in the lower row. `group` stands above it, or over a column to its left."""
+    own, outer = read_header(column, text), read_header(column, group)
+    described = read_header(column, f"{group} ({text.strip('()[]')})")
+    if is_below and (_is_unit(text) or text.startswith(("(", "[")) or squash(text) in MEASURES or described.date_order):
+        return described
+    both = read_header(column, f"{group} {text}")
+    if group and (is_part or (is_below and _names_a_field(both) and not _names_a_field(own))):
+        return both
+    if is_below and _names_a_field(outer) and not _names_a_field(own) and field_rank(outer, "duration") is None:
+        # What stands under the name only describes it, as "text" does.
+        return outer
+    if field_rank(outer, "duration") and outer.says(CYCLE_WORDS):
+        return both
+    in_unit = replace(own, unit=own.unit.completed_by(outer.unit))
+    return own if _names_a_field(own) and not _names_a_field(in_unit) else in_unit
+
+
+def _names_a_field(header: Header) -> bool:
+    return any(field_rank(header, field) is not None for field in FIELD_HEADERS)

@@ -2,7 +2,9 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import dropwhile
 
+from dueline.orders.cells.units import NO_UNIT, TimeUnit, unit_of, unit_words
 from dueline.orders.files.table import column_letter, quoted
 from dueline.orders.vocabulary.headers import (
     DUE_STEMS,
@@ -11,15 +13,20 @@ from dueline.orders.vocabulary.headers import (
     LOOSE_TIME_WORDS,
     NOT_DUE_STEMS,
     NOT_DUE_WORDS,
+    NOT_QUANTITY_WORDS,
+    QUANTITY_WORDS,
+    RATE_WORDS,
+    SETUP_STEMS,
     TIME_WORDS,
 )
-from dueline.orders.vocabulary.units import UNIT_SECONDS
+from dueline.orders.vocabulary.units import MEASURES, ORDER_WORDS, PER_WORDS, UNIT_SECONDS, UNIT_SPELLINGS
 from dueline.orders.vocabulary.words import squash, words_of
 
 _BRACKETS = re.compile(r"[(\[{\uff08]([^()\[\]{}]*)[)\]}\uff09]")
 _CLOCK_FORMAT = re.compile(r"\b(?:(?P<hours>hh?:mm(?::ss)?|h(?:ou)?rs?:min(?:ute)?s?)|mm?:ss|min:sec)\b", re.IGNORECASE)
 _DATE_FORMATS = {"dmy": r"(dd?|tt|jj)\W?mm?\W?[yja]{2}", "mdy": r"mm?\W?dd?\W?yy", "ymd": r"yy\W?mm\W?dd"}
 _LONGEST_HEADER = 200
+_IN_A_UNIT = {"/", *UNIT_SECONDS, *MEASURES, *PER_WORDS, *ORDER_WORDS, *UNIT_SPELLINGS}
 _BESIDE_A_UNIT = (LOOSE_TIME_WORDS - {"std", "t", "p", "pt"}) | {"en", "decimal"}
 
 
@@ -29,13 +36,20 @@ class Header:
     text: str
     words: tuple[str, ...]
     """The name alone, without unit, format or brackets."""
-    unit_seconds: int | None = None
+    unit: TimeUnit = NO_UNIT
     minutes_first: bool | None = None
     """Whether it says that 1:30 is minutes and seconds."""
     date_order: str | None = None
     in_utc: bool = False
     remark: str = ""
-    """Bracketed text that is no time unit, such as kg or min/piece."""
+    """Bracketed text that is no time unit, such as kg."""
+
+    @property
+    def unit_seconds(self) -> int | None:
+        return self.unit.seconds
+
+    def says(self, words: frozenset[str]) -> bool:
+        return not words.isdisjoint(self.words)
 
     def __str__(self) -> str:
         return f"column {column_letter(self.column)}" + (f" ({quoted(self.text)[1:-1]})" if self.text else "")
@@ -47,28 +61,49 @@ def read_header(column: int, text: str) -> Header:
     header = Header(column, text, (), minutes_first=clock["hours"] is None if clock else None)
     name = _CLOCK_FORMAT.sub("", text)
     for bracket in _BRACKETS.findall(name):
-        words = [word for word in words_of(bracket) if word not in _BESIDE_A_UNIT]
-        if words[1:] and words[0] == "std":
+        words = list(dropwhile(_BESIDE_A_UNIT.__contains__, unit_words(bracket)))
+        words = words if unit_of(words) else [word for word in words if word not in _BESIDE_A_UNIT]
+        if words[1:] and words[0] == "std" and words[1] in UNIT_SECONDS:
             # Before a unit it is "standard"; alone it is German for hours.
             words = words[1:]
         order = next((order for order, form in _DATE_FORMATS.items() if re.search(form, bracket.lower())), None)
-        if len(words) == 1 and words[0] in UNIT_SECONDS:
-            header = replace(header, unit_seconds=UNIT_SECONDS[words[0]])
+        if not order and (unit := unit_of(unit_words(bracket)) or unit_of(words)):
+            header = replace(header, unit=header.unit.completed_by(unit))
         elif order or words in (["utc"], ["gmt"]):
             header = replace(header, date_order=order, in_utc=not order)
         elif words:
             header = replace(header, remark=bracket)
-    words = words_of(_BRACKETS.sub(" ", name))
+    words, unit = _split_off_basis(unit_words(_BRACKETS.sub(" ", name)))
+    header = replace(header, unit=header.unit.completed_by(unit))
+    if header.unit.basis == "rate":
+        words = [word for word in words if word not in RATE_WORDS]
     if words[-1:] in (["utc"], ["gmt"]):
         header, words = replace(header, in_utc=True), words[:-1]
     if words and header.unit_seconds is None:
         # "Min" in front is more often a minimum, and a single letter in front is no unit.
         if words[-1] in UNIT_SECONDS and (len(words) > 1 or len(words[0]) > 2):
-            header, words = replace(header, unit_seconds=UNIT_SECONDS[words[-1]]), words[:-1]
+            header, words = _in_unit(header, words[-1]), words[:-1]
             words = words[:-1] if words[-1:] in (["in"], ["en"]) else words
         elif len(words[0]) > 3 and words[0] in UNIT_SECONDS:
-            header, words = replace(header, unit_seconds=UNIT_SECONDS[words[0]]), words[1:]
+            header, words = _in_unit(header, words[0]), words[1:]
     return replace(header, words=tuple(words))
+
+
+def _in_unit(header: Header, word: str) -> Header:
+    return replace(header, unit=replace(header.unit, seconds=UNIT_SECONDS[word]))
+
+
+def _split_off_basis(words: list[str]) -> tuple[list[str], TimeUnit]:
+    """Takes "min/pc", "per piece" or "parts per hour" out of a name."""
+    for length in (4, 3, 2, 1):
+        for start in range(len(words) - length + 1):
+            span = words[start : start + length]
+            # Outside brackets, "Order/Item" is no time per item, and "Cost per hour" is no rate.
+            is_known = all(word in _IN_A_UNIT or word.isdecimal() for word in span)
+            follows_time = span[0] != "/" or (start > 0 and words[start - 1] in TIME_WORDS)
+            if is_known and follows_time and (unit := unit_of(span)) and unit.basis:
+                return [word for word in (*words[:start], *words[start + length :]) if word != "/"], unit
+    return [word for word in words if word != "/"], NO_UNIT
 
 
 _RANKS = {
@@ -79,16 +114,27 @@ _RANKS = {
     }
     for field, groups in FIELD_HEADERS.items()
 }
-_GUESS = (9, 0)
+_GUESS = (20, 0)
+_BY_PATH = 10
+_MAY_BE_IN_A_UNIT = ("due_date", "release_date", "must_ship_by", "actual_start", "actual_end")
+_PER_PIECE = _RANKS["duration"]["cycletime"]
 
 
 def field_rank(header: Header, field: str) -> tuple[int, int] | None:
     """How sure it is that the header names this field, lower being surer; None if it does not."""
-    has_unit = header.unit_seconds is not None
+    has_unit = header.unit != NO_UNIT
+    if field == "setup_time":
+        return _GUESS if _names_a_setup_time(header) or "".join(header.words) in _RANKS[field] else None
+    if field == "quantity" and measure_named(header):
+        # The m of "Quantity (m)" is metres.
+        has_unit = False
     if field in ("weight", "duration") and header.remark:
         return None
-    if has_unit and field not in ("duration", "due_date", "release_date"):
+    if has_unit and field != "duration" and (header.unit.basis or field not in _MAY_BE_IN_A_UNIT):
         return None
+    if field == "duration" and header.unit.needs_quantity:
+        # Beside the order's own time, the time of a piece is only a detail.
+        return _PER_PIECE if "".join(header.words) in _RANKS[field] or set(header.words) <= LOOSE_TIME_WORDS else None
     if (rank := _RANKS[field].get("".join(header.words))) is not None:
         return rank
     if field == "duration" and has_unit and set(header.words) <= LOOSE_TIME_WORDS:
@@ -96,9 +142,37 @@ def field_rank(header: Header, field: str) -> tuple[int, int] | None:
     # Odoo writes the path to a field, as in "Work Orders/Work Center"; SQL tools write table.column.
     last_part = re.split(r"[/.](?=\w)", _BRACKETS.sub("", header.text))[-1]
     if field != "id" and (rank := _RANKS[field].get(squash(last_part))) is not None:
-        return (rank[0] + 4, rank[1])
+        return (rank[0] + _BY_PATH, rank[1])
     if field == "due_date" and DUE_WORDS & set(header.words) and not NOT_DUE_WORDS & set(header.words):
         return _GUESS
+    if field == "quantity" and header.says(QUANTITY_WORDS) and not header.says(NOT_QUANTITY_WORDS):
+        return _GUESS
+    return None
+
+
+def mentions_setup(header: Header) -> bool:
+    return any(stem in squash(header.text) for stem in SETUP_STEMS) or field_rank(header, "setup_time") is not None
+
+
+def _names_a_setup_time(header: Header) -> bool:
+    """Not "Setup cost" or "Setup group", nor "Setup and run"."""
+    own = [word for word in header.words if word not in LOOSE_TIME_WORDS | {"di"} or word in ("run", "unit")]
+    name = "".join(own).removesuffix("zeit").removesuffix("en").removesuffix("time")
+    return not header.remark and (name in SETUP_STEMS or (name == "set" and header.unit_seconds is not None))
+
+
+def measure_named(header: Header) -> str | None:
+    """What a column of quantities says that it counts: "Length (m)", "Metres", "Qty pcs"."""
+    words = [word for word in words_of(header.text) if word not in QUANTITY_WORDS]
+    return None if header.unit.basis or not words else MEASURES.get(words[-1])
+
+
+def beside_stage(header: Header, stage: str) -> Header | None:
+    """What is left of a header such as "Laser set-up" without the stage's name."""
+    name, words = [_stem(word) for word in words_of(stage)], [_stem(word) for word in header.words]
+    for start in range(len(words) - len(name) + 1 if name else 0):
+        if words[start : start + len(name)] == name:
+            return replace(header, words=header.words[:start] + header.words[start + len(name) :])
     return None
 
 
@@ -108,7 +182,7 @@ def as_stage(header: Header, stage: str) -> Header | None:
     if header.text == stage or (name and squash(_BRACKETS.sub("", header.text)) == "".join(name)):
         if name and header.words == tuple(name[:-1]) and (len(name[-1]) == 1 or not header.words):
             # In a stage called "Line D" or "Tag", the last word is no unit.
-            header = replace(header, unit_seconds=None)
+            header = replace(header, unit=NO_UNIT)
         return header if header.text == stage or not header.remark else None
     if header.remark:
         return None
@@ -145,7 +219,17 @@ def hints_at_due(header: Header) -> bool:
     return any(stem in text for stem in DUE_STEMS) and not any(stem in text for stem in NOT_DUE_STEMS)
 
 
-def without_unit(header: Header) -> str:
-    if header.remark or not _BRACKETS.search(header.text):
+def stage_name(header: Header) -> str:
+    """The header without its unit, and without the words for time after a name: "Laser run time (h)" is Laser."""
+    if header.remark:
         return header.text
-    return " ".join(_BRACKETS.sub(" ", header.text).split()) or header.text
+    words = list(header.words)
+    while words and words[-1] in LOOSE_TIME_WORDS - {"machine", "station", "work"}:
+        words.pop()
+    wanted = words or list(header.words)
+    text = " ".join(_BRACKETS.sub(" ", header.text).split())
+    starts = [found.start() for found in re.finditer(r"[^\W_]+", text)]
+    spans = (text[start:end] for start in starts for end in range(start + 1, len(text) + 1))
+    # A last single letter is more likely part of the name, as in "Line D".
+    keeps_letter = re.search(r" [A-Z]$", text)
+    return text if keeps_letter else next((span for span in spans if words_of(span) == wanted), text or header.text)

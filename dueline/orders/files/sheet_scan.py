@@ -30,6 +30,8 @@ Restyle = Callable[[float], Cell | None]
 
 _REFERENCE = re.compile(r"([A-Za-z]{1,3})([0-9]{1,9})")
 _LITERAL = r'"[^"]*"|\\.'
+_DAYS_OF_NO_DURATION = 20_000
+"""Under a format that shows only the time, a number beyond this is a date in 1954 or later."""
 _UNCALCULATED = "is a formula with no saved value; open the workbook in a spreadsheet program and save it again"
 
 
@@ -61,7 +63,8 @@ def restyle_for(format_code: str, epoch: datetime) -> Restyle | None:
         # A clock format hides whole days, and calamine turns a midnight into a bare date, which means the day's end.
         def clock(days: float) -> Cell:
             elapsed = timedelta(milliseconds=round(days * 86_400_000))
-            return epoch + timedelta(seconds=round(days * 86_400)) if has_day and days > 366 else elapsed
+            is_date = days > (366 if has_day else _DAYS_OF_NO_DURATION)
+            return epoch + timedelta(seconds=round(days * 86_400)) if is_date else elapsed
 
         return clock
     if has_day:

@@ -1,87 +1,119 @@
-"""From rows to the request's jobs."""
+"""From rows to orders: what each one's fields and steps are, and which have no work left."""
 
 import re
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from dueline.orders.columns.headers import Header
 from dueline.orders.columns.meanings import Meanings
-from dueline.orders.files.table import MAX_CHARACTERS, Row, column_letter, is_nothing, quoted, rows_named, some, text_of
+from dueline.orders.files.table import Row, is_nothing, quoted, rows_named, some, text_of
 from dueline.orders.jobs.cautions import cautions
-from dueline.orders.jobs.routes import Routes, StageTime, rows_by_order
+from dueline.orders.jobs.machines import ShopNames
+from dueline.orders.jobs.metadata import Metadata
+from dueline.orders.jobs.parts import Parts
+from dueline.orders.jobs.priorities import priority_level, weights_by_level
+from dueline.orders.jobs.progress import CLOSED, Statuses
+from dueline.orders.jobs.routes import ListedStep, Routes, in_step_order, rows_by_order
 from dueline.orders.jobs.values import Values, settle_midnights
+from dueline.orders.jobs.work_times import WorkTimes
 from dueline.orders.refusals import refusal
+from dueline.orders.settings import Reading
+from dueline.orders.vocabulary.labels import PRIORITY_LEVELS
+from dueline.orders.vocabulary.words import squash
 from dueline.request.limits import MAX_JOBS
 from dueline.shop import Stage
 
+JOB_FIELDS = {
+    "due_date": "due_date",
+    "release_date": "release_date",
+    "must_ship_by": "deadline",
+    "weight": "weight",
+    "priority": "weight",
+    "family": "family",
+}
+"""For each column with one value an order, the job's field that it gives."""
 _ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d\d")
 
 
-@dataclass(frozen=True, slots=True)
-class Source:
-    """Where in the file a job came from."""
+@dataclass(slots=True)
+class Order:
+    id: str
+    rows: list[Row]
+    steps: list[ListedStep]
+    fields: dict[str, Any]
+    """As the request has them, but for the id and the work."""
 
-    row: Row
-    stage_rows: Mapping[int, Row]
+
+@dataclass(slots=True)
+class Orders:
+    open: list[Order] = field(default_factory=list)
+    done: list[str] = field(default_factory=list)
+    cancelled: list[str] = field(default_factory=list)
+    without_time: list[str] = field(default_factory=list)
 
 
-class JobBuilder:
-    def __init__(
-        self, meanings: Meanings, values: Values, stages: Sequence[Stage], columns: Mapping[str, str | None]
-    ) -> None:
-        self._meanings, self._values, self._stages = meanings, values, stages
-        self._routes = Routes(meanings, values, stages, columns) if meanings.per_operation else None
-        self._extras = _metadata_names(meanings)
-        self._extras_used: set[int] = set()
-        self._characters = 0
+class OrderBuilder:
+    def __init__(self, meanings: Meanings, values: Values, stages: Sequence[Stage], reading: Reading) -> None:
+        self._meanings, self._values, self._columns = meanings, values, reading.columns
+        self._rows = rows_by_order(meanings, values.rows)
+        self.names = ShopNames(stages, reading.columns)
+        self.statuses = Statuses(meanings, self._rows, reading)
+        self.times = WorkTimes(meanings, values, reading)
+        self._routes = Routes(meanings, values, self.times, self.statuses, self.names, stages)
+        self._metadata = Metadata(meanings)
         self._first_rows: dict[str, int] = {}
-        self.sources: list[Source] = []
+        self._under_way: list[int] = []
 
-    def build(self, rows: list[Row], notes: list[str]) -> list[dict[str, Any]]:
-        orders = rows_by_order(self._meanings, rows) if self._routes else [[row] for row in rows]
-        if len(orders) > MAX_JOBS:
-            raise refusal(f"The file has {len(orders):,} orders; the limit is {MAX_JOBS:,}.")
-        jobs = [self._job(order) for order in orders]
+    def build(self, notes: list[str]) -> Orders:
+        states = [self.statuses.of_order(rows) for rows in self._rows]
+        if (count := sum(state not in CLOSED for state in states)) > MAX_JOBS:
+            raise refusal(f"The file has {count:,} orders; the limit is {MAX_JOBS:,}.")
+        orders = Orders()
+        for rows, state in zip(self._rows, states, strict=True):
+            # What is closed is not read any further, so that an old order's bad cell fails no file.
+            steps = [] if state in CLOSED else self._routes.steps(rows)
+            if any(step.state != "done" for step in steps):
+                orders.open.append(Order(self._checked_id(rows[0]), rows, steps, self._fields(rows)))
+                if state == "running" and all(step.state == "open" for step in steps):
+                    self._under_way.append(rows[0].number)
+            elif state == "cancelled":
+                orders.cancelled.append(self._id(rows[0]))
+            else:
+                (orders.done if steps or state == "done" else orders.without_time).append(self._id(rows[0]))
+        parts = Parts(
+            self._meanings,
+            self._values,
+            {order.id: order.rows for order in orders.open},
+            [*orders.done, *orders.cancelled, *orders.without_time],
+        )
         self._values.faults.raise_if_any()
-
-        by_row = {source.row.number: job for source, job in zip(self.sources, jobs, strict=True)}
-        dues = {number: job["due_date"] for number, job in by_row.items() if isinstance(job.get("due_date"), date)}
-        for number, due in settle_midnights(dues, notes).items():
-            by_row[number]["due_date"] = due.isoformat()
-        for job in jobs:
-            if isinstance(job.get("release_date"), date):
-                job["release_date"] = job["release_date"].isoformat()
-        undated = [number for number, job in by_row.items() if "due_date" not in job]
-        if undated and "due_date" in self._meanings.fields:
-            notes.append(f"Orders without a due date are never late: {rows_named(undated)}.")
-        self._note_columns(notes)
-        return jobs
-
-    def _job(self, rows: list[Row]) -> dict[str, Any]:
-        job: dict[str, Any] = {"id": self._id(rows[0])}
-        times, stage_rows = (self._routes.times(rows) if self._routes else self._times(rows[0])) or (None, {})
-        if times is not None and not any(times):
-            place = self._values.place(rows[0], None)
-            self._values.faults.add(f"{place}: there is no time at any stage. Fill one in, or delete the row.")
-        job["processing_times"] = times
-        for name in ("due_date", "release_date", "weight", "family"):
-            if name in self._meanings.fields and (value := self._agreed(rows, name)) is not None:
-                job[name] = value
-        if metadata := self._metadata(rows):
-            job["metadata"] = metadata
-        self.sources.append(Source(rows[0], stage_rows))
-        return job
+        self.times.check_setups_used()
+        for order in orders.open:
+            if order.id in parts.of:
+                order.fields["after"] = list(parts.of[order.id])
+            if metadata := self._metadata.of(order.rows):
+                order.fields["metadata"] = metadata
+        self._weigh(orders.open)
+        _write_dates(orders.open, notes)
+        notes += [*self._notes_on_orders(orders), *parts.notes(), *self._notes_on_columns()]
+        return orders
 
     def _id(self, row: Row) -> str:
-        header = self._meanings.fields.get("id")
-        if header is None:
+        fields = self._meanings.fields
+        if "id" not in fields:
             return f"Row {row.number}"
-        name = self._values.text(row, header)
+        name = self._values.text(row, fields["id"])
         if name and not is_nothing(self._meanings.cell(row, "line")):
-            name += f"/{self._values.text(row, self._meanings.fields['line'])}"
+            name += f"/{self._values.text(row, fields['line'])}"
+        return name
+
+    def _checked_id(self, row: Row) -> str:
+        name, header = self._id(row), self._meanings.fields.get("id")
+        if header is None:
+            return name
         if not name:
             self._values.complain(row, header, "is empty, so the order has no id")
         elif _ROUNDED_ID.fullmatch(text_of(row[header.column])):
@@ -90,14 +122,21 @@ class JobBuilder:
             self._values.complain(row, header, f"is the id in row {first} too; each order needs its own")
         return name
 
-    def _times(self, row: Row) -> tuple[list[StageTime], dict[int, Row]] | None:
-        headers = [self._meanings.stages.get(stage.name) for stage in self._stages]
-        times = [self._values.duration(row, header) if header else 0 for header in headers]
-        return None if None in times else ([time or 0 for time in times], {})
+    def _fields(self, rows: list[Row]) -> dict[str, Any]:
+        found = {JOB_FIELDS[name]: self._agreed(rows, name) for name in JOB_FIELDS if name in self._meanings.fields}
+        return {name: value for name, value in found.items() if value is not None}
+
+    @cached_property
+    def _steps_have_due_dates(self) -> bool:
+        """Where most orders have several, they are the operations' own, and not slips."""
+        dues = [{self._meanings.cell(row, "due_date") for row in rows} - {""} for rows in self._rows if len(rows) > 1]
+        return sum(len(found) > 1 for found in dues) > max(1, len(dues) / 2)
 
     def _agreed(self, rows: list[Row], name: str) -> object:
         """A job's field may stand in any of its rows, or in all, but not with two values."""
         header = self._meanings.fields[name]
+        if name == "due_date" and self._steps_have_due_dates:
+            rows = [row for row in in_step_order(self._meanings, rows) if not is_nothing(row[header.column])][-1:]
         agreed: tuple[object, Row] | None = None
         for row in rows:
             if agreed and row[header.column] == agreed[1][header.column]:
@@ -111,52 +150,62 @@ class JobBuilder:
         return agreed[0] if agreed else None
 
     def _value(self, row: Row, name: str, header: Header) -> object:
-        if name == "weight":
-            return self._values.weight(row, header)
-        if name == "family":
-            return None if is_nothing(row[header.column]) else self._values.text(row, header)
-        return self._values.moment(row, name)
+        if name in self._values.dates:
+            return self._values.moment(row, name)
+        if is_nothing(row[header.column]):
+            return None
+        if name == "priority":
+            return self._values.read(row, header, priority_level)
+        return self._values.weight(row, header) if name == "weight" else self._values.text(row, header)
 
-    def _metadata(self, rows: list[Row]) -> dict[str, object]:
-        metadata: dict[str, object] = {}
-        for column, name in self._extras.items():
-            found = [(row, text_of(cell)) for row in rows if (cell := row[column]) != ""]
-            if not found:
-                continue
-            self._extras_used.add(column)
-            self._characters += len(name) + sum(len(text) + 4 for _, text in found)
-            if len({text for _, text in found}) == 1:
-                metadata[name] = found[0][1]
-            else:
-                metadata[name] = [text for _, text in found]
-        if self._characters > MAX_CHARACTERS:
-            raise refusal(f"The columns that are not used hold more than {MAX_CHARACTERS >> 20} MB. Delete some.")
-        return metadata
+    def _weigh(self, orders: list[Order]) -> None:
+        """Until here, an order's weight is its level of priority."""
+        if header := self._meanings.fields.get("priority"):
+            levels = [order.fields.get("weight", priority_level("")) for order in orders]
+            in_words = any(squash(text_of(cell)) in PRIORITY_LEVELS for cell in self._meanings.sample(header))
+            weights = weights_by_level(levels, in_words=in_words)
+            for order, level in zip(orders, levels, strict=True):
+                order.fields["weight"] = weights[level]
 
-    def _note_columns(self, notes: list[str]) -> None:
-        meanings, routes = self._meanings, self._routes
-        if routes and routes.out_of_order:
-            notes.append(
-                f"Operations run in the order of `stages`, not of the file: {rows_named(routes.out_of_order)}."
-            )
-        if routes and routes.tied_to_machines:
-            notes.append("Operations that name a machine may run only on the machines named.")
+    def _notes_on_orders(self, orders: Orders) -> Iterator[str]:
+        for ids, reason in (
+            (orders.done, "as complete"),
+            (orders.cancelled, "as cancelled"),
+            (orders.without_time, "with no time at any stage"),
+        ):
+            if ids:
+                yield f"Left out {reason}: {some(map(quoted, ids))}."
+        if self._under_way:
+            yield f"Orders under way are planned with all the time that the list gives: {rows_named(self._under_way)}."
+        if "due_date" in self._meanings.fields:
+            if self._steps_have_due_dates:
+                yield "Each operation has its own due date, so an order is due when its last operation is."
+            if undated := [order.rows[0].number for order in orders.open if "due_date" not in order.fields]:
+                yield f"Orders without a due date are never late: {rows_named(undated)}."
+
+    def _notes_on_columns(self) -> Iterator[str]:
+        meanings = self._meanings
+        yield from (*self.statuses.notes(), *self._routes.notes(), *self.times.notes())
         if weight := meanings.fields.get("weight"):
-            notes.append(
-                f'A higher number in {weight} makes an order matter more; `columns` {{"weight": null}} undoes that.'
+            yield f'A higher number in {weight} makes an order matter more. `columns` {{"weight": null}} undoes that.'
+        if priority := meanings.fields.get("priority"):
+            yield f"The lowest priority in {priority} has the weight 1, and each one above it 1 more."
+        if deadline := meanings.fields.get("must_ship_by"):
+            yield f"The dates in {deadline} are kept before any other aim."
+        if tools := meanings.columns_of("tool"):
+            is_general = "tool" in meanings.fields and len(meanings.stages) > 1
+            held = ", and is held at every stage unless its header names one" if is_general else ""
+            yield (
+                f"A tool in {some(tools)} serves one order at a time{held}. "
+                'To have several of one, list it in `resources`; `columns` {"tool": null} lifts the limit.'
             )
-        if kept := [header for header in meanings.unused() if header.column in self._extras_used]:
-            names = some((quoted(self._extras[header.column]) for header in kept), 12)
-            notes.append(f"Kept as metadata, with no effect on the plan: {names}.")
-            notes.extend(cautions(meanings, kept))
+        yield from self._metadata.notes(self.times.quantities_used)
+        yield from cautions(meanings, self._columns, self.names)
 
 
-def _metadata_names(meanings: Meanings) -> dict[int, str]:
-    unused = meanings.unused()
-    counts = Counter(header.text for header in unused)
-    return {
-        header.column: header.text
-        if header.text and counts[header.text] == 1
-        else f"{header.text or 'Column'} {column_letter(header.column)}"
-        for header in unused
-    }
+def _write_dates(orders: list[Order], notes: list[str]) -> None:
+    by_row = {order.rows[0].number: order.fields for order in orders}
+    for name, what in (("due_date", "due"), ("deadline", "must-ship"), ("release_date", None)):
+        days = {number: fields[name] for number, fields in by_row.items() if isinstance(fields.get(name), date)}
+        for number, day in (settle_midnights(days, what, notes) if what else days).items():
+            by_row[number][name] = day.isoformat()

@@ -1,104 +1,209 @@
-"""Lists with a row per operation: gathering each order's rows, and reading its route."""
+"""An order's steps, from a column for each stage or from a row for each operation."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 from itertools import pairwise
 
+from dueline.orders.cells.lists import listed
+from dueline.orders.columns.headers import Header
 from dueline.orders.columns.meanings import Meanings
-from dueline.orders.files.table import Row, is_nothing, quoted, some, text_of
+from dueline.orders.files.table import Row, is_nothing, quoted, rows_named, some, text_of
+from dueline.orders.jobs.machines import Place, ShopNames
+from dueline.orders.jobs.progress import CLOSED, Statuses, furthest
 from dueline.orders.jobs.values import Values
+from dueline.orders.jobs.work_times import WorkTimes
+from dueline.orders.settings import State
+from dueline.orders.vocabulary.headers import COMPONENT_WORDS
+from dueline.orders.vocabulary.labels import ANY_MACHINE
 from dueline.orders.vocabulary.words import squash
+from dueline.request.limits import MAX_NAME_LENGTH, MAX_STAGES
 from dueline.shop import Stage
 
-StageTime = float | dict[str, float]
+StepTime = float | dict[str, float]
+
+
+@dataclass(slots=True)
+class ListedStep:
+    stage: int
+    time: StepTime
+    row: Row
+    state: State
+    tools: list[str] = field(default_factory=list)
+    name: str = ""
 
 
 def rows_by_order(meanings: Meanings, rows: list[Row]) -> list[list[Row]]:
-    """A row without an id continues the order above it."""
-    orders: dict[str, list[Row]] = {}
-    name = ""
+    """With a row per operation, a row without an id continues the order above it."""
+    if not meanings.per_operation:
+        return [[row] for row in rows]
+    orders: dict[tuple[str, str], list[Row]] = {}
+    name = line = ""
     for row in rows:
-        name = text_of(meanings.cell(row, "id")) or name
-        orders.setdefault(name, []).append(row)
+        own = text_of(meanings.cell(row, "id"))
+        line = text_of(meanings.cell(row, "line")) or (line if own in ("", name) else "")
+        name = own or name
+        orders.setdefault((name, line), []).append(row)
     return list(orders.values())
 
 
+def _step_key(meanings: Meanings, row: Row) -> tuple[tuple[float, ...], str] | None:
+    """OP9 comes before OP10, 10.5 between 10 and 11, and 10A before 10B."""
+    label = text_of(meanings.cell(row, "step"))[:100]
+    found = re.search(r"(\d+(?:[.,]\d+)*)(.*)", label)
+    if found is None:
+        return None
+    numbers = [float(number) for number in re.split("[.,]", found[1])]
+    rest = [float(number) for number in re.findall(r"^[-/](\d+)", found[2])]
+    return (*numbers, *rest), found[2].strip().casefold()
+
+
 def in_step_order(meanings: Meanings, rows: list[Row]) -> list[Row]:
-    steps = [text_of(meanings.cell(row, "step")) for row in rows]
-    if not all(step.isdecimal() and len(step) < 10 for step in steps):
-        return rows
-    return [row for _, row in sorted(zip(map(int, steps), rows, strict=True), key=lambda pair: pair[0])]
+    """A row without a step number stays behind the row above it."""
+    keys: list[tuple[tuple[float, ...], str]] = []
+    for row in rows:
+        keys.append(_step_key(meanings, row) or (keys[-1] if keys else ((), "")))
+    return [row for _, row in sorted(zip(keys, rows, strict=True), key=lambda pair: pair[0])]
 
 
 class Routes:
     def __init__(
-        self, meanings: Meanings, values: Values, stages: Sequence[Stage], columns: Mapping[str, str | None]
+        self,
+        meanings: Meanings,
+        values: Values,
+        times: WorkTimes,
+        statuses: Statuses,
+        names: ShopNames,
+        stages: Sequence[Stage],
     ) -> None:
-        self._meanings, self._values, self._stages = meanings, values, stages
-        self._places: dict[str, set[tuple[int, str | None]]] = {}
-        for index, stage in enumerate(stages):
-            for machine in stage.machines:
-                self._places.setdefault(squash(machine.name), set()).add((index, machine.name))
-        names = [(index, name) for index, stage in enumerate(stages) for name in (stage.name, columns.get(stage.name))]
-        self._exact = {name: index for index, name in names if name}
-        self._places |= {squash(name): {(index, None)} for index, name in names if name}
-        self.out_of_order: list[int] = []
-        self.tied_to_machines = False
+        self._meanings, self._values, self._times, self._statuses = meanings, values, times, statuses
+        self._names, self._stages = names, stages
+        self._place_of = cache(names.place)
+        self._components = [header for header in meanings.unused() if header.says(COMPONENT_WORDS)]
+        self._repeats: list[int] = []
+        self._alternatives: list[int] = []
+        self._against_the_stages: list[int] = []
+        self._tied_to_machines = False
 
-    def _place(self, row: Row) -> tuple[int, str | None] | None:
-        """The row's stage, and its machine if it names one."""
+    def steps(self, rows: list[Row]) -> list[ListedStep]:
+        """Bad cells are complained of, and give no step."""
+        steps = self._from_rows(rows) if self._meanings.per_operation else list(self._from_columns(rows[0]))
+        return [step for step in steps if step.state != "cancelled"]
+
+    def _from_columns(self, row: Row) -> Iterator[ListedStep]:
+        machines = self._named_machines(row, range(len(self._stages)))
+        for index, stage in enumerate(self._stages):
+            header = self._meanings.stages.get(stage.name)
+            if header and (time := self._times.time(row, header, stage, [row])):
+                yield self._step(row, (index, machines.get(index, ())), time)
+
+    def _from_rows(self, rows: list[Row]) -> list[ListedStep]:
+        header = self._meanings.fields["duration"]
+        steps: list[ListedStep] = []
+        for row in in_step_order(self._meanings, rows):
+            place = self._place(row) if self._times.has_time(row, header) else None
+            if place and (time := self._times.time(row, header, self._stages[place[0]], rows)):
+                step = self._step(row, place, time)
+                if not any(self._absorbs(earlier, step) for earlier in self._same_operation(steps, step)):
+                    steps.append(step)
+        if "step" not in self._meanings.fields and any(one.stage > other.stage for one, other in pairwise(steps)):
+            self._against_the_stages.append(rows[0].number)
+            if not self._rows_show_routes:
+                steps.sort(key=lambda step: step.stage)
+        return steps
+
+    @cached_property
+    def _rows_show_routes(self) -> bool:
+        """Not where the list is sorted by work centre, as a whole or within each order."""
+        orders = rows_by_order(self._meanings, self._values.rows)
+        if [row.number for order in orders for row in order] != [row.number for row in self._values.rows]:
+            return False
+        centres = [[text_of(self._meanings.cell(row, "stage")).casefold() for row in order] for order in orders]
+        return any(names != sorted(names) for names in centres)
+
+    def _step(self, row: Row, place: Place, time: float) -> ListedStep:
+        index, machines = place
+        stage = self._stages[index].name
+        self._tied_to_machines |= bool(machines)
+        step = ListedStep(index, dict.fromkeys(machines, time) or time, row, self._statuses.of_step(row, stage))
+        if tools := self._meanings.column_at("tool", stage):
+            step.tools = [name for name in listed(self._values.text(row, tools)) if name != "0"]
+        if not is_nothing(name := self._meanings.cell(row, "step_name")):
+            step.name = text_of(name)[:MAX_NAME_LENGTH]
+        return step
+
+    def _same_operation(self, steps: list[ListedStep], step: ListedStep) -> Iterator[ListedStep]:
+        """Those just before it that nothing tells apart from it: no step number, no name and no other stage between."""
+        key = _step_key(self._meanings, step.row)
+        for earlier in reversed(steps[-MAX_STAGES:]):
+            if _step_key(self._meanings, earlier.row) != key:
+                return
+            if (earlier.stage, earlier.name) == (step.stage, step.name):
+                yield earlier
+            elif key is None and self._rows_show_routes:
+                return
+
+    def _absorbs(self, earlier: ListedStep, step: ListedStep) -> bool:
+        """Whether the row is the earlier one again, for another component, or for another machine that could run it."""
+        for_a_component = any(earlier.row[each.column] != step.row[each.column] for each in self._components)
+        if step.time == earlier.time and (for_a_component or _step_key(self._meanings, step.row)):
+            self._repeats.append(step.row.number)
+        elif isinstance(step.time, dict) and isinstance(earlier.time, dict) and not step.time.keys() & earlier.time:
+            earlier.time |= step.time
+            self._alternatives.append(step.row.number)
+        else:
+            return False
+        if step.state != "cancelled":
+            earlier.state = step.state if earlier.state == "cancelled" else furthest([earlier.state, step.state])
+        earlier.tools = earlier.tools or step.tools
+        return True
+
+    def _place(self, row: Row) -> Place | None:
         header = self._meanings.fields["stage"]
         text = self._values.text(row, header)
-        places = {(self._exact[text], None)} if text in self._exact else self._places.get(squash(text[:200]), set())
+        if place := self._place_of(text):
+            return place[0], self._named_machines(row, [place[0]]).get(place[0], place[1])
+        if self._statuses.of_step(row, None) in CLOSED:
+            return None
         if not text:
             self._values.complain(row, header, "is empty, so the operation has no stage")
-        elif len(places) != 1:
+        else:
             known = some((quoted(stage.name) for stage in self._stages), 12)
             reason = f"is not one of the stages ({known}); add it, or map a stage's name to it in `columns`"
             self._values.complain(row, header, reason, "columns")
-        else:
-            index, machine = next(iter(places))
-            named = self._meanings.cell(row, "machine")
-            return index, machine if is_nothing(named) else text_of(named)
         return None
 
-    def times(self, rows: list[Row]) -> tuple[list[StageTime], dict[int, Row]] | None:
-        """One order's time at each stage, and the row that gave it; None if a cell is bad."""
-        meanings, values = self._meanings, self._values
-        times: list[StageTime] = [0] * len(self._stages)
-        sources: dict[int, Row] = {}
-        sound = True
-        for row in in_step_order(meanings, rows):
-            duration = values.duration(row, meanings.fields["duration"])
-            if duration == 0:
-                continue
-            place = self._place(row)
-            if duration is None or place is None:
-                sound = False
-                continue
-            index, machine = place
-            earlier = times[index]
-            if machine and isinstance(earlier, dict) and machine not in earlier:
-                earlier[machine] = duration
-            elif earlier:
-                reason = f"is in row {sources[index].number} of this order too; an order visits each stage once"
-                values.complain(row, meanings.fields["stage"], reason)
-            else:
-                times[index], sources[index] = {machine: duration} if machine else duration, row
-            self.tied_to_machines |= machine is not None
-        for before, after in pairwise(sources):
-            if after < before:
-                self._against_the_flow(sources[after], sources[before])
-                break
-        return (times, sources) if sound else None
+    def _named_machines(self, row: Row, stages: Sequence[int]) -> dict[int, tuple[str, ...]]:
+        """By stage. Each machine ties the stage that it belongs to, and a stage's own name leaves it free."""
+        header = self._meanings.fields.get("machine")
+        found: dict[int, tuple[str, ...]] = {}
+        for name in self._names.machines_in(self._values.text(row, header)) if header else ():
+            spelled = {index: machine for index, machine in self._names.machine(name).items() if index in stages}
+            for index, machine in spelled.items():
+                found[index] = (*found.get(index, ()), machine)
+            if header and not spelled and self._names.stage(name) not in stages and squash(name) not in ANY_MACHINE:
+                self._refuse_machine(row, header, name, stages)
+        return found
 
-    def _against_the_flow(self, row: Row, previous: Row) -> None:
-        meanings = self._meanings
-        if meanings.cell(row, "step") == meanings.cell(previous, "step"):
-            # Without step numbers, the rows may just be sorted by something else.
-            self.out_of_order.append(row.number)
-            return
-        reason = (
-            f"follows {quoted(meanings.cell(previous, 'stage'))} in this order, but comes before it in `stages`; "
-            "every order must pass the stages in the same sequence"
-        )
-        self._values.complain(row, meanings.fields["stage"], reason, "stages")
+    def _refuse_machine(self, row: Row, header: Header, name: str, stages: Sequence[int]) -> None:
+        known = some((quoted(machine.name) for index in stages for machine in self._stages[index].machines), 12)
+        self._values.complain(row, header, f"names {quoted(name)}, which is not one of the machines ({known})")
+
+    def notes(self) -> Iterator[str]:
+        if self._against_the_stages and self._rows_show_routes:
+            yield (
+                "The list has no step numbers, so operations run in the order of their rows, also where that is not "
+                f"the order of the stages: the orders in {rows_named(self._against_the_stages)}."
+            )
+        elif self._against_the_stages:
+            yield (
+                "The list has no step numbers and is sorted by something else, so operations run in the order of the "
+                f"stages, not of the file: the orders in {rows_named(self._against_the_stages)}."
+            )
+        if self._repeats:
+            yield f"An operation that is listed again with the same time is planned once: {rows_named(self._repeats)}."
+        if self._alternatives:
+            yield f"Another machine for the same step was read as a choice: {rows_named(self._alternatives)}."
+        if self._tied_to_machines:
+            yield "Operations that name a machine may run only on the machines named."

@@ -50,7 +50,7 @@ def _is_furniture(row: Row, meanings: Meanings) -> bool:
     filled = row.filled()
     if all(isinstance(cell, str) and (is_nothing(cell) or _RULE.fullmatch(cell)) for cell in filled):
         return True
-    headers = [*meanings.fields.values(), *meanings.stages.values()]
+    headers = meanings.main_columns()
     original = meanings.header_row.row
     return len(headers) > 1 and all(
         text_of(row[header.column]).casefold() == text_of(original[header.column]).casefold() for header in headers
@@ -59,7 +59,7 @@ def _is_furniture(row: Row, meanings: Meanings) -> bool:
 
 def _is_unfilled(row: Row, meanings: Meanings) -> bool:
     """A template's spare row, whose formulas give zeros, or a row with only a note beside the table."""
-    cells = [row[header.column] for header in (*meanings.fields.values(), *meanings.stages.values())]
+    cells = [row[header.column] for header in (*meanings.main_columns(), *meanings.columns_of("setup_time"))]
     return bool(meanings.work_columns()) and all(has_no_date(cell) or _ZERO.fullmatch(text_of(cell)) for cell in cells)
 
 

@@ -8,7 +8,8 @@ _PLAIN_LETTERS = str.maketrans({"ł": "l", "ø": "o", "\u0131": "i", "#": " no "
 
 def words_of(text: str) -> list[str]:
     """Lower-case words without accents; `dueDate`, `DUE_DATE` and `Due date` give the same."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKD", text))
+    # The M of UoM is no word of its own, and would pass for minutes.
+    text = re.sub(r"(?<=[a-z])(?<!Uo)(?<!Uof)(?<!Ud)(?=[A-Z])", " ", unicodedata.normalize("NFKD", text))
     text = "".join(character for character in text if not unicodedata.combining(character))
     return re.findall(r"[^\W\d_]+|\d+", text.casefold().translate(_PLAIN_LETTERS))
 

@@ -156,8 +156,6 @@ def test_an_order_or_a_customer_may_be_called_total():
         ("007,1,1,2028-05-16", '"007" is the id in row 2 too'),
         (",1,1,2028-05-16", "no id"),
         (",1,1,", "no id"),
-        ("C4,,,2028-05-16", "no time at any stage"),
-        ("C4,,,", "no time at any stage"),
         ("Rush order,tbd,tbd,2028-05-16", "not a duration"),
         ("1.23457E+11,1,1,2028-05-16", "rounded"),
     ],
@@ -197,9 +195,7 @@ def test_rows_that_name_machines_are_the_alternatives():
     ("rows", "cause"),
     [
         ("A,10,Saw,1,5\nA,20,Paint,1,5", '"Paint" is not one of the stages'),
-        ("A,10,Saw,1,5\nA,20,Saw,1,5", "visits each stage once"),
         ("A,10,Saw,1,5\nA,20,Weld,1,6", 'differs from "5" in row 2'),
-        ("A,10,Weld,1,5\nA,20,Saw,1,5", "same sequence"),
         ("A,10,Saw,1,5\nA,20,,1,5", "no stage"),
     ],
 )
