@@ -1,0 +1,174 @@
+"""Reads the cells of one file under the conventions that the file shows, and says where a bad one is."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from functools import cache, partial
+from typing import TypeVar
+
+from dueline.orders.cells.dates import WrittenDate, written_date
+from dueline.orders.cells.numbers import read_number
+from dueline.orders.columns.date_column import DateColumn, DateRules, time_of_day
+from dueline.orders.columns.decimal_marks import decimal_marks, mark_for_whole_numbers
+from dueline.orders.columns.headers import Header
+from dueline.orders.columns.meanings import CLOCK_FIELDS, Meanings
+from dueline.orders.files.table import Broken, Cell, Row, Table, is_nothing, quoted, rows_named, text_of
+from dueline.orders.refusals import CellError, Faults
+from dueline.orders.settings import Reading
+
+Value = TypeVar("Value")
+PLANNED_DATES = ("due_date", "release_date", "must_ship_by")
+_ENDS_OF_DAYS = ("due_date", "must_ship_by")
+
+
+@dataclass(frozen=True, slots=True)
+class TimeBase:
+    unit_seconds: int = 60
+    unit_is_stated: bool = False
+    start: date | None = None
+
+
+class Values:
+    def __init__(
+        self, table: Table, meanings: Meanings, rows: list[Row], reading: Reading, base: TimeBase, notes: list[str]
+    ) -> None:
+        self._meanings, self.rows, self._reading, self.base = meanings, rows, reading, base
+        self._notes, self._separator = notes, table.separator
+        self.faults = Faults()
+        self._numeric = [
+            *meanings.work_columns(),
+            *meanings.columns_of("setup_time"),
+            *(meanings.fields[name] for name in (*PLANNED_DATES, "weight") if name in meanings.fields),
+        ]
+        self._marks = self._decimal_marks(self._numeric, notes)
+        self._spelled_as_floats = cache(self._all_end_in_point_zero)
+        self.count_reader = cache(self._count_reader)
+        self.dates: dict[str, DateColumn] = {
+            name: self._date_column(meanings.fields[name], is_due=name in _ENDS_OF_DAYS)
+            for name in (*PLANNED_DATES, "actual_start", "actual_end")
+            if name in meanings.fields
+        }
+
+    def cells(self, header: Header) -> list[Cell]:
+        return [row[header.column] for row in self.rows]
+
+    def _decimal_marks(self, headers: list[Header], notes: list[str]) -> dict[int, str | None]:
+        if stated := self._reading.decimal_mark:
+            return {header.column: stated for header in headers}
+        return decimal_marks(self._meanings, headers, self._separator, self._has_dotted_dates, notes)
+
+    def number_reader(self, header: Header) -> Callable[[Cell], float]:
+        return partial(read_number, mark=self._marks.get(header.column), insist=bool(self._reading.decimal_mark))
+
+    def _count_reader(self, header: Header) -> Callable[[Cell], float]:
+        """Quantities are judged apart, so that a column which is not needed has no say over the times."""
+        notes: list[str] = []
+        mark = self._decimal_marks([*self._numeric, header], notes)[header.column]
+        if not self._reading.decimal_mark and (whole := mark_for_whole_numbers(self._meanings, header)):
+            mark = whole
+        else:
+            self._notes += [note for note in notes if note not in self._notes]
+        return partial(read_number, mark=mark, insist=bool(self._reading.decimal_mark))
+
+    def _has_dotted_dates(self) -> bool:
+        return any(written.dotted for written in self._all_dates())
+
+    def _all_end_in_point_zero(self, header: Header) -> bool:
+        return all(re.fullmatch(r"\d+\.0", text_of(cell)) for cell in self.cells(header) if not is_nothing(cell))
+
+    def _all_dates(self) -> list[WrittenDate]:
+        meanings = self._meanings
+        dates = []
+        for header in meanings.header_row.headers:
+            # A column of part numbers may hold a few that look like dates.
+            if (cells := meanings.sample(header)) and all(map(written_date, cells[:20])):
+                dates += [written for cell in set(self.cells(header)) if (written := written_date(cell))]
+        return dates
+
+    def _date_column(self, header: Header, *, is_due: bool) -> DateColumn:
+        base = self.base
+        rules = DateRules(
+            base.start,
+            base.unit_seconds,
+            base.unit_is_stated,
+            self._reading.date_order,
+            cache(self._all_dates),
+            self.number_reader(header),
+            is_due,
+        )
+        return DateColumn(header, self.cells(header), rules, self._notes)
+
+    def read(self, row: Row, header: Header, read: Callable[[Cell], Value]) -> Value | None:
+        try:
+            return read(row[header.column])
+        except CellError as error:
+            self.complain(row, header, str(error), error.setting)
+            return None
+
+    def complain(self, row: Row, header: Header, reason: str, setting: str | None = None) -> None:
+        cell = row[header.column]
+        self.faults.add(f"{self.place(row, header)}: {quoted(cell) if cell != '' else 'the cell'} {reason}.", setting)
+
+    def place(self, row: Row, header: Header | None) -> str:
+        name = self._meanings.cell(row, "id")
+        order = f", order {quoted(name)}" if name != "" and header != self._meanings.fields["id"] else ""
+        return f"Row {row.number}{f', {header}' if header else ''}{order}"
+
+    def in_time_unit(self, seconds: float) -> float:
+        value = round(seconds, 6) / self.base.unit_seconds
+        value = float(f"{value:.15g}")
+        return int(value) if value.is_integer() else value
+
+    def text(self, row: Row, header: Header) -> str:
+        cell = row[header.column]
+        if isinstance(cell, Broken):
+            self.complain(row, header, cell.reason)
+        text = text_of(cell)
+        # Data tools turn a column of whole numbers into 17.0, 18.0 as soon as one cell is empty.
+        return text[:-2] if text.endswith(".0") and self._spelled_as_floats(header) else text
+
+    def weight(self, row: Row, header: Header) -> float | None:
+        if is_nothing(row[header.column]):
+            return None
+        number = self.read(row, header, self.number_reader(header))
+        return int(number) if number is not None and number.is_integer() else number
+
+    def moment(self, row: Row, name: str) -> date | float | None:
+        moment = self.read(row, self._meanings.fields[name], self.dates[name].read)
+        if isinstance(moment, int | float):
+            return self.in_time_unit(max(-1e15, min(moment, 1e15)))
+        clock_column = self._meanings.fields.get(CLOCK_FIELDS.get(name, ""))
+        if moment is None or clock_column is None or is_nothing(row[clock_column.column]):
+            return moment
+        clock = self.read(row, clock_column, time_of_day)
+        if clock is None or (isinstance(moment, datetime) and moment.time() != time()):
+            return moment
+        day = date(moment.year, moment.month, moment.day)
+        return day if name == "due_date" and clock == timedelta(days=1) else datetime.combine(day, time()) + clock
+
+    def actual(self, row: Row, name: str) -> date | float | None:
+        """When work began or ended. Nothing is planned by it, so a bad cell gets a note and fails no file."""
+        if name not in self.dates or (self.dates[name].has_dates and self.base.start is None):
+            return None
+        kept, self.faults = self.faults, Faults()
+        moment = self.moment(row, name)
+        unreadable, self.faults = self.faults, kept
+        note = f"Some times in {self._meanings.fields[name]} could not be read, and were passed over."
+        if unreadable and note not in self._notes:
+            self._notes.append(note)
+        return moment
+
+
+def settle_midnights(dues: dict[int, date], what: str, notes: list[str]) -> dict[int, date]:
+    """Databases print a date as its first instant. If no due date has another time, they are all plain dates."""
+    timed = {number: due for number, due in dues.items() if isinstance(due, datetime)}
+    midnights = [number for number, due in timed.items() if due.time() == time() and due.tzinfo is None]
+    if midnights and len(midnights) == len(timed) == len(dues):
+        notes.append(f"Every {what} date has the time 00:00, so each was read as a plain date: the end of that day.")
+        return {number: due.date() for number, due in timed.items()}
+    if timed and all(due.time() == time() and due.utcoffset() == timedelta() for due in timed.values()):
+        notes.append(f"Every {what} time is 00:00 UTC, and was read so. For the end of the day, write the date alone.")
+    if midnights:
+        notes.append(f"A {what} time of 00:00 was read as the beginning of that day: {rows_named(midnights)}.")
+    return dues
