@@ -70,6 +70,12 @@ def test_a_resource_is_not_named_where_more_of_it_would_not_help():
     assert "resource" not in why_late(data, [[(0, 0, 10)], [(0, 10, 20)]], earliest=[10, 10])
 
 
+def test_a_resource_is_not_named_for_a_small_part_of_the_wait():
+    stages = [stage("Cut", ["X", {"name": "Y", "available_from": 60}], uses=["Crew"])]
+    data = request(job("A", 2), job("B", {"Y": 10}, due_date=70), stages=stages, resources=CREW)
+    assert "resource" not in why_late(data, [[(0, 0, 2)], [(1, 80, 90)]], earliest=[2, 70])
+
+
 def test_the_last_part_is_named():
     jobs = job("Lid", 5), job("Base", 30), job("Box", 10, after=["Lid", "Base"], due_date=35)
     reason = why_late(request(*jobs, stages=[stage("Cut", 2)]), [[(0, 0, 5)], [(1, 0, 30)], [(0, 30, 40)]])

@@ -1,6 +1,6 @@
 """Refuses work that waits for itself: a circle of parts, or a frozen or kept order that goes against the routes."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import pairwise
 from typing import TypeVar
@@ -29,7 +29,8 @@ def check_parts(jobs: Sequence[Job], faults: Faults) -> None:
 def check_kept_order(shop: Shop, faults: Faults, *, keeps: bool) -> None:
     if not shop.previous or (shop.freeze_until is None and not keeps):
         return
-    if circle := _circle(_waits(shop, keeps)):
+    held = _held(shop, keeps)
+    if not _runs_as_listed(shop, held) and (circle := _circle(_waits(shop, held))):
         names = [operation_in_words(shop, *operation) for operation in circle]
         faults.add(
             ("previous",) if keeps else ("freeze_until",),
@@ -37,7 +38,30 @@ def check_kept_order(shop: Shop, faults: Faults, *, keeps: bool) -> None:
         )
 
 
-def _waits(shop: Shop, keeps: bool) -> dict[Operation, list[list[Operation]]]:
+def _held(shop: Shop, keeps: bool) -> list[tuple[Operation, int, bool]]:
+    """The frozen or kept operations in their order, each with its machine and whether it is frozen."""
+    pinned, until = {(pin.job, pin.step) for pin in shop.pins}, shop.freeze_until
+    return [
+        ((job, step), machine, is_frozen)
+        for job, step, machine, start in shop.previous or ()
+        if ((is_frozen := until is not None and start < until) or keeps)
+        and machine is not None
+        and (job, step) not in pinned
+    ]
+
+
+def _runs_as_listed(shop: Shop, held: Sequence[tuple[Operation, int, bool]]) -> bool:
+    """The usual case, and quick to see: the held operations can go first, as listed, and all others after them."""
+    steps_done = Counter(operation.job for operation in shop.fixed)
+    for (job, step), _, _ in held:
+        parts = () if step else shop.jobs[job].after
+        if steps_done[job] != step or any(steps_done[part] < len(shop.jobs[part].route) for part in parts):
+            return False
+        steps_done[job] += 1
+    return True
+
+
+def _waits(shop: Shop, held: Sequence[tuple[Operation, int, bool]]) -> dict[Operation, list[list[Operation]]]:
     """For each open operation, what it waits for, as `_circle` takes it."""
     fixed = {(operation.job, operation.step) for operation in shop.fixed}
     waits: dict[Operation, list[list[Operation]]] = {}
@@ -50,13 +74,11 @@ def _waits(shop: Shop, keeps: bool) -> dict[Operation, list[list[Operation]]]:
     pinned = {(pin.job, pin.step) for pin in shop.pins}
     queues: dict[Place, list[Operation]] = defaultdict(list)
     last_frozen: dict[Place, Operation] = {}
-    for job_index, step, machine, start in shop.previous or ():
-        is_frozen = shop.freeze_until is not None and start < shop.freeze_until
-        if machine is not None and (job_index, step) not in pinned and (keeps or is_frozen):
-            place = (shop.jobs[job_index].route[step].stage, machine)
-            queues[place].append((job_index, step))
-            if is_frozen:
-                last_frozen[place] = (job_index, step)
+    for operation, machine, is_frozen in held:
+        place = (shop.jobs[operation[0]].route[operation[1]].stage, machine)
+        queues[place].append(operation)
+        if is_frozen:
+            last_frozen[place] = operation
     for queue in queues.values():
         for before, after in pairwise(queue):
             waits[after].append([before])

@@ -33,7 +33,8 @@ class Body(BaseModel):
             known = {key: members[key] for key in cls.model_fields if key in members}
             members = known | dict(islice(members.items(), _MOST_KEYS))
         if None in members.values():
-            return {key: value for key, value in members.items() if value is not None or key not in cls.model_fields}
+            known_fields = cls.model_fields
+            return {key: value for key, value in members.items() if value is not None or key not in known_fields}
         return members
 
 

@@ -1,7 +1,7 @@
 """Finds what held a late job up, other than busy machines: a pin, a part or a resource."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -36,13 +36,14 @@ def part_that_holds(timeline: Timeline, job: int, due: int) -> int | None:
     return part if waited > 0 and (is_too_late or waited > _time_in_queues(timeline, job)) else None
 
 
-def resources_that_hold(timeline: Timeline, jobs: Collection[int]) -> dict[int, tuple[int, int]]:
+def resources_that_hold(timeline: Timeline, dues: Mapping[int, int]) -> dict[int, tuple[int, int]]:
     """By job, the resource that it lacked longest while it waited, and for how long.
 
-    Only where that is longer than it found all of a stage's machines busy.
+    Only where that is longer than it found all of a stage's machines busy, and accounts for its lateness or for half
+    of its waiting.
     """
     shop = timeline.shop
-    if not shop.resources or not jobs:
+    if not shop.resources or not dues:
         return {}
     # A stage is one more pool, after the resources, of which an operation takes one machine.
     stage_pools = len(shop.resources)
@@ -53,7 +54,7 @@ def resources_that_hold(timeline: Timeline, jobs: Collection[int]) -> dict[int, 
         for number, step in enumerate(own.route):
             at = timeline.firsts[job] + number
             begin = timeline.setup_starts[at]
-            is_asked = job in jobs and number >= timeline.fixed_steps[job]
+            is_asked = job in dues and number >= timeline.fixed_steps[job]
             arrival = timeline.arrival(job, number) if is_asked else begin
             for pool, units in (*step.uses, (stage_pools + step.stage, 1)):
                 holdings[pool].append((begin, timeline.ends[at], units))
@@ -69,7 +70,11 @@ def resources_that_hold(timeline: Timeline, jobs: Collection[int]) -> dict[int, 
                 lacked[job][min(pool, stage_pools)] += time
     # On a tie the machines are to blame, since more of the resource would not have helped.
     worst = {job: max((round(time), pool) for pool, time in times.items()) for job, times in lacked.items()}
-    return {job: (pool, time) for job, (time, pool) in worst.items() if pool < stage_pools}
+    return {
+        job: (pool, time)
+        for job, (time, pool) in worst.items()
+        if pool < stage_pools and time >= min(timeline.completions[job] - dues[job], _time_in_queues(timeline, job) / 2)
+    }
 
 
 def _has_a_choice(shop: Shop, job: int, number: int) -> bool:
