@@ -154,18 +154,16 @@ def _next_operation(shop: ShopArrays, floor: Floor) -> int:
     """The operation to place now, with its place written; NONE if the freeze lets none run."""
     kept = floor.queues[len(shop.stages)]
     while True:
-        index = NONE
         if kept.waiting.size:
             index = pop(floor.entries, kept.waiting)
-            if floor.places[index].machine != NONE or not _find_place(shop, floor, index):
-                continue
-        elif (stage := _earliest_stage(shop, floor)) != NONE:
-            index = _choose_at(shop, floor, stage)
-            if index == NONE:
-                continue
+            index = index if floor.places[index].machine == NONE and _find_place(shop, floor, index) else NONE
         else:
-            index = _first_that_can_run(shop, floor)
-        return index if index == NONE else _give_way_to_pin(shop, floor, index)
+            stage = _earliest_stage(shop, floor)
+            if stage == NONE:
+                return _first_that_can_run(shop, floor)
+            index = _choose_at(shop, floor, stage)
+        if index != NONE:
+            return _give_way_to_pin(shop, floor, index)
 
 
 @inlined
