@@ -108,6 +108,8 @@ class Annealer:
         now[:] = 0
         now["start"] = now["arrival"] = -FAR
         trial["machine"] = now["machine"] = start.places["machine"]
+        columns = model.arrays.machines["column"][start.places["machine"]]
+        search.slots["duration"] = model.arrays.durations[model.arrays.operations["durations_at"] + columns]
         search.orders[:] = start.order
         search.totals[CURRENT], search.totals[BEST, search.ranking] = 0, start.cost
         if model.shop.previous:
@@ -139,7 +141,7 @@ class Annealer:
         status = (
             *(self._shift, model.shop.promised or 0, (energy.setup_rate, energy.change_rate, 1), squeeze, self._mix(rules)),
             (0, 0, 0, 0, 0, 0),
-            (0, max(1, rules.work), rules.hottest * time, rules.coldest * time, 0, 0, len(search.slots), 0),
+            (0, max(1, rules.work), *((rules.hottest / 100, rules.coldest / 100) if T("ETA", 0) else (rules.hottest * time, rules.coldest * time)), 0.1 * time, T("ETA", 0), T("KAPPA", 0) / time, energy.setup_rate, T("THETA", 0.3), 0, 0, len(search.slots), 0,0,0,0,0),
             (self._bits,),
         )
         self._search = search._replace(penalties=penalties, status=table_of(Status, [status]))
@@ -149,12 +151,18 @@ class Annealer:
         has_routes = model.operation_count > len(model.open_jobs)
         has_choice = len(model.arrays.machines) > len(model.arrays.stages)
         return (
+            int(T("LOOK", 80)),
+            int(T("WHOLE", 20)),
             int(T("SWAP", 200)),
             int(T("JOB", 200)) * has_routes,
             int(T("JSWAP", 80)) * has_routes,
             int(T("RESCUE", 30)),
             int(T("EXCH", 30)) * has_choice,
             100 * bool(model.shop.previous),
+            int(T("BYS", 70)),
+            int(T("SINGLE", 40)),
+            int(T("RUN", 16)),
+            int(T("GAPS", 16)),
             int(T("REACH", 32)),
             int(T("DRAWS", 3)),
         )

@@ -46,26 +46,33 @@ def anneal_sequence(shop: ShopArrays, search: Sequence, is_new_list: bool, budge
         if moves & 63 == 0:
             cooled = min(1.0, progress.work / progress.round_work)
             temperature = progress.hottest * (progress.coldest / progress.hottest) ** cooled
-        moves += 1
+            if progress.eta == 0:
+                progress.temperature = temperature
+            status.rates.setup = progress.base + progress.kappa * progress.temperature
+        moves += 1; progress.dm += 1
         progress.work += MOVE_WORK
         tidies = is_new_list or progress.work > progress.tidied_at + TIDY_WORK * count
         if tidies:
             if not is_new_list:
                 _sort_by_start(shop, search)
             move.first, move.end, allowance, progress.tidied_at = 0, count, inf, progress.work
-        elif propose(shop, search) and arrange(shop, search):
-            allowance = allowance_at(status.dice, temperature)
         else:
-            clear(search)
-            continue
-        is_accepted = judge(shop, search, allowance) <= allowance
+            allowance = allowance_at(status.dice, progress.temperature)
+            if not (propose(shop, search, allowance) and arrange(shop, search)):
+                clear(shop, search)
+                continue
+        added = judge(shop, search, allowance)
+        is_accepted = added <= allowance
+        if not tidies:
+            progress.temperature *= 1 + progress.eta * (temperature - (is_accepted and added > progress.theta * progress.temperature))
         progress.work += (move.timed_to - move.timed_from) * operation_work * (3 if is_accepted else 1)
+        progress.dj += 1; progress.do += move.timed_to - move.timed_from; progress.da += is_accepted
         if is_accepted:
             _accept(shop, search, is_new_list)
             if _keep_if_best(shop, search) and _squeeze(search):
                 move.timed_from, move.timed_to = 0, count
             look_back(shop, search, max(0, move.timed_from - 1), move.timed_to)
-        clear(search)
+        clear(shop, search)
         is_new_list = False
         if is_accepted and _is_at_floor(search):
             return False
@@ -87,6 +94,7 @@ def _accept(shop: ShopArrays, search: Sequence, is_new_list: bool) -> None:
             totals[MISSED] += int(trial.start > operation.pinned_start) - int(now.start > operation.pinned_start)
         totals[SETUP_TIME] += trial.setup - now.setup
         slot.position, now.machine, now.arrival, now.free = position, trial.machine, trial.arrival, trial.free
+        now.family_before = trial.family_before
         now.setup, now.start, now.end, now.is_kept = trial.setup, trial.start, trial.end, trial.is_kept
     totals[CHANGES] += move.changes
     for cut in range((move.timed_from >> status.cut_shift) + 1, ((move.timed_to - 1) >> status.cut_shift) + 2):

@@ -2,18 +2,17 @@
 
 from dueline.solver.compiling.jit import helper, inlined
 from dueline.solver.compiling.records import Ints, Table
-from dueline.solver.model.arrays import NONE, OperationRow, ShopArrays
+from dueline.solver.model.arrays import FAR, NO_SETUP, NONE, ShopArrays
+from dueline.solver.model.placement import setup_time
 from dueline.solver.search.chance import any_scale, below
+from dueline.solver.search.sequence.insertion import reinsert
+from dueline.solver.search.sequence.neighbours import find, run_around
 from dueline.solver.search.sequence.relocation import key_before, key_of, relocate
 from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, Sequence, Slot, Status, at
 
-ANY_FAMILY = -2
-LONGEST_RUN = 12
-"""Of operations that move together. Longer runs batch large families, and are rarely taken."""
-
 
 @inlined
-def propose(shop: ShopArrays, search: Sequence) -> bool:
+def propose(shop: ShopArrays, search: Sequence, allowance: float) -> bool:
     """False if the move came to nothing."""
     status, slots = search.status[0], search.slots
     dice, mix = status.dice, status.mix
@@ -22,6 +21,8 @@ def propose(shop: ShopArrays, search: Sequence) -> bool:
         rival = below(dice, len(slots))
         if _interest(status, at(slots, rival)) > _interest(status, at(slots, index)):
             index = rival
+    if below(dice, 100) < mix.looking:
+        return _look_and_move(shop, search, index, allowance)
     kind = below(dice, 1000)
     if kind < mix.home:
         return _go_home(shop, search, index)
@@ -41,6 +42,27 @@ def propose(shop: ShopArrays, search: Sequence) -> bool:
 
 
 @inlined
+def _look_and_move(shop: ShopArrays, search: Sequence, index: int, allowance: float) -> bool:
+    status, slots = search.status[0], search.slots
+    dice, mix, job = status.dice, status.mix, shop.jobs[shop.operations[index].job]
+    steps, length, origin = 1, 1, slots[index].position
+    if below(dice, 100) < mix.whole_job:
+        index = job.first_operation if below(dice, 4) else index
+        steps, origin = job.end_operation - index, slots[index].position
+    if steps == 1 and below(dice, 100) >= mix.single:
+        length = any_scale(dice, mix.longest_run)
+    by_setups = shop.machines[slots[index].now.machine].setup_kind != NO_SETUP and below(dice, 100) < mix.by_setups
+    first, last = run_around(slots, search.orders[NOW], dice, index, length, by_setups)
+    width = len(shop.machines) * (1 + any_scale(dice, mix.gaps))
+    away = any_scale(dice, len(slots) if below(dice, 4) == 0 or len(shop.jobs) == len(slots) else width) - 1
+    low = min(last + away, len(slots) - width) if below(dice, 2) else max(first - away - width, 0)
+    if below(dice, 3) == 0:
+        low = origin - width // 2
+    status.progress.work += 3 * steps * min(width, len(slots))
+    return reinsert(shop, search, first, last, steps, low, width, allowance)
+
+
+@inlined
 def _interest(status: Status, slot: Slot) -> float:
     return slot.outlook.rate + status.rates.setup * (slot.now.setup > 0)
 
@@ -48,33 +70,58 @@ def _interest(status: Status, slot: Slot) -> float:
 @inlined
 def _move_beside(shop: ShopArrays, search: Sequence, index: int, origin: int, takes_job: bool, swaps: bool) -> bool:
     """Send a run of operations next to an anchor some way from `origin`; the anchor's run may come the other way."""
-    status, slots, order, operations = search.status[0], search.slots, search.orders[NOW], shop.operations
-    dice, own, family = status.dice, slots[index].now.machine, operations[index].family
+    status, slots, order = search.status[0], search.slots, search.orders[NOW]
+    dice, mix, own = status.dice, status.mix, slots[index].now.machine
     machine = _allowed_machine(shop, status, index, own) if below(dice, 2) else own
-    by_family = family != NONE and below(dice, 2) == 0
+    by_setups = shop.machines[machine].setup_kind != NO_SETUP and below(dice, 100) < mix.by_setups
     side = 2 * below(dice, 2) - 1
-    length = 1 if below(dice, 2) else LONGEST_RUN if by_family else any_scale(dice, LONGEST_RUN)
-    first, last = _run_around(operations, slots, order, index, length, by_family)
+    length = 1 if below(dice, 100) < mix.single else any_scale(dice, mix.longest_run)
+    first, last = run_around(slots, order, dice, index, length, by_setups)
     if origin == slots[index].position and machine == own:
         origin = last if side > 0 else first
-    passes = any_scale(dice, status.mix.reach if machine == own and below(dice, 2) else 3)
-    anchor = _find(operations, slots, order, origin, side, machine, passes, ANY_FAMILY)
-    if by_family and not swaps and anchor != NONE:
-        kin = _find(operations, slots, order, anchor - side, side, machine, 1, family)
-        anchor = anchor if kin == NONE or abs(kin - anchor) > status.mix.reach * len(shop.machines) else kin
-    if machine != own and not takes_job and not swaps and (anchor == NONE or (not by_family and below(dice, 2))):
+    passes = any_scale(dice, mix.reach if machine == own and below(dice, 2) else 3)
+    if by_setups and not swaps:
+        anchor, is_behind = _cheapest_gap(shop, search, order[first], order[last], origin, side, machine, passes - 1)
+    else:
+        anchor, is_behind = find(slots, order, origin, side, machine, passes), int(side > 0)
+    if machine != own and not takes_job and not swaps and (anchor == NONE or (not by_setups and below(dice, 2))):
         return _send_run(shop, search, first, last, NONE, 0, machine, False)
-    if anchor == NONE or first <= anchor <= last and machine == own:
+    if anchor == NONE or (first <= anchor <= last and machine == own):
         return False
     if not swaps:
-        is_behind = below(dice, 2) if by_family else int(side > 0)
         return _send_run(shop, search, first, last, order[anchor], is_behind, machine, takes_job)
-    if not by_family:
-        length = 1 if length == 1 or below(dice, 2) else any_scale(dice, LONGEST_RUN)
-    other_first, other_last = _run_around(operations, slots, order, order[anchor], length, by_family)
+    length = 1 if length == 1 or below(dice, 2) else any_scale(dice, mix.longest_run)
+    other_first, other_last = run_around(slots, order, dice, order[anchor], length, by_setups)
     return _send_run(shop, search, first, last, order[other_first], 0, machine, takes_job) and _send_run(
         shop, search, other_first, other_last, order[first], 0, own, takes_job
     )
+
+
+@inlined
+def _cheapest_gap(
+    shop: ShopArrays, search: Sequence, head: int, tail: int, position: int, side: int, number: int, skips: int
+) -> tuple[int, int]:
+    """Of some gaps on the machine, the one where a run adds the least set-up: an anchor, and 1 if it is behind that."""
+    slots, order, operations, status = search.slots, search.orders[NOW], shop.operations, search.status[0]
+    machine, best, is_behind, least = shop.machines[number], NONE, 0, FAR
+    near = find(slots, order, position, side, number, skips + 1)
+    for _ in range(any_scale(status.dice, status.mix.gaps) if near != NONE else 0):
+        far = find(slots, order, near, side, number, 1)
+        before, after = (near, far) if side > 0 else (far, near)
+        family = machine.family if before == NONE else operations[order[before]].family
+        entry = setup_time(shop.setup_times, machine, family, operations[head])
+        added = entry
+        if after != NONE:
+            added += setup_time(shop.setup_times, machine, operations[tail].family, operations[order[after]])
+            added -= slots[order[after]].now.setup
+        if added < least:
+            # Beside the neighbour that it is more like.
+            is_behind = int(after == NONE or (before != NONE and entry <= added + slots[order[after]].now.setup - entry))
+            best, least = before if is_behind else after, added
+        if far == NONE:
+            break
+        near = far
+    return best, is_behind
 
 
 @helper
@@ -121,47 +168,6 @@ def _at_same_stage(shop: ShopArrays, anchor: int, moving: int, offset: int) -> i
             if shop.operations[mate].stage == stage:
                 return mate
     return NONE
-
-
-@helper
-def _run_around(
-    operations: Table[OperationRow], slots: Table[Slot], order: Ints, index: int, length: int, by_family: bool
-) -> tuple[int, int]:
-    """The first and last position of a run on the operation's machine: of its family, or else starting with it."""
-    machine, family = slots[index].now.machine, operations[index].family
-    first = last = slots[index].position
-    side = -1 if by_family else 1
-    while length > 1:
-        position = _find(operations, slots, order, last if side > 0 else first, side, machine, 1, ANY_FAMILY)
-        if position != NONE and (not by_family or operations[order[position]].family == family):
-            first, last, length = min(first, position), max(last, position), length - 1
-        elif side > 0:
-            break
-        else:
-            side = 1
-    return first, last
-
-
-@helper
-def _find(
-    operations: Table[OperationRow],
-    slots: Table[Slot],
-    order: Ints,
-    position: int,
-    side: int,
-    machine: int,
-    passes: int,
-    family: int,
-) -> int:
-    """The position of the machine's so-manyth operation to that side, or of its last there; NONE if there is none."""
-    found = NONE
-    position += side
-    while passes and 0 <= position < len(order):
-        index = order[position]
-        if at(slots, index).now.machine == machine and (family == ANY_FAMILY or at(operations, index).family == family):
-            found, passes = position, passes - 1
-        position += side
-    return found
 
 
 @inlined

@@ -52,14 +52,13 @@ def look_back(shop: ShopArrays, search: Sequence, first: int, end: int) -> None:
                 resource_rates[shop.uses[use].resource] = 0.0
             outlook.latest_start = latest_end - (now.end - now.start)
             if len(shop.stretches):
-                duration = shop.durations[operation.durations_at + machine.column]
-                outlook.latest_start = latest_start(shop.stretches, machine, latest_end, duration)
+                outlook.latest_start = latest_start(shop.stretches, machine, latest_end, slot.duration)
             if operation.pinned_start != -FAR:
                 rate += _slope(penalties[slot.first_penalty - 1], now.start)
                 if now.start <= operation.pinned_start < outlook.latest_start:
                     outlook.latest_start, binding = operation.pinned_start, slot.first_penalty - 1
             outlook.latest_arrival = outlook.latest_start - now.setup * machine.needs_job
-            outlook.rate, outlook.penalty = rate, binding
+            outlook.rate, outlook.penalty, outlook.successor = rate, binding, next_on[now.machine]
             if now.start == operation.pinned_start:
                 rate = 0.0
             waits_for_job = now.arrival > now.free + (0 if machine.needs_job else now.setup)

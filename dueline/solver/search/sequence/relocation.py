@@ -8,7 +8,7 @@ from dueline.solver.compiling.jit import helper, inlined
 from dueline.solver.compiling.records import Table
 from dueline.solver.model.arrays import NONE, ShopArrays
 from dueline.solver.model.placement import must_follow
-from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, TRIAL, Move, Relocation, Sequence, Slot, at
+from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, TRIAL, Move, Relocation, Sequence, Slot, assign, at
 
 MOST_RELOCATIONS = 128
 _KEY_BITS = 20
@@ -63,6 +63,7 @@ def arrange(shop: ShopArrays, search: Sequence) -> bool:
     for row in relocations[: move.size]:
         slot = at(slots, row.operation)
         move.first, move.end = min(move.first, slot.position), max(move.end, slot.position + 1)
+        assign(shop, slots, row.operation, slot.now.machine if row.machine == ANY_MACHINE else row.machine)
         slot.trial.machine, slot.trial.is_kept = row.machine, False
         move.changes += slot.now.is_kept
     written, number = move.first, 0
@@ -121,12 +122,13 @@ def _is_in_old_order(shop: ShopArrays, search: Sequence, row: Relocation) -> boo
 
 
 @inlined
-def clear(search: Sequence) -> None:
+def clear(shop: ShopArrays, search: Sequence) -> None:
     """End the trial. What was not accepted is taken back."""
     move, slots, orders = search.status[0].move, search.slots, search.orders
     for row in search.relocations[: move.size]:
         slot = at(slots, row.operation)
-        slot.relocation, slot.trial.machine, slot.trial.is_kept = NONE, slot.now.machine, slot.now.is_kept
+        slot.relocation, slot.trial.is_kept = NONE, slot.now.is_kept
+        assign(shop, slots, row.operation, slot.now.machine)
     for position in range(move.timed_from, move.timed_to):
         index = orders[TRIAL, position] = orders[NOW, position]
         at(slots, index).trial.end = at(slots, index).now.end

@@ -11,7 +11,7 @@ from numpy import uint64
 
 from dueline.solver.compiling.jit import inlined
 from dueline.solver.compiling.records import Floats, Ints, Record, Table
-from dueline.solver.model.arrays import Place
+from dueline.solver.model.arrays import Place, ShopArrays
 from dueline.solver.search.chance import Dice
 
 ANY_MACHINE = -1
@@ -45,6 +45,7 @@ class Timing(Record):
     arrival: int
     free: int
     """When its machine and resources were."""
+    family_before: int
     setup: int
     start: int
     end: int
@@ -65,6 +66,8 @@ class Outlook(Record):
     latest_arrival: int
     penalty: int
     """Which that is."""
+    successor: int
+    """The next operation on its machine, or NONE."""
 
 
 class Slot(Record):
@@ -75,6 +78,8 @@ class Slot(Record):
     trial: Timing
     """Between trials, its `machine`, `end` and `is_kept` are as in `now`."""
     outlook: Outlook
+    duration: int
+    """On its machine in `trial`."""
     relocation: int
     """Its row in the move on trial, or NONE."""
     first_penalty: int
@@ -126,12 +131,21 @@ class Move(Record):
 class Mix(Record):
     """Of every 1,000 moves, how many are of each kind. The rest shift an operation, or a run of them."""
 
+    looking: int
+    whole_job: int
     swap: int
     job: int
     job_swap: int
     rescue: int
     exchange: int
     home: int
+    by_setups: int
+    """Percent of the moves on a machine with set-ups that are cut and placed where those say."""
+    single: int
+    """Percent of the moves that take one operation, and no run."""
+    longest_run: int
+    gaps: int
+    """Of so many at most, a move by set-ups takes the best."""
     reach: int
     """How many operations of a machine a move passes at most."""
     draws: int
@@ -143,12 +157,21 @@ class Progress(Record):
     round_work: int
     hottest: float
     coldest: float
+    temperature: float
+    eta: float
+    kappa: float
+    base: float
+    theta: float
     tidied_at: int
     """The work at which the list was last sorted, and all outlooks renewed."""
     unsaved_from: int
     unsaved_to: int
     """The span of the list that may differ from the best plan."""
     improvements: int
+    dm: int
+    dj: int
+    do: int
+    da: int
 
 
 class Status(Record):
@@ -193,6 +216,19 @@ def at(table: Table[Row], index: int) -> Row:
 
 
 @inlined
+def assign(shop: ShopArrays, slots: Table[Slot], index: int, machine: int) -> None:
+    at(slots, index).trial.machine = machine
+    at(slots, index).duration = shop.durations[at(shop.operations, index).durations_at + shop.machines[machine].column]
+
+
+@inlined
 def charge(penalty: Penalty, time: int) -> float:
     over = time - penalty.at
     return penalty.rate * over + min(penalty.cap, penalty.entry + penalty.climb * over) if over > 0 else 0.0
+
+
+@inlined
+def breach_of(search: Sequence, slot: Slot, over: int) -> float:
+    """The least that it costs to start the operation so long after its latest start."""
+    penalty = at(search.penalties, slot.outlook.penalty)
+    return charge(penalty, penalty.at + over)

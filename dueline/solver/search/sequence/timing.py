@@ -9,7 +9,7 @@ from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import FAR, NONE, MachineRow, OperationRow, ShopArrays, Stretch
 from dueline.solver.model.open_time import worked_by
 from dueline.solver.model.placement import must_follow, place, place_with_resources, setup_time, take_resources
-from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, TRIAL, Sequence, Slot, at, charge
+from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, TRIAL, Sequence, Slot, assign, at, breach_of, charge
 
 
 @inlined
@@ -45,7 +45,7 @@ def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
                     if part.now.end == now.arrival:
                         under_way -= slot.outlook.arrival_rate * (part.trial.end - part.now.end)
             if trial.machine == ANY_MACHINE:
-                trial.machine = _choose_machine(shop, search, index, arrival)
+                assign(shop, search.slots, index, _choose_machine(shop, search, index, arrival))
             _time(shop, state, operation, slot, arrival)
             added += status.rates.setup * (trial.setup - now.setup)
             if operation.pinned_start != -FAR:
@@ -59,7 +59,7 @@ def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
                 if follower.outlook.arrival_rate:
                     under_way += _cost_of_arrival(shop, follower, arrival)
                 if arrival > follower.outlook.latest_arrival and follower.position >= max(stop, move.end):
-                    breach = max(breach, _breach(search, follower, arrival - follower.outlook.latest_arrival))
+                    breach = max(breach, breach_of(search, follower, arrival - follower.outlook.latest_arrival))
                 continue
             for number in range(slot.first_penalty, slot.end_penalty):
                 penalty = at(search.penalties, number)
@@ -93,7 +93,7 @@ def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
                 if slot.outlook.machine_rate:
                     ahead += slot.outlook.machine_rate * (_lag(shop.stretches, machine, old_free, free) + longer)
                 if free + setup > slot.outlook.latest_start:
-                    breach = max(breach, _breach(search, slot, free + setup - slot.outlook.latest_start))
+                    breach = max(breach, breach_of(search, slot, free + setup - slot.outlook.latest_start))
         if added + ahead + breach > allowance:
             return inf
         breach = 0.0
@@ -105,14 +105,14 @@ def _time(shop: ShopArrays, state: Ints, operation: OperationRow, slot: Slot, ar
     now, trial, machines = slot.now, slot.trial, len(shop.machines)
     machine, free_cell, family_cell = at(shop.machines, trial.machine), uint64(trial.machine), uint64(machines + trial.machine)
     free, setup = state[free_cell], setup_time(shop.setup_times, machine, state[family_cell], operation)
-    duration = shop.durations[uint64(operation.durations_at + machine.column)]
+    duration = slot.duration
     if operation.first_use != operation.end_use:
         free, trial.start, trial.end = _time_holder(shop, state, machine, operation, free, setup, arrival, duration)
     elif len(shop.stretches) and (arrival, free, setup, trial.machine) == (now.arrival, now.free, now.setup, now.machine):
         trial.start, trial.end = now.start, now.end
     else:
         trial.start, trial.end = place(shop.stretches, machine, operation, free, setup, arrival, duration)
-    trial.arrival, trial.free, trial.setup = arrival, free, setup
+    trial.arrival, trial.free, trial.family_before, trial.setup = arrival, free, state[family_cell], setup
     state[free_cell], state[family_cell] = trial.end, operation.family
 
 
@@ -179,9 +179,3 @@ def _lag(stretches: Table[Stretch], machine: MachineRow, old: int, new: int) -> 
 @helper
 def _open_lag(stretches: Table[Stretch], machine: MachineRow, old: int, new: int) -> int:
     return worked_by(stretches, machine, new) - worked_by(stretches, machine, old)
-
-
-@inlined
-def _breach(search: Sequence, slot: Slot, over: int) -> float:
-    penalty = at(search.penalties, slot.outlook.penalty)
-    return charge(penalty, penalty.at + over)
