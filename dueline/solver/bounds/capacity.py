@@ -1,98 +1,177 @@
-"""Capacity rows: the work that on-time jobs must do within a window of time fits the machines.
+"""What each operation needs of a pool, and how much time the pool's members have for it.
 
-A pool is a stage with a share in [0, 1] for each machine, and counts a machine's time at that share. Any shares give
-valid rows: speeds make them tight for unequal machines, and zeros single out the machines that some jobs are tied to.
+Only the operations with dates are counted, each at its least set-up after anything. So all of this holds wherever the
+other work goes, and under any rule that only forbids plans.
 """
 
 from dueline.solver.compiling.jit import helper, kernel
-from dueline.solver.compiling.records import Floats, Ints, Record, Table
-from dueline.solver.model.arrays import FAR, MachineRow, ShopArrays, StageRow, Stretch
-from dueline.solver.model.open_time import start_to_end_by, worked_by
+from dueline.solver.compiling.records import Ints, Record, Table
+from dueline.solver.model.arrays import FAR, NONE, OperationRow, ShopArrays, Stretch
+from dueline.solver.model.open_time import HasHours, start_to_end_by, worked_by
+
+
+class Member(Record):
+    """A machine of a pool, or its resource."""
+
+    machine: int
+    share: float
+    units: int
+    ready: int
+    first_stretch: int
+    end_stretch: int
+    first_setup_saving: int
+    begin: int
+    """The k-th member to start does none of the admitted work before this. FAR while it has none."""
+    close: int
+    """Nor does the k-th last to finish do any after this. It is 0 except while demands are being admitted."""
 
 
 class Demand(Record):
-    """An operation's least use of a pool, set-up included, and the span that it falls in if its job is on time."""
+    """An operation's least use of a pool, set-up included, and the span that it falls in if it meets its date."""
 
     operation: int
-    candidate: int
+    owner: int
     work: int
+    units: int
+    """It takes `work / units` of time."""
     begin: int
     deadline: int
+    clock_begin: int
+    clock_deadline: int
+    """The span on a clock that runs while any member is open."""
+    family: int
+    entry_extra: int
+    owner_work: int
+    """On an owner's last demand, the work of all of them. Otherwise 0."""
+    room: int
+    """The pool's time for the demands up to this one."""
 
 
 @kernel
 def find_demands(
-    shop: ShopArrays, jobs: Ints, stage: int, shares: Floats, uniform: bool, demands: Table[Demand]
-) -> int:
-    """Returns their number. `uniform`: every machine with a share has the share 1, and the stage's hours."""
-    rule, count = shop.stages[stage], 0
-    for candidate in range(len(jobs)):
-        for index in range(shop.jobs[jobs[candidate]].first_operation, shop.jobs[jobs[candidate]].end_operation):
-            operation = shop.operations[index]
-            if operation.stage != stage:
-                continue
-            work, needs_job = FAR, True
-            for offset in range(len(shares)):
-                machine = shop.machines[rule.first_machine + offset]
-                duration = shop.durations[operation.durations_at + machine.column]
-                if duration:
-                    work = min(work, int(shares[offset] * (duration + operation.least_setup)))
-                    needs_job &= machine.needs_job
-            if work == 0:
-                continue
-            demand, begin = demands[count], operation.earliest_arrival
-            if operation.least_setup and not needs_job:
-                # The set-up may come before the job does. It can always be moved up to the operation, but how long
-                # that takes on the wall clock is known only where the machines share their hours.
-                begin = start_to_end_by(shop.stretches, rule, begin, operation.least_setup) if uniform else -FAR
-            demand.operation, demand.candidate, demand.work = index, candidate, work
-            demand.begin, demand.deadline = begin, operation.latest_end
-            count += 1
-    return count
+    shop: ShopArrays,
+    members: Table[Member],
+    resource: int,
+    by_deadline: Ints,
+    owners: Ints,
+    latest_ends: Ints,
+    owner_work: Ints,
+    demands: Table[Demand],
+) -> tuple[int, int, bool]:
+    """Returns their number, their work, and whether the pool is uniform. `owner_work` is scratch, all zeros.
 
-
-@kernel
-def find_capacities(
-    shop: ShopArrays, stage: int, shares: Floats, heads: Ints, opens: Ints, closes: Ints, lot: int, capacities: Ints
-) -> None:
-    """The pool's open time in each window, where a machine can do nothing before its entry in `heads`.
-
-    Each machine's part is rounded down to a multiple of `lot`.
+    In a uniform pool the members have the same hours and the share 1, so a demand is one unbroken piece on its clock.
     """
-    for row in range(len(closes)):
-        capacities[row] = 0
-        for offset in range(len(shares)):
-            machine = shop.machines[shop.stages[stage].first_machine + offset]
-            time = open_between(shop.stretches, machine, max(opens[row], heads[offset]), closes[row])
-            # Rounded up, to cover the rounding of the products.
-            part = time if shares[offset] == 1.0 else int(shares[offset] * time) + (shares[offset] > 0.0)
-            capacities[row] += part if lot == 1 else part - part % lot
+    same_hours = is_whole = True
+    for member in members:
+        same_hours &= member.first_stretch == members[0].first_stretch and member.end_stretch == members[0].end_stretch
+        is_whole &= member.share == 1.0
+    is_uniform, count, total = same_hours and is_whole, 0, 0
+    for index in by_deadline:
+        operation, demand = shop.operations[index], demands[count]
+        if owners[operation.job] == NONE:
+            continue
+        demand.operation, demand.owner, demand.deadline = index, owners[operation.job], latest_ends[index]
+        demand.family, demand.entry_extra = operation.family, operation.entry_extra if is_whole and resource < 0 else 0
+        _measure(shop, members, resource, operation, demand)
+        if demand.work == 0:
+            continue
+        if is_uniform:
+            demand.begin = start_to_end_by(
+                shop.stretches, members[0], operation.earliest_end, demand.work // demand.units
+            )
+        if same_hours:
+            demand.clock_begin = worked_by(shop.stretches, members[0], demand.begin)
+            demand.clock_deadline = worked_by(shop.stretches, members[0], demand.deadline)
+        else:
+            demand.clock_begin = worked_by(shop.stretches, shop.stages[operation.stage], demand.begin)
+            demand.clock_deadline = worked_by(shop.stretches, shop.stages[operation.stage], demand.deadline)
+        admit(members, demand, is_uniform)
+        demand.room = room_in(shop.stretches, members, -FAR, 0, 1)
+        owner_work[demand.owner] += demand.work
+        count, total = count + 1, total + demand.work
+    for index in range(count - 1, -1, -1):
+        demand = demands[index]
+        demand.owner_work, owner_work[demand.owner] = owner_work[demand.owner], 0
+    for member in members:
+        member.close = 0
+    return count, total, is_uniform
 
 
 @helper
-def open_between(stretches: Table[Stretch], owner: MachineRow | StageRow, start: int, end: int) -> int:
+def _measure(shop: ShopArrays, members: Table[Member], resource: int, operation: OperationRow, demand: Demand) -> None:
+    """Fills in its work and units, and a begin that holds in any pool of machines."""
+    demand.work, demand.units, demand.begin = FAR, 1, FAR
+    if resource != NONE:
+        for index in range(operation.first_use, operation.end_use):
+            if shop.uses[index].resource == resource:
+                demand.units = shop.uses[index].units
+        demand.work = demand.units * (operation.shortest + operation.least_setup)
+        return
+    for member in members:
+        machine = shop.machines[member.machine]
+        duration = shop.durations[operation.durations_at + machine.column]
+        if duration:
+            demand.work = min(demand.work, int(member.share * (duration + operation.least_setup)))
+            # The set-up may come before the job does, but it can always be moved up to the operation.
+            ahead = 0 if machine.needs_job else operation.least_setup
+            demand.begin = min(demand.begin, start_to_end_by(shop.stretches, member, operation.earliest_arrival, ahead))
+
+
+@helper
+def admit(members: Table[Member], demand: Demand, is_uniform: bool) -> None:
+    """Widen the members' spans for one more demand, whose deadline is the latest so far.
+
+    Each machine that works begins with a demand of its own and ends with one. Where they are alike, the k-th to start
+    thus waits for the k-th begin, and the k-th last to finish is done by the k-th last deadline. Pairing the earliest
+    start with the latest finish gives the most time, as no span counts for less than nothing.
+    """
+    begin, close = demand.begin, demand.deadline
+    for member in members:
+        if is_uniform:
+            member.begin, begin = min(member.begin, begin), max(member.begin, begin)
+            member.close, close = close, member.close
+        else:
+            member.begin, member.close = min(member.begin, begin), close
+
+
+@helper
+def room_in(stretches: Table[Stretch], members: Table[Member], opens: int, shift: int, lot: int) -> int:
+    """The members' time from `opens` until `shift` after their closes, each rounded down to a multiple of `lot`."""
+    room = 0
+    for member in members:
+        time = open_between(stretches, member, max(opens, member.ready, member.begin), member.close + shift)
+        # Rounded up, to cover the rounding of the products.
+        part = time * member.units if member.share == 1.0 else int(member.share * time) + 1
+        room += part if lot == 1 else part - part % lot
+    return room
+
+
+@helper
+def room_with_entries(stretches: Table[Stretch], members: Table[Member], shift: int, longest_entry: int) -> int:
+    """The time for the demands and for one entry set-up for each of their families.
+
+    A machine's first family may cost less. Counted from the machine's ready time, it saves at most its
+    `first_setup_saving`; counted from its first demand, it saves that family's whole entry.
+    """
+    from_first_demand = room_in(stretches, members, -FAR, shift, 1) + len(members) * longest_entry
+    if longest_entry == 0:
+        return from_first_demand
+    from_ready = 0
+    for member in members:
+        from_ready += member.first_setup_saving
+        if member.begin < FAR:
+            from_ready += open_between(stretches, member, member.ready, member.close + shift)
+    return min(from_ready, from_first_demand)
+
+
+@helper
+def open_between(stretches: Table[Stretch], owner: HasHours, start: int, end: int) -> int:
     return worked_by(stretches, owner, end) - worked_by(stretches, owner, start) if end > start else 0
 
 
 @kernel
-def find_usage(
-    shop: ShopArrays, stage: int, uniform: bool, demands: Table[Demand], opens: Ints, closes: Ints, usage: Floats
-) -> None:
-    """Adds the least work that each job does in each window. `opens` and `closes` are used up.
-
-    On a clock that runs while any machine is open, a job does at most one unit of work per unit of time, so only
-    the parts of its span outside the window can take work away. In a uniform pool the work is also one unbroken piece
-    on that clock: it can stick out on one side or the other, or else it covers the whole window.
-    """
-    rule = shop.stages[stage]
-    for row in range(len(closes)):
-        opens[row] = worked_by(shop.stretches, rule, opens[row])
-        closes[row] = worked_by(shop.stretches, rule, closes[row])
-    for index in range(len(demands)):
-        work = demands[index].work
-        begin = worked_by(shop.stretches, rule, demands[index].begin)
-        deadline = worked_by(shop.stretches, rule, demands[index].deadline)
-        for row in range(len(closes)):
-            before, after = max(0, opens[row] - begin), max(0, deadline - closes[row])
-            inside = min(work - max(before, after), closes[row] - opens[row]) if uniform else work - before - after
-            usage[demands[index].candidate, row] += max(0, inside)
+def find_rooms(stretches: Table[Stretch], members: Table[Member], times: Ints, rooms: Ints) -> None:
+    """The pool's time up to each of `times`."""
+    for index in range(len(times)):
+        rooms[index] = room_in(stretches, members, -FAR, times[index], 1)

@@ -1,141 +1,192 @@
-"""Chooses the capacity rows and builds the linear relaxation on them."""
+"""Capacity rows: the on-time jobs' work within a window of time fits a pool. And the linear relaxation on them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dueline.solver.bounds.capacity import find_usage
-from dueline.solver.bounds.pools import Pool
+from dueline.solver.bounds.capacity import Demand, Member, room_in, room_with_entries
+from dueline.solver.bounds.pools import Pool, spread
 from dueline.solver.bounds.simplex import Progress, Relaxation, reset
-from dueline.solver.compiling.records import Floats, Ints, new_table
-from dueline.solver.model.arrays import FAR
+from dueline.solver.compiling.jit import helper, kernel
+from dueline.solver.compiling.records import Floats, Ints, Table, table_of
+from dueline.solver.model.arrays import FAR, NONE, Stretch
 from dueline.solver.model.model import Model
 
-MOST_CELLS = 3_000_000
 MOST_ROWS = 3000
+"""More rows are tighter, and make every pivot slower."""
+MOST_CELLS = 3_000_000
+"""In the rows, and in the tableau. It limits the memory and the time to build them."""
 MOST_BASIC_JOBS = 400
+"""The simplex stops short if it needs more jobs taken in part."""
 MOST_LOTS = 4
+"""Rounding to whole lots gains little where an operation holds more than so many."""
 CUT_ROWS = 128
+"""Kept free for the set search's conflicts."""
+
+WINDOW, DUE, LOTS, ENTRIES = range(4)
+"""The kinds of row. WINDOW counts each demand's least work between two times, and ENTRIES adds the families' entry
+set-ups. DUE and LOTS count the demands that are due by a time: in `Demand.room`, or in whole lots on each machine."""
+
+_FROM_THE_START = np.array([NONE])
+_NO_FLOATS = np.empty(0)
 
 
 def build_relaxation(model: Model, pools: Sequence[Pool]) -> Relaxation:
     count = len(model.candidates)
-    pools = [pool for pool in pools if len(pool.demands)]
-    with_entries = [pool for pool in pools if _has_entries(pool)] if model.has_setups else []
-    with_lots = [pool for pool in pools if _comes_in_lots(pool)]
-    rows_each = max(2, min(MOST_ROWS, MOST_CELLS // count) // (len(pools) + len(with_entries) + len(with_lots)))
-    blocks = [
-        *(_window_rows(pool, rows_each) for pool in pools),
-        *(_entry_rows(pool, rows_each) for pool in with_entries),
-        *(_lot_rows(pool, rows_each) for pool in with_lots),
-    ]
-    usage = np.concatenate([*(usage for usage, _ in blocks), np.zeros((count, CUT_ROWS))], axis=1)
-    capacity = np.concatenate([*(capacity for _, capacity in blocks), np.zeros(CUT_ROWS)])
+    weights = model.weights[model.candidates].astype(float)
+    most_rows = min(MOST_ROWS, MOST_CELLS // count)
+    kinds = [(pool, kind, lot) for pool in pools for kind, lot in _kinds_of_row(pool)]
+    rows_each = max(2, most_rows // max(1, len(kinds)))
+    blocks = [(pool, kind, lot, *ends) for pool, kind, lot in kinds for ends in _windows(pool, kind, rows_each)]
+    most_rows = min(most_rows + most_rows // 4, sum([len(opens) * len(closes) for *_, opens, closes in blocks]))
+    usage, capacity, rows = np.zeros((most_rows + CUT_ROWS, count)), np.zeros(most_rows + CUT_ROWS), 0
+    appeal = claims = _NO_FLOATS
+    if model.has_setups:
+        appeal = weights / model.work[model.candidates]
+        claims = np.empty(model.arrays.jobs["family"].max() + 2)
+    stretches, free_rows = model.arrays.stretches, capacity[:most_rows]
+    for pool, kind, lot, opens, closes in blocks:
+        scale = 2.0 ** -round(math.log2(1 + pool.total_work / count))  # So that a typical job uses about 1.
+        rule = (kind, lot, pool.is_uniform, scale)
+        rows = add_rows(
+            stretches, pool.members, pool.demands, rule, opens, closes, appeal, claims, usage, free_rows, rows
+        )
     most_basic = min(count, MOST_BASIC_JOBS, MOST_CELLS // count) + 1
     lp = Relaxation(
-        usage=np.ascontiguousarray(usage),
-        capacity=capacity,
-        weights=model.weights[model.candidates].astype(float),
+        usage=usage[: rows + CUT_ROWS].T.copy(),
+        capacity=capacity[: rows + CUT_ROWS],
+        weights=weights,
         fixed=np.zeros(count, np.int64),
         taken=np.empty(count),
         costs=np.empty(count),
-        load=np.empty(len(capacity)),
+        load=np.empty(rows + CUT_ROWS),
         loaded=np.empty(count),
         basis=np.empty(most_basic, np.int64),
         columns=np.empty(count, np.int64),
         gains=np.empty(count),
         tableau=np.empty((most_basic + 1, count)),
         shortlist=np.empty(count, np.int64),
-        progress=new_table(Progress, 1, rows=len(capacity) - CUT_ROWS),
+        progress=table_of(Progress, [(rows, 0, 0, 0)]),
     )
     reset(lp)
     return lp
 
 
-def _window_rows(pool: Pool, most: int) -> tuple[Floats, Floats]:
-    opens, closes = _windows(pool, most)
-    return _binding(pool, _usage(pool, opens, closes), pool.capacities(opens, closes))
+def _kinds_of_row(pool: Pool) -> Iterator[tuple[int, int]]:
+    yield WINDOW, 1
+    if pool.is_uniform:
+        yield DUE, 1
+    if pool.model.has_setups and pool.demands["entry_extra"].any():
+        yield ENTRIES, 1
+    # Repeat orders have works that are all close to small multiples of the shortest.
+    works = pool.demands["work"].tolist()
+    lot = min(works)
+    if max(works) <= MOST_LOTS * lot and 20 * sum([work % lot for work in works]) <= pool.total_work:
+        yield LOTS, lot
 
 
-def _has_entries(pool: Pool) -> bool:
-    extras = pool.model.arrays.operations["entry_extra"][pool.demands["operation"]]
-    return bool(pool.shares.min() == 1 and extras.any())
+def _windows(pool: Pool, kind: int, most: int) -> Iterator[tuple[Ints, Ints]]:
+    """The demands at whose begins rows open, and those at whose deadlines they close, where usage stops growing."""
+    demands = pool.demands
+    opens_late = kind == WINDOW and _arrivals_are_spread(pool)
+    from_the_start = max(1, most // 3) if opens_late else most
+    closes = np.arange(len(demands))
+    if len(closes) > from_the_start or opens_late:
+        closes = closes[np.append(demands["deadline"][1:] != demands["deadline"][:-1], True)]
+    yield _FROM_THE_START, (first := spread(closes, from_the_start))
+    if opens_late:
+        side = math.isqrt(most - len(first)) + 1
+        yield spread(np.unique(demands["begin"], return_index=True)[1], side), spread(closes, side)
 
 
-def _entry_rows(pool: Pool, most: int) -> tuple[Floats, Floats]:
+def _arrivals_are_spread(pool: Pool) -> bool:
+    """Without releases, all jobs can reach their first or second step almost at once."""
+    model = pool.model
+    if model.has_releases or model.has_ties:
+        return True
+    if model.operation_count <= 2 * model.job_count:
+        return False
+    firsts = model.arrays.jobs["first_operation"][model.arrays.operations["job"][pool.group.operations]]
+    return bool((pool.group.operations - firsts).max() > 1)
+
+
+@kernel
+def add_rows(
+    stretches: Table[Stretch],
+    members: Table[Member],
+    demands: Table[Demand],
+    rule: tuple[int, int, bool, float],
+    opens: Ints,
+    closes: Ints,
+    appeal: Floats,
+    claims: Floats,
+    usage: Floats,
+    capacity: Floats,
+    row: int,
+) -> int:
+    """Adds those that can bind, while `capacity` has room. `usage` is [row, job]. Returns the next free row."""
+    kind, lot, is_uniform, scale = rule
+    for first in opens:
+        since, clock_since = (-FAR, -FAR) if first == NONE else (demands[first].begin, demands[first].clock_begin)
+        for last in closes:
+            closing = demands[last]
+            is_repeat = last + 1 < len(demands) and demands[last + 1].deadline == closing.deadline
+            if is_repeat or closing.deadline <= since or row == len(capacity):
+                continue
+            room, load = room_in(stretches, members, since, closing.deadline, lot), 0
+            if kind == DUE:
+                if closing.room >= room:
+                    continue
+                room = closing.room
+            if kind == ENTRIES:
+                load, longest = _share_entries(demands[: last + 1], appeal, claims, scale, usage[row])
+                room = room_with_entries(stretches, members, closing.deadline, longest)
+            for index in range(last + 1 if kind in (DUE, LOTS) else len(demands)):
+                demand = demands[index]
+                if kind in (DUE, LOTS):
+                    work = demand.work if lot == 1 else demand.work - demand.work % lot
+                else:
+                    work = _work_within(demand, clock_since, closing.clock_deadline, is_uniform)
+                usage[row, demand.owner] += work * scale
+                load += work
+            if load > room:
+                capacity[row] = room * scale
+                row += 1
+            else:
+                for demand in demands:
+                    usage[row, demand.owner] = 0.0
+    return row
+
+
+@helper
+def _work_within(demand: Demand, since: int, until: int, is_uniform: bool) -> int:
+    """An operation does at most a unit of work for each unit of time, so only its span outside takes work away.
+
+    An unbroken piece can stick out on one side or the other, or else it covers the whole window.
+    """
+    before, after = max(0, since - demand.clock_begin), max(0, demand.clock_deadline - until)
+    if not is_uniform:
+        return max(0, demand.work - before - after)
+    if demand.units == 1:
+        return max(0, min(demand.work - max(before, after), until - since))
+    return demand.units * max(0, min(demand.work // demand.units - max(before, after), until - since))
+
+
+@helper
+def _share_entries(due: Table[Demand], appeal: Floats, claims: Floats, scale: float, usage: Floats) -> tuple[int, int]:
     """If any job of a family is done by a time, some machine was set up for that family before then.
 
-    That entry set-up is shared out among the family's jobs that are due by then, so no set is charged more than all
-    of it. Any shares would do; the jobs likeliest to be kept get the most.
+    That entry set-up is shared out among the family's demands that are due by then, so no set is charged more than all
+    of it. Any shares would do; the jobs likeliest to be kept get the most. Returns their sum, and the longest entry.
     """
-    model, demands = pool.model, pool.demands
-    closes = _spread(np.unique(demands["deadline"][demands["work"] > 0]), most)
-    operations = model.arrays.operations[demands["operation"]]
-    families, extras = operations["family"], operations["entry_extra"]
-    appeal = model.weights[operations["job"]] / model.work[operations["job"]]
-    claims = appeal[:, None] * (demands["deadline"][:, None] <= closes)
-    _, group = np.unique(families, return_inverse=True)
-    totals = np.full((group.max() + 1, len(closes)), 1e-300)
-    np.add.at(totals, group, claims)
-    entry_shares = np.floor(claims / totals[group] * (1 - 1e-9) * extras[:, None])
-    usage = _usage(pool, np.full(len(closes), -FAR), closes)
-    np.add.at(usage, demands["candidate"], entry_shares)
-    return _binding(pool, usage, pool.capacities_with_entries(closes))
-
-
-def _comes_in_lots(pool: Pool) -> bool:
-    """Whether the works are all close to small multiples of the shortest, as with repeat orders."""
-    works = [work for work in pool.demands["work"].tolist() if work]
-    lot = min(works, default=0)
-    return bool(lot) and max(works) <= MOST_LOTS * lot and 20 * sum(work % lot for work in works) <= sum(works)
-
-
-def _lot_rows(pool: Pool, most: int) -> tuple[Floats, Floats]:
-    """An operation is never split between machines, so each machine's time holds only a whole number of lots.
-
-    Rounding each job's work down to whole lots keeps that true. Only jobs that are due by the close are counted.
-    """
-    works, deadlines = pool.demands["work"], pool.demands["deadline"]
-    lot, closes = int(works[works > 0].min()), _spread(np.unique(deadlines[works > 0]), most)
-    usage = np.zeros((len(pool.job_work), len(closes)))
-    np.add.at(usage, pool.demands["candidate"], (works - works % lot)[:, None] * (deadlines[:, None] <= closes))
-    return _binding(pool, usage, pool.capacities(np.full(len(closes), -FAR), closes, lot))
-
-
-def _usage(pool: Pool, opens: Ints, closes: Ints) -> Floats:
-    usage = np.zeros((len(pool.job_work), len(closes)))
-    find_usage(pool.model.arrays, pool.stage, pool.is_uniform, pool.demands, opens.copy(), closes.copy(), usage)
-    return usage
-
-
-def _binding(pool: Pool, usage: Floats, capacity: Ints) -> tuple[Floats, Floats]:
-    """The rows that can bind, scaled so that a typical job uses about 1."""
-    can_bind = usage.sum(axis=0) > capacity
-    scale = 2.0 ** -round(math.log2(1 + pool.demands["work"].sum() / len(pool.demands)))
-    return usage[:, can_bind] * scale, capacity[can_bind] * scale
-
-
-def _windows(pool: Pool, most: int) -> tuple[Ints, Ints]:
-    """Windows close at deadlines, where a job's usage stops growing. Where arrivals are spread, they open at those."""
-    model = pool.model
-    demands = pool.demands[pool.demands["work"] > 0]
-    deadlines = np.unique(demands["deadline"])
-    has_late_openings = model.has_releases or pool.stage > 1 or not model.is_flow
-    closes = _spread(deadlines, most // 3 if has_late_openings else most)
-    opens = np.full(len(closes), -FAR)
-    if not has_late_openings:
-        return opens, closes
-    side = math.isqrt(most - len(closes)) + 1
-    grid_opens, grid_closes = np.meshgrid(_spread(np.unique(demands["begin"]), side), _spread(deadlines, side))
-    is_window = grid_opens < grid_closes
-    return np.append(opens, grid_opens[is_window]), np.append(closes, grid_closes[is_window])
-
-
-def _spread(times: Ints, most: int) -> Ints:
-    """An even sample that keeps all of the last few, which bind most often."""
-    if len(times) <= most:
-        return times
-    tail = most // 8
-    sample = np.linspace(len(times) - 1 - tail, 0, most - tail).astype(np.int64)
-    return np.append(times[sample[::-1]], times[len(times) - tail :])
+    for demand in due:
+        claims[demand.family + 1] = 0.0
+    for demand in due:
+        claims[demand.family + 1] += appeal[demand.owner]
+    total = longest = 0
+    for demand in due:
+        share = int(appeal[demand.owner] / claims[demand.family + 1] * (1 - 1e-9) * demand.entry_extra)
+        usage[demand.owner] += share * scale
+        total, longest = total + share, max(longest, demand.entry_extra)
+    return total, longest

@@ -1,11 +1,12 @@
 """The bounds at the root, cheapest first, and what they suggest about which jobs to keep."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from dueline.solver.bounds.pools import Pool, find_pools
+from dueline.solver.bounds.knapsack import lightest_loss
+from dueline.solver.bounds.pools import Pool, find_pools, pools_that_add_up
 from dueline.solver.bounds.simplex import UNFINISHED, Relaxation, evaluate_bound, optimise
 from dueline.solver.compiling.records import Floats, Ints
 from dueline.solver.incumbent import Incumbent
@@ -24,18 +25,28 @@ class Guidance:
 
 
 def moore_bound(model: Model, incumbent: Incumbent, pools: list[Pool]) -> Generator[int, None, Guidance]:
-    """Fills `pools`. If a pool must lose k jobs, at least the k lightest jobs' weight is late."""
-    most: list[int] = []
+    """Fills `pools`. If a pool must lose k jobs, at least the weight of its k lightest is late."""
+    weights, rejects, losses = model.weights[model.candidates], [], []
     for pool in find_pools(model):
         pools.append(pool)
-        if len(rejects := pool.moore_rejects()) >= len(most):
-            most, work = rejects, pool.job_work
-        yield 200 * len(model.candidates)
-    incumbent.cap_on_time_weight(sum(sorted(model.weights[model.candidates].tolist())[len(most) :]))
-    prices, is_kept = np.zeros(model.job_count), np.ones(len(work), bool)
-    prices[model.candidates] = work * (model.candidate_weight / (1 + int(work.sum())))
-    is_kept[most] = False
+        rejects.append(pool.moore_rejects())
+        losses.append(_lightest(model, pool, weights, len(rejects[-1])))
+        yield pool.effort
+    chosen = _add_up(model, incumbent, pools, losses)
+    prices, is_kept = np.zeros(model.job_count), np.ones(len(weights), bool)
+    price_of_work = model.candidate_weight / (1 + sum([pools[position].total_work for position in chosen]))
+    for position in chosen:
+        demands = pools[position].demands
+        # Of an owner's several entries the last one stands, which has all of its work.
+        prices[model.candidates[demands["owner"]]] = demands["owner_work"] * price_of_work
+        is_kept[rejects[position]] = False
     return Guidance(model.candidates[is_kept], prices)
+
+
+def _lightest(model: Model, pool: Pool, weights: Ints, count: int) -> int:
+    if count == 0 or model.candidate_weight == len(weights):
+        return count
+    return sum(sorted(weights[pool.demands["owner"][pool.demands["owner_work"] > 0]].tolist())[:count])
 
 
 def capacity_bound(
@@ -56,6 +67,26 @@ def capacity_bound(
     prices[model.candidates] = lp.costs
     limit = bound - np.maximum(lp.weights - lp.costs, 0).sum()
     return Guidance(model.candidates[lp.taken > 0.5], prices, limit + 1e-6)
+
+
+def tighten(model: Model, incumbent: Incumbent) -> Iterator[int]:
+    """The slower bounds, for beside the search. It ends when they have no more to give."""
+    pools = []
+    for pool in find_pools(model):
+        pools.append(pool)
+        yield pool.effort
+    weights = model.weights[model.candidates]
+    if model.candidate_weight > len(weights):
+        losses = []
+        for pool in pools:
+            losses.append((yield from lightest_loss(pool, weights, incumbent.tardy_weight - model.lost_weight)))
+        _add_up(model, incumbent, pools, losses)
+
+
+def _add_up(model: Model, incumbent: Incumbent, pools: list[Pool], losses: list[int]) -> list[int]:
+    chosen = pools_that_add_up(pools, losses)
+    incumbent.raise_bound("tardy_weight", model.lost_weight + sum([losses[position] for position in chosen]))
+    return chosen
 
 
 def take_work(lp: Relaxation) -> int:

@@ -1,6 +1,7 @@
 """A tiny shop that takes every kernel through one call, with the very types that real solves use."""
 
 from dueline.shop import Job, Machine, PreviousPlace, Shop, Stage, Step
+from dueline.solver.bounds.samples import call_bound_kernels
 from dueline.solver.choi_lee.running import search_as_published
 from dueline.solver.opening import open_solve
 from dueline.solver.search.dispatch.fill_in import fill_in
@@ -29,6 +30,7 @@ def call_the_other_kernels() -> None:
     fill_in(model, model.empty_places())
     next(search_as_published(model, opening.incumbent))
     next(search_rules(model, opening.incumbent, 0.0 * model.weights, 0))
+    call_bound_kernels()
 
 
 HALVES = (call_the_searches, call_the_other_kernels)

@@ -1,12 +1,21 @@
 """Arithmetic on a machine's or a stage's calendar."""
 
+from typing import Protocol
+
 from dueline.solver.compiling.jit import helper, inlined
 from dueline.solver.compiling.records import Table
-from dueline.solver.model.arrays import FAR, MachineRow, StageRow, Stretch
+from dueline.solver.model.arrays import FAR, Stretch
+
+
+class HasHours(Protocol):
+    """A record with a range of stretches, such as a machine or a stage."""
+
+    first_stretch: int
+    end_stretch: int
 
 
 @inlined
-def stretch_after(stretches: Table[Stretch], owner: MachineRow | StageRow, time: int) -> int:
+def stretch_after(stretches: Table[Stretch], owner: HasHours, time: int) -> int:
     """The first stretch that ends after `time`."""
     low = owner.first_stretch
     count = owner.end_stretch - low
@@ -18,7 +27,7 @@ def stretch_after(stretches: Table[Stretch], owner: MachineRow | StageRow, time:
 
 
 @helper
-def worked_by(stretches: Table[Stretch], owner: MachineRow | StageRow, time: int) -> int:
+def worked_by(stretches: Table[Stretch], owner: HasHours, time: int) -> int:
     """A clock that stands still in closed time."""
     if owner.first_stretch == owner.end_stretch:
         return time
@@ -27,7 +36,7 @@ def worked_by(stretches: Table[Stretch], owner: MachineRow | StageRow, time: int
 
 
 @helper
-def time_at(stretches: Table[Stretch], owner: MachineRow | StageRow, worked: int) -> int:
+def time_at(stretches: Table[Stretch], owner: HasHours, worked: int) -> int:
     """The last moment at which that clock shows `worked`, which is an open one; -FAR before the calendar begins."""
     low = owner.first_stretch
     count = owner.end_stretch - low
@@ -43,6 +52,6 @@ def time_at(stretches: Table[Stretch], owner: MachineRow | StageRow, worked: int
 
 
 @helper
-def start_to_end_by(stretches: Table[Stretch], owner: MachineRow | StageRow, end: int, work: int) -> int:
+def start_to_end_by(stretches: Table[Stretch], owner: HasHours, end: int, work: int) -> int:
     """The latest moment that leaves `work` of open time before `end`."""
     return end if work == 0 else time_at(stretches, owner, worked_by(stretches, owner, end) - work)

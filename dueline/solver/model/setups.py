@@ -1,18 +1,21 @@
 """Set-up rules as arrays, and what bounds may assume about them."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from dueline.shop import SetupRule, Shop
 from dueline.solver.compiling.records import Ints, Table
-from dueline.solver.model.arrays import DENSE_SETUP, FAMILY_SETUP, SPARSE_SETUP, MachineRow, OperationRow
+from dueline.solver.model.arrays import DENSE_SETUP, FAMILY_SETUP, FAR, SPARSE_SETUP, MachineRow, OperationRow
 from dueline.solver.model.placement import FAMILY_BITS
 
 MOST_FAMILIES_TO_COMPARE = 200
 MOST_DENSE_CELLS = 2_000_000
 """In all matrices together. A dense one is quicker to read, but one of 20,000 families would not fit."""
+
+Columns = Mapping[str | None, int]
+"""The families that visit a stage, numbered from 0."""
 
 
 def family_numbers(shop: Shop) -> dict[str | None, int]:
@@ -68,67 +71,63 @@ class SetupTables:
 def note_least_setups(
     shop: Shop, operations: Table[OperationRow], machines: Table[MachineRow], set_up_for: Sequence[str | None]
 ) -> None:
-    """Fills in `least_setup`, and `entry_extra` and `first_setup_saving` where a stage's machines share one rule."""
+    """Fills in `least_setup`, `entry_extra` and `first_setup_saving`. In a stage they depend on the family alone."""
     first = 0
     for index, stage in enumerate(shop.stages):
         own = slice(first, first := first + len(stage.machines))
-        rules = list({id(machine.setup): machine.setup for machine in stage.machines}.values())
-        if any(rule is None for rule in rules):
+        if any(machine.setup is None for machine in stage.machines):
             continue
         rows = np.flatnonzero(operations["stage"] == index)
         visiting = [shop.jobs[job].family for job in operations["job"][rows].tolist()]
-        least = np.min([least_setups(rule, visiting, set_up_for[own]) for rule in rules if rule], axis=0)
-        operations["least_setup"][rows] = least
-        if len(rules) == 1 and (rule := rules[0]):
-            entries = entry_setups(rule, visiting)
-            entry = np.array([0 if family is None else entries.get(family, 0) for family in visiting])
-            operations["entry_extra"][rows] = np.maximum(entry - least, 0)
-            machines["first_setup_saving"][own] = first_setup_savings(rule, entries, set_up_for[own])
+        if visiting:
+            visits = Counter(visiting)
+            columns = {family: column for column, family in enumerate(visits)}
+            starts = [(machine.setup, family) for machine, family in zip(stage.machines, set_up_for[own], strict=True)]
+            firsts = np.array([setups_after(rule, family, columns) for rule, family in starts if rule])
+            rules = {id(rule): rule for rule, _ in starts if rule}.values()
+            # Where all jobs share one family, only a machine's first set-up enters it.
+            entries = np.min([entry_setups(rule, columns) for rule in rules] if len(columns) > 1 else firsts, axis=0)
+            least = np.min([entries, *firsts, *[_repeat_setups(rule, visits) for rule in rules]], axis=0)
+            own_columns = [columns[family] for family in visiting]
+            operations["least_setup"][rows] = least[own_columns]
+            operations["entry_extra"][rows] = (entries - least)[own_columns]
+            machines["first_setup_saving"][own] = (entries - firsts).max(axis=1, initial=0)
 
 
-def least_setups(rule: SetupRule, visiting: Sequence[str | None], set_up_for: Sequence[str | None]) -> list[int]:
-    """For each visiting job's family, a time that its set-up is never shorter than, whatever comes before it."""
-    present = Counter([*visiting, *set_up_for])
-    least = dict.fromkeys(present, rule.default)
-    for family, count in present.items():
-        if family is not None and count > 1:
-            least[family] = min(rule.default, rule.same_family)
+def setups_after(rule: SetupRule, before: str | None, columns: Columns) -> Ints:
+    """The set-up from one family to each of `columns`."""
+    times = np.full(len(columns), rule.default)
+    if before is not None:
+        for after, time in ({before: rule.same_family} | dict(rule.matrix.get(before, {}))).items():
+            if after in columns:
+                times[columns[after]] = time
+    return times
+
+
+def entry_setups(rule: SetupRule, columns: Columns) -> Ints:
+    """For each of two or more families, the shortest set-up after another of them."""
+    listed: dict[int, list[int]] = defaultdict(list)
     for before, row in rule.matrix.items():
-        for after, time in row.items():
-            if before in present and after in present:
-                least[after] = min(least[after], time)
-    return [least[family] for family in visiting]
+        for after, time in row.items() if before in columns else ():
+            if after in columns and before != after:
+                listed[columns[after]].append(time)
+    entries = np.full(len(columns), rule.default)
+    for column, times in listed.items():
+        entries[column] = min(times if len(times) == len(columns) - 1 else [*times, rule.default])
+    return entries
 
 
-def entry_setups(rule: SetupRule, visiting: Sequence[str | None]) -> dict[str, int]:
-    """For each family, the shortest set-up after a job of another. Empty where all jobs share one family."""
-    present = set(visiting)
-    if len(present) < 2:
-        return {}
-    listed: dict[str, list[int]] = {family: [] for family in present if family is not None}
-    for before, row in rule.matrix.items():
-        for after, time in row.items():
-            if before in listed and after in listed and before != after:
-                listed[after].append(time)
-    return {
-        family: min(times if len(times) == len(present) - 1 else [*times, rule.default])
-        for family, times in listed.items()
-    }
-
-
-def first_setup_savings(rule: SetupRule, entries: dict[str, int], set_up_for: Sequence[str | None]) -> list[int]:
-    """For each machine, the most by which its first set-up can be shorter than that family's entry set-up."""
-    by_default = max(0, max(entries.values(), default=0) - rule.default)
-    savings = {None: by_default} | {
-        before: max(
-            by_default,
-            *(entries.get(after, 0) - time for after, time in rule.matrix.get(before, {}).items()),
-            entries.get(before, 0) - rule.same_family,
-        )
-        for before in set(set_up_for)
-        if before is not None
-    }
-    return [savings[before] for before in set_up_for]
+def _repeat_setups(rule: SetupRule, visits: Counter[str | None]) -> Ints:
+    """Each family's set-up after itself; FAR for one that comes only once. Jobs without a family pay the default."""
+    times = [
+        rule.default
+        if family is None
+        else rule.matrix.get(family, {}).get(family, rule.same_family)
+        if count > 1
+        else FAR
+        for family, count in visits.items()
+    ]
+    return np.array(times, np.int64)
 
 
 def late_jobs_never_help(rule: SetupRule, families: set[str | None]) -> bool:

@@ -1,0 +1,104 @@
+"""The groups whose time the bounds count: a stage's machines, those that some operations are tied to, or a resource.
+
+A group counts each machine's time at a share in (0, 1]. Any shares give valid bounds; speeds make them tight.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dueline.solver.compiling.records import Ints
+from dueline.solver.model.arrays import FAR, NONE
+from dueline.solver.model.model import Model
+
+MOST_SUBSETS = 6
+"""Of each stage's sets of several machines that operations are tied to. More can be tighter, and each costs rows."""
+MOST_RESOURCES = 200
+"""The most loaded ones. Each costs a few calls for every aim."""
+MOST_RESOURCE_WORK = 1 << 50
+"""Units times milliseconds. The rows need sums that a float holds exactly."""
+
+
+class Group(NamedTuple):
+    operations: Ints
+    """Those that can run nowhere else, or that hold the resource."""
+    members: list[tuple[Any, ...]]
+    """As `capacity.Member` has them, the first to be ready first."""
+    resource: int = NONE
+
+
+_FOUND: WeakKeyDictionary[Model, list[Group]] = WeakKeyDictionary()
+
+
+def groups_of(model: Model) -> list[Group]:
+    if (groups := _FOUND.get(model)) is None:
+        groups = _FOUND[model] = [*_machine_groups(model), *(_resource_groups(model) if model.has_ties else ())]
+    return groups
+
+
+def _machine_groups(model: Model) -> Iterator[Group]:
+    arrays, first = model.arrays, 0
+    stage_of, machines = arrays.operations["stage"], arrays.machines
+    fields = ("ready", "first_stretch", "end_stretch", "first_setup_saving")
+    facts = list(zip(*[machines[field].tolist() for field in fields], strict=True))
+    is_allowed = None if model.is_plain or arrays.durations.all() else arrays.durations > 0
+    for index, stage in enumerate(model.shop.stages):
+        count, operations = len(stage.machines), (stage_of == index).nonzero()[0]
+        subsets = [((1 << count) - 1, operations)] if len(operations) else []
+        # Only a stage with listed times has a column for each machine, and only there can one be ruled out.
+        if subsets and is_allowed is not None and machines["column"][first + count - 1] == count - 1:
+            rows = np.lib.stride_tricks.sliding_window_view(is_allowed, count)
+            subsets = _subsets(
+                operations, np.packbits(rows[arrays.operations["durations_at"][operations]], 1, "little")
+            )
+        for mask, tied in subsets:
+            numbers = sorted([first + offset for offset in range(count) if mask >> offset & 1], key=facts.__getitem__)
+            yield Group(tied, [(number, 1.0, 1, *facts[number], FAR, 0) for number in numbers])
+            speeds = [stage.machines[number - first].speed for number in numbers]
+            if min(speeds) < (fastest := max(speeds)):
+                shares = zip(numbers, speeds, strict=True)
+                yield Group(tied, [(number, speed / fastest, 1, *facts[number], FAR, 0) for number, speed in shares])
+        first += count
+
+
+def _subsets(operations: Ints, allowed_bits: NDArray[np.uint8]) -> list[tuple[int, Ints]]:
+    """Sets of machines, as bits: those that share no operation with the rest, single ones, and the commonest others."""
+    tied: dict[int, list[int]] = defaultdict(list)
+    for operation, bits in zip(operations.tolist(), allowed_bits, strict=True):
+        tied[int.from_bytes(bits.tobytes(), "little")].append(operation)
+    separate: list[int] = []
+    for mask in tied:
+        joined = mask | sum([other for other in separate if other & mask])
+        separate = [joined, *[other for other in separate if not other & mask]]
+    others = sorted([mask for mask in tied if mask not in separate], key=lambda mask: -len(tied[mask]))
+    singles = [mask for mask in others if mask.bit_count() == 1]
+    several = [mask for mask in others if mask.bit_count() > 1][:MOST_SUBSETS]
+    return [(mask, np.array(tied[mask])) for mask in singles] + [
+        (mask, np.array([operation for inner, own in tied.items() if inner | mask == mask for operation in own]))
+        for mask in separate + several
+    ]
+
+
+def _resource_groups(model: Model) -> Iterator[Group]:
+    """A resource is one member with all of its units. It has its users' hours if they share them, or never closes.
+
+    It is held in closed time too, but leaving that out of both the work and the room loses nothing.
+    """
+    arrays = model.arrays
+    operations, uses = arrays.operations, arrays.uses
+    users = np.repeat(np.arange(model.operation_count), operations["end_use"] - operations["first_use"])
+    lengths = (operations["shortest"] + operations["least_setup"])[users]
+    work = np.bincount(uses["resource"], uses["units"] * lengths.astype(float), len(arrays.resources))
+    capacities = arrays.resources["end_unit"] - arrays.resources["first_unit"]
+    ready = int(arrays.machines["ready"].min())
+    for resource in (-work / capacities).argsort(kind="stable")[:MOST_RESOURCES].tolist():
+        if work[resource] < MOST_RESOURCE_WORK:
+            own = users[uses["resource"] == resource]
+            stages = arrays.stages[np.unique(operations["stage"][own])]
+            hours = set(zip(stages["first_stretch"].tolist(), stages["end_stretch"].tolist(), strict=True))
+            first, end = hours.pop() if len(hours) == 1 else (0, 0)
+            yield Group(own, [(NONE, 1.0, int(capacities[resource]), ready, first, end, 0, FAR, 0)], resource)
