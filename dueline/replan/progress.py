@@ -119,9 +119,9 @@ class Bookkeeper:
         hours, start, end = self._hours(place).actual, report.start, report.end
         if report.state == "running":
             if start is None:
-                # Without `remaining` the start decides the end, so only a plan that has it running now is believed.
-                is_near = planned and planned.start < now and (report.remaining is not None or planned.end > now)
-                start = self._likely_start(report, place, planned.start if planned and is_near else now, now + 1)
+                # Without `remaining` the start decides the end, and a guess that is too early would lose work.
+                guess = min(planned.start, now) if planned and report.remaining is not None else now
+                start = self._likely_start(report, place, guess, now + 1)
             if report.remaining is None:
                 end = max(now, or_never(hours.after_working(start, length)))
             else:

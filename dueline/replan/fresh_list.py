@@ -1,0 +1,193 @@
+"""Re-plans from a fresh order list, which is the whole order book now."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import PurePath
+
+from dueline.orders import READING_SETTINGS, OrderBook, read_order_book
+from dueline.replan.begun import Booking
+from dueline.replan.body import FreshListBody, Json
+from dueline.replan.carrying import in_words
+from dueline.replan.changes import Changes, read_changes
+from dueline.replan.history import Evidence
+from dueline.replan.named_shop import NamedShop
+from dueline.replan.new_request import Child, make_child
+from dueline.replan.progress import Report, read_progress
+from dueline.replan.reasons import short
+from dueline.replan.shop_changes import replaced_shop
+from dueline.request import Clock, FieldError, Request, RequestError
+from dueline.request.errors import first_few
+from dueline.results.document import Result
+from dueline.results.matching import match_steps
+
+_JOB_FIELDS = ("due_date", "release_date", "deadline", "weight", "family", "after")
+
+
+@dataclass(frozen=True, slots=True)
+class ListedChild:
+    child: Child
+    notes: Sequence[str]
+    """What the reader assumed or left out."""
+    reading: Json
+    """The reading settings that were used."""
+
+
+def child_from_list(
+    request: Request, result: Result, content: bytes, filename: str, settings: object, earlier_reading: Json
+) -> ListedChild:
+    """`settings` is a re-plan body with any reading settings. Raises RequestError, at /file or within /settings."""
+    if not isinstance(settings, dict):
+        raise RequestError([FieldError("/settings", 'The settings must be a JSON object, such as {"now": 30}.')])
+    for name in ("jobs", "add_jobs", "remove_jobs"):
+        if settings.get(name) is not None:
+            detail = f"The list is the whole order book, so leave `{name}` out of the settings."
+            raise RequestError([FieldError(f"/settings/{name}", detail)])
+    reading = {name: value for name, value in settings.items() if name in READING_SETTINGS}
+    document = {name: value for name, value in settings.items() if name not in READING_SETTINGS}
+    try:
+        asked = read_changes(request, document, FreshListBody)
+        asked.faults.raise_any()
+        book, reading, notes = _read(content, filename, replaced_shop(asked), earlier_reading, reading)
+        document |= {"add_jobs": list(_jobs(asked, book)), "remove_jobs": list(asked.old.jobs)}
+        if book.resources:
+            document["resources"] = book.resources
+        if asked.body.now is None:
+            document["now"] = _latest_moment(asked, book)
+        changes = read_changes(request, document, FreshListBody)
+        changes.notes += asked.notes
+        cause = f"New list {short(PurePath(filename).name)}".strip()
+        return ListedChild(make_child(changes, result, partial(_gather, book), cause=cause), notes, reading)
+    except RequestError as refusal:
+        raise RequestError(_located(error) for error in refusal.errors) from None
+
+
+def _read(content: bytes, filename: str, shop: Json, earlier: Json, given: Json) -> tuple[OrderBook, Json, list[str]]:
+    """Today's export is most often laid out as the last one was. If it is not, the last one's settings do not apply."""
+    if inherited := [f"`{name}`" for name in earlier if name not in given]:
+        with suppress(RequestError):
+            book = read_order_book(content, filename, shop | earlier | given)
+            return book, earlier | given, [f"Read like the earlier list, with its {first_few(inherited)}.", *book.notes]
+    book = read_order_book(content, filename, shop | given)
+    unlike = [f"The earlier list's {first_few(inherited)} did not fit this one, and were not used."] * bool(inherited)
+    return book, given, [*unlike, *book.notes]
+
+
+def _located(error: FieldError) -> FieldError:
+    if error.pointer.startswith(("/file", "/settings")):
+        return error
+    is_from_the_list = error.pointer.startswith(("/add_jobs", "/jobs"))
+    return FieldError("/file" if is_from_the_list else f"/settings{error.pointer}", error.detail)
+
+
+def _jobs(changes: Changes, book: OrderBook) -> Iterator[Json]:
+    """An order keeps what the list has no column for, such as a deadline that was set by hand."""
+    old = dict(zip(changes.old.jobs, changes.request.data["jobs"], strict=True))
+    listed = {str(job.get("id")) for job in book.jobs}
+    kept_fields = [name for name in _JOB_FIELDS if name not in book.job_fields]
+    for job in book.jobs:
+        earlier = old.get(job_id := str(job.get("id")), {})
+        kept = {name: earlier[name] for name in kept_fields if earlier.get(name) is not None}
+        if "after" in kept:
+            kept["after"] = [part for part in changes.old.parts_of(job_id) if part in listed]
+        yield job | {name: value for name, value in kept.items() if job.get(name) is None}
+
+
+def _latest_moment(changes: Changes, book: OrderBook) -> float:
+    clock = changes.request.clock
+    moments = (_moment(clock, time) for entry in book.progress for time in (entry["start"], entry["end"]))
+    now = max([changes.now, *(moment for moment in moments if moment is not None)])
+    source = "the list's latest actual time" if now > changes.now else "that of the earlier schedule"
+    changes.notes.append(f"There is no `now`, so it is taken to be {source}, {in_words(changes, now)}.")
+    return clock.number(now)
+
+
+def _moment(clock: Clock, value: object) -> int | None:
+    with suppress(ValueError):
+        return None if value is None else clock.moment(value)
+    return None
+
+
+def _gather(book: OrderBook, changes: Changes, new: NamedShop, bookings: Sequence[Booking]) -> Evidence:
+    assert isinstance(changes.body, FreshListBody)
+    _warn_of_lost_resources(changes, new)
+    was_followed = False
+    if book.reports_progress:
+        reports = list(_as_listed(changes, book, new))
+    elif (changes.body.listed_times or _what_times_are(changes, new)) == "remaining":
+        reports = list(_still_running(changes, new, bookings))
+        changes.notes.append(
+            "The list's times are taken as the work that is left. If they are whole orders', set `listed_times` to "
+            '"whole".'
+        )
+    else:
+        reports, was_followed = list(_not_finished(changes, new, bookings)), True
+        if any(booking.begin < changes.now for booking in bookings):
+            changes.notes.append(
+                "The list shows no progress, so the shop is taken to have followed the old plan. If its times are the "
+                'work that is left, set `listed_times` to "remaining".'
+            )
+    known = {report.key: report for report in reports} | read_progress(changes, new)
+    return Evidence(known, was_followed, is_from_a_list=True)
+
+
+def _warn_of_lost_resources(changes: Changes, new: NamedShop) -> None:
+    def holds_any(shop: NamedShop, job: str) -> bool:
+        return job in shop.jobs and any(step.uses for step in shop.jobs[job].route)
+
+    lost = [job for job in new.jobs if holds_any(changes.old, job) and not holds_any(new, job)]
+    changes.note("The list names no resource for orders that had one", lost)
+
+
+def _as_listed(changes: Changes, book: OrderBook, new: NamedShop) -> Iterator[Report]:
+    clock = changes.request.clock
+    for entry in book.progress:
+        job, step, stage, machine = entry["job"], entry["step"], entry["stage"], entry["machine"]
+        # `update_jobs` may have given it another route.
+        if new.stages_of(job)[step : step + 1] == [stage]:
+            start, end = _moment(clock, entry["start"]), _moment(clock, entry["end"])
+            known = machine if (stage, machine) in new.machines else None
+            yield Report(job, step, stage, entry["state"], known, start, end)
+
+
+def _what_times_are(changes: Changes, new: NamedShop) -> str:
+    """Work that is left shows in an order that has lost its first steps, or a part of its first step alone."""
+    for job in new.jobs.keys() & changes.old.jobs.keys():
+        before, after = _work(changes.old, job), _work(new, job)
+        if len(after) < len(before) and [stage for stage, _ in before[-len(after) :]] == [stage for stage, _ in after]:
+            return "remaining"
+        if after[1:] == before[1:] and after[0][0] == before[0][0] and after[0][1] < before[0][1]:
+            return "remaining"
+    return "whole"
+
+
+def _work(shop: NamedShop, job: str) -> list[tuple[str, int]]:
+    times = (step.time for step in shop.jobs[job].route)
+    least = (round(min(time.values()) if isinstance(time, Mapping) else time) for time in times)
+    return list(zip(shop.stages_of(job), least, strict=True))
+
+
+def _still_running(changes: Changes, new: NamedShop, bookings: Sequence[Booking]) -> Iterator[Report]:
+    """A first step that has shrunk, and that the old plan has under way, stays on its machine for the rest."""
+    now, old = changes.now, changes.old
+    for booking in bookings:
+        job = booking.job
+        if not booking.start < now < booking.end or job not in new.jobs:
+            continue
+        if match_steps(old.stages_of(job), new.stages_of(job), from_the_end=True).get(booking.step) == 0:
+            was, left = old.duration(booking.key, booking.place), new.duration((job, 0), booking.place)
+            if was and left and left < was:
+                yield Report(job, 0, booking.stage, "running", booking.machine, start=now, remaining=left)
+
+
+def _not_finished(changes: Changes, new: NamedShop, bookings: Sequence[Booking]) -> Iterator[Report]:
+    """A list that leaves finished orders out lists only unfinished ones, whatever the old plan says of them."""
+    ends = {booking.job: booking.end for booking in bookings}
+    finished = [job for job, end in ends.items() if end <= changes.now]
+    listed = [job for job in finished if job in new.jobs]
+    if len(listed) < len(finished):
+        changes.note("Still listed, though the old plan had it finished, so its last step is planned again", listed)
+        for job in listed:
+            stages = new.stages_of(job)
+            yield Report(job, len(stages) - 1, stages[-1], "not_begun")
