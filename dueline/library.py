@@ -1,0 +1,127 @@
+"""What the service does, as plain functions on the same documents.
+
+Each imports what it needs when it is called, so that `import dueline` stays quick and loads no compiler.
+"""
+
+import os
+from collections.abc import Callable, Mapping
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from dueline.request import Request, parse_request
+
+if TYPE_CHECKING:
+    from dueline.results.compare import Differences
+    from dueline.results.document import Result, Schedule, Summary
+
+File = str | os.PathLike[str]
+
+
+class Draft(NamedTuple):
+    """A request that was made for you. Every function here takes one in place of a request."""
+
+    request: dict[str, Any]
+    notes: list[str]
+    """What was assumed or left out. `solve` puts them among the schedule's warnings."""
+
+
+AnyRequest = Mapping[str, Any] | Draft
+
+
+def solve(
+    request: AnyRequest,
+    *,
+    threads: int | None = None,
+    on_progress: "Callable[[Summary], object] | None" = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> "Schedule":
+    """Solve a request, given as for `POST /schedules`, and return the finished schedule document.
+
+    `threads` defaults to `DUELINE_THREADS`, or else the usable cores, up to four. `on_progress` gets the first plan's
+    summary, and then a better one a few times a second. Once `should_stop` returns true, the best plan so far is
+    returned. Raises `RequestError` on bad input.
+    """
+    parsed = _parsed(request)
+    from dueline.plan import Outcome
+    from dueline.results.document import describe, local_schedule
+    from dueline.results.summary import summarise
+    from dueline.solving import default_threads, run
+
+    def report(outcome: Outcome) -> None:
+        if on_progress:
+            on_progress(summarise(parsed, outcome))
+
+    started_at = datetime.now(UTC)
+    threads = threads or int(os.environ.get("DUELINE_THREADS") or default_threads())
+    result = describe(parsed, run(parsed, threads=threads, on_progress=report, should_stop=should_stop))
+    if isinstance(request, Draft):
+        result["warnings"] = list(dict.fromkeys([*request.notes, *result["warnings"]]))
+    return local_schedule(parsed, result, started_at)
+
+
+def read_orders(file: File, settings: Mapping[str, Any]) -> Draft:
+    """Read an order list, as `POST /schedules/import` does. `settings` is the shop, and any reading settings."""
+    from dueline.orders import read_order_list
+
+    orders = read_order_list(Path(file).read_bytes(), Path(file).name, dict(settings))
+    return Draft(orders.request, list(orders.notes))
+
+
+def replan_request(
+    request: AnyRequest, schedule: "Schedule", changes: Mapping[str, Any], *, orders: File | None = None
+) -> Draft:
+    """The request that follows from a schedule and what has changed, as for `POST /schedules/{id}/replan`.
+
+    With `orders`, a fresh list is the whole order book, and `changes` may hold reading settings too.
+    """
+    from dueline.replan import child_of
+    from dueline.replan.fresh_list import child_from_list
+
+    parsed, result = _parsed(request), _result(schedule)
+    if orders is None:
+        child, notes = child_of(parsed, result, changes), list[str]()
+    else:
+        listed = child_from_list(parsed, result, Path(orders).read_bytes(), Path(orders).name, dict(changes), {})
+        child, notes = listed.child, list(listed.notes)
+    return Draft(child.request.data, [*notes, *child.notes])
+
+
+def promise_request(request: AnyRequest, schedule: "Schedule", question: Mapping[str, Any]) -> Draft:
+    """The request that finds how early an order can be promised, as for `POST /schedules/{id}/promise`."""
+    from dueline.replan import child_for_promise
+
+    child = child_for_promise(_parsed(request), _result(schedule), question)
+    return Draft(child.request.data, list(child.notes))
+
+
+def compare(earlier: "Schedule", request: AnyRequest, schedule: "Schedule") -> "Differences":
+    """What changed from an earlier schedule to this one, which is the answer to `request`."""
+    from dueline.results import compare as comparing
+
+    return comparing.compare(_result(earlier), _parsed(request), _result(schedule))
+
+
+def export(request: AnyRequest, schedule: "Schedule", file: File, *, decimal_mark: Literal[".", ","] = ".") -> None:
+    """Write the dispatch list to a .csv or .xlsx file. With a decimal comma, semicolons part a CSV's columns."""
+    from dueline.results.export import dispatch_csv, dispatch_xlsx
+
+    path, parsed, result = Path(file), _parsed(request), _result(schedule)
+    match path.suffix.lower():
+        case ".csv":
+            path.write_bytes(dispatch_csv(parsed, result, decimal_mark))
+        case ".xlsx":
+            path.write_bytes(dispatch_xlsx(parsed, result))
+        case _:
+            raise ValueError(f"The name of an export must end in .csv or .xlsx, which {path.name!r} does not.")
+
+
+def _parsed(request: AnyRequest) -> Request:
+    return parse_request(request.request if isinstance(request, Draft) else request)
+
+
+def _result(schedule: "Schedule") -> "Result":
+    summary, jobs, operations = schedule["summary"], schedule.get("jobs"), schedule.get("operations")
+    if summary is None or jobs is None or operations is None:
+        raise ValueError("The schedule has no plan.")
+    return {"summary": summary, "jobs": jobs, "operations": operations, "warnings": schedule["warnings"]}
