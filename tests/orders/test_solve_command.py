@@ -47,7 +47,7 @@ def test_the_table_has_each_operation_the_late_orders_and_the_headline():
     assert run.exit_code == 0
     assert lines[3:5] == ["Saw-1 B 0 10 30", "Saw-1 A 10 60 20 late"]
     assert any(line.startswith("A 20 40 A finishes 40 min late") for line in lines)
-    assert lines[-2] == "1 of 2 orders late; no plan has fewer; due-date order would have at least 2."
+    assert lines[-4] == "1 of 2 orders late; no plan has fewer; due-date order would have at least 2."
     assert "\x1b" not in run.output
 
 
@@ -173,3 +173,36 @@ def test_a_list_with_decimal_points_can_be_exported_with_commas():
     run = solve("- --stage Saw=1 --export plan.csv --export-decimal-mark ,", "id,Saw\nA,37.5\n")
     assert run.exit_code == 0
     assert ";37,5;" in Path("plan.csv").read_text()
+
+
+def solved(arguments):
+    run = solve(f"{arguments} --json")
+    assert run.exit_code == 0, run.output
+    return json.loads(run.stdout)
+
+
+def test_the_report_has_the_figures_and_says_what_was_proved():
+    request = {**REQUEST, "stages": [{"name": "Saw", "machines": 1, "setup": {"default": 15}}]}
+    lines = solve("- --aim least-lateness", json.dumps(request)).stdout.splitlines()
+    assert lines[-3:-1] == [
+        "All done by minute 90; worst lateness 1 h 10 min; set-up time 30 min.",
+        "Proved best: least lateness, then least set-up time, then shortest plan.",
+    ]
+
+
+def test_a_limit_on_lateness_comes_before_the_aim():
+    summary = solved("request.json --lateness-limit PT35M")["summary"]
+    assert (summary["tardy_jobs"], summary["max_tardiness"]) == (2, 30)
+    assert "--lateness-limit 480" in solve("request.json --lateness-limit soon").stderr
+
+
+def test_an_earlier_result_is_started_from_kept_and_compared_with():
+    solve("request.json --lateness-limit 35 --export earlier.json")
+    aims = solved("request.json --previous earlier.json --aim shortest-plan")["summary"]["objectives"]
+    assert [aim["name"] for aim in aims] == ["makespan", "changes", "weighted_tardiness", "setup_time"]
+    assert "1 order is back on time, 1 operation moved." in solve("request.json --previous earlier.json").stdout
+    for flag in ("--keep", "--freeze-until 1"):
+        assert solved(f"request.json --previous earlier.json {flag}")["summary"]["tardy_jobs"] == 2
+        assert "--previous FILE" in solve(f"request.json {flag}").stderr
+    refused = solve("request.json --previous request.json")
+    assert (refused.exit_code, "a schedule with a plan" in refused.stderr) == (1, True)
