@@ -1,1 +1,4 @@
-"""Branch and bound: the search over sets of on-time jobs, and the complete trees."""
+"""Branch and bound. `set_search` proves the tardy weight of any shop, and `whole_search` every aim of a small one.
+
+Both rest on the complete searches in `shop/` and `pairs/`.
+"""

@@ -2,11 +2,17 @@
 
 from typing import NamedTuple
 
-from dueline.solver.compiling.jit import inlined
-from dueline.solver.model.arrays import Ints, Records, record_type
+import numpy as np
 
-COUNTS = record_type("first_entry next_entry")
+from dueline.solver.compiling.jit import inlined
+from dueline.solver.compiling.records import Ints
+
 LONGEST_WALK = 48
+"""Comparing a state with more of those seen cuts off more, and makes every node slower."""
+MOST_CELLS = 8_000_000
+"""Of 8 bytes. A larger memo forgets later."""
+WORK_PER_ENTRY = 400
+"""Less makes the memo grow sooner: short searches pay for memory that they do not use, and long ones forget less."""
 
 
 class Memo(NamedTuple):
@@ -16,7 +22,25 @@ class Memo(NamedTuple):
     """For each hash bucket, its newest entry's number. Its length is a power of two."""
     entries: Ints
     """Rows of a state followed by the number of the next older entry in its bucket. So many as a power of two."""
-    counts: Records
+    count: Ints
+    """One number: how many entries have been written. Entries count from 1, so that 0 is none."""
+
+
+class GrowingMemo:
+    """Most searches end in microseconds, so the memo starts small and is replaced as the work grows."""
+
+    def __init__(self, width: int) -> None:
+        self._width = width
+        self._most_entries = 1 << max(4, (MOST_CELLS // (width + 1)).bit_length() - 1)
+        self._memo: Memo | None = None
+
+    def for_work(self, work: int) -> Memo:
+        wanted = min(self._most_entries, 1 << (64 + work // WORK_PER_ENTRY).bit_length())
+        if self._memo is None or len(self._memo.entries) < wanted:
+            size = wanted if self._memo is None else min(self._most_entries, 8 * wanted)
+            entries = np.empty((size, self._width + 1), np.int64)
+            self._memo = Memo(np.zeros(size, np.int64), entries, np.zeros(1, np.int64))
+        return self._memo
 
 
 @inlined
@@ -25,13 +49,13 @@ def is_dominated(memo: Memo, state: Ints, relaxed: Ints, exact: int) -> bool:
 
     If none does, `state` is remembered. The hash only picks the chain, so a collision cannot cut anything off.
     """
-    width, ring, counts = len(state), len(memo.entries), memo.counts[0]
+    width, ring, own_number = len(state), len(memo.entries), memo.count[0] + 1
     digest = 0
     for index in range(exact):
         digest = (digest ^ state[index]) * 0x2545F4914F6CDD1D
         digest ^= digest >> 29
     bucket = (digest >> 7) & (len(memo.newest) - 1)
-    oldest = max(counts.first_entry, counts.next_entry - ring)
+    oldest = max(1, own_number - ring)
     number = memo.newest[bucket]
     for _ in range(LONGEST_WALK):
         if number < oldest:
@@ -46,9 +70,9 @@ def is_dominated(memo: Memo, state: Ints, relaxed: Ints, exact: int) -> bool:
             if index == width:
                 return True
         number = entry[width]
-    entry = memo.entries[counts.next_entry & (ring - 1)]
+    entry = memo.entries[own_number & (ring - 1)]
     for index in range(width):
         entry[index] = state[index]
-    entry[width], memo.newest[bucket] = memo.newest[bucket], counts.next_entry
-    counts.next_entry += 1
+    entry[width], memo.newest[bucket] = memo.newest[bucket], own_number
+    memo.count[0] = own_number
     return False

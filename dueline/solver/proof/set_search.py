@@ -6,40 +6,44 @@ import numpy as np
 
 from dueline.solver.bounds.simplex import FREE, Relaxation
 from dueline.solver.bounds.tardy_weight import take_work
+from dueline.solver.compiling.records import Ints, new_table, table_of
 from dueline.solver.incumbent import Incumbent
-from dueline.solver.model.arrays import Ints
-from dueline.solver.model.model import Problem
-from dueline.solver.proof.set_tree import (
-    BRANCH,
-    DESCENT,
-    EXHAUSTED,
-    SET_FOUND,
-    SetTree,
-    find_dominance,
-    find_next_set,
-)
+from dueline.solver.model.model import Model
+from dueline.solver.proof.dominance import find_dominance
+from dueline.solver.proof.set_tree import Branch, Descent, SetTree, find_next_set
 from dueline.solver.proof.set_trial import SetTester
+from dueline.solver.proof.status import EXHAUSTED, FOUND
 
 MOST_CANDIDATES = 2000
+"""Dominance takes their number squared in time and memory, and beyond this the search seldom moves the bound."""
+STEPS_IN_GAP = 8
+"""Each pass aims so far a part of the gap below the ceiling. More raise the bound sooner, and repeat more work."""
 SLICE = 2_000_000
 
 
-class SetSearch:
-    """It works on `Problem.without_bridges`, where a plan is as good without its late jobs."""
+def prove_tardy_weight(model: Model, incumbent: Incumbent, lp: Relaxation) -> Iterator[int]:
+    """Raises the bound on tardy weight over all plans, whatever they miss. It takes `lp` over.
 
-    def __init__(self, problem: Problem, incumbent: Incumbent, lp: Relaxation) -> None:
-        self._problem, self._incumbent, self._lp = problem, incumbent, lp
-        self._tester = SetTester(problem)
-        count, first_cut = len(problem.candidates), int(lp.progress["rows"][0])
-        dominates = np.empty((count, count), bool)
-        find_dominance(problem.instance, problem.candidates, dominates)
+    Where the model has no ties and late jobs never help, it offers plans too, and ends only with a proof.
+    """
+    if 0 < len(model.candidates) <= MOST_CANDIDATES:
+        yield from SetSearch(model, incumbent, lp).passes()
+
+
+class SetSearch:
+    """It works on a `loosened` shop, where a plan is as good without its late jobs."""
+
+    def __init__(self, model: Model, incumbent: Incumbent, lp: Relaxation) -> None:
+        self._model, self._incumbent, self._lp = model, incumbent, lp
+        self._tester = SetTester(model)
+        count, first_cut = len(model.candidates), int(lp.progress["rows"][0])
         self._tree = SetTree(
-            dominates=dominates,
-            branches=np.empty(count + 1, BRANCH),
+            dominates=find_dominance(model),
+            branches=new_table(Branch, count + 1),
             trail=np.empty(count, np.int64),
             conflict_ends=np.zeros(64, np.int64),
             conflict_jobs=np.empty(16 * count, np.int64),
-            descent=np.array([(0, 0, 0, first_cut, first_cut)], DESCENT),
+            descent=table_of(Descent, [(0, 0, 0, first_cut, first_cut)]),
         )
         self._relaxed_best = 0
         """The most on-time weight seen in the relaxation. No bound from this search can be lower."""
@@ -48,7 +52,7 @@ class SetSearch:
         """Aim near the ceiling, not just above the best plan, so that the bound improves even if time runs out."""
         incumbent = self._incumbent
         while (gap := incumbent.on_time_ceiling - self._floor()) > 0:
-            yield from self._refute(incumbent.on_time_ceiling - gap // 8)
+            yield from self._refute(incumbent.on_time_ceiling - gap // STEPS_IN_GAP)
 
     def _floor(self) -> int:
         return max(self._incumbent.on_time_weight, self._relaxed_best)
@@ -62,20 +66,20 @@ class SetSearch:
             if status == EXHAUSTED:
                 self._incumbent.cap_on_time_weight(target - 1)
             yield take_work(lp)
-            if status == SET_FOUND:
-                yield from self._settle(self._problem.candidates[lp.taken > 0.5])
+            if status == FOUND:
+                yield from self._settle(self._model.candidates[lp.taken > 0.5])
 
     def _settle(self, jobs: Ints) -> Generator[int, None, None]:
         """Schedule the set or refute it, unless a plan as good turns up first."""
-        problem, tester = self._problem, self._tester
-        weight = int(problem.weights[jobs].sum())
+        model, tester = self._model, self._tester
+        weight = int(model.weights[jobs].sum())
         for work in tester.test(jobs):
             yield work
             if self._floor() >= weight:
                 return
         if tester.conflict is not None:
-            self._add_conflict(np.searchsorted(problem.candidates, tester.conflict))
-        elif problem.without_bridges is problem.instance:
+            self._add_conflict(np.searchsorted(model.candidates, tester.conflict))
+        elif not model.has_ties and model.without_bridges is model.arrays:
             self._incumbent.offer_partial(tester.places, weight, "branch_and_bound")
         else:
             self._relaxed_best = weight

@@ -17,77 +17,52 @@ from dueline.solver.bounds.simplex import (
     reset,
 )
 from dueline.solver.compiling.jit import helper, kernel
-from dueline.solver.model.arrays import NONE, Flags, Instance, Ints, Records, record_type
+from dueline.solver.compiling.records import Flags, Ints, Record, Table
+from dueline.solver.model.arrays import NONE
+from dueline.solver.proof.status import EXHAUSTED, FOUND, PAUSED
 
-PAUSED, SET_FOUND, EXHAUSTED = range(3)
+PIVOTS_BEFORE_RESET = 5000
+"""A fresh basis costs a whole solve. An old one gathers rounding errors, which weaken the bound."""
 
-DESCENT = record_type("depth trail_size conflicts first_cut next_cut")
-BRANCH = record_type("job other_choice trail_size")
+
+class Descent(Record):
+    depth: int
+    trail_size: int
+    conflicts: int
+    """How many are known."""
+    first_cut: int
+    """The first of the relaxation's rows that is kept for conflicts."""
+    next_cut: int
+
+
+class Branch(Record):
+    job: int
+    other_choice: int
+    """Still to be tried."""
+    trail_size: int
+    """Before the job was fixed."""
 
 
 class SetTree(NamedTuple):
+    """Jobs are numbered as candidates."""
+
     dominates: Flags
-    branches: Records
+    branches: Table[Branch]
     trail: Ints
     """The fixed jobs, in the order of their fixing."""
     conflict_ends: Ints
+    """Conflict k is `conflict_jobs[conflict_ends[k] : conflict_ends[k + 1]]`."""
     conflict_jobs: Ints
-    descent: Records
-
-
-@kernel
-def find_dominance(instance: Instance, jobs: Ints, dominates: Flags) -> None:
-    """Mark where one job could take another's place in any plan, be on time there, and weigh no less.
-
-    It must visit the same stages, be no slower on any machine that the other may use, have the same family, arrive no
-    later and be due no earlier. Then some best set takes the other only together with it: each swap that mends a
-    violation moves the set up a strict order (ties go by index), so the swaps end.
-
-    Where late jobs can help others, the swap must also keep the set within the capacity rows. It does: the job's old
-    operations can stay where they were, as those of a late job, and the rows allow for late jobs.
-    """
-    for first in range(len(jobs)):
-        for second in range(len(jobs)):
-            dominates[first, second] = first != second and _can_replace(instance, jobs[first], jobs[second])
-    for first in range(len(jobs)):
-        for second in range(first):
-            if dominates[first, second] and dominates[second, first]:
-                dominates[first, second] = False
-
-
-@helper
-def _can_replace(instance: Instance, job: int, other: int) -> bool:
-    mine, theirs = instance.jobs[job], instance.jobs[other]
-    if mine.weight < theirs.weight or mine.release > theirs.release or mine.family != theirs.family:
-        return False
-    time_saved = 0
-    for stage in range(len(instance.stages)):
-        rule, operation, rival = (
-            instance.stages[stage],
-            instance.operations[job, stage],
-            instance.operations[other, stage],
-        )
-        if operation.shortest > rival.shortest or (operation.shortest == 0) != (rival.shortest == 0):
-            return False
-        if operation.shortest == 0:
-            continue
-        for index in range(rule.first_machine, rule.end_machine):
-            duration = instance.durations[operation.durations_at + instance.machines[index].column]
-            rival_duration = instance.durations[rival.durations_at + instance.machines[index].column]
-            if rival_duration and not 0 < duration <= rival_duration:
-                return False
-        # Starting its last operation when the other did, it ends earlier by the difference in their times.
-        time_saved = rival.shortest - operation.shortest if rule.interchangeable else 0
-    return bool(mine.due + time_saved >= theirs.due)
+    descent: Table[Descent]
 
 
 @kernel
 def find_next_set(lp: Relaxation, tree: SetTree, target: int, budget: int) -> int:
-    """Search on, depth first. After SET_FOUND the set is in `lp.taken`; add a conflict or raise the target to go on."""
+    """Search on, depth first. After FOUND the set is in `lp.taken`; add a conflict or raise the target to go on."""
     progress = lp.progress[0]
     stop_at = progress.work + budget
     while progress.work < stop_at:
-        if progress.pivots > 5000:
+        if progress.pivots > PIVOTS_BEFORE_RESET:
             reset(lp)
         status = optimise(lp, target - 1e-4, 50 + 2 * len(lp.weights))
         spare = evaluate_bound(lp) - target
@@ -98,14 +73,14 @@ def find_next_set(lp: Relaxation, tree: SetTree, target: int, budget: int) -> in
             if job == NONE and _is_whole_and_heavy(lp, target):
                 conflict = _violated_conflict(lp, tree)
                 if conflict == NONE:
-                    return SET_FOUND
+                    return FOUND
                 # The set is whole, so a conflict with no free job has all its jobs taken, in every set below here.
                 job = _add_cut(lp, tree, conflict)
                 is_open = job != NONE
         if is_open and job == NONE:
             job = _any_free(lp)
             if job == NONE and _take_the_fixed(lp, target) and _violated_conflict(lp, tree) == NONE:
-                return SET_FOUND
+                return FOUND
         if not _descend(lp, tree, job):
             return EXHAUSTED
     return PAUSED

@@ -6,21 +6,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dueline.solver.model.arrays import FAR, NONE, Ints, Records
-from dueline.solver.model.model import Problem
-from dueline.solver.proof.excerpts import busiest_stages, excerpt_of, mirrored, one_stage
-from dueline.solver.proof.shop_tree import EXHAUSTED, PAUSED, PLAN_FOUND
-from dueline.solver.proof.trees import PairSearch, ShopSearch, Tree, suits_pair_search
+from dueline.solver.compiling.records import Ints, Table
+from dueline.solver.model.arrays import FAR, NONE, Place
+from dueline.solver.model.model import Model
+from dueline.solver.proof.pairs.search import PairSearch, PairShop, suits_pair_search
+from dueline.solver.proof.shop.excerpts import Excerpt, busiest_stages, excerpt_of, loosened, mirrored, one_stage
+from dueline.solver.proof.shop.search import ShopSearch
+from dueline.solver.proof.status import EXHAUSTED, FOUND, PAUSED
 from dueline.solver.search.job_order.walker import Arrangement, Round, Walker
 
 FIRST_BUDGET = 100_000
-SLICE = 4_000_000
+"""For each attempt on a set in its first round; each round has four times more. Less wastes more on setting up."""
 SET_UP_WORK = 30_000
+"""What Python takes to begin an attempt."""
+SLICE = 4_000_000
 SMALLEST_PART = 4
-MOST_FOR_PAIRS_ALONE = 13
+"""Smaller conflicts rule out more, but the capacity rows have found most of them."""
 MOST_SUSPECTS = 2
+"""The parts that the trees try in a round. More find a conflict in an earlier round, and make each round longer."""
 MOST_TO_NARROW = 20
+"""Narrowing a suspect anneals once for each of its jobs, which pays only if a tree can then refute the rest."""
+MOST_FOR_PAIRS_ALONE = 13
+"""The pair tree settles most sets up to this size sooner than anything else could be set up."""
+MOST_WITH_RESOURCES = 30
+"""Candidates. Annealing ignores resources, so sets that must share them are left to the trees, which need small ones."""
 MOST_REMEMBERED = 100_000
+"""Attempts. Forgetting saves memory and costs repeats."""
+
+Tree = PairSearch | ShopSearch
 
 
 class View(NamedTuple):
@@ -34,34 +47,37 @@ EXACT = View()
 
 
 class SetTester:
-    """It assumes a shop where leaving a job out never hurts, so that a set fails if any part of it does."""
+    """It works on a `loosened` shop, where a set fails if any part of it does."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._uses_pairs = suits_pair_search(problem)
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._shop = loosened(model, keeps_resources=len(model.candidates) <= MOST_WITH_RESOURCES)
+        has_resources = len(self._shop.resources) > 0
+        self._pairs = PairShop(model) if not has_resources and suits_pair_search(model) else None
+        self._uses_pairs = self._pairs is not None
+        self._anneals = not has_resources and model.is_flow
         self._tried: dict[tuple[bytes, View], int] = {}
         """The budget spent in vain on each part and view; FAR once a plan of it is known."""
         self.conflict: Ints | None = None
-        self.places = problem.empty_places()
+        self.places = model.empty_places()
 
     def test(self, jobs: Ints) -> Iterator[int]:
         """At its end either `conflict` is set, or it is None and `places` has all of `jobs` on time."""
-        jobs = jobs[self._problem.dues[jobs].argsort(kind="stable")]
+        jobs = jobs[self._model.dues[jobs].argsort(kind="stable")]
         self.conflict = None
         whole = self._tree(jobs, EXACT)
         budget = FIRST_BUDGET
-        # The two-stage tree settles most small sets sooner than anything else could be set up.
         is_quick = self._uses_pairs and len(jobs) <= MOST_FOR_PAIRS_ALONE
         status = yield from _run(whole, 300 * budget * is_quick)
         while status == PAUSED:
-            if (places := (yield from self._anneal(jobs, budget))) is not None:
+            if self._anneals and (places := (yield from self._anneal(jobs, budget))) is not None:
                 self.places = places
                 return
             if (yield from self._refute_a_part(jobs, budget)):
                 return
             status = yield from _run(whole, whole.work + budget * (16 if self._uses_pairs else 2))
             budget *= 4
-        if status == PLAN_FOUND:
+        if status == FOUND:
             self.places = whole.places()
         elif is_quick:
             self.conflict = jobs
@@ -69,12 +85,12 @@ class SetTester:
             self.conflict = yield from self._shrink(jobs, EXACT, whole.work)
 
     def _refute_a_part(self, jobs: Ints, budget: int) -> Generator[int, None, bool]:
-        """Try the smallest parts that annealing cannot schedule, and the whole, in every view."""
+        """Try the smallest parts that a short search cannot schedule, and the whole, in every view."""
         suspects = []
         for part in self._parts(jobs):
             if self._tried.get((part.tobytes(), EXACT)) == FAR:
                 continue
-            if (yield from self._anneal(part, budget // 2)) is not None:
+            if (yield from self._is_easy(part, budget // 2)):
                 self._remember(part, EXACT, FAR)
                 continue
             suspects.append(part)
@@ -93,11 +109,11 @@ class SetTester:
         return False
 
     def _narrow(self, suspect: Ints, budget: int) -> Generator[int, None, Ints]:
-        """Drop each job without which annealing still fails, most slack first. Bystanders multiply a tree's size."""
-        problem = self._problem
-        for job in suspect[(problem.alone[suspect] - problem.dues[suspect]).argsort(kind="stable")]:
+        """Drop each job without which a short search still fails, most slack first. Bystanders multiply a tree's size."""
+        model = self._model
+        for job in suspect[(model.alone[suspect] - model.dues[suspect]).argsort(kind="stable")]:
             rest = suspect[suspect != job]
-            if len(rest) > 1 and (yield from self._anneal(rest, budget)) is None:
+            if len(rest) > 1 and not (yield from self._is_easy(rest, budget)):
                 suspect = rest
         return suspect
 
@@ -105,16 +121,16 @@ class SetTester:
         """Jobs that are due close together, smallest parts first. Without release dates, conflicts start at time 0."""
         size = SMALLEST_PART
         while size < len(jobs):
-            last_start = len(jobs) - size if self._problem.has_releases and size < 32 else 0
+            last_start = len(jobs) - size if self._model.has_releases and size < 32 else 0
             for start in [*range(0, last_start, size // 2), last_start]:
                 yield jobs[start : start + size]
             size += size // 3
 
     def _views(self, jobs: Ints) -> Iterator[View]:
-        problem = self._problem
-        can_mirror = not (problem.has_setups or problem.has_calendars)
-        if problem.stage_count > 1:
-            stages = busiest_stages(excerpt_of(problem.instance, jobs))
+        model = self._model
+        can_mirror = not (model.has_setups or model.has_calendars)
+        if len(self._shop.stages) > 1 or not model.is_flow:
+            stages = busiest_stages(self._excerpt(jobs))
             yield from (View(stage) for stage in stages[:2])
             if can_mirror:
                 yield View(stages[0], is_mirrored=True)
@@ -124,7 +140,7 @@ class SetTester:
 
     def _shrink(self, conflict: Ints, view: View, spent: int) -> Generator[int, None, Ints]:
         """Drop each job without which the rest is still refuted about as quickly: a small conflict rules out more."""
-        if self._uses_pairs and view == EXACT and len(conflict) > len(self._problem.candidates) // 2:
+        if self._uses_pairs and view == EXACT and len(conflict) > len(self._model.candidates) // 2:
             return conflict
         for position in range(len(conflict) - 1, -1, -1):
             rest = np.delete(conflict, position)
@@ -136,26 +152,32 @@ class SetTester:
         """The work that it took to refute `jobs`, or 0 if that failed within `budget`."""
         if self._tried.get((jobs.tobytes(), view), 0) >= budget:
             return 0
-        if view.stage != NONE and not self._problem.shortest[jobs, view.stage].any():
+        if view.stage != NONE and not self._model.stage_times[jobs, view.stage].any():
             return 0
         tree = self._tree(jobs, view)
         status = yield from _run(tree, budget)
         if status == EXHAUSTED:
             return tree.work + 1
-        self._remember(jobs, view, FAR if status == PLAN_FOUND else budget)
+        self._remember(jobs, view, FAR if status == FOUND else budget)
         return 0
 
-    def _anneal(self, jobs: Ints, budget: int) -> Generator[int, None, Records | None]:
+    def _is_easy(self, jobs: Ints, budget: int) -> Generator[int, None, bool]:
+        """Whether a short search finds a plan with all of `jobs` on time."""
+        if self._anneals:
+            return (yield from self._anneal(jobs, budget)) is not None
+        return (yield from _run(self._tree(jobs, EXACT), budget)) == FOUND
+
+    def _anneal(self, jobs: Ints, budget: int) -> Generator[int, None, Table[Place] | None]:
         """A plan with all of `jobs` on time, if a short local search finds one."""
-        problem, weight = self._problem, int(self._problem.weights[jobs].sum())
-        by_stage = problem.stage_count > 1 and budget > FIRST_BUDGET and not problem.has_setups
+        model, weight = self._model, int(self._model.weights[jobs].sum())
+        by_stage = len(model.arrays.stages) > 1 and budget > FIRST_BUDGET and not model.has_setups
         # The longer annealing has failed, the likelier it is that there is no plan, so its share falls.
         budget = min(budget, math.isqrt(budget * FIRST_BUDGET))
-        moves = budget // (len(jobs) * len(problem.instance.machines) * (4 if by_stage else 1) + 60)
+        moves = budget // (len(jobs) * len(model.arrays.machines) * (4 if by_stage else 1) + 60)
         rules = Round(
-            moves, problem.typical_time / 6, problem.typical_time / 100, by_stage=by_stage, tweak_share=30 * by_stage
+            moves, model.typical_time / 6, model.typical_time / 100, by_stage=by_stage, tweak_share=30 * by_stage
         )
-        walker = Walker(problem, Arrangement(jobs, len(jobs)), rules, problem.no_prices, budget)
+        walker = Walker(model, Arrangement(jobs, len(jobs)), rules, np.zeros(model.job_count), budget)
         walker.aim(above=0, ceiling=weight)
         for work in walker.run():
             yield work + SET_UP_WORK
@@ -167,12 +189,16 @@ class SetTester:
         self._tried[jobs.tobytes(), view] = budget
 
     def _tree(self, jobs: Ints, view: View) -> Tree:
-        if self._uses_pairs and view == EXACT:
-            return PairSearch(self._problem, jobs)
-        excerpt = excerpt_of(self._problem.without_bridges, jobs)
+        if self._pairs and view == EXACT:
+            return PairSearch(self._pairs, jobs)
+        excerpt = self._excerpt(jobs)
         if view.stage != NONE:
             excerpt = one_stage(excerpt, view.stage)
-        return ShopSearch(self._problem, mirrored(excerpt) if view.is_mirrored else excerpt)
+        return ShopSearch(self._model, mirrored(excerpt) if view.is_mirrored else excerpt)
+
+    def _excerpt(self, jobs: Ints) -> Excerpt:
+        """The most urgent jobs first."""
+        return excerpt_of(self._shop, jobs[(self._model.dues[jobs] - self._model.work[jobs]).argsort(kind="stable")])
 
 
 def _run(tree: Tree, budget: int) -> Generator[int, None, int]:

@@ -1,39 +1,111 @@
-"""The complete search over all jobs, late ones too. It settles small shops outright, tie-break included."""
+"""The complete search over all jobs, late ones too. It settles small shops outright, aim by aim."""
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from dueline.plan import Aim
+from dueline.solver.compiling.records import Ints
 from dueline.solver.incumbent import Incumbent
-from dueline.solver.model.model import Problem
-from dueline.solver.model.timetable import complete
-from dueline.solver.proof.excerpts import excerpt_of
-from dueline.solver.proof.shop_tree import EXHAUSTED, PLAN_FOUND
-from dueline.solver.proof.trees import ShopSearch
+from dueline.solver.model.arrays import FAR, NONE
+from dueline.solver.model.model import Model
+from dueline.solver.model.timetable import LARGEST_SUM, BeyondHorizonError, timetable_of
+from dueline.solver.proof.shop.excerpts import Excerpt, excerpt_of
+from dueline.solver.proof.shop.search import Goal, ShopSearch
+from dueline.solver.proof.shop.state import AIMS, FIRST_MAXIMUM
+from dueline.solver.proof.status import EXHAUSTED, FOUND
 
-SLICE = 2_000_000
+MOST_JOBS = 30
+"""Open ones. Larger shops are settled only by luck, and the time is better spent on their plans."""
+MOST_OPERATIONS = 400
+MOST_UNITS = 1000
+"""Of all resources together. Every node copies and compares them."""
+FIRST_SLICE, LONGEST_SLICE = 50_000, 2_000_000
+"""Short slices keep the memo small and learn of better plans sooner; long ones spend less in Python."""
+SLICE_WORK, SET_UP_WORK = 10_000, 80_000
+"""What Python takes for each slice, and for each tree or plan."""
+FARTHEST_REACH = 2 * 365 * 86_400_000
+"""How far past the best plan's end the calendars are expanded for this search. A machine may never open again."""
 
 
-def search_whole_shop(problem: Problem, incumbent: Incumbent, *, breaks_ties: bool) -> Iterator[int]:
-    # The tree sees neither the jobs that are wholly fixed nor their cost.
-    lateness = (problem.alone - problem.dues).clip(0) * (problem.work == 0)
-    fixed_weight, fixed_tardiness = int(problem.weights @ (lateness > 0)), int(lateness.sum())
+def is_small(model: Model) -> bool:
+    """Whether `search_whole_shop` takes the model on."""
+    is_few = len(model.open_jobs) <= MOST_JOBS and model.operation_count <= MOST_OPERATIONS
+    return is_few and max(model.arrays.resources["end_unit"].tolist(), default=0) <= MOST_UNITS
 
-    def cost_to_beat() -> tuple[int, int]:
-        if not breaks_ties:
-            return incumbent.tardy_weight - fixed_weight, 0
-        weight, tardiness = incumbent.best()[0].cost
-        return weight - fixed_weight, tardiness - fixed_tardiness
 
-    tree = ShopSearch(problem, excerpt_of(problem.instance, problem.open_jobs), cost_to_beat())
-    budget = 50_000
-    while True:
-        before = tree.work
-        tree.beat(cost_to_beat())
+def search_whole_shop(model: Model, incumbent: Incumbent) -> Iterator[int]:
+    """Offers plans and raises each aim's bound in turn. It ends when all are proved, or at an aim that it cannot."""
+    if not model.operation_count:
+        for aim, cost in zip(model.aims, incumbent.best().cost, strict=True):
+            incumbent.raise_bound(aim, cost)
+    elif is_small(model):
+        jobs = _in_search_order(model)
+        excerpt = excerpt_of(model.arrays, jobs)
+        promised = jobs.tolist().index(model.shop.promised) if model.shop.promised in jobs else NONE
+        settled = NONE
+        while settled < (rank := incumbent.proved) < len(model.aims):
+            yield from _settle(model, incumbent, excerpt, promised, rank)
+            settled = rank
+
+
+def _settle(model: Model, incumbent: Incumbent, excerpt: Excerpt, promised: int, rank: int) -> Iterator[int]:
+    """No plan is better on the aims that are proved, so one that is worse on any of them is out."""
+    aim = model.aims[rank]
+    caps = dict(zip(model.aims[: rank + 1], incumbent.best().cost, strict=False))
+    caps[aim] = cap = caps[aim] - 1
+    if max(caps.values()) >= LARGEST_SUM:
+        return
+    base = _cost_of_fixed_jobs(model)
+    # Below its bound, a maximum would only tell apart states that end alike.
+    base |= {name: max(base[name], incumbent.bounds[name]) for name in AIMS[FIRST_MAXIMUM:] if name in caps}
+    tree = ShopSearch(model, excerpt, Goal(caps, base, promised))
+    budget, overhead = FIRST_SLICE, SET_UP_WORK
+    while incumbent.proved == rank:
+        before, cap = tree.work, min(cap, incumbent.cost[rank] - 1)
+        tree.lower_cap(aim, cap)
         status = tree.advance(budget)
-        if status == PLAN_FOUND:
-            incumbent.offer(complete(problem, tree.places()), "branch_and_bound")
+        if status == FOUND:
+            cap, overhead = tree.cost(aim) - 1, overhead + SET_UP_WORK
+            _offer(model, incumbent, tree)
+        elif status == EXHAUSTED:
+            incumbent.raise_bound(aim, cap + 1)
+        yield tree.work - before + overhead
         if status == EXHAUSTED:
-            # No plan is lighter than the weight that the tree last had to beat.
-            incumbent.raise_lower_bound(tree.weight_to_beat + fixed_weight)
             return
-        yield tree.work - before + 10_000
-        budget = min(2 * budget, SLICE)
+        budget, overhead = min(2 * budget, LONGEST_SLICE), SLICE_WORK
+
+
+def _offer(model: Model, incumbent: Incumbent, tree: ShopSearch) -> None:
+    try:
+        incumbent.offer(timetable_of(model, tree.places()), "branch_and_bound")
+    except BeyondHorizonError:
+        # Otherwise the plan stays one of a relaxation: it holds the bound down, and nothing is proved.
+        if model.horizon < incumbent.best().totals.makespan + FARTHEST_REACH:
+            raise
+
+
+def _in_search_order(model: Model) -> Ints:
+    """The open jobs, most urgent first, but parts before their assemblies."""
+    if len(model.arrays.links):
+        return model.parts_first[model.work[model.parts_first] > 0]
+    jobs = model.open_jobs
+    return jobs[(np.minimum(model.dues, model.arrays.jobs["deadline"]) - model.work)[jobs].argsort(kind="stable")]
+
+
+def _cost_of_fixed_jobs(model: Model) -> dict[Aim, int]:
+    """The tree does not see the jobs that have no open operation."""
+    costs: dict[Aim, int] = dict.fromkeys(AIMS, 0) | {"makespan": -FAR, "promised_completion": -FAR}
+    for job in (model.work == 0).nonzero()[0].tolist():
+        row = model.arrays.jobs[job]
+        completion, weight = int(row["release"]), int(row["weight"])
+        lateness = max(0, completion - int(row["due"]))
+        costs["missed"] += completion > int(row["deadline"])
+        costs["tardy_weight"] += weight * (lateness > 0)
+        costs["weighted_tardiness"] = min(costs["weighted_tardiness"] + weight * lateness, LARGEST_SUM - 1)
+        costs["total_tardiness"] += lateness
+        costs["max_tardiness"] = max(costs["max_tardiness"], lateness)
+        costs["makespan"] = max(costs["makespan"], completion)
+        if job == model.shop.promised:
+            costs["promised_completion"] = completion
+    return costs

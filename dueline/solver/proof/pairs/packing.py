@@ -7,13 +7,24 @@ Capacity rows let work flow between machines; this does not, and so it refutes s
 from typing import NamedTuple
 
 from dueline.solver.compiling.jit import helper
-from dueline.solver.model.arrays import FAR, Ints, Records, record_type
+from dueline.solver.compiling.records import Ints, Record, Table
+from dueline.solver.model.arrays import FAR
 
-ITEM = record_type("time deadline work_from shortest_from machine top_before")
+
+class Item(Record):
+    time: int
+    deadline: int
+    work_from: int
+    """The times of this item and all after it, added up."""
+    shortest_from: int
+    machine: int
+    """The one that it is being tried on."""
+    top_before: int
+    """That machine's top without it."""
 
 
 class Packing(NamedTuple):
-    items: Records
+    items: Table[Item]
     """By falling deadline. The caller fills in `time` and `deadline`."""
     tops: Ints
     """For each machine, when the work given to it so far must begin."""

@@ -9,36 +9,60 @@ free first. A plan is therefore an order plus a first-stage machine for each job
 from typing import NamedTuple
 
 from dueline.solver.compiling.jit import helper, inlined, kernel
-from dueline.solver.model.arrays import FAR, Ints, Records, record_type
+from dueline.solver.compiling.records import Ints, Record, Table
+from dueline.solver.model.arrays import FAR
 from dueline.solver.proof.memo import Memo, is_dominated
-from dueline.solver.proof.shop_tree import EXHAUSTED, PAUSED, PLAN_FOUND
-from dueline.solver.proof.stage_packing import Packing, refute_packing
+from dueline.solver.proof.pairs.packing import Packing, refute_packing
+from dueline.solver.proof.status import EXHAUSTED, FOUND, PAUSED
 
 JOBS_PER_WORD = 62
-MOST_PACKING_STEPS = 3000
 
-PAIR_JOB = record_type("first second due")
-"""`due` has the transfer time taken off, as have the second stage's free times."""
-PAIR_STEP = record_type("job machine")
-PAIR_CURSOR = record_type("depth work words first_machines")
+MOST_PACKED = 16
+"""Each stage is packed exactly once so few jobs are left. With more, packing mostly runs out of steps."""
+MOST_PACKING_STEPS = 3000
+"""More refute more nodes, and waste more on those that they cannot."""
+
+
+class PairJob(Record):
+    first: int
+    """Its time at the first stage."""
+    second: int
+    due: int
+    """With the transfer time taken off, as it is off the second stage's free times."""
+
+
+class PairStep(Record):
+    """What was last tried at a depth."""
+
+    job: int
+    machine: int
+    """Its rank in free time at the first stage."""
+
+
+class PairCursor(Record):
+    depth: int
+    work: int
+    words: int
+    """How many of a state's numbers hold bits."""
+    first_machines: int
 
 
 class PairTree(NamedTuple):
-    jobs: Records
+    jobs: Table[PairJob]
     """In order of their latest second-stage start."""
     by_first_time: Ints
     by_due: Ints
     states: Ints
     """[depth]: the placed jobs as bit words, then the sorted free times of the first stage and of the second."""
-    steps: Records
+    steps: Table[PairStep]
     is_placed: Ints
-    cursor: Records
+    cursor: Table[PairCursor]
     packing: Packing
 
 
 @kernel
 def search_pairs(tree: PairTree, memo: Memo, budget: int) -> int:
-    """Search on. After PLAN_FOUND the plan is in `steps`, with machines numbered by their rank in free time."""
+    """Search on. After FOUND the plan is in `steps`, and the search cannot go on."""
     cursor, job_count = tree.cursor[0], len(tree.jobs)
     stop_at = cursor.work + budget
     while cursor.work < stop_at:
@@ -50,7 +74,7 @@ def search_pairs(tree: PairTree, memo: Memo, budget: int) -> int:
             tree.is_placed[tree.steps[cursor.depth].job] = False
             continue
         if cursor.depth + 1 == job_count:
-            return PLAN_FOUND
+            return FOUND
         tree.is_placed[step.job] = True
         state = tree.states[cursor.depth + 1]
         cursor.work += 20 + 4 * job_count

@@ -1,124 +1,159 @@
-"""Bounds for a node of the shop tree. They assume that no operation still to come starts before the last one did."""
+"""Each job's bounds at a node of the shop tree: how early it can be, and how late the caps let it be.
 
-from dueline.solver.bounds.capacity import open_between
+They assume that nothing still to come is ahead of the last step in the order, and that no operation without resources
+starts later than its job and its machine make it.
+"""
+
 from dueline.solver.compiling.jit import helper, inlined
-from dueline.solver.model.arrays import FAMILY_SETUP, FAR, Instance, Ints, Record, Records
-from dueline.solver.model.placement import place
-
-MOST_MEMBERS_FOR_WINDOWS = 24
+from dueline.solver.compiling.records import Ints
+from dueline.solver.model.arrays import FAR, GONE, NONE, JobRow, OperationRow, ShopArrays
+from dueline.solver.model.open_time import start_to_end_by
+from dueline.solver.model.placement import arrival_at, place, setup_time
+from dueline.solver.proof.shop.branches import NEVER, units_free_at
+from dueline.solver.proof.shop.state import (
+    CAPS,
+    CHANGES,
+    LEAST,
+    MAKESPAN,
+    MAX_TARDINESS,
+    MISSED,
+    NO_CAP,
+    PLACED,
+    PROMISED_COMPLETION,
+    TARDY_WEIGHT,
+    TOTAL_TARDINESS,
+    WEIGHTED_TARDINESS,
+    Cursor,
+    ShopTree,
+)
 
 
 @helper
-def can_still_win(
-    instance: Instance, members: Records, state: Ints, by_deadline: Ints, heads: Ints, step: Record, cursor: Record
-) -> bool:
-    """Each job ends no earlier than it would with the shop to itself from here on, and with its least set-ups."""
-    late_weight, tardiness = step.late_weight, step.tardiness
-    for index in range(len(members)):
-        member = members[index]
-        if member.stage == len(instance.stages):
-            continue
-        job = instance.jobs[index]
-        lateness = _run_alone(instance, index, member, state, step.start, heads[index]) - job.due
-        cursor.work += 3 * len(instance.machines)
-        if lateness > 0:
-            if cursor.all_on_time:
+def charge_job(costs: Ints, cursor: Cursor, job: JobRow, is_promised: bool, completion: int) -> None:
+    costs[MISSED] += completion > job.deadline
+    costs[MAKESPAN] = max(costs[MAKESPAN], completion)
+    if is_promised:
+        costs[PROMISED_COMPLETION] = max(costs[PROMISED_COMPLETION], completion)
+    if completion > job.due:
+        lateness = completion - job.due
+        costs[TARDY_WEIGHT] += job.weight
+        costs[WEIGHTED_TARDINESS] += job.weight * min(lateness, cursor.most_lateness)
+        costs[TOTAL_TARDINESS] += lateness
+        costs[MAX_TARDINESS] = max(costs[MAX_TARDINESS], lateness)
+
+
+@helper
+def look_ahead(shop: ShopArrays, tree: ShopTree) -> bool:
+    """Runs each job with the shop to itself and its parts from here on. False if even that passes a cap."""
+    cursor, caps, least = tree.cursor[0], tree.costs[CAPS], tree.costs[LEAST]
+    for aim in range(len(least)):
+        least[aim] = tree.costs[PLACED + cursor.depth, aim]
+    if cursor.counts_changes:
+        for index in range(len(shop.operations)):
+            least[CHANGES] += tree.places[index].machine == NONE and _is_displaced(tree, shop.operations[index])
+    may_change = least[CHANGES] < caps[CHANGES]
+    # A bit for each stage. Stages that share one are judged together, which only cuts off less.
+    has_work = can_go_on = 0
+    for job in range(len(tree.members)):
+        row, first = shop.jobs[job], tree.members[job].operation
+        for index in range(first, row.end_operation):
+            operation, spot = shop.operations[index], tree.places[index]
+            is_here = index == first and (operation.before != NONE or row.first_part == row.end_part)
+            stays = not may_change and operation.old_machine != NONE and not _is_displaced(tree, operation)
+            bit = 1 << (operation.stage & 31)
+            has_work |= bit
+            can_go_on |= bit if _place_alone(shop, tree, index, is_here, stays) else 0
+            if spot.end > (operation.latest_end if cursor.all_on_time else FAR):
                 return False
-            late_weight += job.weight
-            tardiness += lateness
-    if not cursor.all_on_time:
-        return (late_weight, tardiness) < (cursor.weight_to_beat, cursor.tardiness_to_beat)
-    for stage in range(len(instance.stages)):
-        if _overfills(instance, members, state, by_deadline[stage], heads, stage, cursor):
-            return False
-        if instance.stages[stage].setup_kind == FAMILY_SETUP:
-            cursor.work += 4 * len(members)
-            if _overfills_with_setups(instance, members, state, by_deadline[stage], stage):
-                return False
-    return True
-
-
-@helper
-def _run_alone(instance: Instance, job: int, member: Record, state: Ints, floor: int, heads: Ints) -> int:
-    """The job's earliest completion; `heads` gets its earliest start at each stage."""
-    arrival, completion = member.arrival, FAR
-    for stage in range(member.stage, len(instance.stages)):
-        rule, operation = instance.stages[stage], instance.operations[job, stage]
-        if operation.shortest == 0:
-            continue
-        # The floor holds for the operation's start. A set-up that waits for its job may still begin before it.
-        if not rule.needs_job or operation.least_setup == 0:
-            arrival = max(arrival, floor)
-        head = completion = FAR
-        for number in range(rule.first_machine, rule.end_machine):
-            machine = instance.machines[number]
-            duration = instance.durations[operation.durations_at + machine.column]
-            if duration:
-                setup = operation.least_setup
-                start, end = place(instance.stretches, rule, machine, state[number], setup, arrival, duration)
-                head, completion = min(head, start), min(completion, end)
-        heads[stage] = max(head, floor)
-        arrival = completion + rule.transfer
-    return completion
-
-
-@helper
-def _overfills(
-    instance: Instance, members: Records, state: Ints, by_deadline: Ints, heads: Ints, stage: int, cursor: Record
-) -> bool:
-    """Operations that start no earlier than one time and must end by another need that much open machine time."""
-    rule = instance.stages[stage]
-    tries_windows = len(members) <= MOST_MEMBERS_FOR_WINDOWS
-    for opener in range(len(members) if tries_windows else 1):
-        if tries_windows and not _is_waiting(instance, members, opener, stage):
-            continue
-        earliest = heads[opener, stage] if tries_windows else -FAR
-        work, opens = 0, FAR
-        cursor.work += len(members) * (2 + rule.end_machine - rule.first_machine) >> 1
-        for index in by_deadline:
-            if not _is_waiting(instance, members, index, stage) or heads[index, stage] < earliest:
-                continue
-            operation = instance.operations[index, stage]
-            work += operation.shortest
-            opens = min(opens, heads[index, stage])
-            room = 0
-            for number in range(rule.first_machine, rule.end_machine):
-                since = max(opens, state[number])
-                room += open_between(instance.stretches, instance.machines[number], since, operation.latest_end)
-                if room >= work:
-                    break
-            if room < work:
-                return True
-    return False
-
-
-@helper
-def _overfills_with_setups(instance: Instance, members: Records, state: Ints, by_deadline: Ints, stage: int) -> bool:
-    """Set-ups may run ahead of their jobs, so here all of each machine's free time counts.
-
-    Every operation needs its least set-up, and a family that no machine is set up for needs an entry set-up too.
-    Families that share a bit are charged once, which only weakens the bound.
-    """
-    rule, entered, work = instance.stages[stage], 0, 0
-    for number in range(rule.first_machine, rule.end_machine):
-        family = state[len(instance.machines) + number]
-        entered |= 1 << (family & 31)
-        # A machine that may not have run anything yet can make its first change more cheaply than an entry.
-        if family == instance.machines[number].family:
-            work -= instance.machines[number].first_setup_saving
-    for index in by_deadline:
-        if _is_waiting(instance, members, index, stage):
-            operation, bit = instance.operations[index, stage], 1 << (instance.jobs[index].family & 31)
-            work += operation.shortest + operation.least_setup + (0 if entered & bit else operation.entry_extra)
-            entered |= bit
-            room = 0
-            for number in range(rule.first_machine, rule.end_machine):
-                room += open_between(instance.stretches, instance.machines[number], state[number], operation.latest_end)
-            if room < work:
-                return True
-    return False
+            least[MISSED] += -FAR < operation.pinned_start < spot.start
+        if first < row.end_operation and not cursor.all_on_time:
+            charge_job(least, cursor, row, job == cursor.promised, tree.places[row.end_operation - 1].end)
+    is_within_caps = True
+    for aim in range(len(least)):
+        is_within_caps &= cursor.all_on_time or least[aim] <= caps[aim]
+    return is_within_caps and can_go_on == has_work
 
 
 @inlined
-def _is_waiting(instance: Instance, members: Records, job: int, stage: int) -> bool:
-    return bool(members[job].stage <= stage and instance.operations[job, stage].shortest > 0)
+def _is_displaced(tree: ShopTree, operation: OperationRow) -> bool:
+    """Whether it counts as changed wherever it goes from here."""
+    if operation.old_machine < 0:
+        return operation.old_machine == GONE
+    return operation.old_start <= tree.lanes[operation.old_machine].last_kept
+
+
+@inlined
+def _place_alone(shop: ShopArrays, tree: ShopTree, index: int, is_here: bool, stays: bool) -> bool:
+    """Writes the operation's earliest start and end, and returns whether it can be the next on any machine.
+
+    Where it would have started before the last step it has been passed over, and can run only after another operation.
+    That is known only if its arrival is, and if no resource can hold it back.
+    """
+    cursor, operation, spot = tree.cursor[0], shop.operations[index], tree.places[index]
+    step, stage = tree.steps[cursor.depth], shop.stages[operation.stage]
+    arrival, has_units = (
+        arrival_at(shop, tree.places, operation),
+        units_free_at(shop, tree.units[cursor.depth], operation),
+    )
+    is_known = is_here and operation.first_use == operation.end_use
+    first, end_machine = (
+        (operation.old_machine, operation.old_machine + 1) if stays else (stage.first_machine, stage.end_machine)
+    )
+    cursor.work += 6 + 4 * (end_machine - first)
+    head, first_end, can_be_next = NEVER, NEVER, False
+    for number in range(first, end_machine):
+        machine, lane = shop.machines[number], tree.lanes[number]
+        duration = shop.durations[operation.durations_at + machine.column]
+        if duration == 0:
+            continue
+        setup, free = setup_time(shop.setup_times, machine, lane.family, operation), max(lane.free, has_units)
+        # A set-up that waits for its job may begin before the last step started.
+        ready = arrival if is_known or machine.needs_job else max(arrival, step.start)
+        start, end = place(shop.stretches, machine, operation, free, setup, ready, duration)
+        is_passed = is_known and (start < step.start or (start == step.start and index < step.operation))
+        can_be_next |= not is_passed
+        if is_passed or (lane.has_bridges and setup > operation.least_setup):
+            free = max(free, max(lane.free, step.start) + tree.pools[operation.stage].shortest)
+            later = place(shop.stretches, machine, operation, free, operation.least_setup, arrival, duration)
+            if is_passed or later[1] < end:
+                start, end = later
+        head, first_end = min(head, max(start, step.start)), min(first_end, max(end, step.start + duration))
+    spot.start, spot.end = head, first_end
+    return can_be_next
+
+
+@helper
+def work_back(shop: ShopArrays, tree: ShopTree) -> bool:
+    """Gives each operation its latest end, as if all other jobs cost their least. False if one cannot meet it."""
+    cursor = tree.cursor[0]
+    for job in range(len(tree.members) - 1, -1, -1):
+        row, first = shop.jobs[job], tree.members[job].operation
+        if first == row.end_operation:
+            continue
+        leave_by = _latest_completion(tree, row, job == cursor.promised, tree.places[row.end_operation - 1].end)
+        for link in range(row.first_assembly, row.end_assembly):
+            leave_by = min(leave_by, tree.tasks[shop.links[link]].latest_start)
+        is_on_time = leave_by <= row.due
+        for index in range(row.end_operation - 1, first - 1, -1):
+            operation, task = shop.operations[index], tree.tasks[index]
+            task.latest_end = min(leave_by - operation.transfer, operation.latest_end if is_on_time else FAR)
+            if tree.places[index].end > task.latest_end:
+                return False
+            stage = shop.stages[operation.stage]
+            task.latest_start = leave_by = start_to_end_by(shop.stretches, stage, task.latest_end, operation.shortest)
+        cursor.work += 10 + 4 * (row.end_operation - first)
+    return True
+
+
+@inlined
+def _latest_completion(tree: ShopTree, job: JobRow, is_promised: bool, earliest: int) -> int:
+    caps, least = tree.costs[CAPS], tree.costs[LEAST]
+    latest = min(FAR, caps[MAKESPAN], job.due + caps[MAX_TARDINESS], caps[PROMISED_COMPLETION] if is_promised else FAR)
+    if earliest <= job.deadline and least[MISSED] == caps[MISSED]:
+        latest = min(latest, job.deadline)
+    if earliest <= job.due and least[TARDY_WEIGHT] + job.weight > caps[TARDY_WEIGHT]:
+        latest = min(latest, job.due)
+    spare = caps[TOTAL_TARDINESS] - least[TOTAL_TARDINESS]
+    if job.weight and caps[WEIGHTED_TARDINESS] < NO_CAP:
+        spare = min(spare, (caps[WEIGHTED_TARDINESS] - least[WEIGHTED_TARDINESS]) // job.weight)
+    return int(min(latest, max(earliest, job.due) + spare))

@@ -1,145 +1,152 @@
-"""Sets up the two complete searches, and reads plans back out of them."""
+"""Sets up the shop tree, and reads plans back out of it."""
 
-from typing import Protocol
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from dueline.solver.model.arrays import FAR, NONE, Ints, Records
-from dueline.solver.model.model import Problem
-from dueline.solver.proof.excerpts import Excerpt
-from dueline.solver.proof.memo import COUNTS, Memo
-from dueline.solver.proof.pair_tree import JOBS_PER_WORD, PAIR_CURSOR, PAIR_JOB, PAIR_STEP, PairTree, search_pairs
-from dueline.solver.proof.shop_tree import CURSOR, MEMBER, STEP, ShopTree, search_shop
-from dueline.solver.proof.stage_packing import ITEM, Packing
+from dueline.plan import Aim
+from dueline.solver.compiling.records import Flags, Table, new_table, table_of
+from dueline.solver.model.arrays import FAR, LEAST_SETUP, NO_SETUP, NONE, Place, ShopArrays
+from dueline.solver.model.model import Model
+from dueline.solver.proof.memo import GrowingMemo
+from dueline.solver.proof.shop.excerpts import Excerpt
+from dueline.solver.proof.shop.seen import signature_width
+from dueline.solver.proof.shop.state import (
+    AIMS,
+    CAPS,
+    NO_CAP,
+    PLACED,
+    Cursor,
+    FixedHold,
+    Lane,
+    Load,
+    Member,
+    Pool,
+    ShopTree,
+    Step,
+    Task,
+    Visit,
+)
+from dueline.solver.proof.shop.tree import search_shop
 
-MOST_MEMO_CELLS = 8_000_000
-WORK_PER_ENTRY = 400
-MOST_PACKED = 16
+_NO_HOLDS = new_table(FixedHold, 0)
 
 
-class Tree(Protocol):
-    @property
-    def work(self) -> int: ...
+class Goal(NamedTuple):
+    """A plan that costs no more than `caps`. Only the aims that have a cap count."""
 
-    def advance(self, budget: int) -> int:
-        """Search for about `budget`, and return PAUSED, PLAN_FOUND or EXHAUSTED."""
-
-    def places(self) -> Records:
-        """The plan just found."""
-
-
-class _GrowingMemo:
-    """Most searches end in microseconds, so the memo starts small and is replaced as the work grows."""
-
-    def __init__(self, width: int) -> None:
-        self._width = width
-        self._most_entries = 1 << max(4, (MOST_MEMO_CELLS // (width + 1)).bit_length() - 1)
-        self._memo: Memo | None = None
-
-    def for_work(self, work: int) -> Memo:
-        wanted = min(self._most_entries, 1 << (64 + work // WORK_PER_ENTRY).bit_length())
-        if self._memo is None or len(self._memo.entries) < wanted:
-            size = wanted if self._memo is None else min(self._most_entries, 8 * wanted)
-            counts = np.ones(1, COUNTS)
-            self._memo = Memo(np.zeros(size, np.int64), np.empty((size, self._width + 1), np.int64), counts)
-        return self._memo
+    caps: Mapping[Aim, int]
+    base: Mapping[Aim, int]
+    """The costs before any operation is placed."""
+    promised: int
+    """The excerpt's number for that job, or NONE."""
 
 
 class ShopSearch:
-    """Looks for a plan of an excerpt with all its jobs on time or, given `cost_to_beat`, for ever cheaper ones."""
+    """Looks for plans of an excerpt that reach a goal. Without one: for a plan of a loosened shop with all on time."""
 
-    def __init__(self, problem: Problem, excerpt: Excerpt, cost_to_beat: tuple[int, int] | None = None) -> None:
-        self._problem = problem
-        self._jobs, self._instance = jobs, instance = excerpt
-        is_visited = instance.operations["shortest"] > 0
-        members = np.empty(len(jobs), MEMBER)
-        members["stage"], members["arrival"] = is_visited.argmax(axis=1), instance.jobs["release"]
-        steps = np.zeros(np.count_nonzero(is_visited) + 1, STEP)
-        steps["start"] = -FAR
-        width = 2 * (len(jobs) + len(instance.machines) + 1)
-        self._memo = _GrowingMemo(width)
+    def __init__(self, model: Model, excerpt: Excerpt, goal: Goal | None = None) -> None:
+        self._model = model
+        self._operations, self._shop = _, shop = excerpt
+        caps, base, promised = goal or Goal({}, {}, NONE)
+        jobs, machines, counts_changes = shop.jobs, shop.machines, "changes" in caps
+        holds = _fixed_holds(shop)
+        depths, unit_count = len(shop.operations) + len(holds) + 1, max(shop.resources["end_unit"].tolist(), default=0)
+        pools, visits, tasks = _pools_and_tasks(shop)
+        members = new_table(Member, len(jobs), operation=jobs["first_operation"])
+        has_families = (machines["setup_kind"] != NO_SETUP) & (machines["setup_kind"] != LEAST_SETUP)
+        families = np.where(has_families, machines["family"], NONE)
+        lanes = new_table(Lane, len(machines), free=machines["ready"], family=families, twin=machines["twin"])
+        costs = np.zeros((PLACED + depths, len(AIMS)), np.int64)
+        costs[CAPS], costs[PLACED] = [caps.get(aim, NO_CAP) for aim in AIMS], [base.get(aim, 0) for aim in AIMS]
+        if goal:
+            lanes["has_bridges"] = model.without_bridges.machines["setup_kind"] == LEAST_SETUP
+            members["is_unique"] = _unique_jobs(shop, promised) | counts_changes
+        if counts_changes:
+            lanes["twin"], lanes["last_kept"] = np.arange(len(machines)), -FAR
+            tasks["fills_gaps"] &= shop.operations["old_machine"] < 0
+        width = signature_width(len(jobs), len(machines), unit_count, len(caps), counts_changes=counts_changes)
+        most_lateness = (NO_CAP - 1) // max(1, sum(jobs["weight"].tolist())) if goal else 0
+        self._memo = GrowingMemo(width)
         self._tree = ShopTree(
+            cursor=table_of(Cursor, [(0, 0, 0, goal is None, counts_changes, promised, most_lateness)]),
+            steps=new_table(Step, depths, start=-2 * FAR),
+            places=new_table(Place, len(shop.operations), machine=NONE),
             members=members,
-            steps=steps,
-            machine_state=np.concatenate([instance.machines["ready"], instance.machines["family"]]),
-            by_deadline=np.ascontiguousarray(instance.operations["latest_end"].T).argsort(axis=1),
-            heads=np.empty(is_visited.shape, np.int64),
+            tasks=tasks,
+            lanes=lanes,
+            pools=pools,
+            visits=visits,
+            loads=new_table(Load, len(shop.operations)),
+            holds=holds,
+            units=np.full((depths, unit_count), -FAR),
+            costs=costs,
             signature=np.zeros((2, width), np.int64),
-            cursor=np.array([(0, 0, cost_to_beat is None, *(cost_to_beat or (0, 0)))], CURSOR),
+            lane_order=lanes["twin"].argsort(),
         )
-
-    @property
-    def work(self) -> int:
-        return int(self._tree.cursor["work"][0])
+        self.work = 0
 
     def advance(self, budget: int) -> int:
-        return search_shop(self._instance, self._tree, self._memo.for_work((self.work + budget) // 2), budget)
+        """Search for about so much work, and return PAUSED, FOUND or EXHAUSTED."""
+        status = search_shop(self._shop, self._tree, self._memo.for_work((self.work + budget) // 2), budget)
+        self.work = self._tree.cursor["work"].item()
+        return status
 
-    @property
-    def weight_to_beat(self) -> int:
-        return int(self._tree.cursor["weight_to_beat"][0])
+    def lower_cap(self, aim: Aim, cap: int) -> None:
+        """The aim must have had a cap from the start."""
+        self._tree.costs[CAPS, AIMS.index(aim)] = cap
 
-    def beat(self, cost: tuple[int, int]) -> None:
-        cursor = self._tree.cursor[0]
-        cursor["weight_to_beat"], cursor["tardiness_to_beat"] = min(
-            cost, (cursor["weight_to_beat"], cursor["tardiness_to_beat"])
-        )
+    def cost(self, aim: Aim) -> int:
+        """Of the plan just found."""
+        return int(self._tree.costs[-1, AIMS.index(aim)])
 
-    def places(self) -> Records:
-        places, steps = self._problem.empty_places(), self._tree.steps[1:]
-        for field in ("machine", "start", "end"):
-            places[field][self._jobs[steps["member"]], steps["stage"]] = steps[field]
+    def places(self) -> Table[Place]:
+        """The plan just found, in the model's numbering."""
+        places = self._model.empty_places()
+        places[self._operations] = self._tree.places
         return places
 
 
-def suits_pair_search(problem: Problem) -> bool:
-    if not (problem.is_plain and problem.stage_count == 2 and problem.shortest[problem.candidates].all()):
-        return False
-    first_ready = problem.instance.machines["ready"][: len(problem.shop.stages[0].machines)].min()
-    return bool(problem.instance.jobs["release"][problem.candidates].max() <= first_ready)
+def _pools_and_tasks(shop: ShopArrays) -> tuple[Table[Pool], Table[Visit], Table[Task]]:
+    operations, machines, stage_count = shop.operations, shop.machines, len(shop.stages)
+    stages, firsts = operations["stage"], shop.stages["first_machine"]
+    sets_up = np.logical_or.reduceat(machines["setup_kind"] != NO_SETUP, firsts)[stages]
+    tasks = new_table(Task, len(operations), fills_gaps=~sets_up, latest_end=operations["latest_end"])
+    pools = new_table(Pool, stage_count + len(shop.resources), shortest=FAR)
+    pools["meets_setups"][:stage_count] = np.logical_or.reduceat(machines["needs_job"], firsts)
+    np.minimum.at(pools["shortest"], stages, operations["shortest"])
+    visitors, visited, units = np.arange(len(operations)), stages, np.ones(len(operations), np.int64)
+    if len(shop.resources):
+        counts = operations["end_use"] - operations["first_use"]
+        users = visitors.repeat(counts)
+        uses = shop.uses[(operations["end_use"] - counts.cumsum())[users] + np.arange(len(users))]
+        used, capacities = stage_count + uses["resource"], shop.resources["end_unit"] - shop.resources["first_unit"]
+        pools["meets_setups"][used[sets_up[users]]] = True
+        meets_setups = pools["meets_setups"][used]
+        tasks["fills_gaps"][users[meets_setups]] = False
+        tasks["may_wait"][users[meets_setups & (uses["units"] < capacities[uses["resource"]])]] = True
+        visitors, visited, units = np.append(visitors, users), np.append(visited, used), np.append(units, uses["units"])
+    order = np.lexsort((operations["latest_end"][visitors], visited))
+    pools["waiting"] = sizes = np.bincount(visited, minlength=len(pools))
+    pools["end_visit"] = ends = sizes.cumsum()
+    pools["first_visit"] = ends - sizes
+    return pools, new_table(Visit, len(order), operation=visitors[order], units=units[order]), tasks
 
 
-class PairSearch:
-    """Looks for a plan with all of `jobs` on time, in a shop that `suits_pair_search`."""
+def _fixed_holds(shop: ShopArrays) -> Table[FixedHold]:
+    """Fixed operations may take more than a resource has, which leaves the others no less than taking all of it."""
+    if not len(shop.holds):
+        return _NO_HOLDS
+    holds, resources = shop.holds, shop.resources
+    owners = np.arange(len(resources)).repeat(resources["end_hold"] - resources["first_hold"])
+    units = np.minimum(holds["units"], (resources["end_unit"] - resources["first_unit"])[owners])
+    table = new_table(FixedHold, len(holds), resource=owners, units=units, start=holds["start"], end=holds["end"])
+    return table[holds["start"].argsort(kind="stable")]
 
-    def __init__(self, problem: Problem, jobs: Ints) -> None:
-        self._problem = problem
-        self._jobs = jobs = jobs[(problem.dues[jobs] - problem.shortest[jobs, 1]).argsort(kind="stable")]
-        first_stage = problem.shop.stages[0]
-        self._first_machines, words = len(first_stage.machines), len(jobs) // JOBS_PER_WORD + 1
-        records = np.empty(len(jobs), PAIR_JOB)
-        records["first"], records["second"] = problem.shortest[jobs].T
-        records["due"] = problem.dues[jobs] - first_stage.transfer_time
-        ready = problem.instance.machines["ready"].tolist()
-        second_ready = [time - first_stage.transfer_time for time in ready[self._first_machines :]]
-        states = np.empty((len(jobs) + 1, words + len(ready)), np.int64)
-        states[0] = [0] * words + sorted(ready[: self._first_machines]) + sorted(second_ready)
-        steps = np.zeros(len(jobs), PAIR_STEP)
-        steps["machine"] = NONE
-        self._memo = _GrowingMemo(states.shape[1])
-        self._tree = PairTree(
-            jobs=records,
-            by_first_time=records["first"].argsort(),
-            by_due=records["due"].argsort(),
-            states=states,
-            steps=steps,
-            is_placed=np.zeros(len(jobs), np.int64),
-            cursor=np.array([(0, 0, words, self._first_machines)], PAIR_CURSOR),
-            packing=Packing(np.empty(MOST_PACKED, ITEM), np.empty(len(ready), np.int64)),
-        )
 
-    @property
-    def work(self) -> int:
-        return int(self._tree.cursor["work"][0])
-
-    def advance(self, budget: int) -> int:
-        return search_pairs(self._tree, self._memo.for_work(self.work + budget), budget)
-
-    def places(self) -> Records:
-        problem = self._problem
-        order, tweaks = self._jobs[self._tree.steps["job"]], problem.no_tweaks.copy()
-        free = problem.instance.machines["ready"][: self._first_machines].tolist()
-        for job, rank in zip(order.tolist(), self._tree.steps["machine"].tolist(), strict=True):
-            tweaks[job, 0] = machine = sorted(range(len(free)), key=free.__getitem__)[rank]
-            free[machine] += problem.shortest[job, 0]
-        return problem.list_schedule(order, skip_late=False, tweaks=tweaks)[0]
+def _unique_jobs(shop: ShopArrays, promised: int) -> Flags:
+    jobs = shop.jobs
+    is_linked = (jobs["first_part"] < jobs["end_part"]) | (jobs["first_assembly"] < jobs["end_assembly"])
+    is_unique: Flags = is_linked | (np.arange(len(jobs)) == promised) | (shop.machines["last_frozen"] != NONE).any()
+    return is_unique

@@ -1,0 +1,1 @@
+"""The fast complete search for two stages of identical machines."""
