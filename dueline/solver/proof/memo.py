@@ -22,7 +22,7 @@ class Memo(NamedTuple):
     """For each hash bucket, its newest entry's number. Its length is a power of two."""
     entries: Ints
     """Rows of a state followed by the number of the next older entry in its bucket. So many as a power of two."""
-    count: Ints
+    written: Ints
     """One number: how many entries have been written. Entries count from 1, so that 0 is none."""
 
 
@@ -49,7 +49,7 @@ def is_dominated(memo: Memo, state: Ints, relaxed: Ints, exact: int) -> bool:
 
     If none does, `state` is remembered. The hash only picks the chain, so a collision cannot cut anything off.
     """
-    width, ring, own_number = len(state), len(memo.entries), memo.count[0] + 1
+    width, ring, own_number = len(state), len(memo.entries), memo.written[0] + 1
     digest = 0
     for index in range(exact):
         digest = (digest ^ state[index]) * 0x2545F4914F6CDD1D
@@ -74,5 +74,5 @@ def is_dominated(memo: Memo, state: Ints, relaxed: Ints, exact: int) -> bool:
     for index in range(width):
         entry[index] = state[index]
     entry[width], memo.newest[bucket] = memo.newest[bucket], own_number
-    memo.count[0] = own_number
+    memo.written[0] = own_number
     return False

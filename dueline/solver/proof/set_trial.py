@@ -29,7 +29,7 @@ MOST_TO_NARROW = 20
 MOST_FOR_PAIRS_ALONE = 13
 """The pair tree settles most sets up to this size sooner than anything else could be set up."""
 MOST_WITH_RESOURCES = 30
-"""Candidates. Annealing ignores resources, so sets that must share them are left to the trees, which need small ones."""
+"""Candidates. Annealing ignores resources, so sets that share them are left to the trees, which need small ones."""
 MOST_REMEMBERED = 100_000
 """Attempts. Forgetting saves memory and costs repeats."""
 
@@ -109,7 +109,7 @@ class SetTester:
         return False
 
     def _narrow(self, suspect: Ints, budget: int) -> Generator[int, None, Ints]:
-        """Drop each job without which a short search still fails, most slack first. Bystanders multiply a tree's size."""
+        """Drop each job without which a short search still fails, most slack first. Bystanders make a tree larger."""
         model = self._model
         for job in suspect[(model.alone[suspect] - model.dues[suspect]).argsort(kind="stable")]:
             rest = suspect[suspect != job]

@@ -88,7 +88,7 @@ def _offer(model: Model, incumbent: Incumbent, tree: ShopSearch) -> None:
 def _in_search_order(model: Model) -> Ints:
     """The open jobs, most urgent first, but parts before their assemblies."""
     if len(model.arrays.links):
-        return model.parts_first[model.work[model.parts_first] > 0]
+        return model.parts_first.compress(model.work[model.parts_first] > 0)
     jobs = model.open_jobs
     return jobs[(np.minimum(model.dues, model.arrays.jobs["deadline"]) - model.work)[jobs].argsort(kind="stable")]
 
