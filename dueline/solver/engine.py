@@ -10,7 +10,7 @@ from dueline.solver.effort import Effort, Stint, share_of, work_after_proof
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model
 from dueline.solver.proof.set_search import prove_tardy_weight
-from dueline.solver.proof.trees import suits_pair_search
+from dueline.solver.proof.pairs.search import suits_pair_search
 from dueline.solver.proof.whole_search import search_whole_shop
 from dueline.solver.search.finding import chooses_on_time_set, find_plans
 from dueline.solver.search.job_order.on_time_set import construct
@@ -42,9 +42,12 @@ class _Engine:
 
     def run(self) -> Iterator[int]:
         model, incumbent, effort = self._model, self._incumbent, self._effort
+        whole_search = search_whole_shop(model, incumbent)
+        if len(model.open_jobs) <= MOST_JOBS_TO_SETTLE:
+            yield from up_to(WORK_BEFORE_THREADS, whole_search)
         if model.aims[1] == "tardy_weight" and len(model.candidates):
             yield from until(lambda: incumbent.proved > 1, self._open_tardy_weight())
-        self._proofs.append(Task(search_whole_shop(model, incumbent), self._whole_search_share))
+        self._proofs.append(Task(whole_search, self._whole_search_share))
         while effort.spent() < 1:
             for rank in range(len(model.aims)):
                 if incumbent.proved > 1 and not effort.is_thorough:

@@ -4,6 +4,9 @@ from dueline.shop import Job, Machine, PreviousPlace, Shop, Stage, Step
 from dueline.solver.bounds.samples import call_bound_kernels
 from dueline.solver.choi_lee.running import search_as_published
 from dueline.solver.opening import open_solve
+from dueline.solver.proof.samples import call_the_set_search, call_the_trees
+from dueline.solver.bounds.capacity_rows import build_relaxation
+from dueline.solver.bounds.pools import find_pools
 from dueline.solver.search.dispatch.fill_in import fill_in
 from dueline.solver.search.job_order.decoding import no_tweaks, schedule_by_stage
 from dueline.solver.search.job_order.rule_search import search_rules
@@ -31,6 +34,8 @@ def call_the_other_kernels() -> None:
     next(search_as_published(model, opening.incumbent))
     next(search_rules(model, opening.incumbent, 0.0 * model.weights, 0))
     call_bound_kernels()
+    call_the_trees(model)
+    call_the_set_search(model, open_solve(SHOP, ["tardy_weight"]).incumbent, build_relaxation(model, list(find_pools(model))))
 
 
 HALVES = (call_the_searches, call_the_other_kernels)
