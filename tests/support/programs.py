@@ -153,5 +153,8 @@ if __name__ == "__main__":
     try:
         for each in PROGRAMS:
             print(f"{each}: {program(each)}")
+        node_modules("dockerfile-utils")
+        node_modules("openapi-typescript", "typescript")
+        python_tool("openapi-python-client")
     except RuntimeError as missing:
         raise SystemExit(str(missing)) from None

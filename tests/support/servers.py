@@ -1,4 +1,4 @@
-"""Real Postgres and Redis servers on loopback, for tests and benchmarks.
+"""Real Postgres, Redis and nginx servers on loopback, for tests and benchmarks.
 
 with Postgres() as postgres, Redis() as redis:
     database_url, broker_url = postgres.fresh_database(), redis.fresh_database()
@@ -7,6 +7,7 @@ with Postgres() as postgres, Redis() as redis:
 """
 
 import atexit
+import grp
 import itertools
 import os
 import pwd
@@ -220,11 +221,12 @@ class Postgres(_Server):
             return f"postgresql://{self._login}@/{name}?host={self.folder}&port={self.port}"
         return f"postgresql://{self._login}@{HOST}:{self.port}/{name}"
 
-    def fresh_database(self, name=None, *, unix_socket=False):
+    def fresh_database(self, name=None, *, unix_socket=False, encoding="UTF8"):
         """The URL of a new database with no tables."""
         name = name or f"dueline_{next(self._numbers)}"
         with psycopg.connect(self.url, autocommit=True) as connection:
-            connection.execute(sql.SQL("CREATE DATABASE {}").format(sql.Identifier(name)))
+            create = sql.SQL("CREATE DATABASE {} TEMPLATE template0 ENCODING {}")
+            connection.execute(create.format(sql.Identifier(name), encoding))
         return self.database_url(name, unix_socket=unix_socket)
 
 
@@ -263,3 +265,26 @@ class Redis(_Server):
         if unix_socket:
             return f"redis+socket://{self.folder / 'redis.sock'}?virtual_host={number}"
         return f"redis://{HOST}:{self.port}/{number}"
+
+
+class Nginx(_Server):
+    """`configuration` is the inside of its one `server` block."""
+
+    def __init__(self, configuration):
+        self._program = program("nginx")
+        super().__init__()
+        self.url = f"http://{HOST}:{self.port}"
+        buffers = "".join(f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+        user = f"user root {grp.getgrgid(0).gr_name};" if os.geteuid() == 0 else ""
+        (self.folder / "nginx.conf").write_text(
+            f"{user} daemon off; master_process off; pid nginx.pid; error_log stderr; events {{}}\n"
+            f"http {{ access_log off; {buffers} server {{ listen {HOST}:{self.port};\n{configuration} }} }}"
+        )
+
+    def _command(self):
+        return [self._program, "-p", self.folder, "-c", self.folder / "nginx.conf"]
+
+    def _answers(self):
+        with suppress(OSError), socket.create_connection((HOST, self.port)):
+            return True
+        return False

@@ -1,5 +1,6 @@
 """Requests for the service tests, and a check of plans for them that shares nothing with the product."""
 
+import os
 from itertools import pairwise
 from pathlib import Path
 from random import Random
@@ -7,7 +8,9 @@ from random import Random
 from tests.support.service import until
 
 QUICK_RECOVERY = {"heartbeat_seconds": 0.5, "stale_seconds": 3, "sweep_seconds": 0.2}
-CRASHING = {"PYTHONPATH": Path(__file__).parent / "crashing"}
+_HERE = Path(__file__).parent
+CRASHING = {"PYTHONPATH": os.pathsep.join(map(str, [_HERE / "crashing", _HERE.parents[1]]))}
+"""With the root, so that this checkout is what runs even where another is installed."""
 
 
 def small_shop(**fields):
