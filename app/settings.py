@@ -1,13 +1,13 @@
 """Every setting, read from DUELINE_* environment variables."""
 
+import re
 from typing import Annotated, Literal, Self
 
 from platformdirs import user_data_path
 from pydantic import BeforeValidator, Field, SecretStr, ValidationError, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
-DATABASE_SCHEMES = ("sqlite", "sqlite+pysqlite", "postgres", "postgresql", "postgresql+psycopg")
-BROKER_SCHEMES = ("redis", "rediss", "redis+socket", "unix")
+from app.urls import checked_broker_url, checked_database_url
 
 
 class SettingsError(Exception):
@@ -35,9 +35,11 @@ class Settings(BaseSettings):
     allow_unauthenticated: bool = False
     allowed_hosts: Annotated[list[str], NoDecode, BeforeValidator(_split)] = []
     allowed_origins: Annotated[list[str], NoDecode, BeforeValidator(_split)] = []
+    root_path: str = ""
 
     workers: int = Field(default=1, ge=1, le=256)
     threads: int | None = Field(default=None, ge=1, le=256)
+    max_time_limit_seconds: float | None = Field(default=None, gt=0, allow_inf_nan=False)
     max_queued: int = Field(default=10_000, ge=1)
     retention_days: float | None = Field(default=None, gt=0, allow_inf_nan=False)
 
@@ -52,22 +54,20 @@ class Settings(BaseSettings):
     @field_validator("database_url")
     @classmethod
     def _known_database(cls, url: str) -> str:
-        scheme, _, rest = url.partition("://")
-        if scheme not in DATABASE_SCHEMES:
-            raise ValueError("use postgresql://user:password@host/database or sqlite:///path/to/file.db")
-        if scheme.startswith("sqlite") and rest in ("", "/", "/:memory:"):
-            raise ValueError("SQLite needs a file, which the API and its worker share: sqlite:///path/to/file.db")
-        return url
+        return checked_database_url(url)
 
     @field_validator("broker_url")
     @classmethod
     def _known_broker(cls, url: str | None) -> str | None:
-        if url is None:
-            return None
-        scheme, _, rest = url.partition("://")
-        if scheme not in BROKER_SCHEMES:
-            raise ValueError("use redis://host:6379/0, rediss://host:6379/0 or redis+socket:///path/to/socket")
-        return f"redis+socket://{rest}" if scheme == "unix" else url
+        return url and checked_broker_url(url)
+
+    @field_validator("root_path")
+    @classmethod
+    def _plain_path(cls, path: str) -> str:
+        path = f"/{path.strip('/')}".rstrip("/")
+        if not re.fullmatch(r"(/[\w~-][\w.~-]*)*", path, re.ASCII):
+            raise ValueError("give only the path, such as /dueline, in letters, digits and . _ ~ -")
+        return path
 
     @field_validator("api_keys", mode="before")
     @classmethod

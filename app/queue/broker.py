@@ -22,10 +22,15 @@ class Broker:
         self._outage = Outage(logger, "The broker")
         self._thread = threading.Thread(target=self._send_forever, name="publisher", daemon=True)
         self._stopping = threading.Event()
+        self._tried = threading.Event()
         self.reachable = False
 
     def start(self) -> None:
         self._thread.start()
+
+    def wait_for_first_try(self) -> None:
+        """Until then, `reachable` is false without meaning anything."""
+        self._tried.wait()
 
     def stop(self) -> None:
         self._stopping.set()
@@ -56,6 +61,7 @@ class Broker:
                     self._send(connection)
             except Exception as error:
                 self.reachable = False
+                self._tried.set()
                 self._outage.failed(error)
                 while not self._outbox.empty():
                     self._outbox.get()
@@ -65,6 +71,7 @@ class Broker:
         self._queue_length(connection)
         producer = self._celery.amqp.Producer(connection.default_channel)
         self.reachable = True
+        self._tried.set()
         self._outage.passed()
         while True:
             try:

@@ -25,6 +25,8 @@ ROOT = Path(__file__).parents[3]
         ("DATABASE_URL", "sqlite://"),
         ("BROKER_URL", "amqp://me:secret@localhost"),
         ("THREADS", "0"),
+        ("MAX_TIME_LIMIT_SECONDS", "0"),
+        ("ROOT_PATH", "https://secret.example/dueline"),
         ("STALE_SECONDS", "1"),
         ("RETENTION_DAYS", "nan"),
         ("API_KEYS", " , "),
