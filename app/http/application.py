@@ -9,15 +9,18 @@ from app.http.access import Access, allowed_origins
 from app.http.body_limit import BodyLimit, DrainBeforeClosing
 from app.http.errors import answer_errors_with_problems, problems
 from app.http.openapi import complete_openapi
+from app.http.prefix import PathPrefix
 from app.http.routes import docs, files, health, page, schedules
 from app.http.service import Service
 
 
 def create_app(service: Service) -> FastAPI:
+    prefix = service.settings.root_path
     app = FastAPI(
         title="Dueline",
         version=version("dueline"),
         summary="Schedules a factory's orders so that the fewest are late, and proves how good the plan is.",
+        servers=[{"url": prefix}] if prefix else None,
         docs_url=None,
         redoc_url=None,
         generate_unique_id_function=lambda route: route.name,
@@ -40,5 +43,6 @@ def create_app(service: Service) -> FastAPI:
         app.add_middleware(
             CORSMiddleware, allow_origins=origins, allow_methods=["*"], allow_headers=["*"], expose_headers=exposed
         )
+    app.add_middleware(PathPrefix, prefix=prefix, routes=app.routes)
     app.add_middleware(DrainBeforeClosing)
     return app
