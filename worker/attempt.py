@@ -12,6 +12,7 @@ from app.store import lifecycle
 from app.store.database import Database, DatabaseUnavailableError
 from app.store.lifecycle import MAX_SEARCHES, Claim, Snapshot
 from app.store.stored_json import Packed
+from app.time_limit import within_time_limit
 from dueline.plan import FoundBy, Outcome, StopReason
 from dueline.request import Request, parse_request
 from dueline.results.document import Summary, describe, read_operations
@@ -28,6 +29,7 @@ T = TypeVar("T")
 class Attempt:
     def __init__(self, database: Database, settings: Settings, held: Claim, stopping: threading.Event) -> None:
         self._database = database
+        self._settings = settings
         self._held = held
         self._stopping = stopping
         self._pulse = Pulse(database, held, settings.heartbeat_seconds)
@@ -47,6 +49,7 @@ class Attempt:
         data = self._held.documents["request"].value()
         fallback_only = self._held.failures >= MAX_SEARCHES
         request = parse_request({**data, "algorithm": "dispatch"} if fallback_only else data)
+        request = within_time_limit(request, self._settings)
         previous, found_by = self._starting_plan(request)
         self._pulse.expect_end_within(request.time_limit_seconds)
 

@@ -20,6 +20,7 @@ from app.store import intake
 from app.store.database import DatabaseUnavailableError
 from app.store.reading import Stored
 from app.store.stored_json import Kind, Packed
+from app.time_limit import within_time_limit
 from dueline.request import Request
 from dueline.request.errors import quoted
 from dueline.results.document import Operation, Schedule
@@ -89,7 +90,7 @@ async def submit(
         documents: dict[Kind, Packed] = {"request": Packed.of(request.data)}
         if seed is not None:
             documents["seed"] = Packed.of(seed)
-        warnings = list(dict.fromkeys([*notes, *request.warnings]))
+        warnings = list(dict.fromkeys([*notes, *within_time_limit(request, options.service.settings).warnings]))
         key = options.idempotency_key and _digest(options.idempotency_key)
         fingerprint = key and _digest(request.data if identity is None else identity)
         metadata = intake.small_metadata(request.data.get("metadata"))
