@@ -1,8 +1,10 @@
 """`dueline serve`, `dueline worker` and `dueline migrate`."""
 
+import os
 import signal
 import socket
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -40,7 +42,7 @@ def worker(
     concurrency: Annotated[
         int | None, typer.Option(min=1, max=256, help="Schedules to solve at once.", show_default="DUELINE_WORKERS")
     ] = None,
-    check: Annotated[bool, typer.Option("--check", help="Only test whether a worker is alive on this host.")] = False,
+    check: Annotated[bool, typer.Option("--check", help="Only test for a working worker on this host.")] = False,
 ) -> None:
     """Run a Celery worker. With no broker set, it takes schedules straight from the database."""
     with _configured() as settings:
@@ -86,6 +88,8 @@ def _check_worker(settings: "Settings") -> None:
         here = [each for each in roster.alive(database, settings.stale_seconds) if each.host == socket.gethostname()]
     if not here:
         _fail("No worker is alive on this host.")
+    if all(each.state == "no_broker" for each in here):
+        _fail("No worker on this host can reach the broker.")
     typer.echo(f"Workers alive on this host: {len(here)}")
 
 
@@ -114,6 +118,13 @@ def _children(count: int) -> Iterator[Supervisor]:
     """Starts the workers before the slow imports, and stops them on TERM or Ctrl-C."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     children = Supervisor(count)
+
+    def leave_when_overdue() -> None:
+        # A thread that waits on a hung database cannot be interrupted, and Python would wait for it before it exits.
+        children.wait_until_overdue()
+        os._exit(0)
+
+    threading.Thread(target=leave_when_overdue, daemon=True).start()
     try:
         with suppress(KeyboardInterrupt):
             yield children

@@ -8,6 +8,7 @@ This module imports nothing heavy, so that a child can load its kernels while it
 """
 
 import logging
+import math
 import os
 import subprocess
 import sys
@@ -21,6 +22,8 @@ logger = logging.getLogger(__name__)
 
 STOP_SECONDS = 7.0
 """How long a child has to leave; Docker allows ten seconds."""
+_LAST_WRITE_SECONDS = 0.25
+"""For queueing the schedule of a child that had to be killed."""
 _LONGEST_PAUSE_SECONDS = 10.0
 
 
@@ -45,6 +48,7 @@ class Supervisor:
         self._children = [_Child() for _ in range(count)]
         self._watchers: list[threading.Thread] = []
         self._stopping = threading.Event()
+        self._stop_by = math.inf
         self._lock = threading.Lock()
 
     def watch(self, on_report: Callable[[str], None], on_exit: Callable[[str], None], frozen_seconds: float) -> None:
@@ -63,20 +67,25 @@ class Supervisor:
 
     def ask_to_stop(self) -> None:
         with self._lock:
+            self._stop_by = min(self._stop_by, time.monotonic() + STOP_SECONDS)
             self._stopping.set()
             for child in self._children:
                 child.lifeline.close()
 
+    def wait_until_overdue(self) -> None:
+        """Returns once a stop has been asked for, and has had all the time that it may take."""
+        self._stopping.wait()
+        time.sleep(STOP_SECONDS + 2 * _LAST_WRITE_SECONDS)
+
     def stop(self) -> None:
         self.ask_to_stop()
-        deadline = time.monotonic() + STOP_SECONDS
         for child in self._children:
             try:
-                child.process.wait(max(0.0, deadline - time.monotonic()))
+                child.process.wait(max(0.0, self._stop_by - time.monotonic()))
             except subprocess.TimeoutExpired:
                 child.process.kill()
                 child.process.wait()
-        deadline = time.monotonic() + 1
+        deadline = min(time.monotonic() + 1, self._stop_by + _LAST_WRITE_SECONDS)
         for watcher in self._watchers:
             watcher.join(max(0.0, deadline - time.monotonic()))
 
