@@ -1,5 +1,6 @@
 """The parts of the OpenAPI document that FastAPI cannot infer, since bodies are read by our own parser."""
 
+import json
 from typing import Any
 
 from fastapi import FastAPI
@@ -10,6 +11,7 @@ from dueline.replan import ReplanBody
 from dueline.request import RequestBody
 
 _REFERENCE = "#/components/schemas/{model}"
+_FILE = {"type": "string", "format": "binary"}
 
 EXAMPLE_REQUEST = {
     "stages": [{"name": "SMT", "machines": 2}, {"name": "Test", "machines": 1}],
@@ -39,6 +41,8 @@ def complete_openapi(app: FastAPI) -> None:
         if "securitySchemes" not in document["components"]:
             _add_schemas(document["components"]["schemas"])
             _add_security(document)
+            _put_defaults_in_words(document["components"]["schemas"])
+            _offer_files_as_bytes(document)
         return document
 
     app.openapi = openapi  # type: ignore[method-assign]
@@ -64,3 +68,21 @@ def _add_security(document: dict[str, Any]) -> None:
             if "401" in operation["responses"]:
                 # The empty choice stands for a service with no key set.
                 operation["security"] = [{"bearer": []}, {"apiKey": []}, {}]
+
+
+def _put_defaults_in_words(schemas: dict[str, Any]) -> None:
+    """openapi-typescript makes a field with a `default` required, and other generators send it unasked."""
+    for schema in schemas.values():
+        for field in schema.get("properties", {}).values():
+            if (default := field.pop("default", None)) not in (None, [], {}):
+                field["description"] = f"{field.get('description', '')} Default: `{json.dumps(default)}`.".lstrip()
+
+
+def _offer_files_as_bytes(document: dict[str, Any]) -> None:
+    """A generator reads a reply by the first type that it knows, and would decode a workbook as text/csv."""
+    for path in document["paths"].values():
+        for operation in path.values():
+            for response in operation["responses"].values():
+                content = response.get("content", {})
+                if any(kind.get("schema") == _FILE for kind in content.values()):
+                    response["content"] = {"application/octet-stream": {"schema": _FILE}, **content}
