@@ -60,12 +60,14 @@ class Outage:
     def __init__(self, logger: logging.Logger, what: str) -> None:
         self._logger = logger
         self._what = what
+        self._cause = ""
         self.active = False
 
-    def failed(self, error: BaseException) -> None:
-        if not self.active:
+    def failed(self, error: BaseException, cause: str = "") -> None:
+        """Another `cause` is news, even in the same outage."""
+        if not self.active or cause != self._cause:
             self._logger.warning("%s is unavailable; trying again", self._what, extra={"reason": str(error)})
-        self.active = True
+        self.active, self._cause = True, cause
 
     def passed(self) -> None:
         if self.active:

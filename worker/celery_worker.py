@@ -4,7 +4,6 @@ The pool is `solo`: the supervisor already does what a forking pool would, and t
 loaded them. Signals and logging stay ours too, which is why this starts a WorkController and not Celery's program.
 """
 
-import logging
 import time
 from collections.abc import Callable
 
@@ -12,25 +11,19 @@ from celery.worker.consumer import Consumer  # type: ignore[import-untyped]
 from kombu.connection import Connection
 from kombu.exceptions import OperationalError
 
-from app.logs import Outage
 from app.queue.celery_app import TASK, create_celery
-
-logger = logging.getLogger(__name__)
 
 
 class PromptConsumer(Consumer):  # type: ignore[misc]
     """Tries to reconnect twice a second. Celery's own pauses grow to half a minute, which would outlast the outage."""
 
     def ensure_connected(self, conn: Connection) -> Connection:
-        outage = Outage(logger, "The broker")
         while True:
             try:
                 conn.ensure_connection(max_retries=0)  # type: ignore[no-untyped-call]
-            except OperationalError as error:
-                outage.failed(error)
+            except OperationalError:
                 time.sleep(0.5)
             else:
-                outage.passed()
                 self.first_connection_attempt = False
                 return conn
 

@@ -9,14 +9,20 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from app.logs import Outage, configure_logging
 from app.queue.supervisor import STOP_SECONDS
 from app.settings import Settings, SettingsError, load_settings
 from app.store import lifecycle, roster
 from app.store.database import Database, DatabaseUnavailableError
-from dueline.solving import default_threads, warm_up
+from app.store.rehearsal import check_writable
+from dueline.cores import default_threads
+from dueline.solving import warm_up
 from worker.attempt import Attempt
+
+if TYPE_CHECKING:
+    from app.queue.broker import Broker
 
 logger = logging.getLogger(__name__)
 
@@ -34,7 +40,8 @@ class Worker(logging.Filter):
         self._database = Database(settings.database_url, settings.database_timeout_seconds)
         self._outage = Outage(logger, "The database")
         self._state: roster.WorkerState = "starting"
-        self._workers_here = settings.workers
+        self._broker: Broker | None = None
+        self._workers_on_machine = self._workers_in_container = settings.workers
         self._schedule_id: str | None = None
         self._busy = threading.Lock()
         self._reporting = threading.Lock()
@@ -49,7 +56,9 @@ class Worker(logging.Filter):
             vars(record).setdefault("schedule_id", schedule_id)
         return True
 
-    def start(self) -> None:
+    def start(self, broker: "Broker | None" = None) -> None:
+        """`broker` only shows whether Redis answers, which Celery's consumer is slow to notice when it hangs."""
+        self._broker = broker
         signal.signal(signal.SIGTERM, lambda *_: self._stopping.set())
         for task in (self._follow_lifeline, self._leave_when_told, self._report_forever):
             threading.Thread(target=task, daemon=True).start()
@@ -76,12 +85,12 @@ class Worker(logging.Filter):
             try:
                 held = None if self._stopping.is_set() else lifecycle.claim(self._database, self._id, schedule_id)
             except DatabaseUnavailableError as error:
-                self._outage.failed(error)
+                self._outage.failed(error, error.public)
                 return False
             if held is None:
                 return False
             self._schedule_id = held.id
-            threads = self._settings.threads or default_threads(self._workers_here)
+            threads = self._settings.threads or default_threads(self._workers_on_machine, self._workers_in_container)
             Attempt(self._database, self._settings, held, self._stopping).run(threads)
             self._schedule_id = None
             self._tell_parent(held.id)
@@ -123,17 +132,24 @@ class Worker(logging.Filter):
 
     def _report(self) -> bool:
         """Signs the roster, and counts the workers that share this machine's cores."""
+        if self._broker is not None:
+            self._broker.wait_for_first_try()
         with self._reporting:
             try:
-                roster.report(self._database, self._id, self._state)
+                is_cut_off = self._broker is not None and not self._broker.reachable
+                roster.report(self._database, self._id, "no_broker" if is_cut_off else self._state)
                 workers = roster.alive(self._database, self._settings.stale_seconds)
             except DatabaseUnavailableError as error:
                 # A new SQLite file has no tables until the parent has made them, which is no news.
                 if self._state == "ready":
-                    self._outage.failed(error)
+                    self._outage.failed(error, error.public)
                 return False
-        self._outage.passed()
-        self._workers_here = max(1, sum(worker.machine == roster.this_machine() for worker in workers))
+        if self._outage.active:
+            with suppress(DatabaseUnavailableError):
+                check_writable(self._database)
+                self._outage.passed()
+        self._workers_on_machine = sum(worker.shares_our_cores for worker in workers)
+        self._workers_in_container = sum(worker.shares_our_container for worker in workers)
         return True
 
 
@@ -152,7 +168,10 @@ def main(worker_id: str) -> None:
         worker.start()
         worker.take_from_database()
     else:
+        from app.queue.broker import Broker
         from worker.celery_worker import take_from_broker
 
-        worker.start()
+        broker = Broker(settings.broker_url)
+        broker.start()
+        worker.start(broker)
         take_from_broker(settings.broker_url, worker_id, worker.run_schedule)

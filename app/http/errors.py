@@ -12,7 +12,7 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import Match
 from typing_extensions import TypedDict
 
-from app.store.database import DatabaseUnavailableError
+from app.store.database import DatabaseFullError, DatabaseUnavailableError
 from app.store.stored_json import encode
 from dueline.request import RequestError
 
@@ -33,7 +33,7 @@ _MEANINGS = {
     415: "The body is in a form that is not read.",
     422: "The input is not valid; `errors` points at each fault.",
     429: "The queue is full. Try again after `Retry-After` seconds.",
-    503: "The database is unavailable. Try again after `Retry-After` seconds.",
+    503: "The database is unavailable, or refuses writes; `detail` says why. Try again after `Retry-After` seconds.",
 }
 
 
@@ -100,7 +100,9 @@ def _as_problem(request: Request, error: Exception) -> Problem:
         case ClientDisconnect():
             return Problem(400, "The connection closed before the body was complete.")
         case DatabaseUnavailableError():
-            logger.debug("Answered 503", extra={"reason": str(error)})
+            # The sweeper logs an outage, but a disk may have room for all but this one post.
+            is_news = isinstance(error, DatabaseFullError) and request.method == "POST"
+            logger.log(logging.WARNING if is_news else logging.DEBUG, "Answered 503", extra={"reason": str(error)})
             return Problem(503, error.public, RETRY_AFTER)
     return Problem(500, "The server failed on this request. Its log has the cause.")
 

@@ -3,6 +3,7 @@
 import logging
 import socket
 import sys
+import tempfile
 
 import uvicorn
 
@@ -48,9 +49,20 @@ def run_server(settings: Settings, listener: socket.socket, children: Supervisor
     server = _Server(Service(settings, database, children))
     host, port = listener.getsockname()[:2]
     url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-    stored_in = database.engine.url.database if database.is_sqlite else "Postgres"
+    stored_in = database.file or "Postgres"
     logger.info("Serving on %s (API docs at %s/docs), with schedules stored in %s", url, url, stored_in)
+    _check_temporary_folder()
     try:
         server.run([listener])
     finally:
         database.close()
+
+
+def _check_temporary_folder() -> None:
+    try:
+        tempfile.gettempdir()
+    except FileNotFoundError:
+        logger.warning(
+            "There is no writable temporary folder, so xlsx exports and uploads over 1 MB will fail. "
+            "Mount one at /tmp, or name one in TMPDIR."
+        )

@@ -15,7 +15,8 @@ from app.queue.background import Background
 from app.queue.supervisor import Supervisor
 from app.settings import Settings
 from app.store import reading
-from app.store.database import CONNECTIONS, UNREACHABLE, Database, DatabaseUnavailableError
+from app.store.database import UNREACHABLE, Database, DatabaseUnavailableError
+from app.store.engines import CONNECTIONS
 
 P = ParamSpec("P")
 T = TypeVar("T")

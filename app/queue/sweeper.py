@@ -5,7 +5,6 @@ Every `dueline serve` and `dueline worker` runs one. Each step is safe to repeat
 
 import logging
 import os
-import socket
 import threading
 import time
 from collections.abc import Callable
@@ -14,8 +13,9 @@ from typing import TYPE_CHECKING
 
 from app.logs import Outage
 from app.settings import Settings
-from app.store import lifecycle, reading, roster
-from app.store.database import Database, DatabaseUnavailableError
+from app.store import lifecycle, reading, room, roster
+from app.store.database import Database, DatabaseFullError, DatabaseUnavailableError
+from app.store.rehearsal import check_writable
 
 if TYPE_CHECKING:
     from app.queue.broker import Broker
@@ -57,9 +57,14 @@ class Sweeper:
         while not self._stopping.is_set():
             try:
                 self._sweep()
+                # A sweep with nothing to write shows only that reads work.
+                check_writable(self._database)
                 self._outage.passed()
+            except DatabaseFullError as error:
+                # Heartbeats need no new room, so silence still counts.
+                self._outage.failed(error, error.public)
             except DatabaseUnavailableError as error:
-                self._outage.failed(error)
+                self._outage.failed(error, error.public)
                 self._reachable_since = time.monotonic() + self._settings.sweep_seconds
             except Exception:
                 logger.exception("A sweep failed")
@@ -71,6 +76,10 @@ class Sweeper:
         workers = roster.alive(self._database, settings.stale_seconds)
         if time.monotonic() - began > settings.heartbeat_seconds:
             self._reachable_since = time.monotonic()
+        room.keep_reserve(self._database)
+        # Before the other writes, which a full disk may refuse until this has made room.
+        if settings.retention_days is not None:
+            self._remove_expired(settings.retention_days * 86_400)
         if self._database.is_sqlite:
             for worker in filter(_is_gone, workers):
                 self.worker_ended(worker.id)
@@ -81,8 +90,6 @@ class Sweeper:
             roster.forget_silent(self._database, settings.stale_seconds)
         if self._broker is not None:
             self._replace_lost_messages(self._broker)
-        if settings.retention_days is not None:
-            self._remove_expired(settings.retention_days * 86_400)
 
     def _replace_lost_messages(self, broker: "Broker") -> None:
         """Keeps as many messages in the broker as there are queued schedules, so a long queue breeds no copies.
@@ -108,8 +115,8 @@ class Sweeper:
 
 
 def _is_gone(worker: roster.Worker) -> bool:
-    """Whether a worker of this host no longer exists, as after a kill of the whole server."""
-    if os.name != "posix" or worker.host != socket.gethostname():
+    """Whether a worker beside this process no longer exists, as after a kill of the whole server."""
+    if os.name != "posix" or not worker.shares_our_container:
         return False
     try:
         os.kill(worker.pid, 0)

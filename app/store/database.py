@@ -1,4 +1,4 @@
-"""Connections to SQLite or Postgres, and the one error that says neither can be used just now."""
+"""Reading and writing SQLite or Postgres, and the error that says why neither can be used just now."""
 
 import math
 import sqlite3
@@ -7,19 +7,38 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
-from sqlalchemy import URL, Connection, Double, Engine, create_engine, event, exc, inspect, make_url, text
-from sqlalchemy.engine.interfaces import DBAPIConnection
+from sqlalchemy import Connection, Double, exc, inspect, make_url, text
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.expression import FunctionElement
 
-from app.settings import SettingsError
-from app.store.tables import SCHEMA_REVISION
+from app.store.engines import is_read_only, postgres_engine, sqlite_code, sqlite_engine
+from app.store.tables import SCHEMA_REVISION, VERSION_TABLE
 
-CONNECTIONS = 8
 ENDED_CHANNEL = "dueline_ended"
 NOT_MIGRATED = "The database is not migrated to this version of Dueline: run `dueline migrate`."
 UNREACHABLE = "The database cannot be reached."
-_UNDEFINED_TABLE_OR_COLUMN = ("42P01", "42703")
+FULL = "The database's disk is full. Make room on it, or delete old schedules."
+READ_ONLY = "The database is read-only."
+NO_PERMISSION = "Dueline lacks a permission that it needs on the database."
+
+_POSTGRES_CAUSES = {"53100": FULL, "42501": NO_PERMISSION, "42P01": NOT_MIGRATED, "42703": NOT_MIGRATED}
+_SQLITE_CAUSES = {
+    sqlite3.SQLITE_FULL: FULL,
+    sqlite3.SQLITE_PERM: NO_PERMISSION,
+    sqlite3.SQLITE_CANTOPEN: "The database's file cannot be opened: its folder is read-only, or permission is lacking.",
+    sqlite3.SQLITE_IOERR: "The database's disk failed a read or a write. It may be full, or over its quota.",
+    sqlite3.SQLITE_BUSY: "The database is locked by another process.",
+    sqlite3.SQLITE_CORRUPT: "The database's file is damaged.",
+    sqlite3.SQLITE_NOTADB: "The database's file is damaged, or is not SQLite's.",
+}
+# These come with no code of their own.
+_CAUSES_BY_WORDING = {
+    "no such table": NOT_MIGRATED,
+    "no such column": NOT_MIGRATED,
+    "has no column named": NOT_MIGRATED,
+    "authentication failed": "The database refuses Dueline's user name or password.",
+    "permission denied for database": NO_PERMISSION,
+}
 
 
 class DatabaseUnavailableError(Exception):
@@ -28,6 +47,10 @@ class DatabaseUnavailableError(Exception):
     def __init__(self, public: str, cause: object = "") -> None:
         super().__init__(f"{public} {' '.join(str(cause).split())}".strip())
         self.public = public
+
+
+class DatabaseFullError(DatabaseUnavailableError):
+    """Reads, deletes and small writes may still work."""
 
 
 class Now(FunctionElement[float]):
@@ -49,12 +72,14 @@ def _now_on_postgres(*_: object, **__: object) -> str:
 
 class Database:
     def __init__(self, url: str, timeout_seconds: float = 5) -> None:
-        try:
-            parsed = make_url(url)
-        except (exc.ArgumentError, ValueError):
-            raise SettingsError("DUELINE_DATABASE_URL: this is not a URL; percent-encode any password") from None
+        parsed = make_url(url)
         self.is_sqlite = parsed.get_backend_name() == "sqlite"
-        self.engine = (_sqlite_engine if self.is_sqlite else _postgres_engine)(parsed, timeout_seconds)
+        self.engine = (sqlite_engine if self.is_sqlite else postgres_engine)(parsed, timeout_seconds)
+        self.file = Path(self.engine.url.database or "") if self.is_sqlite else None
+        self.ran_out_of_room = False
+        """Since a rehearsal last showed that there is some."""
+        self.rehearsed_at = -math.inf
+        """When a rehearsal last passed, unless a write has failed since."""
         self._reader = self.engine if self.is_sqlite else self.engine.execution_options(isolation_level="AUTOCOMMIT")
         # SQLite waits for its one write lock by sleeping, so threads of one process queue here instead.
         self._write_lock: AbstractContextManager[object] = threading.Lock() if self.is_sqlite else nullcontext()
@@ -68,14 +93,19 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """A transaction. On SQLite it begins at its first write, so each one writes before it reads."""
-        with _translated_errors(), self._write_lock, self.engine.begin() as connection:
-            yield connection
+        try:
+            with _translated_errors(), self._write_lock, self.engine.begin() as connection:
+                yield connection
+        except DatabaseUnavailableError as error:
+            self.rehearsed_at = -math.inf
+            self.ran_out_of_room |= isinstance(error, DatabaseFullError)
+            raise
 
     def revision(self) -> str | None:
         with self.reading() as connection:
-            if not inspect(connection).has_table("alembic_version"):
+            if not inspect(connection).has_table(VERSION_TABLE):
                 return None
-            revision: str | None = connection.scalar(text("SELECT version_num FROM alembic_version"))
+            revision: str | None = connection.scalar(text(f"SELECT version_num FROM {VERSION_TABLE}"))
             return revision
 
     def check_migrated(self) -> None:
@@ -95,56 +125,13 @@ def _translated_errors() -> Iterator[None]:
     except exc.IntegrityError:
         raise
     except exc.DBAPIError as error:
-        missing = getattr(error.orig, "sqlstate", None) in _UNDEFINED_TABLE_OR_COLUMN
-        raise DatabaseUnavailableError(NOT_MIGRATED if missing else UNREACHABLE, error.orig) from error
+        cause = _cause_of(error.orig)
+        lacks_room = cause in (FULL, _SQLITE_CAUSES[sqlite3.SQLITE_IOERR])
+        raise (DatabaseFullError if lacks_room else DatabaseUnavailableError)(cause, error.orig) from error
 
 
-def _sqlite_engine(url: URL, timeout_seconds: float) -> Engine:
-    path = Path(url.database or "").expanduser().absolute()
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise SettingsError(f"DUELINE_DATABASE_URL: cannot create the folder {path.parent}: {error.strerror}") from None
-    engine = create_engine(
-        url.set(database=str(path)),
-        connect_args={"timeout": timeout_seconds, "isolation_level": "IMMEDIATE"},
-        pool_size=CONNECTIONS + 2,
-        hide_parameters=True,
-    )
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: sqlite3.Connection, _: object) -> None:
-        connection.execute("PRAGMA foreign_keys = ON")
-        # FULL, so that an accepted schedule survives a power cut too.
-        connection.execute("PRAGMA synchronous = FULL")
-
-    return engine
-
-
-def _postgres_engine(url: URL, timeout_seconds: float) -> Engine:
-    defaults = {
-        "connect_timeout": max(2, math.ceil(timeout_seconds / 2)),
-        "application_name": "dueline",
-        # Notice a server that has vanished without closing its sockets.
-        "keepalives_idle": 10,
-        "keepalives_interval": 5,
-        "keepalives_count": 3,
-        "tcp_user_timeout": 30_000,
-    }
-    engine = create_engine(
-        url.set(drivername="postgresql+psycopg"),
-        connect_args={name: value for name, value in defaults.items() if name not in url.query},
-        pool_size=CONNECTIONS + 2,
-        pool_timeout=timeout_seconds,
-        pool_pre_ping=True,
-        pool_use_lifo=True,
-        hide_parameters=True,
-    )
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: DBAPIConnection, _: object) -> None:
-        # A process that freezes inside a transaction must not keep its row locks.
-        connection.cursor().execute(f"SET idle_in_transaction_session_timeout = {round(2000 * timeout_seconds)}")
-        connection.commit()
-
-    return engine
+def _cause_of(error: BaseException | None) -> str:
+    if is_read_only(error):
+        return READ_ONLY
+    coded = _POSTGRES_CAUSES.get(getattr(error, "sqlstate", "")) or _SQLITE_CAUSES.get(sqlite_code(error))
+    return coded or next((cause for words, cause in _CAUSES_BY_WORDING.items() if words in str(error)), UNREACHABLE)

@@ -10,6 +10,7 @@ from sqlalchemy.exc import IntegrityError
 
 from app.store.database import Database, Now
 from app.store.reading import status_of
+from app.store.room import check_room
 from app.store.stored_json import FORMAT_VERSION, Kind, Packed
 from app.store.tables import documents, schedules
 from dueline.results.document import Status
@@ -67,7 +68,8 @@ def create(database: Database, new: NewSchedule, max_queued: int) -> tuple[Statu
     try:
         with database.writing() as connection:
             row = connection.execute(_INSERT, values).one()
-            _check_room(connection, max_queued)
+            _check_queue(connection, max_queued)
+            check_room(database, connection, sum(len(packed.body) for packed in new.documents.values()))
             connection.execute(insert(documents), bodies)
         return status_of(row), True
     except IntegrityError:
@@ -84,7 +86,7 @@ def create(database: Database, new: NewSchedule, max_queued: int) -> tuple[Statu
     return status_of(first), False
 
 
-def _check_room(connection: Connection, max_queued: int) -> None:
+def _check_queue(connection: Connection, max_queued: int) -> None:
     """Counts the new row too."""
     queued = connection.execute(_QUEUED).scalar_one()
     if connection.dialect.name == "postgresql" and max_queued - _NEARLY_FULL < queued <= max_queued:

@@ -18,6 +18,7 @@ from sqlalchemy import ColumnElement, Connection, Row, Update, bindparam, delete
 from app.store.counters import Event, count, duration
 from app.store.database import ENDED_CHANNEL, Database, Now
 from app.store.reading import OPEN, status_of
+from app.store.room import even_if_full
 from app.store.stored_json import Kind, Packed
 from app.store.tables import documents, schedules
 from dueline.results.document import Status, Summary
@@ -170,16 +171,22 @@ def force_cancel(database: Database, schedule_id: str, *, even_if_heard: bool) -
 
 
 def remove(database: Database, schedule_id: str) -> bool:
-    with database.writing() as connection:
-        return connection.execute(delete(schedules).where(_column.id == schedule_id)).rowcount > 0
+    return _remove(database, _column.id == schedule_id) > 0
 
 
 def remove_expired(database: Database, age_seconds: float, limit: int) -> int:
     # A subquery is evaluated once, which lets Postgres use the index with a clock that moves.
     cutoff = select(Now() - age_seconds).scalar_subquery()
     expired = select(_column.number).where(_column.finished_at < cutoff).order_by(_column.finished_at).limit(limit)
-    with database.writing() as connection:
-        return connection.execute(delete(schedules).where(_column.number.in_(expired))).rowcount
+    return _remove(database, _column.number.in_(expired))
+
+
+def _remove(database: Database, which: ColumnElement[bool]) -> int:
+    def write() -> int:
+        with database.writing() as connection:
+            return connection.execute(delete(schedules).where(which)).rowcount
+
+    return even_if_full(database, write)
 
 
 def _write(connection: Connection, change: Update, held: Claim, snapshot: Snapshot, **values: str) -> Row[Any] | None:

@@ -13,28 +13,39 @@ from sqlalchemy import delete, insert, select, update
 from app.store.database import Database, Now
 from app.store.tables import workers
 
-WorkerState = Literal["starting", "ready"]
+WorkerState = Literal["starting", "ready", "no_broker"]
 
 
 @dataclass(frozen=True, slots=True)
 class Worker:
     id: str
-    machine: str
+    place: str
+    """What `this_place` gave it."""
     host: str
     pid: int
     state: WorkerState
 
+    @property
+    def shares_our_cores(self) -> bool:
+        return self.place.partition(" ")[0] == this_place().partition(" ")[0]
+
+    @property
+    def shares_our_container(self) -> bool:
+        """Only then does its process id mean anything to us. A host name proves nothing: two may be given the same."""
+        return self.place == this_place() and self.host == socket.gethostname()
+
 
 @cache
-def this_machine() -> str:
-    """Containers on one machine share its cores and its kernel's boot id, but not its host name."""
+def this_place() -> str:
+    """The machine, then the container. Containers share their kernel's boot id, but not their space of process ids."""
     with suppress(OSError):
-        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+        boot_id = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+        return f"{boot_id} {Path('/proc/self/ns/pid').readlink()}"
     return socket.gethostname()
 
 
 def report(database: Database, worker_id: str, state: WorkerState) -> None:
-    values = {"machine": this_machine(), "host": socket.gethostname(), "pid": os.getpid(), "state": state}
+    values = {"machine": this_place(), "host": socket.gethostname(), "pid": os.getpid(), "state": state}
     with database.writing() as connection:
         known = connection.execute(update(workers).where(workers.c.id == worker_id).values(state=state, seen_at=Now()))
         if not known.rowcount:

@@ -4,6 +4,8 @@ from sqlalchemy import BigInteger, Column, Double, ForeignKey, Index, Integer, L
 
 SCHEMA_REVISION = "0001"
 """The migration that these tables match."""
+VERSION_TABLE = "dueline_version"
+"""Not Alembic's usual name, which another application in the same database may have taken."""
 
 metadata = MetaData()
 

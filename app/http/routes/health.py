@@ -1,7 +1,7 @@
 """Liveness, readiness and metrics."""
 
 from collections import Counter
-from typing import Literal
+from typing import Literal, NotRequired
 
 from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
@@ -13,6 +13,7 @@ from app.http.metrics import render_metrics
 from app.http.service import Running
 from app.store import roster
 from app.store.database import Database
+from app.store.rehearsal import check_writable
 
 public = APIRouter(tags=["operations"])
 router = APIRouter(tags=["operations"])
@@ -24,10 +25,11 @@ class Health(TypedDict):
 
 
 class WorkerCounts(TypedDict):
-    """Live workers. A starting one is compiling or loading its kernels."""
+    """Live workers. A starting one is compiling or loading its kernels. `no_broker` is left out when it is 0."""
 
     ready: int
     starting: int
+    no_broker: NotRequired[int]
 
 
 class Readiness(TypedDict):
@@ -49,15 +51,19 @@ async def get_health(service: Running) -> Health:
 @public.head("/readyz", include_in_schema=False)
 @public.get("/readyz", responses=problems(503))
 async def get_readiness(service: Running) -> Readiness:
-    """200 when the database is reachable and migrated, so that posts are accepted."""
+    """200 when the database is migrated and takes writes, so that posts are accepted."""
     await service.query(Database.check_migrated)
+    await service.query(check_writable)
     states = Counter(worker.state for worker in await service.query(roster.alive, service.settings.stale_seconds))
     broker = service.background.broker
+    workers = WorkerCounts(ready=states["ready"], starting=states["starting"])
+    if states["no_broker"]:
+        workers["no_broker"] = states["no_broker"]
     return Readiness(
         status="ready" if states["ready"] and (broker is None or broker.reachable) else "degraded",
         database="ok",
         broker="none" if broker is None else "ok" if broker.reachable else "unreachable",
-        workers=WorkerCounts(ready=states["ready"], starting=states["starting"]),
+        workers=workers,
     )
 
 

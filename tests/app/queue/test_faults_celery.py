@@ -11,7 +11,7 @@ import pytest
 import redis
 
 from app.queue.celery_app import QUEUE, TASK, TIMEOUT_SECONDS, create_celery
-from tests.support.service import Server, Worker, until
+from tests.support.service import Server, Worker, run_dueline, until
 from tests.support.shops import (
     CRASHING,
     QUICK_RECOVERY,
@@ -125,6 +125,10 @@ def test_redis_hung(stack, server):
     with stack.redis.frozen():
         ids = [post(server, small_shop()) for _ in range(20)]
         until(lambda: readiness(server)["broker"] == "unreachable", what="/readyz to miss the broker")
+        cut_off = {"ready": 0, "starting": 0, "no_broker": 1}
+        until(lambda: readiness(server)["workers"] == cut_off, what="the worker to miss the broker")
+        checked = run_dueline("worker", "--check", **stack.settings)
+        assert (checked.returncode, checked.stderr) == (1, "No worker on this host can reach the broker.\n")
     for schedule_id in ids:
         assert_sound(small_shop(), ended(server, schedule_id))
 
@@ -180,6 +184,14 @@ def test_postgres_hung(stack, server):
         assert_problem(server.client.get("/schedules"), 503)
         assert server.client.get("/healthz").status_code == 200
     assert_sound(small_shop(), solve(server, small_shop()))
+
+
+def test_term_stops_an_api_whose_calls_hang_on_postgres(stack, server):
+    with Server(stack.folder, **stack.settings) as second:
+        second.client.get("/schedules").raise_for_status()
+        with stack.postgres.frozen():
+            assert_problem(second.client.get("/schedules"), 503)
+            assert second.stop() == 0
 
 
 def test_api_killed_between_commit_and_publish(stack, server):

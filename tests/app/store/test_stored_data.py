@@ -16,12 +16,12 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import event
+from sqlalchemy import event, inspect
 
 from app.settings import SettingsError
 from app.store.database import Database
 from app.store.migrate import migrate, migrations_folder
-from app.store.tables import SCHEMA_REVISION, metadata
+from app.store.tables import SCHEMA_REVISION, VERSION_TABLE, metadata
 from tests.support.service import Server, run_dueline
 from tests.support.shops import QUICK_RECOVERY, ended, metric
 
@@ -48,6 +48,7 @@ def test_a_database_of_the_first_format_is_read_whole(database_url, tmp_path):
             with psycopg.connect(database_url) as connection:
                 connection.execute(dump)
         migrate(database)
+        assert not inspect(database.engine).has_table("alembic_version")
     answers = json.loads((FIRST_FORMAT / f"{kind}.json").read_text())
 
     with Server(tmp_path, database_url=database_url, **QUICK_RECOVERY) as server:
@@ -76,7 +77,8 @@ def test_a_database_of_the_first_format_is_read_whole(database_url, tmp_path):
 
 def test_the_tables_match_the_migrations(database):
     with database.reading() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+        context = MigrationContext.configure(connection, opts={"version_table": VERSION_TABLE})
+        assert compare_metadata(context, metadata) == []
     assert ScriptDirectory(migrations_folder()).get_heads() == [SCHEMA_REVISION]
 
 
@@ -117,6 +119,27 @@ def test_a_restored_sqlite_backup_lets_readers_pass_a_writer(tmp_path):
 
 def test_a_database_from_a_newer_version_is_left_alone(database):
     with database.writing() as connection:
-        connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
+        connection.exec_driver_sql(f"UPDATE {VERSION_TABLE} SET version_num = '9999'")
     with pytest.raises(SettingsError, match="newer Dueline"):
         migrate(database)
+
+
+@pytest.mark.parametrize("theirs", ["0001", SCHEMA_REVISION, "3f9c2a1b7d4e"])
+def test_another_applications_alembic_table_is_neither_read_nor_changed(database_url, theirs):
+    with closing(Database(database_url)) as database:
+        with database.writing() as connection:
+            connection.exec_driver_sql(f"CREATE TABLE alembic_version AS SELECT '{theirs}' AS version_num")
+        assert database.revision() is None
+        migrate(database)
+        with database.reading() as connection:
+            assert connection.exec_driver_sql("SELECT * FROM alembic_version").all() == [(theirs,)]
+            assert connection.exec_driver_sql("SELECT * FROM schedules").all() == []
+
+
+def test_another_applications_table_with_one_of_our_names_is_named(database_url):
+    with closing(Database(database_url)) as database:
+        with database.writing() as connection:
+            connection.exec_driver_sql("CREATE TABLE schedules (id integer)")
+        with pytest.raises(SettingsError, match="another program has tables named schedules"):
+            migrate(database)
+        assert inspect(database.engine).get_table_names() == ["schedules"]
