@@ -12,6 +12,7 @@ from app.store import lifecycle
 from app.store.database import Database, DatabaseUnavailableError
 from app.store.lifecycle import MAX_SEARCHES, Claim, Snapshot
 from app.store.stored_json import Packed
+from app.time_limit import within_time_limit
 from dueline.plan import FoundBy, Outcome, StopReason
 from dueline.request import Request, RequestError, parse_request
 from dueline.results.document import describe, read_operations
@@ -29,6 +30,7 @@ T = TypeVar("T")
 class Attempt:
     def __init__(self, database: Database, settings: Settings, held: Claim, stopping: threading.Event) -> None:
         self._database = database
+        self._settings = settings
         self._held = held
         self._stopping = stopping
         self._pulse = Pulse(database, held, settings.heartbeat_seconds)
@@ -50,7 +52,7 @@ class Attempt:
     def _solve(self, threads: int) -> None:
         data = self._held.documents["request"].value()
         fallback_only = self._held.failures >= MAX_SEARCHES
-        request = parse_request(data)
+        request = within_time_limit(parse_request(data), self._settings)
         if fallback_only and request.algorithm != "keep":
             request = replace(request, algorithm="dispatch")
         saved, found_by = self._starting_plan(request)
