@@ -11,6 +11,7 @@ import numba
 from numba.extending import register_jitable
 
 from dueline.solver.compiling.cache import KernelCache
+from dueline.solver.compiling.linking import HelperCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,9 +27,9 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """A function for kernels to call. Called from Python, it runs as plain Python."""
-    return register_jitable(**_OPTIONS)(function)
+    return register_jitable(pipeline_class=HelperCompiler, **_OPTIONS)(function)
 
 
 def inlined(function: Function) -> Function:
     """A helper for inner loops, where passing a tuple of arrays would cost more than the work."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+    return register_jitable(forceinline=True, pipeline_class=HelperCompiler, **_OPTIONS)(function)
