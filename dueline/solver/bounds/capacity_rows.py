@@ -7,9 +7,9 @@ import numpy as np
 
 from dueline.solver.bounds.capacity import Demand, Member, room_in, room_with_entries
 from dueline.solver.bounds.pools import Pool, spread
-from dueline.solver.bounds.simplex import Progress, Relaxation, reset
+from dueline.solver.bounds.simplex import Relaxation, new_relaxation
 from dueline.solver.compiling.jit import helper, kernel
-from dueline.solver.compiling.records import Floats, Ints, Table, table_of
+from dueline.solver.compiling.records import Floats, Ints, Table
 from dueline.solver.model.arrays import FAR, NONE, Stretch
 from dueline.solver.model.model import Model
 
@@ -52,25 +52,8 @@ def build_relaxation(model: Model, pools: Sequence[Pool]) -> Relaxation:
         rows = add_rows(
             stretches, pool.members, pool.demands, rule, opens, closes, appeal, claims, usage, free_rows, rows
         )
-    most_basic = min(count, MOST_BASIC_JOBS, MOST_CELLS // count) + 1
-    lp = Relaxation(
-        usage=usage[: rows + CUT_ROWS].T.copy(),
-        capacity=capacity[: rows + CUT_ROWS],
-        weights=weights,
-        fixed=np.zeros(count, np.int64),
-        taken=np.empty(count),
-        costs=np.empty(count),
-        load=np.empty(rows + CUT_ROWS),
-        loaded=np.empty(count),
-        basis=np.empty(most_basic, np.int64),
-        columns=np.empty(count, np.int64),
-        gains=np.empty(count),
-        tableau=np.empty((most_basic + 1, count)),
-        shortlist=np.empty(count, np.int64),
-        progress=table_of(Progress, [(rows, 0, 0, 0)]),
-    )
-    reset(lp)
-    return lp
+    most_basic = min(count, MOST_BASIC_JOBS, MOST_CELLS // count)
+    return new_relaxation(usage[: rows + CUT_ROWS].T.copy(), capacity[: rows + CUT_ROWS], weights, rows, most_basic)
 
 
 def _kinds_of_row(pool: Pool) -> Iterator[tuple[int, int]]:

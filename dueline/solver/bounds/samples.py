@@ -9,6 +9,8 @@ from dueline.solver.bounds.capacity_rows import build_relaxation
 from dueline.solver.bounds.commitments import earliest_promise, least_missed_pins
 from dueline.solver.bounds.delay import least_delay
 from dueline.solver.bounds.overdue import least_tardiness
+from dueline.solver.bounds.paths.labels import PathSearch
+from dueline.solver.bounds.paths.network import Network
 from dueline.solver.bounds.pools import find_pools
 from dueline.solver.bounds.simplex import evaluate_bound, optimise
 from dueline.solver.model.model import Model
@@ -24,3 +26,5 @@ def call_bound_kernels() -> None:
     deque(least_delay(model, model.candidates, np.zeros(3, np.int64), 0))
     deque(least_tardiness(model, model.weights))
     deque(earliest_promise(model, 0))
+    times = np.ones(1, np.int64)
+    deque(PathSearch(Network(times, times, times, np.ones((1, 1), np.int64))).best_paths(np.ones(1), 1))

@@ -7,8 +7,10 @@ so a pivot is cheap, and a solve after one branching takes a few of them. Nothin
 
 from typing import NamedTuple
 
+import numpy as np
+
 from dueline.solver.compiling.jit import helper, kernel
-from dueline.solver.compiling.records import Floats, Ints, Record, Table
+from dueline.solver.compiling.records import Floats, Ints, Record, Table, table_of
 from dueline.solver.model.arrays import NONE
 
 FREE, TAKEN, LEFT_OUT = range(3)
@@ -49,6 +51,43 @@ class Relaxation(NamedTuple):
     """The change in each basic job per unit of each column's variable; the row after the last is scratch."""
     shortlist: Ints
     progress: Table[Progress]
+
+
+def new_relaxation(usage: Floats, capacity: Floats, weights: Floats, rows: int, most_basic: int) -> Relaxation:
+    """The first `rows` are in use. The simplex stops short if it needs more than `most_basic` jobs taken in part."""
+    count = len(weights)
+    lp = Relaxation(
+        usage=usage,
+        capacity=capacity,
+        weights=weights,
+        fixed=np.zeros(count, np.int64),
+        taken=np.empty(count),
+        costs=np.empty(count),
+        load=np.empty(len(capacity)),
+        loaded=np.empty(count),
+        basis=np.empty(most_basic + 1, np.int64),
+        columns=np.empty(count, np.int64),
+        gains=np.empty(count),
+        tableau=np.empty((most_basic + 2, count)),
+        shortlist=np.empty(count, np.int64),
+        progress=table_of(Progress, [(rows, 0, 0, 0)]),
+    )
+    reset(lp)
+    return lp
+
+
+def row_prices(lp: Relaxation) -> Floats:
+    """The current multipliers."""
+    prices, is_slack = np.zeros(len(lp.capacity)), lp.columns >= len(lp.weights)
+    prices[lp.columns[is_slack] - len(lp.weights)] = np.maximum(0.0, -lp.gains[is_slack])
+    return prices
+
+
+def take_work(lp: Relaxation) -> int:
+    """The work done on the relaxation since this was last asked."""
+    progress = lp.progress[0]
+    work, progress["work"] = int(progress["work"]), 0
+    return work
 
 
 @kernel

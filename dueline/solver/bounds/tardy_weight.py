@@ -1,4 +1,4 @@
-"""The bounds at the root, cheapest first, and what they suggest about which jobs to keep."""
+"""The bounds on tardy weight, cheapest first, and what they suggest about which jobs to keep."""
 
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from dueline.solver.bounds.knapsack import lightest_loss
+from dueline.solver.bounds.paths.network import network_of
+from dueline.solver.bounds.paths.pricing import PathPricing
 from dueline.solver.bounds.pools import Pool, find_pools, pools_that_add_up
-from dueline.solver.bounds.simplex import UNFINISHED, Relaxation, evaluate_bound, optimise
+from dueline.solver.bounds.simplex import UNFINISHED, Relaxation, evaluate_bound, optimise, take_work
 from dueline.solver.compiling.records import Floats, Ints
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model
@@ -71,26 +73,38 @@ def capacity_bound(
 
 def tighten(model: Model, incumbent: Incumbent) -> Iterator[int]:
     """The slower bounds, for beside the search. It ends when they have no more to give."""
-    pools = []
+    weights, pools, losses = model.weights[model.candidates], [], []
     for pool in find_pools(model):
-        pools.append(pool)
+        loss = len(pool.moore_rejects())
         yield pool.effort
-    weights = model.weights[model.candidates]
-    if model.candidate_weight > len(weights):
-        losses = []
-        for pool in pools:
-            losses.append((yield from lightest_loss(pool, weights, incumbent.tardy_weight - model.lost_weight)))
-        _add_up(model, incumbent, pools, losses)
+        if loss and model.candidate_weight > len(weights):
+            loss = yield from lightest_loss(pool, weights, incumbent.tardy_weight - model.lost_weight)
+        pools.append(pool)
+        losses.append(loss)
+    _add_up(model, incumbent, pools, losses)
+    for position in range(len(pools)) if model.has_setups else ():
+        yield from _follow_paths(model, incumbent, pools, losses, position)
+
+
+def _follow_paths(model: Model, incumbent: Incumbent, pools: list[Pool], losses: list[int], own: int) -> Iterator[int]:
+    """Raises the pool's entry in `losses`."""
+    found = network_of(pools[own])
+    yield pools[own].effort
+    if found is None:
+        return
+    network, owners = found
+    pricing = PathPricing(network, model.weights[model.candidates[owners]], len(pools[own].members))
+    chosen = pools_that_add_up(pools, losses)
+    elsewhere = model.lost_weight + (sum([losses[other] for other in chosen]) - losses[own] if own in chosen else 0)
+    yield 2 * network.steps.size * len(owners)
+    for work in pricing.raise_loss(lambda: max(losses[own], incumbent.bounds["tardy_weight"] - elsewhere)):
+        if pricing.loss > losses[own]:
+            losses[own] = pricing.loss
+            _add_up(model, incumbent, pools, losses)
+        yield work
 
 
 def _add_up(model: Model, incumbent: Incumbent, pools: list[Pool], losses: list[int]) -> list[int]:
     chosen = pools_that_add_up(pools, losses)
     incumbent.raise_bound("tardy_weight", model.lost_weight + sum([losses[position] for position in chosen]))
     return chosen
-
-
-def take_work(lp: Relaxation) -> int:
-    """The work done on the relaxation since this was last asked."""
-    progress = lp.progress[0]
-    work, progress["work"] = int(progress["work"]), 0
-    return work

@@ -4,8 +4,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from dueline.solver.bounds.simplex import FREE, Relaxation
-from dueline.solver.bounds.tardy_weight import take_work
+from dueline.solver.bounds.simplex import FREE, Relaxation, take_work
 from dueline.solver.compiling.records import Ints, new_table, table_of
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model

@@ -1,0 +1,106 @@
+"""Prices the jobs so that the machines' best paths want each at most once: column generation.
+
+At any prices of zero or more, the on-time weight is at most the sum of the prices, plus for each machine the most that
+a path earns at weight less price. Only that sum is relied on. A linear program over the paths so far suggests prices.
+"""
+
+import math
+from collections.abc import Callable, Generator, Iterator
+
+import numpy as np
+
+from dueline.solver.bounds.paths.labels import PathSearch, loops_in
+from dueline.solver.bounds.paths.network import Network
+from dueline.solver.bounds.simplex import UNFINISHED, new_relaxation, optimise, row_prices, take_work
+from dueline.solver.compiling.records import Floats, Ints
+
+FIRST_NEIGHBOURS = 5
+"""The nearest stops, remembered from the start. More make fewer rounds, and slower searches."""
+PATHS_PER_SEARCH = 30
+MOST_PATHS = 400
+"""In the linear program. More make fewer rounds, and slower ones."""
+SMOOTHING = 0.8
+"""How far the prices are drawn towards the best so far, which stops them swinging."""
+FIRST_PRICE = 0.75
+"""As a part of the weight. Higher prices make quicker searches, and start further from the best."""
+PATIENCE = 1_000_000_000
+"""The work that it may take from the searches before it has shown anything."""
+
+Path = tuple[int, ...]
+
+
+class PathPricing:
+    def __init__(self, network: Network, weights: Ints, machine_count: int) -> None:
+        self._search, self._machine_count = PathSearch(network), machine_count
+        self._total = int(weights.sum())
+        self._weights: Floats = weights.astype(float)
+        self._visits: dict[Path, Ints] = {}
+        self._used: list[Path] = []
+        self.loss = 0
+        """The weight that must be late."""
+        for stop, round_trips in enumerate(network.steps + network.steps.T):
+            can_return = (network.earliest + round_trips <= network.latest) & (np.arange(len(weights)) != stop)
+            for other in np.flatnonzero(can_return)[round_trips[can_return].argsort(kind="stable")[:FIRST_NEIGHBOURS]]:
+                self._search.forbid(other, [stop])
+
+    def raise_loss(self, known: Callable[[], int]) -> Iterator[int]:
+        """It ends when it cannot show more than the `known` loss, or has long shown no more."""
+        spent = last_gain = best = 0
+        for work in self._rounds(known):
+            yield work
+            spent += work
+            if self.loss > best and self.loss >= known():
+                best, last_gain = self.loss, spent
+            if spent > PATIENCE + 4 * last_gain:
+                return
+
+    def _rounds(self, known: Callable[[], int]) -> Iterator[int]:
+        prices = best_prices = FIRST_PRICE * self._weights
+        ceiling, covered, smoothing, margin = float(self._total), 0.0, SMOOTHING, 1e-9 * self._total
+        while True:
+            tried = smoothing * best_prices + (1 - smoothing) * prices
+            found = yield from self._search.best_paths(self._weights - tried, PATHS_PER_SEARCH)
+            if found is None:
+                # Prices nearer to the best so far, and higher, leave fewer paths worth following.
+                smoothing, best_prices = (1 + smoothing) / 2, best_prices + (self._weights - best_prices) / 8
+                continue
+            bound = tried.sum() + self._machine_count * found[0]
+            if bound < ceiling or not self._visits:
+                ceiling, best_prices = bound, tried
+                self.loss = max(self.loss, self._total - math.floor(bound * (1 + 1e-9) + margin))
+            self._visits |= {tuple(path): np.bincount(path, minlength=len(prices)) for path in found[1]}
+            if not self._visits:
+                return
+            before, (covered, prices) = covered, (yield from self._solve())
+            smoothing = max(SMOOTHING, smoothing - 0.02) if covered > before + margin else max(0.0, smoothing - 0.2)
+            # No prices give a bound below what the paths cover.
+            if covered > self._total - max(self.loss, known()) - 1e-6:
+                if not self._forbid_repeats():
+                    return
+                if self._visits:
+                    covered, prices = yield from self._solve()
+
+    def _solve(self) -> Generator[int, None, tuple[float, Floats]]:
+        """The most weight that parts of the known paths cover, and the jobs' prices there."""
+        paths, count = list(self._visits), len(self._weights)
+        # Each column is twice a path, so that its own limit of 1 never takes the place of a price.
+        usage = np.full((len(paths), count + 1), 2.0)
+        usage[:, :count] = 2 * np.array(list(self._visits.values())).reshape(-1, count)
+        capacity = np.append(np.ones(count), self._machine_count)
+        lp = new_relaxation(usage, capacity, usage[:, :count] @ self._weights, count + 1, count + 1)
+        for _ in range(count):
+            status = optimise(lp, 0.0, 50)
+            yield take_work(lp) + 500 * len(paths)
+            if status != UNFINISHED:
+                break
+        prices = row_prices(lp)
+        self._used = [paths[column] for column in np.flatnonzero(lp.taken > 1e-7)]
+        for column in (lp.weights - usage @ prices).argsort()[: max(0, len(paths) - MOST_PATHS)]:
+            del self._visits[paths[column]]
+        return float(lp.weights @ lp.taken), np.minimum(prices[:count], self._weights)
+
+    def _forbid_repeats(self) -> bool:
+        """Have the stops of each loop in the solution remember where it began. False if there is none to forbid."""
+        forbidden = [self._search.forbid(stop, loop) for path in self._used for stop, loop in loops_in(path)]
+        self._visits = {path: visits for path, visits in self._visits.items() if self._search.allows(path)}
+        return any(forbidden)
