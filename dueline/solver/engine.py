@@ -9,8 +9,8 @@ from dueline.solver.bounds.tardy_weight import Guidance, capacity_bound, moore_b
 from dueline.solver.effort import Effort, Stint, share_of, work_after_proof
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model
+from dueline.solver.proof.pairs.search import suits_pair_search
 from dueline.solver.proof.set_search import prove_tardy_weight
-from dueline.solver.proof.trees import suits_pair_search
 from dueline.solver.proof.whole_search import search_whole_shop
 from dueline.solver.search.finding import chooses_on_time_set, find_plans
 from dueline.solver.search.job_order.on_time_set import construct
