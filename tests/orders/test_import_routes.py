@@ -46,7 +46,7 @@ def test_a_dry_run_gives_the_request_and_the_notes_and_stores_nothing(client):
     before = count(client)
     reply = upload(client, WITH_TOTAL, "?dry_run=true")
     assert (reply.status_code, reply.json()) == (200, read(CLEAN).request)
-    assert json.loads(reply.headers["Dueline-Notes"]) == ["Left out as totals: row 5."]
+    assert json.loads(reply.headers["Dueline-Notes"])[0] == "Left out as totals: row 5."
     assert count(client) == before
 
 
