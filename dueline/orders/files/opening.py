@@ -6,7 +6,7 @@ import re
 from dueline.orders.files.decoding import decode
 from dueline.orders.files.delimited import HeaderScore, read_delimited, split_single_column
 from dueline.orders.files.table import MAX_CELLS, MAX_COLUMNS, Cell, Row, Table, clean_text, quoted, some
-from dueline.orders.files.workbook import Workbook
+from dueline.orders.files.workbooks.workbook import Workbook
 from dueline.orders.refusals import refusal
 from dueline.orders.settings import Reading
 from dueline.request.limits import MAX_BODY_BYTES

@@ -11,7 +11,7 @@ from xml.parsers.expat import ExpatError
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from dueline.orders.files.sheet_scan import Attributes, Restyle, SheetScan, parse_xml, restyle_for
+from dueline.orders.files.workbooks.xlsx import Attributes, Restyle, SheetScan, parse_xml, restyle_for
 from dueline.orders.files.table import (
     MAX_CELLS,
     MAX_CHARACTERS,

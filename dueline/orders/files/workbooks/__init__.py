@@ -1,0 +1,1 @@
+"""Spreadsheet workbooks: a library reads the values, and a module for each format finds what it would misreport."""
