@@ -28,7 +28,7 @@ _EXAMPLE_SETTINGS = '{"stages": [{"name": "Print", "machines": 2}, {"name": "Cut
 def _form(settings: str) -> dict[str, Any]:
     """The form is read by hand, so that `settings` may be a text field or a file."""
     properties = {
-        "file": {"type": "string", "format": "binary", "description": "An order list: CSV, TSV, xlsx or JSON."},
+        "file": {"type": "string", "format": "binary", "description": "An order list: CSV, TSV, xlsx, xls, xlsb, ods or JSON."},
         "settings": {"type": "string", "description": settings, "examples": [_EXAMPLE_SETTINGS]},
     }
     schema = {"type": "object", "required": ["file"], "properties": properties}
@@ -39,7 +39,7 @@ class Upload:
     def __init__(self, content: bytes, filename: str, settings: bytes) -> None:
         self.content, self.filename, self._settings = content, filename, settings
         # A small workbook can unpack to a large one.
-        self.size = LARGE if content.startswith(b"PK") else len(content) + len(settings)
+        self.size = LARGE if content.startswith((b"PK", b"\xd0\xcf")) else len(content) + len(settings)
 
     def settings(self) -> object:
         try:

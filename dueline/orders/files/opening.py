@@ -6,7 +6,7 @@ import re
 from dueline.orders.files.decoding import decode
 from dueline.orders.files.delimited import HeaderScore, read_delimited, split_single_column
 from dueline.orders.files.table import MAX_CELLS, MAX_COLUMNS, Cell, Row, Table, clean_text, quoted, some
-from dueline.orders.files.workbooks.workbook import Workbook
+from dueline.orders.files.workbooks.workbook import Workbook, open_workbook
 from dueline.orders.refusals import refusal
 from dueline.orders.settings import Reading
 from dueline.request.limits import MAX_BODY_BYTES
@@ -20,7 +20,6 @@ _OTHER_FILES = {
     b"\x1f\x8b": "a gzip archive",
     b"7z\xbc\xaf": "a 7-Zip archive",
     b"Rar!": "a RAR archive",
-    b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls), or one with a password",
 }
 _SHEETS_TRIED = 10
 _ROWS_TRIED = 100
@@ -29,11 +28,14 @@ _ROWS_TRIED = 100
 def open_table(content: bytes, reading: Reading, score: HeaderScore) -> Table:
     if len(content) > MAX_BODY_BYTES:
         raise refusal(f"The file is larger than {MAX_BODY_BYTES >> 20} MB.")
-    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return _open_sheet(Workbook(content), reading.sheet, score)
+    if workbook := open_workbook(content):
+        table = _open_sheet(workbook, reading.sheet, score)
+        if reading.encoding:
+            table.notes.append("The file is a workbook, which knows its characters, so `encoding` does not apply.")
+        return table
     if kind := next((kind for start, kind in _OTHER_FILES.items() if content.startswith(start)), None):
         raise refusal(f"The file is {kind}. Save the order list as xlsx or CSV.")
-    notes: list[str] = []
+    notes = ["The file is text, which has no sheets, so `sheet` does not apply."] if reading.sheet else []
     text = decode(content, reading.encoding, notes)
     if re.match(r"\s*(<[?!]|<html|<table|<meta|MIME-Version:)", text, re.IGNORECASE):
         raise refusal("The file is a web page or XML. Open it in a spreadsheet program and save it as xlsx or CSV.")

@@ -114,7 +114,7 @@ def test_a_file_cut_off_in_a_row_is_refused():
     [
         (b"", "empty"),
         (b"%PDF-1.7\n", "a PDF"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600), ".xls"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600), "password"),
         (b"<html><table><tr><td>id</td></tr></table>", "web page"),
         (b"PK\x03\x04 and no more", "damaged"),
         (bytes(range(256)) * 4, "/"),

@@ -19,7 +19,7 @@ export function welcome(open, message) {
   const messages = el("div.stack", message);
   const picker = el("input", {
     type: "file",
-    accept: ".csv,.tsv,.txt,.xlsx,.xlsm,.json",
+    accept: ".csv,.tsv,.txt,.xlsx,.xlsm,.xlsb,.xls,.ods,.json",
     hidden: true,
     onchange: () => picker.files[0] && open(picker.files[0]),
   });

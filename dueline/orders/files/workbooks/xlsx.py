@@ -1,96 +1,76 @@
-"""One pass over a sheet's XML, for what calamine does not tell.
-
-Calamine gives error cells and uncalculated formulas as empty, drops number formats, and builds the whole rectangle
-between a sheet's corners in memory. So the size is checked here first, and the cells it would misreport are noted.
-"""
+"""The parts of an xlsx workbook."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
-from typing import IO
-from xml.parsers import expat
 
-from dueline.orders.files.table import (
-    MAX_CELLS,
-    MAX_CHARACTERS,
-    Broken,
-    Cell,
-    Formatted,
-    column_letter,
-    text_of,
-)
+from dueline.orders.files.table import MAX_CELLS, Cell
+from dueline.orders.files.workbooks.archive import Archive, Attributes, parse_xml
+from dueline.orders.files.workbooks.formats import Restyle, built_in_formats, epoch_of, restyle_for, restyled
+from dueline.orders.files.workbooks.sheet import UNCALCULATED, SheetScan, error_cell
 from dueline.orders.refusals import refusal
-from dueline.orders.vocabulary.units import UNIT_SECONDS
-from dueline.orders.vocabulary.words import squash
-
-Attributes = dict[str, str]
-Restyle = Callable[[float], Cell | None]
-"""What a number means in a given cell format, or None where calamine has it right."""
 
 _REFERENCE = re.compile(r"([A-Za-z]{1,3})([0-9]{1,9})")
-_LITERAL = r'"[^"]*"|\\.'
-_DAYS_OF_NO_DURATION = 20_000
-"""Under a format that shows only the time, a number beyond this is a date in 1954 or later."""
-_UNCALCULATED = "is a formula with no saved value; open the workbook in a spreadsheet program and save it again"
 
 
-def parse_xml(
-    source: IO[bytes],
-    start: Callable[[str, Attributes], None],
-    end: Callable[[str], None] | None = None,
-    text: Callable[[str], None] | None = None,
-) -> None:
-    """Stream a part of the workbook. Tag names keep their prefix."""
+class XlsxParts:
+    def __init__(self, archive: Archive) -> None:
+        self._archive = archive
+        self._string_lengths = self._measure_strings()
+        self._styles = self._read_styles()
 
-    def refuse_doctype(*_: object) -> None:
-        raise ValueError("a workbook has no document type, and entities could unpack to any size")
+    def scan(self, name: str) -> SheetScan:
+        sheets = {
+            sheet["name"]: sheet["id"] for _, sheet in reversed(self._archive.elements("xl/workbook.xml", "sheet"))
+        }
+        events = _SheetEvents(self._styles, self._string_lengths)
+        with self._archive.open(self._archive.linked_part("xl/_rels/workbook.xml.rels", sheets[name])) as source:
+            parse_xml(source, events.start, events.end, events.text)
+        return events.scan
 
-    parser = expat.ParserCreate()
-    parser.buffer_text = True
-    parser.StartDoctypeDeclHandler = refuse_doctype
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
-    while chunk := source.read(1 << 20):
-        parser.Parse(chunk, False)
-    parser.Parse(b"", True)
+    def _measure_strings(self) -> list[int]:
+        lengths: list[int] = []
 
+        def start(tag: str, attributes: Attributes) -> None:
+            if tag.rpartition(":")[2] == "si":
+                lengths.append(0)
+            if max(len(lengths), int(attributes.get("uniqueCount", 0))) > MAX_CELLS:
+                raise refusal(f"The workbook has more than {MAX_CELLS:,} cells. Save the list alone.")
 
-def restyle_for(format_code: str, epoch: datetime) -> Restyle | None:
-    section = format_code[:255].split(";")[0]
-    bare = re.sub(rf"{_LITERAL}|[_*].|\[(?![hms]+\])[^\]]*\]|general|am/pm", "", section.lower())
-    has_day, has_clock = re.search("[dy]", bare), re.search(r"[hs]|\[m", bare)
-    if has_clock:
-        # A clock format hides whole days, and calamine turns a midnight into a bare date, which means the day's end.
-        def clock(days: float) -> Cell:
-            elapsed = timedelta(milliseconds=round(days * 86_400_000))
-            is_date = days > (366 if has_day else _DAYS_OF_NO_DURATION)
-            return epoch + timedelta(seconds=round(days * 86_400)) if is_date else elapsed
+        def text(characters: str) -> None:
+            if lengths:
+                lengths[-1] += len(characters)
 
-        return clock
-    if has_day:
-        return None
-    if padded := re.fullmatch(rf"((?:{_LITERAL}|-)*)(0+)", section):
-        prefix, digits = re.sub(r'["\\]', "", padded[1]), len(padded[2])
-        if prefix or digits > 1:
-            return lambda number: Formatted(number, f"{prefix}{number:0{digits}.0f}") if number.is_integer() else None
-    unit = squash("".join(re.findall(_LITERAL, section)))
-    if unit in UNIT_SECONDS:
-        return lambda number: timedelta(seconds=number * UNIT_SECONDS[unit])
-    return None
+        if "xl/sharedstrings.xml" in self._archive:
+            with self._archive.open("xl/sharedstrings.xml") as source:
+                parse_xml(source, start, text=text)
+        return lengths
+
+    def _read_styles(self) -> list[Restyle | None]:
+        properties = self._archive.elements("xl/workbook.xml", "workbookPr")
+        from_1904 = any(attributes.get("date1904") in ("1", "true") for _, attributes in properties)
+        epoch = epoch_of(from_1904=from_1904)
+        formats = built_in_formats(epoch)
+        styles: list[Restyle | None] = []
+        section = ""
+        for name, attributes in self._archive.elements(
+            "xl/styles.xml", "numFmts", "numFmt", "cellStyleXfs", "cellXfs", "xf"
+        ):
+            if name == "numFmt" and section == "numFmts":
+                formats[int(attributes["numFmtId"])] = restyle_for(attributes.get("formatCode", ""), epoch)
+            elif name == "xf" and section == "cellXfs":
+                styles.append(formats.get(int(attributes.get("numFmtId", 0))))
+            elif name not in ("numFmt", "xf"):
+                section = name
+        return styles
 
 
 @dataclass(slots=True)
-class SheetScan:
+class _SheetEvents:
     styles: list[Restyle | None]
     string_lengths: list[int]
-    corrections: dict[tuple[int, int], Cell] = field(default_factory=dict)
-    hidden_rows: set[int] = field(default_factory=set)
-    """Row numbers, from 1."""
+    scan: SheetScan = field(default_factory=SheetScan)
     _row: int = -1
     _column: int = -1
-    _height: int = 0
-    _width: int = 0
-    _characters: int = 0
     _cell: Attributes = field(default_factory=dict)
     _value: str | None = None
     _in_value: bool = False
@@ -111,7 +91,7 @@ class SheetScan:
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
             if attributes.get("hidden") in ("1", "true"):
-                self.hidden_rows.add(self._row + 1)
+                self.scan.hidden_rows.add(self._row + 1)
 
     def text(self, text: str) -> None:
         if self._in_value:
@@ -121,38 +101,23 @@ class SheetScan:
         self._in_value = False
         if (self._value is None and not self._has_formula) or tag.rpartition(":")[2] != "c":
             return
-        if self._row >= self._height or self._column >= self._width:
-            self._grow()
+        self.scan.reach(self._row, self._column)
         correction = self._correction(self._cell.get("t", "n"), self._value)
         if correction is not None:
-            self.corrections[self._row, self._column] = correction
+            self.scan.corrections[self._row, self._column] = correction
         self._value, self._has_formula = None, False
-
-    def _grow(self) -> None:
-        self._height, self._width = max(self._height, self._row + 1), max(self._width, self._column + 1)
-        if self._height * self._width > MAX_CELLS:
-            raise refusal(
-                f"The sheet reaches cell {column_letter(self._column)}{self._row + 1}, and so spans more than "
-                f"{MAX_CELLS:,} cells. Delete whatever lies outside the order list."
-            )
 
     def _correction(self, kind: str, value: str | None) -> Cell | None:
         if kind == "e":
-            return Broken(value or "#ERROR", "is a spreadsheet error; mend the formula")
+            return error_cell(value)
         if self._has_formula and (value is None or (value == "" and kind == "n")):
-            return Broken("=…", _UNCALCULATED)
+            return UNCALCULATED
         if kind == "s" and value:
-            # Many cells can share one long text, and each gets a copy.
-            self._characters += self.string_lengths[int(value)]
-            if self._characters > MAX_CHARACTERS:
-                raise refusal(f"The sheet holds more than {MAX_CHARACTERS:,} characters of text.")
+            self.scan.count_text(self.string_lengths[int(value)])
         elif kind == "n" and value:
             style = int(self._cell.get("s", 0))
-            if style < len(self.styles) and (restyle := self.styles[style]):
-                try:
-                    return restyle(float(value))
-                except (OverflowError, ValueError):
-                    return Broken(text_of(float(value)), "is too large for the cell's date or time format")
+            if style < len(self.styles) and self.styles[style]:
+                return restyled(float(value), self.styles[style])
         return None
 
 
