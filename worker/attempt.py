@@ -134,7 +134,7 @@ class Attempt:
                 summary = with_bounds_of(saved, summary)
         if saved is not None and reason == "time_limit" and summary["optimal"]:
             summary["stop_reason"] = "optimal"
-        return Snapshot(summary, list(dict.fromkeys([*self._held.status["warnings"], *warnings])), plan)
+        return Snapshot(summary, list(dict.fromkeys([*self._held.notes, *warnings])), plan)
 
 
 _LOGGED = ("stop_reason", "tardy_weight", "lower_bound", "solve_seconds")

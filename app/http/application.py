@@ -10,7 +10,7 @@ from app.http.body_limit import BodyLimit, DrainBeforeClosing
 from app.http.errors import answer_errors_with_problems, problems
 from app.http.openapi import complete_openapi
 from app.http.prefix import PathPrefix
-from app.http.routes import docs, files, health, page, schedules
+from app.http.routes import docs, files, health, page, replanning, schedules
 from app.http.service import Service
 
 
@@ -27,7 +27,7 @@ def create_app(service: Service) -> FastAPI:
         lifespan=lambda _: service.running(),
     )
     app.state.service = service
-    for router in (schedules.router, files.router):
+    for router in (schedules.router, replanning.router, files.router):
         app.include_router(router, responses=problems(400, 401, 403, 422, 503))
     app.include_router(health.router, responses=problems(401, 403, 503))
     for router in (health.public, docs.router, page.router):

@@ -116,7 +116,7 @@ def _allowed_methods(request: Request) -> list[str]:
     """The router names only the first route at a path, and some paths have several."""
     return [
         method
-        for method in ("GET", "HEAD", "POST", "DELETE")
+        for method in ("GET", "HEAD", "POST", "PATCH", "DELETE")
         if any(route.matches({**request.scope, "method": method})[0] == Match.FULL for route in request.app.routes)
     ]
 

@@ -1,6 +1,6 @@
 """Dependencies that find the schedule which a route's path names."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated
 from uuid import UUID
 
@@ -10,6 +10,7 @@ from app.http.errors import Problem
 from app.http.offload import offload
 from app.http.service import Running, Service
 from app.store import reading
+from app.store.origin import ListOrigin
 from app.store.reading import Stored
 from app.store.stored_json import Kind, Packed
 from dueline.request import Request, parse_request
@@ -26,14 +27,23 @@ def not_found() -> Problem:
     return Problem(404, "There is no schedule with this id. It may have been deleted.")
 
 
-async def _schedule_id(text: Annotated[str, Path(alias="id", description="The schedule's id.")]) -> str:
+def _as_id(text: str) -> str:
     try:
         return str(UUID(text))
     except ValueError:
         raise not_found() from None
 
 
+async def _schedule_id(text: Annotated[str, Path(alias="id", description="The schedule's id.")]) -> str:
+    return _as_id(text)
+
+
+async def _other_id(text: Annotated[str, Path(alias="other", description="Another schedule's id.")]) -> str:
+    return _as_id(text)
+
+
 ScheduleId = Annotated[str, Depends(_schedule_id)]
+OtherId = Annotated[str, Depends(_other_id)]
 
 
 async def load(service: Service, schedule_id: str, kind: Kind | None = None) -> Stored:
@@ -53,12 +63,14 @@ async def load_request(service: Service, schedule_id: str) -> Packed:
 class PlannedSchedule:
     id: str
     request: Request
+    """Under the schedule's present name."""
     result: Result
+    order_list: ListOrigin
     size: int
     """Bytes of stored JSON, as a measure of the work that it makes."""
 
 
-async def _planned(service: Running, schedule_id: ScheduleId) -> PlannedSchedule:
+async def load_planned(service: Running, schedule_id: ScheduleId) -> PlannedSchedule:
     stored = await load(service, schedule_id, "plan")
     plan, summary = stored.document, stored.status["summary"]
     if plan is None or summary is None:
@@ -72,10 +84,16 @@ async def _planned(service: Running, schedule_id: ScheduleId) -> PlannedSchedule
         body = plan.value()
         warnings = stored.status["warnings"]
         result = Result(summary=summary, jobs=body["jobs"], operations=body["operations"], warnings=warnings)
-        return PlannedSchedule(schedule_id, parse_request(request.value()), result, size)
+        data = request.value()
+        if (name := stored.status["name"]) is not None or "name" in data:
+            data["name"] = name
+        parsed = parse_request(data)
+        # The first format kept an order list's notes together with the request's own warnings.
+        notes = [note for note in stored.order_list.notes if note not in parsed.warnings]
+        return PlannedSchedule(schedule_id, parsed, result, replace(stored.order_list, notes=notes), size)
 
     return await offload(size, unpack)
 
 
-Planned = Annotated[PlannedSchedule, Depends(_planned)]
+Planned = Annotated[PlannedSchedule, Depends(load_planned)]
 """The request and its best plan so far, or a 404 or 409."""

@@ -7,7 +7,8 @@ from fastapi import FastAPI
 from pydantic import TypeAdapter
 
 from app.http.errors import ProblemDocument
-from dueline.replan import ReplanBody
+from app.http.renaming import RenameBody
+from dueline.replan import PromiseBody, ReplanBody
 from dueline.request import RequestBody
 
 _REFERENCE = "#/components/schemas/{model}"
@@ -22,6 +23,7 @@ EXAMPLE_REQUEST = {
     ],
 }
 EXAMPLE_REPLAN = {"now": 10, "add_jobs": [{"id": "RUSH", "processing_times": [5, 5], "due_date": 30}]}
+EXAMPLE_PROMISE = {"now": 10, "job": {"id": "QUOTE", "processing_times": [20, 15]}}
 
 
 def _content(model: type, example: object) -> dict[str, Any]:
@@ -30,6 +32,8 @@ def _content(model: type, example: object) -> dict[str, Any]:
 
 REQUEST_BODY = {"requestBody": {"required": True, "content": _content(RequestBody, EXAMPLE_REQUEST)}}
 REPLAN_BODY = {"requestBody": {"required": True, "content": _content(ReplanBody, EXAMPLE_REPLAN)}}
+PROMISE_BODY = {"requestBody": {"required": True, "content": _content(PromiseBody, EXAMPLE_PROMISE)}}
+RENAME_BODY = {"requestBody": {"required": True, "content": _content(RenameBody, {"name": "Monday, with overtime"})}}
 REQUEST_RESPONSE = {"description": "The request.", "content": _content(RequestBody, EXAMPLE_REQUEST)}
 
 
@@ -49,7 +53,7 @@ def complete_openapi(app: FastAPI) -> None:
 
 
 def _add_schemas(schemas: dict[str, Any]) -> None:
-    models = (RequestBody, ReplanBody, ProblemDocument)
+    models = (RequestBody, ReplanBody, PromiseBody, RenameBody, ProblemDocument)
     _, found = TypeAdapter.json_schemas(
         [(model, "validation", TypeAdapter(model)) for model in models], ref_template=_REFERENCE
     )

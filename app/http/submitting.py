@@ -3,7 +3,6 @@
 import hashlib
 import json
 import logging
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -18,12 +17,13 @@ from app.http.offload import offload
 from app.http.service import Running, Service
 from app.store import intake
 from app.store.database import DatabaseUnavailableError
+from app.store.origin import Origin
 from app.store.reading import Stored
 from app.store.stored_json import Kind, Packed
 from app.time_limit import within_time_limit
 from dueline.request import Request
 from dueline.request.errors import quoted
-from dueline.results.document import Operation, Schedule
+from dueline.results.document import Schedule
 
 logger = logging.getLogger(__name__)
 
@@ -76,25 +76,23 @@ def only_query(*names: str) -> Any:
 async def submit(
     options: SubmitOptions,
     request: Request,
-    notes: Sequence[str] = (),
+    origin: Origin,
     *,
-    seed: Sequence[Operation] | None = None,
     identity: object = None,
 ) -> Response:
-    """`notes` join the schedule's warnings, and `seed` starts its search.
+    """The notes of its order list join the schedule's warnings.
 
     A repeated Idempotency-Key must come with the same `identity`, which by default is the request itself.
     """
 
     def pack() -> intake.NewSchedule:
         documents: dict[Kind, Packed] = {"request": Packed.of(request.data)}
-        if seed is not None:
-            documents["seed"] = Packed.of(seed)
+        notes = origin.order_list.notes
         warnings = list(dict.fromkeys([*notes, *within_time_limit(request, options.service.settings).warnings]))
         key = options.idempotency_key and _digest(options.idempotency_key)
         fingerprint = key and _digest(request.data if identity is None else identity)
         metadata = intake.small_metadata(request.data.get("metadata"))
-        return intake.NewSchedule(request.name, warnings, documents, key, fingerprint, metadata)
+        return intake.NewSchedule(request.name, warnings, documents, key, fingerprint, metadata, origin)
 
     service = options.service
     new = await offload(len(request.shop.jobs) * len(request.shop.stages) * _BYTES_PER_OPERATION, pack)

@@ -3,12 +3,13 @@
 import json
 import uuid
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sqlalchemy import Connection, func, insert, select
 from sqlalchemy.exc import IntegrityError
 
 from app.store.database import Database, Now
+from app.store.origin import Origin
 from app.store.reading import status_of
 from app.store.room import check_room
 from app.store.stored_json import FORMAT_VERSION, Kind, Packed
@@ -43,6 +44,7 @@ class NewSchedule:
     idempotency_key: str | None = None
     fingerprint: str | None = None
     metadata: str | None = None
+    origin: Origin = field(default_factory=Origin)
 
 
 def small_metadata(metadata: object) -> str | None:
@@ -60,6 +62,8 @@ def create(database: Database, new: NewSchedule, max_queued: int) -> tuple[Statu
         "warnings": json.dumps(list(new.warnings)),
         "idempotency_key": new.idempotency_key,
         "fingerprint": new.fingerprint,
+        "notes": json.dumps(list(new.warnings)),
+        **new.origin.columns(),
     }
     bodies = [
         {"schedule_id": values["id"], "kind": kind, "size": packed.size, "body": packed.body}

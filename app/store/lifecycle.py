@@ -4,7 +4,7 @@
        ^---------'        (handed back, or recovered from a lost worker)
 
 A worker's writes are conditional on its attempt, so one that was given up for dead cannot overwrite its successor.
-An ended schedule never changes.
+An ended schedule changes only its name.
 """
 
 import json
@@ -66,6 +66,8 @@ class Claim:
     failures: int
     status: Status
     documents: dict[Kind, Packed]
+    notes: Sequence[str]
+    """Its warnings, less those about a saved plan."""
 
     @property
     def key(self) -> dict[str, object]:
@@ -91,7 +93,7 @@ def claim(database: Database, worker_id: str, schedule_id: str | None = None) ->
         if row is None:
             return None
         stored = {each.kind: Packed(each.body, each.size) for each in connection.execute(_DOCUMENTS, {"id": row.id})}
-        return Claim(row.id, row.attempt, row.failures, status_of(row), stored)
+        return Claim(row.id, row.attempt, row.failures, status_of(row), stored, json.loads(row.notes or row.warnings))
 
 
 def any_queued(database: Database) -> bool:
@@ -168,6 +170,13 @@ def force_cancel(database: Database, schedule_id: str, *, even_if_heard: bool) -
     with database.writing() as connection:
         if row := connection.execute(statement.values(worker_id=None).returning(schedules)).first():
             _end_on_saved_plan(connection, row, "cancelled")
+
+
+def rename(database: Database, schedule_id: str, name: str | None) -> Status | None:
+    statement = update(schedules).where(_column.id == schedule_id).values(name=json.dumps(name)).returning(schedules)
+    with database.writing() as connection:
+        row = connection.execute(statement).first()
+        return None if row is None else status_of(row)
 
 
 def remove(database: Database, schedule_id: str) -> bool:

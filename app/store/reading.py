@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
 from sqlalchemy import Row, bindparam, func, select
 
 from app.store.database import Database, DatabaseUnavailableError, Now
+from app.store.origin import ListOrigin
 from app.store.stored_json import FORMAT_VERSION, Kind, Packed
 from app.store.tables import documents, schedules
 from dueline.results.document import State, Status
@@ -25,6 +26,7 @@ _WITH_DOCUMENT = _ONE.add_columns(documents.c.body, documents.c.size).outerjoin(
 class Stored:
     status: Status
     document: Packed | None = None
+    order_list: ListOrigin = field(default_factory=ListOrigin)
 
     @property
     def ended(self) -> bool:
@@ -44,6 +46,8 @@ def status_of(row: Row[Any]) -> Status:
     status: Status = {
         "id": row.id,
         "name": json.loads(row.name),
+        "parent_id": row.parent_id,
+        "reason": json.loads(row.reason or "null"),
         "status": row.status,
         "created_at": _timestamp(row.created_at),
         "started_at": None if row.started_at is None else _timestamp(row.started_at),
@@ -70,16 +74,19 @@ def read(database: Database, schedule_id: str, kind: Kind | None = None) -> Stor
             row = connection.execute(_WITH_DOCUMENT, {"id": schedule_id, "kind": kind}).first()
     if row is None:
         return None
-    return Stored(status_of(row), Packed(row.body, row.size) if kind and row.body is not None else None)
+    document = Packed(row.body, row.size) if kind and row.body is not None else None
+    return Stored(status_of(row), document, ListOrigin.from_column(row.order_list))
 
 
 def read_page(
-    database: Database, state: State | None, before: int | None, limit: int
+    database: Database, state: State | None, before: int | None, limit: int, parent_id: str | None = None
 ) -> tuple[list[Status], int | None]:
     """Newest first, and the `before` that gives the next page."""
     query = select(schedules).order_by(schedules.c.number.desc()).limit(limit + 1)
     if state is not None:
         query = query.where(schedules.c.status == state)
+    if parent_id is not None:
+        query = query.where(schedules.c.parent_id == parent_id)
     if before is not None:
         query = query.where(schedules.c.number < before)
     with database.reading() as connection:

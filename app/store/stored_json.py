@@ -8,11 +8,12 @@ from typing import Any, Literal
 
 from pydantic_core import PydanticSerializationError, to_json
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 """Stored with each schedule. A change to any stored document raises it, and keeps a reader for the older ones."""
 
 Kind = Literal["request", "plan", "seed"]
-"""`plan` has `jobs`, `operations` and any `metadata` too large for a status; `seed` has a re-plan's old operations."""
+"""`plan` has `jobs`, `operations` and any `metadata` too large for a status.
+Only a re-plan of the first release has a `seed`, with its old plan's operations."""
 
 
 def encode(value: object) -> bytes:

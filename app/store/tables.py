@@ -2,14 +2,14 @@
 
 from sqlalchemy import BigInteger, Column, Double, ForeignKey, Index, Integer, LargeBinary, MetaData, Table, Text
 
-SCHEMA_REVISION = "0001"
+SCHEMA_REVISION = "0002"
 """The migration that these tables match."""
 VERSION_TABLE = "dueline_version"
 """Not Alembic's usual name, which another application in the same database may have taken."""
 
 metadata = MetaData()
 
-# Users' text (name, metadata, warnings, error) is kept as ASCII JSON, because Postgres refuses NUL in text.
+# Users' text (name, warnings and the like) is kept as ASCII JSON, because Postgres refuses NUL in text.
 schedules = Table(
     "schedules",
     metadata,
@@ -34,10 +34,17 @@ schedules = Table(
     Column("worker_id", Text),
     Column("idempotency_key", Text),
     Column("fingerprint", Text),
+    # Not a foreign key: a child outlives its parent, and still says where it came from.
+    Column("parent_id", Text),
+    Column("reason", Text),
+    # The warnings as they were before any plan added its own.
+    Column("notes", Text),
+    Column("order_list", Text),
     Index("schedules_by_id", "id", unique=True),
     Index("schedules_by_idempotency_key", "idempotency_key", unique=True),
     Index("schedules_by_status", "status", "number"),
     Index("schedules_by_finish", "finished_at"),
+    Index("schedules_by_parent", "parent_id", "number"),
     sqlite_autoincrement=True,
 )
 

@@ -75,10 +75,15 @@ class Result(TypedDict):
 
 
 class Status(TypedDict):
-    """A schedule without its jobs and operations. `summary` is null until there is a plan."""
+    """A schedule without its jobs and operations. `summary` is null until there is a plan.
+
+    One that was made from another has its `parent_id`, and the `reason` in a few words.
+    """
 
     id: str
     name: str | None
+    parent_id: str | None
+    reason: str | None
     status: State
     created_at: str
     started_at: str | None
@@ -117,6 +122,8 @@ def local_schedule(request: Request, result: Result, started_at: datetime) -> Sc
     schedule: Schedule = {
         "id": str(uuid.uuid4()),
         "name": request.name,
+        "parent_id": None,
+        "reason": None,
         "status": "cancelled" if result["summary"]["stop_reason"] == "cancelled" else "completed",
         "created_at": started,
         "started_at": started,

@@ -1,7 +1,8 @@
-"""Post, read, list, stop and re-plan schedules."""
+"""Post, read, list, rename and stop schedules."""
 
 import logging
 from typing import Annotated, Literal
+from uuid import UUID
 
 from fastapi import APIRouter, Query, Request, Response
 from typing_extensions import TypedDict
@@ -10,12 +11,13 @@ from app.http.answers import JSON, document_response, json_response, schedule_re
 from app.http.errors import problems
 from app.http.loading import Planned, ScheduleId, Wait, load, load_request, not_found
 from app.http.offload import offload
-from app.http.openapi import REPLAN_BODY, REQUEST_BODY, REQUEST_RESPONSE
+from app.http.openapi import RENAME_BODY, REQUEST_BODY, REQUEST_RESPONSE
+from app.http.renaming import read_name
 from app.http.service import Running
 from app.http.submitting import SUBMIT_RESPONSES, Submission, only_query, submit
 from app.store import lifecycle, reading
+from app.store.origin import Origin
 from app.store.stored_json import encode
-from dueline.replan import replan
 from dueline.request import parse_request, read_json
 from dueline.results.document import Schedule, State, Status
 from dueline.results.gantt import Gantt, gantt
@@ -43,18 +45,20 @@ class SchedulePage(TypedDict):
 async def create_schedule(http: Request, submission: Submission) -> Response:
     """Store a request and queue it for solving."""
     body = await http.body()
-    return await submit(submission, await offload(len(body), lambda: parse_request(read_json(body))))
+    return await submit(submission, await offload(len(body), lambda: parse_request(read_json(body))), Origin())
 
 
 @router.get("", response_model=SchedulePage)
 async def list_schedules(
     service: Running,
     status: Annotated[State | None, Query(description="Only schedules with this status.")] = None,
+    parent_id: Annotated[UUID | None, Query(description="Only the children of this schedule.")] = None,
     limit: Annotated[int, Query(ge=1, le=1000)] = 50,
     cursor: Annotated[str, Query(pattern="^[0-9]{0,18}$", description="The last page's `next_cursor`.")] = "",
 ) -> Response:
     """List the status documents, newest first."""
-    items, before = await service.query(reading.read_page, status, int(cursor) if cursor else None, limit)
+    parent = None if parent_id is None else str(parent_id)
+    items, before = await service.query(reading.read_page, status, int(cursor) if cursor else None, limit, parent)
     return json_response(SchedulePage(items=items, next_cursor=None if before is None else str(before)))
 
 
@@ -101,20 +105,14 @@ async def cancel_schedule(service: Running, schedule_id: ScheduleId) -> Response
     return schedule_response(stored)
 
 
-@router.post(
-    "/{id}/replan",
-    status_code=202,
-    responses=SUBMIT_RESPONSES | problems(409),
-    openapi_extra=REPLAN_BODY,
-    dependencies=[only_query("wait")],
-)
-async def replan_schedule(http: Request, submission: Submission, planned: Planned) -> Response:
-    """Make a new schedule from this one. What began before `now` stays put, and the old plan seeds the search."""
+@router.patch("/{id}", response_model=Status, responses=problems(404, 413, 415), openapi_extra=RENAME_BODY)
+async def rename_schedule(http: Request, service: Running, schedule_id: ScheduleId) -> Response:
+    """Change the schedule's name, and answer with its status document."""
     body = await http.body()
-    changes = await offload(len(body), read_json, body)
-    request = await offload(len(body) + planned.size, replan, planned.request, planned.result, changes)
-    # The old plan may still be improving, so a repeat is known by what was asked and not by what that gave.
-    return await submit(submission, request, seed=planned.result["operations"], identity=[planned.id, changes])
+    status = await service.query(lifecycle.rename, schedule_id, await offload(len(body), read_name, body))
+    if status is None:
+        raise not_found()
+    return json_response(status)
 
 
 @router.delete("/{id}", status_code=204, responses=problems(404))
