@@ -4,15 +4,17 @@ import os
 from itertools import pairwise
 from random import Random
 
-from tests.solver.oracle import DAYS, Oracle
+from tests.solver.grid import DAYS, route_of
+from tests.solver.oracle import Oracle
 
 PAIR_RULES = ("weights", "transfer", "available_from", "now", "odd_dates", "repeats")
 """All that the two-stage tree allows."""
 PLAIN_RULES = (*PAIR_RULES, "skips", "releases", "fixed")
 MACHINE_RULES = ("speeds", "per_machine")
-SETUP_RULES = ("setups", "matrix", "needs_job")
-CALENDAR_RULES = ("shifts", "downtime", "unpausable")
+SETUP_RULES = ("setups", "matrix", "needs_job", "own_setups")
+CALENDAR_RULES = ("shifts", "downtime", "unpausable", "overtime")
 ALL_RULES = (*PLAIN_RULES, *MACHINE_RULES, *SETUP_RULES, *CALENDAR_RULES)
+"""Of flow shops without ties, which the oracle can search stage by stage."""
 MIXES = {
     "plain": PLAIN_RULES,
     "machines": PLAIN_RULES + MACHINE_RULES,
@@ -20,6 +22,16 @@ MIXES = {
     "calendars": PLAIN_RULES + CALENDAR_RULES,
     "all": ALL_RULES,
 }
+ROUTE_RULES = ("routes", "parts", "pins", "deadlines")
+TIED_MIXES = {
+    "routes": PLAIN_RULES + ROUTE_RULES,
+    "resources": (*PLAIN_RULES, "routes", "resources"),
+    "resources and setups": (*PLAIN_RULES, *SETUP_RULES, "routes", "resources"),
+    "previous": (*PLAIN_RULES, "setups", "per_machine", "routes", "pins", "previous", "freeze"),
+    "everything": (*ALL_RULES, *ROUTE_RULES, "resources", "previous", "freeze"),
+}
+"""For `tiny_shop` and `Oracle.best`."""
+OBJECTIVES = ["tardy_weight", "weighted_tardiness", "total_tardiness", "max_tardiness", "setup_time", "makespan"]
 FAMILIES = ["A", "B", "C"]
 
 
@@ -28,12 +40,23 @@ def seeds(count):
     return range(count * int(os.environ.get("DUELINE_TEST_ROUNDS", "1")))
 
 
-def random_shop(seed, rules=ALL_RULES, jobs=(3, 4, 4, 5, 5), stages=(1, 2, 2, 3), machines=(1, 1, 2, 2, 3)):
+def random_shop(seed, rules=ALL_RULES, jobs=(3, 4, 4, 5, 5), stages=(1, 2, 2, 3), machines=(1, 1, 2, 2, 3), most_steps=None):
     """Each size is drawn from its tuple. Each of `rules` is in use about half the time, so that they mix."""
     random = Random(seed)
     used = {rule for rule in rules if random.random() < (0.3 if rule in PLAIN_RULES else 0.65)}
-    maker = _Maker(random, used)
+    maker = _Maker(random, used, most_steps)
     return maker.request(random.choice(jobs), [random.choice(machines) for _ in range(random.choice(stages))])
+
+
+def tiny_shop(seed, rules=TIED_MIXES["everything"], most_steps=7):
+    """Few enough operations for `Oracle.best`, under any rules."""
+    return random_shop(seed, rules, jobs=(2, 3, 3, 4, 4, 5), stages=(1, 2, 2, 3, 3), most_steps=most_steps)
+
+
+def with_objectives(request, seed):
+    """Some of the aims that the request can name, in any order."""
+    random, aims = Random(seed), OBJECTIVES + ["changes"] * 3 * ("previous" in request)
+    return request | {"objectives": list(dict.fromkeys(random.sample(aims, random.randint(1, 4))))}
 
 
 def pair_shop(seed, jobs=(4, 5, 5, 6), machines=(1, 2, 2, 3)):
@@ -54,13 +77,13 @@ def tightest_shops(request, count):
 
 def planted_shop(request, hours=900):
     """The shop, of any size, with due dates that one plan meets exactly."""
-    return with_dues(request, Oracle(request, hours).some_completions(Random(0)))
+    return with_dues(request, Oracle(request, hours).some_plan(Random(0)).completions)
 
 
 def rescaled(request, unit, factor, offset=0):
     """Every time multiplied by `factor` and every moment then moved by `offset`. Shifts are left as they are."""
-    durations = {"processing_times", "setup", "transfer_time"}
-    moments = {"due_date", "release_date", "available_from", "now", "start", "end"}
+    durations = {"processing_times", "time", "setup", "transfer_time", "tardiness_limit"}
+    moments = {"due_date", "deadline", "release_date", "available_from", "now", "start", "end", "freeze_until"}
 
     def convert(value, key, is_duration):
         if isinstance(value, dict):
@@ -80,8 +103,9 @@ def rescaled(request, unit, factor, offset=0):
 
 
 class _Maker:
-    def __init__(self, random, rules):
-        self.random, self.rules = random, rules
+    def __init__(self, random, rules, most_steps):
+        self.random, self.rules, self.steps_left = random, rules, most_steps or 10**9
+        self.limits_steps = most_steps is not None
         self.longest = random.choice([2, 4, 8] if "shifts" in rules else [2, 4, 9, 20])
         self.span = 0
 
@@ -93,19 +117,29 @@ class _Maker:
         self.span = int((self.longest + 1) / 2 * job_count / min(machine_counts)) + 1
         stages = [self.stage(f"S{index}", count) for index, count in enumerate(machine_counts)]
         request = {"time_unit": "hours", "start": "2027-03-01T00:00:00Z", "stages": stages, **self.hours(0.3)}
-        request["jobs"] = [self.job(f"J{index}", stages) for index in range(job_count)]
+        request["jobs"] = [self.job(f"J{index}", stages, job_count - index) for index in range(job_count)]
+        if self.uses("resources", 1):
+            self.add_resources(request)
         if self.uses("repeats", 1):
             # Near repeats too, which differ in one field, because those must not be taken for the same job.
             for before, job in pairwise(request["jobs"]):
                 if random.random() < 0.7:
                     kept = random.choice([*job, "id", "id"])
-                    job |= {field: value for field, value in before.items() if field not in ("id", kept)}
+                    is_longer = len(route_of(request, before)) > len(route_of(request, job))
+                    own = ("id", kept, *("route", "processing_times") * (is_longer and self.limits_steps))
+                    job |= {field: value for field, value in before.items() if field not in own}
+        if "parts" in self.rules:
+            jobs = random.sample(request["jobs"], job_count)
+            for index, job in enumerate(jobs):
+                if index and self.uses("parts", 0.4):
+                    job["after"] = [part["id"] for part in random.sample(jobs[:index], random.randint(1, min(2, index)))]
         if self.uses("now", 1):
             request["now"] = random.randint(-3, 4)
         if self.uses("fixed", 1):
             request["fixed"] = self.fixed(request)
         # Dates near the completions of some plan make a shop neither easy nor hopeless.
-        ends = Oracle(request, 900 + 60 * job_count).some_completions(random).tolist()
+        plan = Oracle(request, 900 + 60 * job_count).some_plan(random)
+        ends = plan.completions.tolist()
         squeeze = random.choice([0.6, 0.8, 1])
         for job, end in zip(request["jobs"], ends, strict=True):
             job["due_date"] = round(squeeze * random.choice([end, random.choice(ends)])) + random.randint(-1, 2)
@@ -116,7 +150,51 @@ class _Maker:
         for before, job in pairwise(request["jobs"]):
             if "due_date" in before and self.uses("repeats"):
                 job["due_date"] = before["due_date"]
+        if "deadlines" in self.rules:
+            self.add_deadlines(request, ends)
+        if "pins" in self.rules:
+            pinned = random.sample(plan.operations, min(len(plan.operations), random.randint(1, 2)))
+            request["pinned"] = [self.pin(request, operation) for operation in pinned]
+        if "previous" in self.rules:
+            request["previous"] = [self.moved(request, old) for old in plan.operations if random.random() < 0.85]
+            if self.uses("freeze", 0.8):
+                request["freeze_until"] = random.randint(0, max(1, *ends))
         return request
+
+    def add_resources(self, request):
+        """A stage and its step never take more together than there is."""
+        random = self.random
+        request["resources"] = [{"name": f"R{n}", "capacity": random.choice([1, 2, 2, 3])} for n in range(random.randint(1, 2))]
+        for resource in request["resources"]:
+            name, spare = resource["name"], {}
+            for stage in request["stages"]:
+                units = int(random.random() < 0.4)
+                stage["uses"] = stage.get("uses", {}) | ({name: units} if units else {})
+                spare[stage["name"]] = resource["capacity"] - units
+            for step in (step for job in request["jobs"] for step in job.get("route", ())):
+                if units := min(spare[step["stage"]], random.choice([0, 0, 1, 1, 1, 2])):
+                    step.setdefault("uses", {})[name] = units
+
+    def add_deadlines(self, request, ends):
+        for job, end in zip(request["jobs"], ends, strict=True):
+            if self.uses("deadlines", 0.4):
+                job["deadline"] = self.random.choice([end, self.random.choice(ends)]) + self.random.randint(-2, 2)
+        if self.uses("deadlines", 0.25):
+            request["tardiness_limit"] = self.random.randint(0, self.span)
+
+    def pin(self, request, operation):
+        random = self.random
+        time = route_of(request, _named(request["jobs"], "id", operation["job"]))[operation["step"]]["time"]
+        machines = [machine["name"] for machine in _named(request["stages"], "name", operation["stage"])["machines"]]
+        pin = operation | {"machine": random.choice(list(time) if isinstance(time, dict) else machines)}
+        pin["start"] = max(request.get("now", 0), pin["start"] + random.randint(-4, 6))
+        left_out = random.choice(["machine", "start", None])
+        return {field: value for field, value in pin.items() if field != left_out}
+
+    def moved(self, request, operation):
+        """Now and then to another machine: one that it may not use, or that has other work at that time."""
+        machines = _named(request["stages"], "name", operation["stage"])["machines"]
+        return operation | {"machine": self.random.choice(machines)["name"]} if self.random.random() < 0.25 else operation
 
     def stage(self, name, machine_count):
         random = self.random
@@ -126,16 +204,21 @@ class _Maker:
         if self.uses("unpausable"):
             stage["pausable"] = False
         if self.uses("setups", 0.8):
-            setup = stage["setup"] = {"default": random.randint(0, 5), "same_family": random.choice([0, 0, 0, 1, 6])}
-            if self.uses("matrix"):
-                setup["matrix"] = {
-                    before: {after: random.choice([0, 1, 2, 9]) for after in random.sample(FAMILIES, 2)}
-                    for before in random.sample(FAMILIES, random.randint(1, 3))
-                }
-            if self.uses("needs_job"):
-                setup["needs_job"] = True
-                setup["same_family"] = random.choice([setup["same_family"], setup["default"]])
+            stage["setup"] = self.setup()
         return stage | self.hours(0.4)
+
+    def setup(self):
+        random = self.random
+        setup = {"default": random.randint(0, 5), "same_family": random.choice([0, 0, 0, 1, 6])}
+        if self.uses("matrix"):
+            setup["matrix"] = {
+                before: {after: random.choice([0, 1, 2, 9]) for after in random.sample(FAMILIES, 2)}
+                for before in random.sample(FAMILIES, random.randint(1, 3))
+            }
+        if self.uses("needs_job"):
+            setup["needs_job"] = True
+            setup["same_family"] = random.choice([setup["same_family"], setup["default"]])
+        return setup
 
     def machine(self, name):
         machine = {"name": name, **self.hours(0.25)}
@@ -145,6 +228,8 @@ class _Maker:
             machine["available_from"] = self.random.randint(-3, self.longest + 2)
         if self.uses("setups", 0.5):
             machine["family"] = self.random.choice(FAMILIES)
+        if "setups" in self.rules and self.uses("own_setups", 0.2):
+            machine["setup"] = self.setup()
         return machine
 
     def hours(self, share):
@@ -154,16 +239,23 @@ class _Maker:
             length = random.randint(2 * self.longest if "unpausable" in self.rules else 5, 21)
             opens, days = random.randint(0, 23), random.choice([DAYS, DAYS, DAYS[:5], DAYS[1:]])
             hours["shifts"] = [{"days": days, "from": f"{opens:02}:00", "to": f"{(opens + length) % 24:02}:00"}]
-        if self.uses("downtime", 1.5 * share):
-            starts = [random.randint(-2, 2 * self.span) for _ in range(random.randint(1, 3))]
-            hours["downtime"] = [{"start": start, "end": start + random.randint(1, 4)} for start in starts]
+        for field in ("downtime", "overtime"):
+            if self.uses(field, 1.5 * share):
+                starts = [random.randint(-2, 2 * self.span) for _ in range(random.randint(1, 3))]
+                hours[field] = [{"start": start, "end": start + random.randint(1, 4)} for start in starts]
         return hours
 
-    def job(self, name, stages):
-        random = self.random
-        kept = random.choice(stages)
-        times = [None if stage is not kept and self.uses("skips", 0.3) else self.time(stage) for stage in stages]
-        job = {"id": name, "processing_times": times}
+    def job(self, name, stages, jobs_left):
+        random, most_steps = self.random, max(1, -(-self.steps_left // jobs_left))
+        if "routes" in self.rules:
+            visited = random.choices(stages, k=min(most_steps, random.randint(1, len(stages) + 2)))
+            job = {"id": name, "route": [self.step(stage) for stage in visited]}
+        else:
+            kept = random.choice(stages)
+            visited = [stage for stage in stages if stage is kept or not self.uses("skips", 0.3)]
+            visited = random.sample(visited, most_steps) if len(visited) > most_steps else visited
+            job = {"id": name, "processing_times": [self.time(stage) if stage in visited else None for stage in stages]}
+        self.steps_left -= len(visited)
         if self.uses("weights", 1):
             job["weight"] = random.choice([0, 1, 1, 2, 3, 5, 2.5, 7])
         if self.uses("releases", 0.8):
@@ -171,6 +263,10 @@ class _Maker:
         if self.uses("setups", 0.85):
             job["family"] = random.choice(FAMILIES)
         return job
+
+    def step(self, stage):
+        step = {"stage": stage["name"], "time": self.time(stage)}
+        return step | {"transfer_time": self.random.randint(0, 5)} if self.uses("transfer", 0.4) else step
 
     def time(self, stage):
         random, machines = self.random, stage["machines"]
@@ -184,11 +280,16 @@ class _Maker:
         """They are facts, so they keep to no length, calendar or list of machines."""
         random, facts, free = self.random, [], {}
         for job in random.sample(request["jobs"], random.randint(1, min(2, len(request["jobs"])))):
-            route = [stage for stage, time in zip(request["stages"], job["processing_times"], strict=True) if time]
-            end = -6
-            for stage in route[: random.randint(1, len(route))]:
+            route = [_named(request["stages"], "name", step["stage"]) for step in route_of(request, job)]
+            end = random.choice([-6, -6, 0])
+            for step, stage in enumerate(route[: random.randint(1, len(route))]):
                 place = stage["name"], random.choice(stage["machines"])["name"]
                 start = max(end, free.get(place, end)) + random.randint(0, 4)
                 end = free[place] = start + random.randint(1, 4)
-                facts.append({"job": job["id"], "stage": place[0], "machine": place[1], "start": start, "end": end})
+                fact = {"job": job["id"], "stage": place[0], "step": step, "machine": place[1]}
+                facts.append(fact | {"start": start, "end": end})
         return random.sample(facts, len(facts))
+
+
+def _named(items, field, name):
+    return next(item for item in items if item[field] == name)
