@@ -129,7 +129,9 @@ def _time_all(machines, operations, on, before, waits, spans):
                     arrival = max(arrival, spans[other, 2] + operations.lags[other, operation])
                     needed |= 1 << other
             if not needed & untimed:
-                span = timed(machines, on[operation], before[operation], free, operation, arrival, operations.pin[operation])
+                span = timed(
+                    machines, on[operation], before[operation], free, operation, arrival, operations.pin[operation]
+                )
                 spans[operation, 0], spans[operation, 1], spans[operation, 2] = span
                 assert span[2] < machines.ends.shape[2] - 1, "the grid is too short"
                 untimed, has_moved = untimed ^ 1 << operation, True

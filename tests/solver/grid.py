@@ -169,10 +169,13 @@ class Grid:
             lags=lags,
             pin=np.array([self._pins.get(key, {}).get("start", NONE - PAST) + PAST for key in keys], int),
             turn=np.array([turns.get(key, NEVER) for key in keys], int),
-            old_machine=np.array([self.names.index((old["stage"], old["machine"])) if old else NONE for old in olds], int),
+            old_machine=np.array(
+                [self.names.index((old["stage"], old["machine"])) if old else NONE for old in olds], int
+            ),
             old_start=np.array([old["start"] if old else 0 for old in olds], int),
             units=np.array([[own[resource["name"]] for resource in resources] for own in uses], int),
-            fixed_spans=np.array([(fact["start"], fact["end"]) for fact in self._fixed.values()], int).reshape(-1, 2) + PAST,
+            fixed_spans=np.array([(fact["start"], fact["end"]) for fact in self._fixed.values()], int).reshape(-1, 2)
+            + PAST,
             capacities=np.array([resource.get("capacity", 1) for resource in resources], int),
         )
 

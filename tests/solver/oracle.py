@@ -90,7 +90,9 @@ class Oracle:
     def _by_stage(self, present, early_enough, latest):
         grid, operations = self._grid, self._grid.operations
         earlier, later = (operations.lags != NONE).nonzero()
-        is_flow = (operations.job[earlier] == operations.job[later]) & (operations.stage[earlier] < operations.stage[later])
+        is_flow = (operations.job[earlier] == operations.job[later]) & (
+            operations.stage[earlier] < operations.stage[later]
+        )
         is_tied = operations.units.any() or (operations.pin != NONE).any() or (operations.turn % NEVER).any()
         assert is_flow.all(), "not a flow shop"
         assert not is_tied, "the jobs are tied"

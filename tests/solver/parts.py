@@ -1,17 +1,14 @@
 """Runs parts of the engine on their own, stopping on work. In a whole solve, a good plan can hide a wrong proof."""
 
-import dataclasses
-from itertools import count
-
+from dueline.checker import find_faults
 from dueline.request import parse_request
 from dueline.solver.bounds.capacity_rows import build_relaxation
 from dueline.solver.bounds.tardy_weight import capacity_bound, moore_bound
 from dueline.solver.incumbent import Incumbent
-from dueline.solver.model.arrays import FAR
-from dueline.solver.model.model import Problem
-from dueline.solver.model.timetable import complete
-from dueline.solver.proof.set_search import SetSearch
-from dueline.solver.proof.shop_tree import PAUSED
+from dueline.solver.model.model import Model
+from dueline.solver.model.timetable import to_plan
+from dueline.solver.proof.set_search import prove_tardy_weight
+from dueline.solver.search.dispatch.baseline import best_dispatch_plan
 from dueline.solving import run
 
 HOUR = 3_600_000
@@ -19,15 +16,39 @@ HORIZON = 20_000 * HOUR
 MOST_WORK = 2_000_000_000
 
 
-def problem_of(request, horizon=HORIZON):
-    return Problem(parse_request(request).shop, horizon)
+def model_of(request, horizon=HORIZON):
+    parsed = parse_request(request)
+    return Model(parsed.shop, parsed.aims, horizon)
 
 
-def poor_incumbent(problem):
-    """One that counts every candidate as late, so that a search has to find all by itself."""
-    timetable = complete(Problem(problem.shop, max(problem.horizon, HORIZON)), problem.empty_places())
-    worst = dataclasses.replace(timetable, tardy_weight=problem.tardy_weight_with(0), tardiness=FAR)
-    return Incumbent(problem, worst, "edd")
+def unit_of(aim):
+    """One of the oracle's units in an outcome's."""
+    return 1 if aim in ("missed", "tardy_weight", "changes") else HOUR
+
+
+def in_model_units(model, aim, value):
+    """From the oracle's hours and thousandths."""
+    return value * unit_of(aim) // (model.weight_unit if aim in ("tardy_weight", "weighted_tardiness") else 1)
+
+
+def dispatched(model):
+    return Incumbent(model, *best_dispatch_plan(model))
+
+
+def poor_incumbent(model):
+    """One that counts every candidate as late, so that a search for the tardy weight has to find all by itself."""
+    timetable, weight = best_dispatch_plan(model)[0], model.tardy_weight_with(0)
+    cost = (timetable.cost[0], weight, *[1 << 60] * (len(model.aims) - 2))
+    return Incumbent(model, timetable._replace(totals=timetable.totals._replace(tardy_weight=weight), cost=cost), "edd")
+
+
+def faults_of(model, timetable):
+    """What the checker finds wrong with a plan."""
+    totals, unit = timetable.totals, model.weight_unit
+    totals = totals._replace(
+        tardy_weight=unit * totals.tardy_weight, weighted_tardiness=unit * totals.weighted_tardiness
+    )
+    return find_faults(model.shop, to_plan(model, timetable), totals)
 
 
 def finish(slices, most_work=MOST_WORK):
@@ -40,29 +61,20 @@ def finish(slices, most_work=MOST_WORK):
     raise AssertionError("the search did not end")
 
 
-def verdict(tree, most_work=MOST_WORK):
-    """The first slices are tiny, so that pausing and the memo's growth are tested too."""
-    for step in count():
-        status = tree.advance(min(300 << 2 * step, most_work // 4))
-        if status != PAUSED or tree.work > most_work:
-            return status
-    raise AssertionError
-
-
-def root_bounds(problem, incumbent):
+def root_bounds(model, incumbent):
     """Raises the incumbent's bound, and returns the relaxation."""
     pools = []
-    guidance = finish(moore_bound(problem, incumbent, pools))
-    lp = build_relaxation(problem, pools)
-    finish(capacity_bound(problem, incumbent, lp, guidance))
+    guidance = finish(moore_bound(model, incumbent, pools))
+    lp = build_relaxation(model, pools)
+    finish(capacity_bound(model, incumbent, lp, guidance))
     return lp
 
 
-def search_sets(problem, most_work=MOST_WORK):
+def search_sets(model, most_work=MOST_WORK):
     """The incumbent after the branch and bound alone."""
-    incumbent = poor_incumbent(problem)
-    if len(problem.candidates):
-        finish(SetSearch(problem, incumbent, root_bounds(problem, incumbent)).passes(), most_work)
+    incumbent = poor_incumbent(model)
+    if len(model.candidates):
+        finish(prove_tardy_weight(model, incumbent, root_bounds(model, incumbent)), most_work)
     return incumbent
 
 

@@ -40,7 +40,9 @@ def seeds(count):
     return range(count * int(os.environ.get("DUELINE_TEST_ROUNDS", "1")))
 
 
-def random_shop(seed, rules=ALL_RULES, jobs=(3, 4, 4, 5, 5), stages=(1, 2, 2, 3), machines=(1, 1, 2, 2, 3), most_steps=None):
+def random_shop(
+    seed, rules=ALL_RULES, jobs=(3, 4, 4, 5, 5), stages=(1, 2, 2, 3), machines=(1, 1, 2, 2, 3), most_steps=None
+):
     """Each size is drawn from its tuple. Each of `rules` is in use about half the time, so that they mix."""
     random = Random(seed)
     used = {rule for rule in rules if random.random() < (0.3 if rule in PLAIN_RULES else 0.65)}
@@ -132,7 +134,9 @@ class _Maker:
             jobs = random.sample(request["jobs"], job_count)
             for index, job in enumerate(jobs):
                 if index and self.uses("parts", 0.4):
-                    job["after"] = [part["id"] for part in random.sample(jobs[:index], random.randint(1, min(2, index)))]
+                    job["after"] = [
+                        part["id"] for part in random.sample(jobs[:index], random.randint(1, min(2, index)))
+                    ]
         if self.uses("now", 1):
             request["now"] = random.randint(-3, 4)
         if self.uses("fixed", 1):
@@ -156,15 +160,20 @@ class _Maker:
             pinned = random.sample(plan.operations, min(len(plan.operations), random.randint(1, 2)))
             request["pinned"] = [self.pin(request, operation) for operation in pinned]
         if "previous" in self.rules:
-            request["previous"] = [self.moved(request, old) for old in plan.operations if random.random() < 0.85]
             if self.uses("freeze", 0.8):
                 request["freeze_until"] = random.randint(0, max(1, *ends))
+            # Frozen work is left as it is, so that its order can be run.
+            frozen = [old for old in plan.operations if old["start"] < request.get("freeze_until", -99)]
+            others = [old for old in plan.operations if old not in frozen and random.random() < 0.85]
+            request["previous"] = frozen + [self.moved(request, old) for old in others]
         return request
 
     def add_resources(self, request):
         """A stage and its step never take more together than there is."""
         random = self.random
-        request["resources"] = [{"name": f"R{n}", "capacity": random.choice([1, 2, 2, 3])} for n in range(random.randint(1, 2))]
+        request["resources"] = [
+            {"name": f"R{n}", "capacity": random.choice([1, 2, 2, 3])} for n in range(random.randint(1, 2))
+        ]
         for resource in request["resources"]:
             name, spare = resource["name"], {}
             for stage in request["stages"]:
@@ -194,7 +203,9 @@ class _Maker:
     def moved(self, request, operation):
         """Now and then to another machine: one that it may not use, or that has other work at that time."""
         machines = _named(request["stages"], "name", operation["stage"])["machines"]
-        return operation | {"machine": self.random.choice(machines)["name"]} if self.random.random() < 0.25 else operation
+        return (
+            operation | {"machine": self.random.choice(machines)["name"]} if self.random.random() < 0.25 else operation
+        )
 
     def stage(self, name, machine_count):
         random = self.random

@@ -1,6 +1,6 @@
 """The complete search over all jobs, late ones too. It settles small shops outright, aim by aim."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import LARGEST_SUM, BeyondHorizonError, timetable_of
-from dueline.solver.proof.shop.excerpts import Excerpt, excerpt_of
+from dueline.solver.proof.shop.excerpts import excerpt_of
 from dueline.solver.proof.shop.search import Goal, ShopSearch
 from dueline.solver.proof.shop.state import AIMS, FIRST_MAXIMUM
 from dueline.solver.proof.status import EXHAUSTED, FOUND
@@ -40,26 +40,34 @@ def search_whole_shop(model: Model, incumbent: Incumbent) -> Iterator[int]:
         for aim, cost in zip(model.aims, incumbent.best().cost, strict=True):
             incumbent.raise_bound(aim, cost)
     elif is_small(model):
-        jobs = _in_search_order(model)
-        excerpt = excerpt_of(model.arrays, jobs)
-        promised = jobs.tolist().index(model.shop.promised) if model.shop.promised in jobs else NONE
-        settled = NONE
+        shop, settled = WholeShop(model), NONE
         while settled < (rank := incumbent.proved) < len(model.aims):
-            yield from _settle(model, incumbent, excerpt, promised, rank)
+            yield from _settle(model, incumbent, shop, rank)
             settled = rank
 
 
-def _settle(model: Model, incumbent: Incumbent, excerpt: Excerpt, promised: int, rank: int) -> Iterator[int]:
+class WholeShop:
+    """All of a model's open jobs, under its real rules."""
+
+    def __init__(self, model: Model) -> None:
+        jobs = _in_search_order(model)
+        self._model, self._excerpt, self._base = model, excerpt_of(model.arrays, jobs), _cost_of_fixed_jobs(model)
+        self._promised = jobs.tolist().index(model.shop.promised) if model.shop.promised in jobs.tolist() else NONE
+
+    def search(self, caps: Mapping[Aim, int], bounds: Mapping[Aim, int]) -> ShopSearch:
+        """A maximum counts as no less than its bound: below that, it would only tell apart states that end alike."""
+        floors = {aim: max(self._base[aim], bounds[aim]) for aim in AIMS[FIRST_MAXIMUM:] if aim in bounds}
+        return ShopSearch(self._model, self._excerpt, Goal(caps, self._base | floors, self._promised))
+
+
+def _settle(model: Model, incumbent: Incumbent, shop: WholeShop, rank: int) -> Iterator[int]:
     """No plan is better on the aims that are proved, so one that is worse on any of them is out."""
     aim = model.aims[rank]
     caps = dict(zip(model.aims[: rank + 1], incumbent.best().cost, strict=False))
     caps[aim] = cap = caps[aim] - 1
     if max(caps.values()) >= LARGEST_SUM:
         return
-    base = _cost_of_fixed_jobs(model)
-    # Below its bound, a maximum would only tell apart states that end alike.
-    base |= {name: max(base[name], incumbent.bounds[name]) for name in AIMS[FIRST_MAXIMUM:] if name in caps}
-    tree = ShopSearch(model, excerpt, Goal(caps, base, promised))
+    tree = shop.search(caps, {name: incumbent.bounds[name] for name in caps})
     budget, overhead = FIRST_SLICE, SET_UP_WORK
     while incumbent.proved == rank:
         before, cap = tree.work, min(cap, incumbent.cost[rank] - 1)

@@ -5,21 +5,21 @@ from random import Random
 import numpy as np
 import pytest
 
-from dueline.solver.proof.memo import COUNTS, Memo, is_dominated
-from dueline.solver.proof.shop_tree import EXHAUSTED
-from dueline.solver.proof.trees import ShopSearch
-from tests.solver.parts import problem_of, verdict
+from dueline.solver.proof.memo import Memo, is_dominated
+from dueline.solver.proof.shop.search import ShopSearch
+from dueline.solver.proof.status import EXHAUSTED
+from dueline.solver.search.job_order.decoding import list_schedule
+from tests.solver.parts import model_of, poor_incumbent, root_bounds
+from tests.solver.proof.test_optimum import proved_weight
+from tests.solver.proof.trees import assert_finds_a_plan, looser_views, pair_search, shop_search, verdict
 from tests.solver.random_shops import seeds
-from tests.solver.test_bounds import bound_of
-from tests.solver.test_optimum import proved_weight
-from tests.solver.test_trees import assert_finds_a_plan, looser_views, pair_search, shop_search
 
 
 def just_on_time(stages, jobs):
     """Each job is due when the jobs, in their order, complete it."""
     request = {"time_unit": "seconds", "stages": stages, "jobs": jobs}
-    places, _ = problem_of(request).list_schedule(np.arange(len(jobs)), skip_late=False)
-    ends = places["end"][:, -1].tolist()
+    places, _ = list_schedule(model_of(request), np.arange(len(jobs)), skip_late=False)
+    ends = places["end"].reshape(len(jobs), -1)[:, -1].tolist()
     return request | {"jobs": [job | {"due_date": end / 1000} for job, end in zip(jobs, ends, strict=True)]}
 
 
@@ -42,10 +42,11 @@ def test_no_proof_loses_a_job_to_rounded_speeds_or_many_families(count, families
             matrix = {f"F{n}": {f"F{n + 1}": random.randint(3, 5) / 1000} for n in range(families)}
             stages = [stage | {"setup": {"default": 0.005, "matrix": matrix}} for stage in stages]
         request = just_on_time(stages, jobs)
-        assert bound_of(request) == 0, seed
-        problem = problem_of(request)
-        for view in looser_views(problem):
-            assert verdict(ShopSearch(problem, view), most_work=3_000_000) != EXHAUSTED, seed
+        model = model_of(request)
+        root_bounds(model, incumbent := poor_incumbent(model))
+        assert incumbent.bounds["tardy_weight"] == 0, seed
+        for view in looser_views(model):
+            assert verdict(ShopSearch(model, view), most_work=3_000_000) != EXHAUSTED, seed
 
 
 @pytest.mark.parametrize(("search", "count"), [(pair_search, 70), (pair_search, 130), (shop_search, 30)])
@@ -63,14 +64,14 @@ def test_a_late_job_may_help_among_too_many_families_to_compare():
     stages = [{"machines": [{"name": "M", "family": "A"}], "setup": setup}]
     others = [{"id": job, "processing_times": [1], "family": f"F{job}"} for job in range(250)]
     assert proved_weight({"stages": stages, "jobs": jobs}) == 1000
-    problem = problem_of({"stages": stages, "jobs": jobs + others})
-    assert problem.without_bridges is not problem.instance
+    model = model_of({"stages": stages, "jobs": jobs + others})
+    assert model.without_bridges is not model.arrays
 
 
 @pytest.mark.filterwarnings("ignore:overflow")
 def test_a_memo_that_overwrites_and_collides_cuts_only_what_it_has_seen_beaten():
     random, seen, cuts = np.random.default_rng(0), [], 0
-    memo = Memo(np.zeros(2, np.int64), np.zeros((4, 5), np.int64), np.ones(1, COUNTS).view(np.recarray))
+    memo = Memo(np.zeros(2, np.int64), np.zeros((4, 5), np.int64), np.zeros(1, np.int64))
     for state in random.integers(0, 3, (2000, 4)):
         if is_dominated(memo, state, state, 2):
             cuts += 1

@@ -9,39 +9,61 @@ from benchmarks import cp_sat
 from benchmarks.peer_shop import restate
 from dueline.request import parse_request
 from tests.solver.oracle import Oracle
-from tests.solver.parts import HOUR, problem_of, search_sets, solved
+from tests.solver.parts import HOUR, model_of, search_sets, solved, unit_of
 from tests.solver.random_shops import (
     ALL_RULES,
     MACHINE_RULES,
     MIXES,
     PAIR_RULES,
+    TIED_MIXES,
     random_shop,
     rescaled,
     seeds,
+    tiny_shop,
+    with_objectives,
 )
 
 WITHOUT_SHIFTS = tuple(rule for rule in ALL_RULES if rule != "shifts")
 
 
-def proved_weight(request, **options):
+def proved(request, **options):
+    """Each aim's value, in rank order."""
     outcome = solved(request, **options)
-    assert (outcome.stop_reason, outcome.lower_bound) == ("optimal", outcome.tardy_weight), request
-    return outcome.tardy_weight
+    values = {aim: getattr(outcome.totals, aim) for aim in outcome.lower_bounds}
+    assert (outcome.stop_reason, outcome.lower_bounds) == ("optimal", values), request
+    return values
 
 
-def total_tardiness(request, outcome):
-    ends = outcome.plan.end.max(axis=1, where=outcome.plan.machine >= 0, initial=-(10**15)) // HOUR
-    return sum(max(0, end - job.get("due_date", end)) for job, end in zip(request["jobs"], ends, strict=True))
+def proved_weight(request, **options):
+    return proved(request | {"objectives": ["tardy_weight"]}, **options)["tardy_weight"]
 
 
 @pytest.mark.parametrize("mix", MIXES)
-def test_tiny_shops_get_the_least_tardy_weight_and_then_the_least_tardiness(mix):
-    for seed in seeds(120):
-        request = random_shop(seed, MIXES[mix])
-        outcome, (weight, tardiness) = solved(request), Oracle(request).least_cost()
-        assert (outcome.stop_reason, outcome.tardy_weight, outcome.lower_bound) == ("optimal", weight, weight), seed
-        assert total_tardiness(request, outcome) == tardiness, seed
-        assert outcome.tardy_weight <= outcome.baseline_tardy_weight
+def test_flow_shops_get_the_least_tardy_weight_and_then_the_least_tardiness(mix):
+    for seed in seeds(50):
+        request = random_shop(100 + seed, MIXES[mix]) | {"objectives": ["tardy_weight", "total_tardiness"]}
+        weight, tardiness = Oracle(request).least_cost()
+        assert proved(request) == {"missed": 0, "tardy_weight": weight, "total_tardiness": tardiness * HOUR}, seed
+
+
+@pytest.mark.parametrize("mix", TIED_MIXES)
+def test_any_tiny_shop_misses_the_least_and_then_has_the_best_of_each_aim_asked_for(mix):
+    for seed in seeds(50):
+        request = with_objectives(tiny_shop(2000 + seed, TIED_MIXES[mix]), seed)
+        aims = ["missed", *request["objectives"]]
+        best = zip(aims, Oracle(request).best(aims), strict=True)
+        assert proved(request) == {aim: value * unit_of(aim) for aim, value in best}, seed
+
+
+def test_any_tiny_shop_has_the_best_of_the_default_aims():
+    for seed in seeds(80):
+        request = tiny_shop(3000 + seed)
+        outcome = solved(request)
+        aims = list(outcome.lower_bounds)
+        best = [value * unit_of(aim) for aim, value in zip(aims, Oracle(request).best(aims), strict=True)]
+        assert [getattr(outcome.totals, aim) for aim in aims] == best, seed
+        assert all(bound <= value for bound, value in zip(outcome.lower_bounds.values(), best, strict=True)), seed
+        assert outcome.stop_reason == "optimal", seed
 
 
 def test_more_machines_than_jobs():
@@ -66,8 +88,10 @@ def test_shops_beyond_the_oracle_agree_with_cp_sat(rules, jobs, stages):
         answer = cp_sat.solve(shop, perf_counter() + 86_400, workers=1)
         assert answer.tardy_weight == answer.lower_bound
         assert proved_weight(request) == answer.tardy_weight * shop.weight_unit, seed
-        problem = problem_of(request)
-        assert search_sets(problem).lower_bound * problem.weight_unit <= answer.tardy_weight * shop.weight_unit, seed
+        model = model_of(request)
+        assert (
+            search_sets(model).bounds["tardy_weight"] * model.weight_unit <= answer.tardy_weight * shop.weight_unit
+        ), seed
 
 
 def renamed(value, names):
@@ -105,8 +129,8 @@ def test_decades_of_work_with_weights_a_thousandth_apart():
         for job in request["jobs"]:
             job["weight"] = random.choice([1_000_000, 999_999.999, 999_999.998, 500_000.001, 0.001])
         huge = rescaled(request, "seconds", 4_999_999.999)
-        problem, weight = problem_of(huge, 10**13), Oracle(request).least_cost()[0]
-        assert search_sets(problem).lower_bound * problem.weight_unit <= weight == proved_weight(huge), seed
+        model, weight = model_of(huge, 10**13), Oracle(request).least_cost()[0]
+        assert search_sets(model).bounds["tardy_weight"] * model.weight_unit <= weight == proved_weight(huge), seed
 
 
 def test_two_threads_prove_the_same_optimum(monkeypatch):

@@ -1,0 +1,105 @@
+"""The complete search on its own, under every rule and for every aim."""
+
+from dataclasses import replace
+from itertools import product
+from random import Random
+
+import pytest
+
+from dueline.request import parse_request
+from dueline.solver.model.model import Model
+from dueline.solver.model.timetable import timetable_of
+from dueline.solver.proof.status import EXHAUSTED, FOUND
+from dueline.solver.proof.whole_search import WholeShop, search_whole_shop
+from tests.solver.oracle import Oracle
+from tests.solver.parts import HORIZON, HOUR, dispatched, faults_of, finish, in_model_units, model_of
+from tests.solver.proof.trees import verdict
+from tests.solver.random_shops import MIXES, TIED_MIXES, random_shop, seeds, tiny_shop, with_objectives
+
+
+def settled(model):
+    incumbent = dispatched(model)
+    finish(search_whole_shop(model, incumbent))
+    assert faults_of(model, incumbent.best()) == []
+    assert incumbent.cost == tuple(incumbent.bounds.values())
+    return incumbent.cost
+
+
+@pytest.mark.parametrize("mix", TIED_MIXES)
+def test_it_meets_the_tightest_caps_on_any_aims_and_none_tighter(mix):
+    """With no slack in the caps, a wrong cut loses the only plan."""
+    for seed in seeds(100):
+        request, random = tiny_shop(seed, TIED_MIXES[mix]), Random(seed)
+        promised = random.randrange(len(request["jobs"]))
+        oracle = Oracle(request, promised=promised)
+        model = Model(replace(parse_request(request).shop, promised=promised), ["makespan"], HORIZON)
+        for _ in range(4 * bool(model.operation_count)):
+            shop, aims = WholeShop(model), random.sample(list(oracle.totals), random.choice([1, 2, 3, 9]))
+            caps = {aim: in_model_units(model, aim, value) for aim, value in zip(aims, oracle.best(aims), strict=True)}
+            tree = shop.search(caps, {})
+            assert verdict(tree) == FOUND, (seed, aims)
+            timetable = timetable_of(model, tree.places())
+            assert faults_of(model, timetable) == [], (seed, aims)
+            assert {aim: getattr(timetable.totals, aim) for aim in aims} == caps, seed
+            caps[random.choice(aims)] -= 1
+            assert verdict(shop.search(caps, {})) == EXHAUSTED, (seed, caps)
+
+
+@pytest.mark.parametrize("mix", TIED_MIXES)
+def test_it_proves_every_aim_in_turn(mix):
+    for seed in seeds(40):
+        request = with_objectives(tiny_shop(1000 + seed, TIED_MIXES[mix]), seed)
+        model = model_of(request)
+        best = zip(model.aims, Oracle(request).best(model.aims), strict=True)
+        assert settled(model) == tuple(in_model_units(model, aim, value) for aim, value in best), seed
+
+
+@pytest.mark.parametrize("mix", MIXES)
+def test_it_proves_larger_flow_shops(mix):
+    for seed in seeds(50):
+        request = random_shop(seed, MIXES[mix]) | {"objectives": ["tardy_weight", "total_tardiness"]}
+        model, (weight, tardiness) = model_of(request), Oracle(request).least_cost()
+        assert settled(model) == (0, weight // model.weight_unit, tardiness * HOUR), seed
+
+
+def test_like_jobs_are_told_apart_by_weight():
+    for weights in product([1, 2, 5], repeat=3):
+        jobs = [{"id": n, "processing_times": [2], "due_date": 2, "weight": weight} for n, weight in enumerate(weights)]
+        model = model_of({"stages": [{"machines": 1}], "jobs": jobs})
+        assert settled(model)[1] * model.weight_unit == 1000 * (sum(weights) - max(weights))
+
+
+def step(stage, time, units=0):
+    return {"stage": stage, "time": time, "uses": {"Crew": units} if units else {}}
+
+
+@pytest.mark.parametrize("is_fixed", [False, True], ids=["open", "fixed"])
+def test_an_operation_waits_to_leave_a_unit_to_a_setup_that_began_before_it(is_fixed):
+    """One of the crew sets up from 0 to 15. So `second` must wait for the other, though it could start at once."""
+    stages = [{"name": name, "machines": [{"name": name}]} for name in "ABCD"]
+    stages[3]["setup"] = {"default": 15}
+    jobs = [
+        {"id": "first", "route": [step("A", 5, 1)], "due_date": 5},
+        {"id": "second", "route": [step("B", 2, 1)], "release_date": 3, "due_date": 7},
+        {"id": "set up", "route": [step("C", 9), step("D", 5, 1)], "release_date": 6, "due_date": 20},
+    ]
+    fixed = [{"job": "first", "stage": "A", "machine": "A", "start": 0, "end": 5}] * is_fixed
+    request = {"stages": stages, "jobs": jobs, "fixed": fixed, "resources": [{"name": "Crew", "capacity": 2}]}
+    assert settled(model_of(request | {"objectives": ["tardy_weight"]})) == (0, 0)
+
+
+def test_it_claims_nothing_that_its_integers_cannot_hold():
+    weights = [1_000_000, 999_999.999, 999_999.998]
+    jobs = [{"id": n, "processing_times": [3e8 + n], "due_date": 0, "weight": weights[n]} for n in range(3)]
+    request = {"time_unit": "seconds", "stages": [{"machines": 1}], "jobs": jobs}
+    model = model_of(request | {"objectives": ["makespan", "weighted_tardiness"]})
+    incumbent = dispatched(model)
+    finish(search_whole_shop(model, incumbent))
+    assert incumbent.proved == 2
+    assert incumbent.bounds["weighted_tardiness"] == 0
+
+
+def test_it_leaves_a_large_shop_at_once():
+    jobs = [{"id": n, "processing_times": [1 + n % 7], "due_date": n} for n in range(200)]
+    model = model_of({"stages": [{"machines": 2}], "jobs": jobs})
+    assert list(search_whole_shop(model, dispatched(model))) == []
