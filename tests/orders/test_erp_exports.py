@@ -210,3 +210,19 @@ def test_a_column_that_looks_as_if_it_counted_is_pointed_out(header, cell, note)
 
 def test_dates_that_all_fall_on_midnight_in_utc_are_pointed_out():
     assert "00:00 UTC" in notes(f"{HEADER}\nA,1,2,2028-05-16T00:00:00Z\n")
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "Ordem;Material;Centro;Operação;Centro de trabalho;Tempo de processamento;Unidade;Data-base do fim",
+        "Orden;Material;Centro;Operación;Puesto de trabajo;Tiempo de tratamiento;Unidad;Fecha fin extrema",
+        "Ordre;Article;Division;Opération;Poste de travail;Temps de traitement;Unité;Date de fin planifiée",
+        "Ordine;Materiale;Divisione;Operazione;Centro di lavoro;Tempo di lavorazione;UM;Data fine cardine",
+    ],
+)
+def test_saps_headers_in_other_languages(headers):
+    content = f"{headers}\n7001;5501;1000;0020;Weld;0,5;H;16.05.2028\n7001;5501;1000;0010;Saw;20;MIN;16.05.2028\n"
+    assert jobs(content) == [("7001", [20, 30], END_OF_DAY)]
+    suggested = preview_order_list(content.encode(), "orders.csv")["suggested_stages"]
+    assert [stage["name"] for stage in suggested] == ["Saw", "Weld"]

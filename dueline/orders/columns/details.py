@@ -93,12 +93,13 @@ def _holds_order_ids(meanings: Meanings, header: Header) -> bool:
     if "id" not in meanings.fields:
         return False
     rows = meanings.header_row.below
-    named = {name for cell in {row[header.column] for row in rows} for name in listed(text_of(cell))}
+    ids = {text_of(meanings.cell(row, "id")) for row in rows}
+    named = {name for cell in {row[header.column] for row in rows} for name in listed(text_of(cell), ids.__contains__)}
     # With a row per operation, a predecessor may be a step, and "Parts" may be a count.
     steps = {text_of(meanings.cell(row, "step")) for row in rows}
     if named <= steps | {"0"} or (header.words == ("parts",) and all(map(readings, named))):
         return False
-    return not named.isdisjoint(text_of(meanings.cell(row, "id")) for row in rows)
+    return not named.isdisjoint(ids)
 
 
 _FITS: dict[str, Callable[[Meanings, Header], bool]] = {

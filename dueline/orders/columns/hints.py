@@ -50,8 +50,13 @@ def possible_due_dates(meanings: Meanings) -> list[Header]:
         header
         for header in meanings.unused()
         if any(map(is_date, cells := meanings.sample(header)[:20]))
-        or (any(map(looks_like_duration, cells)) and not header.says(NOT_TIME_WORDS) and not mentions_setup(header))
+        or (any(map(looks_like_duration, cells)) and not _is_known_as_no_time(header))
     ]
+
+
+def _is_known_as_no_time(header: Header) -> bool:
+    is_count = any(field_rank(header, name) for name in ("line", "step", "quantity", "after", "parent"))
+    return is_count or header.says(NOT_TIME_WORDS) or mentions_setup(header)
 
 
 def likely_due_date(meanings: Meanings) -> Header | None:

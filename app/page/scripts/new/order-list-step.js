@@ -4,7 +4,9 @@ import { jsonOf, postFile } from "../api.js";
 import { card, el, fill, setText } from "../dom.js";
 import { count } from "../format.js";
 import { deviceStorage } from "../storage.js";
-import { ReadingForm, inPageTerms } from "./reading-form.js";
+import { plainNotes } from "./notes.js";
+import { Questions } from "./questions.js";
+import { ReadingForm } from "./reading-form.js";
 import { explainFault } from "./remedies.js";
 import { StagesForm } from "./stages-form.js";
 import { Step } from "./step.js";
@@ -32,6 +34,12 @@ export class OrderListStep {
       this.needsForms ||= isNewTable;
       this.read();
     });
+    this.questions = new Questions(({ times_in: unit }) => {
+      if (unit) this.timeForm.controls.time_unit.value = unit;
+      this.rememberShop();
+      this.read();
+    });
+    this.timeForm.controls.time_unit.addEventListener("input", () => this.questions.forget("unit"));
     this.step = new Step(file, {
       post: () => this.post(),
       explain: (fault) => explainFault(fault, this),
@@ -41,12 +49,16 @@ export class OrderListStep {
     const shop = el("div.stack", this.stagesForm.element, this.timeForm.shiftsForm.element);
     this.forms = el("div.forms", { hidden: true }, shop, this.timeForm.element);
     this.result = el("div.stack");
-    fill(this.step.body, this.forms, card("What was read", this.result, this.readingForm.element));
+    fill(this.step.body, this.questions.element, this.forms, card("What was read", this.result, this.readingForm.element));
     this.element = this.step.element;
     this.read();
   }
 
   settings() {
+    return this.questions.answered(this.formSettings());
+  }
+
+  formSettings() {
     const reading = this.readingForm.settings();
     if (this.needsForms) return reading;
     const { stages, columns } = this.stagesForm.settings();
@@ -79,11 +91,13 @@ export class OrderListStep {
     this.result.setAttribute("aria-busy", "true");
     try {
       if (!this.preview) await this.loadPreview(signal);
+      const { stages, time_unit: unit, columns } = this.formSettings();
+      await this.questions.ask(this.file, { ...this.readingForm.settings(), stages, time_unit: unit, columns }, signal);
       this.stagesForm.showUnit(this.settings().time_unit);
       const response = await postFile("schedules/import?dry_run=true", this.file, this.settings(), signal);
       const request = await jsonOf(response);
       const notes = JSON.parse(response.headers.get("Dueline-Notes") ?? "[]");
-      fill(this.result, describeRequest(request, notes.map(inPageTerms)));
+      fill(this.result, describeRequest(request, plainNotes(notes)));
       this.step.ready(`${count(request.jobs.length, "order")} ready to solve.`);
     } catch (error) {
       if (signal.aborted) return;
@@ -102,6 +116,7 @@ export class OrderListStep {
       this.stagesForm.reset(preview, known);
       this.timeForm.reset(known);
       this.readingForm.adoptColumns(known.columns ?? {});
+      this.questions.recall(known);
       this.needsForms = false;
     } else if (preview.layout !== this.stagesForm.preview.layout) {
       this.stagesForm.reset(preview, {});

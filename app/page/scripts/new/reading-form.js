@@ -29,11 +29,20 @@ export const CHOICES = {
 const LABELS = { date_order: "Dates", decimal_mark: "Numbers", encoding: "Characters" };
 const JOB_FIELDS = { id: "Order id", due_date: "Due date", release_date: "Release date", weight: "Weight", family: "Family" };
 const OPERATION_FIELDS = { stage: "Stage", duration: "Duration", machine: "Machine" };
-
-const CONTROL_NAMES = new Map([...Object.entries(LABELS), ["sheet", "Sheet"], ["start", "Plan starts"]]);
-
-/** The service's messages name settings as the API does; this names them as the page does. */
-export const inPageTerms = (text) => text.replace(/`([^`]+)`/g, (_, name) => `“${CONTROL_NAMES.get(name) ?? name}”`);
+const DETAIL_FIELDS = {
+  step: "Step number",
+  quantity: "Quantity",
+  setup_time: "Set-up time",
+  status: "Status",
+  priority: "Priority (1 first)",
+  must_ship_by: "Must ship by",
+  tool: "Tool",
+  after: "Parts",
+  parent: "Parent order",
+};
+const FIELDS = { ...JOB_FIELDS, ...OPERATION_FIELDS, ...DETAIL_FIELDS };
+/** That one of these has no column is the answer to a question, which is to be shown again. */
+const ASKED_ABOUT = ["status", "priority", "tool", "machine"];
 
 export class ReadingForm {
   values = {};
@@ -54,7 +63,7 @@ export class ReadingForm {
   }
 
   adoptColumns(columns) {
-    const isField = ([name]) => Object.hasOwn({ ...JOB_FIELDS, ...OPERATION_FIELDS }, name);
+    const isField = ([name, header]) => Object.hasOwn(FIELDS, name) && (header !== null || !ASKED_ABOUT.includes(name));
     Object.assign(this.columns, Object.fromEntries(Object.entries(columns).filter(isField)));
   }
 
@@ -104,8 +113,7 @@ export class ReadingForm {
       Object.entries(LABELS).map(([setting, label]) =>
         this.settingField(setting, label, [["", "Work it out"], ...CHOICES[setting]], this.values[setting]),
       ),
-      preview &&
-        Object.entries({ ...JOB_FIELDS, ...OPERATION_FIELDS }).map(([name, label]) => this.columnField(name, label, preview)),
+      preview && Object.entries(FIELDS).map(([name, label]) => this.columnField(name, label, preview)),
     );
     this.controls.get(focused)?.focus();
   }

@@ -1,7 +1,8 @@
 // For an error that a setting settles, offers the choice itself, or a way to the control.
 
 import { button, el } from "../dom.js";
-import { CHOICES, inPageTerms } from "./reading-form.js";
+import { inPageTerms } from "./notes.js";
+import { CHOICES } from "./reading-form.js";
 
 function goTo(control) {
   control.closest("details")?.setAttribute("open", "");

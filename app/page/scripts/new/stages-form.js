@@ -17,8 +17,9 @@ export class StagesForm {
     this.rows = el("div.stages");
     this.addButton = button("Add a stage", () => this.rearrange(() => this.stages.push(this.unusedStage())));
     const hint =
-      "Orders pass through the stages from the top down. Give the machines as a count, or as names with commas " +
-      "between. A set-up is needed whenever a machine changes to another family, or to an order that has none.";
+      "Orders pass through the stages from the top down, unless the list gives them steps of their own. Give the " +
+      "machines as a count, or as names with commas between. " +
+      "A set-up is needed whenever a machine changes to another family, or to an order that has none.";
     this.element = card("Stages and machines", this.rows, el("p.hint", hint), el("div", this.addButton));
   }
 

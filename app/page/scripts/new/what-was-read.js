@@ -25,15 +25,23 @@ export function describeRequest(request, notes) {
     return Object.entries(value).map(([machine, length]) => `${machine}: ${time(length)}`).join(", ");
   };
   const isUsed = (name) => request.jobs.some((job) => (job[name] ?? null) !== null);
+  const timesAt = (job, stage, index) => {
+    if (!job.route) return time(job.processing_times[index] || null);
+    return job.route.filter((step) => String(step.stage) === stage).map((step) => time(step.time)).join(" + ") || "–";
+  };
+  const stageNames = request.stages.map(({ name }, index) => String(name ?? `Stage ${index + 1}`));
+  const route = (job) =>
+    (job.route?.map(({ stage }) => stage) ?? stageNames.filter((_, index) => job.processing_times[index])).join(" → ");
+  const tools = (job) => [...new Set(job.route?.flatMap(({ uses }) => (Array.isArray(uses) ? uses : Object.keys(uses ?? {}))))];
   const columns = [
     { title: "Order", kind: "id", cell: (job) => String(job.id) },
-    ...request.stages.map(({ name }, index) => ({
-      title: String(name ?? `Stage ${index + 1}`),
-      kind: "number",
-      cell: (job) => time(job.processing_times[index] || null),
-    })),
+    ...stageNames.map((name, index) => ({ title: name, kind: "number", cell: (job) => timesAt(job, name, index) })),
+    isUsed("route") && stageNames.length > 1 && { title: "Route", cell: route },
+    request.jobs.some((job) => tools(job).length > 0) && { title: "Uses", cell: (job) => tools(job).join(", ") || "–" },
+    isUsed("after") && { title: "After", cell: (job) => job.after?.join(", ") || "–" },
     isUsed("release_date") && { title: "Release", cell: (job) => time(job.release_date) },
     { title: "Due", cell: (job) => time(job.due_date, true) },
+    isUsed("deadline") && { title: "Must ship by", cell: (job) => time(job.deadline, true) },
     isUsed("weight") && { title: "Weight", kind: "number", cell: (job) => String(job.weight ?? 1) },
     isUsed("family") && { title: "Family", cell: (job) => String(job.family ?? "–") },
   ];

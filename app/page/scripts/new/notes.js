@@ -1,0 +1,34 @@
+// The service writes for callers of its API. A planner gets the same facts, without the JSON.
+
+const CONTROL_NAMES = new Map([
+  ["date_order", "Dates"],
+  ["decimal_mark", "Numbers"],
+  ["encoding", "Characters"],
+  ["sheet", "Sheet"],
+  ["start", "Plan starts"],
+  ["timezone", "Plant's time zone"],
+  ["time_unit", "Times are in"],
+  ["columns", "Change how the file is read"],
+]);
+// A quoted header may hold a full stop, so quotes and braces are passed over whole.
+const SENTENCE = /(?:"[^"]*"|\{[^}]*\}|\([^)]*\)|[^.]|\.(?! |$))+\.? ?/g;
+const ADVICE = /^(?:If|To|Set|`columns`).*`(?:columns|statuses|resources|times_per|times_in)`|^`columns` \{/;
+const REWORDINGS = [
+  [/,? as in \{[^}]*\}/g, ""],
+  [/, or say that [^{]*\{[^}]*\}/g, ", or choose “None” there"],
+  [/set `columns` to \{"status": null\}/g, "answer “Plan it anyway”"],
+  [/map a stage's name to it in `columns`/g, "rename a stage to match"],
+  [/(?:Name it|Choose one) in `columns`/g, "Choose the column among the stages or under `columns`"],
+];
+
+/** A message with the settings named as the page names them. */
+export function inPageTerms(text) {
+  const reworded = REWORDINGS.reduce((all, [pattern, words]) => all.replace(pattern, words), text);
+  return reworded.replace(/`([^`]+)`/g, (_, name) => `“${CONTROL_NAMES.get(name) ?? name}”`);
+}
+
+/** Notes without the sentences that say which setting to write: on the page, a question or a control does that. */
+export function plainNotes(notes) {
+  const facts = (note) => (note.match(SENTENCE) ?? []).filter((sentence, index) => index === 0 || !ADVICE.test(sentence));
+  return notes.map((note) => inPageTerms(facts(note).join("").trim()));
+}
