@@ -1,5 +1,6 @@
 """Whether a machine can ever run a step: it must be allowed, and work that cannot pause must fit an open stretch."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -9,7 +10,7 @@ from dueline.calendars import WEEK, YEAR, Calendar, Week
 from dueline.request.clock import Clock
 from dueline.request.errors import quoted
 from dueline.request.limits import MAX_MILLISECONDS
-from dueline.shop import Shop, duration_on
+from dueline.shop import Shop, StepTime, duration_on
 
 
 class Fit:
@@ -20,6 +21,15 @@ class Fit:
     def can_run(self, job: int, step: int, machine: int, not_before: int | None = None) -> bool:
         room = self._room(job, step, machine, not_before)
         return room is not None and room[0] <= room[1]
+
+    def most_in_overtime(self, stage: int, times: Sequence[StepTime]) -> int:
+        """No more of these steps, each too long for the stage's shifts, can run than its shortest would."""
+        most = 0
+        for place, machine in enumerate(self._shop.stages[stage].machines):
+            lengths = [length for time in times if (length := duration_on(time, place, machine))]
+            if lengths and machine.calendar:
+                most += int((self._with_overtime(machine.calendar, machine.available_from) // min(lengths)).sum())
+        return most
 
     def misfit(self, job: int, step: int, machines: range, clock: Clock, not_before: int | None = None) -> str:
         """Why the step fits none of these machines, told of the allowed one that comes nearest."""
@@ -49,17 +59,19 @@ class Fit:
         if length <= longest or length <= longest_ever(calendar.week):
             return length, length
         since = max(shop.now, machine.available_from, shop.now if step else shop.jobs[job].release)
-        return length, max(longest, self._longest_with_overtime(calendar, max(since, not_before or since)))
+        stretches = self._with_overtime(calendar, since if not_before is None else max(since, not_before))
+        return length, int(stretches.max(initial=longest))
 
-    def _longest_with_overtime(self, calendar: Calendar, since: int) -> int:
+    def _with_overtime(self, calendar: Calendar, since: int) -> NDArray[np.int64]:
+        """The lengths, from `since` on, of the stretches around the overtime."""
         if not calendar.overtime:
-            return 0
+            return np.empty(0, dtype=np.int64)
         if calendar not in self._until_overtime_ends:
             # A shift that overtime runs into ends within a week.
             first, last = calendar.overtime[0][0] - WEEK, calendar.overtime[-1][1] + WEEK
             self._until_overtime_ends[calendar] = calendar.stretches(max(first, self._shop.now), last)
-        starts, ends = self._until_overtime_ends[calendar].T
-        return int((ends - np.maximum(starts, since)).max(initial=0))
+        rows = np.maximum(self._until_overtime_ends[calendar], since)
+        return rows[:, 1] - rows[:, 0]
 
 
 @lru_cache(maxsize=256)

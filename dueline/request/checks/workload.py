@@ -6,7 +6,7 @@ from dueline.calendars import WEEK, YEAR, Week
 from dueline.request.building.fit import Fit, longest_ever
 from dueline.request.building.names import step_in_words
 from dueline.request.clock import Clock
-from dueline.request.errors import Faults, Path, quoted
+from dueline.request.errors import Faults, Path, quoted, some
 from dueline.request.limits import MAX_MILLISECONDS, MAX_YEARS
 from dueline.request.schema.body import RequestBody
 from dueline.shop import Shop, Stage, StepTime
@@ -18,6 +18,7 @@ def check_workload(body: RequestBody, shop: Shop, clock: Clock, faults: Faults) 
     loads, fit = [_StageLoad(stage) for stage in shop.stages], Fit(shop)
     total, heaviest = 0.0, (0.0, 0, 0)
     rare_fits: dict[str, tuple[int, int]] = {}
+    need_overtime: dict[int, list[tuple[int, int]]] = {}
     for job_index, job in enumerate(shop.jobs):
         for index, step in enumerate(job.route):
             if fixed and (job_index, index) in fixed:
@@ -30,6 +31,7 @@ def check_workload(body: RequestBody, shop: Shop, clock: Clock, faults: Faults) 
                 machines = range(len(shop.stages[step.stage].machines))
                 if any(fit.can_run(job_index, index, machine) for machine in machines):
                     rare_fits.setdefault("with overtime", (job_index, step.stage))
+                    need_overtime.setdefault(step.stage, []).append((job_index, index))
                 else:
                     faults.add(_time_at(body, shop, job_index, index), fit.misfit(job_index, index, machines, clock))
                 span = 0
@@ -39,6 +41,15 @@ def check_workload(body: RequestBody, shop: Shop, clock: Clock, faults: Faults) 
             total += span
             if span > heaviest[0]:
                 heaviest = (span, job_index, index)
+    for stage, steps in need_overtime.items():
+        most = fit.most_in_overtime(stage, [shop.jobs[job].route[step].time for job, step in steps])
+        if most < len(steps):
+            faults.add(
+                _time_at(body, shop, *steps[most]),
+                f"stage {quoted(shop.stages[stage].name)} is not pausable, and its overtime has room for only {most:,} "
+                f"of the {len(steps):,} operations that are too long for its shifts, those of "
+                f"{some('job', [shop.jobs[job].id for job, _ in steps])}; add overtime or lengthen a shift",
+            )
     if total > MAX_MILLISECONDS:
         span, job_index, index = heaviest
         faults.add(

@@ -88,6 +88,7 @@ REFUSALS = [
     ),
     (request(routed("A", ("Cut", 90)), stages=OVEN, **HOUR_A_DAY), "/jobs/0/route/0/time", "can never run"),
     (in_the_oven(89), "/jobs/0/processing_times/0", "longest open stretch is 89"),
+    (in_the_oven(179) | {"jobs": [job("A", 90), job("B", 90)]}, "/jobs/1/processing_times/0", "only 1 of the 2"),
     (in_the_oven(90, now=1), "/jobs/0/processing_times/0", "longest open stretch is 89"),
     (in_the_oven(90, downtime=[{"start": 70, "end": 71}]), "/jobs/0/processing_times/0", "stretch is 70"),
     (in_the_oven(90, pinned=[pin("A", "Cut", start=5)]), "/pinned/0", "stretch is 85"),
