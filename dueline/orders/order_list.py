@@ -37,6 +37,7 @@ def read_order_list(content: bytes, filename: str, settings: object) -> OrderLis
         return OrderList(parsed.data, notes_on_unread(reading), parsed)
     table = read_table(content, filename, reading, fields)
     _check_work_is_left(table)
+    fields = _with_own_fixed(fields, table)
     writer = JobWriter(table.shop.shop.stages, fields.get("resources") or [])
     request = {**fields, "jobs": [writer.job(order, _open_steps(order)) for order in table.orders.open]}
     if writer.resources:
@@ -53,6 +54,18 @@ def read_order_list(content: bytes, filename: str, settings: object) -> OrderLis
         {name: settings[name] for name in READING_SETTINGS if name in settings} if isinstance(settings, dict) else {}
     )
     return OrderList(parsed.data, table.notes, parsed, given)
+
+
+def _with_own_fixed(fields: dict[str, Any], table: ReadTable) -> dict[str, Any]:
+    """Where the settings fix an order's operations, they and not its statuses say which are behind it."""
+    fixed = fields.get("fixed")
+    if not isinstance(fixed, list) or not all(isinstance(each, dict) for each in fixed):
+        return fields
+    named = {str(each.get("job")) for each in fixed}
+    for step in (step for order in table.orders.open if order.id in named for step in order.steps):
+        step.state = "open"
+    closed = {*table.orders.done, *table.orders.cancelled} - {order.id for order in table.orders.open}
+    return {**fields, "fixed": [each for each in fixed if str(each.get("job")) not in closed]}
 
 
 def _open_steps(order: Order) -> list[ListedStep]:

@@ -261,7 +261,7 @@ class WorkTimes:
 
 
 def _has_setup_rule(stage: Stage) -> bool:
-    return stage.setup is not None
+    return all(machine.setup is not None for machine in stage.machines)
 
 
 def _count(number: Callable[[Cell], float], cell: Cell) -> float:

@@ -113,3 +113,11 @@ def test_a_fresh_list_has_whole_routes_and_their_progress():
 def test_progress_is_always_the_first_steps():
     fresh = book("Order,Op,Work center,Duration,Status\nA,10,Saw,1,Open\nA,20,Weld,2,Done\n")
     assert (fresh.jobs[0]["processing_times"], fresh.progress) == ([1, 0], [])
+
+
+def test_operations_that_the_settings_fix_are_kept_whatever_their_status():
+    fixed = [
+        {"job": job, "stage": "Saw", "machine": "Saw-1", "start": at, "end": at + 5} for job, at in (("B", 0), ("C", 5))
+    ]
+    assert times(FLOOR, fixed=fixed) == {"A": [0, 90], "B": [10, 20]}
+    assert read(FLOOR, fixed=fixed).request["fixed"] == fixed[:1]

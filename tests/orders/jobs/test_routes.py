@@ -127,3 +127,16 @@ def test_a_tool_is_a_resource_of_which_there_is_one():
 @pytest.mark.parametrize(("header", "held"), [("Tool no.", [True, True]), ("Weld fixture", [False, True])])
 def test_with_a_row_per_order_a_tool_is_held_where_its_header_says(header, held):
     assert ["uses" in step for step in book(f"Order,Saw,Weld,{header}\nA,1,2,F1\n").jobs[0]["route"]] == held
+
+
+def test_routes_tools_parts_and_the_settings_about_them_make_a_request():
+    content = f"{WITH_STEPS},Mould,After,Due,Must ship by\nA,10,Weld,1,M1,B,5,9\nA,20,Saw,2,,,,\nB,10,Saw,3,M1,,5,\n"
+    more = {"resources": [{"name": "m1", "capacity": 2}], "objectives": ["makespan"], "tardiness_limit": 60}
+    shop = read(content, pinned=[{"job": "B", "stage": "Saw", "machine": "Saw-2"}], **more).parsed.shop
+    assert [(step.stage, step.uses) for step in shop.jobs[0].route] == [(1, ((0, 1),)), (0, ())]
+    assert (list(shop.jobs[0].after), [job.deadline // 60_000 for job in shop.jobs]) == ([1], [9, 65])
+    assert (len(shop.pins), [each.capacity for each in shop.resources]) == (1, [2])
+
+
+def test_orders_that_wait_for_each_other_are_refused_by_their_row():
+    assert refused("Order,Saw,Weld,After\nA,1,1,B\nB,1,1,A\n").startswith("/file: Row ")
