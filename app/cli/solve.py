@@ -81,6 +81,10 @@ def solve(
         str | None,
         typer.Option(metavar="WHAT", help="order or piece, where the headers do not say.", rich_help_panel=_READING),
     ] = None,
+    times_in: Annotated[
+        str | None,
+        typer.Option(metavar="UNIT", help="The unit of the list's plain numbers.", rich_help_panel=_READING),
+    ] = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print the schedule document, not tables.", rich_help_panel=_OUTPUT)
     ] = False,
@@ -115,6 +119,7 @@ def solve(
         "decimal_mark": decimal_mark,
         "encoding": encoding,
         "times_per": times_per,
+        "times_in": times_in,
         "tardiness_limit": lateness_limit,
         "freeze_until": freeze_until,
         "algorithm": "keep" if keep else None,

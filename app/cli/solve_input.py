@@ -24,6 +24,7 @@ _FLAG_HINTS = {
     "sheet": "--sheet NAME",
     "encoding": "--encoding NAME",
     "times_per": "--times-per order or --times-per piece",
+    "times_in": "--times-in seconds, minutes or hours",
     "tardiness_limit": "--lateness-limit 480, in the time unit, or --lateness-limit P2D",
 }
 _AIMS = {
@@ -172,7 +173,7 @@ def _ask_for_stages(file: Path, content: bytes, settings: dict[str, Any]) -> lis
 
 def _lines(error: FieldError) -> list[str]:
     is_setting = error.pointer.startswith("/settings/")
-    if hint := _FLAG_HINTS.get(error.pointer.removeprefix("/settings/")):
+    if hint := _FLAG_HINTS.get(error.pointer.removeprefix("/settings").removeprefix("/")):
         return [f"  {error.detail}", f"  On the command line: {hint}"]
     if "needs `previous`" in error.detail:
         return [f"  {error.detail}", "  On the command line: --previous FILE"]

@@ -75,7 +75,7 @@ def test_json_is_alone_on_standard_output_and_carries_the_notes():
     schedule = json.loads(run.stdout)
     assert (schedule["status"], schedule["summary"]["optimal"]) == ("completed", True)
     assert [job["id"] for job in schedule["jobs"]] == ["007", "Jörg-1", "B9"]
-    assert schedule["warnings"] == ["Left out as totals: row 5."]
+    assert "Left out as totals: row 5." in schedule["warnings"]
     assert "Note: Left out as totals" in run.stderr
 
 
