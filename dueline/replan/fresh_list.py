@@ -64,14 +64,33 @@ def child_from_list(
 
 
 def _read(content: bytes, filename: str, shop: Json, earlier: Json, given: Json) -> tuple[OrderBook, Json, list[str]]:
-    """Today's export is most often laid out as the last one was. If it is not, the last one's settings do not apply."""
-    if inherited := [f"`{name}`" for name in earlier if name not in given]:
-        with suppress(RequestError):
-            book = read_order_book(content, filename, shop | earlier | given)
-            return book, earlier | given, [f"Read like the earlier list, with its {first_few(inherited)}.", *book.notes]
+    """Today's export is most often like the last one. As many of that one's settings apply as fit the file."""
+    stages = {str(stage.get("name")) for stage in shop["stages"]}
+    any_sheet = {name: value for name, value in earlier.items() if name != "sheet"}
+    fields = {name: header for name, header in (earlier.get("columns") or {}).items() if name not in stages}
+    any_layout = {name: value for name, value in (any_sheet | {"columns": fields}).items() if value}
+    no_columns = {name: value for name, value in any_layout.items() if name != "columns"}
+    tried = [given]
+    for inherited in (earlier, any_sheet, any_layout, no_columns):
+        if (reading := _laid_over(inherited, given)) not in tried:
+            tried.append(reading)
+            with suppress(RequestError):
+                book = read_order_book(content, filename, shop | reading)
+                return book, reading, [*_tell_of(earlier, inherited, given), *book.notes]
     book = read_order_book(content, filename, shop | given)
-    unlike = [f"The earlier list's {first_few(inherited)} did not fit this one, and were not used."] * bool(inherited)
-    return book, given, [*unlike, *book.notes]
+    return book, given, [*_tell_of(earlier, {}, given), *book.notes]
+
+
+def _laid_over(inherited: Json, given: Json) -> Json:
+    both = [name for name in given if isinstance(given[name], dict) and isinstance(inherited.get(name), dict)]
+    return inherited | given | {name: inherited[name] | given[name] for name in both}
+
+
+def _tell_of(earlier: Json, inherited: Json, given: Json) -> Iterator[str]:
+    if unused := [f"`{name}`" for name in earlier if name not in inherited and name not in given and name != "sheet"]:
+        yield f"The earlier list's {first_few(unused)} did not fit this one, which was read without."
+    if any(name not in given for name in inherited):
+        yield "The list was read with the earlier list's settings."
 
 
 def _located(error: FieldError) -> FieldError:

@@ -74,7 +74,9 @@ def make_child(
     places = Places(changes, history, new)
     pins = places.pinned()
     data["jobs"], data["fixed"] = list(jobs.entries.values()), places.fixed()
-    data["previous"] = places.previous(_frozen_until(changes, data))
+    previous = places.previous(_frozen_until(changes, data))
+    if previous or _needs_previous(changes, data):
+        data["previous"] = previous
     if pins:
         data["pinned"] = [entry for entry, _ in pins]
     sources.pinned = [index for _, index in pins]
@@ -85,7 +87,11 @@ def make_child(
 
 
 def _draft(changes: Changes, shop: NewShop, jobs: NewJobs) -> NamedShop:
-    return NamedShop(draft_shop({**shop.data, "jobs": list(jobs.entries.values())}))
+    body = changes.body
+    if body.stages or body.resources is not None or jobs.cancelled or jobs.added_at or jobs.updated_at:
+        return NamedShop(draft_shop(shop.data | {"jobs": list(jobs.entries.values())}))
+    # At most the hours have changed, so the jobs need not be read again.
+    return NamedShop(replace(changes.old.shop, stages=draft_shop(shop.data | {"jobs": []}).stages))
 
 
 def _apply(changes: Changes, history: History, shop: NewShop, jobs: NewJobs, new: NamedShop) -> None:
@@ -104,6 +110,12 @@ def _apply(changes: Changes, history: History, shop: NewShop, jobs: NewJobs, new
         family = (changes.old.jobs.get(booking.job) or new.jobs[booking.job]).family
         if booking.place not in has_fixed_work and family != new.machines[booking.place].family:
             shop.entry(booking.place)["family"] = family
+
+
+def _needs_previous(changes: Changes, data: Json) -> bool:
+    """These are refused without one, even where no open work is left of the old plan."""
+    aims = changes.body.objectives or (changes.request.aims if data.get("objectives") else ())
+    return "changes" in aims or changes.body.algorithm == "keep" or "freeze_until" in data or "promise" in data
 
 
 def _frozen_until(changes: Changes, data: Json) -> float:

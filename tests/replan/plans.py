@@ -16,7 +16,7 @@ def fixed(new):
 
 
 def previous(new):
-    return [f"{each['job']} {each['stage']}" for each in new.data["previous"]]
+    return [f"{each['job']} {each['stage']}" for each in new.data.get("previous", ())]
 
 
 def down(start, end, machine="Cut-1"):

@@ -111,6 +111,11 @@ def test_the_list_is_read_like_the_last_one_unless_that_fails():
     alike = listed(f"{COLUMNS},Hue", ["A,2027-03-02,10,10,red"], earlier=earlier)
     assert (alike.child.request.shop.jobs[0].family, alike.reading) == ("red", earlier)
     assert alike.child.reason == "New list tuesday.csv"
+    for more in ({"sheet": "Monday"}, {"columns": {"family": "Hue", "Cut": "Saw"}}):
+        assert (
+            listed(f"{COLUMNS},Hue", ["A,2027-03-02,10,10,red"], earlier=earlier | more).reading.get("columns")
+            == earlier["columns"]
+        )
     unlike = listed(COLUMNS, ["A,2027-03-02,10,10"], earlier=earlier)
     assert unlike.reading == {}
     assert "did not fit" in unlike.notes[0]

@@ -1,10 +1,12 @@
 """What a re-plan fixes, on plans that are spelled out."""
 
 import copy
+from pathlib import Path
 
 import pytest
 
 from dueline.replan import child_of, replan
+from dueline.replan.body import FreshListBody, ProgressBody, PromiseBody
 from dueline.request import parse_request
 from tests.replan.plans import down, fixed, ids, line, previous, warns
 from tests.support.by_hand import MINUTE, MONDAY, described, fact, job, only_error, pin, request, routed, shift, stage
@@ -150,6 +152,11 @@ def test_a_running_operation_takes_its_new_time(way, minutes, end):
     }
 
 
+@pytest.mark.parametrize("need", [{}, {"algorithm": "keep"}, {"freeze_until": 99}, {"objectives": ["changes"]}])
+def test_with_no_open_work_left_there_is_a_previous_plan_only_where_one_is_needed(need):
+    assert replan(*line(), {"now": 50} | need).data.get("previous") == ([] if need else None)
+
+
 def test_a_new_time_for_finished_work_gets_a_warning():
     new = replan(*line(), {"now": 12, "update_jobs": [job("A", 30, 10)]})
     assert fixed(new)["A Cut"] == (0, 10)
@@ -254,3 +261,9 @@ def test_a_promise_keep_and_a_freeze_that_has_passed_do_not_carry_over():
 )
 def test_the_reason_says_what_changed(changes, reason):
     assert child_of(*line(), changes).reason == reason
+
+
+def test_the_manual_names_every_field_of_the_bodies():
+    page = (Path(__file__).parents[2] / "docs/re-planning.md").read_text(encoding="utf-8")
+    names = {name for body in (FreshListBody, ProgressBody, PromiseBody) for name in body.model_fields}
+    assert [name for name in names if f"`{name}`" not in page] == []
