@@ -41,7 +41,8 @@ def test_the_examples_run(embedded):
 
     first = solve(embedded, example("/schedules"))
     second = embedded.client.post(f"/schedules/{first['id']}/replan?wait=60", json=example("/schedules/{id}/replan"))
-    assert (first["status"], second.json()["status"]) == ("completed", "completed")
+    third = embedded.client.post(f"/schedules/{first['id']}/promise?wait=60", json=example("/schedules/{id}/promise"))
+    assert [each["status"] for each in (first, second.json(), third.json())] == ["completed"] * 3
 
 
 def test_schemathesis_finds_no_500_and_no_reply_outside_the_schema(server, tmp_path):
@@ -49,7 +50,7 @@ def test_schemathesis_finds_no_500_and_no_reply_outside_the_schema(server, tmp_p
     # With real ids the routes get past their 404. Delete has its own, or it would remove the other.
     kept, doomed = (solve(server, small_shop(start="2027-03-01T06:00:00Z"))["id"] for _ in range(2))
     (tmp_path / "schemathesis.toml").write_text(
-        f'[parameters]\n"path.id" = "{kept}"\n'
+        f'[parameters]\n"path.id" = "{kept}"\n"path.other" = "{kept}"\n'
         f'[[operations]]\ninclude-method = "DELETE"\nparameters = {{ "path.id" = "{doomed}" }}\n'
     )
     examples = os.environ.get("DUELINE_TEST_EXAMPLES")

@@ -73,6 +73,25 @@ def test_a_database_of_the_first_format_is_read_whole(database_url, tmp_path):
         again = server.client.post("/schedules", json=first["request"], headers={"Idempotency-Key": "first"})
         assert again.json()["id"] == first["schedule"]["id"]
         assert server.client.post(f"{again.headers['Location']}/replan?wait=60", json={"now": 5}).status_code == 201
+        for then in answers:
+            if then["schedule"]["status"] == "completed":
+                assert_it_can_be_replanned(server, then["schedule"])
+
+
+def assert_it_can_be_replanned(server, old):
+    """With nothing changed, the child has the old notes, the work that began, and no more late weight."""
+    path, now = f"/schedules/{old['id']}", round(old["summary"]["makespan"] / 2)
+    new = server.client.post(f"{path}/replan?wait=60", json={"now": now, "time_limit_seconds": 0}).json()
+    assert (new["parent_id"], new["name"]) == (old["id"], old["name"])
+    assert set(old["warnings"]) <= set(new["warnings"])
+    assert new["summary"]["tardy_weight"] <= old["summary"]["tardy_weight"]
+    assert all(
+        holds(after, before)
+        for before, after in zip(old["operations"], new["operations"], strict=True)
+        if before["start"] < now
+    )
+    assert len(server.client.get(f"{path}/compare/{new['id']}").json()["moved"]) == (new["summary"]["changes"] or 0)
+    assert server.client.get(f"{path}/shop").json()["stages"]
 
 
 def test_the_tables_match_the_migrations(database):
