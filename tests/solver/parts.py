@@ -80,4 +80,4 @@ def search_sets(model, most_work=MOST_WORK):
 
 def solved(request, **options):
     """A whole solve, with a cap that only a fault can reach."""
-    return run(parse_request({"time_limit_seconds": 120} | request), **options)
+    return run(parse_request({"time_limit_seconds": 30} | request), **options)

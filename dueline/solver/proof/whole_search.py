@@ -39,6 +39,7 @@ def search_whole_shop(model: Model, incumbent: Incumbent) -> Iterator[int]:
     if not model.operation_count:
         for aim, cost in zip(model.aims, incumbent.best().cost, strict=True):
             incumbent.raise_bound(aim, cost)
+        yield 0
     elif is_small(model):
         shop, settled = WholeShop(model), NONE
         while settled < (rank := incumbent.proved) < len(model.aims):
@@ -110,7 +111,7 @@ def _cost_of_fixed_jobs(model: Model) -> dict[Aim, int]:
         lateness = max(0, completion - int(row["due"]))
         costs["missed"] += completion > int(row["deadline"])
         costs["tardy_weight"] += weight * (lateness > 0)
-        costs["weighted_tardiness"] = min(costs["weighted_tardiness"] + weight * lateness, LARGEST_SUM - 1)
+        costs["weighted_tardiness"] += weight * lateness
         costs["total_tardiness"] += lateness
         costs["max_tardiness"] = max(costs["max_tardiness"], lateness)
         costs["makespan"] = max(costs["makespan"], completion)

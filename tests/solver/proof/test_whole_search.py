@@ -103,3 +103,14 @@ def test_it_leaves_a_large_shop_at_once():
     jobs = [{"id": n, "processing_times": [1 + n % 7], "due_date": n} for n in range(200)]
     model = model_of({"stages": [{"machines": 2}], "jobs": jobs})
     assert list(search_whole_shop(model, dispatched(model))) == []
+
+
+def test_a_vast_weighted_tardiness_that_is_no_aim_cuts_nothing_off():
+    jobs = [
+        {"id": "done", "processing_times": [1], "due_date": -3e8, "weight": 999_999.999},
+        {"id": "long", "processing_times": [10], "due_date": 10, "weight": 1},
+        {"id": "heavy", "processing_times": [1], "due_date": 10.5, "weight": 2},
+    ]
+    fixed = [{"job": "done", "stage": "S", "machine": "S-1", "start": -1, "end": 0}]
+    request = {"time_unit": "seconds", "stages": [{"name": "S", "machines": 1}], "jobs": jobs, "fixed": fixed}
+    assert settled(model_of(request | {"objectives": ["tardy_weight"]})) == (0, 999_999_999 + 1000)

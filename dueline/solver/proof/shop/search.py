@@ -59,7 +59,8 @@ class ShopSearch:
         families = np.where(has_families, machines["family"], NONE)
         lanes = new_table(Lane, len(machines), free=machines["ready"], family=families, twin=machines["twin"])
         costs = np.zeros((PLACED + depths, len(AIMS)), np.int64)
-        costs[CAPS], costs[PLACED] = [caps.get(aim, NO_CAP) for aim in AIMS], [base.get(aim, 0) for aim in AIMS]
+        costs[CAPS] = [caps.get(aim, NO_CAP) for aim in AIMS]
+        costs[PLACED] = [base[aim] if aim in caps else 0 for aim in AIMS]
         if goal:
             lanes["has_bridges"] = model.without_bridges.machines["setup_kind"] == LEAST_SETUP
             members["is_unique"] = _unique_jobs(shop, promised) | counts_changes

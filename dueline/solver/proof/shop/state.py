@@ -149,3 +149,4 @@ class ShopTree(NamedTuple):
 CAPS, LEAST, PLACED = range(3)
 """The rows of `costs`: the most that a plan may cost, and the least that any below this node does."""
 NO_CAP = 1 << 62
+"""For an aim that does not count. It starts from 0, and `most_lateness` keeps it below this."""
