@@ -80,10 +80,12 @@ class Replay:
         return self._old.duration(_old_key(booking), booking.place)
 
     def _around_reports(self, booking: Booking, expected: Booking) -> Booking:
-        hours, arrival = self._hours(booking.place), self._arrival(booking)
+        hours, arrival = self._hours(booking.place), self._arrival(booking, booking.start)
         length = self._old_length(booking) if expected is booking else self._new.duration(booking.key, booking.place)
         ahead = self._last_on_machine.get(booking.place)
         free = ahead.actual.end if ahead and ahead.is_late else booking.begin
+        if (setup := self._old.machines[booking.place].setup) and setup.needs_job:
+            free = max(free, self._arrival(booking, booking.begin))
         while True:
             actual = hours.place(expected, length, free, arrival)
             if (released := self._resources_free(booking, actual.begin)) > actual.begin:
@@ -103,15 +105,16 @@ class Replay:
         room = other.start - booking.start
         return room > 0 and (self._is_followed(booking) or 2 * room >= booking.end - booking.start)
 
-    def _arrival(self, booking: Booking) -> int:
+    def _arrival(self, booking: Booking, planned: int) -> int:
+        """When the job is there, for what the plan had at this moment. A fixed operation need not have waited for the
+        transfer or the parts, and is not moved just for that.
+        """
         if booking.step == 0:
             parts = (self._last_of_job.get(part) for part in self._old.parts_of(booking.job))
-            ends = (part.actual.end for part in parts if part and part.planned.end <= booking.start)
-            return max(ends, default=booking.start)
+            return max((part.actual.end for part in parts if part and part.planned.end <= planned), default=planned)
         before = self._steps[booking.job, booking.step - 1]
         shop = self._new if booking.job in self._new.jobs else self._old
-        # A fixed operation need not have kept to the transfer time, and is not moved just for that.
-        gap = max(0, booking.start - before.planned.end)
+        gap = max(planned - before.planned.end, planned - booking.start)
         return before.actual.end + min(shop.step(before.actual.key).transfer_time, gap)
 
     def _resources_free(self, booking: Booking, begin: int) -> int:

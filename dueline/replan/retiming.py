@@ -25,7 +25,6 @@ class MachineHours:
         self._unbroken, self._always = hours(Calendar(None, stops)), hours(None)
         self._have_changed = bool(stops) or later != machine.calendar
         self._pausable = before.stages[place[0]].pausable
-        self._needs_job = bool(machine.setup and machine.setup.needs_job)
         self._now = now
 
     def with_length(self, old: Booking, was: int, becomes: int) -> Booking:
@@ -37,8 +36,6 @@ class MachineHours:
     def place(self, old: Booking, length: int | None, free: int, arrival: int) -> Booking:
         """As early as it can now be and no earlier, where the machine is `free` and the job arrives by then."""
         begin, start = max(old.begin, free), max(old.start, arrival)
-        if start > old.start and self._needs_job:
-            begin = max(begin, start)
         is_pushed = begin > old.begin or start > old.start
         if not is_pushed and not self._have_changed:
             return old

@@ -62,6 +62,14 @@ def test_an_interrupted_setup_is_finished_first():
     assert new.data["fixed"] == [fact("A", "Cut", 14, 24, setup_start=0)]
 
 
+def test_a_setup_that_needs_its_job_waits_for_it_however_short_the_delay():
+    stages = [stage("Cut"), stage("Sew", setup={"default": 4, "needs_job": True})]
+    old = described(request(job("A", 10, 10), stages=stages), [[(0, 0, 10), (0, 10, 14, 24)]])
+    assert replan(*old, {"now": 20, "downtime": down(1, 3)}).data["fixed"][1] == fact(
+        "A", "Sew", 16, 26, setup_start=12
+    )
+
+
 def test_an_unpausable_operation_is_run_again_in_full():
     new = replan(*line(cut={"pausable": False}), {"now": 9, "downtime": down(9, 12)})
     assert fixed(new) == {"A Cut": (0, 22)}
