@@ -14,7 +14,7 @@ from dueline.orders.cells.numbers import readings
 from dueline.orders.cells.units import UNIT_NAMES
 from dueline.orders.columns.details import quantity_columns
 from dueline.orders.columns.header_row import find_header_row
-from dueline.orders.columns.headers import stage_name
+from dueline.orders.columns.headers import field_rank, stage_name
 from dueline.orders.columns.hints import likely_stages
 from dueline.orders.columns.matching import find_meanings
 from dueline.orders.columns.meanings import Meanings
@@ -83,7 +83,7 @@ def preview_order_list(content: bytes, filename: str, settings: object = None) -
     meanings = find_meanings(header_row, names, reading.columns)
     if not names and meanings.per_operation and _has_a_row_per_job(meanings):
         meanings = find_meanings(header_row, names, {**reading.columns, "stage": None})
-    if not meanings.per_operation and not (names and len(meanings.stages) == len(names) and "stages" in fields):
+    if not meanings.names_work_centres and not (names and len(meanings.stages) == len(names) and "stages" in fields):
         meanings = _with_suggested_stages(meanings, reading)
     notes = [*table.notes, *meanings.notes]
     rows = order_rows(table, meanings, notes)
@@ -93,12 +93,14 @@ def preview_order_list(content: bytes, filename: str, settings: object = None) -
     field_of = {header.column: "quantity" for header in quantity_columns(meanings)[:1]}
     field_of |= {header.column: name for name in FIELD_HEADERS for header in meanings.columns_of(name)}
     field_of |= {header.column: "unit" for header in meanings.units.values()}
+    for centre, time in meanings.step_pairs:
+        field_of |= {centre.column: "stage", time.column: "duration"}
     stage_of = {header.column: name for name, header in meanings.stages.items()}
     shown = [header for header in header_row.headers if header.text or meanings.sample(header)]
     suggested = [
         SuggestedStage(name=stage_of[each.column], column=each.text) for each in shown if each.column in stage_of
     ]
-    if meanings.per_operation:
+    if meanings.names_work_centres:
         suggested = [SuggestedStage(name=name, column=None) for name in _route(meanings, rows)]
     earliest = _earliest_date(meanings, values, rows)
     return Preview(
@@ -142,7 +144,8 @@ def _has_a_row_per_job(meanings: Meanings) -> bool:
         return False
     ids, centres = (meanings.sample(meanings.fields[name]) for name in ("id", "stage"))
     are_machines = meanings.fields["stage"].words == ("machine",) and all(map(readings, centres))
-    return len(set(ids)) == len(ids) >= len(centres) and (are_machines or bool(likely_stages(meanings)))
+    has_stages = any(field_rank(header, "duration") is None for header in likely_stages(meanings))
+    return len(set(ids)) == len(ids) >= len(centres) and (are_machines or has_stages)
 
 
 def _with_suggested_stages(meanings: Meanings, reading: Reading) -> Meanings:
@@ -163,16 +166,16 @@ def _with_suggested_stages(meanings: Meanings, reading: Reading) -> Meanings:
 
 def _route(meanings: Meanings, rows: list[Row]) -> list[str]:
     """The work centres, in a sequence that agrees with every order's own, if there is one."""
+    centres = [centre for centre, _ in meanings.step_pairs] or [meanings.fields["stage"]]
     spellings: dict[str, str] = {}
     names: dict[str, str] = {}
-    for row in rows:
-        text = text_of(meanings.cell(row, "stage"))[:_CHARACTERS_SHOWN]
+    for text in (text_of(row[centre.column])[:_CHARACTERS_SHOWN] for row in rows for centre in centres):
         if text not in names and not is_nothing(text) and len(spellings) < MAX_STAGES:
             names[text] = spellings.setdefault(squash(text), text)
     sorter: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(spellings.values(), ()))
     for order in rows_by_order(meanings, rows):
-        visited = (names.get(text_of(meanings.cell(row, "stage"))) for row in in_step_order(meanings, order))
-        for before, after in pairwise(dict.fromkeys(filter(None, visited))):
+        cells = (row[centre.column] for row in in_step_order(meanings, order) for centre in centres)
+        for before, after in pairwise(dict.fromkeys(filter(None, map(names.get, map(text_of, cells))))):
             sorter.add(after, before)
     try:
         return list(sorter.static_order())

@@ -97,7 +97,7 @@ def without_jobs(fields: dict[str, Any]) -> Request:
 
 def _check_columns(table: Table, meanings: Meanings, stages: list[str], reading: Reading, notes: list[str]) -> None:
     missing = [name for name in stages if name not in meanings.stages and reading.columns.get(name, "") is not None]
-    if missing and not meanings.per_operation:
+    if missing and not meanings.names_work_centres:
         likely = likely_stages(meanings)
         _ask_for_durations(meanings, stages, likely)
         example = f"{{{quoted(missing[0])}: {quoted(likely[0].text if likely else 'its header')}}}"

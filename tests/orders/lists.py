@@ -51,7 +51,11 @@ def jobs(content, **settings):
             return None
         return request.clock.timestamp(job.due) if request.clock.origin else job.due / 60_000
 
-    return [(job.id, [round(time or 0) / 60_000 for time in job.times], due(job)) for job in request.shop.jobs]
+    def minutes(job):
+        at = {step.stage: step.time for step in job.route}
+        return [round(at.get(stage, 0)) / 60_000 for stage in range(len(request.shop.stages))]
+
+    return [(job.id, minutes(job), due(job)) for job in request.shop.jobs]
 
 
 def notes(content, **settings):

@@ -70,7 +70,7 @@ def test_a_plain_stage_header_wins_over_a_loose_one():
 @pytest.mark.parametrize(
     "content",
     [
-        "id,Op 1,Time 1,Op 2,Time 2,due\nA,Weld,1,Saw,2,5\n",
+        "id,Op 1,Op 2,Time 1,Time 2,due\nA,Weld,Saw,1,2,5\n",
         "id,p1,p2,p3,due\nA,1,2,3,5\n",
     ],
 )

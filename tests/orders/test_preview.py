@@ -67,3 +67,20 @@ def test_the_assumed_answer_changes_nothing_and_another_does_and_settles_it(topi
 
 def test_a_list_that_says_everything_raises_no_question():
     assert preview("Order,Qty,Saw (min/pc),Weld (pcs/h),Status,Due\nA,5,1,2,Open,9\n")["questions"] == []
+
+
+@pytest.mark.parametrize(
+    ("content", "minutes"),
+    [
+        ("Job,Length (m),Speed (m/min),Makeready (min)\nA,12000,150,30", [110]),
+        ("WO,Cases,Rate (cases/hr)\nA,1000,500", [120]),
+        ("Order,Qty,Cavity,Cycle time (s),Mould change (min),Pack (min)\nA,400,4,18,45,5", [30, 5]),
+        ("Job,Cut,Pack\nA,1200,3000\nB,1800,2450", [1200, 3000]),
+        ("Job,Seq,WC_Vendor,Est_Setup_Hrs,Est_Run_Hrs,Est_Total_Hrs,Rem_Run_Hrs\nA,0,Saw,0.5,2,2.5,2", [150]),
+        ("Prod. Order No.,Operation No.,Type,No.,Run Time\nA,10,Work Center,100,5\nA,20,Machine Center,120,7", [5, 7]),
+        ("Job,Op 1,Time 1,Op 2,Time 2\nA,Weld,10,Saw,20", [10, 20]),
+    ],
+)
+def test_the_suggested_stages_import(content, minutes):
+    stages = [{"name": name, "machines": 1} for name in suggested(content + "\n")]
+    assert read(content + "\n", stages=stages).request["jobs"][0]["processing_times"] == minutes

@@ -60,13 +60,15 @@ def unit_of(words: list[str]) -> TimeUnit | None:
     amount = int(below[0][:9]) if below[0].isdecimal() else 1
     # An "m" is metres wherever the other side is a time.
     if above and last in UNIT_SECONDS and (above == "m" or above not in UNIT_SECONDS):
-        return TimeUnit(UNIT_SECONDS[last] * amount, "rate", 1, MEASURES.get(above, "pieces")) if amount else None
+        return TimeUnit(UNIT_SECONDS[last] * amount, "rate", 1, MEASURES.get(above, above)) if amount else None
     if (above and above not in UNIT_SECONDS) or (last != "m" and last in UNIT_SECONDS) or not amount:
         return None
     if last in ORDER_WORDS:
         return TimeUnit(UNIT_SECONDS.get(above), "order")
     if above or last in MEASURES or last.isdecimal():
-        return TimeUnit(UNIT_SECONDS.get(above), "piece", amount, MEASURES.get(last, "pieces"))
+        return TimeUnit(
+            UNIT_SECONDS.get(above), "piece", amount, "pieces" if last.isdecimal() else MEASURES.get(last, last)
+        )
     return None
 
 

@@ -46,12 +46,12 @@ def decimal_marks(
     return marks
 
 
-def mark_for_whole_numbers(meanings: Meanings, header: Header) -> str | None:
+def mark_for_whole_numbers(meanings: Meanings, header: Header, separator: str | None) -> str | None:
     """Pieces are whole, so 1,250 of them is no fraction. A column of 5.000 and 12.000 could still be either."""
     column = _Spellings(meanings, header)
     marks = {text[-4] for text in column.unclear}
     is_counted = measure_named(header) in (None, "pieces") and not column.proved and len(marks) == 1
-    is_grouped = column.seem_thousands or (column.whole and len(column.whole) >= len(column.unclear))
+    is_grouped = column.seem_thousands or len(column.whole) >= len(column.unclear) or marks == {separator}
     return min({".", ","} - marks) if is_counted and is_grouped else None
 
 

@@ -11,6 +11,8 @@ from dueline.orders.columns.headers import Header, beside_stage, field_rank, mea
 from dueline.orders.columns.meanings import Meanings
 from dueline.orders.files.table import text_of
 from dueline.orders.settings import State
+from dueline.orders.vocabulary.units import MEASURES
+from dueline.orders.vocabulary.words import squash
 
 
 def find_details(meanings: Meanings, wanted: list[str]) -> None:
@@ -116,15 +118,21 @@ _FITS: dict[str, Callable[[Meanings, Header], bool]] = {
 }
 
 
+def _counts(header: Header, measure: str) -> bool:
+    """A rate in cases an hour goes with a column of "Cases"."""
+    return measure_named(header) == measure or squash(header.text).removesuffix("s") == measure.removesuffix("s")
+
+
 def quantity_columns(meanings: Meanings, measure: str = "pieces") -> list[Header]:
     """The columns that could equally well hold what a time is multiplied by. Looked for only when one is needed."""
     if "quantity" in meanings.fields:
         return [meanings.fields["quantity"]]
     ranked = [(rank, header) for rank, header in meanings.ranked("quantity") if _holds_numbers(meanings, header)]
-    ranked = [entry for entry in ranked if measure_named(entry[1]) in (None, measure) or measure == "pieces"]
+    is_counted = measure == "pieces" or measure not in MEASURES.values()
+    ranked = [entry for entry in ranked if is_counted or measure_named(entry[1]) in (None, measure)]
     tied = [header for rank, header in ranked if rank[0] == ranked[0][0][0]]
     if measure == "pieces":
         return tied
-    measured = [each for each in meanings.unused() if measure_named(each) == measure and _holds_numbers(meanings, each)]
+    measured = [each for each in meanings.unused() if _counts(each, measure) and _holds_numbers(meanings, each)]
     # Beside a count, a length may be a piece's or the order's.
     return [header for header in measured if header in tied] or [*measured, *tied]

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from dueline.orders.cells.numbers import readings
 from dueline.orders.cells.units import NO_UNIT, TimeUnit, read_unit, unit_of, unit_words
 from dueline.orders.columns.headers import Header, field_rank, read_header
 from dueline.orders.files.table import Row, Table, is_nothing, text_of
@@ -52,7 +53,11 @@ class HeaderScorer:
 
     def __call__(self, row: Row) -> int:
         texts = [cell for cell in row.filled()[:_CELLS_SCORED] if isinstance(cell, str) and len(cell) < 100]
-        return len({self._meaning(text) for text in texts} - {None}) if len(row.filled()) > 1 else 0
+        meanings = {meaning for text in texts if (meaning := self._meaning(text))}
+        names = sum(meaning.startswith("name ") for meaning in meanings)
+        # Stages that each have a number beside them are an order's route, and no headers.
+        is_route = 1 < names <= sum(bool(readings(cell)) for cell in row.filled()[:_CELLS_SCORED])
+        return len(meanings) - (names if is_route else 0) if len(row.filled()) > 1 else 0
 
     def _look_up(self, text: str) -> str | None:
         if not any(character.isalpha() for character in text):

@@ -180,7 +180,8 @@ def as_stage(header: Header, stage: str) -> Header | None:
     """The header as that stage's column, if it names the stage."""
     name = words_of(stage)
     if header.text == stage or (name and squash(_BRACKETS.sub("", header.text)) == "".join(name)):
-        if name and header.words == tuple(name[:-1]) and (len(name[-1]) == 1 or not header.words):
+        ends_in_unit = bool(name) and name[-1] in UNIT_SECONDS and not header.unit.basis
+        if ends_in_unit and header.words == tuple(name[:-1]) and (len(name[-1]) == 1 or not header.words):
             # In a stage called "Line D" or "Tag", the last word is no unit.
             header = replace(header, unit=NO_UNIT)
         return header if header.text == stage or not header.remark else None

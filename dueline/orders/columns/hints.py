@@ -3,6 +3,7 @@
 from dueline.orders.cells.dates import is_date
 from dueline.orders.cells.durations import looks_like_duration
 from dueline.orders.cells.units import NO_UNIT
+from dueline.orders.columns.details import quantity_columns
 from dueline.orders.columns.headers import Header, field_rank, hints_at_due, mentions_setup
 from dueline.orders.columns.meanings import Meanings
 from dueline.orders.files.table import text_of
@@ -36,21 +37,27 @@ def _says_time(header: Header) -> bool:
 
 
 def _holds_codes(meanings: Meanings, header: Header) -> bool:
-    """Whole numbers that are padded with zeros, or long and all of one length, are names and not amounts."""
+    """Whole numbers that are padded with zeros, or long and all alike, are names and not amounts."""
     texts = [text_of(cell) for cell in meanings.sample(header)]
     if not all(map(str.isdecimal, texts)):
         return False
     lengths = set(map(len, texts))
-    return any(text[0] == "0" != text for text in texts) or (len(lengths) == 1 and min(lengths) >= _CODE_DIGITS)
+    are_alike = len(lengths) == 1 and (min(lengths) > _CODE_DIGITS + 1 or len({text[0] for text in texts}) == 1)
+    is_round = len(set(texts)) > 1 and all(text.endswith("0") for text in texts)
+    return any(text[0] == "0" != text for text in texts) or (
+        are_alike and min(lengths) >= _CODE_DIGITS and not is_round
+    )
 
 
 def possible_due_dates(meanings: Meanings) -> list[Header]:
     """The columns that cannot be ruled out."""
+    measures = {work.unit.measure for work in meanings.work_columns()}
+    quantities = [header for measure in measures for header in quantity_columns(meanings, measure)]
     return [
         header
         for header in meanings.unused()
         if any(map(is_date, cells := meanings.sample(header)[:20]))
-        or (any(map(looks_like_duration, cells)) and not _is_known_as_no_time(header))
+        or (any(map(looks_like_duration, cells)) and header not in quantities and not _is_known_as_no_time(header))
     ]
 
 

@@ -11,7 +11,7 @@ from dueline.orders.columns.headers import (
 )
 from dueline.orders.columns.meanings import CLOCK_FIELDS, Meanings
 from dueline.orders.files.table import is_nothing, text_of
-from dueline.orders.vocabulary.headers import CLOCK_WORDS, COMPONENT_WORDS, CUSTOMER_WORDS
+from dueline.orders.vocabulary.headers import CLOCK_WORDS, COMPONENT_WORDS, CUSTOMER_WORDS, SECOND_CHOICE_WORDS
 from dueline.orders.vocabulary.words import squash
 
 _CLOCK = re.compile(r"\d\d?(?:[:h]\d\d.*| ?[ap]\.?m\.?)", re.IGNORECASE)
@@ -22,6 +22,8 @@ _SURE_ID_GROUPS = 5
 def find_field(meanings: Meanings, name: str) -> None:
     if ranked := [entry for entry in meanings.ranked(name) if not _means_something_else(meanings, entry[1], name)]:
         tied = [header for rank, header in ranked if rank[0] == ranked[0][0][0]]
+        if name == "duration":
+            tied = [header for header in tied if not header.says(SECOND_CHOICE_WORDS)] or tied
         dated = [header for header in tied if meanings.holds_dates(header)]
         meanings.fields[name] = meanings.only(dated or tied, name)
 

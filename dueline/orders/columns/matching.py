@@ -10,7 +10,13 @@ from dueline.orders.columns.headers import (
 )
 from dueline.orders.columns.job_fields import find_clocks, find_field, find_id, find_line, guess_due_date
 from dueline.orders.columns.meanings import CLOCK_FIELDS, Meanings
-from dueline.orders.columns.operations import find_operation_columns, find_stage_columns, find_step, guess_stage_columns
+from dueline.orders.columns.operations import (
+    find_operation_columns,
+    find_stage_columns,
+    find_step,
+    find_step_pairs,
+    guess_stage_columns,
+)
 from dueline.orders.columns.unit_columns import find_unit_columns
 from dueline.orders.files.table import column_letter, quoted
 from dueline.orders.refusals import refusal
@@ -40,15 +46,17 @@ def find_meanings(header_row: HeaderRow, stages: Sequence[str], columns: Mapping
             find_field(meanings, name)
     if "due_date" in wanted and "due_date" not in meanings.fields:
         guess_due_date(meanings)
-    guess_stage_columns(meanings, unnamed, stages)
+    if not meanings.stages and not meanings.fields.keys() & {"stage", "duration"}:
+        find_step_pairs(meanings)
+    guess_stage_columns(meanings, [] if meanings.step_pairs else unnamed, stages)
     find_clocks(meanings, wanted)
-    if not meanings.stages or "stage" in meanings.fields:
+    if not meanings.work_columns() or "stage" in meanings.fields:
         find_operation_columns(meanings, wanted, [*stages, *filter(None, map(columns.get, stages))])
     if "id" in wanted:
         find_id(meanings)
     if meanings.per_operation:
         find_step(meanings, wanted)
-    else:
+    elif not meanings.step_pairs:
         for stage in stages:
             if (text := columns.get(stage)) is not None and stage not in meanings.stages:
                 _refuse_header(meanings, stage, text)

@@ -1,6 +1,7 @@
 """What each column was taken for, and the questions that every rule asks about a column."""
 
 from dataclasses import dataclass, field
+from itertools import chain
 
 from dueline.orders.cells.dates import is_date
 from dueline.orders.cells.durations import looks_like_duration
@@ -32,6 +33,8 @@ class Meanings:
     fields: dict[str, Header] = field(default_factory=dict)
     stages: dict[str, Header] = field(default_factory=dict)
     """By stage name. Empty where there is a row per operation."""
+    step_pairs: list[tuple[Header, Header]] = field(default_factory=list)
+    """Where an order's route runs across its row: each step's work centre and time."""
     of_stage: dict[tuple[str, str], Header] = field(default_factory=dict)
     """By field and stage name: columns such as "Laser set-up"."""
     more_statuses: list[Header] = field(default_factory=list)
@@ -46,8 +49,15 @@ class Meanings:
     def per_operation(self) -> bool:
         return "stage" in self.fields and "duration" in self.fields
 
+    @property
+    def names_work_centres(self) -> bool:
+        """Whether the stages stand in the cells, and not in the headers."""
+        return self.per_operation or bool(self.step_pairs)
+
     def work_columns(self) -> list[Header]:
-        return [self.fields["duration"]] if self.per_operation else list(self.stages.values())
+        if self.per_operation:
+            return [self.fields["duration"]]
+        return [*self.stages.values(), *(time for _, time in self.step_pairs)]
 
     def columns_of(self, name: str) -> list[Header]:
         """The field's columns: its own, and those that it has for single stages."""
@@ -58,16 +68,19 @@ class Meanings:
         return self.of_stage.get((name, stage)) or self.fields.get(name)
 
     def main_columns(self) -> list[Header]:
-        return [*(header for name, header in self.fields.items() if name not in DETAILS), *self.stages.values()]
+        fields = (header for name, header in self.fields.items() if name not in DETAILS)
+        return [*fields, *self.stages.values(), *chain(*self.step_pairs)]
 
     def unused(self) -> list[Header]:
-        return self._without([*self.fields.values(), *self.of_stage.values(), *self.more_statuses])
+        return self._without(
+            [*self.fields.values(), *self.of_stage.values(), *self.more_statuses, *self.main_columns()]
+        )
 
     def metadata_columns(self) -> list[Header]:
         return self._without(self.main_columns())
 
     def _without(self, headers: list[Header]) -> list[Header]:
-        used = {header.column for header in (*headers, *self.stages.values(), *self.units.values())}
+        used = {header.column for header in (*headers, *self.units.values())}
         return [header for header in self.header_row.headers if header.column not in used]
 
     def cell(self, row: Row, name: str) -> Cell:

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
 
-from dueline.orders.columns.headers import Header, as_stage, position_named, resembles_stage
+from dueline.orders.columns.headers import Header, as_stage, field_rank, position_named, read_header, resembles_stage
 from dueline.orders.columns.job_fields import find_field
 from dueline.orders.columns.meanings import Meanings
 from dueline.orders.files.table import quoted, text_of
-from dueline.orders.vocabulary.headers import CYCLE_WORDS
+from dueline.orders.vocabulary.headers import CYCLE_WORDS, TIME_WORDS
 from dueline.orders.vocabulary.words import squash, words_of
 
 _STEP_LABEL = re.compile(r"(\D{0,12})\d.*")
@@ -62,6 +64,7 @@ def find_operation_columns(meanings: Meanings, wanted: list[str], stage_names: l
         find_field(meanings, "duration")
     if "duration" in meanings.fields and "stage" in wanted:
         by_header = [header for _, header in meanings.ranked("stage")]
+        by_header += [header for header in meanings.unused() if _is_number_of_a_centre(meanings, header)]
         by_values = [header for header in meanings.unused() if keys and fit(header)[0]]
         best = max([*by_header, *by_values], key=fit, default=None)
         # With one stage, a "Machine" column beside the times does not make the rows operations.
@@ -73,6 +76,27 @@ def find_operation_columns(meanings: Meanings, wanted: list[str], stage_names: l
         meanings.stages[stage_names[0]] = meanings.fields.pop("duration")
     else:
         meanings.fields = before
+
+
+def _is_number_of_a_centre(meanings: Meanings, header: Header) -> bool:
+    """Business Central has a "No.", after a "Type" that says Work Center or Machine Center."""
+    if header.words != ("no",) or not header.column:
+        return False
+    kinds = {text_of(cell) for cell in meanings.sample(meanings.header_row.headers[header.column - 1])[:50]}
+    return bool(kinds) and all(field_rank(read_header(0, kind), "stage") for kind in kinds)
+
+
+def find_step_pairs(meanings: Meanings) -> None:
+    """A route across the row: "Op 1" names a work centre, and the column beside it holds the time."""
+    pairs = []
+    for centre, time in pairwise(meanings.unused()):
+        *name, number = centre.words or ("",)
+        is_centre = number.isdecimal() and (name == ["op"] or field_rank(replace(centre, words=tuple(name)), "stage"))
+        is_time = time.column == centre.column + 1 and (time.says(TIME_WORDS) or time.unit_seconds is not None)
+        if is_centre and is_time and not meanings.holds_durations(centre):
+            pairs.append((int(number), centre, time))
+    if len(pairs) > 1:
+        meanings.step_pairs = [(centre, time) for _, centre, time in sorted(pairs, key=lambda pair: pair[0])]
 
 
 def find_step(meanings: Meanings, wanted: list[str]) -> None:

@@ -193,7 +193,7 @@ class OrderBuilder:
         if deadline := meanings.fields.get("must_ship_by"):
             yield f"The dates in {deadline} are kept before any other aim."
         if tools := meanings.columns_of("tool"):
-            is_general = "tool" in meanings.fields and len(meanings.stages) > 1
+            is_general = "tool" in meanings.fields and len(meanings.work_columns()) > 1
             held = ", and is held at every stage unless its header names one" if is_general else ""
             yield (
                 f"A tool in {some(tools)} serves one order at a time{held}. "

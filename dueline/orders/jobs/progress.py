@@ -70,7 +70,7 @@ class Statuses:
     def _is_the_orders(self, header: Header) -> bool:
         """Where the header does not say: a status that no order changes from row to row is the order's."""
         if not self._meanings.per_operation:
-            return len(self._meanings.stages) > 1
+            return len(self._meanings.work_columns()) > 1
         group = (field_rank(header, "status") or (None,))[0]
         if group in (_OF_OPERATION, _OF_ORDER):
             return group == _OF_ORDER
@@ -93,7 +93,7 @@ class Statuses:
 
     def of_step(self, row: Row, stage: str | None) -> State:
         """A status outweighs the times, since SAP gives an actual end to every partial confirmation."""
-        if stage is not None and not self._meanings.per_operation and len(self._meanings.stages) > 1:
+        if stage is not None and len(self._meanings.work_columns()) > 1:
             # The row's own status and times are then the order's, and do not say at which stage it stands.
             return (self._at_stage[stage].state(row) if stage in self._at_stage else None) or "open"
         columns = [*self._of_rows, *([self._at_stage[stage]] if stage in self._at_stage else [])]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import pairwise
 
 from dueline.orders.cells.lists import listed
@@ -50,7 +50,11 @@ def rows_by_order(meanings: Meanings, rows: list[Row]) -> list[list[Row]]:
 
 def _step_key(meanings: Meanings, row: Row) -> tuple[tuple[float, ...], str] | None:
     """OP9 comes before OP10, 10.5 between 10 and 11, and 10A before 10B."""
-    label = text_of(meanings.cell(row, "step"))[:100]
+    return _key_of_label(text_of(meanings.cell(row, "step"))[:100])
+
+
+@lru_cache(maxsize=1024)
+def _key_of_label(label: str) -> tuple[tuple[float, ...], str] | None:
     found = re.search(r"(\d+(?:[.,]\d+)*)(.*)", label)
     if found is None:
         return None
@@ -82,6 +86,7 @@ class Routes:
         self._place_of = cache(names.place)
         self._components = [header for header in meanings.unused() if header.says(COMPONENT_WORDS)]
         self._repeats: list[int] = []
+        self._shared_numbers: list[int] = []
         self._alternatives: list[int] = []
         self._against_the_stages: list[int] = []
         self._tied_to_machines = False
@@ -97,15 +102,21 @@ class Routes:
             header = self._meanings.stages.get(stage.name)
             if header and (time := self._times.time(row, header, stage, [row])):
                 yield self._step(row, (index, machines.get(index, ())), time)
+        for centre, header in self._meanings.step_pairs:
+            place = self._place(row, centre, machines) if self._times.has_time(row, header, centre) else None
+            if place and (time := self._times.time(row, header, self._stages[place[0]], [row])):
+                yield self._step(row, place, time)
 
     def _from_rows(self, rows: list[Row]) -> list[ListedStep]:
-        header = self._meanings.fields["duration"]
+        centre, header = self._meanings.fields["stage"], self._meanings.fields["duration"]
         steps: list[ListedStep] = []
         for row in in_step_order(self._meanings, rows):
-            place = self._place(row) if self._times.has_time(row, header) else None
+            place = self._place(row, centre) if self._times.has_time(row, header, centre) else None
             if place and (time := self._times.time(row, header, self._stages[place[0]], rows)):
                 step = self._step(row, place, time)
                 if not any(self._absorbs(earlier, step) for earlier in self._same_operation(steps, step)):
+                    if steps and _step_key(self._meanings, row) == (_step_key(self._meanings, steps[-1].row) or ()):
+                        self._shared_numbers.append(row.number)
                     steps.append(step)
         if "step" not in self._meanings.fields and any(one.stage > other.stage for one, other in pairwise(steps)):
             self._against_the_stages.append(rows[0].number)
@@ -147,6 +158,8 @@ class Routes:
     def _absorbs(self, earlier: ListedStep, step: ListedStep) -> bool:
         """Whether the row is the earlier one again, for another component, or for another machine that could run it."""
         for_a_component = any(earlier.row[each.column] != step.row[each.column] for each in self._components)
+        # Odoo lists components beside work orders without pairing them, in rows that do not repeat the id.
+        for_a_component &= not is_nothing(self._meanings.cell(step.row, "id"))
         if step.time == earlier.time and (for_a_component or _step_key(self._meanings, step.row)):
             self._repeats.append(step.row.number)
         elif isinstance(step.time, dict) and isinstance(earlier.time, dict) and not step.time.keys() & earlier.time:
@@ -159,11 +172,11 @@ class Routes:
         earlier.tools = earlier.tools or step.tools
         return True
 
-    def _place(self, row: Row) -> Place | None:
-        header = self._meanings.fields["stage"]
+    def _place(self, row: Row, header: Header, machines: dict[int, tuple[str, ...]] | None = None) -> Place | None:
         text = self._values.text(row, header)
         if place := self._place_of(text):
-            return place[0], self._named_machines(row, [place[0]]).get(place[0], place[1])
+            named = self._named_machines(row, [place[0]]) if machines is None else machines
+            return place[0], named.get(place[0], place[1])
         if self._statuses.of_step(row, None) in CLOSED:
             return None
         if not text:
@@ -203,6 +216,8 @@ class Routes:
             )
         if self._repeats:
             yield f"An operation that is listed again with the same time is planned once: {rows_named(self._repeats)}."
+        if self._shared_numbers:
+            yield f"Operations that share a step number run one after the other: {rows_named(self._shared_numbers)}."
         if self._alternatives:
             yield f"Another machine for the same step was read as a choice: {rows_named(self._alternatives)}."
         if self._tied_to_machines:

@@ -65,7 +65,9 @@ class Values:
         """Quantities are judged apart, so that a column which is not needed has no say over the times."""
         notes: list[str] = []
         mark = self._decimal_marks([*self._numeric, header], notes)[header.column]
-        if not self._reading.decimal_mark and (whole := mark_for_whole_numbers(self._meanings, header)):
+        if not self._reading.decimal_mark and (
+            whole := mark_for_whole_numbers(self._meanings, header, self._separator)
+        ):
             mark = whole
         else:
             self._notes += [note for note in notes if note not in self._notes]

@@ -10,7 +10,7 @@ from dueline.orders.cells.numbers import readings
 from dueline.orders.cells.statuses import read_status
 from dueline.orders.cells.units import NO_UNIT, UNIT_NAMES, TimeUnit, read_unit, unit_words
 from dueline.orders.columns.details import quantity_columns
-from dueline.orders.columns.headers import Header
+from dueline.orders.columns.headers import Header, field_rank
 from dueline.orders.columns.meanings import Meanings
 from dueline.orders.files.table import Cell, Row, is_nothing, quoted, rows_named, some, text_of
 from dueline.orders.jobs.values import Values
@@ -32,9 +32,13 @@ def header_unit(meanings: Meanings, header: Header) -> TimeUnit:
 
 
 def is_cycle_time(meanings: Meanings, header: Header) -> bool:
-    """A stage may itself be called "CT" or "Unit test"."""
-    names = [name for name, other in meanings.stages.items() if other.column == header.column]
-    own = {word for name in names if len(meanings.stages) > 1 for word in unit_words(name)}
+    """Among several stages, one may itself be called "CT" or "Unit test"."""
+    names = [
+        name
+        for name, other in meanings.stages.items()
+        if other.column == header.column and meanings.stages.keys() - {name}
+    ]
+    own = {word for name in names if len(name) <= 3 or not field_rank(header, "duration") for word in unit_words(name)}
     return header.says(CYCLE_WORDS - own)
 
 
@@ -106,10 +110,10 @@ class WorkTimes:
             "columns",
         )
 
-    def has_time(self, row: Row, header: Header) -> bool:
+    def has_time(self, row: Row, header: Header, centre: Header) -> bool:
         """Whether the row of an operation holds a run time or a set-up."""
         cells = [row[column.column] for column in (header, *self._meanings.columns_of("setup_time"))]
-        if is_nothing(cells[0]) and not is_nothing(self._meanings.cell(row, "stage")):
+        if is_nothing(cells[0]) and not is_nothing(row[centre.column]):
             self._missing.add(row.number)
         return not all(is_nothing(cell) or not text_of(cell).strip("0.,:") for cell in cells)
 

@@ -70,7 +70,12 @@ FIELD_HEADERS: dict[str, list[list[str]]] = {
         terms("release time, rj"),
     ],
     "release_time": [terms("release time")],
-    "line": [terms("line, line no, line number, order line, suffix, job suffix, pos, position, ligne, línea")],
+    "line": [
+        terms(
+            "line, line no, line number, order line, suffix, job suffix, pos, position, ligne, línea, asm, asm seq,"
+            "assembly seq, prod order line no, routing reference no"
+        )
+    ],
     "weight": [terms("tardy weight, tardiness weight, job weight, penalty, late penalty"), terms("weight")],
     "family": [
         terms("family, setup family, setup group, setup class, changeover group, rüstgruppe, rüstfamilie"),
@@ -84,7 +89,7 @@ FIELD_HEADERS: dict[str, list[list[str]]] = {
             "arbeitsgang, vorgang, maschine, poste de travail, poste de charge, centro de trabajo, operación,"
             "centro di lavoro, centro lavoro, cdl, centro de trabalho, centro trabalho, centrab, puesto de trabajo,"
             "puesto trabajo, pto trabajo, pto tbjo, poste travail, pos trav, work cntr, wc, wc vendor, operação,"
-            "operazione, fase, etapa, étape"
+            "operazione, fase, etapa, étape, machine center, machine centre"
         )
     ],
     "duration": [
@@ -114,6 +119,7 @@ FIELD_HEADERS: dict[str, list[list[str]]] = {
         + terms(
             "activity, vorgang, oper, opr, opr seq, op seq, oper seq, operation seq, operation sequence, seq no,"
             "sequence no, step number, oper num, op num, operation id, op id, routing step, opac, arbeitsgang, ag, afo,"
+            "oper act, operation activity,"
             "operação, operación, operazione, phase, fase, étape, etapa, secuencia, sequência, sequenza"
         )
     ],
@@ -121,7 +127,7 @@ FIELD_HEADERS: dict[str, list[list[str]]] = {
         terms(
             "operation name, operation description, operation short text, op description, op desc, step name,"
             "kurztext vorgang, vorgangstext, operation, op, step, activity, task, process, vorgang, arbeitsgang,"
-            "operação, operación, operazione"
+            "operação, operación, operazione, opr short text, operation service, work orders work order"
         )
     ],
     "setup_time": [terms("preparation time, prep time, temps de préparation, durée de préparation, tr")],
@@ -147,7 +153,7 @@ FIELD_HEADERS: dict[str, list[list[str]]] = {
     "base_quantity": [
         terms(
             "base quantity, base qty, basismenge, quantité de base, cantidad base, quantità base, quantidade base,"
-            "cavities, no of cavities, number of cavities, kavitäten, cavidades, empreintes"
+            "cavities, cavity, no of cavities, number of cavities, kavitäten, cavidades, empreintes"
         )
     ],
     "must_ship_by": [
@@ -231,7 +237,8 @@ NOT_DUE_STEMS = terms(
 WEEK_WORDS = frozenset(terms("week, weeks, wk, cw, kw, woche, kalenderwoche, semaine, semana, settimana"))
 CLOCK_WORDS = terms("time, zeit, heure, hora, ora, tijd, tid, godzina, čas, saat, saati, время, 时间, 時刻, 時間, 시간")
 SETUP_STEMS = terms(
-    "setup, set hours, set hrs, changeover, makeready, rüst, ruest, réglage, preparación, preparação,"
+    "setup, set hours, set hrs, changeover, makeready, mould change, mold change, tool change, die change,"
+    "rüst, ruest, réglage, preparación, preparação,"
     "preparazione, attrezzaggio"
 )
 CYCLE_WORDS = frozenset(
@@ -243,6 +250,8 @@ TOTAL_WORDS = frozenset(terms("total, gross, gesamt, gesamtzeit, totale"))
 """A time under one of these is the whole order's, set-up included."""
 WAITING_WORDS = frozenset(terms("lead, wait, waiting, queue, move, transit, slack, delay"))
 REMAINING_WORDS = frozenset(terms("remaining, rem, left, open, outstanding, balance, restmenge, offene"))
+SECOND_CHOICE_WORDS = TOTAL_WORDS | REMAINING_WORDS | frozenset(terms("labor, labour"))
+"""Of two columns that could both be the processing time, the one without these is."""
 COMPONENT_WORDS = frozenset(
     terms("component, components, bom, ingredient, komponente, composant, componente, componentes")
 )
@@ -271,7 +280,7 @@ NOT_TIME_WORDS = (
 )
 """A column of numbers under one of these words holds neither times nor due dates."""
 NOT_STAGE_WORDS = (
-    NOT_TIME_WORDS | WEEK_WORDS | TOTAL_WORDS | WAITING_WORDS | frozenset(terms("date, datum, due, actual, real"))
+    NOT_TIME_WORDS | WEEK_WORDS | TOTAL_WORDS | WAITING_WORDS | frozenset(terms("date, datum, due, actual, act, real"))
 )
 """A column of numbers under one of these words is not suggested as a stage."""
 UNIT_WORDS = frozenset(

@@ -140,3 +140,18 @@ def test_routes_tools_parts_and_the_settings_about_them_make_a_request():
 
 def test_orders_that_wait_for_each_other_are_refused_by_their_row():
     assert refused("Order,Saw,Weld,After\nA,1,1,B\nB,1,1,A\n").startswith("/file: Row ")
+
+
+@pytest.mark.parametrize("pair", ["Op {0},Time {0}", "Work center {0},Minutes", "Machine{0},Run time {0} (min)"])
+def test_a_route_across_the_row(pair):
+    content = f"Order,{','.join(map(pair.format, '123'))}\nA,Weld,1,Saw,2,Weld,3\nB,Saw,4,,,,\n"
+    assert routes(content) == {"A": [("Weld", 1), ("Saw", 2), ("Weld", 3)], "B": [("Saw", 4)]}
+
+
+def test_odoos_components_beside_two_like_work_orders_are_no_repeat():
+    content = "Order,Work Orders/Work Center,Work Orders/Expected Duration,Components\nA,Saw,30,Leg\n,Saw,30,Top\n"
+    assert routes(content) == {"A": [("Saw", 30), ("Saw", 30)]}
+
+
+def test_epicors_assemblies_are_routes_of_their_own():
+    assert list(routes("Job,Asm,Opr,Resource Group,Prod Hours\nA,0,10,Saw,2\nA,1,10,Saw,2\n")) == ["A/0", "A/1"]

@@ -26,7 +26,7 @@ export class StagesForm {
   /** `known` are settings from an example or from an earlier list. */
   reset(preview, known) {
     this.preview = preview;
-    this.hasColumns = preview.layout === "row_per_job";
+    this.hasColumns = preview.layout === "row_per_job" && !preview.columns.some(({ field }) => field === "stage");
     const knownStages = (known.stages ?? []).map(({ name, machines, setup }) => ({
       name,
       column: this.hasColumns ? (known.columns?.[name] ?? name) : null,
