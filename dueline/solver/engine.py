@@ -48,7 +48,7 @@ class _Engine:
         if model.aims[1] == "tardy_weight" and len(model.candidates):
             yield from until(lambda: incumbent.proved > 1, self._open_tardy_weight())
         self._proofs.append(Task(whole_search, self._whole_search_share))
-        while effort.spent() < 1:
+        while effort.spent() < 1 and incumbent.proved < len(model.aims):
             for rank in range(len(model.aims)):
                 if incumbent.proved > 1 and not effort.is_thorough:
                     yield from self._after_proof()
