@@ -41,6 +41,8 @@ def search_whole_shop(model: Model, incumbent: Incumbent) -> Iterator[int]:
             incumbent.raise_bound(aim, cost)
         yield 0
     elif is_small(model):
+        # Charged first, so that a search with a small share is not set up before the others have had their turn.
+        yield SET_UP_WORK
         shop, settled = WholeShop(model), NONE
         while settled < (rank := incumbent.proved) < len(model.aims):
             yield from _settle(model, incumbent, shop, rank)
