@@ -64,7 +64,7 @@ def _positions(model: Model, jobs: Ints, as_one: bool = False) -> Ints:
 def _latest_ends(model: Model, arrays: ShopArrays, dates: Ints) -> Ints:
     redated = arrays._replace(jobs=arrays.jobs.copy(), operations=arrays.operations.copy())
     redated.jobs["due"] = dates
-    find_windows(redated, model.parts_first, np.empty((3, model.job_count), np.int64))
+    find_windows(redated, model.parts_first, np.empty(0, np.int64), np.empty((3, model.job_count), np.int64))
     return redated.operations["latest_end"].copy()
 
 

@@ -106,6 +106,8 @@ class MachineRow(Record):
     """A dense matrix has so many rows and columns, the first for no family. A sparse one has so many (key, time)."""
     first_setup_saving: int
     """The most by which its first set-up can be shorter than that family's entry set-up."""
+    least_first_setup: int
+    """The shortest set-up that it can begin with."""
     last_frozen: int
     """The last of the operations that are frozen on it, or NONE."""
 

@@ -147,7 +147,7 @@ class Builder:
                         *self._hours.range_of({machine.calendar}),
                         stage.pausable,
                         *(setups.fields_of(machine.setup) if machine.setup else _WITHOUT_SETUP),
-                        *(0, NONE),
+                        *(0, 0, NONE),
                     )
                 )
             hours = self._hours.range_of({machine.calendar for machine in stage.machines})

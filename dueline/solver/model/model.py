@@ -10,10 +10,12 @@ import numpy as np
 from dueline.plan import Aim
 from dueline.shop import Shop
 from dueline.solver.compiling.records import Ints, Table, new_table
-from dueline.solver.model.arrays import FAR, LEAST_SETUP, NONE, Place, ShopArrays
+from dueline.solver.model.arrays import FAR, LAST_FROZEN, LEAST_SETUP, NONE, Place, ShopArrays
 from dueline.solver.model.building import Builder
 from dueline.solver.model.setups import late_jobs_never_help
 from dueline.solver.model.windows import find_windows
+
+_NO_OPERATIONS = np.empty(0, np.int64)
 
 
 class Model:
@@ -44,7 +46,7 @@ class Model:
 
         self.parts_first: Ints = _parts_first(shop) if len(arrays.links) else np.arange(self.job_count)
         facts = np.empty((3, self.job_count), np.int64)
-        find_windows(arrays, self.parts_first, facts)
+        find_windows(arrays, self.parts_first, _frozen_in_order(arrays) if is_frozen else _NO_OPERATIONS, facts)
         self.alone: Ints = facts[0]
         """When each job would end with the shop to itself and its parts."""
         self.earliest: Ints = facts[1]
@@ -114,6 +116,12 @@ class Model:
         """For `place_with_resources`, before any operation has taken a unit."""
         resources = self.arrays.resources
         return np.full(resources["end_unit"][-1] if len(resources) else 0, -FAR)
+
+
+def _frozen_in_order(arrays: ShopArrays) -> Ints:
+    """Pinned operations are among them, which does no harm."""
+    frozen = np.flatnonzero(arrays.operations["follows"] != LAST_FROZEN)
+    return frozen[arrays.operations["old_start"][frozen].argsort(kind="stable")]
 
 
 def _parts_first(shop: Shop) -> Ints:

@@ -71,7 +71,7 @@ class SetupTables:
 def note_least_setups(
     shop: Shop, operations: Table[OperationRow], machines: Table[MachineRow], set_up_for: Sequence[str | None]
 ) -> None:
-    """Fills in `least_setup`, `entry_extra` and `first_setup_saving`. In a stage they depend on the family alone."""
+    """Fills in `least_setup` and `entry_extra`, which in a stage depend on the family alone, and the first set-ups."""
     first = 0
     for index, stage in enumerate(shop.stages):
         own = slice(first, first := first + len(stage.machines))
@@ -92,6 +92,7 @@ def note_least_setups(
             operations["least_setup"][rows] = least[own_columns]
             operations["entry_extra"][rows] = (entries - least)[own_columns]
             machines["first_setup_saving"][own] = (entries - firsts).max(axis=1, initial=0)
+            machines["least_first_setup"][own] = firsts.min(axis=1)
 
 
 def setups_after(rule: SetupRule, before: str | None, columns: Columns) -> Ints:

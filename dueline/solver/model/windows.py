@@ -2,17 +2,26 @@
 
 from dueline.solver.compiling.jit import helper, kernel
 from dueline.solver.compiling.records import Ints
-from dueline.solver.model.arrays import FAR, NO_SETUP, ShopArrays
+from dueline.solver.model.arrays import FAR, NO_SETUP, NONE, OperationRow, ShopArrays
 from dueline.solver.model.open_time import start_to_end_by
-from dueline.solver.model.placement import latest_start, place, setup_time
+from dueline.solver.model.placement import latest_start, must_follow, place, setup_time
 
 ALONE, EARLIEST, WORK = range(3)
 """The rows of what `find_windows` tells about each job."""
 
 
 @kernel
-def find_windows(shop: ShopArrays, parts_first: Ints, facts: Ints) -> None:
-    """Fills in the operations' windows, and `facts`."""
+def find_windows(shop: ShopArrays, parts_first: Ints, frozen: Ints, facts: Ints) -> None:
+    """Fills in the operations' windows, and `facts`. `frozen` has the frozen operations, by their old starts."""
+    for operation in shop.operations:
+        operation.earliest_end = -FAR
+    for index in frozen:
+        operation = shop.operations[index]
+        arrival = shop.jobs[operation.job].release
+        if operation.before != NONE:
+            before = shop.operations[operation.before]
+            arrival = max(arrival, before.earliest_end + before.transfer)
+        operation.earliest_end = _first_end(shop, operation, arrival, True)
     for job in parts_first:
         facts[ALONE, job] = _run_alone(shop, job, facts[ALONE], False)
         facts[EARLIEST, job] = _run_alone(shop, job, facts[EARLIEST], True)
@@ -21,26 +30,39 @@ def find_windows(shop: ShopArrays, parts_first: Ints, facts: Ints) -> None:
 
 @helper
 def _run_alone(shop: ShopArrays, job: int, completions: Ints, is_bound: bool) -> int:
-    """Each operation on the machine that ends it first. No plan is earlier if `is_bound`: it takes least set-ups."""
+    """Each operation on the machine that ends it first."""
     row = shop.jobs[job]
     arrival = row.release
     for link in range(row.first_part, row.end_part):
         arrival = max(arrival, completions[shop.operations[shop.links[link]].job])
     for operation in shop.operations[row.first_operation : row.end_operation]:
-        stage, first_end = shop.stages[operation.stage], 4 * FAR
-        for machine in shop.machines[stage.first_machine : stage.end_machine]:
-            duration = shop.durations[operation.durations_at + machine.column]
-            if duration:
-                setup = operation.least_setup
-                if not is_bound:
-                    setup = setup_time(shop.setup_times, machine, machine.family, operation)
-                    if operation.before >= 0 and shop.operations[operation.before].stage == operation.stage:
-                        setup = min(setup, setup_time(shop.setup_times, machine, operation.family, operation))
-                _, end = place(shop.stretches, machine, operation, machine.ready, setup, arrival, duration)
-                first_end = min(first_end, end)
-        operation.earliest_arrival, operation.earliest_end = arrival, first_end
-        arrival = first_end + operation.transfer
+        end = _first_end(shop, operation, arrival, is_bound)
+        if is_bound:
+            operation.earliest_arrival, operation.earliest_end = arrival, end
+        arrival = end + operation.transfer
     return arrival
+
+
+@helper
+def _first_end(shop: ShopArrays, operation: OperationRow, arrival: int, is_bound: bool) -> int:
+    """No plan is earlier if `is_bound`: it takes its least set-up, and waits only for what must come before it."""
+    stage, first_end = shop.stages[operation.stage], 4 * FAR
+    for machine in shop.machines[stage.first_machine : stage.end_machine]:
+        duration = shop.durations[operation.durations_at + machine.column]
+        if duration:
+            free, setup = machine.ready, operation.least_setup
+            if is_bound:
+                free += max(0, machine.least_first_setup - setup)
+                ahead = must_follow(operation, machine)
+                if ahead != NONE:
+                    free = max(free, shop.operations[ahead].earliest_end)
+            else:
+                setup = setup_time(shop.setup_times, machine, machine.family, operation)
+                if operation.before >= 0 and shop.operations[operation.before].stage == operation.stage:
+                    setup = min(setup, setup_time(shop.setup_times, machine, operation.family, operation))
+            _, end = place(shop.stretches, machine, operation, free, setup, arrival, duration)
+            first_end = min(first_end, end)
+    return first_end
 
 
 @helper
