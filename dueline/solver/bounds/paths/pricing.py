@@ -23,6 +23,8 @@ SMOOTHING = 0.8
 """How far the prices are drawn towards the best so far, which stops them swinging."""
 FIRST_PRICE = 0.75
 """As a part of the weight. Higher prices make quicker searches, and start further from the best."""
+MOST_FAILURES = 3
+"""Searches in a row that run out of labels. Wide windows do that at any prices."""
 PATIENCE = 1_000_000_000
 """The work that it may take from the searches before it has shown anything."""
 
@@ -57,9 +59,11 @@ class PathPricing:
     def _rounds(self, known: Callable[[], int]) -> Iterator[int]:
         prices = best_prices = FIRST_PRICE * self._weights
         ceiling, covered, smoothing, margin = float(self._total), 0.0, SMOOTHING, 1e-9 * self._total
-        while True:
+        failures = 0
+        while failures < MOST_FAILURES:
             tried = smoothing * best_prices + (1 - smoothing) * prices
             found = yield from self._search.best_paths(self._weights - tried, PATHS_PER_SEARCH)
+            failures = failures + 1 if found is None else 0
             if found is None:
                 # Prices nearer to the best so far, and higher, leave fewer paths worth following.
                 smoothing, best_prices = (1 + smoothing) / 2, best_prices + (self._weights - best_prices) / 8
