@@ -68,6 +68,8 @@ def read_order_book(content: bytes, filename: str, settings: object) -> OrderBoo
             "Of the operations begun before an earlier one was done, the finished were left out and the others are "
             f"planned whole: {rows_named(out_of_turn)}."
         )
+    # An order that was closed may be there again under its old id.
+    open_ids = {order.id for order in table.orders.open}
     return OrderBook(
         jobs,
         frozenset(name for column, name in _FIELDS.items() if column in table.meanings.fields),
@@ -75,8 +77,8 @@ def read_order_book(content: bytes, filename: str, settings: object) -> OrderBoo
         table.notes,
         progress,
         table.builder.statuses.tell_of_operations,
-        [*table.orders.done, *table.orders.without_time],
-        table.orders.cancelled,
+        [name for name in (*table.orders.done, *table.orders.without_time) if name not in open_ids],
+        [name for name in table.orders.cancelled if name not in open_ids],
     )
 
 

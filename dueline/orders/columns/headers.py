@@ -16,6 +16,7 @@ from dueline.orders.vocabulary.headers import (
     NOT_QUANTITY_WORDS,
     QUANTITY_WORDS,
     RATE_WORDS,
+    REMAINING_WORDS,
     SETUP_STEMS,
     TIME_WORDS,
 )
@@ -138,7 +139,8 @@ def field_rank(header: Header, field: str) -> tuple[int, int] | None:
     if (rank := _RANKS[field].get("".join(header.words))) is not None:
         return rank
     if field == "duration" and has_unit and set(header.words) <= LOOSE_TIME_WORDS:
-        return _GUESS
+        # "Days left" counts down to the due date.
+        return None if header.unit_seconds == 86_400 and header.says(REMAINING_WORDS) else _GUESS
     # Odoo writes the path to a field, as in "Work Orders/Work Center"; SQL tools write table.column.
     last_part = re.split(r"[/.](?=\w)", _BRACKETS.sub("", header.text))[-1]
     if field != "id" and (rank := _RANKS[field].get(squash(last_part))) is not None:

@@ -57,13 +57,14 @@ def possible_due_dates(meanings: Meanings) -> list[Header]:
         header
         for header in meanings.unused()
         if any(map(is_date, cells := meanings.sample(header)[:20]))
-        or (any(map(looks_like_duration, cells)) and header not in quantities and not _is_known_as_no_time(header))
+        or (any(map(looks_like_duration, cells)) and header not in quantities and not _is_something_else(header))
     ]
 
 
-def _is_known_as_no_time(header: Header) -> bool:
+def _is_something_else(header: Header) -> bool:
     is_count = any(field_rank(header, name) for name in ("line", "step", "quantity", "after", "parent"))
-    return is_count or header.says(NOT_TIME_WORDS) or mentions_setup(header)
+    is_work = field_rank(header, "duration") is not None and header.unit_seconds != 86_400 and len(header.words) > 1
+    return is_count or is_work or header.says(NOT_TIME_WORDS) or mentions_setup(header)
 
 
 def likely_due_date(meanings: Meanings) -> Header | None:

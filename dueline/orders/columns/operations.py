@@ -93,7 +93,7 @@ def find_step_pairs(meanings: Meanings) -> None:
         *name, number = centre.words or ("",)
         is_centre = number.isdecimal() and (name == ["op"] or field_rank(replace(centre, words=tuple(name)), "stage"))
         is_time = time.column == centre.column + 1 and (time.says(TIME_WORDS) or time.unit_seconds is not None)
-        if is_centre and is_time and not meanings.holds_durations(centre):
+        if is_centre and is_time and (position_named(time) == int(number) or not meanings.holds_durations(centre)):
             pairs.append((int(number), centre, time))
     if len(pairs) > 1:
         meanings.step_pairs = [(centre, time) for _, centre, time in sorted(pairs, key=lambda pair: pair[0])]

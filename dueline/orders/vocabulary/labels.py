@@ -41,9 +41,9 @@ SAP_STATUSES = {
     code: state
     for state, codes in {
         "cancelled": "DLFL DLT DLID LÖVM LÖKZ",
-        "done": "TECO CLSD CNF DLV TABG ABGS RÜCK GLFT",
+        "done": "TECO CLSD CNF DLV TABG ABGS RÜCK GLFT CTEC CERR NOTI TCLO ENTE ENCE",
         "running": "PCNF TRÜC",
-        "open": "REL CRTD PREL FREI EROF TFRE",
+        "open": "REL CRTD PREL FREI EROF TFRE LIB LIB. LANC RIL.",
     }.items()
     for code in codes.split()
 }

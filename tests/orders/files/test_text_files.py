@@ -160,11 +160,20 @@ PIECES = [
     "due",
 ]
 PIECES += ["id", "Work center", "Duration", "Unit", "Step", "31.12.", "3/4", "May", "9999-12-31 24:00", "46000", "P1D"]
+PIECES += ["Done", "Running", "pcs/h", "Saw-1"]
+JUMBLED_HEADERS = [
+    HEADER,
+    "Order,Stage,Duration,Due,Due time",
+    "Order,Qty,Saw (pcs/h),Weld,Weld setup",
+    "Order,Stage,Duration,Status,Actual start",
+    "Order,Saw,Weld,Tool,After",
+    "",
+]
 
 
 @settings(max_examples=300, deadline=None, derandomize=True, database=None)
 @given(
-    st.sampled_from([HEADER, "Order,Stage,Duration,Due,Due time", ""]),
+    st.sampled_from(JUMBLED_HEADERS),
     st.lists(st.lists(st.lists(st.sampled_from(PIECES), max_size=2).map("".join), max_size=5), max_size=4),
 )
 def test_a_jumbled_file_is_read_or_refused_and_never_crashes(header, rows):
