@@ -34,32 +34,39 @@ _NO_FLOATS = np.empty(0)
 
 def build_relaxation(model: Model, pools: Sequence[Pool]) -> Relaxation:
     count = len(model.candidates)
-    weights = model.weights[model.candidates].astype(float)
-    most_rows = min(MOST_ROWS, MOST_CELLS // count)
+    most_rows = min(MOST_ROWS, MOST_CELLS // max([count, *[len(pool.demands) for pool in pools]]))
     kinds = [(pool, kind, lot) for pool in pools for kind, lot in _kinds_of_row(pool)]
     rows_each = max(2, most_rows // max(1, len(kinds)))
+    # DUE rows are only a little tighter than the windows, so they get the places of the rows that cannot bind.
+    kinds += [(pool, DUE, 1) for pool in pools if pool.is_uniform]
     blocks = [(pool, kind, lot, *ends) for pool, kind, lot in kinds for ends in _windows(pool, kind, rows_each)]
     most_rows = min(most_rows + most_rows // 4, sum([len(opens) * len(closes) for *_, opens, closes in blocks]))
     usage, capacity, rows = np.zeros((most_rows + CUT_ROWS, count)), np.zeros(most_rows + CUT_ROWS), 0
     appeal = claims = _NO_FLOATS
     if model.has_setups:
-        appeal = weights / model.work[model.candidates]
+        appeal = (model.weights / model.work.clip(1))[model.candidates]
         claims = np.empty(model.arrays.jobs["family"].max() + 2)
     stretches, free_rows = model.arrays.stretches, capacity[:most_rows]
     for pool, kind, lot, opens, closes in blocks:
-        scale = 2.0 ** -round(math.log2(1 + pool.total_work / count))  # So that a typical job uses about 1.
-        rule = (kind, lot, pool.is_uniform, scale)
+        rule = (kind, lot, pool.is_uniform, row_scale(pool))
         rows = add_rows(
             stretches, pool.members, pool.demands, rule, opens, closes, appeal, claims, usage, free_rows, rows
         )
-    most_basic = min(count, MOST_BASIC_JOBS, MOST_CELLS // count)
-    return new_relaxation(usage[: rows + CUT_ROWS].T.copy(), capacity[: rows + CUT_ROWS], weights, rows, most_basic)
+    return relaxation_on(model, usage[: rows + CUT_ROWS].T.copy(), capacity[: rows + CUT_ROWS], rows)
+
+
+def relaxation_on(model: Model, usage: Floats, capacity: Floats, rows: int) -> Relaxation:
+    count, weights = len(model.candidates), model.weights[model.candidates].astype(float)
+    return new_relaxation(usage, capacity, weights, rows, min(count, MOST_BASIC_JOBS, MOST_CELLS // count))
+
+
+def row_scale(pool: Pool) -> float:
+    """So that a typical job uses about 1. A power of two keeps the sums exact."""
+    return 2.0 ** -round(math.log2(1 + pool.total_work / len(pool.model.candidates)))
 
 
 def _kinds_of_row(pool: Pool) -> Iterator[tuple[int, int]]:
     yield WINDOW, 1
-    if pool.is_uniform:
-        yield DUE, 1
     if pool.model.has_setups and pool.demands["entry_extra"].any():
         yield ENTRIES, 1
     # Repeat orders have works that are all close to small multiples of the shortest.

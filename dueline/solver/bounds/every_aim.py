@@ -12,21 +12,21 @@ from dueline.solver.bounds.grid import round_up, time_grid
 from dueline.solver.bounds.groups import groups_of
 from dueline.solver.bounds.overdue import least_tardiness
 from dueline.solver.bounds.pools import Pool
-from dueline.solver.bounds.tardy_weight import capacity_bound, moore_bound
+from dueline.solver.bounds.tardy_weight import capacity_bound, deadline_bound, moore_bound
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.model import Model
 
 
 def bound_every_aim(model: Model, incumbent: Incumbent) -> Iterator[int]:
-    """Call it again when more aims are proved. The tardy weight is left to the engine where it is the first aim."""
+    """Call it again when more aims are proved. Where tardy weight is the first aim, the engine has begun on it."""
     for rank, aim in enumerate(model.aims):
         known = incumbent.bounds[aim]
         if known >= incumbent.cost[rank]:
             continue
         if aim == "tardy_weight":
-            if rank > 1 and len(model.candidates):
-                yield from _bound_tardy_weight(model, incumbent, is_open=rank == incumbent.proved)
+            if len(model.candidates):
+                yield from _bound_tardy_weight(model, incumbent, rank)
         elif aim == "promised_completion":
             assert model.shop.promised is not None
             incumbent.raise_bound(aim, int(model.earliest[model.shop.promised]))
@@ -37,11 +37,16 @@ def bound_every_aim(model: Model, incumbent: Incumbent) -> Iterator[int]:
             incumbent.raise_bound(aim, (yield from _least(model, aim)))
 
 
-def _bound_tardy_weight(model: Model, incumbent: Incumbent, is_open: bool) -> Iterator[int]:
-    pools: list[Pool] = []
-    guidance = yield from moore_bound(model, incumbent, pools)
-    if is_open:
-        yield from capacity_bound(model, incumbent, build_relaxation(model, pools), guidance)
+def _bound_tardy_weight(model: Model, incumbent: Incumbent, rank: int) -> Iterator[int]:
+    """The linear programs wait until it is the aim to prove."""
+    is_next = rank == incumbent.proved
+    if rank > 1:
+        pools: list[Pool] = []
+        guidance = yield from moore_bound(model, incumbent, pools)
+        if is_next:
+            yield from capacity_bound(model, incumbent, build_relaxation(model, pools), guidance)
+    if is_next:
+        yield from deadline_bound(model, incumbent)
 
 
 def _least(model: Model, aim: Aim) -> Generator[int, None, int]:

@@ -17,8 +17,8 @@ def time_grid(model: Model) -> int:
     """
     if (grid := _FOUND.get(model)) is None:
         arrays = model.arrays
-        times = [arrays.durations, model.dues, arrays.jobs["release"], arrays.operations["transfer"]]
-        times.append(arrays.machines["ready"])
+        times = [arrays.durations[arrays.durations > 0], model.dues, arrays.jobs["release"]]
+        times += [arrays.operations["transfer"], arrays.machines["ready"]]
         if model.has_setups:
             times += [arrays.machines["default_setup"], arrays.machines["same_family_setup"], arrays.setup_times]
         if model.has_calendars:

@@ -23,7 +23,7 @@ class Pool:
         )
         self.demands = demands[:count]
         """By deadline."""
-        self.effort = 20_000 + count * (300 + 20 * len(group.members))
+        self.effort = 20_000 + count * (300 + (150 if model.has_calendars else 20) * len(group.members))
         """The work of making it, and of one pass over it."""
 
     def rooms_by(self, times: Ints) -> Ints:

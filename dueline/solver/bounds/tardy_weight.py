@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dueline.solver.bounds.deadline_rows import relaxation_with_deadlines
 from dueline.solver.bounds.knapsack import lightest_loss
 from dueline.solver.bounds.paths.network import network_of
 from dueline.solver.bounds.paths.pricing import PathPricing
@@ -13,6 +14,11 @@ from dueline.solver.bounds.simplex import UNFINISHED, Relaxation, evaluate_bound
 from dueline.solver.compiling.records import Floats, Ints
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model
+
+MOST_PIVOTS = 2000
+"""And two more for each job. The bound holds wherever the simplex stops; more pivots can only tighten it."""
+CELLS_PER_CALL = 20_000
+"""Pivots times jobs between two looks at the clock."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,21 +60,32 @@ def _lightest(model: Model, pool: Pool, weights: Ints, count: int) -> int:
 def capacity_bound(
     model: Model, incumbent: Incumbent, lp: Relaxation, fallback: Guidance
 ) -> Generator[int, None, Guidance]:
-    count = len(model.candidates)
-    pivots = max(1, 20_000 // count)
-    for _ in range(0, 2000 + 2 * count, pivots):
-        status = optimise(lp, 0.0, pivots)
-        bound = evaluate_bound(lp)
-        incumbent.cap_on_time_weight(int(bound))
-        yield take_work(lp)
-        if status != UNFINISHED:
-            break
+    bound = yield from _solve(incumbent, lp)
     if not lp.costs.any():
         return fallback
     prices = np.zeros(model.job_count)
     prices[model.candidates] = lp.costs
     limit = bound - np.maximum(lp.weights - lp.costs, 0).sum()
     return Guidance(model.candidates[lp.taken > 0.5], prices, limit + 1e-6)
+
+
+def deadline_bound(model: Model, incumbent: Incumbent) -> Iterator[int]:
+    """It does nothing until a plan is known that misses nothing, for it speaks only of such plans."""
+    if model.has_commitments and incumbent.cost[0] == 0:
+        yield from _solve(incumbent, (yield from relaxation_with_deadlines(model)))
+
+
+def _solve(incumbent: Incumbent, lp: Relaxation) -> Generator[int, None, float]:
+    count = len(lp.weights)
+    pivots = max(1, CELLS_PER_CALL // count)
+    for _ in range(0, MOST_PIVOTS + 2 * count, pivots):
+        status = optimise(lp, 0.0, pivots)
+        bound = evaluate_bound(lp)
+        incumbent.cap_on_time_weight(int(bound))
+        yield take_work(lp)
+        if status != UNFINISHED:
+            break
+    return bound
 
 
 def tighten(model: Model, incumbent: Incumbent) -> Iterator[int]:
@@ -82,6 +99,7 @@ def tighten(model: Model, incumbent: Incumbent) -> Iterator[int]:
         pools.append(pool)
         losses.append(loss)
     _add_up(model, incumbent, pools, losses)
+    yield from deadline_bound(model, incumbent)
     for position in range(len(pools)) if model.has_setups else ():
         yield from _follow_paths(model, incumbent, pools, losses, position)
 

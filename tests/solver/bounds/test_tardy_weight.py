@@ -8,7 +8,7 @@ import pytest
 from dueline.solver.bounds import knapsack
 from dueline.solver.bounds.capacity_rows import build_relaxation
 from dueline.solver.bounds.pools import find_pools
-from dueline.solver.bounds.tardy_weight import moore_bound, tighten
+from dueline.solver.bounds.tardy_weight import deadline_bound, moore_bound, tighten
 from dueline.solver.incumbent import Incumbent
 from tests.solver.oracle import Oracle
 from tests.solver.parts import HORIZON, HOUR, finish, model_of, poor_incumbent, root_bounds
@@ -86,7 +86,7 @@ def test_under_any_ties_no_bound_passes_the_optimum_and_many_meet_it(mix):
     binding = reached = 0
     for seed in seeds(80):
         request = tiny_shop(seed, TIED_MIXES[mix], most_steps=6)
-        model, (optimum,) = model_of(request), Oracle(request).best(["tardy_weight"])
+        model, (_, optimum) = model_of(request), Oracle(request).best(["missed", "tardy_weight"])
         bound = bound_of(request, by=lambda *given: (root_bounds(*given), tightened(*given)))
         assert bound <= optimum, seed
         binding += optimum > model.lost_weight * model.weight_unit
@@ -99,6 +99,28 @@ def test_nor_is_a_job_lost_in_larger_shops_with_ties(mix):
     rules = [rule for rule in TIED_MIXES[mix] if rule != "freeze"]
     for seed in seeds(8):
         assert bound_of(planted_shop(random_shop(seed, rules, jobs=(8, 20, 40)), hours=6000)) == 0, seed
+
+
+def test_where_no_deadline_is_missed_late_jobs_take_their_time_too():
+    gained = 0
+    for seed in seeds(150):
+        request = random_shop(
+            seed, (*MIXES["all"], "parts"), jobs=(5, 6), stages=(1, 1, 2), machines=(1, 1, 2), most_steps=6
+        )
+        ends = Oracle(request).some_plan(Random(seed)).completions.tolist()
+        for job, end in Random(seed).sample(list(zip(request["jobs"], ends, strict=True)), 4):
+            job["deadline"] = end
+        missed, optimum = Oracle(request).best(["missed", "tardy_weight"])
+        bound = bound_of(request, by=with_deadlines_met)
+        assert missed == 0, seed
+        assert bound <= optimum, seed
+        gained += bound > bound_of(request)
+    assert gained >= 3
+
+
+def with_deadlines_met(model, incumbent):
+    incumbent.cost = (0, *incumbent.cost[1:])
+    finish(deadline_bound(model, incumbent))
 
 
 def tightened(model, incumbent):
