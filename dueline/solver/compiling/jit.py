@@ -8,10 +8,12 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.extending import register_jitable
 
 from dueline.solver.compiling.cache import KernelCache
 from dueline.solver.compiling.linking import HelperCompiler
+from dueline.solver.compiling.records import Row, Table
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,3 +35,9 @@ def helper(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A helper for inner loops, where passing a tuple of arrays would cost more than the work."""
     return register_jitable(forceinline=True, pipeline_class=HelperCompiler, **_OPTIONS)(function)
+
+
+@inlined
+def at(table: Table[Row], index: int) -> Row:
+    """`table[index]` for an inner loop, without the check for an index that counts from the end."""
+    return table[np.uint64(index)]

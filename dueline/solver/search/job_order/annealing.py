@@ -54,10 +54,8 @@ def _keep_if_best(walk: Walk) -> None:
     status = walk.status[0]
     progress, current, best = status.progress, status.current, status.best
     on_time = current.weight - current.late_weight
-    # Without a target and a price for late weight, the tardiness is all that counts.
-    lead = on_time - best.weight + best.late_weight
-    if not (progress.target or status.judging.weight_rate or best.weight < 0):
-        lead = 0
+    counts_jobs = progress.target or status.judging.weight_rate
+    lead = on_time - best.weight + best.late_weight if counts_jobs else int(best.weight < 0)
     if lead > 0 or (lead == 0 and current.tardiness < best.tardiness):
         copy_tally(current, best)
         for position in range(len(walk.order)):

@@ -6,8 +6,9 @@ shop is decoded stage by stage.
 """
 
 import numpy as np
+from numpy import uint64
 
-from dueline.solver.compiling.jit import helper, inlined, kernel
+from dueline.solver.compiling.jit import at, inlined, kernel
 from dueline.solver.compiling.records import Ints, Record, Table, new_table
 from dueline.solver.model.arrays import FAR, NONE, Place, ShopArrays
 from dueline.solver.model.model import Model
@@ -17,14 +18,12 @@ HELD_TO, DELAY = range(2)
 
 
 class Waiting(Record):
-    """The first two are by position in the queue, and the others by job."""
+    """A place in a stage's queue, and apart from that a job's completion."""
 
-    job: int
     key: int
     operation: int
-    """The job's next."""
     arrival: int
-    """There; in the end, its completion."""
+    completion: int
 
 
 def no_tweaks(model: Model) -> Ints:
@@ -48,7 +47,7 @@ def list_schedule(
 def schedule_by_stage(model: Model, order: Ints, tweaks: Ints, thrift: int) -> tuple[Table[Place], int]:
     places, queue = model.empty_places(), new_table(Waiting, model.job_count)
     decode_by_stage(model.arrays, order, tweaks, thrift, machine_state(model), places, queue)
-    return places, int(model.weights[order] @ (queue["arrival"][order] <= model.dues[order]))
+    return places, int(model.weights[order] @ (queue["completion"][order] <= model.dues[order]))
 
 
 @inlined
@@ -62,11 +61,14 @@ def route_job(shop: ShopArrays, state: Ints, job: int, tweaks: Ints, thrift: int
 
 
 @inlined
-def occupy(shop: ShopArrays, state: Ints, job: int, places: Table[Place]) -> None:
-    row = shop.jobs[job]
+def occupy(shop: ShopArrays, state: Ints, job: int, places: Table[Place]) -> int:
+    """Returns the job's set-up time."""
+    row, setups = shop.jobs[job], 0
     for index in range(row.first_operation, row.end_operation):
         spot = places[index]
         state[spot.machine], state[len(shop.machines) + spot.machine] = spot.end, row.family
+        setups += spot.start - spot.setup_start
+    return setups
 
 
 @kernel
@@ -94,51 +96,57 @@ def decode_by_stage(
 ) -> None:
     """The first stage goes by `order` and each later one by arrival, so jobs can overtake one another anywhere."""
     for position in range(len(order)):
-        job = queue[position].job = order[position]
-        queue[job].operation, queue[job].arrival = shop.jobs[job].first_operation, shop.jobs[job].release
+        row, waiting = shop.jobs[order[position]], queue[position]
+        waiting.operation, waiting.arrival = row.first_operation, row.release
+    size = len(order)
     for stage in range(len(shop.stages)):
-        if stage > 0:
-            _sort_queue(queue, len(order), tweaks)
-        for position in range(len(order)):
-            row, waiting = shop.jobs[queue[position].job], queue[queue[position].job]
-            index = waiting.operation
-            if index < row.end_operation and shop.operations[index].stage == stage:
-                spot = places[index]
-                waiting.arrival = _choose(shop, state, index, waiting.arrival, tweaks[index, HELD_TO], thrift, spot)
-                state[spot.machine], state[len(shop.machines) + spot.machine] = spot.end, row.family
-                waiting.operation += 1
-
-
-@helper
-def _sort_queue(queue: Table[Waiting], size: int, tweaks: Ints) -> None:
-    """An insertion sort, since a stage changes the order only a little. A finished job's key does not matter."""
-    for position in range(size):
-        job, slot = queue[position].job, position
-        key = queue[job].arrival + tweaks[min(queue[job].operation, len(tweaks) - 1), DELAY]
-        while slot > 0 and queue[slot - 1].key > key:
-            queue[slot].job, queue[slot].key = queue[slot - 1].job, queue[slot - 1].key
-            slot -= 1
-        queue[slot].job, queue[slot].key = job, key
+        waiting_count, size = size, 0
+        for position in range(waiting_count):
+            index, arrival = at(queue, position).operation, at(queue, position).arrival
+            operation = at(shop.operations, index)
+            if operation.stage == stage:
+                spot = at(places, index)
+                arrival = _choose(shop, state, index, arrival, tweaks[uint64(index), HELD_TO], thrift, spot)
+                state[uint64(spot.machine)], state[uint64(len(shop.machines) + spot.machine)] = spot.end, operation.family
+                index = operation.after
+                if index == NONE:
+                    at(queue, operation.job).completion = arrival
+                    continue
+            # An insertion sort, since a stage changes the order only a little.
+            key, slot, size = arrival + tweaks[uint64(index), DELAY], size, size + 1
+            while slot > 0 and at(queue, slot - 1).key > key:
+                ahead, behind, slot = at(queue, slot - 1), at(queue, slot), slot - 1
+                behind.key, behind.operation, behind.arrival = ahead.key, ahead.operation, ahead.arrival
+            at(queue, slot).key, at(queue, slot).operation, at(queue, slot).arrival = key, index, arrival
 
 
 @inlined
 def _choose(shop: ShopArrays, state: Ints, index: int, arrival: int, held_to: int, thrift: int, spot: Place) -> int:
     """Write the operation's place, and return when the job has left it. `thrift` is a set-up's cost beyond its delay."""
-    operation = shop.operations[index]
-    stage = shop.stages[operation.stage]
+    operation = at(shop.operations, index)
+    stage = at(shop.stages, operation.stage)
     first, end_machine = (stage.first_machine, stage.end_machine) if held_to == NONE else (held_to, held_to + 1)
-    best_score, best_free, best_machine, best_start, best_end = 4 * FAR, -FAR, first, arrival, arrival
+    best_score, best_free, best_machine, best_setup, best_start, best_end = 4 * FAR, -FAR, first, 0, arrival, arrival
+    if stage.interchangeable and held_to == NONE and stage.first_stretch == stage.end_stretch:
+        # The same choice, without the branches.
+        arrival = max(arrival, operation.pinned_start)
+        for number in range(first, end_machine):
+            score = state[uint64(number)] - arrival
+            score = -score if score <= 0 else score + 2 * FAR
+            best_score, best_machine = min(score, best_score), number if score < best_score else best_machine
+        best_start = max(arrival, state[uint64(best_machine)])
+        best_end, end_machine = best_start + operation.shortest, first
     for number in range(first, end_machine):
-        machine = shop.machines[number]
-        duration = shop.durations[operation.durations_at + machine.column]
+        machine = at(shop.machines, number)
+        duration = shop.durations[uint64(operation.durations_at + machine.column)]
         if duration == 0:
             continue
-        free = state[number]
-        setup = setup_time(shop.setup_times, machine, state[len(shop.machines) + number], operation)
+        free = state[uint64(number)]
+        setup = setup_time(shop.setup_times, machine, state[uint64(len(shop.machines) + number)], operation)
         start, end = place(shop.stretches, machine, operation, free, setup, arrival, duration)
         score = end + thrift * setup
         # On a tie, the machine that waits least, which leaves the earlier one for a job that overtakes.
         if score < best_score or (score == best_score and free > best_free):
-            best_score, best_free, best_machine, best_start, best_end = score, free, number, start, end
-    spot.machine, spot.start, spot.end = best_machine, best_start, best_end
+            best_score, best_free, best_machine, best_setup, best_start, best_end = score, free, number, setup, start, end
+    spot.machine, spot.setup_start, spot.start, spot.end = best_machine, best_start - best_setup, best_start, best_end
     return best_end + operation.transfer

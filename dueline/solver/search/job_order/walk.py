@@ -26,6 +26,9 @@ class Judging(Record):
     weight_rate: float
     """The energy of a unit of late weight."""
     price_rate: float
+    setup_rate: float
+    by_makespan: bool
+    """Whether the last completion stands in for the tardiness."""
 
 
 class Choices(Record):
@@ -47,6 +50,7 @@ class Tally(Record):
     weight: int
     late_weight: int
     tardiness: int
+    """At the jobs' rates, and with the set-ups at theirs."""
     price: float
 
 
@@ -88,6 +92,8 @@ class Walk(NamedTuple):
     tweaks: Ints
     prices: Floats
     """What each job's use of the machines is worth, from the linear relaxation."""
+    rates: Floats
+    """What a millisecond of each job's tardiness counts."""
     snapshots: Ints
     """[0]: the state before every 2**snapshot_shift-th position. [1]: the same for the order on trial."""
     state: Ints
@@ -122,13 +128,15 @@ def evaluate(shop: ShopArrays, walk: Walk, allowance: float) -> float:
             if judging.is_plain:
                 completion = _run_plain(shop, shop.jobs[job], state)
             elif judging.by_stage:
-                completion = walk.queue[job].arrival
+                completion = walk.queue[job].completion
             else:
                 completion = route_job(shop, machines, job, walk.tweaks, judging.thrift, walk.places)
-                occupy(shop, machines, job, walk.places)
-            if completion > shop.jobs[job].due:
+                state[TARDINESS] += int(judging.setup_rate * occupy(shop, machines, job, walk.places))
+            if judging.by_makespan:
+                state[TARDINESS] = max(state[TARDINESS], completion)
+            elif completion > shop.jobs[job].due:
                 state[LATE_WEIGHT] += shop.jobs[job].weight
-                state[TARDINESS] += completion - shop.jobs[job].due
+                state[TARDINESS] += int(walk.rates[job] * (completion - shop.jobs[job].due))
             state[CLOCK] = completion
         position, index = stop, index + 1
         for slot in range(width):

@@ -33,6 +33,9 @@ class Round(NamedTuple):
     thrift: int = 0
     exchange_share: int = 0
     tweak_share: int = 0
+    setup_rate: float = 0.0
+    rates: Floats | None = None
+    by_makespan: bool = False
 
 
 class Arrangement(NamedTuple):
@@ -52,8 +55,9 @@ class Walker:
         snapshots = np.zeros((2, (count >> shift) + 2, width), np.int64)
         snapshots[0, 0, TOTALS:] = first_state
         tweaks = no_tweaks(model) if start.tweaks is None or not rules.tweak_share else start.tweaks.copy()
+        rates = rules.weight_rate, rules.price_rate, rules.setup_rate
         status = (
-            (is_plain, rules.by_stage, rules.thrift, shift, rules.weight_rate, rules.price_rate),
+            (is_plain, rules.by_stage, rules.thrift, shift, *rates, rules.by_makespan),
             (rules.exchange_share, rules.tweak_share, model.has_setups, int(model.typical_time), rules.price_limit),
             *((start.size, 0, 0, 0, 0.0), (0, 0, 0, 0, 0.0), (0, -1, 0, 0, 0.0)),
             (0, 0, 0, 0),
@@ -64,6 +68,7 @@ class Walker:
             order=start.order.copy(),
             tweaks=tweaks,
             prices=prices,
+            rates=np.ones(model.job_count) if rules.rates is None else rules.rates,
             snapshots=snapshots,
             state=np.empty(width, np.int64),
             places=model.empty_places(),
@@ -84,6 +89,9 @@ class Walker:
         self._progress["ceiling"] = ceiling
         if self._rules.target:
             self._progress["target"] = max(above + 1, self._progress["target"])
+
+    def cool_to(self, temperature: float) -> None:
+        self._progress["hottest"] = self._progress["coldest"] = temperature
 
     def run(self, most_work: int = SLICE) -> Iterator[int]:
         """Yields the work done at each return to Python."""

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from dueline.solver.compiling.jit import inlined, kernel
+from dueline.solver.compiling.jit import at, inlined, kernel
 from dueline.solver.compiling.records import Floats
 from dueline.solver.model.arrays import FAR, NONE, JobRow, ShopArrays
 from dueline.solver.search.chance import allowance_at
@@ -25,7 +25,6 @@ from dueline.solver.search.sequence.state import (
     TRIAL,
     WEIGHTED_TARDINESS,
     Sequence,
-    at,
 )
 from dueline.solver.search.sequence.timing import judge
 

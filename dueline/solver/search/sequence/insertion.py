@@ -6,12 +6,12 @@ moved work. A move whose best gap is too dear is dropped untimed.
 
 from math import inf
 
-from dueline.solver.compiling.jit import inlined
+from dueline.solver.compiling.jit import at, inlined
 from dueline.solver.model.arrays import NONE, ShopArrays
 from dueline.solver.model.placement import setup_time
 from dueline.solver.search.sequence.neighbours import find
 from dueline.solver.search.sequence.relocation import key_before, key_of, relocate
-from dueline.solver.search.sequence.state import NOW, Sequence, at, breach_of, charge
+from dueline.solver.search.sequence.state import NOW, Sequence, breach_of, charge
 
 URGENCY = 0.02
 """What a job's waiting counts between two steps that both move. More hurries it past gaps that save set-ups."""

@@ -1,6 +1,6 @@
 """Random moves. Each names a few operations, with a machine and a place in the list for each."""
 
-from dueline.solver.compiling.jit import helper, inlined
+from dueline.solver.compiling.jit import at, helper, inlined
 from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import FAR, NO_SETUP, NONE, ShopArrays
 from dueline.solver.model.placement import setup_time
@@ -8,7 +8,7 @@ from dueline.solver.search.chance import any_scale, below
 from dueline.solver.search.sequence.insertion import reinsert
 from dueline.solver.search.sequence.neighbours import find, run_around
 from dueline.solver.search.sequence.relocation import key_before, key_of, relocate
-from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, Sequence, Slot, Status, at
+from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, Sequence, Slot, Status
 
 
 @inlined

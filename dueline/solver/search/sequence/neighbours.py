@@ -1,10 +1,10 @@
 """Finds an operation's neighbours on a machine, by walking the list."""
 
-from dueline.solver.compiling.jit import helper
+from dueline.solver.compiling.jit import at, helper
 from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.search.chance import Dice, below
-from dueline.solver.search.sequence.state import Slot, at
+from dueline.solver.search.sequence.state import Slot
 
 
 @helper

@@ -1,10 +1,10 @@
 """Works back through the plan to find what a delay of each operation would cost."""
 
-from dueline.solver.compiling.jit import helper, inlined
+from dueline.solver.compiling.jit import at, helper, inlined
 from dueline.solver.model.arrays import FAR, NONE, ShopArrays
 from dueline.solver.model.open_time import start_to_end_by
 from dueline.solver.model.placement import latest_start
-from dueline.solver.search.sequence.state import NOW, Penalty, Sequence, at
+from dueline.solver.search.sequence.state import NOW, Penalty, Sequence
 
 
 @helper

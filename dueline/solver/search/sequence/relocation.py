@@ -4,11 +4,11 @@ A place in the list is a key. An operation that stays has `key_of` its position;
 before some position, with room on either side for the operations that it drags along.
 """
 
-from dueline.solver.compiling.jit import helper, inlined
+from dueline.solver.compiling.jit import at, helper, inlined
 from dueline.solver.compiling.records import Table
 from dueline.solver.model.arrays import NONE, ShopArrays
 from dueline.solver.model.placement import must_follow
-from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, TRIAL, Move, Relocation, Sequence, Slot, assign, at
+from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, TRIAL, Move, Relocation, Sequence, Slot, assign
 
 MOST_RELOCATIONS = 128
 _KEY_BITS = 20

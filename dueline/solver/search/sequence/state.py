@@ -5,11 +5,9 @@ times it. The list is cut every so many places, and the shop's state is kept at 
 the cut before it. Energies are in milliseconds.
 """
 
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from numpy import uint64
-
-from dueline.solver.compiling.jit import inlined
+from dueline.solver.compiling.jit import at, inlined
 from dueline.solver.compiling.records import Floats, Ints, Record, Table
 from dueline.solver.model.arrays import Place, ShopArrays
 from dueline.solver.search.chance import Dice
@@ -26,7 +24,6 @@ MAX_TARDINESS, MAKESPAN, PROMISE = range(6, 9)
 CURRENT, BEST, FLOOR = range(3)
 """The rows of `Sequence.totals`. A plan that is down to the floor on every aim ends the search."""
 
-Row = TypeVar("Row", bound=Record)
 
 
 class Penalty(Record):
@@ -207,12 +204,6 @@ class Sequence(NamedTuple):
 
 NOW, TRIAL, SAVED = range(3)
 """The rows of `orders` and `states`."""
-
-
-@inlined
-def at(table: Table[Row], index: int) -> Row:
-    """`table[index]` for an inner loop, without the check for an index that counts from the end."""
-    return table[uint64(index)]
 
 
 @inlined

@@ -4,12 +4,12 @@ from math import inf
 
 from numpy import uint64
 
-from dueline.solver.compiling.jit import helper, inlined
+from dueline.solver.compiling.jit import at, helper, inlined
 from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import FAR, NONE, MachineRow, OperationRow, ShopArrays, Stretch
 from dueline.solver.model.open_time import worked_by
 from dueline.solver.model.placement import must_follow, place, place_with_resources, setup_time, take_resources
-from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, TRIAL, Sequence, Slot, assign, at, breach_of, charge
+from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, TRIAL, Sequence, Slot, assign, breach_of, charge
 
 
 @inlined
