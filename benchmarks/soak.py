@@ -1,4 +1,4 @@
-"""Posts schedules to two Celery workers while killing the workers, Redis, Postgres and the API at random.
+"""Posts schedules and re-plans to two Celery workers while killing workers, Redis, Postgres and the API at random.
 
 python -m benchmarks.soak [--schedules 1000] [--seconds 120] [--seed 0]
 
@@ -24,23 +24,41 @@ from tests.support.shops import assert_sound, endless_shop, metric, planned, pos
 from tests.support.stack import Stack
 
 DRAIN_SECONDS = 120
+REPLAN_AT = 30
 
 
 def make_requests(count: int, seed: int) -> list[Body]:
-    """One in ten runs for a second, so that faults land in the middle of solves."""
-    return [
-        (two_stage(12, (2, 3), "tight", number, seed) if number % 10 else endless_shop(seconds=1))
-        | {"name": f"soak-{number}"}
-        for number in range(count)
-    ]
+    """Some run for a second, so that faults land in the middle of solves. A re-plan adds a rush order."""
+    requests: list[Body] = []
+    for number in range(count):
+        if (parent := parent_of(number)) is None:
+            request = two_stage(12, (2, 3), "tight", number, seed) if number % 10 else endless_shop(seconds=1)
+        else:
+            jobs = requests[parent]["jobs"]
+            request = requests[parent] | {"jobs": [*jobs, jobs[0] | {"id": f"rush-{number}"}]}
+        requests.append(request | {"name": f"soak-{number}"})
+    return requests
 
 
-def post_until_accepted(client: httpx.Client, request: Body) -> str:
+def parent_of(number: int) -> int | None:
+    """Two posts in ten are re-plans: one of a quick schedule, and one of that re-plan or of a slow schedule."""
+    if number % 10 == 5:
+        return number - 4
+    if number % 10 == 9:
+        return number - (4 if number % 20 == 9 else 9)
+    return None
+
+
+def post_until_accepted(client: httpx.Client, request: Body, parent_id: str | None) -> str:
+    path, body = "/schedules", request
+    if parent_id:
+        path = f"/schedules/{parent_id}/replan"
+        body = {"name": request["name"], "now": REPLAN_AT, "add_jobs": request["jobs"][-1:]}
     deadline = time.monotonic() + DRAIN_SECONDS
     while time.monotonic() < deadline:
         try:
-            answer = client.post("/schedules", json=request, headers={"Idempotency-Key": request["name"]})
-            if answer.status_code != 503:
+            answer = client.post(path, json=body, headers={"Idempotency-Key": request["name"]})
+            if answer.status_code not in (409, 503):  # A parent may have no plan yet.
                 return str(answer.raise_for_status().json()["id"])
         except httpx.TransportError:
             pass
@@ -103,10 +121,11 @@ def soak(stack: Stack, count: int, seconds: float, seed: int) -> tuple[dict[str,
     with httpx.Client(base_url=stack.server.url, timeout=30, trust_env=False) as client, ThreadPoolExecutor() as pool:
         faults = pool.submit(cause_faults, stack, Random(seed), done)
         try:
-            ids = []
+            ids: list[str] = []
             for number, request in enumerate(requests):
                 time.sleep(max(0.0, began + seconds * number / count - time.monotonic()))
-                ids.append(post_until_accepted(client, request))
+                parent = parent_of(number)
+                ids.append(post_until_accepted(client, request, None if parent is None else ids[parent]))
         finally:
             done.set()
         caused = faults.result()
@@ -118,17 +137,20 @@ def soak(stack: Stack, count: int, seconds: float, seed: int) -> tuple[dict[str,
         names = Counter(item["name"] for item in stored_statuses(client))
     found = [(request, answer.json()) for request, answer in zip(requests, answers, strict=True) if answer.is_success]
     ended = [(request, schedule) for request, schedule in found if schedule["finished_at"]]
+    parents = {each: None if (at := parent_of(number)) is None else ids[at] for number, each in enumerate(ids)}
     wrong = {
         "lost": count - len(found),
         "stuck": len(found) - len(ended),
         "stored twice": names.total() - len(names),
         "ended twice": max(0, round(metric(stack.server, "dueline_solve_seconds_count")) - len(ended)),
+        "with the wrong parent": sum(parents[schedule["id"]] != schedule["parent_id"] for _, schedule in found),
         "ended without a sound plan": sum(not is_sound(*each) for each in ended),
     }
     reasons = Counter(schedule["summary"]["stop_reason"] for _, schedule in ended if schedule["summary"])
     causes = ("worker_died", "worker_silent", "handed_back")
     figures = {
         "schedules posted": count,
+        "re-plans among them": sum(parent is not None for parent in parents.values()),
         "faults": _listed(caused),
         "attempts cut short": _listed({cause: round(recoveries(stack.server, cause)) for cause in causes}),
         "stop reasons": _listed(reasons),
