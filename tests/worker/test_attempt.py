@@ -8,6 +8,7 @@ from app.settings import Settings
 from app.store import intake, lifecycle, reading
 from app.store.stored_json import Packed
 from dueline import solve, solving
+from dueline.request import FieldError, RequestError
 from tests.support.shops import assert_sound, endless_shop
 from worker import attempt
 
@@ -19,7 +20,7 @@ def searched():
     return schedule
 
 
-def retry(database, searched, bound=0):
+def retry(database, searched, bound=0, plan_warnings=()):
     """Runs a second attempt with no time to search, after a first one that saved the searched plan."""
     new = intake.NewSchedule(None, ["a note from the import"], {"request": Packed.of(endless_shop(seconds=0))})
     intake.create(database, new, 1)
@@ -27,12 +28,14 @@ def retry(database, searched, bound=0):
     plan = Packed.of({"jobs": searched["jobs"], "operations": searched["operations"]})
     first_aim, *others = searched["summary"]["objectives"]
     saved = {"lower_bound": bound, "objectives": [first_aim | {"lower_bound": bound}, *others]}
-    lifecycle.save(database, first, lifecycle.Snapshot(searched["summary"] | saved, first.status["warnings"], plan))
+    lifecycle.save(
+        database, first, lifecycle.Snapshot(searched["summary"] | saved, [*first.notes, "of that plan"], plan)
+    )
     lifecycle.recover_from_worker(database, "first")
     attempt.Attempt(database, Settings(), lifecycle.claim(database, "second"), threading.Event()).run(threads=1)
     stored = reading.read(database, first.id, "plan")
     schedule = stored.status | stored.document.value()
-    assert (schedule["status"], schedule["warnings"]) == ("completed", ["a note from the import"])
+    assert (schedule["status"], schedule["warnings"]) == ("completed", ["a note from the import", *plan_warnings])
     assert_sound(endless_shop(), schedule)
     return schedule["summary"]
 
@@ -52,4 +55,17 @@ def test_a_retry_drops_a_saved_bound_that_its_plan_disproves(database, searched)
 
 def test_a_retry_is_no_worse_even_if_the_solver_ignores_the_saved_plan(database, searched, monkeypatch):
     monkeypatch.setattr(attempt, "run", lambda request, **options: solving.run(request, **options | {"saved": ()}))
-    assert retry(database, searched)["tardy_weight"] == searched["summary"]["tardy_weight"]
+    assert (
+        retry(database, searched, plan_warnings=["of that plan"])["tardy_weight"] == searched["summary"]["tardy_weight"]
+    )
+
+
+def test_a_request_that_the_solver_refuses_fails_with_its_reason(database, monkeypatch):
+    def refuse(*_, **__):
+        raise RequestError([FieldError("/jobs/0", 'Job "J0" fits nowhere.')])
+
+    monkeypatch.setattr(attempt, "run", refuse)
+    status, _ = intake.create(database, intake.NewSchedule(None, [], {"request": Packed.of(endless_shop())}), 1)
+    while held := lifecycle.claim(database, "worker"):
+        attempt.Attempt(database, Settings(), held, threading.Event()).run(threads=1)
+    assert reading.read(database, status["id"]).status["error"].endswith('cannot be run: Job "J0" fits nowhere.')
