@@ -64,3 +64,5 @@ export function postFile(path, file, settings, signal) {
 }
 
 export const schedulePath = (id) => `schedules/${encodeURIComponent(id)}`;
+
+export const comparisonPath = (before, after) => `${schedulePath(before)}/compare/${encodeURIComponent(after)}`;

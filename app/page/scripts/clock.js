@@ -52,6 +52,11 @@ export class PlantClock {
     return wallMs - this.zone.offsetAt(guess) - this.origin;
   }
 
+  /** As in "2027-03-15". */
+  date(ms) {
+    return this.wall(ms).toISOString().slice(0, 10);
+  }
+
   day(ms) {
     const wall = this.wall(ms);
     const year = wall.getUTCFullYear() === this.wall(0).getUTCFullYear() ? "" : ` ${wall.getUTCFullYear()}`;
@@ -70,8 +75,7 @@ export class PlantClock {
   }
 
   span(start, end) {
-    const dateOf = (ms) => this.wall(ms).toISOString().slice(0, 10);
-    const isOneDay = this.hasDates && dateOf(start) === dateOf(end);
+    const isOneDay = this.hasDates && this.date(start) === this.date(end);
     return `${this.moment(start)} – ${isOneDay ? timeOfDay(this.wall(end)) : this.moment(end)}`;
   }
 }

@@ -7,6 +7,7 @@ const WORDING = {
   [UNREACHABLE]: ["The service cannot be reached", "Check that it is running and that you are connected."],
   401: ["This service needs an API key", "Try again to enter it."],
   404: ["There is no such schedule", "It may have been deleted, or the link may be incomplete."],
+  409: ["This schedule has no plan", "It is still waiting, or was stopped before it had one."],
   413: ["The file is too large"],
   422: ["This cannot be scheduled yet"],
   429: ["The queue is full", "Too many schedules are waiting. Nothing was stored; try again in a moment."],

@@ -14,6 +14,9 @@ export const number = (value) => numbers.format(value + 0);
 
 export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 
+/** As in "a, b and c". */
+export const listOf = (words, joint = "and") => [words.slice(0, -1).join(", "), words.at(-1)].filter(Boolean).join(` ${joint} `);
+
 /** The two largest units of a length of time, as in "1 d 4 h". */
 export function duration(ms) {
   if (ms < MINUTE) return `${number(ms / SECOND)} s`;
@@ -23,6 +26,17 @@ export function duration(ms) {
   // Cut, not rounded, as in the service's own messages.
   const rest = Math.floor((ms % large) / small);
   return `${number(Math.floor(ms / large))} ${largeSymbol}${rest ? ` ${rest} ${smallSymbol}` : ""}`;
+}
+
+const ISO_DURATION = /^P(?:([\d.]+)W)?(?:([\d.]+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?)?$/i;
+
+/** A request's duration in milliseconds, or null if there is none. */
+export function lengthOf(written, unit) {
+  const text = String(written ?? "").trim().replace(",", ".");
+  const [isIso, ...parts] = ISO_DURATION.exec(text) ?? [];
+  const sizes = [7 * DAY, DAY, HOUR, MINUTE, SECOND];
+  if (isIso) return Math.round(parts.reduce((sum, part, index) => sum + Number(part ?? 0) * sizes[index], 0));
+  return text && Number.isFinite(Number(text)) ? Math.round(Number(text) * UNIT_MS[unit ?? "minutes"]) : null;
 }
 
 export function solveTime(seconds) {

@@ -1,10 +1,10 @@
-// Past schedules, newest first, with a link to each.
+// Past schedules, newest first, each with the one that it came from and why. Any two can be compared.
 
-import { call, getJson, schedulePath } from "./api.js";
-import { ask, button, el, fill, table } from "./dom.js";
+import { call, comparisonPath, getJson, schedulePath } from "./api.js";
+import { ask, button, el, fill, setText, table } from "./dom.js";
 import { failureNotice } from "./failure.js";
-import { localTime, number, solveTime } from "./format.js";
-import { badge, scheduleName } from "./schedule/state.js";
+import { localTime, number } from "./format.js";
+import { badge, fullName, scheduleName } from "./schedule/state.js";
 
 const PAGE_SIZE = 25;
 
@@ -13,6 +13,17 @@ export function historyView(signal) {
   const list = el("section.card", el("p.muted", "Loading…"));
   let schedules = [];
   let cursor = null;
+  const chosen = new Set();
+  const compareHint = el("span.muted");
+  const compareButton = button("Compare", () => {
+    const [after, before] = schedules.filter((schedule) => chosen.has(schedule));
+    location.hash = `#/${comparisonPath(before.id, after.id)}`;
+  });
+
+  function showChoice() {
+    compareButton.disabled = chosen.size !== 2;
+    setText(compareHint, chosen.size === 2 ? "" : "Tick two schedules to");
+  }
 
   async function attempt(action) {
     fill(messages);
@@ -33,25 +44,43 @@ export function historyView(signal) {
   }
 
   async function remove(schedule) {
-    const warning = el("p", `“${scheduleName(schedule)}” and its plan will be removed for everyone.`);
+    const warning = el("p", `“${fullName(schedule)}” and its plan will be removed for everyone.`);
     if (!(await ask("Delete this schedule?", "Delete", warning))) return;
     await call(schedulePath(schedule.id), { method: "DELETE" });
     schedules = schedules.filter((other) => other !== schedule);
+    chosen.delete(schedule);
   }
 
-  const link = (schedule) => el("a", { href: `#/${schedulePath(schedule.id)}` }, scheduleName(schedule));
+  const link = ({ id }, text) => el("a", { href: `#/${schedulePath(id)}` }, text);
+  const title = (schedule) => [link(schedule, schedule.reason ?? scheduleName(schedule)), schedule.reason && el("div.hint", scheduleName(schedule))];
+  const origin = ({ parent_id: id }) => {
+    const parent = schedules.find((other) => other.id === id);
+    if (parent) return [link(parent, parent.reason ?? scheduleName(parent)), el("div.hint", localTime(parent.created_at))];
+    if (!id) return el("span.muted", "A new list");
+    return cursor ? link({ id }, "An older schedule") : el("span.muted", "A deleted schedule");
+  };
+  const tickBox = (schedule) => {
+    const onchange = () => {
+      if (!chosen.delete(schedule)) chosen.add(schedule);
+      showChoice();
+    };
+    const attributes = { checked: chosen.has(schedule), disabled: !schedule.summary, "aria-label": `Compare ${fullName(schedule)}` };
+    return el("span.check", el("input", { type: "checkbox", onchange, ...attributes }));
+  };
   const figure = (read) => (schedule) => (schedule.summary ? read(schedule.summary) : "–");
   const deleteButton = (schedule) =>
     button("Delete", () => attempt(() => remove(schedule)), {
       kind: "quiet",
-      "aria-label": `Delete ${scheduleName(schedule)}`,
+      "aria-label": `Delete ${fullName(schedule)}`,
     });
   const columns = [
-    { title: "Schedule", kind: "prose", cell: link },
+    { title: el("span.unseen", "Compare"), kind: "choose", cell: tickBox },
+    { title: "Schedule", kind: "lineage", cell: title },
+    { title: "Came from", kind: "lineage", cell: origin },
     { title: "Created", cell: (schedule) => localTime(schedule.created_at) },
     { title: "State", cell: badge },
     { title: "Late orders", kind: "number", cell: figure((summary) => number(summary.tardy_jobs)) },
-    { title: "Solving time", kind: "number", cell: figure((summary) => solveTime(summary.solve_seconds)) },
+    { title: "Moves", kind: "number", cell: figure(({ changes = null }) => (changes === null ? "–" : number(changes))) },
     { title: el("span.unseen", "Actions"), kind: "number", cell: deleteButton },
   ];
 
@@ -61,6 +90,7 @@ export function historyView(signal) {
       attempt(loadMore);
     };
     list.hidden = false;
+    showChoice();
     fill(
       list,
       schedules.length > 0
@@ -70,6 +100,8 @@ export function historyView(signal) {
     );
   }
 
+  showChoice();
   attempt(loadMore);
-  return el("div.stack", el("h1", "Past schedules"), messages, list);
+  const head = el("div.page-head", el("h1", "Past schedules"), el("div.actions", compareHint, compareButton));
+  return el("div.stack", head, messages, list);
 }

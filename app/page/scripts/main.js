@@ -1,6 +1,8 @@
 // Shows the view that the address names. Each view gets a signal that is aborted when the planner leaves it.
 
 import { keyIsRequired } from "./api.js";
+import { comparisonView } from "./compare/view.js";
+import { dispatchView } from "./dispatch-list.js";
 import { fill } from "./dom.js";
 import { historyView } from "./history.js";
 import { askForKey } from "./key.js";
@@ -11,10 +13,22 @@ const main = document.querySelector("main");
 // Kept while the page is open, so that going back from a result finds the file and its settings as they were.
 const newSchedule = new NewScheduleView();
 let leaving = new AbortController();
+let scheduleOnShow = null;
+
+function startAnew(file) {
+  location.hash = "#/";
+  newSchedule.open(file);
+}
 
 function viewFor(hash, signal) {
-  const [, id] = /^#\/schedules\/([\w-]+)/.exec(hash) ?? [];
-  if (id) return ["Schedule", new ScheduleView(id, signal).element];
+  const [, id, part, other] = /^#\/schedules\/([\w-]+)(?:\/(\w+)(?:\/([\w-]+))?)?/.exec(hash) ?? [];
+  scheduleOnShow = null;
+  if (part === "dispatch") return ["Dispatch list", dispatchView(id, signal)];
+  if (part === "compare" && other) return ["Comparison", comparisonView(id, other, signal)];
+  if (id) {
+    scheduleOnShow = new ScheduleView(id, signal, startAnew);
+    return ["Schedule", scheduleOnShow.element];
+  }
   if (hash.startsWith("#/schedules")) return ["Past schedules", historyView(signal)];
   return ["New schedule", newSchedule.element];
 }
@@ -48,8 +62,7 @@ window.addEventListener("drop", (event) => {
   const [file] = event.dataTransfer.files;
   if (!file) return;
   event.preventDefault();
-  location.hash = "#/";
-  newSchedule.open(file);
+  if (!scheduleOnShow?.takeFile(file)) startAnew(file);
 });
 
 const changeKey = document.querySelector("#change-key");

@@ -8,12 +8,19 @@ import { Plot } from "./plot.js";
 const LEGEND = [
   ["on-time", "On time", "operation"],
   ["late", "Late", "operation"],
+  ["done", "Done", "done"],
   ["setup", "Set-up", "setup"],
   ["closed", "Closed", "closed"],
+  ["overtime", "Overtime", "overtime"],
+  ["frozen", "Frozen", "frozen"],
+  ["moved", "Moved", "moved"],
+  ["pin", "Pinned", "pin"],
+  ["load", "Load by day", "operation"],
 ];
 
 export class GanttChart {
   matches = null;
+  edits = null;
 
   constructor(signal) {
     const plot = new Plot({ onPick: (order) => this.select(order), onPaint: () => this.showPosition(), signal });
@@ -30,7 +37,7 @@ export class GanttChart {
     this.legend = el("ul.legend", { "aria-label": "Legend" });
     this.range = el("span.gantt-range");
     this.more = button("", () => plot.scroller.scrollBy({ top: plot.height * 0.7 }), { kind: "link", hidden: true });
-    const hint = el("span.mouse-hint", "Drag to move, Ctrl + scroll to zoom");
+    this.hint = el("span.mouse-hint");
     this.details = el("section.order-details", { "aria-label": "Chosen order", "aria-live": "polite", hidden: true });
     const buttons = el(
       "div.button-group",
@@ -46,14 +53,14 @@ export class GanttChart {
       { "aria-label": "Plan by machine", hidden: true },
       el("div.toolbar", title, el("div.search", this.matchCount, this.nextMatch, this.search), buttons),
       plot.element,
-      el("div.gantt-foot", this.legend, this.more, hint, this.range),
+      el("div.gantt-foot", this.legend, this.more, this.hint, this.range),
       this.details,
     );
   }
 
-  /** Shows a new plan, keeping the zoom, the search and the chosen order. `reasons` maps an id to why it is late. */
-  show(model, reasons) {
-    Object.assign(this, { model, reasons });
+  /** Shows a new plan, keeping the zoom, the search and the chosen order. */
+  show(model) {
+    this.model = model;
     this.element.hidden = model.orders.size === 0;
     const entries = LEGEND.filter(([, , kind]) => model.kinds.has(kind));
     fill(
@@ -63,6 +70,27 @@ export class GanttChart {
     );
     this.plot.setModel(model);
     this.find({ jump: false });
+  }
+
+  /** `edits` has `drop(bar, landing)`, `move(bar)`, `unpin(bar)` and `mustShip(order)`, or is null for none. */
+  allowEdits(edits) {
+    this.edits = edits;
+    this.plot.onMove = edits?.drop ?? null;
+    if (this.model) this.find({ jump: false });
+  }
+
+  /** What is in view, so that the next plan can open at the same place. */
+  get place() {
+    const { view, scroller, selected } = this.plot;
+    return { from: view.from, span: view.isWhole ? null : view.span, top: scroller.scrollTop, order: selected?.id };
+  }
+
+  set place({ from, span, top, order }) {
+    this.plot.view.show(from, span ?? Infinity);
+    this.plot.scroller.scrollTop = top;
+    this.select(this.model.orders.get(order));
+    // What a move does to the other orders is what the planner has come to see.
+    this.plot.highlighted = null;
   }
 
   reveal(id) {
@@ -97,7 +125,8 @@ export class GanttChart {
     plot.moved();
     this.details.hidden = !order;
     const close = () => this.select(null);
-    fill(this.details, order && describeOrder(order, this.model.clock, this.reasons.get(order.id), close));
+    fill(this.details, order && describeOrder(order, this.model, this.edits, close));
+    setText(this.hint, order && this.edits ? "Drag one of its bars to move it" : "Click an order; Ctrl + scroll to zoom");
     const position = (matches?.indexOf(order) ?? -1) + 1;
     const found = position ? `${position} of ${number(matches.length)}` : `${number(matches?.length ?? 0)} found`;
     setText(this.matchCount, matches ? found : "");
@@ -106,9 +135,10 @@ export class GanttChart {
 
   showPosition() {
     // Many systems hide the scroll bar, and the last row in view would then seem to be the last machine.
-    const below = this.plot.machinesBelow();
-    this.more.hidden = below === 0;
-    setText(this.more, `↓ ${count(below, "more machine")}`);
+    const below = this.plot.lanesBelow();
+    const machines = below.filter((lane) => !lane.use).length;
+    this.more.hidden = below.length === 0;
+    setText(this.more, `↓ ${machines ? count(machines, "more machine") : count(below.length, "more resource")}`);
 
     const { clock } = this.model;
     const { from, to, span } = this.plot.view;

@@ -1,9 +1,11 @@
 // The words for a bar under the pointer and for the chosen order.
 
-import { el, iconButton, table } from "../dom.js";
-import { duration, number } from "../format.js";
+import { button, el, iconButton, table } from "../dom.js";
+import { HOUR, duration, number } from "../format.js";
+import { percent } from "./load.js";
 
 function verdict(order) {
+  if (order.missesDeadline) return el("span.badge.bad", `Misses its must-ship date by ${duration(order.operations.at(-1).end - order.deadline)}`);
   if (order.due === null) return el("span.badge.neutral", "No due date");
   if (!order.isLate) return el("span.badge.good", "On time");
   return el("span.badge.bad", `Late by ${duration(order.operations.at(-1).end - order.due)}`);
@@ -16,39 +18,104 @@ function factList(pairs) {
 function orderFacts(order, clock) {
   return [
     order.due !== null && ["Due", clock.deadline(order.due)],
+    order.deadline !== null && ["Must ship by", clock.deadline(order.deadline)],
+    order.parts.length > 0 && ["Waits for", order.parts.join(", ")],
     order.family !== null && ["Family", order.family],
     order.weight !== 1 && ["Weight", number(order.weight)],
   ];
 }
 
-export function describeBar({ kind, lane, order, start, end, isFixed }, clock) {
-  const title = { closed: "Closed", setup: `Set-up for ${order?.id}`, operation: order?.id }[kind];
+export const usesOf = ({ uses = {} }) =>
+  Object.entries(uses).map(([name, units]) => (units > 1 ? `${number(units)} × ${name}` : name)).join(", ");
+
+const stepLabel = ({ lane, stepName }) => (stepName ? `${lane.stage}: ${stepName}` : lane.stage);
+
+/** What holds an operation in its place, or null. */
+export function stateOf({ isFixed, isFrozen, pin, start, end }, { now, clock }) {
+  if (isFixed) return end <= now ? "Done" : start < now ? "Running" : "Fixed";
+  if (pin?.missed) return `Missed its pin of ${clock.moment(clock.ms(pin.start))}`;
+  if (pin) return "Pinned";
+  return isFrozen ? "Frozen" : null;
+}
+
+function operationFacts(bar, model) {
+  const { order, step, movedFrom } = bar;
+  const { clock } = model;
+  const state = stateOf(bar, model);
   return [
-    el("div.title", el("strong", title), kind === "operation" && verdict(order)),
+    ["Step", `${step + 1} of ${order.operations.length}${bar.stepName ? `: ${bar.stepName}` : ""}`],
+    bar.uses && ["Uses", usesOf(bar)],
+    state && ["State", state],
+    movedFrom && ["Moved from", `${movedFrom.machine}, ${clock.moment(clock.ms(movedFrom.start))}`],
+    ...orderFacts(order, clock),
+  ];
+}
+
+const heading = (title, badge) => el("div.title", el("strong", title), badge);
+
+function describeLoad({ lane, start, share, worked, open }, clock) {
+  const hours = (ms) => `${number(Math.round((ms / HOUR) * 10) / 10)} h`;
+  return [
+    heading(`${lane.label} is ${percent(share)} loaded`),
+    factList([clock.hasDates && ["Day", clock.day(start)], ["Work and set-ups", hours(worked)], ["Machines open", hours(open)]]),
+  ];
+}
+
+function describeUse({ lane, start, end, units }, clock) {
+  return [heading(lane.label), factList([["In use", `${number(units)} of ${number(lane.capacity)}`], ["When", clock.span(start, end)]])];
+}
+
+export function describeBar(bar, model) {
+  const { kind, lane, order, start, end } = bar;
+  const { clock } = model;
+  if (kind === "load") return describeLoad(bar, clock);
+  if (kind === "use") return describeUse(bar, clock);
+  const title = { closed: "Closed", overtime: "Overtime", setup: `Set-up for ${order?.id}`, operation: order?.id }[kind];
+  return [
+    heading(title, kind === "operation" && verdict(order)),
     factList([
       ["Machine", lane.label],
-      [isFixed ? "Fixed" : "When", clock.span(start, end)],
+      ["When", clock.span(start, end)],
       ["Length", duration(end - start)],
-      ...(kind === "operation" ? orderFacts(order, clock) : []),
+      ...(kind === "operation" ? operationFacts(bar, model) : []),
     ]),
   ];
 }
 
-export function describeOrder(order, clock, reason, onClose) {
+export function describeLanding({ bar, landing }, clock) {
+  return [heading(`Move ${bar.order.id}`), factList([["To", landing.lane.label], ["Starts", clock.moment(landing.start)]])];
+}
+
+function editButtons(bar, edits) {
+  const edit = (label, action) =>
+    button(label, () => action(bar), { kind: "link", "aria-label": `${label} step ${bar.step + 1}, ${bar.lane.stage}` });
+  return !bar.isFixed && [edit("Move", edits.move), bar.pin && edit("Unpin", edits.unpin)];
+}
+
+/** `edits` is as for the chart's `allowEdits`. */
+export function describeOrder(order, model, edits, onClose) {
+  const { clock } = model;
+  const { operations } = order;
+  const state = (bar) => stateOf(bar, model) ?? (bar.movedFrom && "Moved");
   const columns = [
-    { title: "Stage", cell: (bar) => bar.lane.stage },
+    { title: "Stage", cell: stepLabel },
     { title: "Machine", cell: (bar) => bar.lane.label },
     { title: "Starts", cell: (bar) => clock.moment(bar.start) },
     { title: "Ends", cell: (bar) => clock.moment(bar.end) },
+    operations.some((bar) => bar.uses) && { title: "Uses", cell: usesOf },
+    operations.some(state) && { title: "State", cell: state },
+    edits && { title: el("span.unseen", "Actions"), kind: "edits", cell: (bar) => editButtons(bar, edits) },
   ];
+  const isOpen = !operations.at(-1).isFixed;
   return [
     el(
       "div.about",
       el("div.title", el("h3", order.id), verdict(order)),
       factList([...orderFacts(order, clock), ...order.details]),
-      order.isLate && reason && el("p", reason),
+      order.whyLate && el("p", order.whyLate.message),
+      edits && isOpen && el("div", button(order.hasOwnDeadline ? "Change the must-ship date" : "Must ship", () => edits.mustShip(order))),
     ),
-    table("Route of the chosen order", columns, order.operations),
+    table("Route of the chosen order", columns.filter(Boolean), operations),
     iconButton("×", "Close the order's details", onClose),
   ];
 }

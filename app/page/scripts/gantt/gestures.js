@@ -3,7 +3,10 @@
 const DRAG_THRESHOLD = 4;
 const PIXELS_PER_LINE = 16;
 
-/** `chart` has `pan(pixels)`, `zoom(factor, x)`, `fit()`, `hover(point)` and `pick(point)`; a point may be null. */
+/**
+ * `chart` has `pan(pixels)`, `zoom(factor, x)`, `fit()`, `hover(point)` and `pick(point)`; a point may be null.
+ * Once its `grab(point)` has begun a `drag`, the pointer goes to `dragTo(point)` until `drop()` or `letGo()`.
+ */
 export function listenForGestures(scroller, canvas, chart) {
   const pointers = new Map();
   let travelled = 0;
@@ -18,6 +21,8 @@ export function listenForGestures(scroller, canvas, chart) {
     canvas.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, pointOf(event));
     travelled = pointers.size > 1 ? Infinity : 0;
+    if (pointers.size === 1) chart.grab(pointOf(event));
+    else chart.letGo();
   });
 
   canvas.addEventListener("pointermove", (event) => {
@@ -31,14 +36,19 @@ export function listenForGestures(scroller, canvas, chart) {
       const spread = ({ x, y }) => Math.max(Math.hypot(x - other.x, y - other.y), 1);
       return chart.zoom(spread(point) / spread(before), other.x);
     }
+    if (chart.drag) return travelled >= DRAG_THRESHOLD && chart.dragTo(point);
     if (!point.isTouch) scroller.scrollTop += before.y - point.y;
     return chart.pan(before.x - point.x);
   });
 
   canvas.addEventListener("pointerup", (event) => {
+    chart.drop();
     if (pointers.delete(event.pointerId) && travelled < DRAG_THRESHOLD) chart.pick(pointOf(event));
   });
-  canvas.addEventListener("pointercancel", (event) => pointers.delete(event.pointerId));
+  canvas.addEventListener("pointercancel", (event) => {
+    pointers.delete(event.pointerId);
+    chart.letGo();
+  });
   canvas.addEventListener("pointerleave", () => chart.hover(null));
   canvas.addEventListener("dblclick", (event) => chart.zoom(2.5, pointOf(event).x));
 
@@ -61,7 +71,7 @@ export function listenForGestures(scroller, canvas, chart) {
     "=": () => chart.zoom(1.5),
     "-": () => chart.zoom(1 / 1.5),
     0: () => chart.fit(),
-    Escape: () => chart.pick(null),
+    Escape: () => (chart.drag ? chart.letGo() : chart.pick(null)),
   };
   scroller.addEventListener("keydown", (event) => {
     if (!Object.hasOwn(keys, event.key) || event.ctrlKey || event.metaKey || event.altKey) return;

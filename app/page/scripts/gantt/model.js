@@ -36,17 +36,25 @@ function workedPieces(bar, closed) {
   return pieces;
 }
 
-function stackLanes(rows) {
-  const height = rows.length <= 8 ? 40 : rows.length <= 16 ? 28 : 22;
+function stackLanes({ rows, resources }, clock) {
+  const rowCount = rows.length + resources.length;
+  const height = rowCount <= 8 ? 40 : rowCount <= 16 ? 28 : 22;
   const lanes = [];
-  let top = 0;
+  const stack = (lane) => {
+    lanes.push(Object.assign(lane, { top: lanes.length ? lanes.at(-1).top + lanes.at(-1).height : 0 }));
+    return lane;
+  };
+  const band = (label, more) => stack({ isStage: true, label, height: STAGE_HEIGHT, ...more });
+  const line = (label, more) => stack({ label, height, bars: [], pieces: [], closed: [], overtime: [], ...more });
+  let stage = null;
   for (const row of rows) {
-    if (row.stage !== lanes.at(-1)?.stage) {
-      lanes.push({ isStage: true, label: row.stage, stage: row.stage, top, height: STAGE_HEIGHT });
-      top += STAGE_HEIGHT;
-    }
-    lanes.push({ id: row.id, label: row.machine, stage: row.stage, top, height, bars: [], closed: [] });
-    top += height;
+    if (row.stage !== stage?.label) stage = band(row.stage, { machines: [], loads: new Map() });
+    stage.machines.push(line(row.machine, { id: row.id, stage: row.stage }));
+  }
+  if (resources.length > 0) band("Resources");
+  for (const { name, capacity, use } of resources) {
+    const lane = line(name, { capacity });
+    lane.use = use.map(({ start, end, units }) => ({ kind: "use", lane, units, start: clock.ms(start), end: clock.ms(end) }));
   }
   return lanes;
 }
@@ -60,16 +68,20 @@ function sharedPrefixLength(ids) {
 export class GanttModel {
   /** `facts` is the schedule's RequestFacts. */
   constructor(gantt, clock, facts) {
-    this.clock = clock;
-    this.lanes = stackLanes(gantt.rows);
+    Object.assign(this, { clock, facts });
+    this.lanes = stackLanes(gantt, clock);
+    this.stages = this.lanes.filter((lane) => lane.machines);
+    this.now = clock.ms(gantt.now);
+    this.frozenUntil = gantt.freeze_until > gantt.now ? clock.ms(gantt.freeze_until) : null;
+    this.pinned = [];
     this.height = this.lanes.reduce((sum, lane) => sum + lane.height, 0);
     this.orders = new Map();
-    this.kinds = new Set();
+    this.kinds = new Set(this.frozenUntil === null ? [] : ["frozen"]);
     /** Where the service stopped listing closed time, if there was too much of it. */
     this.closedUntil = gantt.closed_until === undefined ? null : clock.ms(gantt.closed_until);
     this.start = Infinity;
     this.end = -Infinity;
-    const machines = new Map(this.lanes.filter((lane) => !lane.isStage).map((lane) => [lane.id, lane]));
+    const machines = new Map(this.stages.flatMap((stage) => stage.machines).map((lane) => [lane.id, lane]));
     for (const bar of gantt.bars) this.add(bar, machines.get(bar.row), facts);
     if (this.orders.size === 0) [this.start, this.end] = [0, clock.ms(1)];
     const prefixLength = sharedPrefixLength([...this.orders.keys()]);
@@ -80,25 +92,69 @@ export class GanttModel {
     for (const lane of machines.values()) {
       lane.bars.sort(byStart);
       lane.closed.sort(byStart);
-      // Fixed work is a fact, and is not held against the calendar.
-      lane.pieces = lane.bars.flatMap((bar) => workedPieces(bar, bar.isFixed ? [] : lane.closed));
+      lane.overtime.sort(byStart);
+      lane.isRetired = facts.isRetired(lane);
+      // An operation takes up its machine from the start of its set-up.
+      lane.bars.forEach((bar, index) => (bar.begin = lane.bars[index - 1]?.kind === "setup" ? lane.bars[index - 1].start : bar.start));
+      // Fixed work is a fact: if it starts or ends in closed time, the machine did not keep to its calendar.
+      const isClosedAt = (time) => within(lane.closed, time, time + 1).length > 0;
+      const ignoresHours = (bar) => bar.isFixed && (isClosedAt(bar.start) || isClosedAt(bar.end - 1));
+      lane.pieces = lane.bars.flatMap((bar) => workedPieces(bar, ignoresHours(bar) ? [] : lane.closed));
     }
   }
 
-  add({ kind, job, stage, start, end, due_date: due, tardy }, lane, facts) {
+  add({ kind, job, step, start, end, due_date: due, tardy, ...marks }, lane, facts) {
     const bar = { kind, lane, start: this.clock.ms(start), end: this.clock.ms(end) };
     this.kinds.add(kind);
-    if (kind === "closed") return lane.closed.push(bar);
-    if (!this.orders.has(job)) this.orders.set(job, { id: job, operations: [], ...facts.job(job) });
-    bar.order = this.orders.get(job);
-    bar.isFixed = facts.isFixed(job, stage);
+    if (job === null) return lane[kind]?.push(bar);
+    if (!this.orders.has(job)) this.orders.set(job, { id: job, operations: [], deadline: null, ...facts.job(job) });
+    Object.assign(bar, { order: this.orders.get(job), step, isFixed: marks.fixed === true });
     if (kind === "operation") {
       bar.order.operations.push(bar);
       Object.assign(bar.order, { isLate: tardy, due: due === null ? null : this.clock.ms(due) });
+      Object.assign(bar, { stepName: marks.step_name, uses: marks.uses, isFrozen: marks.frozen, pin: marks.pin });
+      if (bar.pin) this.pinned.push(bar);
+      if (bar.pin) this.kinds.add("pin");
+      if (bar.isFixed && bar.end <= this.now) this.kinds.add("done");
     }
     this.start = Math.min(this.start, bar.start);
     this.end = Math.max(this.end, bar.end);
     return lane.bars.push(bar);
+  }
+
+  /** What only the result's `jobs` say. */
+  addOutcomes(jobs) {
+    for (const { id, deadline = null, missed_deadline: missesDeadline, why_late: whyLate } of jobs) {
+      const order = this.orders.get(id);
+      if (order) Object.assign(order, { deadline: deadline === null ? null : this.clock.ms(deadline), missesDeadline, whyLate });
+    }
+  }
+
+  /** `moved` is from a comparison with the plan before. */
+  addMoves(moved) {
+    for (const { job, step, before } of moved) {
+      const bar = this.orders.get(job)?.operations[step];
+      if (bar) bar.movedFrom = before;
+    }
+    if (moved.length > 0) this.kinds.add("moved");
+  }
+
+  /** This very moment, or null in a plan without dates. */
+  present() {
+    return this.clock.hasDates ? Date.now() - this.clock.origin : null;
+  }
+
+  /** When a change is taken to happen: at present, unless the plan lies wholly in the future or in the past. */
+  asOf() {
+    const present = this.present();
+    return present !== null && present > this.now && present < this.end ? present : this.now;
+  }
+
+  /** The machines that an operation may be moved to. */
+  lanesFor({ lane, order, step }) {
+    const { machines } = this.stages.find(({ label }) => label === lane.stage);
+    const named = order.machinesAt(step);
+    return machines.filter((other) => other === lane || (!other.isRetired && (named?.includes(other.label) ?? true)));
   }
 
   lanesBetween(top, bottom) {
@@ -112,10 +168,11 @@ export class GanttModel {
   barAt(time, y, reach) {
     const [lane] = this.lanesBetween(y, y);
     if (!lane || lane.isStage) return null;
+    if (lane.use) return within(lane.use, time - reach, time + reach)[0] ?? null;
     const piece = within(lane.pieces, time, time + 1)[0] ?? within(lane.pieces, time - reach, time + reach)[0];
     const isOnPauseLine = Math.abs(y - lane.top - lane.height / 2) <= PAUSE_LINE_REACH;
     const [paused] = isOnPauseLine ? within(lane.bars, time, time + 1) : [];
-    return piece?.bar ?? paused ?? within(lane.closed, time, time + 1)[0] ?? null;
+    return piece?.bar ?? paused ?? within(lane.closed, time, time + 1)[0] ?? within(lane.overtime, time, time + 1)[0] ?? null;
   }
 
   /** Orders whose id, family or metadata holds the text: an exact id first, then by time. */

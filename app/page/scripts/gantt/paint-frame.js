@@ -19,7 +19,7 @@ export function paintGrid({ context, palette, view, marks, height }) {
   }
 }
 
-export function paintStageBands({ context, palette, lanes, yOf, width }) {
+export function paintStageBands({ context, palette, view, lanes, yOf, width }) {
   for (const lane of lanes.filter(({ isStage }) => isStage)) {
     context.fillStyle = palette.sunken;
     context.fillRect(0, yOf(lane), width, lane.height);
@@ -28,7 +28,7 @@ export function paintStageBands({ context, palette, lanes, yOf, width }) {
     context.fillRect(0, yOf(lane) + lane.height - 1, width, 1);
     context.fillStyle = palette.text;
     context.font = palette.font(600, 12);
-    context.fillText(fitted(context, lane.label, width - 2 * NAME_INDENT), NAME_INDENT, yOf(lane) + lane.height / 2 + 1);
+    context.fillText(fitted(context, lane.label, view.left - NAME_INDENT - 4), NAME_INDENT, yOf(lane) + lane.height / 2 + 1);
   }
 }
 

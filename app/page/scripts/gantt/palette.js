@@ -1,6 +1,9 @@
 // The chart's colours and patterns, taken from the style sheet so that it follows the light or dark theme.
 
-const COLOURS = ["surface", "sunken", "line", "line-strong", "text", "muted", "on-time", "late", "setup", "bar-text"];
+const COLOURS = [
+  ...["surface", "sunken", "line", "line-strong", "text", "muted", "good", "warn", "bad", "bar-text"],
+  ...["on-time", "late", "done", "setup", "overtime", "frozen", "moved", "load", "full", "resource", "resource-full"],
+];
 const TILE = 8;
 
 function stripes(context, ground, ink, inkWidth) {

@@ -1,15 +1,25 @@
 // The canvas. It is only as large as the part on screen, and stays put while a tall spacer scrolls behind it.
 
 import { el, fill } from "../dom.js";
-import { describeBar } from "./describe.js";
+import { MINUTE } from "../format.js";
+import { describeBar, describeLanding } from "./describe.js";
+import { Drag, paintDrag } from "./dragging.js";
 import { listenForGestures } from "./gestures.js";
-import { paintClosedTime, paintRoute, paintWork } from "./paint-bars.js";
-import { AXIS_HEIGHT, NAME_INDENT, paintAxis, paintGrid, paintMachineNames, paintStageBands } from "./paint-frame.js";
+import { dayAround, loadOf } from "./load.js";
+import { paintHours, paintRoute, paintWork } from "./paint-bars.js";
+import { AXIS_HEIGHT, NAME_INDENT, paintGrid, paintMachineNames, paintStageBands } from "./paint-frame.js";
+import { paintAxisWithPresent, paintBarMarks, paintFrozenHours } from "./paint-marks.js";
+import { paintLoads, paintResources } from "./paint-use.js";
 import { readPalette } from "./palette.js";
 import { ticks } from "./ticks.js";
 import { Viewport } from "./viewport.js";
 
 const HELP = "Gantt chart. Arrow keys move it, plus and minus zoom, and 0 shows the whole plan.";
+
+const LAYERS = [
+  ...[paintHours, paintFrozenHours, paintGrid, paintStageBands, paintLoads, paintResources],
+  ...[paintWork, paintRoute, paintBarMarks, paintDrag],
+];
 
 export class Plot {
   view = new Viewport();
@@ -17,6 +27,9 @@ export class Plot {
   selected = null;
   /** The orders to draw at full strength, or null for all. */
   highlighted = null;
+  drag = null;
+  /** `onMove(bar, {lane, start})`, or null while nothing may be moved. */
+  onMove = null;
 
   constructor({ onPick, onPaint, signal }) {
     Object.assign(this, { onPick, onPaint });
@@ -32,6 +45,8 @@ export class Plot {
     const resizes = new ResizeObserver(() => this.resize());
     resizes.observe(this.scroller);
     signal.addEventListener("abort", () => resizes.disconnect());
+    const ticking = setInterval(() => this.paint(), MINUTE);
+    signal.addEventListener("abort", () => clearInterval(ticking));
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.resize(), { signal });
   }
 
@@ -49,7 +64,7 @@ export class Plot {
     Object.assign(this, { width, height, palette: readPalette(this.context) });
     Object.assign(this.canvas, { width: Math.round(width * scale), height: Math.round(height * scale) });
     this.canvas.style.height = `${height}px`;
-    Object.assign(this.context, { textBaseline: "middle", font: this.palette.font(400, 12) });
+    Object.assign(this.context, { textBaseline: "middle", font: this.palette.font(600, 12) });
     this.context.scale(scale, scale);
     const widest = this.model.lanes.reduce((most, { label }) => Math.max(most, this.context.measureText(label).width), 48);
     this.view.left = Math.ceil(Math.min(widest + NAME_INDENT + 14, width / 4));
@@ -88,15 +103,49 @@ export class Plot {
     });
   }
 
-  machinesBelow() {
-    const bottom = this.scroller.scrollTop + this.height - AXIS_HEIGHT;
-    return this.model.lanes.filter((lane) => !lane.isStage && lane.top + lane.height / 2 > bottom).length;
+  lanesBelow() {
+    const bottom = this.depthOf({ y: this.height });
+    return this.model.lanes.filter((lane) => !lane.isStage && lane.top + lane.height / 2 > bottom);
+  }
+
+  depthOf({ y }) {
+    return y - AXIS_HEIGHT + this.scroller.scrollTop;
   }
 
   barAt(point) {
     if (!point || point.x < this.view.left || point.y < AXIS_HEIGHT) return null;
     const reach = (point.isTouch ? 10 : 2) * this.view.msPerPixel;
-    return this.model.barAt(this.view.timeAt(point.x), point.y - AXIS_HEIGHT + this.scroller.scrollTop, reach);
+    const [time, depth] = [this.view.timeAt(point.x), this.depthOf(point)];
+    const [lane] = this.model.lanesBetween(depth, depth);
+    if (lane?.machines) return loadOf(this.model, lane, dayAround(this.model.clock, time));
+    return this.model.barAt(time, depth, reach);
+  }
+
+  /** Only the chosen order's bars, since a full chart would otherwise leave nowhere to take hold of it. */
+  canMove(bar) {
+    return this.onMove !== null && bar?.kind === "operation" && bar.order === this.selected && !bar.isFixed;
+  }
+
+  grab(point) {
+    const bar = this.barAt(point);
+    this.drag = this.canMove(bar) ? new Drag(this.model, bar, this.view.timeAt(point.x)) : null;
+  }
+
+  dragTo(point) {
+    this.drag.moveTo(this.view.timeAt(point.x), this.depthOf(point), this.view.msPerPixel);
+    this.moved();
+    this.showTooltip(point, describeLanding(this.drag, this.model.clock));
+  }
+
+  drop() {
+    const { drag } = this;
+    this.letGo();
+    if (drag?.isMove) this.onMove(drag.bar, drag.landing);
+  }
+
+  letGo() {
+    if (this.drag) this.moved();
+    this.drag = null;
   }
 
   pick(point) {
@@ -105,10 +154,14 @@ export class Plot {
 
   hover(point) {
     const bar = this.barAt(point);
-    this.tooltip.hidden = !bar;
+    this.tooltip.hidden = true;
     this.canvas.classList.toggle("over-order", Boolean(bar?.order));
-    if (!bar) return;
-    fill(this.tooltip, describeBar(bar, this.model.clock));
+    this.canvas.classList.toggle("over-movable", this.canMove(bar));
+    if (bar) this.showTooltip(point, describeBar(bar, this.model));
+  }
+
+  showTooltip(point, content) {
+    fill(this.tooltip, content).hidden = false;
     const canvas = this.canvas.getBoundingClientRect();
     const beside = (at, size, room) => Math.max(at + 14 + size < room - 16 ? at + 14 : at - 14 - size, 0);
     this.tooltip.style.left = `${beside(canvas.left + point.x, this.tooltip.offsetWidth, window.innerWidth)}px`;
@@ -116,11 +169,11 @@ export class Plot {
   }
 
   paint() {
-    const { context, palette, view, model, width, height, selected, highlighted } = this;
+    const { context, palette, view, model, width, height, selected, highlighted, drag } = this;
     if (!palette) return;
     const top = Math.round(this.scroller.scrollTop);
     const scene = {
-      ...{ context, palette, view, width, height, selected, highlighted },
+      ...{ context, palette, view, model, width, height, selected, highlighted, drag },
       lanes: model.lanesBetween(top, top + height - AXIS_HEIGHT),
       marks: ticks(model.clock, view),
       yOf: (lane) => AXIS_HEIGHT + lane.top - top,
@@ -133,9 +186,9 @@ export class Plot {
     context.beginPath();
     context.rect(view.left, 0, view.width, height);
     context.clip();
-    for (const paintLayer of [paintClosedTime, paintGrid, paintStageBands, paintWork, paintRoute]) paintLayer(scene);
+    for (const paintLayer of LAYERS) paintLayer(scene);
     context.restore();
-    paintAxis(scene);
+    paintAxisWithPresent(scene);
     this.onPaint();
   }
 }

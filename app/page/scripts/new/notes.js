@@ -8,6 +8,8 @@ const CONTROL_NAMES = new Map([
   ["start", "Plan starts"],
   ["timezone", "Plant's time zone"],
   ["time_unit", "Times are in"],
+  ["now", "As of"],
+  ["listed_times", "Its times are"],
   ["columns", "Change how the file is read"],
 ]);
 // A quoted header may hold a full stop, so quotes and braces are passed over whole.

@@ -1,8 +1,10 @@
 // An order list with its settings. After each change the service reads the file again, and the page shows the result.
 
+import { AimFields } from "../aims/aim-fields.js";
 import { jsonOf, postFile } from "../api.js";
 import { card, el, fill, setText } from "../dom.js";
 import { count } from "../format.js";
+import { PastShop } from "../past-shop.js";
 import { deviceStorage } from "../storage.js";
 import { plainNotes } from "./notes.js";
 import { Questions } from "./questions.js";
@@ -40,10 +42,16 @@ export class OrderListStep {
       this.read();
     });
     this.timeForm.controls.time_unit.addEventListener("input", () => this.questions.forget("unit"));
+    this.aimFields = new AimFields({ isReplan: false, onChange: changed });
+    this.timeForm.controls.time_limit_seconds.parentElement.after(...this.aimFields.elements);
+    this.pastShop = new PastShop({
+      onChoose: () => this.readingForm.onChange({ isNewTable: true }),
+      onError: (error, retry) => this.step.fail(error, retry),
+    });
     this.step = new Step(file, {
       post: () => this.post(),
       explain: (fault) => explainFault(fault, this),
-      headControl: this.readingForm.sheetField,
+      headControl: [this.pastShop.element, this.readingForm.sheetField],
       startOver,
     });
     const shop = el("div.stack", this.stagesForm.element, this.timeForm.shiftsForm.element);
@@ -62,13 +70,13 @@ export class OrderListStep {
     const reading = this.readingForm.settings();
     if (this.needsForms) return reading;
     const { stages, columns } = this.stagesForm.settings();
-    return { ...this.timeForm.settings(), ...reading, stages, columns: { ...reading.columns, ...columns } };
+    return { ...this.timeForm.settings(), ...this.aimFields.settings(), ...reading, stages, columns: { ...reading.columns, ...columns } };
   }
 
   async post() {
     clearTimeout(this.timer);
     this.rememberShop();
-    return jsonOf(await postFile("schedules/import", this.file, this.settings()));
+    return jsonOf(await postFile("schedules/import", this.file, this.pastShop.completed(this.settings())));
   }
 
   /** Done on every change, so that mending a cell and dropping the file again loses no settings. */
@@ -94,7 +102,8 @@ export class OrderListStep {
       const { stages, time_unit: unit, columns } = this.formSettings();
       await this.questions.ask(this.file, { ...this.readingForm.settings(), stages, time_unit: unit, columns }, signal);
       this.stagesForm.showUnit(this.settings().time_unit);
-      const response = await postFile("schedules/import?dry_run=true", this.file, this.settings(), signal);
+      const settings = this.pastShop.completed(this.settings());
+      const response = await postFile("schedules/import?dry_run=true", this.file, settings, signal);
       const request = await jsonOf(response);
       const notes = JSON.parse(response.headers.get("Dueline-Notes") ?? "[]");
       fill(this.result, describeRequest(request, plainNotes(notes)));
@@ -110,11 +119,13 @@ export class OrderListStep {
   async loadPreview(signal) {
     const preview = await jsonOf(await postFile("schedules/import/preview", this.file, this.readingForm.settings(), signal));
     this.preview = preview;
-    const remembered = this.exampleSettings ? null : deviceStorage.read(shopKey(preview));
+    const remembered = this.exampleSettings || this.pastShop.shop ? null : deviceStorage.read(shopKey(preview));
     if (this.needsForms) {
-      const known = this.exampleSettings ?? remembered ?? {};
+      const known = this.pastShop.known(preview) ?? this.exampleSettings ?? remembered ?? {};
       this.stagesForm.reset(preview, known);
       this.timeForm.reset(known);
+      if (this.pastShop.shop?.start) this.timeForm.ensureStart();
+      this.aimFields.reset(known);
       this.readingForm.adoptColumns(known.columns ?? {});
       this.questions.recall(known);
       this.needsForms = false;
@@ -127,6 +138,7 @@ export class OrderListStep {
     const about = [
       count(preview.row_count, "row"),
       remembered && "shop settings from your last list with these columns",
+      this.pastShop.shop && "with that schedule's holidays, resources and other rules, though the form does not show them",
     ];
     setText(this.step.subtitle, about.filter(Boolean).join(" · "));
   }

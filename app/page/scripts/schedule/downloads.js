@@ -1,7 +1,8 @@
 // The download menu. Files are fetched rather than linked to, because a link cannot carry the API key.
 
 import { getBlob, schedulePath } from "../api.js";
-import { button, el } from "../dom.js";
+import { el } from "../dom.js";
+import { menu } from "../menu.js";
 import { scheduleName } from "./state.js";
 
 const FILES = [
@@ -21,17 +22,6 @@ async function save(schedule, { route, ending }) {
 
 /** `attempt(action)` runs an action and shows its failure. */
 export function downloadMenu(schedule, attempt, signal) {
-  const menu = el("details.menu");
-  const item = (file) => {
-    const download = () => {
-      menu.open = false;
-      attempt(() => save(schedule, file));
-    };
-    return button(file.label, download, { kind: "quiet" });
-  };
   const files = FILES.filter(({ needsPlan }) => schedule.summary || !needsPlan);
-  menu.append(el("summary.primary", "Download"), el("div", files.map(item)));
-  document.addEventListener("click", (event) => menu.contains(event.target) || (menu.open = false), { signal });
-  document.addEventListener("keydown", (event) => event.key === "Escape" && (menu.open = false), { signal });
-  return menu;
+  return menu("Download", [files.map((file) => [file.label, () => attempt(() => save(schedule, file))])], { signal });
 }

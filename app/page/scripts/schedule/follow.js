@@ -6,9 +6,10 @@ import { hasEnded } from "./state.js";
 const POLL_MS = 350;
 const RETRY_MS = 2000;
 const LEAST_REDRAW_MS = 1500;
+const PLAN_FIGURES = ["missed_deadlines", "missed_pins", "tardy_weight", "changes", "total_tardiness", "setup_time", "makespan"];
 
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
-const planKey = ({ summary }) => summary && [summary.tardy_weight, summary.total_tardiness, summary.makespan].join();
+const planKey = ({ summary }) => summary && PLAN_FIGURES.map((name) => summary[name]).join();
 
 /** `listener` has `onRequest(request)`, `onStatus(status)`, `onPlan(schedule, gantt)` and `onTrouble(error or null)`. */
 export async function follow(id, listener, signal) {
@@ -25,7 +26,7 @@ export async function follow(id, listener, signal) {
     const isDue = hasEnded(status) || (planKey(status) !== drawnPlan && performance.now() >= nextRedraw);
     if (status.summary && isDue) {
       const began = performance.now();
-      listener.onPlan(...(await Promise.all([get(""), get("/gantt")])));
+      await listener.onPlan(...(await Promise.all([get(""), get("/gantt")])));
       drawnPlan = planKey(status);
       // A large plan is costly to send, and the service may share its cores with the solver.
       nextRedraw = performance.now() + Math.max(LEAST_REDRAW_MS, 5 * (performance.now() - began));

@@ -1,7 +1,7 @@
 // A scale from nothing late to due-date order, on which the proven bound and the plan close in on each other.
 
+import { aimAmount, aimValue, firstAim, subjectOf } from "../aims/aims.js";
 import { el, setText } from "../dom.js";
-import { number } from "../format.js";
 
 export class Gauge {
   constructor() {
@@ -20,16 +20,23 @@ export class Gauge {
     );
   }
 
-  show(summary, isWeighted) {
-    this.element.hidden = !(summary?.baseline_tardy_weight > 0);
+  show(summary, facts) {
+    const aim = summary && firstAim(summary);
+    const { lower_bound: bound, tardy_weight: weight, baseline_tardy_weight: baselineWeight } = summary ?? {};
+    const plan = summary?.objectives?.[0]?.value ?? weight;
+    // Due-date order is only measured on late orders, and may do better there by breaking a rule that this plan keeps.
+    const hasBaseline = aim === "tardy_weight" && baselineWeight >= plan;
+    const baseline = hasBaseline ? baselineWeight : plan;
+    this.element.hidden = !(baseline > 0) || Boolean(summary.promise);
     if (this.element.hidden) return;
-    const { lower_bound: bound, tardy_weight: plan, baseline_tardy_weight: baseline } = summary;
-    setText(this.title, isWeighted ? "Weight of late orders" : "Late orders");
-    [bound, plan, baseline].forEach((value, index) => setText(this.values[index], number(value)));
+    const subject = aim === "tardy_weight" && facts.isWeighted ? "weight of late orders" : subjectOf(aim);
+    setText(this.title, subject[0].toUpperCase() + subject.slice(1));
+    [bound, plan, baseline].forEach((value, index) => setText(this.values[index], aimValue(aim, value, facts)));
+    this.values[2].parentElement.hidden = !hasBaseline;
     [bound, plan - bound, baseline - plan].forEach((share, index) => {
       this.parts[index].style.flexGrow = share / baseline;
     });
-    const gap = `The best possible plan is at most ${number(plan - bound)} better.`;
-    setText(this.caption, summary.optimal ? "The plan meets the minimum, so none is better." : gap);
+    const gap = aimAmount(aim, plan - bound, facts);
+    setText(this.caption, summary.optimal ? "The plan meets the minimum, so none is better." : `The best possible plan is at most ${gap} better.`);
   }
 }

@@ -1,6 +1,8 @@
 // The result in plain words. Every clause must be true of the summary that it is made from.
 
+import { aimValue, firstAim, subjectOf } from "../aims/aims.js";
 import { count, number, solveTime } from "../format.js";
+import { scopeOfProof } from "./proof.js";
 
 // The baseline is the better of due-date and least-slack order, so due-date order alone has "at least" as many.
 function countClauses({ tardy_jobs: late, lower_bound: bound, optimal, baseline_tardy_jobs: baseline }) {
@@ -23,9 +25,42 @@ function weightClauses(summary) {
   ];
 }
 
-function howItEnded({ stop_reason: reason, solve_seconds: seconds, optimal }) {
+const lateCount = ({ tardy_jobs: late }) => (late === 0 ? "every order is on time" : `${count(late, "order")} late`);
+
+function aimClauses(summary, facts) {
+  const [{ name, value, lower_bound: bound, optimal }] = summary.objectives;
+  const shown = (amount) => aimValue(name, amount, facts);
+  const isAboutLateness = name.endsWith("_tardiness");
+  if (isAboutLateness && summary.tardy_jobs === 0) return ["Every order is on time"];
+  const [lead, proved, unproved] = {
+    makespan: [`All done by ${shown(value)}`, "no plan ends sooner", `no plan can end before ${shown(bound)}`],
+    max_tardiness: [`The worst order is ${shown(value)} late`],
+    changes: [`${count(value, "operation")} moved`, "no plan moves fewer"],
+  }[name] ?? [`${value === 0 ? "No" : `${shown(value)} of`} ${subjectOf(name)}`];
+  const open = bound > 0 ? (unproved ?? `no plan can get below ${shown(bound)}`) : "a better plan is not ruled out";
+  return [lead, optimal ? (proved ?? "no plan has less") : open, lateCount(summary)];
+}
+
+function promiseClauses(summary, { clock }) {
+  const { job, completion, lower_bound: bound, optimal } = summary.promise;
+  const moment = (time) => clock.moment(clock.ms(time));
+  return [
+    `${job} can be ready by ${moment(completion)}`,
+    optimal ? "no sooner without harm to another order" : `no plan can have it before ${moment(bound)}`,
+    lateCount(summary),
+  ];
+}
+
+function clausesFor(summary, { isWeighted }) {
+  if (summary.promise) return promiseClauses;
+  if (firstAim(summary) !== "tardy_weight") return aimClauses;
+  return isWeighted ? weightClauses : countClauses;
+}
+
+function howItEnded({ stop_reason: reason, solve_seconds: seconds, optimal }, { isKept }) {
   const time = solveTime(seconds);
   if (reason === "solver_failed") return "The search failed. This is the last plan that passed every check.";
+  if (isKept) return "No search was run: all other work keeps its machine and its order.";
   if (reason === "dispatch_only") return "No search was run: this is the better of due-date and least-slack order.";
   if (reason === "cancelled") return `Stopped early, after ${time}. This is the best plan found by then.`;
   if (optimal) return `Solved and checked in ${time}.`;
@@ -42,17 +77,18 @@ function withoutPlan({ status, error }) {
 }
 
 /** `{lead, rest, note}`: the main clause, the clauses that qualify it, and a sentence on how solving ended. */
-export function headline(schedule, { isWeighted, jobCount }) {
+export function headline(schedule, facts) {
   const { summary, status } = schedule;
   if (!summary) {
     const [lead, note] = withoutPlan(schedule);
     return { lead, rest: [], note };
   }
-  if (jobCount === 0) return { lead: "There are no orders to schedule", rest: [], note: "" };
-  const [lead, ...rest] = (isWeighted ? weightClauses : countClauses)(summary).filter(Boolean);
+  if (facts.jobCount === 0) return { lead: "There are no orders to schedule", rest: [], note: "" };
+  const [lead, ...rest] = clausesFor(summary, facts)(summary, facts).filter(Boolean);
   const note = {
     running: "This is the best plan so far. The search goes on.",
     queued: "This is the best plan so far. The search will go on when a solver is free.",
   }[status];
-  return { lead, rest, note: note ?? howItEnded(status === "cancelled" ? { ...summary, stop_reason: status } : summary) };
+  const ending = note ?? howItEnded(status === "cancelled" ? { ...summary, stop_reason: status } : summary, facts);
+  return { lead, rest, note: `${ending} ${scopeOfProof(summary, facts)}`.trim() };
 }

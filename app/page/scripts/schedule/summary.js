@@ -29,7 +29,7 @@ export class SummaryCard {
     setText(this.separator, rest.length ? "; " : "");
     setText(this.rest, rest.join("; "));
     setText(this.note, schedule.status === "queued" && !schedule.summary ? reasonForWaiting : note);
-    this.gauge.show(schedule.summary, facts.isWeighted);
+    this.gauge.show(schedule.summary, facts);
     this.showTimeUsed(schedule, facts.timeLimit);
   }
 
@@ -43,9 +43,13 @@ export class SummaryCard {
   }
 
   showFigures({ summary, jobs }, clock) {
+    // An old summary has neither this nor the set-up time.
+    const worst = summary.max_tardiness ?? jobs.reduce((most, job) => Math.max(most, job.tardiness), 0);
     const figures = [
       ["On time", `${number(jobs.length - summary.tardy_jobs)} of ${number(jobs.length)}`],
       summary.tardy_jobs > 0 && ["Total lateness", duration(clock.ms(summary.total_tardiness))],
+      summary.tardy_jobs > 0 && ["Worst lateness", duration(clock.ms(worst))],
+      summary.setup_time > 0 && ["Set-up time", duration(clock.ms(summary.setup_time))],
       ["Last order ends", clock.moment(clock.ms(summary.makespan))],
     ];
     const shown = jobs.length > 0 ? figures.filter(Boolean) : [];

@@ -1,0 +1,61 @@
+// The aims in a planner's words, and the three that the page offers.
+
+import { HOUR, count, duration, number } from "../format.js";
+
+/** `objectives` is null for the service's default. "changes" applies only where there is an earlier plan. */
+export const OFFERED_AIMS = {
+  tardy_weight: {
+    label: "Fewest late orders",
+    hint: "A few orders may be very late, so that the rest are on time.",
+    objectives: null,
+  },
+  weighted_tardiness: {
+    label: "Least lateness",
+    hint: "Several orders may be a little late, rather than a few very late.",
+    objectives: ["weighted_tardiness", "changes", "setup_time", "makespan"],
+  },
+  makespan: {
+    label: "Shortest plan",
+    hint: "The last order ends as early as it can. Due dates come second.",
+    objectives: ["makespan", "changes", "weighted_tardiness", "setup_time"],
+  },
+};
+
+const SUBJECTS = {
+  tardy_weight: "late orders",
+  weighted_tardiness: "lateness",
+  total_tardiness: "total lateness",
+  max_tardiness: "the worst lateness",
+  setup_time: "set-up time",
+  makespan: "the plan's length",
+  changes: "moves",
+};
+
+export const subjectOf = (aim) => SUBJECTS[aim] ?? aim;
+
+/** A summary that was stored before aims could be chosen lists none. */
+export const firstAim = (summary) => summary.objectives?.[0]?.name ?? "tardy_weight";
+
+const withoutChanges = (objectives) => objectives?.filter((aim) => aim !== "changes") ?? null;
+
+export function objectivesFor(aim, { isReplan }) {
+  const { objectives } = OFFERED_AIMS[aim];
+  return isReplan ? objectives : withoutChanges(objectives);
+}
+
+/** Which offered aim a request's `objectives` are, or null for a list of its own. */
+export function offeredAimOf(objectives) {
+  const isSame = (aim) => String(objectivesFor(aim, { isReplan: false })) === String(withoutChanges(objectives));
+  return Object.keys(OFFERED_AIMS).find(isSame) ?? null;
+}
+
+/** So much of an aim, as the difference between two plans is. */
+export function aimAmount(aim, amount, { clock, isWeighted }) {
+  if (aim === "tardy_weight" || aim === "changes") return number(amount);
+  if (aim === "weighted_tardiness" && isWeighted)
+    return count(Math.round((clock.ms(amount) / HOUR) * 100) / 100, "weighted hour");
+  return amount === 0 ? "0" : duration(clock.ms(amount));
+}
+
+export const aimValue = (aim, value, facts) =>
+  aim === "makespan" ? facts.clock.moment(facts.clock.ms(value)) : aimAmount(aim, value, facts);

@@ -1,0 +1,35 @@
+// The menu of changes. Each takes the plan on show, and resolves to a new schedule or to null.
+
+import { menu } from "../menu.js";
+import { chooseExport } from "./fresh-list.js";
+import { addHoliday, addOvertime, reportBreakdown } from "./hours.js";
+import { addMachine, removeMachine } from "./machines.js";
+import { addRushOrder, askForDate } from "./orders.js";
+import { changeAim, freezeNextHours } from "./rules.js";
+
+const GROUPS = [
+  [
+    ["Load today's export", chooseExport],
+    ["Report a breakdown", reportBreakdown],
+  ],
+  [
+    ["Add a rush order", addRushOrder],
+    ["Promise a date", askForDate],
+  ],
+  [
+    ["Add a holiday", addHoliday],
+    ["Add overtime", addOvertime],
+    ["Add a machine", addMachine],
+    ["Remove a machine", removeMachine],
+  ],
+  [
+    ["Freeze the next hours", freezeNextHours],
+    ["Change the aim", changeAim],
+  ],
+];
+
+/** `apply(change)` runs one. */
+export function changeMenu(apply, signal) {
+  const groups = GROUPS.map((group) => group.map(([label, change]) => [label, () => apply(change)]));
+  return menu("Change the plan", groups, { kind: "primary", signal });
+}

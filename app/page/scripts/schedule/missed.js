@@ -1,0 +1,39 @@
+// The must-ship dates and pins that a plan misses. They come before any aim, so they stand above the headline.
+
+import { button, el, notice } from "../dom.js";
+import { count, duration, number } from "../format.js";
+
+const MOST_NAMED = 6;
+
+function missedNotice(title, items, describe, onChoose) {
+  if (items.length === 0) return null;
+  const entry = (item) => {
+    const [order, words] = describe(item);
+    return el(
+      "li",
+      button(order.id, () => onChoose(order.id), { kind: "link", title: "Show in the chart" }),
+      ` ${words}`,
+    );
+  };
+  const unnamed = items.length - MOST_NAMED;
+  return notice(
+    "error",
+    title,
+    el("ul.inline", items.slice(0, MOST_NAMED).map(entry), unnamed > 0 && el("li", `and ${number(unnamed)} more`)),
+  );
+}
+
+export function missedNotices(model, onChoose) {
+  const orders = [...model.orders.values()].filter(({ missesDeadline }) => missesDeadline);
+  const pins = model.pinned.filter(({ pin }) => pin.missed);
+  const are = ({ length }) => (length === 1 ? "is" : "are");
+  const byHowMuch = (order) => [order, `by ${duration(order.operations.at(-1).end - order.deadline)}`];
+  const where = ({ order, lane, start, pin }) => [
+    order,
+    `at ${lane.stage}, by ${duration(start - model.clock.ms(pin.start))}`,
+  ];
+  return [
+    missedNotice(`${count(orders.length, "must-ship date")} ${are(orders)} missed`, orders, byHowMuch, onChoose),
+    missedNotice(`${count(pins.length, "pin")} ${are(pins)} missed`, pins, where, onChoose),
+  ];
+}
