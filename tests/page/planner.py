@@ -91,6 +91,35 @@ class Planner:
         data = content.encode() if isinstance(content, str) else content
         chooser.value.set_files({"name": name, "mimeType": "application/octet-stream", "buffer": data})
 
+    def drop(self, text, name):
+        self.page.evaluate(
+            """([text, name]) => {
+                const dataTransfer = new DataTransfer();
+                dataTransfer.items.add(new File([text], name));
+                document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+            }""",
+            [text, name],
+        )
+
+    def change(self, label):
+        self.page.get_by_text("Change the plan", exact=True).click()
+        self.press(label)
+
+    def next_schedule(self, action):
+        """Does something that opens another schedule, and returns that once the page shows it ended."""
+        before = self.page.url
+        action()
+        self.page.wait_for_url(lambda url: url != before and "#/schedules/" in url)
+        schedule = self.server.client.get(self.page.url.partition("#")[2], params={"wait": 30}).json()
+        expect(self.page.get_by_text("Change the plan", exact=True)).to_be_visible()
+        return schedule
+
+    def solve(self, label="Re-plan"):
+        return self.next_schedule(lambda: self.press(label))
+
+    def request_of(self, schedule):
+        return self.server.client.get(f"/schedules/{schedule['id']}/request").json()
+
     def enter_key(self, key):
         self.page.get_by_role("dialog").get_by_label("API key", exact=True).fill(key)
         self.press("Continue")
@@ -111,11 +140,11 @@ class Planner:
             self.press(label)
         return download.value
 
-    def point_with_colour(self, variable):
+    def point_with_colour(self, variable, share=0.25):
         """The window position of a pixel in the chart that has one of the theme's colours, or None."""
         self.chart.scroll_into_view_if_needed()
         return self.chart.evaluate(
-            """async (canvas, variable) => {
+            """async (canvas, [variable, share]) => {
                 await new Promise(requestAnimationFrame);
                 const hex = getComputedStyle(canvas).getPropertyValue(variable).trim();
                 const wanted = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
@@ -125,9 +154,9 @@ class Planner:
                     if (wanted.every((value, channel) => data[at + channel] === value)) found.push(at / 4);
                 }
                 if (found.length === 0) return null;
-                const pixel = found[Math.floor(found.length / 4)];
+                const pixel = found[Math.floor(found.length * share)];
                 const { left, top } = canvas.getBoundingClientRect();
                 return [left + (pixel % width), top + Math.floor(pixel / width)];
             }""",
-            variable,
+            [variable, share],
         )
