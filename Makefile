@@ -35,10 +35,12 @@ lint: install-all ## Check style, types and the layers
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+	$(BIN)/python -m tests.support.biome lint --error-on-warnings
 
 format: install-all ## Format the code and sort its imports
 	$(BIN)/ruff check --select I --fix
 	$(BIN)/ruff format
+	$(BIN)/python -m tests.support.biome format --write
 
 bench: install-bench ## Compare Dueline with the published algorithm, CP-SAT and PyJobShop (hours)
 	$(BIN)/python -m benchmarks compare $(ARGS)

@@ -38,6 +38,7 @@ PROGRAMS = {
     "node": Program("nodejs=24", range(20, 100), ("npm",)),
 }
 NPM_PACKAGES = {
+    "@biomejs/biome": "2.6.11",
     "dockerfile-utils": "0.16.3",
     "openapi-typescript": "7.13.0",
     "typescript": "5.9.3",
