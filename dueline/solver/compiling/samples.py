@@ -4,7 +4,7 @@ from dueline.shop import Job, Machine, PreviousPlace, Shop, Stage, Step
 from dueline.solver.bounds.samples import call_bound_kernels
 from dueline.solver.choi_lee.running import search_as_published
 from dueline.solver.opening import open_solve
-from dueline.solver.proof.samples import call_the_set_search, call_the_trees
+from dueline.solver.proof.samples import call_the_set_search, call_the_shop_tree
 from dueline.solver.search.dispatch.fill_in import fill_in
 from dueline.solver.search.job_order.decoding import no_tweaks, schedule_by_stage
 from dueline.solver.search.job_order.rule_search import search_rules
@@ -22,7 +22,7 @@ def call_the_searches() -> None:
     next(Annealer(model, opening.incumbent, 0).run(opening.baseline, SequenceRound(1, 1, 1.0, 1.0)))
     next(Walker(model, Arrangement(jobs, len(jobs)), Round(1, 1.0, 1.0), 0.0 * model.weights, 0).run())
     schedule_by_stage(model, jobs, no_tweaks(model), 0)
-    call_the_trees(model)
+    call_the_shop_tree(model)
 
 
 def call_the_other_kernels() -> None:

@@ -26,6 +26,10 @@ class Memo(NamedTuple):
     """One number: how many entries have been written. Entries count from 1, so that 0 is none."""
 
 
+def new_memo(size: int, width: int) -> Memo:
+    return Memo(np.zeros(size, np.int64), np.empty((size, width + 1), np.int64), np.zeros(1, np.int64))
+
+
 class GrowingMemo:
     """Most searches end in microseconds, so the memo starts small and is replaced as the work grows."""
 
@@ -38,8 +42,7 @@ class GrowingMemo:
         wanted = min(self._most_entries, 1 << (64 + work // WORK_PER_ENTRY).bit_length())
         if self._memo is None or len(self._memo.entries) < wanted:
             size = wanted if self._memo is None else min(self._most_entries, 8 * wanted)
-            entries = np.empty((size, self._width + 1), np.int64)
-            self._memo = Memo(np.zeros(size, np.int64), entries, np.zeros(1, np.int64))
+            self._memo = new_memo(size, self._width)
         return self._memo
 
 

@@ -1,16 +1,19 @@
 """The branch and bound: it lowers the ceiling on on-time weight by refuting every set of jobs that reaches it."""
 
 from collections.abc import Generator, Iterator
+from functools import cached_property
 
 import numpy as np
 
 from dueline.solver.bounds.simplex import FREE, Relaxation, take_work
-from dueline.solver.compiling.records import Ints, new_table, table_of
+from dueline.solver.compiling.records import Ints, Table, new_table, table_of
 from dueline.solver.incumbent import Incumbent
+from dueline.solver.model.arrays import Place
 from dueline.solver.model.model import Model
 from dueline.solver.proof.dominance import find_dominance
-from dueline.solver.proof.set_tree import Branch, Descent, SetTree, find_next_set
-from dueline.solver.proof.set_trial import SetTester
+from dueline.solver.proof.set_sifting import NO_SIEVE, SCHEDULED, new_sieve, sift_sets
+from dueline.solver.proof.set_tree import Branch, Descent, SetTree
+from dueline.solver.proof.set_trial import SetTester, pairs_for
 from dueline.solver.proof.status import EXHAUSTED, FOUND
 
 MOST_CANDIDATES = 2000
@@ -34,18 +37,23 @@ class SetSearch:
 
     def __init__(self, model: Model, incumbent: Incumbent, lp: Relaxation) -> None:
         self._model, self._incumbent, self._lp = model, incumbent, lp
-        self._tester = SetTester(model)
+        self._pairs = pairs_for(model)
+        self._sieve = new_sieve(self._pairs) if self._pairs else NO_SIEVE
         count, first_cut = len(model.candidates), int(lp.progress["rows"][0])
         self._tree = SetTree(
             dominates=find_dominance(model),
             branches=new_table(Branch, count + 1),
             trail=np.empty(count, np.int64),
-            conflict_ends=np.zeros(64, np.int64),
-            conflict_jobs=np.empty(16 * count, np.int64),
+            conflict_ends=np.zeros(128, np.int64),
+            conflict_jobs=np.empty(1024 + 16 * count, np.int64),
             descent=table_of(Descent, [(0, 0, 0, first_cut, first_cut)]),
         )
         self._relaxed_best = 0
         """The most on-time weight seen in the relaxation. No bound from this search can be lower."""
+
+    @cached_property
+    def _tester(self) -> SetTester:
+        return SetTester(self._model)
 
     def passes(self) -> Iterator[int]:
         """Aim near the ceiling, not just above the best plan, so that the bound improves even if time runs out."""
@@ -61,9 +69,11 @@ class SetSearch:
         lp.fixed[:] = FREE
         self._tree.descent["depth"] = self._tree.descent["trail_size"] = 0
         while (target := max(target, self._floor() + 1)) <= self._incumbent.on_time_ceiling:
-            status = find_next_set(lp, self._tree, target, SLICE)
+            status = sift_sets(lp, self._tree, self._sieve, target, SLICE)
             if status == EXHAUSTED:
                 self._incumbent.cap_on_time_weight(target - 1)
+            elif status == SCHEDULED and self._pairs:
+                self._accept(self._pairs.places(self._sieve.tree), round(lp.weights @ (lp.taken > 0.5)))
             yield take_work(lp)
             if status == FOUND:
                 yield from self._settle(self._model.candidates[lp.taken > 0.5])
@@ -78,18 +88,24 @@ class SetSearch:
                 return
         if tester.conflict is not None:
             self._add_conflict(np.searchsorted(model.candidates, tester.conflict))
-        elif not model.has_ties and model.without_bridges is model.arrays:
-            self._incumbent.offer_partial(tester.places, weight, "branch_and_bound")
+        else:
+            self._accept(tester.places, weight)
+
+    def _accept(self, places: Table[Place], weight: int) -> None:
+        """A plan of the loosened shop, which may be no plan of the real one."""
+        if not self._model.has_ties and self._model.without_bridges is self._model.arrays:
+            self._incumbent.offer_partial(places, weight, "branch_and_bound")
         else:
             self._relaxed_best = weight
 
     def _add_conflict(self, members: Ints) -> None:
+        """The lists are doubled once half full, which leaves the sieve room for its own conflicts."""
         tree = self._tree
         count = int(tree.descent["conflicts"][0])
         first = tree.conflict_ends[count]
-        if count + 2 > len(tree.conflict_ends):
+        if 2 * count > len(tree.conflict_ends):
             tree = tree._replace(conflict_ends=np.tile(tree.conflict_ends, 2))
-        if first + len(members) > len(tree.conflict_jobs):
+        if 2 * (first + len(members)) > len(tree.conflict_jobs):
             tree = tree._replace(conflict_jobs=np.tile(tree.conflict_jobs, 2))
         tree.conflict_jobs[first : first + len(members)] = members
         tree.conflict_ends[count + 1] = first + len(members)

@@ -1,6 +1,6 @@
 """The upper level of the branch and bound: it lists the sets of jobs that could all be on time and reach a target.
 
-Python schedules or refutes each set. A refuted one leaves a conflict: jobs that cannot all be on time.
+Each set is then scheduled or refuted. A refuted one leaves a conflict: jobs that cannot all be on time.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from dueline.solver.bounds.simplex import (
     optimise,
     reset,
 )
-from dueline.solver.compiling.jit import helper, kernel
+from dueline.solver.compiling.jit import helper
 from dueline.solver.compiling.records import Flags, Ints, Record, Table
 from dueline.solver.model.arrays import NONE
 from dueline.solver.proof.status import EXHAUSTED, FOUND, PAUSED
@@ -56,11 +56,10 @@ class SetTree(NamedTuple):
     descent: Table[Descent]
 
 
-@kernel
-def find_next_set(lp: Relaxation, tree: SetTree, target: int, budget: int) -> int:
+@helper
+def find_next_set(lp: Relaxation, tree: SetTree, target: int, stop_at: int) -> int:
     """Search on, depth first. After FOUND the set is in `lp.taken`; add a conflict or raise the target to go on."""
     progress = lp.progress[0]
-    stop_at = progress.work + budget
     while progress.work < stop_at:
         if progress.pivots > PIVOTS_BEFORE_RESET:
             reset(lp)

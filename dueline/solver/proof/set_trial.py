@@ -9,7 +9,8 @@ import numpy as np
 from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import FAR, NONE, Place
 from dueline.solver.model.model import Model
-from dueline.solver.proof.pairs.search import PairSearch, PairShop, suits_pair_search
+from dueline.solver.proof.pairs.search import PairSearch, PairShop, as_pair_shop
+from dueline.solver.proof.set_sifting import MOST_SIFTED
 from dueline.solver.proof.shop.excerpts import Excerpt, busiest_stages, excerpt_of, loosened, mirrored, one_stage
 from dueline.solver.proof.shop.search import ShopSearch
 from dueline.solver.proof.status import EXHAUSTED, FOUND, PAUSED
@@ -26,8 +27,8 @@ MOST_SUSPECTS = 2
 """The parts that the trees try in a round. More find a conflict in an earlier round, and make each round longer."""
 MOST_TO_NARROW = 20
 """Narrowing a suspect anneals once for each of its jobs, which pays only if a tree can then refute the rest."""
-MOST_FOR_PAIRS_ALONE = 13
-"""The pair tree settles most sets up to this size sooner than anything else could be set up."""
+PAIRS_ALONE_WORK = 30_000_000
+"""What the pair tree gets for a small set before anything else is tried. Nearly all need less."""
 MOST_WITH_RESOURCES = 30
 """Candidates. Annealing ignores resources, so sets that share them are left to the trees, which need small ones."""
 MOST_REMEMBERED = 100_000
@@ -46,16 +47,24 @@ class View(NamedTuple):
 EXACT = View()
 
 
+def pairs_for(model: Model) -> PairShop | None:
+    """Where the pair tree decides a set as the loosened shop does."""
+    return None if len(model.arrays.resources) and _keeps_resources(model) else as_pair_shop(model)
+
+
+def _keeps_resources(model: Model) -> bool:
+    return len(model.candidates) <= MOST_WITH_RESOURCES
+
+
 class SetTester:
     """It works on a `loosened` shop, where a set fails if any part of it does."""
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._shop = loosened(model, keeps_resources=len(model.candidates) <= MOST_WITH_RESOURCES)
-        has_resources = len(self._shop.resources) > 0
-        self._pairs = PairShop(model) if not has_resources and suits_pair_search(model) else None
+        self._shop = loosened(model, keeps_resources=_keeps_resources(model))
+        self._pairs = pairs_for(model)
         self._uses_pairs = self._pairs is not None
-        self._anneals = not has_resources and model.is_flow
+        self._anneals = model.is_flow and not len(self._shop.resources)
         self._tried: dict[tuple[bytes, View], int] = {}
         """The budget spent in vain on each part and view; FAR once a plan of it is known."""
         self.conflict: Ints | None = None
@@ -67,8 +76,8 @@ class SetTester:
         self.conflict = None
         whole = self._tree(jobs, EXACT)
         budget = FIRST_BUDGET
-        is_quick = self._uses_pairs and len(jobs) <= MOST_FOR_PAIRS_ALONE
-        status = yield from _run(whole, 300 * budget * is_quick)
+        is_quick = self._uses_pairs and len(jobs) <= MOST_SIFTED
+        status = yield from _run(whole, PAIRS_ALONE_WORK * is_quick)
         while status == PAUSED:
             if self._anneals and (places := (yield from self._anneal(jobs, budget))) is not None:
                 self.places = places

@@ -112,6 +112,7 @@ def test_the_set_tree_finds_the_heaviest_set_that_fits_the_rows_and_holds_no_con
     """Small limits make it overwrite its cuts, and go on where the simplex cannot."""
     monkeypatch.setattr("dueline.solver.bounds.capacity_rows.CUT_ROWS", cut_rows)
     monkeypatch.setattr("dueline.solver.bounds.capacity_rows.MOST_BASIC_JOBS", basic_jobs)
+    monkeypatch.setattr(set_search, "pairs_for", lambda _: None)
     # These conflicts are arbitrary, so no job can stand in for another.
     monkeypatch.setattr(set_search, "find_dominance", lambda model: np.zeros((len(model.candidates),) * 2, bool))
     for seed in seeds(60):

@@ -5,7 +5,7 @@ from itertools import count
 import numpy as np
 
 from dueline.solver.model.timetable import timetable_of
-from dueline.solver.proof.pairs.search import PairSearch, PairShop
+from dueline.solver.proof.pairs.search import PairSearch, as_pair_shop
 from dueline.solver.proof.shop.excerpts import excerpt_of, loosened, mirrored, one_stage
 from dueline.solver.proof.shop.search import ShopSearch
 from dueline.solver.proof.status import FOUND, PAUSED
@@ -27,7 +27,7 @@ def shop_search(model):
 
 
 def pair_search(model):
-    return PairSearch(PairShop(model), model.candidates)
+    return PairSearch(as_pair_shop(model), model.candidates)
 
 
 def assert_finds_a_plan(search, request):

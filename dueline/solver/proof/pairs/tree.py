@@ -24,6 +24,8 @@ MOST_PACKING_STEPS = 3000
 
 
 class PairJob(Record):
+    operation: int
+    """The model's number for its first."""
     first: int
     """Its time at the first stage."""
     second: int
@@ -31,17 +33,26 @@ class PairJob(Record):
     """With the transfer time taken off, as it is off the second stage's free times."""
 
 
-class PairStep(Record):
-    """What was last tried at a depth."""
+class PairLevel(Record):
+    """Entry k of several lists that are as long as the jobs."""
 
     job: int
+    """The one last tried at depth k."""
     machine: int
-    """Its rank in free time at the first stage."""
+    """That job's at the first stage, by rank in free time."""
+    is_placed: bool
+    """Whether job k is."""
+    by_first_time: int
+    """The job with the k-th shortest first operation."""
+    by_due: int
 
 
 class PairCursor(Record):
+    size: int
+    """How many of `jobs` are in use."""
     depth: int
     work: int
+    """At 0 the search begins afresh."""
     words: int
     """How many of a state's numbers hold bits."""
     first_machines: int
@@ -49,33 +60,33 @@ class PairCursor(Record):
 
 class PairTree(NamedTuple):
     jobs: Table[PairJob]
-    """In order of their latest second-stage start."""
-    by_first_time: Ints
-    by_due: Ints
+    """The search puts them in order of their latest second-stage start."""
+    levels: Table[PairLevel]
     states: Ints
     """[depth]: the placed jobs as bit words, then the sorted free times of the first stage and of the second."""
-    steps: Table[PairStep]
-    is_placed: Ints
     cursor: Table[PairCursor]
     packing: Packing
 
 
 @kernel
 def search_pairs(tree: PairTree, memo: Memo, budget: int) -> int:
-    """Search on. After FOUND the plan is in `steps`, and the search cannot go on."""
-    cursor, job_count = tree.cursor[0], len(tree.jobs)
+    """Search on. After FOUND the plan is in `levels`, and the search cannot go on."""
+    cursor, job_count = tree.cursor[0], tree.cursor[0].size
+    if cursor.work == 0:
+        _begin(tree.jobs[:job_count], tree.levels)
+        cursor.depth, cursor.work = 0, 1 + job_count * job_count // 4
     stop_at = cursor.work + budget
     while cursor.work < stop_at:
-        step = tree.steps[cursor.depth]
+        step = tree.levels[cursor.depth]
         if not _extend(tree):
             if cursor.depth == 0:
                 return EXHAUSTED
             cursor.depth -= 1
-            tree.is_placed[tree.steps[cursor.depth].job] = False
+            tree.levels[tree.levels[cursor.depth].job].is_placed = False
             continue
         if cursor.depth + 1 == job_count:
             return FOUND
-        tree.is_placed[step.job] = True
+        tree.levels[step.job].is_placed = True
         state = tree.states[cursor.depth + 1]
         cursor.work += 20 + 4 * job_count
         # A stage's machines are alike, so a state whose sorted times are all no later can take any ending of this one.
@@ -85,23 +96,45 @@ def search_pairs(tree: PairTree, memo: Memo, budget: int) -> int:
             and _rest_packs(tree, state)
         ):
             cursor.depth += 1
-            tree.steps[cursor.depth].job, tree.steps[cursor.depth].machine = 0, -1
+            tree.levels[cursor.depth].job, tree.levels[cursor.depth].machine = 0, -1
         else:
-            tree.is_placed[step.job] = False
+            tree.levels[step.job].is_placed = False
     return PAUSED
+
+
+@helper
+def _begin(jobs: Table[PairJob], levels: Table[PairLevel]) -> None:
+    """Three insertion sorts."""
+    for index in range(len(jobs)):
+        slot, job = index, jobs[index]
+        operation, first, second, due = job.operation, job.first, job.second, job.due
+        while slot > 0 and (jobs[slot - 1].due - jobs[slot - 1].second, jobs[slot - 1].due) > (due - second, due):
+            job, before, slot = jobs[slot], jobs[slot - 1], slot - 1
+            job.operation, job.first, job.second, job.due = before.operation, before.first, before.second, before.due
+        job = jobs[slot]
+        job.operation, job.first, job.second, job.due = operation, first, second, due
+    for index in range(len(jobs)):
+        slot, levels[index].is_placed = index, False
+        while slot > 0 and jobs[levels[slot - 1].by_first_time].first > jobs[index].first:
+            levels[slot].by_first_time, slot = levels[slot - 1].by_first_time, slot - 1
+        levels[slot].by_first_time, slot = index, index
+        while slot > 0 and jobs[levels[slot - 1].by_due].due > jobs[index].due:
+            levels[slot].by_due, slot = levels[slot - 1].by_due, slot - 1
+        levels[slot].by_due = index
+    levels[0].job, levels[0].machine = 0, -1
 
 
 @inlined
 def _extend(tree: PairTree) -> bool:
     """Write the state after this depth's next job and machine."""
     cursor = tree.cursor[0]
-    step, state, child = tree.steps[cursor.depth], tree.states[cursor.depth], tree.states[cursor.depth + 1]
+    step, state, child = tree.levels[cursor.depth], tree.states[cursor.depth], tree.states[cursor.depth + 1]
     firsts, seconds = cursor.words, cursor.words + cursor.first_machines
-    while step.job < len(tree.jobs):
+    while step.job < cursor.size:
         step.machine += 1
         job, slot = tree.jobs[step.job], firsts + step.machine
         # Free times are sorted, so a job that is late on this machine is late on the rest.
-        is_done = tree.is_placed[step.job] or slot == seconds or state[slot] + job.first + job.second > job.due
+        is_done = tree.levels[step.job].is_placed or slot == seconds or state[slot] + job.first + job.second > job.due
         if is_done or _repeats_last_job(tree, step.job):
             step.job, step.machine = step.job + 1, -1
             continue
@@ -127,7 +160,7 @@ def _extend(tree: PairTree) -> bool:
 @inlined
 def _repeats_last_job(tree: PairTree, index: int) -> bool:
     """Jobs with the same times and date can swap places in any plan, so the lower number may go first."""
-    if index == 0 or tree.is_placed[index - 1]:
+    if index == 0 or tree.levels[index - 1].is_placed:
         return False
     job, other = tree.jobs[index], tree.jobs[index - 1]
     return bool(job.due == other.due and job.first == other.first and job.second == other.second)
@@ -145,9 +178,10 @@ def _raise_sorted(times: Ints, slot: int, end: int, time: int) -> None:
 def _rest_may_fit(tree: PairTree, state: Ints) -> bool:
     firsts, seconds = tree.cursor[0].words, tree.cursor[0].words + tree.cursor[0].first_machines
     # The k-th second-stage machine to get a job waits at least for the k-th shortest first operation.
-    slot = seconds
-    for index in tree.by_first_time:
-        if not tree.is_placed[index]:
+    slot, size = seconds, tree.cursor[0].size
+    for position in range(size):
+        index = tree.levels[position].by_first_time
+        if not tree.levels[index].is_placed:
             state[slot] = max(state[slot], state[firsts] + tree.jobs[index].first)
             slot += 1
             if slot == len(state):
@@ -156,8 +190,8 @@ def _rest_may_fit(tree: PairTree, state: Ints) -> bool:
     for unused in range(slot, len(state)):
         state[unused] = FAR
     work = 0
-    for index in range(len(tree.jobs)):
-        if not tree.is_placed[index]:
+    for index in range(size):
+        if not tree.levels[index].is_placed:
             job = tree.jobs[index]
             work += job.first
             latest_start = job.due - job.second
@@ -166,8 +200,9 @@ def _rest_may_fit(tree: PairTree, state: Ints) -> bool:
             if work > _room(state, firsts, seconds, latest_start):
                 return False
     work = 0
-    for index in tree.by_due:
-        if not tree.is_placed[index]:
+    for position in range(size):
+        index = tree.levels[position].by_due
+        if not tree.levels[index].is_placed:
             work += tree.jobs[index].second
             if work > _room(state, seconds, len(state), tree.jobs[index].due):
                 return False
@@ -188,13 +223,13 @@ def _rest_packs(tree: PairTree, state: Ints) -> bool:
     """Each stage on its own must be able to run the remaining jobs, whatever the other does."""
     cursor, items = tree.cursor[0], tree.packing.items
     seconds = cursor.words + cursor.first_machines
-    if not 2 <= len(tree.jobs) - cursor.depth - 1 <= len(items):
+    if not 2 <= cursor.size - cursor.depth - 1 <= len(items):
         return True
     for is_first in (True, False):
         count = 0
-        for position in range(len(tree.jobs) - 1, -1, -1):
-            index = position if is_first else tree.by_due[position]
-            if not tree.is_placed[index]:
+        for position in range(cursor.size - 1, -1, -1):
+            index = position if is_first else tree.levels[position].by_due
+            if not tree.levels[index].is_placed:
                 job = tree.jobs[index]
                 items[count].time = job.first if is_first else job.second
                 items[count].deadline = job.due - job.second * is_first
