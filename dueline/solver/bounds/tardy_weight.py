@@ -1,7 +1,8 @@
 """The bounds on tardy weight, cheapest first, and what they suggest about which jobs to keep."""
 
-from collections.abc import Generator, Iterator
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Generator, Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -21,52 +22,72 @@ CELLS_PER_CALL = 20_000
 """Pivots times jobs between two looks at the clock."""
 
 
-@dataclass(frozen=True, slots=True)
 class Guidance:
     """Advice for the local search. No proof rests on it."""
 
-    promising: Ints
-    """A set of jobs to start from."""
-    prices: Floats
-    price_limit: float = float("inf")
-    """No set of jobs that can all be on time has prices that add up to more."""
+    def __init__(self, promising: Ints, pricing: Callable[[], tuple[Floats, float]]) -> None:
+        self.promising = promising
+        """A set of jobs to start from."""
+        self._pricing = pricing
+
+    @cached_property
+    def _priced(self) -> tuple[Floats, float]:
+        """Put off, because most small shops are proved before any search asks."""
+        return self._pricing()
+
+    @property
+    def prices(self) -> Floats:
+        """What each job's use of the shop is worth."""
+        return self._priced[0]
+
+    @property
+    def price_limit(self) -> float:
+        """No set of jobs that can all be on time has prices that add up to more."""
+        return self._priced[1]
 
 
 def moore_bound(model: Model, incumbent: Incumbent, pools: list[Pool]) -> Generator[int, None, Guidance]:
     """Fills `pools`. If a pool must lose k jobs, at least the weight of its k lightest is late."""
-    weights, rejects, losses = model.weights[model.candidates], [], []
+    rejects, losses = [], []
     for pool in find_pools(model):
         pools.append(pool)
         rejects.append(pool.moore_rejects())
-        losses.append(_lightest(model, pool, weights, len(rejects[-1])))
+        losses.append(_lightest(model, pool, len(rejects[-1])))
         yield pool.effort
     chosen = _add_up(model, incumbent, pools, losses)
-    prices, is_kept = np.zeros(model.job_count), np.ones(len(weights), bool)
-    price_of_work = model.candidate_weight / (1 + sum([pools[position].total_work for position in chosen]))
-    for position in chosen:
-        demands = pools[position].demands
-        # Of an owner's several entries the last one stands, which has all of its work.
-        prices[model.candidates[demands["owner"]]] = demands["owner_work"] * price_of_work
-        is_kept[rejects[position]] = False
-    return Guidance(model.candidates[is_kept], prices)
+    rejected = {owner for position in chosen for owner in rejects[position]}
+    kept = [job for owner, job in enumerate(model.candidates.tolist()) if owner not in rejected]
+    return Guidance(np.array(kept, np.int64), lambda: _price_by_work(model, [pools[position] for position in chosen]))
 
 
-def _lightest(model: Model, pool: Pool, weights: Ints, count: int) -> int:
-    if count == 0 or model.candidate_weight == len(weights):
+def _lightest(model: Model, pool: Pool, count: int) -> int:
+    if count == 0 or model.candidate_weight == len(model.candidates):
         return count
-    return sum(sorted(weights[pool.demands["owner"][pool.demands["owner_work"] > 0]].tolist())[:count])
+    jobs = model.candidates[pool.demands["owner"][pool.demands["owner_work"] > 0]]
+    return sum(sorted(model.weights[jobs].tolist())[:count])
+
+
+def _price_by_work(model: Model, pools: list[Pool]) -> tuple[Floats, float]:
+    prices = np.zeros(model.job_count)
+    for pool in pools:
+        np.add.at(prices, model.candidates[pool.demands["owner"]], pool.demands["work"].astype(float))
+    return prices * (model.candidate_weight / (1 + prices.sum())), math.inf
 
 
 def capacity_bound(
     model: Model, incumbent: Incumbent, lp: Relaxation, fallback: Guidance
 ) -> Generator[int, None, Guidance]:
     bound = yield from _solve(incumbent, lp)
-    if not lp.costs.any():
+    if not np.count_nonzero(lp.costs):
         return fallback
-    prices = np.zeros(model.job_count)
-    prices[model.candidates] = lp.costs
-    limit = bound - np.maximum(lp.weights - lp.costs, 0).sum()
-    return Guidance(model.candidates[lp.taken > 0.5], prices, limit + 1e-6)
+    costs = lp.costs.copy()  # The set search goes on with the relaxation.
+
+    def pricing() -> tuple[Floats, float]:
+        prices = np.zeros(model.job_count)
+        prices[model.candidates] = costs
+        return prices, bound - np.maximum(lp.weights - costs, 0).sum() + 1e-6
+
+    return Guidance(model.candidates[lp.taken > 0.5], pricing)
 
 
 def deadline_bound(model: Model, incumbent: Incumbent) -> Iterator[int]:
