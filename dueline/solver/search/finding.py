@@ -1,4 +1,4 @@
-"""Which searches work on an aim. The sequence search serves every shop; flow shops have quicker ones beside it."""
+"""Which searches work on an aim. The sequence search serves every shop; flow shops have quicker ones ahead of it."""
 
 from collections.abc import Iterator
 
@@ -6,25 +6,72 @@ from dueline.solver.bounds.tardy_weight import Guidance
 from dueline.solver.effort import Stint
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model
+from dueline.solver.search.job_order.all_jobs import anneal_all_jobs, suits_job_order
 from dueline.solver.search.job_order.on_time_set import OnTimeSetSearch
 from dueline.solver.search.job_order.rule_search import search_rules
-from dueline.solver.search.sequence.rounds import search_sequences
+from dueline.solver.search.rounds import Rounds, Span
+from dueline.solver.search.sequence.annealer import Annealer, SequenceRound
+from dueline.solver.search.sequence.choosing import SetChooser
+from dueline.solver.search.sequence.energy import MAXIMA, T
 from dueline.solver.turns import Task, take_turns
 
 FEWEST_JOBS_FOR_RULE_SEARCH = 100
 """Below this, annealing batches families well enough by itself."""
+FIRST_WORK = 20_000
+"""Of the first round, per operation."""
+JOB_ORDER_SHARE = T("JOS", 0.7)
+"""Of a round, where it suits. It finds the shape of a plan sooner; only the sequence search can finish one."""
 
 
 def chooses_on_time_set(model: Model) -> bool:
     """Whether plans may be made afresh from a set of on-time jobs, with no regard for the others or for a previous plan."""
-    return model.is_flow and not model.has_ties and "changes" not in model.aims[:3]
+    return model.is_flow and not model.has_ties and "changes" not in model.aims[:3] and not T("GENERAL", 0)
 
 
 def find_plans(model: Model, incumbent: Incumbent, stint: Stint, guidance: Guidance | None, seed: int) -> Iterator[int]:
-    if guidance and stint.rank == 1 and chooses_on_time_set(model):
+    if not model.operation_count:
+        return
+    if guidance is None or stint.rank != 1:
+        annealing = _Annealing(model, incumbent, stint.rank, seed)
+        yield from Rounds(incumbent, stint).run(FIRST_WORK * model.operation_count, annealing.one_round)
+    elif chooses_on_time_set(model):
         tasks = [Task(OnTimeSetSearch(model, incumbent, guidance, seed).rounds())]
         if model.has_setups and len(model.candidates) >= FEWEST_JOBS_FOR_RULE_SEARCH:
             tasks.insert(0, Task(search_rules(model, incumbent, guidance.prices, seed), lambda: 3))
         yield from take_turns(tasks)
-    elif model.operation_count:
-        yield from search_sequences(model, incumbent, stint, seed)
+    else:
+        yield from SetChooser(model, incumbent, seed).tries()
+
+
+class _Annealing:
+    def __init__(self, model: Model, incumbent: Incumbent, rank: int, seed: int) -> None:
+        self._model, self._incumbent, self._rank, self._seed = model, incumbent, rank, seed
+        self._annealer = Annealer(model, incumbent, seed)
+
+    def one_round(self, span: Span) -> Iterator[int]:
+        model, incumbent, rank = self._model, self._incumbent, self._rank
+        start, (hottest, coldest) = incumbent.best(), self._heat()
+        if suits_job_order(model, rank) and JOB_ORDER_SHARE:
+            self._seed, spent = self._seed + 1, 0
+
+            def work_left() -> int:
+                return int(JOB_ORDER_SHARE * (span.left() + spent)) - spent
+
+            heat = T("JH", 1) * hottest, T("JC", 1) * coldest
+            for work in anneal_all_jobs(model, incumbent, rank, heat, work_left, self._seed):
+                spent += work
+                yield work
+            start, hottest = incumbent.best(), (hottest * coldest) ** 0.5 * T("PH", 1)
+        for work in self._annealer.run(start, SequenceRound(rank, span.left(), hottest, coldest)):
+            yield work
+            self._annealer.end_after(span.left())
+
+    def _heat(self) -> tuple[float, float]:
+        """In typical operation times. A move changes a sum of lateness by more, the more jobs are late."""
+        aim = self._model.aims[self._rank]
+        if aim in MAXIMA:
+            return T("HOT", 0.2), T("COLD", 0.02)
+        scale = 1.0
+        if aim in ("weighted_tardiness", "total_tardiness"):
+            scale += T("PERLATE", 0.2) * self._incumbent.best().totals.tardy_jobs
+        return T("HOT", 0.4) * scale, T("COLD", 0.02) * scale

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dueline.solver.compiling.records import Ints, new_table, table_of
+from dueline.solver.compiling.records import Flags, Ints, new_table, table_of
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.model import Model
-from dueline.solver.model.timetable import Timetable, changed_operations, timetable_of
+from dueline.solver.model.timetable import Cost, Timetable, changed_operations, timetable_of
 from dueline.solver.search.chance import first_bits
 from dueline.solver.search.sequence.annealing import anneal_sequence
 from dueline.solver.search.sequence.energy import MAXIMA, T, energy_for
@@ -34,6 +34,10 @@ from dueline.solver.search.sequence.state import (
 )
 from dueline.solver.turns import SLICE
 
+LOADING_WORK = 100_000
+WORK_BETWEEN_OFFERS = 2000
+"""Per operation. Adding a plan up takes about a twentieth of that."""
+
 
 class SequenceRound(NamedTuple):
     rank: int
@@ -42,6 +46,9 @@ class SequenceRound(NamedTuple):
     hottest: float
     coldest: float
     """In typical operation times."""
+    is_chosen: Flags | None = None
+    """The jobs to have on time. The round then ends as soon as it has a better tardy weight than `to_beat`."""
+    to_beat: Cost | None = None
 
 
 class Annealer:
@@ -81,15 +88,19 @@ class Annealer:
         offered, offered_at = 0, 0
         while goes_on:
             search.totals[FLOOR, search.ranking] = list(incumbent.bounds.values())
+            if rules.to_beat:
+                search.totals[FLOOR] = np.inf
+                search.totals[FLOOR, search.ranking[: rules.rank + 1]] = rules.to_beat[: rules.rank + 1]
+                search.totals[FLOOR, search.ranking[rules.rank]] -= 1
             before = int(progress["work"])
             goes_on = anneal_sequence(self._model.arrays, search, is_new_list, SLICE)
             is_new_list, work = False, int(progress["work"])
-            is_due = not goes_on or work - offered_at > 2000 * len(search.slots)
+            is_due = not goes_on or work - offered_at > WORK_BETWEEN_OFFERS * len(search.slots)
             if is_due and progress["improvements"] > offered:
                 offered, offered_at = progress["improvements"], work
                 self.best = timetable_of(self._model, search.best_places.copy(), search.orders[SAVED].copy())
                 incumbent.offer(self.best, "local_search")
-            yield work - before
+            yield work - before + LOADING_WORK * (before == 0)
         self._bits = search.status[0]["dice"]["bits"]
 
     def end_after(self, work: int) -> None:
@@ -118,12 +129,14 @@ class Annealer:
             search.totals[CURRENT, CHANGES] = start.totals.changes
         if model.shop.fixed:
             self._count_finished_jobs()
-        energy, time, aim = energy_for(model, rules.rank, start.cost), model.typical_time, model.aims[rules.rank]
-        squeeze = (TOTALS.index(aim), start.cost[rules.rank], T("MARGIN", 0.1) * time) if aim in MAXIMA else (NONE, 0, 0)
+        time, aim = model.typical_time, model.aims[rules.rank]
+        energy, squeeze = energy_for(model, rules.rank, start.cost, rules.is_chosen), (NONE, 0, 0.0)
         if aim in MAXIMA:
-            level = max(int(squeeze[1] - squeeze[2]), self._incumbent.bounds[aim])
-            energy.limits[-1] = energy.limits[-1]._replace(at=energy.limits[-1].at + level - squeeze[1])
-            squeeze = (squeeze[0], level, squeeze[2])
+            margin = T("MARGIN", 0.3) * time
+            level = max(int(start.cost[rules.rank] - margin), self._incumbent.bounds[aim])
+            limit = energy.limits.pop()
+            energy.limits.append(limit._replace(at=limit.at + level - start.cost[rules.rank]))
+            squeeze = (TOTALS.index(aim), level, margin)
 
         is_pinned = model.arrays.operations["pinned_start"] != -FAR
         sizes: Ints = is_pinned.astype(np.int64)
@@ -138,12 +151,10 @@ class Annealer:
             penalties[firsts[is_pinned] - 1] = (0, *energy.commitment[1:])
             penalties["at"][firsts[is_pinned] - 1] = model.arrays.operations["pinned_start"][is_pinned]
         search.slots["outlook"]["penalty"] = 0
-        status = (
-            *(self._shift, model.shop.promised or 0, (energy.setup_rate, energy.change_rate, 1), squeeze, self._mix(rules)),
-            (0, 0, 0, 0, 0, 0),
-            (0, max(1, rules.work), *((rules.hottest / 100, rules.coldest / 100) if T("ETA", 0) else (rules.hottest * time, rules.coldest * time)), 0.1 * time, T("ETA", 0), T("KAPPA", 0) / time, energy.setup_rate, T("THETA", 0.3), 0, 0, len(search.slots), 0,0,0,0,0),
-            (self._bits,),
-        )
+        rates = (energy.setup_rate, energy.setup_rate, T("KAPPA", 1) / time, energy.change_rate, 1)
+        progress = (0, max(1, rules.work), rules.hottest * time, rules.coldest * time, 0, 0, len(search.slots), 0)
+        move = (0, 0, 0, 0, 0, 0)
+        status = (self._shift, model.shop.promised or 0, rates, squeeze, self._mix(rules), move, progress, (self._bits,))
         self._search = search._replace(penalties=penalties, status=table_of(Status, [status]))
 
     def _mix(self, rules: SequenceRound) -> tuple[int, ...]:
@@ -151,7 +162,7 @@ class Annealer:
         has_routes = model.operation_count > len(model.open_jobs)
         has_choice = len(model.arrays.machines) > len(model.arrays.stages)
         return (
-            int(T("LOOK", 80)),
+            int(T("LOOK", 60)),
             int(T("WHOLE", 20)),
             int(T("SWAP", 200)),
             int(T("JOB", 200)) * has_routes,

@@ -28,9 +28,9 @@ from dueline.solver.search.sequence.state import (
 )
 from dueline.solver.search.sequence.timing import judge
 
-MOVE_WORK = 100
-OPERATION_WORK = 8
-TIDY_WORK = 400
+MOVE_WORK = 200
+OPERATION_WORK = 16
+TIDY_WORK = 800
 """Per operation, between two tidyings. Less keeps the outlooks fresher, and leaves less time for moves."""
 
 
@@ -45,10 +45,8 @@ def anneal_sequence(shop: ShopArrays, search: Sequence, is_new_list: bool, budge
         if moves & 63 == 0:
             cooled = min(1.0, progress.work / progress.round_work)
             temperature = progress.hottest * (progress.coldest / progress.hottest) ** cooled
-            if progress.eta == 0:
-                progress.temperature = temperature
-            status.rates.setup = progress.base + progress.kappa * progress.temperature
-        moves += 1; progress.dm += 1
+            status.rates.setup = status.rates.least_setup + status.rates.setup_heat * temperature
+        moves += 1
         progress.work += MOVE_WORK
         tidies = is_new_list or progress.work > progress.tidied_at + TIDY_WORK * count
         if tidies:
@@ -56,16 +54,12 @@ def anneal_sequence(shop: ShopArrays, search: Sequence, is_new_list: bool, budge
                 _sort_by_start(shop, search)
             move.first, move.end, allowance, progress.tidied_at = 0, count, inf, progress.work
         else:
-            allowance = allowance_at(status.dice, progress.temperature)
+            allowance = allowance_at(status.dice, temperature)
             if not (propose(shop, search, allowance) and arrange(shop, search)):
                 clear(shop, search)
                 continue
-        added = judge(shop, search, allowance)
-        is_accepted = added <= allowance
-        if not tidies:
-            progress.temperature *= 1 + progress.eta * (temperature - (is_accepted and added > progress.theta * progress.temperature))
+        is_accepted = judge(shop, search, allowance) <= allowance
         progress.work += (move.timed_to - move.timed_from) * operation_work * (3 if is_accepted else 1)
-        progress.dj += 1; progress.do += move.timed_to - move.timed_from; progress.da += is_accepted
         if is_accepted:
             _accept(shop, search, is_new_list)
             if _keep_if_best(shop, search) and _squeeze(search):

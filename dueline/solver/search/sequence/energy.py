@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dueline.plan import Aim
-from dueline.solver.compiling.records import Floats, Ints
+from dueline.solver.compiling.records import Flags, Floats, Ints
 from dueline.solver.model.arrays import FAR
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import Cost
@@ -26,12 +26,12 @@ MINOR = T("MINOR", 0.03)
 """How much the aim after the round's own counts."""
 LEAST_SETUP_RATE = T("LSR", 0.1)
 """Set-ups take capacity, so saving them leads to plans that are better on most aims."""
-LATE_ENTRY, LATE_CAP = T("ENTRY", 0.2), T("CAP", 8.0)
-"""What a job costs as it turns late, and when it is given up. A high cap crowds the plan with jobs that nearly fit."""
+LATE_ENTRY, LATE_CAP = T("ENTRY", 1.0), T("CAP", 8.0)
+"""What a miss costs as it begins, and when it is given up. A high cap crowds the plan with work that nearly fits."""
+HELD_ENTRY, HELD_CAP = T("HENTRY", 3.0), T("HCAP", 10.0)
+"""The same where an earlier aim holds the job, so that it is given up only in exchange for another."""
 CHANGE = T("CHANGE", 1.0)
 """What a changed operation costs."""
-HELD_CAP = 100.0
-"""For a job that an earlier aim holds: it is given up only in exchange for another."""
 
 MAXIMA = ("max_tardiness", "makespan", "promised_completion")
 
@@ -55,7 +55,8 @@ class Energy(NamedTuple):
     change_rate: float
 
 
-def energy_for(model: Model, rank: int, cost: Cost) -> Energy:
+def energy_for(model: Model, rank: int, cost: Cost, is_chosen: Flags | None) -> Energy:
+    """With `is_chosen`, the tardy weight is pursued as the tardiness of just those jobs."""
     time, aims = model.typical_time, model.aims
     importance: dict[Aim, float] = {
         aim: HELD ** min(rank - other, 3) if other <= rank else MINOR ** (other - rank) for other, aim in enumerate(aims)
@@ -64,11 +65,13 @@ def energy_for(model: Model, rank: int, cost: Cost) -> Energy:
 
     def count_of(aim: Aim, at: Ints, shares: Floats | float) -> Limit:
         scale = importance.get(aim, 0.0) * time * shares
-        cap = HELD_CAP if aim in aims[:rank] else LATE_CAP
-        return Limit(at, 0.0, LATE_ENTRY * scale, importance.get(aim, 0.0) * shares, cap * scale)
+        entry, cap = (HELD_ENTRY, HELD_CAP) if aim in aims[:rank] else (LATE_ENTRY, LATE_CAP)
+        return Limit(at, 0.0, entry * scale, importance.get(aim, 0.0) * shares, cap * scale)
 
     rate = importance.get("weighted_tardiness", 0.0) * weights + importance.get("total_tardiness", 0.0)
     limits = [count_of("tardy_weight", model.dues, weights)._replace(rate=rate)]
+    if is_chosen is not None:
+        limits = [Limit(np.where(is_chosen, model.dues, FAR), 1.0)]
     commitment = count_of("missed", model.arrays.jobs["deadline"], 1.0)
     if model.has_commitments:
         limits.append(commitment)

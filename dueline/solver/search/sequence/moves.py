@@ -58,7 +58,7 @@ def _look_and_move(shop: ShopArrays, search: Sequence, index: int, allowance: fl
     low = min(last + away, len(slots) - width) if below(dice, 2) else max(first - away - width, 0)
     if below(dice, 3) == 0:
         low = origin - width // 2
-    status.progress.work += 3 * steps * min(width, len(slots))
+    status.progress.work += 6 * steps * min(width, len(slots))
     return reinsert(shop, search, first, last, steps, low, width, allowance)
 
 

@@ -98,6 +98,9 @@ class Relocation(Record):
 
 class Rates(Record):
     setup: float
+    least_setup: float
+    setup_heat: float
+    """Set-ups count so much more for each unit of temperature, which keeps batches whole while the rest is loose."""
     change: float
     thrift: int
     """How much a set-up counts beyond its delay, when any machine will do."""
@@ -126,25 +129,31 @@ class Move(Record):
 
 
 class Mix(Record):
-    """Of every 1,000 moves, how many are of each kind. The rest shift an operation, or a run of them."""
+    """How often each kind of move is made. Looking moves are quick and sure; blind ones can do what those cannot price."""
 
     looking: int
+    """Percent of all moves."""
     whole_job: int
+    """Percent of the looking moves that take a job's later steps along."""
     swap: int
+    """Of 1,000 blind moves, as are the next five. The rest shift a run on one machine, or to another."""
     job: int
     job_swap: int
     rescue: int
+    """A late job goes to where it would be on time."""
     exchange: int
+    """Two machines trade their work."""
     home: int
+    """A changed operation goes back."""
     by_setups: int
     """Percent of the moves on a machine with set-ups that are cut and placed where those say."""
     single: int
     """Percent of the moves that take one operation, and no run."""
     longest_run: int
     gaps: int
-    """Of so many at most, a move by set-ups takes the best."""
+    """How many of a machine's gaps a move looks at, at most."""
     reach: int
-    """How many operations of a machine a move passes at most."""
+    """How many operations of a machine a blind move passes, at most."""
     draws: int
     """Of so many random operations at most, the one with the highest rate moves."""
 
@@ -154,21 +163,12 @@ class Progress(Record):
     round_work: int
     hottest: float
     coldest: float
-    temperature: float
-    eta: float
-    kappa: float
-    base: float
-    theta: float
     tidied_at: int
     """The work at which the list was last sorted, and all outlooks renewed."""
     unsaved_from: int
     unsaved_to: int
     """The span of the list that may differ from the best plan."""
     improvements: int
-    dm: int
-    dj: int
-    do: int
-    da: int
 
 
 class Status(Record):

@@ -1,0 +1,114 @@
+"""Chooses which jobs are on time, in any shop.
+
+A count of late jobs gives annealing no slope. So a set that weighs more than the best plan's is chosen, and annealing
+drives its tardiness to zero, with the other jobs out of the way. While that fails, jobs are exchanged.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dueline.solver.compiling.records import Flags, Ints
+from dueline.solver.incumbent import Incumbent
+from dueline.solver.model.arrays import FAR, NONE
+from dueline.solver.model.model import Model
+from dueline.solver.model.timetable import Timetable
+from dueline.solver.search.dispatch.baseline import latest_starts
+from dueline.solver.search.dispatch.dispatcher import keep_and_dispatch
+from dueline.solver.search.sequence.annealer import Annealer, SequenceRound
+from dueline.solver.search.sequence.energy import T
+
+FIRST_WORK, MOST_WORK = T("CW", 3000), T("CMW", 200_000)
+"""Per operation, for one try. Short tries see more sets, and long ones find the plans of tight sets."""
+GROWTH = T("CG", 1.1)
+"""After a try that fails."""
+HEAT = T("CHOT", 0.4), T("CCOLD", 0.04)
+TOLERANCE = T("CTOL", 0.5)
+"""In typical operation times: about how much more tardiness a set may have than the last, and still replace it."""
+
+
+class SetChooser:
+    """It assumes that the tardy weight is the first aim after `missed`, and that there are candidates."""
+
+    def __init__(self, model: Model, incumbent: Incumbent, seed: int) -> None:
+        self._model, self._incumbent = model, incumbent
+        self._annealer, self._random = Annealer(model, incumbent, seed), np.random.default_rng(abs(seed))
+        jobs, self._job_of = model.arrays.jobs, model.arrays.operations["job"]
+        self._last_operations = (jobs["end_operation"] - 1).clip(0)
+        self._is_candidate = np.zeros(model.job_count, bool)
+        self._is_candidate[model.candidates] = True
+        self._latest_starts = latest_starts(model)
+        loads = model.stage_times / [len(stage.machines) for stage in model.shop.stages]
+        pressure = (loads.sum(axis=0) / loads.sum(axis=0).max()) ** 4
+        self._dearness = np.log((1 + loads @ pressure) / model.weights.clip(1))
+        self._has_commitment = jobs["deadline"] < FAR
+        self._has_commitment[self._job_of[model.arrays.operations["pinned_start"] > -FAR]] = True
+
+    def tries(self) -> Iterator[int]:
+        model, incumbent, work, batch = self._model, self._incumbent, FIRST_WORK, 1
+        while True:
+            plan = incumbent.best()
+            to_beat, is_chosen, residue = plan.cost, self._is_candidate & (self._lateness(plan) <= 0), np.inf
+            while incumbent.cost[:2] >= to_beat[:2]:
+                wanted = model.tardy_weight_with(0) - to_beat[1] + 1
+                trial_set = self._exchange(plan, is_chosen, wanted, batch if residue == np.inf else 0)
+                start = self._rearranged(plan, trial_set, trial_set & ~is_chosen, residue == np.inf or is_chosen)
+                incumbent.offer(start, "local_search")
+                rules = SequenceRound(1, int(work * model.operation_count), *HEAT, trial_set, to_beat)
+                yield from self._annealer.run(start, rules)
+                last = self._annealer.last()
+                left = self._lateness(last)[trial_set].clip(0).sum() / model.typical_time
+                left += 100 * max(0, last.cost[0] - to_beat[0])
+                is_first = residue == np.inf
+                if left <= residue + TOLERANCE * self._random.exponential():
+                    plan, is_chosen, residue = last, trial_set, left
+                if incumbent.cost[:2] >= to_beat[:2]:
+                    work = min(work * GROWTH, MOST_WORK)
+                    if batch > 1:
+                        batch //= 2
+                        break
+                elif is_first:
+                    batch, work = batch + 1 + batch // 2, max(work / GROWTH, FIRST_WORK)
+
+    def _lateness(self, plan: Timetable) -> Ints:
+        lateness: Ints = plan.places["end"][self._last_operations] - self._model.dues
+        return lateness
+
+    def _exchange(self, plan: Timetable, is_chosen: Flags, wanted: int, batch: int) -> Flags:
+        """With a `batch`, add so many jobs. Without, drop one that is in the way, or none. Then make up the weight."""
+        model, random, chosen = self._model, self._random, is_chosen.copy()
+        dearness = self._dearness + random.gumbel(0, T("CNOISE", 0.25), model.job_count)
+        outside = np.flatnonzero(self._is_candidate & ~chosen)
+        outside = outside[dearness[outside].argsort()]
+        late = np.flatnonzero(chosen & (self._lateness(plan) > 0))
+        if not batch and len(late) and random.random() < T("CEX", 0.8):
+            ends, job = plan.places["end"][self._last_operations], random.choice(late)
+            lead = (ends[job] - ends) / model.typical_time
+            nearness = np.where(lead < 0, 10, 0.1 * np.log1p(lead.clip(0)))
+            leaver = np.where(chosen, dearness - nearness, -np.inf).argmax()
+            if model.weights @ chosen - model.weights[leaver] + model.weights[outside].sum() >= wanted:
+                chosen[leaver] = False
+        short = wanted - model.weights @ chosen
+        count = int(model.weights[outside].cumsum().searchsorted(short)) + 1 if short > 0 else 0
+        chosen[outside[: max(count, batch)]] = True
+        return chosen
+
+    def _rearranged(self, plan: Timetable, is_chosen: Flags, is_new: Flags, was_chosen: Flags | bool) -> Timetable:
+        """New jobs go in about when they must start, with their parts. Those just given up go last, if nothing waits."""
+        model = self._model
+        is_needed, is_new = is_chosen | self._has_commitment, is_new.copy()
+        if len(model.arrays.links):
+            for job in model.parts_first[::-1].tolist():
+                for part in model.shop.jobs[job].after:
+                    is_needed[part] |= is_needed[job]
+                    is_new[part] |= is_new[job]
+        lead = self._random.exponential(model.typical_time * T("CLEAD", 2))
+        to_go = model.arrays.jobs["end_operation"][self._job_of] - np.arange(model.operation_count)
+        starts, wanted = plan.places["start"], self._latest_starts - (lead * to_go).astype(np.int64)
+        is_early = is_new[self._job_of] & (wanted < starts)
+        is_out = (~is_needed & was_chosen & (self._lateness(plan) > 0 if was_chosen is True else True))[self._job_of]
+        is_free = model.arrays.operations["follows"] < 0
+        is_free[model.arrays.machines["last_frozen"].clip(0)] &= model.shop.freeze_until is None
+        kept = plan.order[~(is_out & is_free)[plan.order]]
+        machines = np.where(is_early & is_free, NONE, plan.places["machine"])[kept]
+        return keep_and_dispatch(model, np.where(is_early, wanted, starts), kept, machines)
