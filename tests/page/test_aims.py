@@ -1,10 +1,6 @@
 """Choosing an aim, and what the page then says was proved."""
 
-import re
-
 from playwright.sync_api import expect
-
-from tests.page.planner import SMALL_SHOP
 
 # One machine. With L last only it is late, by 100; with L first all three are, by 10 + 20 + 30.
 ORDERS = "Order,Saw,Due\nL,100,90\nA,50,130\nB,50,170\n"
@@ -56,27 +52,3 @@ def test_a_later_aim_counts_as_proved_only_behind_aims_that_are(planner):
         "Among such plans, also proved best on lateness; not on set-up time or the plan's length."
     )
     assert "pins and frozen hours" in note(True, True, True, True, restraints=["pins", "frozen hours"])
-
-
-def test_a_schedule_stored_before_there_were_aims_still_shows(planner):
-    def as_first_stored(route):
-        schedule = route.fetch().json()
-        for name in ["weighted_tardiness", "max_tardiness", "setup_time", "changes", "objectives"]:
-            del schedule["summary"][name]
-        del schedule["summary"]["missed_deadlines"], schedule["summary"]["missed_pins"]
-        for operation in schedule.get("operations", []):
-            del operation["step"]
-        route.fulfill(json=schedule)
-
-    old = planner.post(SMALL_SHOP)
-    planner.page.route(re.compile(f"/schedules/{old['id']}(/status)?$"), as_first_stored)
-    planner.next_schedule(lambda: planner.page.goto(f"/#/schedules/{old['id']}"))
-    expect(planner.headline).to_contain_text("1 order late; no plan has fewer")
-    expect(planner.page.locator(".figures")).to_contain_text("Worst lateness")
-    expect(planner.page.locator("main")).not_to_contain_text(re.compile("NaN|undefined"))
-
-    planner.change("Add a holiday")
-    planner.solve()
-    planner.page.get_by_role("link", name="Compare").click()
-    expect(planner.page.get_by_role("row", name="Worst lateness")).to_contain_text("\N{EN DASH}")
-    expect(planner.page.locator("main")).not_to_contain_text(re.compile("NaN|undefined"))

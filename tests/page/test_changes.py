@@ -158,6 +158,28 @@ def test_a_move_that_a_transfer_holds_up_is_pinned_where_it_really_starts(planne
     assert [child["id"] for child in children] == [moved["id"]]
 
 
+def test_an_export_is_read_as_the_last_list_was_and_a_new_doubt_is_asked(planner):
+    planner.expect_failed_calls("422")
+    planner.upload("Order,Qty,Saw (min),Due\nA,10,2,500\n")
+    planner.press("One piece")
+    planner.fill("Name, stage 1", "Cutting")
+    planner.solve("Solve")
+    with planner.page.expect_file_chooser() as chooser:
+        planner.change("Load today's export")
+    export = b"Order;Qty;Saw (min);Due\nA;10;2;500\nB;2;1.500;500\n"
+    chooser.value.set_files({"name": "today.csv", "mimeType": "text/csv", "buffer": export})
+    dialog = planner.page.get_by_role("dialog")
+    dialog.get_by_role("button", name="Decimal point").click()
+    expect(dialog).to_contain_text("2 orders: 1 is new, and none is finished or gone.")
+    expect(dialog.get_by_role("button", name="One piece")).to_have_attribute("aria-pressed", "true")
+    assert [job["processing_times"] for job in planner.request_of(planner.solve())["jobs"]] == [[20], [3]]
+
+    planner.drop("Order,Weld\nZ,5\n", "another shop.csv")
+    planner.press("Start a new schedule instead")
+    expect(planner.page.get_by_label("Name, stage 1")).to_have_value("Weld")
+    expect(dialog).to_have_count(0)
+
+
 def test_a_schedule_is_renamed_and_outlives_the_one_it_came_from(planner):
     planner.expect_failed_calls("404")
     parent = planner.open(QUEUE)

@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime
+from operator import itemgetter
 from zoneinfo import ZoneInfo
 
 from playwright.sync_api import expect
@@ -62,7 +63,8 @@ def add_a_holiday(planner):
     planner.fill("First day", "2027-05-06")
     holiday = planner.solve()
     assert not any(each["start_at"].startswith("2027-05-06") for each in holiday["operations"])
-    expect(planner.region("What changed")).to_contain_text("became late")
+    comparison = planner.server.client.get(f"/schedules/{holiday['parent_id']}/compare/{holiday['id']}").json()
+    expect(planner.region("What changed")).to_contain_text(comparison["headline"])
     return holiday
 
 
@@ -74,7 +76,7 @@ def drop_tuesdays_export(planner):
     expect(dialog).to_contain_text("1 is new")
     tuesday = planner.solve()
     assert operations(tuesday, job="K-11")
-    assert all(each["end_at"] <= "2027-05-04T08:01" for each in operations(tuesday, job="K-01"))
+    assert not operations(tuesday, job="K-01")
     assert not any(each["start_at"].startswith("2027-05-06") for each in tuesday["operations"])
     assert planner.point_with_colour("--good"), "The present moment is drawn."
     return tuesday
@@ -102,6 +104,7 @@ def promise_a_date(planner, before):
     expect(planner.headline).to_contain_text(f"Q-1 can be ready by {ready:%a} {ready.day} May, {ready:%H:%M}")
     assert asked["summary"]["tardy_jobs"] <= before["summary"]["tardy_jobs"]
 
+    expect(planner.page.get_by_role("button", name="Discard")).to_be_visible()
     planner.press("Promise this date")
     promised = planner.solve()
     [order] = [job for job in promised["jobs"] if job["id"] == "Q-1"]
@@ -110,16 +113,18 @@ def promise_a_date(planner, before):
 
 
 def drag_to_the_other_laser(planner, before):
-    [cut] = operations(before, job="K-10", stage="Cut")
+    on_time = {job["id"] for job in before["jobs"] if not job["tardy"] and job["id"] not in ("K-11", "Q-1")}
+    cut = max((each for each in operations(before, stage="Cut") if each["job"] in on_time), key=itemgetter("start"))
+    order = cut["job"]
     other, rows = {"Laser 1": ("Laser 2", 1), "Laser 2": ("Laser 1", -1)}[cut["machine"]]
 
     def drag():
-        planner.fill("Find an order", "K-10")
+        planner.fill("Find an order", order)
         x, y = planner.point_with_colour("--on-time", share=0.1)
         planner.page.mouse.move(x, y)
         planner.page.mouse.down()
         planner.page.mouse.move(x, y + 40 * rows, steps=3)
-        expect(planner.page.get_by_role("tooltip")).to_contain_text(f"Move K-10To{other}")
+        expect(planner.page.get_by_role("tooltip")).to_contain_text(f"Move {order}To{other}")
         return planner.next_schedule(planner.page.mouse.up)
 
     undone = drag()
@@ -127,7 +132,7 @@ def drag_to_the_other_laser(planner, before):
     assert planner.server.client.get(f"/schedules/{undone['id']}").status_code == 404
 
     kept = drag()
-    assert operations(kept, job="K-10", stage="Cut", machine=other)
+    assert operations(kept, job=order, stage="Cut", machine=other)
     assert (kept["summary"]["changes"], kept["summary"]["missed_pins"]) == (1, 0)
     expect(planner.region("What changed")).to_contain_text("1 operation moved")
     assert planner.point_with_colour("--moved")

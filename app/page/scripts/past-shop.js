@@ -25,7 +25,7 @@ function simplified(shop, preview) {
     machines: [machines].flat().map(nameOf),
     setup: { default: lengthOf(setup?.default, unit) / UNIT_MS[unit] || "" },
   }));
-  const hasHeader = (header) => preview.columns.some((column) => column.header === header);
+  const hasHeader = (header) => header === null || preview.columns.some((column) => column.header === header);
   const columns = Object.fromEntries(Object.entries(shop.columns ?? {}).filter(([, header]) => hasHeader(header)));
   for (const { name } of stages)
     columns[name] ??= preview.suggested_stages.find((stage) => stage.name === name)?.column ?? "";

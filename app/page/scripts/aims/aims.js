@@ -53,7 +53,7 @@ export function offeredAimOf(objectives) {
 export function aimAmount(aim, amount, { clock, isWeighted }) {
   if (aim === "tardy_weight" || aim === "changes") return number(amount);
   if (aim === "weighted_tardiness" && isWeighted)
-    return count(Math.round((clock.ms(amount) / HOUR) * 100) / 100, "weighted hour");
+    return count(Math.floor((clock.ms(amount) / HOUR) * 100) / 100, "weighted hour");
   return amount === 0 ? "0" : duration(clock.ms(amount));
 }
 

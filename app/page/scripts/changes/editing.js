@@ -30,7 +30,7 @@ export class Editing {
     const isForThis = handover?.id === plan.schedule.id;
     if (isForThis && handover.place) this.chart.place = handover.place;
     if (isForThis && handover.isTrial) this.offerTrial();
-    else if (plan.schedule.summary.promise) this.offerPromise();
+    else if (plan.schedule.summary.promise) this.offerPromise({ isFresh: isForThis });
   }
 
   async whileBusy(promise) {
@@ -69,13 +69,14 @@ export class Editing {
     this.whatChanged.actions.firstChild.focus({ preventScroll: true });
   }
 
-  offerPromise() {
+  /** Only whoever has just asked may discard it unconfirmed: later plans may come from it. */
+  offerPromise({ isFresh }) {
     const { schedule, model } = this.plan;
     const order = model.orders.get(schedule.summary.promise.job);
-    const promise = () => this.apply((plan) => markMustShip(plan, order));
+    const promise = () => this.apply((plan) => markMustShip(plan, order, order.operations.at(-1).end));
     this.whatChanged.offer([
       ["Promise this date", promise],
-      ["Discard", () => this.undo()],
+      ...(isFresh ? [["Discard", () => this.undo()]] : []),
     ]);
     this.chart.select(order);
   }

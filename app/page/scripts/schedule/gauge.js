@@ -36,7 +36,10 @@ export class Gauge {
     [bound, plan - bound, baseline - plan].forEach((share, index) => {
       this.parts[index].style.flexGrow = share / baseline;
     });
-    const gap = aimAmount(aim, plan - bound, facts);
+    // Lengths of time are cut to their two largest units.
+    const isCount = ["tardy_weight", "changes"].includes(aim);
+    this.element.classList.toggle("in-words", !isCount);
+    const gap = `${isCount ? "" : "about "}${aimAmount(aim, plan - bound, facts)}`;
     setText(this.caption, summary.optimal ? "The plan meets the minimum, so none is better." : `The best possible plan is at most ${gap} better.`);
   }
 }

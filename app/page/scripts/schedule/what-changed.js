@@ -26,8 +26,10 @@ export class WhatChanged {
       this.element.hidden = false;
       return moved;
     } catch (error) {
-      if (error.status !== 404) throw error;
-      setText(this.words, "The plan that this one came from has been deleted.");
+      if (!error.status || error.isPassing) throw error;
+      // The plan itself is still worth showing.
+      const isGone = error.status === 404;
+      setText(this.words, isGone ? "The plan that this one came from has been deleted." : "What changed is not known.");
       this.element.hidden = false;
       return [];
     }
