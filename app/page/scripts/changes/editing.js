@@ -74,10 +74,7 @@ export class Editing {
     const { schedule, model } = this.plan;
     const order = model.orders.get(schedule.summary.promise.job);
     const promise = () => this.apply((plan) => markMustShip(plan, order, order.operations.at(-1).end));
-    this.whatChanged.offer([
-      ["Promise this date", promise],
-      ...(isFresh ? [["Discard", () => this.undo()]] : []),
-    ]);
+    this.whatChanged.offer([["Promise this date", promise], ...(isFresh ? [["Discard", () => this.undo()]] : [])]);
     this.chart.select(order);
   }
 

@@ -40,8 +40,11 @@ export function askForDate(plan) {
   });
 }
 
+const usualDate = ({ hasOwnDeadline, deadline, due, operations }) =>
+  hasOwnDeadline ? deadline : (due ?? operations.at(-1).end);
+
 /** `order` is the chart's. One without a due date gets this date as its due date too. */
-export function markMustShip(plan, order, suggested = order.deadline ?? order.due ?? order.operations.at(-1).end) {
+export function markMustShip(plan, order, suggested = usualDate(order)) {
   const hint = order.hasOwnDeadline ? `${MUST_SHIP_HINT} Empty it to lift the rule.` : MUST_SHIP_HINT;
   const date = new MomentField(plan.model.clock, "Must ship by", suggested, { hint, required: !order.hasOwnDeadline });
   const update = () => ({

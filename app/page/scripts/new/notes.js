@@ -31,6 +31,7 @@ export function inPageTerms(text) {
 
 /** Notes without the sentences that say which setting to write: on the page, a question or a control does that. */
 export function plainNotes(notes) {
-  const facts = (note) => (note.match(SENTENCE) ?? []).filter((sentence, index) => index === 0 || !ADVICE.test(sentence));
+  const facts = (note) =>
+    (note.match(SENTENCE) ?? []).filter((sentence, index) => index === 0 || !ADVICE.test(sentence));
   return notes.map((note) => inPageTerms(facts(note).join("").trim()));
 }

@@ -65,7 +65,10 @@ export class Questions {
 
   render() {
     this.element.hidden = this.questions.length === 0;
-    fill(this.list, this.questions.map((question) => this.question(question)));
+    fill(
+      this.list,
+      this.questions.map((question) => this.question(question)),
+    );
   }
 
   question(question) {
