@@ -9,6 +9,7 @@ import numpy as np
 from dueline.solver.bounds.deadline_rows import relaxation_with_deadlines
 from dueline.solver.bounds.knapsack import lightest_loss
 from dueline.solver.bounds.paths.network import network_of
+from dueline.solver.bounds.paths.plans import offer_paths, paths_are_plans
 from dueline.solver.bounds.paths.pricing import PathPricing
 from dueline.solver.bounds.pools import Pool, find_pools, pools_that_add_up
 from dueline.solver.bounds.simplex import UNFINISHED, Relaxation, evaluate_bound, optimise, take_work
@@ -135,11 +136,15 @@ def _follow_paths(model: Model, incumbent: Incumbent, pools: list[Pool], losses:
     pricing = PathPricing(network, model.weights[model.candidates[owners]], len(pools[own].members))
     chosen = pools_that_add_up(pools, losses)
     elsewhere = model.lost_weight + (sum([losses[other] for other in chosen]) - losses[own] if own in chosen else 0)
+    offered = 0 if paths_are_plans(model, pools[own]) else math.inf
     yield 2 * network.steps.size * len(owners)
     for work in pricing.raise_loss(lambda: max(losses[own], incumbent.bounds["tardy_weight"] - elsewhere)):
         if pricing.loss > losses[own]:
             losses[own] = pricing.loss
             _add_up(model, incumbent, pools, losses)
+        if pricing.cover[0] > max(offered, incumbent.on_time_weight):
+            offered, paths = pricing.cover
+            offer_paths(model, incumbent, pools[own], model.candidates[owners], paths)
         yield work
 
 

@@ -11,7 +11,7 @@ from dueline.solver.bounds.paths.labels import PathSearch
 from dueline.solver.bounds.paths.network import Network
 from dueline.solver.bounds.tardy_weight import tighten
 from tests.solver.oracle import Oracle
-from tests.solver.parts import finish, model_of, poor_incumbent, root_bounds
+from tests.solver.parts import dispatched, faults_of, finish, model_of, poor_incumbent, root_bounds
 from tests.solver.random_shops import ALL_RULES, MIXES, SETUP_RULES, planted_shop, random_shop, seeds, tightest_shops
 
 
@@ -76,6 +76,26 @@ def test_it_meets_optima_that_the_capacity_rows_do_not(machines):
         assert after <= optimum, seed
         gained += before < after == optimum
     assert gained >= 5
+
+
+def test_on_one_machine_it_finds_the_best_plan_too():
+    improved = 0
+    for seed in seeds(20):
+        request = tour_shop(seed, 6, 1)
+        setup = request["stages"][0]["setup"]
+        setup["matrix"] = {
+            one: {other: 1 + time // 4 for other, time in row.items()} for one, row in setup["matrix"].items()
+        }
+        for job in request["jobs"]:
+            job["processing_times"] = [job["processing_times"][0] + 1]  # Now no bridge is quicker.
+        model = model_of(request)
+        incumbent = dispatched(model)
+        before = incumbent.tardy_weight
+        finish(tighten(model, incumbent))
+        assert faults_of(model, incumbent.best()) == [], seed
+        assert incumbent.tardy_weight == incumbent.bounds["tardy_weight"], seed
+        improved += incumbent.tardy_weight < before
+    assert improved > 10
 
 
 @pytest.mark.parametrize("rules", [SETUP_RULES, MIXES["setups"], ALL_RULES], ids=["setups", "plain", "all"])

@@ -11,6 +11,7 @@ import numpy as np
 
 from dueline.solver.bounds.paths.labels import PathSearch, loops_in
 from dueline.solver.bounds.paths.network import Network
+from dueline.solver.bounds.paths.plans import Path, best_cover
 from dueline.solver.bounds.simplex import UNFINISHED, new_relaxation, optimise, row_prices, take_work
 from dueline.solver.compiling.records import Floats, Ints
 
@@ -28,8 +29,6 @@ MOST_FAILURES = 3
 PATIENCE = 1_000_000_000
 """The work that it may take from the searches before it has shown anything."""
 
-Path = tuple[int, ...]
-
 
 class PathPricing:
     def __init__(self, network: Network, weights: Ints, machine_count: int) -> None:
@@ -40,6 +39,8 @@ class PathPricing:
         self._used: list[Path] = []
         self.loss = 0
         """The weight that must be late."""
+        self.cover: tuple[int, list[Path]] = (0, [])
+        """The most weight that a path for each machine has visited, and those paths."""
         for stop, round_trips in enumerate(network.steps + network.steps.T):
             can_return = (network.earliest + round_trips <= network.latest) & (np.arange(len(weights)) != stop)
             for other in np.flatnonzero(can_return)[round_trips[can_return].argsort(kind="stable")[:FIRST_NEIGHBOURS]]:
@@ -98,6 +99,8 @@ class PathPricing:
             if status != UNFINISHED:
                 break
         prices = row_prices(lp)
+        self.cover = max(self.cover, best_cover(paths, usage[:, :count], lp.taken, self._weights, self._machine_count))
+        yield 10 * usage.size
         self._used = [paths[column] for column in np.flatnonzero(lp.taken > 1e-7)]
         for column in (lp.weights - usage @ prices).argsort()[: max(0, len(paths) - MOST_PATHS)]:
             del self._visits[paths[column]]

@@ -1,0 +1,44 @@
+"""In a shop of one step, the paths that prove the bound are often the best plan's, too."""
+
+import numpy as np
+
+from dueline.shop import PreviousPlace
+from dueline.solver.bounds.pools import Pool
+from dueline.solver.compiling.records import Floats, Ints
+from dueline.solver.incumbent import Incumbent
+from dueline.solver.model.model import Model
+from dueline.solver.search.dispatch.keeping import keep
+
+Path = tuple[int, ...]
+
+FIRST_PATHS = 6
+"""The choices of a first path that are each filled up greedily. More cover more, at a cost in every round."""
+
+
+def best_cover(paths: list[Path], visits: Floats, ranks: Floats, weights: Floats, count: int) -> tuple[int, list[Path]]:
+    """So many of the paths that together visit much weight, and that weight. Those of high rank are tried first."""
+    is_visited = np.minimum(visits, 1.0)
+    firsts = np.append((-ranks).argsort(kind="stable")[:FIRST_PATHS], (is_visited @ weights).argmax())
+    chosen, left = [firsts], weights * (1 - is_visited[firsts])
+    for _ in range(count - 1):
+        chosen.append((left @ is_visited.T).argmax(axis=1))
+        left *= 1 - is_visited[chosen[-1]]
+    best = left.sum(axis=1).argmin()
+    return int(weights.sum() - left[best].sum()), [paths[column[best]] for column in chosen]
+
+
+def paths_are_plans(model: Model, pool: Pool) -> bool:
+    """Whether the pool has all that matters, and a plan may be made afresh."""
+    is_one_step = model.operation_count == len(model.open_jobs)
+    return is_one_step and len(pool.demands) == len(model.candidates) and not (model.has_ties or model.shop.previous)
+
+
+def offer_paths(model: Model, incumbent: Incumbent, pool: Pool, jobs: Ints, paths: list[Path]) -> None:
+    """`jobs` is by stop. Each runs where it first comes, and those that no path visits follow."""
+    arrays, places = model.arrays, dict[int, PreviousPlace]()
+    machines = pool.members["machine"]
+    offsets = machines - arrays.stages["first_machine"][arrays.machines["stage"][machines]]
+    for offset, path in zip(offsets.tolist(), paths, strict=True):
+        for position, job in enumerate(jobs[list(path)].tolist()):
+            places.setdefault(job, PreviousPlace(job, model.numbering.fixed_counts[job], offset, position))
+    incumbent.offer(keep(model, list(places.values()), slots_in=False), "branch_and_bound")
