@@ -69,6 +69,8 @@ def test_a_new_list_starts_from_a_past_schedules_shop_with_what_the_form_cannot_
     expect(planner.page.get_by_label("Machines, stage 2")).to_have_value("Knife, Laser")
     planner.fill("Machines, stage 2", "Laser, Shears")
     planner.fill("Plan starts", "2027-03-15T06:00")
+    planner.press("Hours")
     request = planner.request_of(planner.solve("Solve"))
     assert request["stages"] == [stages[0], {"name": "Cut", "machines": [{"name": "Laser", "speed": 3}, "Shears"]}]
+    assert (request["time_unit"], request["jobs"][0]["processing_times"]) == ("minutes", [3600, 600])
     assert (request["downtime"], request["timezone"], request["tardiness_limit"]) == (holiday, "Asia/Tokyo", "P2D")

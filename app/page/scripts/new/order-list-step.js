@@ -37,7 +37,7 @@ export class OrderListStep {
       this.read();
     });
     this.questions = new Questions(({ times_in: unit }) => {
-      if (unit) this.timeForm.controls.time_unit.value = unit;
+      if (unit && !this.pastShop.shop) this.timeForm.controls.time_unit.value = unit;
       this.rememberShop();
       this.read();
     });
@@ -125,6 +125,8 @@ export class OrderListStep {
       this.stagesForm.reset(preview, known);
       this.timeForm.reset(known);
       if (this.pastShop.shop?.start) this.timeForm.ensureStart();
+      // The shop's set-up and transfer times are in its own unit.
+      this.timeForm.controls.time_unit.disabled = this.pastShop.shop !== null;
       this.aimFields.reset(known);
       this.readingForm.adoptColumns(known.columns ?? {});
       this.questions.recall(known);
@@ -138,7 +140,7 @@ export class OrderListStep {
     const about = [
       count(preview.row_count, "row"),
       remembered && "shop settings from your last list with these columns",
-      this.pastShop.shop && "with that schedule's holidays, resources and other rules, though the form does not show them",
+      this.pastShop.shop && "with that shop's holidays and other rules",
     ];
     setText(this.step.subtitle, about.filter(Boolean).join(" · "));
   }
