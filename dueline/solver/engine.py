@@ -4,6 +4,7 @@ from collections.abc import Generator, Iterator
 
 from dueline.solver.bounds.capacity_rows import build_relaxation
 from dueline.solver.bounds.every_aim import bound_every_aim
+from dueline.solver.bounds.paths.plans import suits_paths
 from dueline.solver.bounds.pools import Pool
 from dueline.solver.bounds.tardy_weight import Guidance, capacity_bound, moore_bound, tighten
 from dueline.solver.effort import Effort, Stint, share_of, work_after_proof
@@ -21,6 +22,8 @@ WORK_BEFORE_THREADS = 5_000_000
 PROOF_HEAD_START = 3_000_000
 MOST_JOBS_TO_PROVE_FIRST = 20
 """In a two-stage shop this small, the tree usually finds the best plan too, sooner than annealing would."""
+PATH_SHARE = 8.0
+"""Against the other proofs, where the paths suit the shop. They give up by themselves when they stop gaining."""
 MOST_JOBS_TO_SETTLE = 8
 SETTLING_WORK = 60_000_000
 """After the first aim's proof, what the complete search may spend on the later aims of so small a shop."""
@@ -37,6 +40,7 @@ class _Engine:
         self._model, self._incumbent, self._effort = model, incumbent, effort
         self._guidance: Guidance | None = None
         self._proofs: list[Task] = []
+        self._paths: Task | None = None
         self._bounded_at = -1
         self._stints = 0
 
@@ -74,6 +78,9 @@ class _Engine:
             for proof in (prove_tardy_weight(model, incumbent, lp), tighten(model, incumbent))
         ]
         self._proofs[1].charged = WORK_BEFORE_THREADS
+        if suits_paths(model):
+            self._paths = self._proofs[1]
+            self._paths.share = lambda: PATH_SHARE
 
     def _after_proof(self) -> Iterator[int]:
         """The later aims get an effort that grows with the shop, and ends when it stops paying."""
@@ -132,6 +139,8 @@ class _Engine:
         model, incumbent, count = self._model, self._incumbent, len(self._model.candidates)
         if self._guidance is None or not self._is_open(1):
             return 1.0 if len(model.open_jobs) <= 15 else 0.1
+        if self._paths and not self._paths.is_done:
+            return 1.0
         gap_in_jobs = (incumbent.tardy_weight - incumbent.bounds["tardy_weight"]) * count / model.candidate_weight
         return 1.0 if count <= 30 or (gap_in_jobs <= 2 and count <= 100) else 0.2
 

@@ -27,10 +27,14 @@ def best_cover(paths: list[Path], visits: Floats, ranks: Floats, weights: Floats
     return int(weights.sum() - left[best].sum()), [paths[column[best]] for column in chosen]
 
 
+def suits_paths(model: Model) -> bool:
+    """Whether paths leave out nothing that matters, so that they may well end in a proof."""
+    return model.has_setups and not model.has_ties and model.operation_count == len(model.open_jobs)
+
+
 def paths_are_plans(model: Model, pool: Pool) -> bool:
-    """Whether the pool has all that matters, and a plan may be made afresh."""
-    is_one_step = model.operation_count == len(model.open_jobs)
-    return is_one_step and len(pool.demands) == len(model.candidates) and not (model.has_ties or model.shop.previous)
+    """A plan that is made afresh would have no regard for a previous one."""
+    return suits_paths(model) and len(pool.demands) == len(model.candidates) and not model.shop.previous
 
 
 def offer_paths(model: Model, incumbent: Incumbent, pool: Pool, jobs: Ints, paths: list[Path]) -> None:
