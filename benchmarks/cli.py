@@ -5,10 +5,12 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from datetime import datetime
 from pathlib import Path
 
-from benchmarks import compare, markdown, scale, startup
+from benchmarks import markdown
+from benchmarks.comparison import compare
+from benchmarks.comparison.solvers import SOLVERS
 from benchmarks.generators import GROUPS
+from benchmarks.measurements import scale, startup
 from benchmarks.problems import InputError, Problem, load
-from benchmarks.solvers import SOLVERS
 
 COMMANDS = ("compare", "report", "overshoot", "scale", "threads", "startup")
 FULL = ["paper", "two-stage", "two-stage-1000", "multi-stage", "flow-shop", "setups"]
@@ -38,7 +40,9 @@ def _run(options: Namespace) -> int:
     elif options.command == "scale":
         text = scale.scale(_problems(options, ["two-stage-10000", "plant"]), options.cap, options.threads)
     elif options.command == "threads":
-        from benchmarks.threads import speed_up  # Loads numba, which would count in the memory that `scale` measures.
+        from benchmarks.measurements.threads import (
+            speed_up,  # Loads numba, which would count in the memory that `scale` measures.
+        )
 
         text = speed_up(_problems(options, FULL[1:]), options.cap, options.least_seconds)
     else:

@@ -5,13 +5,13 @@ import re
 
 import pytest
 
-from benchmarks import results
 from benchmarks.cli import main
-from benchmarks.generators import setup_shop, two_stage
+from benchmarks.comparison import results
+from benchmarks.comparison.results import Answer, Result
+from benchmarks.comparison.solvers import SOLVERS
+from benchmarks.generators.flow_shops import setup_shop, two_stage
+from benchmarks.measurements.startup import first_answer
 from benchmarks.problems import load
-from benchmarks.results import Answer, Result
-from benchmarks.solvers import SOLVERS
-from benchmarks.startup import first_answer
 
 SMALL = two_stage(10, (2, 2), "tight")
 

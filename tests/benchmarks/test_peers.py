@@ -6,10 +6,10 @@ from random import Random
 import pytest
 
 import dueline
-from benchmarks.generators import plant, setup_shop
+from benchmarks.comparison.results import Answer
+from benchmarks.comparison.solvers import Runner, peer_answer
+from benchmarks.generators.flow_shops import plant, setup_shop
 from benchmarks.problems import Problem
-from benchmarks.results import Answer
-from benchmarks.solvers import Runner, peer_answer
 
 PEERS = ["cp-sat-2", "pyjobshop-2"]
 

@@ -5,9 +5,9 @@ from collections import Counter
 from dataclasses import replace
 from statistics import fmean
 
-from benchmarks.generators import PAPER_SIZES
+from benchmarks.comparison.results import Result, grouped, weight_text
+from benchmarks.generators.flow_shops import PAPER_SIZES
 from benchmarks.markdown import figure, table
-from benchmarks.results import Result, grouped, weight_text
 
 PAPER_NAME = re.compile(r"\d+-(\d+)x(\d+)-(loose|tight)-\d+")
 LABELS = {"dueline": "Dueline", "choi-lee": "choi-lee", "cp-sat": "CP-SAT", "pyjobshop": "PyJobShop"}

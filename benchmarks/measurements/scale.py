@@ -8,9 +8,9 @@ from concurrent.futures import ProcessPoolExecutor
 from time import perf_counter
 from typing import NamedTuple, TypeVar
 
+from benchmarks.comparison.results import weight_text
 from benchmarks.markdown import table
 from benchmarks.problems import Problem
-from benchmarks.results import weight_text
 
 Value = TypeVar("Value")
 

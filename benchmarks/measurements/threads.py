@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from statistics import median
 from typing import NamedTuple
 
+from benchmarks.comparison.results import weight_text
 from benchmarks.markdown import table
 from benchmarks.problems import Problem
-from benchmarks.results import weight_text
 from dueline import solving
 from dueline.plan import Outcome
 from dueline.request import Request

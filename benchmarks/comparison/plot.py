@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
-from benchmarks.report import LABELS, best_settings
-from benchmarks.results import Result, grouped
+from benchmarks.comparison.report import LABELS, best_settings
+from benchmarks.comparison.results import Result, grouped
 
 STYLES = {
     "dueline": ("#0072b2", "solid"),

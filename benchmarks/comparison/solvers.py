@@ -5,17 +5,17 @@ from importlib import import_module
 from multiprocessing.pool import Pool
 from time import perf_counter
 
-from benchmarks.peer_shop import InexpressibleError, restate
+from benchmarks.comparison.results import Answer
+from benchmarks.peers.peer_shop import InexpressibleError, restate
 from benchmarks.problems import Problem
-from benchmarks.results import Answer
 from dueline.request import RequestError
 
 OWN = {"dueline": "auto", "choi-lee": "choi-lee"}
 PEERS = {
-    "cp-sat-2": ("benchmarks.cp_sat", 2),
-    "cp-sat-8": ("benchmarks.cp_sat", 8),
-    "pyjobshop-2": ("benchmarks.job_shop", 2),
-    "pyjobshop-8": ("benchmarks.job_shop", 8),
+    "cp-sat-2": ("benchmarks.peers.cp_sat", 2),
+    "cp-sat-8": ("benchmarks.peers.cp_sat", 8),
+    "pyjobshop-2": ("benchmarks.peers.py_job_shop", 2),
+    "pyjobshop-8": ("benchmarks.peers.py_job_shop", 8),
 }
 SOLVERS = [*OWN, *PEERS]
 

@@ -7,7 +7,7 @@ from time import perf_counter
 
 from ortools.sat.python import cp_model
 
-from benchmarks.peer_shop import Operation, PeerAnswer, PeerShop, PeerStage, search_settings, tardy_jobs_can_help
+from benchmarks.peers.peer_shop import Operation, PeerAnswer, PeerShop, PeerStage, search_settings, tardy_jobs_can_help
 
 ROWS_PER_WINDOW_START = 120
 WINDOW_STARTS = 6

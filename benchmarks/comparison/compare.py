@@ -6,11 +6,12 @@ from contextlib import closing
 from pathlib import Path
 from time import monotonic
 
-from benchmarks import markdown, results
+from benchmarks import markdown
+from benchmarks.comparison import results
+from benchmarks.comparison.report import report
+from benchmarks.comparison.results import Result
+from benchmarks.comparison.solvers import Runner
 from benchmarks.problems import InputError, Problem
-from benchmarks.report import report
-from benchmarks.results import Result
-from benchmarks.solvers import Runner
 
 
 def run(problems: Sequence[Problem], solvers: Sequence[str], cap: float, threads: int | None, path: Path) -> None:
@@ -33,7 +34,7 @@ def run(problems: Sequence[Problem], solvers: Sequence[str], cap: float, threads
 
 def publish(paths: Sequence[Path], plot_path: Path) -> bool:
     """Print the report and draw the plot. False if the results cannot all be true."""
-    from benchmarks.plot import draw  # Slow to import, and only needed here.
+    from benchmarks.comparison.plot import draw  # Slow to import, and only needed here.
 
     found = results.read(paths)
     if not found:

@@ -7,7 +7,7 @@ from time import perf_counter
 from pyjobshop import Model, SolveStatus, Task  # type: ignore[import-untyped]
 from pyjobshop.solvers.ortools import CPModel  # type: ignore[import-untyped]
 
-from benchmarks.peer_shop import InexpressibleError, PeerAnswer, PeerShop, PeerStage, search_settings
+from benchmarks.peers.peer_shop import InexpressibleError, PeerAnswer, PeerShop, PeerStage, search_settings
 
 OFFSET = 1
 """PyJobShop has no first set-up, so each machine opens with a placeholder task. All times move up to make room."""

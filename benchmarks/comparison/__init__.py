@@ -1,0 +1,1 @@
+"""Runs solvers side by side, keeps their answers and reports on them."""

@@ -1,0 +1,1 @@
+"""Measurements of Dueline alone, a command to a file."""
