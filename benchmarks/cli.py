@@ -2,19 +2,25 @@
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Collection
 from datetime import datetime
+from itertools import islice
 from pathlib import Path
 
 from benchmarks import markdown
 from benchmarks.comparison import compare
 from benchmarks.comparison.solvers import SOLVERS
 from benchmarks.generators import GROUPS
-from benchmarks.measurements import scale, startup
+from benchmarks.measurements import large_shops, replans, scale, startup
 from benchmarks.problems import InputError, Problem, load
 
-COMMANDS = ("compare", "report", "overshoot", "scale", "threads", "startup")
-FULL = ["paper", "two-stage", "two-stage-1000", "multi-stage", "flow-shop", "setups"]
-QUICK = ["paper:41", "two-stage:13", "multi-stage:4", "flow-shop:4", "setups:3"]
+COMMANDS = ("compare", "report", "overshoot", "scale", "threads", "replans", "as-routes", "large-shops", "startup")
+FLOW_SHOPS = ["two-stage", "two-stage-1000", "multi-stage", "flow-shop", "setups"]
+EVERYDAY = ["everyday-40", "everyday-150", "everyday-500"]
+OTHER_AIMS = ["weighted-tardiness", "max-tardiness", "setup-time", "makespan"]
+FULL = ["paper", *FLOW_SHOPS, *EVERYDAY, *OTHER_AIMS, "routes", "resources"]
+QUICK = ["paper:41", "two-stage:25", "multi-stage:4", "flow-shop:4", "everyday-40:2"]
+QUICK += [*(f"{aim}:4" for aim in OTHER_AIMS), "routes:3", "resources:3"]
 CAP, QUICK_CAP = 10.0, 2.0
 RESULTS_FOLDER = Path(__file__).parent / "results"
 
@@ -34,21 +40,37 @@ def _run(options: Namespace) -> int:
     if options.command == "compare":
         return _compare(options)
     if options.command == "report":
-        return 0 if compare.publish(options.files, options.plot or options.files[0].with_suffix(".png")) else 1
-    if options.command == "overshoot":
-        text = scale.overshoot(_problems(options, ["two-stage-1000"]), options.caps, options.threads)
-    elif options.command == "scale":
-        text = scale.scale(_problems(options, ["two-stage-10000", "plant"]), options.cap, options.threads)
-    elif options.command == "threads":
-        from benchmarks.measurements.threads import (
-            speed_up,  # Loads numba, which would count in the memory that `scale` measures.
-        )
-
-        text = speed_up(_problems(options, FULL[1:]), options.cap, options.least_seconds)
-    else:
-        text = startup.startup(options.warm_starts)
+        plot = options.plot or options.files[0].with_suffix(".png")
+        return 0 if compare.publish(options.files, plot, options.brief) else 1
+    text, is_sound = _measure(options)
     print(f"Measured on: {markdown.machine()}.\n\n{text}")
-    return 0
+    return 0 if is_sound else 1
+
+
+def _measure(options: Namespace) -> tuple[str, bool]:
+    """The report, and whether all was well. Two imports wait because numba would count in the memory of `scale`."""
+    match options.command:
+        case "overshoot":
+            return scale.overshoot(_problems(options, ["two-stage-1000"]), options.caps, options.threads), True
+        case "scale":
+            problems = _problems(options, ["two-stage-10000", "plant", "job-plant"])
+            return scale.scale(problems, options.cap, options.threads)
+        case "threads":
+            from benchmarks.measurements.threads import speed_up
+
+            problems = _problems(options, [*FLOW_SHOPS, "everyday-150", "routes"])
+            return speed_up(problems, options.cap, options.least_seconds), True
+        case "replans":
+            return replans.replans(_problems(options, ["everyday-150"]), options.events, options.cap, options.threads)
+        case "as-routes":
+            from benchmarks.measurements.as_routes import as_routes
+
+            return as_routes(_problems(options, ["paper", "two-stage:5", "flow-shop:2"]), options.cap, options.threads)
+        case "large-shops":
+            cases = enumerate(large_shops.cases(options.seed, options.work * 1_000_000), start=1)
+            return large_shops.large_shops(dict(islice(cases, options.first - 1, options.first - 1 + options.shops)))
+        case _:
+            return startup.startup(options.warm_starts), True
 
 
 def _compare(options: Namespace) -> int:
@@ -61,7 +83,7 @@ def _compare(options: Namespace) -> int:
     except KeyboardInterrupt:
         print("Interrupted; the report covers what has been run.", file=sys.stderr)
         status = 130
-    return status if compare.publish([path], options.plot or path.with_suffix(".png")) else 1
+    return status if compare.publish([path], options.plot or path.with_suffix(".png"), options.brief) else 1
 
 
 def _problems(options: Namespace, default: list[str]) -> list[Problem]:
@@ -83,24 +105,34 @@ def _parser() -> ArgumentParser:
 
     side_by_side = add("compare", "Dueline, choi-lee, CP-SAT and PyJobShop on the same problems (the default)")
     side_by_side.add_argument("--quick", action="store_true", help=f"a sample with a {QUICK_CAP:g} s cap")
-    side_by_side.add_argument("--solvers", type=_solvers, default=SOLVERS, help=f"some of {','.join(SOLVERS)}")
+    side_by_side.add_argument("--solvers", type=_some_of(SOLVERS), default=SOLVERS, help=f"some of {','.join(SOLVERS)}")
     side_by_side.add_argument("--cap", type=_seconds, help=f"seconds a solve (default {CAP:g})")
     side_by_side.add_argument("--results", type=Path, help="the file to append to; the report covers all of it")
     report = add("report", "the tables and the plot from saved results", takes_problems=False)
     report.add_argument("files", nargs="+", type=Path, metavar="RESULTS")
     overshoot = add("overshoot", "how far past its cap a 1,000-job solve runs")
     overshoot.add_argument("--caps", type=_seconds, nargs="+", default=[0.1, 0.5, 2.0], metavar="SECONDS")
-    large = add("scale", "gap, time and peak memory at 10,000 jobs and on a 2,000-job plant")
+    large = add("scale", "gap, time and peak memory at 2,000 and 10,000 jobs; the first plan and `keep`")
     threads = add("threads", "two threads against one")
     threads.add_argument("--least-seconds", type=float, default=1.0, help="skip what one thread does faster")
+    calm = add("replans", "what a breakdown or a rush order moves, and the late orders against a fresh solve")
+    events = list(replans.EVENTS)
+    calm.add_argument("--events", type=_some_of(events), default=events, help=f"some of {','.join(events)}")
+    routed = add("as-routes", "flow shops as they are, and written as routes")
+    checked = add("large-shops", "large shops of every rule and aim, with array bounds checked", takes_problems=False)
+    checked.add_argument("--shops", type=_count, default=400, help="how many (default 400)")
+    checked.add_argument("--first", type=_count, default=1, metavar="N", help="begin with the Nth shop")
+    checked.add_argument("--work", type=_count, default=500, help="millions of units for each (default 500)")
+    checked.add_argument("--seed", type=int, default=0)
     start = add("startup", "from starting the server to its first answer", takes_problems=False)
     start.add_argument("--warm-starts", type=_count, default=3)
 
     for command in (side_by_side, report):
         command.add_argument("--plot", type=_image, help="a .png, .svg or .pdf (default: beside the results)")
-    for command in (side_by_side, overshoot, large):
+        command.add_argument("--brief", action="store_true", help="print only the table of totals")
+    for command in (side_by_side, overshoot, large, calm, routed):
         command.add_argument("--threads", type=_count, help="for Dueline (default: as a lone worker would use)")
-    for command in (large, threads):
+    for command in (large, threads, calm, routed):
         command.add_argument("--cap", type=_seconds, default=CAP, help=f"seconds a solve (default {CAP:g})")
     return parser
 
@@ -117,11 +149,14 @@ def _seconds(text: str) -> float:
     return float(text)
 
 
-def _solvers(text: str) -> list[str]:
-    names = [name.strip() for name in text.split(",")]
-    if unknown := [name for name in names if name not in SOLVERS]:
-        raise ArgumentTypeError(f"{unknown[0]!r} is not one of {', '.join(SOLVERS)}")
-    return names
+def _some_of(choices: Collection[str]) -> Callable[[str], list[str]]:
+    def read(text: str) -> list[str]:
+        names = [name.strip() for name in text.split(",")]
+        if unknown := [name for name in names if name not in choices]:
+            raise ArgumentTypeError(f"{unknown[0]!r} is not one of {', '.join(choices)}")
+        return names
+
+    return read
 
 
 def _image(text: str) -> Path:

@@ -17,6 +17,11 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
+def exact(value: float) -> str:
+    """To a thousandth, which is as fine as weights are."""
+    return f"{value:,.3f}".rstrip("0").rstrip(".")
+
+
 def machine() -> str:
     cpu_info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", cpu_info.read_text()) if cpu_info.exists() else None

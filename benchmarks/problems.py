@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
@@ -20,9 +20,14 @@ class Problem:
     group: str
     name: str
     body: Body
+    record: float | None = None
+    """The best known value of its first aim."""
 
     def request(self, cap: float, algorithm: str = "auto") -> Request:
         return parse_request(self.body | {"time_limit_seconds": cap, "algorithm": algorithm})
+
+    def with_first_aim_alone(self) -> "Problem":
+        return replace(self, body=self.body | {"objectives": (self.body.get("objectives") or ["tardy_weight"])[:1]})
 
     @property
     def fingerprint(self) -> str:
@@ -65,4 +70,7 @@ def _read(path: Path) -> Iterator[Problem]:
             request = parse_request(entry.get("request", entry) if isinstance(entry, dict) else entry)
         except RequestError as error:
             raise InputError(f"{path}, line {number} (one request a line): {error}") from error
-        yield Problem(path.stem, request.name or f"line {number}", dict(request.data))
+        record = entry.get("best") if isinstance(entry, dict) else None
+        if record is not None and type(record) not in (int, float):
+            raise InputError(f"{path}, line {number}: `best` must be a number")
+        yield Problem(path.stem, request.name or f"line {number}", dict(request.data), record)

@@ -10,7 +10,8 @@ from benchmarks import markdown
 from benchmarks.comparison import results
 from benchmarks.comparison.report import report
 from benchmarks.comparison.results import Result
-from benchmarks.comparison.solvers import Runner
+from benchmarks.comparison.solvers import Runner, dispatch
+from benchmarks.figures import first_aim
 from benchmarks.problems import InputError, Problem
 
 
@@ -18,12 +19,13 @@ def run(problems: Sequence[Problem], solvers: Sequence[str], cap: float, threads
     machine, started = markdown.machine(), monotonic()
     print(f"{len(problems)} problems; results go to {path}. The first solve may have to compile.", file=sys.stderr)
     with closing(Runner(threads)) as runner:
-        for number, problem in enumerate(problems, start=1):
-            jobs = problem.request(cap).shop.jobs
-            facts = problem.group, problem.name, problem.fingerprint, len(jobs), sum(job.weight for job in jobs)
+        for number, problem in enumerate((problem.with_first_aim_alone() for problem in problems), start=1):
+            request, hint = dispatch(problem)
+            jobs, aim, start = len(request.shop.jobs), request.aims[0], first_aim(request, hint).value
+            facts = problem.group, problem.name, problem.fingerprint, jobs, aim, start, problem.record
             rivals = []
             for solver in solvers:
-                result = Result(*facts, cap, solver, machine, runner.answer(solver, problem, cap))
+                result = Result(*facts, cap, solver, machine, runner.answer(solver, problem, hint.plan, cap))
                 results.append(path, result)
                 rivals.append(result)
                 place = f"[{number}/{len(problems)}, {monotonic() - started:.0f} s]"
@@ -32,14 +34,14 @@ def run(problems: Sequence[Problem], solvers: Sequence[str], cap: float, threads
                 print(f"CONTRADICTION {contradiction}", file=sys.stderr)
 
 
-def publish(paths: Sequence[Path], plot_path: Path) -> bool:
+def publish(paths: Sequence[Path], plot_path: Path, is_brief: bool) -> bool:
     """Print the report and draw the plot. False if the results cannot all be true."""
     from benchmarks.comparison.plot import draw  # Slow to import, and only needed here.
 
     found = results.read(paths)
     if not found:
         raise InputError(f"no results in {', '.join(map(str, paths))}")
-    print(report(found))
+    print(report(found, is_brief))
     contradictions = results.contradictions(found)
     if contradictions:
         print("\n## Contradictions\n", *(f"- {line}" for line in contradictions), sep="\n")

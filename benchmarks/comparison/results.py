@@ -7,33 +7,34 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TypeVar
 
+from benchmarks.markdown import exact
 from benchmarks.problems import InputError
-from dueline.shop import WEIGHT_SCALE
 
 Key = TypeVar("Key", bound=Hashable)
+Trial = tuple[str, str, str, float]
 
 
 @dataclass(frozen=True)
 class Answer:
-    """Weights are in thousandths."""
+    """The aim's value and bound are in the request's units."""
 
     seconds: float = 0.0
-    tardy_weight: int | None = None
-    """None without a plan."""
-    lower_bound: int = 0
+    value: float | None = None
+    """None without a plan of the solver's own."""
+    lower_bound: float = 0
     declined: str | None = None
     """Why the solver cannot express the request."""
     fault: str | None = None
 
     @property
     def proved(self) -> bool:
-        return self.tardy_weight == self.lower_bound
+        return self.value == self.lower_bound
 
     def __str__(self) -> str:
         if self.declined or self.fault:
             return f"declined: {self.declined}" if self.declined else f"FAULT: {self.fault}"
-        plan = "no plan" if self.tardy_weight is None else f"tardy weight {weight_text(self.tardy_weight)}"
-        return f"{plan}, {'proved' if self.proved else f'bound {weight_text(self.lower_bound)}'}, {self.seconds:.4f} s"
+        plan = "no plan" if self.value is None else exact(self.value)
+        return f"{plan}, {'proved' if self.proved else f'bound {exact(self.lower_bound)}'}, {self.seconds:.4f} s"
 
 
 @dataclass(frozen=True)
@@ -42,25 +43,24 @@ class Result:
     problem: str
     fingerprint: str
     jobs: int
-    total_weight: int
+    aim: str
+    dispatch: float
+    """The aim's value in the dispatch plan, from which every solver starts."""
+    record: float | None
     cap: float
     solver: str
     machine: str
     answer: Answer
 
     @property
-    def trial(self) -> tuple[str, str, str, float]:
+    def trial(self) -> Trial:
         """Equal for results that may be compared."""
         return self.group, self.problem, self.fingerprint, self.cap
 
     @property
-    def cost(self) -> int:
-        """Having no plan counts as having every job tardy."""
-        return self.total_weight if self.answer.tardy_weight is None else self.answer.tardy_weight
-
-
-def weight_text(thousandths: int) -> str:
-    return f"{thousandths / WEIGHT_SCALE:,.3f}".rstrip("0").rstrip(".")
+    def cost(self) -> float:
+        """A peer that has no plan of its own still has the one that it was given."""
+        return self.dispatch if self.answer.value is None else self.answer.value
 
 
 def append(path: Path, result: Result) -> None:
@@ -98,8 +98,8 @@ def contradictions(results: list[Result]) -> list[str]:
     for rivals in grouped(results, lambda result: result.fingerprint).values():
         best = min(rivals, key=lambda result: result.cost)
         found += [
-            f"{rival.group}/{rival.problem}: {rival.solver} claims a bound of {weight_text(rival.answer.lower_bound)}, "
-            f"but {best.solver} reached {weight_text(best.cost)}"
+            f"{rival.group}/{rival.problem}: {rival.solver} claims a bound of {exact(rival.answer.lower_bound)}, "
+            f"but {best.solver} reached {exact(best.cost)}"
             for rival in rivals
             if rival.answer.lower_bound > best.cost
         ]

@@ -6,9 +6,13 @@ from multiprocessing.pool import Pool
 from time import perf_counter
 
 from benchmarks.comparison.results import Answer
+from benchmarks.figures import first_aim, in_request_units
 from benchmarks.peers.peer_shop import InexpressibleError, restate
+from benchmarks.peers.plans import to_places, to_plan
 from benchmarks.problems import Problem
-from dueline.request import RequestError
+from dueline.checker import find_faults
+from dueline.plan import Outcome, Plan
+from dueline.request import Request, RequestError
 
 OWN = {"dueline": "auto", "choi-lee": "choi-lee"}
 PEERS = {
@@ -19,7 +23,7 @@ PEERS = {
 }
 SOLVERS = [*OWN, *PEERS]
 
-GRACE_SECONDS = 10.0
+GRACE_SECONDS = 5.0
 """How long past the cap a peer may run, for instance while building its model, before it is stopped without a plan."""
 
 
@@ -30,16 +34,15 @@ class Runner:
         self._threads = threads
         self._grace_seconds = grace_seconds
         self._child: Pool | None = None
-        self._warm = False
 
-    def answer(self, solver: str, problem: Problem, cap: float) -> Answer:
+    def answer(self, solver: str, problem: Problem, hint: Plan, cap: float) -> Answer:
         if solver in OWN:
             return self._own_answer(OWN[solver], problem, cap)
         if self._child is None:
             self._child = multiprocessing.get_context("spawn").Pool(1)
         self._child.apply(_load, [PEERS[solver][0]])
         try:
-            return self._child.apply_async(peer_answer, [solver, problem, cap]).get(cap + self._grace_seconds)
+            return self._child.apply_async(peer_answer, [solver, problem, hint, cap]).get(cap + self._grace_seconds)
         except multiprocessing.TimeoutError:
             self.close()
             return Answer(seconds=cap)
@@ -53,9 +56,6 @@ class Runner:
     def _own_answer(self, algorithm: str, problem: Problem, cap: float) -> Answer:
         from dueline import solving  # Loads numba, which the peers' process does not need.
 
-        if not self._warm:
-            solving.warm_up()
-            self._warm = True
         try:
             request = problem.request(cap, algorithm)
         except RequestError as error:
@@ -64,23 +64,41 @@ class Runner:
             return Answer(declined="not the published problem")
         outcome = solving.run(request, threads=self._threads or solving.default_threads())
         fault = "the search failed" if outcome.stop_reason == "solver_failed" else None
-        return Answer(outcome.solve_seconds, int(outcome.tardy_weight), int(outcome.lower_bound), fault=fault)
+        return Answer(outcome.solve_seconds, *first_aim(request, outcome), fault=fault)
 
 
-def peer_answer(solver: str, problem: Problem, cap: float) -> Answer:
+def dispatch(problem: Problem) -> tuple[Request, Outcome]:
+    """The plan that the peers are given, on nobody's clock."""
+    from dueline import solving
+
+    request = problem.request(cap=0, algorithm="dispatch")
+    return request, solving.run(request)
+
+
+def peer_answer(solver: str, problem: Problem, hint: Plan, cap: float, **settings: int) -> Answer:
+    """The value is that of the peer's plan, which has passed the checker. `settings` are CP-SAT's parameters."""
     module, workers = PEERS[solver]
     solve = import_module(module).solve
     request = problem.request(cap)
     started = perf_counter()
     try:
-        shop = restate(request.shop)
-        found = solve(shop, started + cap, workers)
+        shop = restate(request.shop, request.aims[0])
+        found = solve(shop, to_places(shop, hint), started + cap, **{"num_workers": workers} | settings)
     except InexpressibleError as reason:
         return Answer(declined=str(reason))
     except RuntimeError as error:
         return Answer(fault=str(error))
-    tardy_weight = None if found.tardy_weight is None else found.tardy_weight * shop.weight_unit
-    return Answer(perf_counter() - started, tardy_weight, found.lower_bound * shop.weight_unit)
+    seconds = perf_counter() - started
+    if found is None:
+        return Answer(seconds)
+    plan, totals = to_plan(request.shop, shop, found.places)
+    if faults := find_faults(request.shop, plan, totals):
+        return Answer(fault=f"in its plan, {faults[0]}")
+    value, claimed = getattr(totals, shop.aim), shop.in_shop_units(found.value)
+    if value > claimed:
+        return Answer(fault=f"its plan has a {shop.aim} of {value}, not {claimed}")
+    bound = shop.in_shop_units(found.lower_bound)
+    return Answer(seconds, in_request_units(request, value), in_request_units(request, bound))
 
 
 def _load(module: str) -> None:

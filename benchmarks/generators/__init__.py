@@ -1,5 +1,60 @@
-"""Seeded problems, as request bodies, and their named groups."""
+"""Seeded problems, as request bodies, and their named groups. Times are minutes.
 
-from benchmarks.generators.flow_shops import GROUPS, Body, paper_design, two_stage
+A problem's numbers depend on the seed and its name alone, so asking for fewer of them changes none of the rest.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import product
+
+from benchmarks.generators.everyday import everyday_shop
+from benchmarks.generators.flow_shops import Body, flow_shop, multi_stage, paper_design, plant, setup_shop, two_stage
+from benchmarks.generators.job_shops import job_plant, job_shop, moulding_shop
 
 __all__ = ["GROUPS", "Body", "paper_design", "two_stage"]
+
+_SOME_MACHINES = ((1, 2), (2, 2), (2, 4), (3, 3), (4, 2), (4, 4))
+_EVERYDAY_MACHINES = {40: (2, 3), 150: (3, 2, 3), 500: (4, 3, 4, 2)}
+_LOADS = (0.7, 0.9, 1.0, 1.2)
+
+
+def _everyday(seed: int, sizes: Iterable[int], loads: Iterable[float] = _LOADS) -> Iterator[Body]:
+    return (everyday_shop(jobs, _EVERYDAY_MACHINES[jobs], load, seed=seed) for jobs, load in product(sizes, loads))
+
+
+def _aiming_at(aim: str) -> Callable[[int], Iterator[Body]]:
+    return lambda seed: (body | {"objectives": [aim]} for body in _everyday(seed, (40, 150), (1.0, 1.2)))
+
+
+def _on_due_dates(generate: Callable[..., Body]) -> Callable[[int], Iterator[Body]]:
+    return lambda seed: (
+        generate(jobs, seed=seed) | {"objectives": [aim]}
+        for aim, jobs in product(("tardy_weight", "weighted_tardiness"), (20, 50, 120))
+    )
+
+
+GROUPS: dict[str, Callable[[int], Iterable[Body]]] = {
+    "paper": paper_design,
+    "two-stage": lambda seed: paper_design(seed, (50, 100, 200), _SOME_MACHINES, repeats=2),
+    "two-stage-1000": lambda seed: paper_design(seed, [1000], [(1, 2), (3, 3), (4, 2)], repeats=1),
+    "two-stage-10000": lambda seed: paper_design(seed, [10_000], [(1, 2), (3, 3), (4, 2)], repeats=1),
+    "multi-stage": lambda seed: (
+        multi_stage(jobs, machines, seed=seed)
+        for jobs, machines in product((20, 50, 100), [(3, 3), (2, 3, 2), (3, 2, 4, 3, 3)])
+    ),
+    "flow-shop": lambda seed: (flow_shop(jobs, stages, seed=seed) for jobs, stages in product((20, 50), (3, 5, 10))),
+    "setups": lambda seed: (
+        setup_shop(jobs, machines, seed=seed) for jobs, machines in product((15, 40, 80), [(2, 2), (2, 3, 2)])
+    ),
+    "everyday-40": lambda seed: _everyday(seed, [40]),
+    "everyday-150": lambda seed: _everyday(seed, [150]),
+    "everyday-500": lambda seed: _everyday(seed, [500]),
+    "weighted-tardiness": _aiming_at("weighted_tardiness"),
+    "max-tardiness": _aiming_at("max_tardiness"),
+    "setup-time": _aiming_at("setup_time"),
+    "makespan": _aiming_at("makespan"),
+    "routes": _on_due_dates(job_shop),
+    "resources": _on_due_dates(moulding_shop),
+    "plant": lambda seed: [plant(seed=seed)],
+    "job-plant": lambda seed: (job_plant(jobs, seed=seed) for jobs in (200, 2000)),
+}
+"""Each named group of problems, from a seed."""

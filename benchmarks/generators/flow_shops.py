@@ -1,10 +1,6 @@
-"""Seeded problems, as request bodies. Times are minutes.
+"""Flow shops in the manner of Choi and Lee: uniform times, and due dates around an estimate of the makespan."""
 
-A problem's numbers depend on the seed and its name alone, so asking for fewer of them changes none of the rest.
-Its name is its class followed by "-" and the repeat.
-"""
-
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 from random import Random
 from typing import Any
@@ -16,7 +12,11 @@ PAPER_MACHINES = tuple(product((1, 2, 3, 4), (2, 3, 4)))
 DUE_RANGES = {"loose": (0.6, 0.8), "tight": (0.2, 0.4), "wide": (0.2, 0.9)}
 """Due dates are uniform between these shares of an estimate of the makespan."""
 
-WEEKDAYS = ["mon", "tue", "wed", "thu", "fri"]
+TWO_SHIFTS = {
+    "start": "2027-03-01T06:00:00",
+    "timezone": "Europe/Berlin",
+    "shifts": [{"days": ["mon", "tue", "wed", "thu", "fri"], "from": "06:00", "to": "22:00"}],
+}
 
 
 def two_stage(jobs: int, machines: tuple[int, int], dates: str, repeat: int = 0, seed: int = 0) -> Body:
@@ -86,8 +86,7 @@ def plant(jobs: int = 2000, repeat: int = 0, seed: int = 0) -> Body:
     cutting["setup"] = _setup_rule(rng, families)
     forming["machines"] = [{"name": f"Press-{i + 1}", "speed": (0.8, 1, 1.25)[i % 3]} for i in range(machines[1])]
     painting |= {"setup": _setup_rule(rng, families), "transfer_time": 30}
-    shifts = [{"days": WEEKDAYS, "from": "06:00", "to": "22:00"}]
-    return body | {"start": "2027-03-01T06:00:00", "timezone": "Europe/Berlin", "shifts": shifts}
+    return body | TWO_SHIFTS
 
 
 def _body(
@@ -116,23 +115,3 @@ def _give_families(body: Body, rng: Random, count: int) -> list[str]:
 def _setup_rule(rng: Random, families: list[str]) -> Body:
     matrix = {a: {b: rng.randint(20, 40) for b in families if b != a} for a in families}
     return {"default": 30, "same_family": 0, "matrix": matrix}
-
-
-_SOME_MACHINES = ((1, 2), (2, 2), (2, 4), (3, 3), (4, 2), (4, 4))
-
-GROUPS: dict[str, Callable[[int], Iterable[Body]]] = {
-    "paper": paper_design,
-    "two-stage": lambda seed: paper_design(seed, (50, 100, 200), _SOME_MACHINES, repeats=2),
-    "two-stage-1000": lambda seed: paper_design(seed, [1000], [(1, 2), (3, 3), (4, 2)], repeats=1),
-    "two-stage-10000": lambda seed: paper_design(seed, [10_000], [(1, 2), (3, 3), (4, 2)], repeats=1),
-    "multi-stage": lambda seed: (
-        multi_stage(jobs, machines, seed=seed)
-        for jobs, machines in product((20, 50, 100), [(3, 3), (2, 3, 2), (3, 2, 4, 3, 3)])
-    ),
-    "flow-shop": lambda seed: (flow_shop(jobs, stages, seed=seed) for jobs, stages in product((20, 50), (3, 5, 10))),
-    "setups": lambda seed: (
-        setup_shop(jobs, machines, seed=seed) for jobs, machines in product((15, 40, 80), [(2, 2), (2, 3, 2)])
-    ),
-    "plant": lambda seed: [plant(seed=seed)],
-}
-"""Each named group of problems, from a seed."""

@@ -1,43 +1,56 @@
-"""Large problems: the gap, how well the cap is kept, and peak memory, each in a fresh process."""
+"""Large problems: the gap, how well the cap is kept and peak memory, and what a plan without search costs."""
 
 import multiprocessing
 import resource
 import sys
+import tracemalloc
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from time import perf_counter
+from timeit import repeat
 from typing import NamedTuple, TypeVar
 
-from benchmarks.comparison.results import weight_text
-from benchmarks.markdown import table
+from benchmarks.figures import first_aim, in_request_units
+from benchmarks.markdown import exact, figure, table
 from benchmarks.problems import Problem
+from dueline.request import parse_request
 
 Value = TypeVar("Value")
 
+TIMINGS = 3
+
 
 class Measured(NamedTuple):
-    baseline: int
-    tardy_weight: int
-    lower_bound: int
+    aim: str
+    dispatch: float
+    value: float
+    lower_bound: float
     stop_reason: str | None
     seconds: float
     first_plan_seconds: float
     peak_megabytes: float
 
 
-def scale(problems: Sequence[Problem], cap: float, threads: int | None) -> str:
+def scale(problems: Sequence[Problem], cap: float, threads: int | None) -> tuple[str, bool]:
+    """The tables, and whether every solve ended without a fault."""
     # Compiling takes memory of its own, so it gets its own process.
     _in_fresh_process(_warm_up)
-    rows = []
+    rows, is_sound = [], True
     for problem in problems:
         found = _in_fresh_process(_measure, problem, cap, threads)
-        gap = f"{found.tardy_weight / found.lower_bound - 1:.2%}" if found.lower_bound else ""
-        weights = map(weight_text, (found.baseline, found.tardy_weight, found.lower_bound))
+        is_sound &= found.stop_reason != "solver_failed"
+        gap = f"{found.value / found.lower_bound - 1:.2%}" if found.lower_bound else ""
+        figures = f"`{found.aim}`", *map(exact, (found.dispatch, found.value, found.lower_bound))
         times = f"{found.first_plan_seconds:.2f}", f"{found.seconds:.2f}"
-        rows.append([problem.name, *weights, gap, found.stop_reason, *times, f"{found.peak_megabytes:.0f}"])
+        rows.append([problem.name, *figures, gap, found.stop_reason, *times, f"{found.peak_megabytes:.0f}"])
         print(*rows[-1], file=sys.stderr)
-    header = ["problem", "EDD/slack", "tardy weight", "bound", "gap", "stop", "first plan, s", "seconds", "peak MB"]
-    return f"Cap {cap:g} s.\n\n{table(header, rows)}"
+    header = ["problem", "aim", "dispatch", "value", "bound", "gap", "stop", "first plan, s", "seconds", "peak MB"]
+    unsearched = table(
+        ["problem", "operations", "first plan, ms", "its MB", "`keep`, ms", "`keep` from body to result, ms"],
+        _in_fresh_process(_without_search, problems),
+    )
+    text = f"Cap {cap:g} s.\n\n{table(header, rows)}\n\nWithout search, the best of {TIMINGS}:\n\n{unsearched}"
+    return text, is_sound
 
 
 def overshoot(problems: Sequence[Problem], caps: Sequence[float], threads: int | None) -> str:
@@ -74,14 +87,45 @@ def _measure(problem: Problem, cap: float, threads: int | None) -> Measured:
     describe(request, outcome)  # A worker builds the result document too, so its memory counts.
     peak_bytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return Measured(
-        outcome.baseline_tardy_weight,
-        outcome.tardy_weight,
-        outcome.lower_bound,
+        request.aims[0],
+        in_request_units(request, getattr(outcome.baseline, request.aims[0])),
+        *first_aim(request, outcome),
         outcome.stop_reason,
         seconds=plans_at[-1] - started,
         first_plan_seconds=plans_at[0] - started,
         peak_megabytes=peak_bytes / 1e6,
     )
+
+
+def _without_search(problems: Sequence[Problem]) -> list[list[str]]:
+    return [[problem.name, *_first_plan_and_keep(problem)] for problem in problems]
+
+
+def _first_plan_and_keep(problem: Problem) -> list[str]:
+    """The kept plan is the dispatch plan, pasted from its result."""
+    from dueline.results.document import describe
+    from dueline.solving import run
+
+    request = problem.request(cap=0, algorithm="dispatch")
+    operations = describe(request, run(request))["operations"]
+    tracemalloc.start()
+    run(request)
+    _, allocated = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    body = problem.body | {"previous": operations, "algorithm": "keep"}
+    kept = parse_request(body)
+    return [
+        f"{len(operations):,}",
+        _milliseconds(lambda: run(request)),
+        figure(allocated / 1e6),
+        _milliseconds(lambda: run(kept)),
+        _milliseconds(lambda: describe(parsed := parse_request(body), run(parsed))),
+    ]
+
+
+def _milliseconds(action: Callable[[], object]) -> str:
+    # timeit switches the garbage collector off, but a worker pays for it.
+    return figure(1000 * min(repeat(action, setup="import gc; gc.enable()", repeat=TIMINGS, number=1)))
 
 
 def _in_fresh_process(function: Callable[..., Value], *arguments: object) -> Value:

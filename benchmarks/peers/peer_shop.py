@@ -1,42 +1,85 @@
-"""A shop restated for the peer solvers, in the smallest whole numbers that lose nothing."""
+"""A shop and its aim restated for the peer solvers, in the smallest whole numbers that lose nothing."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from graphlib import TopologicalSorter
+from itertools import accumulate
 from math import gcd
+from typing import NamedTuple
 
-import numpy as np
-
-from dueline.shop import SetupRule, Shop, Stage, duration_on
+from dueline.plan import Objective
+from dueline.shop import Machine, SetupRule, Shop, duration_on
 
 Family = str | None
+SetupTable = dict[tuple[Family, Family], int]
+
+LATENESS_AIMS = ("weighted_tardiness", "total_tardiness", "max_tardiness")
 
 
 class InexpressibleError(Exception):
     """The solver's model has no place for a rule that the request uses."""
 
 
+class Place(NamedTuple):
+    machine: int
+    start: int
+
+
+Places = dict[int, Place]
+"""A peer's plan, by the operations' indices. It may leave out jobs that it counts as tardy."""
+
+
 @dataclass(frozen=True)
 class PeerAnswer:
-    """Weights are in the peer shop's unit."""
+    """In the peer shop's units."""
 
-    tardy_weight: int | None
+    places: Places
+    value: int
     lower_bound: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
+class Bank:
+    """Machines of one stage that differ in nothing, so that a model need not tell them apart."""
+
+    machines: list[int]
+    ready: int
+    first_family: Family
+    setups: SetupTable
+    """Empty where there are none."""
+    needs_job: bool
+    built_in_setup: int
+    """A set-up that is always the same and waits for its job is simply the first part of each operation."""
+
+
+@dataclass(frozen=True, eq=False)
 class Operation:
+    index: int
+    """As in a plan: by job and then by step."""
     job: int
     stage: int
-    durations: dict[int, int]
-    """By allowed machine."""
+    family: Family
+    durations: dict[Bank, int]
+    """Of the banks that may run it."""
+    uses: tuple[tuple[int, int], ...]
+    waits_for: list[tuple["Operation", int]]
+    """With the least gap: the step before, or the last steps of the job's parts."""
     head: int
     """The earliest that the job can arrive."""
     tail: int
     """The least time from this operation's end to the job's."""
 
-    @property
+    @cached_property
     def shortest(self) -> int:
         return min(self.durations.values())
+
+    def bank_of(self, machine: int) -> Bank:
+        return next(bank for bank in self.durations if machine in bank.machines)
+
+    def end_at(self, place: Place) -> int:
+        return place.start + self.durations[self.bank_of(place.machine)]
 
 
 @dataclass(frozen=True)
@@ -44,135 +87,150 @@ class PeerJob:
     route: list[Operation]
     due: int
     weight: int
-    family: Family
+    """1 where the aim takes no notice of weights."""
 
 
 @dataclass(frozen=True)
 class PeerStage:
     operations: list[Operation]
-    ready: list[int]
-    """When each machine is first free."""
-    first_family: list[Family]
-    setups: dict[tuple[Family, Family], int]
-    """Empty where there are none."""
-    needs_job: bool
-    transfer: int
+    banks: list[Bank]
 
     @property
-    def is_pool(self) -> bool:
-        """Whether it does not matter which machine takes an operation, so that one shared resource is exact."""
-        same_everywhere = all(
-            len(op.durations) == len(self.ready) and len(set(op.durations.values())) == 1 for op in self.operations
-        )
-        return same_everywhere and not self.setups and not any(self.ready)
+    def machine_count(self) -> int:
+        return sum(len(bank.machines) for bank in self.banks)
 
 
 @dataclass(frozen=True)
 class PeerShop:
-    """Time 0 is the request's `now`."""
-
+    aim: Objective
     stages: list[PeerStage]
     jobs: list[PeerJob]
+    operations: list[Operation]
+    """Each comes after those that it waits for."""
+    capacities: list[int]
     horizon: int
     """Every plan without needless waiting has ended by then."""
+    origin: int
+    """The shop's moment that is time 0 here."""
+    tick: int
     weight_unit: int
 
+    def in_shop_units(self, value: int) -> int:
+        """A value of the aim, as `Totals` has it."""
+        scaled = value * self.weight_unit * (1 if self.aim == "tardy_weight" else self.tick)
+        return scaled + self.origin if self.aim == "makespan" and self.jobs else scaled
 
-def restate(shop: Shop) -> PeerShop:
-    if shop.fixed:
-        raise InexpressibleError("the model has no fixed operations")
-    if any(machine.calendar is not None for stage in shop.stages for machine in stage.machines):
-        raise InexpressibleError("the model has no shifts or downtime")
 
+def restate(shop: Shop, aim: Objective) -> PeerShop:
+    _decline_other_rules(shop)
+    dates = [job.due for job in shop.jobs if job.due is not None and aim in LATENESS_AIMS]
+    origin = min([shop.now, *dates])
     families = {job.family for job in shop.jobs}
-    setups = [_setups(stage, families) for stage in shop.stages]
+    rules = {id(machine.setup): machine.setup for stage in shop.stages for machine in stage.machines}
+    sources = families | {machine.family for stage in shop.stages for machine in stage.machines}
+    tables = {key: _setup_table(rule, sources, families) for key, rule in rules.items()}
+    steps = [step for job in shop.jobs for step in job.route]
     durations = [
-        [
-            {m: d for m, machine in enumerate(stage.machines) if (d := duration_on(time, m, machine)) is not None}
-            for time, stage in zip(job.times, shop.stages, strict=True)
-        ]
-        for job in shop.jobs
+        [duration_on(step.time, index, machine) for index, machine in enumerate(shop.stages[step.stage].machines)]
+        for step in steps
     ]
-    ready = [[max(0, machine.available_from - shop.now) for machine in stage.machines] for stage in shop.stages]
-    releases = [max(0, job.release - shop.now) for job in shop.jobs]
+    releases = [max(shop.now, job.release) - origin for job in shop.jobs]
+
+    def ready(machine: Machine) -> int:
+        return max(shop.now, machine.available_from) - origin
 
     def lengths() -> Iterator[int]:
-        yield from (d for row in durations for by_machine in row for d in by_machine.values())
-        yield from (time for table in setups for time in table.values())
-        yield from (time for row in ready for time in row)
-        yield from (stage.transfer_time for stage in shop.stages)
+        yield from (time for row in durations for time in row if time)
+        yield from (time for table in tables.values() for time in table.values())
+        yield from (ready(machine) for stage in shop.stages for machine in stage.machines)
+        yield from (step.transfer_time for step in steps)
         yield from releases
+        yield from (due - origin for due in dates)
 
     # Every start and end is a sum of these, so rounding a due date down to their divisor changes no job's fate.
     tick = gcd(*lengths()) or 1
-    weight_unit = gcd(*(job.weight for job in shop.jobs)) or 1
-    stages, added = [], []
-    for stage, table, free in zip(shop.stages, setups, ready, strict=True):
-        needs_job = stage.setup is not None and stage.setup.needs_job
-        # A set-up that is always the same and waits for its job is simply part of the operation.
-        is_processing = needs_job and len(set(table.values())) == 1
-        added.append(max(table.values()) if is_processing else 0)
-        ticks = {} if is_processing else {pair: time // tick for pair, time in table.items()}
-        first_family = [machine.family for machine in stage.machines]
-        free = [time // tick for time in free]
-        stages.append(PeerStage([], free, first_family, ticks, needs_job and bool(ticks), stage.transfer_time // tick))
 
-    routes = []
-    for job_index, (row, release) in enumerate(zip(durations, releases, strict=True)):
-        visits = {k: {m: (d + added[k]) // tick for m, d in times.items()} for k, times in enumerate(row) if times}
-        routes.append(_route(job_index, visits, release // tick, stages))
-        for op in routes[-1]:
-            stages[op.stage].operations.append(op)
+    def bank(members: list[int], machine: Machine) -> Bank:
+        table = {pair: time // tick for pair, time in tables[id(machine.setup)].items()}
+        needs_job = machine.setup is not None and machine.setup.needs_job and bool(table)
+        if needs_job and len(set(table.values())) == 1 and aim != "setup_time":
+            return Bank(members, ready(machine) // tick, None, {}, False, max(table.values()))
+        return Bank(members, ready(machine) // tick, machine.family, table, needs_job, 0)
 
-    horizon = max([*releases, *map(max, ready)]) // tick
-    for peer_stage in stages:
-        overhead = max(peer_stage.setups.values(), default=0) + peer_stage.transfer
-        horizon += sum(max(op.durations.values()) + overhead for op in peer_stage.operations)
-    jobs = []
-    for job, route in zip(shop.jobs, routes, strict=True):
-        due = horizon if job.due is None else min(max(0, (job.due - shop.now) // tick), horizon)
-        jobs.append(PeerJob(route, due, job.weight // weight_unit, job.family))
-    return PeerShop(stages, jobs, horizon, weight_unit)
+    stages = []
+    for index, stage in enumerate(shop.stages):
+        rows = [row for row, step in zip(durations, steps, strict=True) if step.stage == index]
+        alike = defaultdict(list)
+        for place, machine in enumerate(stage.machines):
+            setups = (id(machine.setup), machine.family) if machine.setup else None
+            alike[ready(machine), setups, *(row[place] for row in rows)].append(place)
+        stages.append(PeerStage([], [bank(members, stage.machines[members[0]]) for members in alike.values()]))
+
+    by_bank = [
+        {b: time // tick + b.built_in_setup for b in stages[step.stage].banks if (time := row[b.machines[0]])}
+        for step, row in zip(steps, durations, strict=True)
+    ]
+    routes = _routes(shop, by_bank, [release // tick for release in releases], tick)
+    operations = [op for route in routes.values() for op in route]
+    for op in sorted(operations, key=lambda op: op.index):
+        stages[op.stage].operations.append(op)
+
+    longest_setups = [max(max(b.setups.values(), default=0) for b in stage.banks) for stage in stages]
+    horizon = max([*(release // tick for release in releases), *(b.ready for stage in stages for b in stage.banks)])
+    for step, times in zip(steps, by_bank, strict=True):
+        horizon += max(times.values()) + longest_setups[step.stage] + step.transfer_time // tick
+    weights = [job.weight if aim in ("tardy_weight", "weighted_tardiness") else 1 for job in shop.jobs]
+    weight_unit, jobs = gcd(*weights) or 1, []
+    for index, job in enumerate(shop.jobs):
+        due = horizon if job.due is None else min(max(0, (job.due - origin) // tick), horizon)
+        jobs.append(PeerJob(routes[index], due, weights[index] // weight_unit))
+    capacities = [resource.capacity for resource in shop.resources]
+    return PeerShop(aim, stages, jobs, operations, capacities, horizon, origin, tick, weight_unit)
 
 
 def search_settings(shop: PeerShop) -> dict[str, int]:
-    """CP-SAT parameters for both peers. On set-up circuits its full presolve can use up the cap before any plan."""
-    if not any(stage.setups for stage in shop.stages):
+    """CP-SAT parameters for both peers. On set-up circuits its full presolve can use up the cap before any search."""
+    if not any(bank.setups for stage in shop.stages for bank in stage.banks):
         return {}
     return {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterations": 1}
 
 
-def tardy_jobs_can_help(shop: PeerShop) -> bool:
-    """Whether running a tardy job early could shorten another's set-up, so that a model may not leave it out."""
-    return any(_has_bridge(shop, stage) for stage in shop.stages if stage.setups and stage.operations)
+def _decline_other_rules(shop: Shop) -> None:
+    rules = {
+        "fixed operations": shop.fixed,
+        "shifts or downtime": any(machine.calendar is not None for stage in shop.stages for machine in stage.machines),
+        "pins": shop.pins,
+        "deadlines": any(job.deadline is not None for job in shop.jobs),
+        "previous plan": shop.previous is not None,
+    }
+    for name, is_used in rules.items():
+        if is_used:
+            raise InexpressibleError(f"the model has no {name}")
 
 
-def _has_bridge(shop: PeerShop, stage: PeerStage) -> bool:
-    families = list({shop.jobs[op.job].family for op in stage.operations})
-    sources = families + stage.first_family
-    times = np.array([[stage.setups[before, after] for after in families] for before in sources])
-    if stage.needs_job:
-        # Even under the triangle inequality, a tardy job can pay for a set-up before the next job has arrived.
-        return bool((times != times[0]).any())
-    shortest = min(op.shortest for op in stage.operations)
-    return any((times > times[:, [via]] + shortest + times[via]).any() for via in range(len(families)))
+def _routes(shop: Shop, durations: list[dict[Bank, int]], releases: list[int], tick: int) -> dict[int, list[Operation]]:
+    """By job, parts before their assemblies."""
+    firsts = [0, *accumulate(len(job.route) for job in shop.jobs)]
+    routes: dict[int, list[Operation]] = {}
+    for number in TopologicalSorter({index: job.after for index, job in enumerate(shop.jobs)}).static_order():
+        job, route = shop.jobs[number], []
+        waits_for = [(routes[part][-1], 0) for part in job.after]
+        head = max([releases[number], *(last.head + last.shortest for last, _ in waits_for)])
+        gaps = [step.transfer_time // tick for step in job.route[:-1]] + [0]
+        end = head + sum(gaps) + sum(min(times.values()) for times in durations[firsts[number] : firsts[number + 1]])
+        for index, (step, gap) in enumerate(zip(job.route, gaps, strict=True), start=firsts[number]):
+            times = durations[index]
+            tail = end - head - min(times.values())
+            route.append(Operation(index, number, step.stage, job.family, times, step.uses, waits_for, head, tail))
+            head, waits_for = end - tail + gap, [(route[-1], gap)]
+        routes[number] = route
+    return routes
 
 
-def _route(job: int, visits: dict[int, dict[int, int]], release: int, stages: list[PeerStage]) -> list[Operation]:
-    steps = [min(durations.values()) + stages[stage].transfer for stage, durations in visits.items()]
-    end = release + sum(steps) - stages[max(visits)].transfer
-    route, head = [], release
-    for (stage, durations), step in zip(visits.items(), steps, strict=True):
-        route.append(Operation(job, stage, durations, head, tail=end - head - min(durations.values())))
-        head += step
-    return route
-
-
-def _setups(stage: Stage, families: set[Family]) -> dict[tuple[Family, Family], int]:
-    if stage.setup is None:
+def _setup_table(rule: SetupRule | None, sources: set[Family], families: set[Family]) -> SetupTable:
+    if rule is None:
         return {}
-    sources = families | {machine.family for machine in stage.machines}
-    table = {(before, after): _setup(stage.setup, before, after) for before in sources for after in families}
+    table = {(before, after): _setup(rule, before, after) for before in sources for after in families}
     return table if any(table.values()) else {}
 
 

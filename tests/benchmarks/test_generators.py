@@ -3,6 +3,8 @@ from collections import Counter
 import pytest
 
 from benchmarks.generators import GROUPS, paper_design, two_stage
+from benchmarks.generators.job_shops import job_plant
+from benchmarks.generators.mixed_rules import RULES, mixed_shop
 from dueline.request import parse_request
 
 
@@ -34,3 +36,25 @@ def test_a_problem_depends_on_its_seed_and_not_on_what_else_is_generated():
 def test_every_group_makes_valid_requests(group):
     body = next(iter(GROUPS[group](0)))
     assert len(parse_request(body).shop.jobs) == len(body["jobs"])
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_each_rule_changes_a_mixed_shop_and_leaves_it_valid(rule):
+    def fields(value):
+        if isinstance(value, dict):
+            return set(value).union(*map(fields, value.values()))
+        return set().union(*map(fields, value)) if isinstance(value, list) else set()
+
+    shop, plain = mixed_shop(130, 1.0, [rule]), mixed_shop(130, 1.0, [])
+    jobs = parse_request(shop).shop.jobs
+    has_other_routes = len({tuple(step.stage for step in job.route) for job in jobs}) > 1
+    assert fields(shop) - fields(plain) or has_other_routes or any(job.due is None for job in jobs)
+
+
+def test_the_job_plant_has_routes_20_resources_set_ups_and_shifts():
+    shop = parse_request(job_plant(200)).shop
+    machines = [machine for stage in shop.stages for machine in stage.machines]
+    assert len({resource for job in shop.jobs for step in job.route for resource, _ in step.uses}) == 20
+    assert any(len({step.stage for step in job.route}) < len(job.route) for job in shop.jobs)
+    assert any(machine.setup for machine in machines)
+    assert all(machine.calendar for machine in machines)

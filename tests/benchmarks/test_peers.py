@@ -4,65 +4,115 @@ from contextlib import closing
 from random import Random
 
 import pytest
+from ortools.sat.python import cp_model
 
 import dueline
 from benchmarks.comparison.results import Answer
-from benchmarks.comparison.solvers import Runner, peer_answer
+from benchmarks.comparison.solvers import Runner, dispatch, peer_answer
+from benchmarks.figures import first_aim
 from benchmarks.generators.flow_shops import plant, setup_shop
+from benchmarks.generators.job_shops import job_shop, moulding_shop
+from benchmarks.peers import cp_sat
+from benchmarks.peers.peer_shop import PeerAnswer, Place
 from benchmarks.problems import Problem
 
 PEERS = ["cp-sat-2", "pyjobshop-2"]
+AIMS = ["tardy_weight", "weighted_tardiness", "total_tardiness", "max_tardiness", "setup_time", "makespan"]
 
 
-def answer(solver, body):
-    return peer_answer(solver, Problem("test", "test", body), cap=60)
+def answer(solver, body, **settings):
+    problem = Problem("test", "test", body).with_first_aim_alone()
+    return peer_answer(solver, problem, dispatch(problem)[1].plan, cap=60, num_workers=1, **settings)
 
 
 def optimum(solver, body):
     found = answer(solver, body)
     assert found.proved, found
-    return found.tardy_weight / 1000
+    return found.value
 
 
 def job(name, times, due, **more):
     return {"id": name, "processing_times": times, "due_date": due, **more}
 
 
-def mixed_shop(seed):
-    rng = Random(seed)
+def setup_rule(rng):
+    matrix = {before: {after: rng.choice([0, 1, 15]) for after in "AB"} for before in "ABC"}
+    rule = rng.choice([{"default": 3}, {"default": 2, "same_family": 2}, {"default": 1, "matrix": matrix}])
+    return rule | {"needs_job": rng.random() < 0.3}
+
+
+def mixed_shop(seed, aim):
+    rng = Random(f"{aim}/{seed}")
     stages = []
-    for _ in range(rng.randint(1, 3)):
-        machines = [{"name": f"M{index}"} for index in range(rng.randint(1, 2))]
-        stage = {"machines": machines, "transfer_time": rng.choice([0, 0, 2])}
-        if rng.random() < 0.5:
-            machines[0] |= {"speed": rng.choice([1, 2]), "available_from": rng.choice([0, 6]), "family": "A"}
-        if rng.random() < 0.5:
-            matrix = {before: {after: rng.choice([0, 1, 15]) for after in "AB"} for before in "ABC"}
-            rule = rng.choice([{"default": 3}, {"default": 2, "same_family": 2}, {"default": 1, "matrix": matrix}])
-            stage["setup"] = rule | {"needs_job": rng.random() < 0.3}
-        stages.append(stage)
-    jobs = []
-    for index in range(5):
-        times = [rng.choice([rng.randint(1, 9)] * 4 + [{"M0": rng.randint(1, 9)}, None]) for _ in stages]
-        due = rng.choice([rng.randint(5, 10 + 9 * len(stages)) + 0.5 * rng.randint(0, 1)] * 9 + [None, -3])
+    for number in range(rng.randint(1, 3)):
+        machines = [{"name": f"M{index}"} for index in range(rng.randint(1, 3))]
+        stages.append({"name": f"S{number}", "machines": machines, "transfer_time": rng.choice([0, 0, 2])})
+        if rng.random() < 0.4:
+            machines[0] |= {"speed": rng.choice([1, 2]), "available_from": rng.choice([0, 6, 90]), "family": "A"}
+        for level, chance in ((stages[-1], 0.5), (machines[-1], 0.15)):
+            if rng.random() < chance:
+                level["setup"] = setup_rule(rng)
+    has_routes, has_resources, jobs = rng.random() < 0.5, rng.random() < 0.4, []
+    for index in range(4):
+        route = []
+        for stage in rng.choices(stages, k=rng.randint(1, 2)) if has_routes else stages[:2]:
+            time = rng.choice([rng.randint(1, 9)] * 6 + [{"M0": rng.randint(1, 9)}])
+            uses = rng.choice([{}, {"tool": 1}, {"crew": 1}, {"crew": 2}]) if has_resources else {}
+            route.append({"stage": stage["name"], "time": time, "uses": uses})
+        due = rng.choice([rng.randint(4, 22) + 0.5 * rng.randint(0, 1)] * 9 + [None, -3])
         extras = {"weight": rng.choice([0, 1, 1, 2.5]), "release_date": rng.choice([0, 0, 5])}
-        jobs.append(job(f"J{index}", times if any(times) else [4] * len(stages), due, **extras))
-        if family := rng.choice(["A", "B", "C", None]):
-            jobs[-1]["family"] = family
-    return {"stages": stages, "jobs": jobs, "now": rng.choice([0, 0, 2])}
+        jobs.append(
+            {"id": f"J{index}", "route": route, "due_date": due, "family": rng.choice([*"ABC", None]), **extras}
+        )
+        if has_routes and index < 3 and rng.random() < 0.3:
+            jobs[-1]["after"] = [f"J{rng.randint(index + 1, 3)}"]
+    resources = [{"name": "tool"}, {"name": "crew", "capacity": 2}]
+    return {"stages": stages, "jobs": jobs, "resources": resources, "now": rng.choice([0, 0, 2]), "objectives": [aim]}
 
 
-def test_peers_and_dueline_prove_the_same_optimum_on_mixed_rules():
+@pytest.mark.parametrize("aim", AIMS)
+def test_peers_and_dueline_prove_the_same_optimum_on_mixed_rules(aim):
     compared = 0
-    for seed in range(40):
-        body = mixed_shop(seed)
+    for seed in range(30 if aim == "tardy_weight" else 12):
+        body = mixed_shop(seed, aim)
         expected = optimum("cp-sat-2", body)
-        assert dueline.solve(body)["summary"]["tardy_weight"] == expected, seed
+        assert dueline.solve(body, threads=1)["summary"][aim] == pytest.approx(expected), seed
         other = answer("pyjobshop-2", body)
         if not other.declined:
-            assert other.tardy_weight == other.lower_bound == 1000 * expected, seed
+            assert other.value == other.lower_bound == expected, (seed, other)
             compared += 1
-    assert compared > 20
+    assert compared > 3
+
+
+@pytest.mark.parametrize("solver", PEERS)
+@pytest.mark.parametrize("aim", AIMS)
+def test_the_hint_is_complete_and_is_the_dispatch_plan(solver, aim, monkeypatch):
+    solve, unhinted = cp_model.CpSolver.solve, []
+
+    def note_unhinted_variables(self, model):
+        hinted = set(model.proto.solution_hint.vars)
+        free = {index for index, variable in enumerate(model.proto.variables) if len(set(variable.domain)) > 1}
+        unhinted.append(free - hinted)
+        return solve(self, model)
+
+    monkeypatch.setattr(cp_model.CpSolver, "solve", note_unhinted_variables)
+    for body in (*(mixed_shop(seed, aim) for seed in range(6)), job_shop(9), moulding_shop(9), setup_shop(9, (2, 1))):
+        body |= {"objectives": [aim]}
+        found = answer(solver, body, fix_variables_to_their_hinted_value=True)
+        assert found.declined or found.value == first_aim(*dispatch(Problem("test", "test", body))).value, found
+    assert len(unhinted) >= 3
+    assert not any(unhinted)
+
+
+@pytest.mark.parametrize(
+    ("starts", "value", "fault"),
+    [((0, 1), 0, "before the machine is free"), ((0, 2), 0, "its plan has a tardy_weight of 1000, not 0")],
+)
+def test_a_peers_plan_is_checked(monkeypatch, starts, value, fault):
+    places = {index: Place(0, start) for index, start in enumerate(starts)}
+    monkeypatch.setattr(cp_sat, "solve", lambda *_, **__: PeerAnswer(places, value, 0))
+    body = {"stages": [{"machines": 1}], "jobs": [job("a", [2], 4), job("b", [3], 4)]}
+    assert fault in answer("cp-sat-2", body).fault
 
 
 @pytest.mark.parametrize("solver", PEERS)
@@ -83,15 +133,31 @@ def test_a_tardy_job_may_pay_for_a_set_up_that_waits_for_its_job():
     assert "waits for its job" in answer("pyjobshop-2", body).declined
 
 
+def test_a_tardy_job_may_pay_for_a_set_up_that_would_hold_a_tool():
+    # Set up for itself, "second" holds the tool for 11, and "other" needs it for 11 of the 12 that both have.
+    stages = [{"name": "A", "machines": 1, "setup": {"default": 10}}, {"name": "B", "machines": 1}]
+    jobs = [
+        {"id": "overdue", "family": "F", "due_date": 0, "route": [{"stage": "A", "time": 1}]},
+        {"id": "second", "family": "F", "due_date": 12, "route": [{"stage": "A", "time": 1, "uses": ["tool"]}]},
+        {"id": "other", "due_date": 12, "route": [{"stage": "B", "time": 11, "uses": ["tool"]}]},
+    ]
+    body = {"stages": stages, "jobs": jobs, "resources": [{"name": "tool"}]}
+    assert optimum("cp-sat-2", body) == 1
+    assert "holds a resource" in answer("pyjobshop-2", body).declined
+
+
 @pytest.mark.parametrize("solver", PEERS)
 def test_rules_outside_the_model_are_declined(solver):
     assert "shifts" in answer(solver, plant(jobs=5)).declined
-    fixed = [{"job": "a", "stage": "S", "machine": "S-1", "start": 0, "end": 1}]
-    body = {"stages": [{"name": "S", "machines": 1}], "jobs": [job("a", [1], 5)], "fixed": fixed}
-    assert "fixed" in answer(solver, body).declined
+    place = {"job": "a", "stage": "S", "machine": "S-1", "start": 0}
+    body = {"stages": [{"name": "S", "machines": 1}], "jobs": [job("a", [1], 5)]}
+    assert "fixed" in answer(solver, body | {"fixed": [place | {"end": 1}]}).declined
+    assert "pins" in answer(solver, body | {"pinned": [place]}).declined
+    assert "previous" in answer(solver, body | {"previous": [place]}).declined
+    assert "deadlines" in answer(solver, body | {"tardiness_limit": 1}).declined
 
 
 def test_a_peer_that_cannot_build_its_model_in_time_is_stopped_without_a_plan():
     with closing(Runner(grace_seconds=0)) as runner:
         huge = Problem("test", "huge", setup_shop(600, (3, 3)))
-        assert runner.answer("cp-sat-2", huge, cap=0.1) == Answer(seconds=0.1)
+        assert runner.answer("cp-sat-2", huge, dispatch(huge)[1].plan, cap=0.1) == Answer(seconds=0.1)
