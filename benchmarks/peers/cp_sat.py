@@ -217,7 +217,9 @@ class _Model:
         if len(bank.machines) == 1:
             model.add_circuit([(0, 0, self._flag(not followed)), *arcs])
         else:
-            model.add_multiple_circuit(arcs)
+            # CP-SAT wants at least one loop, but the bank may stay idle. So there is always one through a spare node.
+            spare, always = len(nodes) + 1, model.new_constant(1)
+            model.add_multiple_circuit([*arcs, (0, spare, always), (spare, 0, always)])
             model.add(cp_model.LinearExpr.sum([self.arcs[bank][None, op] for op in nodes]) <= len(bank.machines))
 
     def _follows(self, bank: Bank, before: Operation | None, op: Operation) -> Variable:

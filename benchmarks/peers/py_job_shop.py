@@ -47,7 +47,7 @@ def solve(shop: PeerShop, hint: Places, deadline: float, **settings: int) -> Pee
     data = built.model.data()
     # Model.solve would start the clock only after this translation.
     translated = CPModel(data)
-    _give_hint(translated, Solution(data, built.scheduled(hint)))
+    _give_hint(translated, Solution(data, built.scheduled(hint)), shop.aim)
     seconds_left = max(0.0, deadline - perf_counter())
     result = translated.solve(time_limit=seconds_left, display=False, **search_settings(shop) | settings)
     if result.status in (SolveStatus.INFEASIBLE, SolveStatus.UNKNOWN):
@@ -59,9 +59,12 @@ def solve(shop: PeerShop, hint: Places, deadline: float, **settings: int) -> Pee
     return PeerAnswer(built.places(result.best), round(result.objective) - shift, bound)
 
 
-def _give_hint(translated: CPModel, solution: Solution) -> None:
-    """PyJobShop 0.0.9 hints an arc from a task to every later one, which is no circuit, so those are put right."""
+def _give_hint(translated: CPModel, solution: Solution, aim: str) -> None:
+    """PyJobShop 0.0.9 hints an arc from a task to every later one, and no job's lateness for the worst lateness."""
     translated.variables.warmstart(solution)
+    if aim == "max_tardiness":
+        for variable, job in zip(translated.variables.tardiness_vars, solution.jobs, strict=True):
+            translated.model.add_hint(variable, job.tardiness)
     hint = translated.model.proto.solution_hint
     values = dict(zip(hint.vars, hint.values, strict=True))
     in_order = sorted(enumerate(solution.tasks), key=lambda entry: entry[1].start)
