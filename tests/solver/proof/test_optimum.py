@@ -1,13 +1,12 @@
 """Whole solves: the plan and the bound both equal the optimum that the oracle, or CP-SAT, finds."""
 
 from random import Random
-from time import perf_counter
 
 import pytest
 
-from benchmarks import cp_sat
-from benchmarks.peer_shop import restate
-from dueline.request import parse_request
+from benchmarks.comparison.solvers import dispatch, peer_answer
+from benchmarks.problems import Problem
+from dueline.shop import WEIGHT_SCALE
 from tests.solver.oracle import Oracle
 from tests.solver.parts import HOUR, model_of, search_sets, solved, unit_of
 from tests.solver.random_shops import (
@@ -84,14 +83,13 @@ def test_more_machines_than_jobs():
 def test_shops_beyond_the_oracle_agree_with_cp_sat(rules, jobs, stages):
     for seed in seeds(8):
         request = random_shop(seed, rules, jobs, stages)
-        shop = restate(parse_request(request).shop)
-        answer = cp_sat.solve(shop, perf_counter() + 86_400, workers=1)
-        assert answer.tardy_weight == answer.lower_bound
-        assert proved_weight(request) == answer.tardy_weight * shop.weight_unit, seed
+        problem = Problem("", "", request).with_first_aim_alone()
+        answer = peer_answer("cp-sat-2", problem, dispatch(problem)[1].plan, cap=3600, num_workers=1)
+        assert answer.proved, answer
+        least = round(answer.value * WEIGHT_SCALE)
+        assert proved_weight(request) == least, seed
         model = model_of(request)
-        assert (
-            search_sets(model).bounds["tardy_weight"] * model.weight_unit <= answer.tardy_weight * shop.weight_unit
-        ), seed
+        assert search_sets(model).bounds["tardy_weight"] * model.weight_unit <= least, seed
 
 
 def renamed(value, names):
