@@ -18,6 +18,7 @@ from dueline.solver.compiling.records import Floats, Ints
 FIRST_NEIGHBOURS = 5
 """The nearest stops, remembered from the start. More make fewer rounds, and slower searches."""
 PATHS_PER_SEARCH = 30
+"""More make fewer searches, and push older paths out of the linear program sooner."""
 MOST_PATHS = 400
 """In the linear program. More make fewer rounds, and slower ones."""
 SMOOTHING = 0.8
