@@ -50,7 +50,8 @@ class GrowingMemo:
 def is_dominated(memo: Memo, state: Ints, relaxed: Ints, exact: int) -> bool:
     """Whether a seen state equals `relaxed` in the first `exact` values and is at most it in the rest.
 
-    If none does, `state` is remembered. The hash only picks the chain, so a collision cannot cut anything off.
+    If none does, `state` is remembered, and those that it beats are dropped. The hash only picks the chain, so a collision cannot
+    cut anything off.
     """
     width, ring, own_number = len(state), len(memo.entries), memo.written[0] + 1
     digest = 0
@@ -59,7 +60,7 @@ def is_dominated(memo: Memo, state: Ints, relaxed: Ints, exact: int) -> bool:
         digest ^= digest >> 29
     bucket = (digest >> 7) & (len(memo.newest) - 1)
     oldest = max(1, own_number - ring)
-    number = memo.newest[bucket]
+    number, newer = memo.newest[bucket], 0
     for _ in range(LONGEST_WALK):
         if number < oldest:
             break
@@ -72,6 +73,15 @@ def is_dominated(memo: Memo, state: Ints, relaxed: Ints, exact: int) -> bool:
                 index += 1
             if index == width:
                 return True
+            index = exact
+            while index < width and state[index] <= entry[index]:
+                index += 1
+        if index < width:
+            newer = number
+        elif newer:
+            memo.entries[newer & (ring - 1), width] = entry[width]
+        else:
+            memo.newest[bucket] = entry[width]
         number = entry[width]
     entry = memo.entries[own_number & (ring - 1)]
     for index in range(width):

@@ -21,6 +21,7 @@ MOST_CANDIDATES = 2000
 STEPS_IN_GAP = 8
 """Each pass aims so far a part of the gap below the ceiling. More raise the bound sooner, and repeat more work."""
 SLICE = 2_000_000
+"""More spends less in Python, and learns later of a better plan, which raises the target."""
 
 
 def prove_tardy_weight(model: Model, incumbent: Incumbent, lp: Relaxation) -> Iterator[int]:

@@ -12,7 +12,7 @@ from dueline.solver.model.model import Model
 from dueline.solver.proof.pairs.search import PairSearch, PairShop, as_pair_shop
 from dueline.solver.proof.set_sifting import MOST_SIFTED
 from dueline.solver.proof.shop.excerpts import Excerpt, busiest_stages, excerpt_of, loosened, mirrored, one_stage
-from dueline.solver.proof.shop.search import ShopSearch
+from dueline.solver.proof.shop.search import MOST_UNITS, ShopSearch, count_units
 from dueline.solver.proof.status import EXHAUSTED, FOUND, PAUSED
 from dueline.solver.search.job_order.walker import Arrangement, Round, Walker
 
@@ -21,6 +21,7 @@ FIRST_BUDGET = 100_000
 SET_UP_WORK = 30_000
 """What Python takes to begin an attempt."""
 SLICE = 4_000_000
+"""The most that a tree works at a time. More spends less in Python, and notices later that the set is outdone."""
 SMALLEST_PART = 4
 """Smaller conflicts rule out more, but the capacity rows have found most of them."""
 MOST_SUSPECTS = 2
@@ -53,7 +54,7 @@ def pairs_for(model: Model) -> PairShop | None:
 
 
 def _keeps_resources(model: Model) -> bool:
-    return len(model.candidates) <= MOST_WITH_RESOURCES
+    return len(model.candidates) <= MOST_WITH_RESOURCES and count_units(model.arrays) <= MOST_UNITS
 
 
 class SetTester:

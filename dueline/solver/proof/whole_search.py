@@ -5,21 +5,21 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from dueline.plan import Aim
+from dueline.solver.bounds.grid import round_up, time_grid
 from dueline.solver.compiling.records import Ints
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import LARGEST_SUM, BeyondHorizonError, timetable_of
 from dueline.solver.proof.shop.excerpts import excerpt_of
-from dueline.solver.proof.shop.search import Goal, ShopSearch
+from dueline.solver.proof.shop.search import MOST_UNITS, Goal, ShopSearch, count_units
 from dueline.solver.proof.shop.state import AIMS, FIRST_MAXIMUM
 from dueline.solver.proof.status import EXHAUSTED, FOUND
 
 MOST_JOBS = 30
 """Open ones. Larger shops are settled only by luck, and the time is better spent on their plans."""
 MOST_OPERATIONS = 400
-MOST_UNITS = 1000
-"""Of all resources together. Every node copies and compares them."""
+"""Open ones too. With more, a single descent takes milliseconds."""
 FIRST_SLICE, LONGEST_SLICE = 50_000, 2_000_000
 """Short slices keep the memo small and learn of better plans sooner; long ones spend less in Python."""
 SLICE_WORK, SET_UP_WORK = 10_000, 80_000
@@ -31,7 +31,7 @@ FARTHEST_REACH = 2 * 365 * 86_400_000
 def is_small(model: Model) -> bool:
     """Whether `search_whole_shop` takes the model on."""
     is_few = len(model.open_jobs) <= MOST_JOBS and model.operation_count <= MOST_OPERATIONS
-    return is_few and max(model.arrays.resources["end_unit"].tolist(), default=0) <= MOST_UNITS
+    return is_few and count_units(model.arrays) <= MOST_UNITS
 
 
 def search_whole_shop(model: Model, incumbent: Incumbent) -> Iterator[int]:
@@ -67,20 +67,21 @@ def _settle(model: Model, incumbent: Incumbent, shop: WholeShop, rank: int) -> I
     """No plan is better on the aims that are proved, so one that is worse on any of them is out."""
     aim = model.aims[rank]
     caps = dict(zip(model.aims[: rank + 1], incumbent.best().cost, strict=False))
-    caps[aim] = cap = caps[aim] - 1
+    step = 1 if aim in ("missed", "tardy_weight", "changes") else time_grid(model)
+    caps[aim] = cap = round_up(caps[aim], step) - step
     if max(caps.values()) >= LARGEST_SUM:
         return
     tree = shop.search(caps, {name: incumbent.bounds[name] for name in caps})
     budget, overhead = FIRST_SLICE, SET_UP_WORK
     while incumbent.proved == rank:
-        before, cap = tree.work, min(cap, incumbent.cost[rank] - 1)
+        before, cap = tree.work, min(cap, round_up(incumbent.cost[rank], step) - step)
         tree.lower_cap(aim, cap)
         status = tree.advance(budget)
         if status == FOUND:
-            cap, overhead = tree.cost(aim) - 1, overhead + SET_UP_WORK
+            cap, overhead = round_up(tree.cost(aim), step) - step, overhead + SET_UP_WORK
             _offer(model, incumbent, tree)
         elif status == EXHAUSTED:
-            incumbent.raise_bound(aim, cap + 1)
+            incumbent.raise_bound(aim, cap + step)
         yield tree.work - before + overhead
         if status == EXHAUSTED:
             return

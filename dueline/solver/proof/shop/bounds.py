@@ -5,7 +5,7 @@ starts later than its job and its machine make it.
 """
 
 from dueline.solver.compiling.jit import helper, inlined
-from dueline.solver.compiling.records import Ints
+from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import FAR, GONE, NONE, JobRow, OperationRow, ShopArrays
 from dueline.solver.model.open_time import start_to_end_by
 from dueline.solver.model.placement import arrival_at, place, setup_time
@@ -24,6 +24,7 @@ from dueline.solver.proof.shop.state import (
     TOTAL_TARDINESS,
     WEIGHTED_TARDINESS,
     Cursor,
+    Lane,
     ShopTree,
 )
 
@@ -50,7 +51,7 @@ def look_ahead(shop: ShopArrays, tree: ShopTree) -> bool:
         least[aim] = tree.costs[PLACED + cursor.depth, aim]
     if cursor.counts_changes:
         for index in range(len(shop.operations)):
-            least[CHANGES] += tree.places[index].machine == NONE and _is_displaced(tree, shop.operations[index])
+            least[CHANGES] += tree.places[index].machine == NONE and _is_displaced(tree.lanes, shop.operations[index])
     may_change = least[CHANGES] < caps[CHANGES]
     # A bit for each stage. Stages that share one are judged together, which only cuts off less.
     has_work = can_go_on = 0
@@ -59,7 +60,7 @@ def look_ahead(shop: ShopArrays, tree: ShopTree) -> bool:
         for index in range(first, row.end_operation):
             operation, spot = shop.operations[index], tree.places[index]
             is_here = index == first and (operation.before != NONE or row.first_part == row.end_part)
-            stays = not may_change and operation.old_machine != NONE and not _is_displaced(tree, operation)
+            stays = not may_change and operation.old_machine != NONE and not _is_displaced(tree.lanes, operation)
             bit = 1 << (operation.stage & 31)
             has_work |= bit
             can_go_on |= bit if _place_alone(shop, tree, index, is_here, stays) else 0
@@ -75,11 +76,11 @@ def look_ahead(shop: ShopArrays, tree: ShopTree) -> bool:
 
 
 @inlined
-def _is_displaced(tree: ShopTree, operation: OperationRow) -> bool:
+def _is_displaced(lanes: Table[Lane], operation: OperationRow) -> bool:
     """Whether it counts as changed wherever it goes from here."""
     if operation.old_machine < 0:
         return operation.old_machine == GONE
-    return operation.old_start <= tree.lanes[operation.old_machine].last_kept
+    return operation.old_start <= lanes[operation.old_machine].last_kept
 
 
 @inlined
@@ -125,29 +126,30 @@ def _place_alone(shop: ShopArrays, tree: ShopTree, index: int, is_here: bool, st
 @helper
 def work_back(shop: ShopArrays, tree: ShopTree) -> bool:
     """Gives each operation its latest end, as if all other jobs cost their least. False if one cannot meet it."""
-    cursor = tree.cursor[0]
+    cursor, caps, least = tree.cursor[0], tree.costs[CAPS], tree.costs[LEAST]
     for job in range(len(tree.members) - 1, -1, -1):
         row, first = shop.jobs[job], tree.members[job].operation
         if first == row.end_operation:
             continue
-        leave_by = _latest_completion(tree, row, job == cursor.promised, tree.places[row.end_operation - 1].end)
+        completion = tree.places[row.end_operation - 1].end
+        leave_by = _latest_completion(caps, least, row, job == cursor.promised, completion)
         for link in range(row.first_assembly, row.end_assembly):
             leave_by = min(leave_by, tree.tasks[shop.links[link]].latest_start)
-        is_on_time = leave_by <= row.due
+        is_on_time, free_until = leave_by <= row.due, max(row.due, completion)
         for index in range(row.end_operation - 1, first - 1, -1):
             operation, task = shop.operations[index], tree.tasks[index]
             task.latest_end = min(leave_by - operation.transfer, operation.latest_end if is_on_time else FAR)
             if tree.places[index].end > task.latest_end:
                 return False
-            stage = shop.stages[operation.stage]
+            task.free_until = free_until - operation.transfer
+            stage, free_until = shop.stages[operation.stage], task.free_until - operation.shortest
             task.latest_start = leave_by = start_to_end_by(shop.stretches, stage, task.latest_end, operation.shortest)
         cursor.work += 10 + 4 * (row.end_operation - first)
     return True
 
 
 @inlined
-def _latest_completion(tree: ShopTree, job: JobRow, is_promised: bool, earliest: int) -> int:
-    caps, least = tree.costs[CAPS], tree.costs[LEAST]
+def _latest_completion(caps: Ints, least: Ints, job: JobRow, is_promised: bool, earliest: int) -> int:
     latest = min(FAR, caps[MAKESPAN], job.due + caps[MAX_TARDINESS], caps[PROMISED_COMPLETION] if is_promised else FAR)
     if earliest <= job.deadline and least[MISSED] == caps[MISSED]:
         latest = min(latest, job.deadline)

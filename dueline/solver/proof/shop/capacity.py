@@ -4,7 +4,18 @@ from dueline.solver.compiling.jit import helper, inlined
 from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import FAR, LEAST_SETUP, NO_SETUP, NONE, MachineRow, ShopArrays, StageRow, Stretch
 from dueline.solver.model.open_time import worked_by
-from dueline.solver.proof.shop.state import CAPS, LEAST, SETUP_TIME, Lane, Load, ShopTree
+from dueline.solver.proof.shop.queueing import queues_too_long
+from dueline.solver.proof.shop.state import (
+    CAPS,
+    LEAST,
+    NO_CAP,
+    SETUP_TIME,
+    TOTAL_TARDINESS,
+    WEIGHTED_TARDINESS,
+    Lane,
+    Load,
+    ShopTree,
+)
 
 MOST_LOADS_FOR_WINDOWS = 24
 """Up to so many, a window opens at each operation's head, at a cost of their number squared. Beyond, only one does."""
@@ -28,6 +39,17 @@ def overfills(shop: ShopArrays, tree: ShopTree) -> bool:
         cursor.work += windows * len(loads) * (2 + stage.end_machine - stage.first_machine) >> 2
         if len(loads) > 1 and _overfills_stage(shop.stretches, shop.machines, tree.lanes, stage, loads):
             return True
+        for aim in (WEIGHTED_TARDINESS, TOTAL_TARDINESS):
+            if tree.costs[CAPS, aim] < NO_CAP and len(loads) > stage.end_machine - stage.first_machine:
+                cursor.work += 4 * len(loads) * len(loads)
+                spare, lanes = (
+                    tree.costs[CAPS, aim] - tree.costs[LEAST, aim],
+                    tree.lanes[stage.first_machine : stage.end_machine],
+                )
+                if queues_too_long(
+                    shop.jobs, shop.operations, tree.tasks, lanes, loads, tree.queues, aim == WEIGHTED_TARDINESS, spare
+                ):
+                    return True
         if shop.machines[stage.first_machine].setup_kind != NO_SETUP:
             cursor.work += 4 * len(loads)
             needed = _least_setups(shop, tree.lanes, stage, loads)

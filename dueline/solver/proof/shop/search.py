@@ -30,7 +30,14 @@ from dueline.solver.proof.shop.state import (
 )
 from dueline.solver.proof.shop.tree import search_shop
 
+MOST_UNITS = 1000
+"""Of all resources together. Every node copies and compares them, so no tree takes on more."""
+
 _NO_HOLDS = new_table(FixedHold, 0)
+
+
+def count_units(shop: ShopArrays) -> int:
+    return int(shop.resources[-1]["end_unit"]) if len(shop.resources) else 0
 
 
 class Goal(NamedTuple):
@@ -52,7 +59,7 @@ class ShopSearch:
         caps, base, promised = goal or Goal({}, {}, NONE)
         jobs, machines, counts_changes = shop.jobs, shop.machines, "changes" in caps
         holds = _fixed_holds(shop)
-        depths, unit_count = len(shop.operations) + len(holds) + 1, max(shop.resources["end_unit"].tolist(), default=0)
+        depths, unit_count = len(shop.operations) + len(holds) + 1, count_units(shop)
         pools, visits, tasks = _pools_and_tasks(shop)
         members = new_table(Member, len(jobs), operation=jobs["first_operation"])
         has_families = (machines["setup_kind"] != NO_SETUP) & (machines["setup_kind"] != LEAST_SETUP)
@@ -85,6 +92,7 @@ class ShopSearch:
             costs=costs,
             signature=np.zeros((2, width), np.int64),
             lane_order=lanes["twin"].argsort(),
+            queues=np.empty((3, max(len(jobs), len(machines))), np.int64),
         )
         self.work = 0
 

@@ -61,8 +61,8 @@ class Task(Record):
     """Moving it into an earlier gap on any machine delays no other operation and raises no cost."""
     may_wait: bool
     """Waiting for another unit of a resource can pay, by leaving one to a set-up that began before it."""
-    tail: int
-    """The least time from its end to its job's completion."""
+    free_until: int
+    """However much later than this it ends, its job is that much later than both its date and its earliest end."""
     latest_start: int
     latest_end: int
     """In any plan below this node that meets the caps."""
@@ -132,7 +132,7 @@ class ShopTree(NamedTuple):
     lanes: Table[Lane]
     pools: Table[Pool]
     visits: Table[Visit]
-    """By pool, and then by due date less the work that follows."""
+    """By pool, and then by the latest end that has the job on time."""
     loads: Table[Load]
     """Scratch for one pool."""
     holds: Table[FixedHold]
@@ -144,6 +144,8 @@ class ShopTree(NamedTuple):
     signature: Ints
     """Two scratch rows for the memo."""
     lane_order: Ints
+    queues: Ints
+    """Three scratch rows, as long as the jobs or the machines."""
 
 
 CAPS, LEAST, PLACED = range(3)
