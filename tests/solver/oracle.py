@@ -55,7 +55,7 @@ class Oracle:
         return len(self._by_stage(np.isin(np.arange(len(self.dues)), jobs), self.dues, self.dues)) > 0
 
     def some_plan(self, random):
-        """For shops of any size, but without a freeze: mostly first come, first served, on the machine that ends first."""
+        """For any shop without a freeze: mostly first come, first served, on the machine that ends first."""
         grid, machines, operations = self._grid, self._grid.machines, self._grid.operations
         count = len(operations.job)
         held = np.zeros((grid.hours, len(operations.capacities)), int)

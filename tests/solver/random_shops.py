@@ -27,10 +27,11 @@ TIED_MIXES = {
     "routes": PLAIN_RULES + ROUTE_RULES,
     "resources": (*PLAIN_RULES, "routes", "resources"),
     "resources and setups": (*PLAIN_RULES, *SETUP_RULES, "routes", "resources"),
+    "held setups": ("matrix", "needs_job", "per_machine", "fixed", "releases", *("setups", "routes", "resources") * 3),
     "previous": (*PLAIN_RULES, "setups", "per_machine", "routes", "pins", "previous", "freeze"),
     "everything": (*ALL_RULES, *ROUTE_RULES, "resources", "previous", "freeze"),
 }
-"""For `tiny_shop` and `Oracle.best`."""
+"""For `tiny_shop` and `Oracle.best`. A rule that is listed again is likelier."""
 OBJECTIVES = ["tardy_weight", "weighted_tardiness", "total_tardiness", "max_tardiness", "setup_time", "makespan"]
 FAMILIES = ["A", "B", "C"]
 

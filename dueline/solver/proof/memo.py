@@ -50,8 +50,8 @@ class GrowingMemo:
 def is_dominated(memo: Memo, state: Ints, relaxed: Ints, exact: int) -> bool:
     """Whether a seen state equals `relaxed` in the first `exact` values and is at most it in the rest.
 
-    If none does, `state` is remembered, and those that it beats are dropped. The hash only picks the chain, so a collision cannot
-    cut anything off.
+    If none does, `state` is remembered, and those that it beats are dropped. The hash only picks the chain, so a
+    collision cannot cut anything off.
     """
     width, ring, own_number = len(state), len(memo.entries), memo.written[0] + 1
     digest = 0

@@ -74,7 +74,7 @@ class SetSearch:
             if status == EXHAUSTED:
                 self._incumbent.cap_on_time_weight(target - 1)
             elif status == SCHEDULED and self._pairs:
-                self._accept(self._pairs.places(self._sieve.tree), round(lp.weights @ (lp.taken > 0.5)))
+                self._accept(self._pairs.places(self._sieve.tree), int(lp.weights[lp.taken > 0.5].sum()))
             yield take_work(lp)
             if status == FOUND:
                 yield from self._settle(self._model.candidates[lp.taken > 0.5])

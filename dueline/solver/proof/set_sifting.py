@@ -72,7 +72,8 @@ def sift_sets(lp: Relaxation, tree: SetTree, sieve: Sieve, target: int, budget: 
                 cursor.size += 1
         for bucket in range(len(sieve.memo.newest)):
             sieve.memo.newest[bucket] = 0
-        status = search_pairs(sieve.tree, sieve.memo, np.int64(SIFTING_WORK))
+        # A bare constant would be a type of its own to numba, and compile the pair tree again.
+        status = search_pairs(sieve.tree, sieve.memo, SIFTING_WORK + cursor.work)
         progress.work += cursor.work + MEMO_SIZE // 4
         if status != EXHAUSTED:
             return FOUND if status == PAUSED else SCHEDULED

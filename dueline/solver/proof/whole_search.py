@@ -99,10 +99,9 @@ def _offer(model: Model, incumbent: Incumbent, tree: ShopSearch) -> None:
 
 def _in_search_order(model: Model) -> Ints:
     """The open jobs, most urgent first, but parts before their assemblies."""
-    if len(model.arrays.links):
-        return model.parts_first.compress(model.work[model.parts_first] > 0)
-    jobs = model.open_jobs
-    return jobs[(np.minimum(model.dues, model.arrays.jobs["deadline"]) - model.work)[jobs].argsort(kind="stable")]
+    slack = np.minimum(model.dues, model.arrays.jobs["deadline"]) - model.work
+    jobs: Ints = model.parts_first if len(model.arrays.links) else slack.argsort(kind="stable")
+    return jobs.compress(model.work[jobs] > 0)
 
 
 def _cost_of_fixed_jobs(model: Model) -> dict[Aim, int]:

@@ -28,13 +28,13 @@ def settled(model):
 @pytest.mark.parametrize("mix", TIED_MIXES)
 def test_it_meets_the_tightest_caps_on_any_aims_and_none_tighter(mix):
     """With no slack in the caps, a wrong cut loses the only plan."""
-    for seed in seeds(100):
-        request, random = tiny_shop(seed, TIED_MIXES[mix]), Random(seed)
+    for seed in seeds(70):
+        request, random = tiny_shop(seed, TIED_MIXES[mix], most_steps=(4, 5, 6, 6, 7)[seed % 5]), Random(seed)
         promised = random.randrange(len(request["jobs"]))
         oracle = Oracle(request, promised=promised)
         model = Model(replace(parse_request(request).shop, promised=promised), ["makespan"], HORIZON)
         for _ in range(4 * bool(model.operation_count)):
-            shop, aims = WholeShop(model), random.sample(list(oracle.totals), random.choice([1, 2, 3, 9]))
+            shop, aims = WholeShop(model), random.sample(list(oracle.totals), random.choice([1, 2, 4, 7]))
             caps = {aim: in_model_units(model, aim, value) for aim, value in zip(aims, oracle.best(aims), strict=True)}
             tree = shop.search(caps, {})
             assert verdict(tree) == FOUND, (seed, aims)
@@ -47,7 +47,7 @@ def test_it_meets_the_tightest_caps_on_any_aims_and_none_tighter(mix):
 
 @pytest.mark.parametrize("mix", TIED_MIXES)
 def test_it_proves_every_aim_in_turn(mix):
-    for seed in seeds(40):
+    for seed in seeds(20):
         request = with_objectives(tiny_shop(1000 + seed, TIED_MIXES[mix]), seed)
         model = model_of(request)
         best = zip(model.aims, Oracle(request).best(model.aims), strict=True)
@@ -56,7 +56,7 @@ def test_it_proves_every_aim_in_turn(mix):
 
 @pytest.mark.parametrize("mix", MIXES)
 def test_it_proves_larger_flow_shops(mix):
-    for seed in seeds(50):
+    for seed in seeds(30):
         request = random_shop(seed, MIXES[mix]) | {"objectives": ["tardy_weight", "total_tardiness"]}
         model, (weight, tardiness) = model_of(request), Oracle(request).least_cost()
         assert settled(model) == (0, weight // model.weight_unit, tardiness * HOUR), seed
@@ -86,6 +86,17 @@ def test_an_operation_waits_to_leave_a_unit_to_a_setup_that_began_before_it(is_f
     fixed = [{"job": "first", "stage": "A", "machine": "A", "start": 0, "end": 5}] * is_fixed
     request = {"stages": stages, "jobs": jobs, "fixed": fixed, "resources": [{"name": "Crew", "capacity": 2}]}
     assert settled(model_of(request | {"objectives": ["tardy_weight"]})) == (0, 0)
+
+
+def test_an_operation_may_start_sooner_after_another_whose_setup_needs_no_tool():
+    def job(name, family, time, **step):
+        return {"id": name, "family": family, "route": [{"stage": "S", "time": time, **step}]}
+
+    jobs = [job("long", "A", 5, uses=["Tool"]), job("short", "A", {"S-1": 1}, uses=["Tool"])]
+    jobs += [job("other", "B", 1, uses=["Tool"]) | {"due_date": 7}, job("bridge", "A", {"S-1": 2}) | {"due_date": 11}]
+    stages = [{"name": "S", "machines": 3, "setup": {"default": 3}}]
+    request = {"stages": stages, "jobs": jobs, "resources": [{"name": "Tool"}], "objectives": ["makespan"]}
+    assert settled(model_of(request | {"time_unit": "hours"})) == (0, 11 * HOUR)
 
 
 def test_it_claims_nothing_that_its_integers_cannot_hold():

@@ -96,7 +96,8 @@ def _place_alone(shop: ShopArrays, tree: ShopTree, index: int, is_here: bool, st
         arrival_at(shop, tree.places, operation),
         units_free_at(shop, tree.units[cursor.depth], operation),
     )
-    is_known = is_here and operation.first_use == operation.end_use
+    has_uses = operation.first_use < operation.end_use
+    is_known = is_here and not has_uses
     first, end_machine = (
         (operation.old_machine, operation.old_machine + 1) if stays else (stage.first_machine, stage.end_machine)
     )
@@ -113,7 +114,8 @@ def _place_alone(shop: ShopArrays, tree: ShopTree, index: int, is_here: bool, st
         start, end = place(shop.stretches, machine, operation, free, setup, ready, duration)
         is_passed = is_known and (start < step.start or (start == step.start and index < step.operation))
         can_be_next |= not is_passed
-        if is_passed or (lane.has_bridges and setup > operation.least_setup):
+        # After another operation its set-up can be shorter, and then it needs its resources that much later.
+        if is_passed or (setup > operation.least_setup and (lane.has_bridges or has_uses)):
             free = max(free, max(lane.free, step.start) + tree.pools[operation.stage].shortest)
             later = place(shop.stretches, machine, operation, free, operation.least_setup, arrival, duration)
             if is_passed or later[1] < end:
