@@ -31,7 +31,7 @@ def chooses_on_time_set(model: Model) -> bool:
 def find_plans(model: Model, incumbent: Incumbent, stint: Stint, guidance: Guidance | None, seed: int) -> Iterator[int]:
     if not model.operation_count:
         return
-    if guidance is None or stint.rank != 1:
+    if guidance is None or stint.rank != 1 or T('PLAIN', 0):
         annealing = _Annealing(model, incumbent, stint.rank, seed)
         yield from Rounds(incumbent, stint).run(FIRST_WORK * model.operation_count, annealing.one_round)
     elif chooses_on_time_set(model):
@@ -40,7 +40,7 @@ def find_plans(model: Model, incumbent: Incumbent, stint: Stint, guidance: Guida
             tasks.insert(0, Task(search_rules(model, incumbent, guidance.prices, seed), lambda: 3))
         yield from take_turns(tasks)
     else:
-        yield from SetChooser(model, incumbent, seed).tries()
+        yield from SetChooser(model, incumbent, guidance.prices, seed).tries()
 
 
 class _Annealing:

@@ -49,6 +49,8 @@ class SequenceRound(NamedTuple):
     is_chosen: Flags | None = None
     """The jobs to have on time. The round then ends as soon as it has a better tardy weight than `to_beat`."""
     to_beat: Cost | None = None
+    is_idle: Flags | None = None
+    """By operation."""
 
 
 class Annealer:
@@ -120,8 +122,9 @@ class Annealer:
         now["start"] = now["arrival"] = -FAR
         trial["machine"] = now["machine"] = start.places["machine"]
         columns = model.arrays.machines["column"][start.places["machine"]]
-        search.slots["duration"] = model.arrays.durations[model.arrays.operations["durations_at"] + columns]
+        trial["duration"] = now["duration"] = model.arrays.durations[model.arrays.operations["durations_at"] + columns]
         search.orders[:] = start.order
+        search.slots["is_idle"] = False if rules.is_idle is None else rules.is_idle
         search.totals[CURRENT], search.totals[BEST, search.ranking] = 0, start.cost
         if model.shop.previous:
             is_changed = changed_operations(model, start.places, start.order)
@@ -132,7 +135,7 @@ class Annealer:
         time, aim = model.typical_time, model.aims[rules.rank]
         energy, squeeze = energy_for(model, rules.rank, start.cost, rules.is_chosen), (NONE, 0, 0.0)
         if aim in MAXIMA:
-            margin = T("MARGIN", 0.3) * time
+            margin = FAR if aim == "promised_completion" else T("MARGIN", 0.3) * time
             level = max(int(start.cost[rules.rank] - margin), self._incumbent.bounds[aim])
             limit = energy.limits.pop()
             energy.limits.append(limit._replace(at=limit.at + level - start.cost[rules.rank]))
@@ -151,7 +154,7 @@ class Annealer:
             penalties[firsts[is_pinned] - 1] = (0, *energy.commitment[1:])
             penalties["at"][firsts[is_pinned] - 1] = model.arrays.operations["pinned_start"][is_pinned]
         search.slots["outlook"]["penalty"] = 0
-        rates = (energy.setup_rate, energy.setup_rate, T("KAPPA", 1) / time, energy.change_rate, 1)
+        rates = (energy.setup_rate, energy.setup_rate, T("KAPPA", 1) / time, T("WORKR", 0.2), energy.change_rate, 1)
         progress = (0, max(1, rules.work), rules.hottest * time, rules.coldest * time, 0, 0, len(search.slots), 0)
         move = (0, 0, 0, 0, 0, 0)
         status = (self._shift, model.shop.promised or 0, rates, squeeze, self._mix(rules), move, progress, (self._bits,))

@@ -87,7 +87,7 @@ def _accept(shop: ShopArrays, search: Sequence, is_new_list: bool) -> None:
             totals[MISSED] += int(trial.start > operation.pinned_start) - int(now.start > operation.pinned_start)
         totals[SETUP_TIME] += trial.setup - now.setup
         slot.position, now.machine, now.arrival, now.free = position, trial.machine, trial.arrival, trial.free
-        now.family_before = trial.family_before
+        now.family_before, now.duration = trial.family_before, trial.duration
         now.setup, now.start, now.end, now.is_kept = trial.setup, trial.start, trial.end, trial.is_kept
     totals[CHANGES] += move.changes
     for cut in range((move.timed_from >> status.cut_shift) + 1, ((move.timed_to - 1) >> status.cut_shift) + 2):

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dueline.solver.compiling.records import Flags, Ints
+from dueline.solver.compiling.records import Flags, Floats, Ints
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.model import Model
@@ -18,19 +18,19 @@ from dueline.solver.search.dispatch.dispatcher import keep_and_dispatch
 from dueline.solver.search.sequence.annealer import Annealer, SequenceRound
 from dueline.solver.search.sequence.energy import T
 
-FIRST_WORK, MOST_WORK = T("CW", 3000), T("CMW", 200_000)
+FIRST_WORK, MOST_WORK = T("CW", 3000), T("CMW", 15_000)
 """Per operation, for one try. Short tries see more sets, and long ones find the plans of tight sets."""
 GROWTH = T("CG", 1.1)
 """After a try that fails."""
-HEAT = T("CHOT", 0.4), T("CCOLD", 0.04)
-TOLERANCE = T("CTOL", 0.5)
+HEAT = T("CHOT", 0.2), T("CCOLD", 0.04)
+TOLERANCE = T("CTOL", 2)
 """In typical operation times: about how much more tardiness a set may have than the last, and still replace it."""
 
 
 class SetChooser:
     """It assumes that the tardy weight is the first aim after `missed`, and that there are candidates."""
 
-    def __init__(self, model: Model, incumbent: Incumbent, seed: int) -> None:
+    def __init__(self, model: Model, incumbent: Incumbent, prices: Floats, seed: int) -> None:
         self._model, self._incumbent = model, incumbent
         self._annealer, self._random = Annealer(model, incumbent, seed), np.random.default_rng(abs(seed))
         jobs, self._job_of = model.arrays.jobs, model.arrays.operations["job"]
@@ -40,7 +40,10 @@ class SetChooser:
         self._latest_starts = latest_starts(model)
         loads = model.stage_times / [len(stage.machines) for stage in model.shop.stages]
         pressure = (loads.sum(axis=0) / loads.sum(axis=0).max()) ** 4
-        self._dearness = np.log((1 + loads @ pressure) / model.weights.clip(1))
+        use = loads @ pressure
+        use = use / use.mean() + T("CPRICE", 1) * prices / (1e-9 + prices.mean())
+        self._dearness = np.log((1e-3 + use) / model.weights.clip(1))
+        self._trouble = np.zeros(model.job_count)
         self._has_commitment = jobs["deadline"] < FAR
         self._has_commitment[self._job_of[model.arrays.operations["pinned_start"] > -FAR]] = True
 
@@ -52,12 +55,14 @@ class SetChooser:
             while incumbent.cost[:2] >= to_beat[:2]:
                 wanted = model.tardy_weight_with(0) - to_beat[1] + 1
                 trial_set = self._exchange(plan, is_chosen, wanted, batch if residue == np.inf else 0)
-                start = self._rearranged(plan, trial_set, trial_set & ~is_chosen, residue == np.inf or is_chosen)
+                start, is_idle = self._rearranged(plan, trial_set, is_chosen)
                 incumbent.offer(start, "local_search")
-                rules = SequenceRound(1, int(work * model.operation_count), *HEAT, trial_set, to_beat)
+                rules = SequenceRound(1, int(work * model.operation_count), *HEAT, trial_set, to_beat, is_idle)
                 yield from self._annealer.run(start, rules)
                 last = self._annealer.last()
-                left = self._lateness(last)[trial_set].clip(0).sum() / model.typical_time
+                tardiness = self._lateness(last).clip(0) * trial_set / model.typical_time
+                left = tardiness.sum()
+                self._trouble = T("CFORGET", 0.99) * self._trouble + T("CLEARN", 0.3) * (tardiness / (left or 1) + 0.5 * (trial_set & ~is_chosen) * (left > 0))
                 left += 100 * max(0, last.cost[0] - to_beat[0])
                 is_first = residue == np.inf
                 if left <= residue + TOLERANCE * self._random.exponential():
@@ -77,7 +82,7 @@ class SetChooser:
     def _exchange(self, plan: Timetable, is_chosen: Flags, wanted: int, batch: int) -> Flags:
         """With a `batch`, add so many jobs. Without, drop one that is in the way, or none. Then make up the weight."""
         model, random, chosen = self._model, self._random, is_chosen.copy()
-        dearness = self._dearness + random.gumbel(0, T("CNOISE", 0.25), model.job_count)
+        dearness = self._dearness + self._trouble + random.gumbel(0, T("CNOISE", 0.4), model.job_count)
         outside = np.flatnonzero(self._is_candidate & ~chosen)
         outside = outside[dearness[outside].argsort()]
         late = np.flatnonzero(chosen & (self._lateness(plan) > 0))
@@ -93,10 +98,10 @@ class SetChooser:
         chosen[outside[: max(count, batch)]] = True
         return chosen
 
-    def _rearranged(self, plan: Timetable, is_chosen: Flags, is_new: Flags, was_chosen: Flags | bool) -> Timetable:
-        """New jobs go in about when they must start, with their parts. Those just given up go last, if nothing waits."""
+    def _rearranged(self, plan: Timetable, is_chosen: Flags, was_chosen: Flags) -> tuple[Timetable, Flags]:
+        """New jobs go in about when they must start, with their parts. Those given up go last, and are returned."""
         model = self._model
-        is_needed, is_new = is_chosen | self._has_commitment, is_new.copy()
+        is_needed, is_new = is_chosen | self._has_commitment, is_chosen & ~was_chosen
         if len(model.arrays.links):
             for job in model.parts_first[::-1].tolist():
                 for part in model.shop.jobs[job].after:
@@ -106,9 +111,11 @@ class SetChooser:
         to_go = model.arrays.jobs["end_operation"][self._job_of] - np.arange(model.operation_count)
         starts, wanted = plan.places["start"], self._latest_starts - (lead * to_go).astype(np.int64)
         is_early = is_new[self._job_of] & (wanted < starts)
-        is_out = (~is_needed & was_chosen & (self._lateness(plan) > 0 if was_chosen is True else True))[self._job_of]
+        is_idle = ~is_needed[self._job_of]
+        # In a re-plan, those that were late already stay where they are, which is no change.
+        is_out = is_idle & was_chosen[self._job_of] if "changes" in model.aims else is_idle
         is_free = model.arrays.operations["follows"] < 0
         is_free[model.arrays.machines["last_frozen"].clip(0)] &= model.shop.freeze_until is None
         kept = plan.order[~(is_out & is_free)[plan.order]]
         machines = np.where(is_early & is_free, NONE, plan.places["machine"])[kept]
-        return keep_and_dispatch(model, np.where(is_early, wanted, starts), kept, machines)
+        return keep_and_dispatch(model, np.where(is_early, wanted, starts), kept, machines), is_idle & ("changes" not in model.aims)

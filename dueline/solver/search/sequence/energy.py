@@ -30,8 +30,8 @@ LATE_ENTRY, LATE_CAP = T("ENTRY", 1.0), T("CAP", 8.0)
 """What a miss costs as it begins, and when it is given up. A high cap crowds the plan with work that nearly fits."""
 HELD_ENTRY, HELD_CAP = T("HENTRY", 3.0), T("HCAP", 10.0)
 """The same where an earlier aim holds the job, so that it is given up only in exchange for another."""
-CHANGE = T("CHANGE", 1.0)
-"""What a changed operation costs."""
+LEAST_CHANGE = T("CHANGE", 0.6)
+"""What a changed operation costs before that aim's turn. More keeps a plan calm, and misses some better ones."""
 
 MAXIMA = ("max_tardiness", "makespan", "promised_completion")
 
@@ -81,7 +81,8 @@ def energy_for(model: Model, rank: int, cost: Cost, is_chosen: Flags | None) -> 
         if aim in MAXIMA
     ]
     setup_rate = max(importance.get("setup_time", 0.0), LEAST_SETUP_RATE)
-    return Energy(limits, commitment, setup_rate, importance.get("changes", 0.0) * CHANGE * time)
+    change_rate = max(importance["changes"], LEAST_CHANGE) if "changes" in aims[: rank + 3] else 0.0
+    return Energy(limits, commitment, setup_rate, change_rate * time)
 
 
 def _offsets(model: Model, aim: Aim) -> Ints:

@@ -69,7 +69,7 @@ def _best_gap(
     slots, order, operations, setup_rate = search.slots, search.orders[NOW], shop.operations, search.status[0].rates.setup
     head, tail = at(operations, order[first]), at(operations, order[last])
     head_slot, tail_slot = at(slots, order[first]), at(slots, order[last])
-    own = head_slot.now.machine
+    own, work_rate = head_slot.now.machine, search.status[0].rates.work
 
     saved, gain, rate_behind = head_slot.now.setup, 0, 0.0
     successor = tail_slot.outlook.successor
@@ -105,7 +105,7 @@ def _best_gap(
                 free -= gain
             entry = setup_time(shop.setup_times, machine, family, head)
             end = max(arrival, free + entry, head.pinned_start) + duration + rest
-            price = setup_rate * (entry - saved) - rate_behind * gain
+            price = setup_rate * (entry - saved) + work_rate * (duration - head_slot.now.duration) - rate_behind * gain
             if not is_behind:
                 exit_setup = setup_time(shop.setup_times, machine, tail.family, operation)
                 price += setup_rate * (exit_setup - (slot.now.setup + head_slot.now.setup - saved if is_old_gap else slot.now.setup))

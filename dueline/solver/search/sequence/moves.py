@@ -17,9 +17,11 @@ def propose(shop: ShopArrays, search: Sequence, allowance: float) -> bool:
     status, slots = search.status[0], search.slots
     dice, mix = status.dice, status.mix
     index = below(dice, len(slots))
+    for _ in range(8):
+        index = below(dice, len(slots)) if at(slots, index).is_idle else index
     for _ in range(below(dice, mix.draws)):
         rival = below(dice, len(slots))
-        if _interest(status, at(slots, rival)) > _interest(status, at(slots, index)):
+        if _interest(status, at(slots, rival)) > _interest(status, at(slots, index)) and not at(slots, rival).is_idle:
             index = rival
     if below(dice, 100) < mix.looking:
         return _look_and_move(shop, search, index, allowance)

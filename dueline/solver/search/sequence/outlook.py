@@ -52,7 +52,7 @@ def look_back(shop: ShopArrays, search: Sequence, first: int, end: int) -> None:
                 resource_rates[shop.uses[use].resource] = 0.0
             outlook.latest_start = latest_end - (now.end - now.start)
             if len(shop.stretches):
-                outlook.latest_start = latest_start(shop.stretches, machine, latest_end, slot.duration)
+                outlook.latest_start = latest_start(shop.stretches, machine, latest_end, now.duration)
             if operation.pinned_start != -FAR:
                 rate += _slope(penalties[slot.first_penalty - 1], now.start)
                 if now.start <= operation.pinned_start < outlook.latest_start:

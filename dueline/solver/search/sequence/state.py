@@ -43,6 +43,7 @@ class Timing(Record):
     free: int
     """When its machine and resources were."""
     family_before: int
+    duration: int
     setup: int
     start: int
     end: int
@@ -73,16 +74,16 @@ class Slot(Record):
     position: int
     now: Timing
     trial: Timing
-    """Between trials, its `machine`, `end` and `is_kept` are as in `now`."""
+    """Between trials, its `machine`, `duration`, `end` and `is_kept` are as in `now`."""
     outlook: Outlook
-    duration: int
-    """On its machine in `trial`."""
     relocation: int
     """Its row in the move on trial, or NONE."""
     first_penalty: int
     end_penalty: int
     """On its end. A pin's is on its start, and comes just before these."""
     is_frozen: bool
+    is_idle: bool
+    """Its job is given up, so moves seldom start from it."""
     old_before: int
     """Its neighbour on its machine in the previous plan, or NONE."""
     old_after: int
@@ -101,6 +102,8 @@ class Rates(Record):
     least_setup: float
     setup_heat: float
     """Set-ups count so much more for each unit of temperature, which keeps batches whole while the rest is loose."""
+    work: float
+    """Processing time counts a little, so that an operation prefers its quicker machines."""
     change: float
     thrift: int
     """How much a set-up counts beyond its delay, when any machine will do."""
@@ -209,7 +212,7 @@ NOW, TRIAL, SAVED = range(3)
 @inlined
 def assign(shop: ShopArrays, slots: Table[Slot], index: int, machine: int) -> None:
     at(slots, index).trial.machine = machine
-    at(slots, index).duration = shop.durations[at(shop.operations, index).durations_at + shop.machines[machine].column]
+    at(slots, index).trial.duration = shop.durations[at(shop.operations, index).durations_at + shop.machines[machine].column]
 
 
 @inlined

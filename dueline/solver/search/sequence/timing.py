@@ -47,7 +47,7 @@ def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
             if trial.machine == ANY_MACHINE:
                 assign(shop, search.slots, index, _choose_machine(shop, search, index, arrival))
             _time(shop, state, operation, slot, arrival)
-            added += status.rates.setup * (trial.setup - now.setup)
+            added += status.rates.setup * (trial.setup - now.setup) + status.rates.work * (trial.duration - now.duration)
             if operation.pinned_start != -FAR:
                 pin = search.penalties[slot.first_penalty - 1]
                 added += charge(pin, trial.start) - charge(pin, now.start)
@@ -105,7 +105,7 @@ def _time(shop: ShopArrays, state: Ints, operation: OperationRow, slot: Slot, ar
     now, trial, machines = slot.now, slot.trial, len(shop.machines)
     machine, free_cell, family_cell = at(shop.machines, trial.machine), uint64(trial.machine), uint64(machines + trial.machine)
     free, setup = state[free_cell], setup_time(shop.setup_times, machine, state[family_cell], operation)
-    duration = slot.duration
+    duration = trial.duration
     if operation.first_use != operation.end_use:
         free, trial.start, trial.end = _time_holder(shop, state, machine, operation, free, setup, arrival, duration)
     elif len(shop.stretches) and (arrival, free, setup, trial.machine) == (now.arrival, now.free, now.setup, now.machine):
