@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from dueline.plan import Aim, FoundBy
+from dueline.request.errors import FieldError, RequestError, quoted
 from dueline.shop import PlacedOperation, Shop
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model
-from dueline.solver.model.timetable import BeyondHorizonError, Timetable
+from dueline.solver.model.timetable import BeyondHorizonError, Timetable, stranded_operations
 from dueline.solver.search.dispatch.baseline import best_dispatch_plan
 from dueline.solver.search.dispatch.keeping import keep
 
@@ -37,7 +38,7 @@ def open_solve(
     saved_found_by: FoundBy = "local_search",
 ) -> Opening:
     """With `keeps`, the incumbent is the previous plan, however good the others are."""
-    horizon = _horizon_beyond(shop, _all_ready(shop))
+    horizon = _horizon_beyond(shop, max(_all_ready(shop), _end_of_scarce_time(shop)))
     while True:
         try:
             model = Model(shop, aims, horizon)
@@ -49,6 +50,8 @@ def open_solve(
                 incumbent = Incumbent(model, baseline, rule)
             if saved and not keeps:
                 incumbent.offer(keep(model, saved), saved_found_by)
+            if model.scarce:
+                _refuse_if_stranded(model, incumbent.best())
             return Opening(model, baseline, kept, incumbent)
         except BeyondHorizonError as error:
             horizon = _horizon_beyond(shop, error.makespan)
@@ -66,6 +69,21 @@ def hold_others(shop: Shop) -> Shop:
         holds = [max(date, completion) for date in (job.due, job.deadline) if date is not None]
         jobs.append(replace(job, deadline=None if index == shop.promised else min(holds, default=None)))
     return replace(shop, jobs=jobs)
+
+
+def _refuse_if_stranded(model: Model, timetable: Timetable) -> None:
+    if stranded := stranded_operations(model, timetable.places):
+        job = int(model.arrays.operations["job"][stranded[0]])
+        detail = (
+            f"Job {quoted(model.shop.jobs[job].id)}: it cannot pause and fits only the overtime, and no way was found"
+            " to give it that time; add overtime, split the job or make the stage pausable."
+        )
+        raise RequestError([FieldError(f"/jobs/{job}", detail)])
+
+
+def _end_of_scarce_time(shop: Shop) -> int:
+    calendars = [machine.calendar for stage in shop.stages if not stage.pausable for machine in stage.machines]
+    return max([shop.now, *[calendar.overtime[-1][1] for calendar in calendars if calendar and calendar.overtime]])
 
 
 def _all_ready(shop: Shop) -> int:

@@ -12,6 +12,7 @@ from dueline.shop import Shop
 from dueline.solver.compiling.records import Ints, Table, new_table
 from dueline.solver.model.arrays import FAR, LAST_FROZEN, LEAST_SETUP, NONE, Place, ShopArrays
 from dueline.solver.model.building import Builder
+from dueline.solver.model.scarcity import scarce_steps
 from dueline.solver.model.setups import late_jobs_never_help
 from dueline.solver.model.windows import find_windows
 
@@ -40,8 +41,14 @@ class Model:
             pin.start is not None for pin in shop.pins
         )
         """Whether anything can be missed."""
+        self.scarce = {
+            self.numbering.operation(job, step): machines
+            for (job, step), machines in (scarce_steps(shop).items() if self.has_calendars else ())
+            if step >= self.numbering.fixed_counts[job]
+        }
+        """By operation, the machines of its stage on which it depends on overtime."""
         is_frozen = shop.freeze_until is not None and bool((arrays.machines["last_frozen"] != NONE).any())
-        self.has_ties = self.has_commitments or is_frozen or len(arrays.links) > 0 or len(arrays.uses) > 0
+        self.has_ties = bool(self.has_commitments or is_frozen or len(arrays.links) or len(arrays.uses) or self.scarce)
         """Without ties, jobs meet only at the machines, and one that is late can wait until all others are done."""
 
         self.parts_first: Ints = _parts_first(shop) if len(arrays.links) else np.arange(self.job_count)

@@ -17,6 +17,8 @@ Cost = tuple[int, ...]
 
 LARGEST_SUM = 1 << 62
 """A weighted tardiness beyond this does not fit a kernel's integers."""
+IMPOSSIBLE = 1 << 30
+"""What a stranded operation adds to the misses, so that any plan that can run is better."""
 
 
 class BeyondHorizonError(Exception):
@@ -55,7 +57,9 @@ def timetable_of(model: Model, places: Table[Place], order: Ints | None = None) 
         arrays, places, order, arrays.machines["family"].copy(), completions
     )
     if model.has_calendars and (last_end := int(places["end"].max(initial=0))) >= model.horizon:
-        raise BeyondHorizonError(last_end)
+        if not (stranded := stranded_operations(model, places)):
+            raise BeyondHorizonError(last_end)
+        deadlines += IMPOSSIBLE * len(stranded)
     if weight * worst > LARGEST_SUM:
         lateness = (completions - model.dues).clip(0).tolist()
         weighted = sum(weight * time for weight, time in zip(model.weights.tolist(), lateness, strict=True))
@@ -63,6 +67,16 @@ def timetable_of(model: Model, places: Table[Place], order: Ints | None = None) 
     promise = 0 if model.shop.promised is None else int(completions[model.shop.promised])
     totals = Totals(jobs, weight, weighted, tardiness, worst, setups, makespan, changes, promise, deadlines, pins)
     return Timetable(places, order, totals, tuple([getattr(totals, aim) for aim in model.aims]))
+
+
+def stranded_operations(model: Model, places: Table[Place]) -> list[int]:
+    """Those that depend on overtime and found none. It assumes a horizon beyond all overtime."""
+    first_machines, stages = model.arrays.stages["first_machine"], model.arrays.operations["stage"]
+    return [
+        index
+        for index, machines in model.scarce.items()
+        if places["end"][index] >= model.horizon and places["machine"][index] - first_machines[stages[index]] in machines
+    ]
 
 
 def changed_operations(model: Model, places: Table[Place], order: Ints) -> Flags:

@@ -4,10 +4,10 @@ import numpy as np
 
 from dueline.plan import FoundBy
 from dueline.solver.compiling.records import Ints
-from dueline.solver.model.arrays import FAR
+from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import Timetable, timetable_of
-from dueline.solver.search.dispatch.dispatcher import dispatch
+from dueline.solver.search.dispatch.dispatcher import dispatch, keep_and_dispatch
 from dueline.solver.search.job_order.decoding import list_schedule
 
 
@@ -16,7 +16,24 @@ def best_dispatch_plan(model: Model) -> tuple[Timetable, FoundBy]:
         return _best_job_order(model)
     operations = model.arrays.operations
     keys: list[tuple[FoundBy, Ints]] = [("edd", _dates(model)[operations["job"]]), ("slack", latest_starts(model))]
-    return min(((dispatch(model, key), rule) for rule, key in keys), key=lambda plan: plan[0].cost)
+    plans = [(dispatch(model, key), rule) for rule, key in keys]
+    if model.scarce:
+        plans += [(_scarce_first(model, key), rule) for rule, key in keys]
+    return min(plans, key=lambda plan: plan[0].cost)
+
+
+def _scarce_first(model: Model, urgencies: Ints) -> Timetable:
+    """The work that depends on overtime, and all that it waits for, before anything else can take that time."""
+    jobs, operations = model.arrays.jobs, model.arrays.operations
+    is_first = np.zeros(model.operation_count, bool)
+    waiting = list(model.scarce)
+    while waiting:
+        if not is_first[index := waiting.pop()]:
+            is_first[index], job = True, jobs[operations["job"][index]]
+            parts = model.arrays.links[job["first_part"] : job["end_part"]].tolist()
+            waiting += parts if index == job["first_operation"] else [index - 1]
+    first = np.flatnonzero(is_first)
+    return keep_and_dispatch(model, np.where(is_first, -FAR, urgencies), first, np.full(len(first), NONE))
 
 
 def latest_starts(model: Model) -> Ints:
