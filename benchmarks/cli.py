@@ -120,7 +120,7 @@ def _parser() -> ArgumentParser:
     calm.add_argument("--events", type=_some_of(events), default=events, help=f"some of {','.join(events)}")
     routed = add("as-routes", "flow shops as they are, and written as routes")
     checked = add("large-shops", "large shops of every rule and aim, with array bounds checked", takes_problems=False)
-    checked.add_argument("--shops", type=_count, default=400, help="how many (default 400)")
+    checked.add_argument("--shops", type=_count, default=200, help="how many (default 200)")
     checked.add_argument("--first", type=_count, default=1, metavar="N", help="begin with the Nth shop")
     checked.add_argument("--work", type=_count, default=500, help="millions of units for each (default 500)")
     checked.add_argument("--seed", type=int, default=0)

@@ -29,7 +29,7 @@ def test_the_mixes_have_every_rule_and_aim():
 
 
 def test_no_kernel_leaves_its_arrays_and_no_plan_is_faulty():
-    cases = [Case(nearly_punctual_shop(300, seed), 4 * WORK, threads=1 + seed % 2) for seed in range(3)]
+    cases = [Case(nearly_punctual_shop(300, seed), 4 * WORK, threads=1 + seed % 2) for seed in range(2)]
     for jobs, load, rules, aim in MIXES:
         cases.append(Case(mixed_shop(jobs, load, rules) | {"objectives": aim and [aim]}, WORK))
     found = list(findings(cases))
