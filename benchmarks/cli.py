@@ -122,7 +122,7 @@ def _parser() -> ArgumentParser:
     checked = add("large-shops", "large shops of every rule and aim, with array bounds checked", takes_problems=False)
     checked.add_argument("--shops", type=_count, default=200, help="how many (default 200)")
     checked.add_argument("--first", type=_count, default=1, metavar="N", help="begin with the Nth shop")
-    checked.add_argument("--work", type=_count, default=500, help="millions of units for each (default 500)")
+    checked.add_argument("--work", type=_count, default=250, help="millions of units for each (default 250)")
     checked.add_argument("--seed", type=int, default=0)
     start = add("startup", "from starting the server to its first answer", takes_problems=False)
     start.add_argument("--warm-starts", type=_count, default=3)

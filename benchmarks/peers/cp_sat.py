@@ -229,8 +229,9 @@ class _Model:
         free = self.start[before] + (before.durations[bank] + setup) if before else bank.ready + setup
         model.add(start >= free).only_enforce_if(arc)
         if bank.needs_job and setup:
-            for arrival in [op.head, *(self.end[earlier] + gap for earlier, gap in op.waits_for)]:
-                model.add(start >= arrival + setup).only_enforce_if(arc)
+            model.add(start >= op.head + setup).only_enforce_if(arc)
+            for earlier, gap in op.waits_for:
+                model.add(start >= self.end[earlier] + gap + setup).only_enforce_if(arc)
         if op in self.holding:
             model.add(self.holding[op].size_expr() == setup + op.durations[bank]).only_enforce_if(arc)
         return arc
