@@ -1,5 +1,9 @@
 """Runs parts of the engine on their own, stopping on work. In a whole solve, a good plan can hide a wrong proof."""
 
+from itertools import count
+
+import numpy as np
+
 from dueline.checker import find_faults
 from dueline.request import parse_request
 from dueline.solver.bounds.capacity_rows import build_relaxation
@@ -81,3 +85,32 @@ def search_sets(model, most_work=MOST_WORK):
 def solved(request, **options):
     """A whole solve, with a cap that only a fault can reach."""
     return run(parse_request({"time_limit_seconds": 30} | request), **options)
+
+
+def previous_of(shop, plan):
+    """The plan as a request's `previous`, in hours."""
+    steps = [(job, number, shop.stages[step.stage]) for job in shop.jobs for number, step in enumerate(job.route)]
+    return [
+        {"job": job.id, "stage": stage.name, "step": number, "machine": stage.machines[at].name, "start": start / HOUR}
+        for (job, number, stage), at, start in zip(steps, plan.machine.tolist(), plan.start.tolist(), strict=True)
+    ]
+
+
+def completions_of(shop, plan):
+    return plan.end[np.cumsum([len(job.route) for job in shop.jobs]) - 1].tolist()
+
+
+def after(calls):
+    """A `should_stop` that says yes once it has been asked so often."""
+    asked = count(1)
+    return lambda: next(asked) > calls
+
+
+def assert_checked(request, outcome):
+    """The plan keeps every rule, and no bound is above its value."""
+    assert find_faults(parse_request(request).shop, outcome.plan, outcome.totals) == []
+    assert {aim: bound for aim, bound in outcome.lower_bounds.items() if bound > getattr(outcome.totals, aim)} == {}
+
+
+def cost_of(outcome, totals):
+    return [getattr(totals, aim) for aim in outcome.lower_bounds]
