@@ -17,8 +17,8 @@ from dueline.solver.turns import Task, take_turns
 
 FEWEST_JOBS_FOR_RULE_SEARCH = 100
 """Below this, annealing batches families well enough by itself."""
-FIRST_WORK = 20_000
-"""Of the first round, per operation."""
+FIRST_WORK, MOST_WORK = 20_000, int(T("MW", 4e6))
+"""Of a round, per operation. Beyond some length, several rounds find more than one."""
 JOB_ORDER_SHARE = T("JOS", 0.7)
 """Of a round, where it suits. It finds the shape of a plan sooner; only the sequence search can finish one."""
 
@@ -29,11 +29,11 @@ def chooses_on_time_set(model: Model) -> bool:
 
 
 def find_plans(model: Model, incumbent: Incumbent, stint: Stint, guidance: Guidance | None, seed: int) -> Iterator[int]:
-    if not model.operation_count:
+    if not (count := model.operation_count):
         return
-    if guidance is None or stint.rank != 1 or T('PLAIN', 0):
+    if guidance is None or stint.rank != 1:
         annealing = _Annealing(model, incumbent, stint.rank, seed)
-        yield from Rounds(incumbent, stint).run(FIRST_WORK * model.operation_count, annealing.one_round)
+        yield from Rounds(incumbent, stint).run(FIRST_WORK * count, MOST_WORK * count, annealing.one_round)
     elif chooses_on_time_set(model):
         tasks = [Task(OnTimeSetSearch(model, incumbent, guidance, seed).rounds())]
         if model.has_setups and len(model.candidates) >= FEWEST_JOBS_FOR_RULE_SEARCH:
@@ -57,7 +57,9 @@ class _Annealing:
             def work_left() -> int:
                 return int(JOB_ORDER_SHARE * (span.left() + spent)) - spent
 
-            heat = T("JH", 1) * hottest, T("JC", 1) * coldest
+            # A long round can afford to melt the plan.
+            melt = min(max(span.left() / model.operation_count**2 / T("MELT", 300), 0.25), 150) ** 0.5
+            heat = melt * hottest, T("JC", 2) * coldest
             for work in anneal_all_jobs(model, incumbent, rank, heat, work_left, self._seed):
                 spent += work
                 yield work

@@ -33,12 +33,12 @@ class Rounds:
         by_clock = int(self.done * stint.left() / max(stint.spent() - self._began, 1e-9)) if self.done else 1 << 60
         return by_clock if stint.most_work is None else min(by_clock, stint.most_work - self.done)
 
-    def run(self, first_work: int, one_round: Callable[[Span], Iterator[int]]) -> Iterator[int]:
+    def run(self, first_work: int, most_work: int, one_round: Callable[[Span], Iterator[int]]) -> Iterator[int]:
         work, idle_rounds = first_work, 0
         while self.left() > 0 and (self._stint.most_work is None or idle_rounds < PATIENCE):
-            before, is_last = self._incumbent.best().cost, self.left() < (GROWTH / 2 + 1) * work
+            before, is_last = self._incumbent.best().cost, self.left() < work + min(GROWTH * work, most_work) / 2
             for slice_work in one_round(Span(self, None if is_last else work)):
                 self.done += slice_work
                 yield slice_work
             idle_rounds = 0 if self._incumbent.cost < before else idle_rounds + 1
-            work = int(work * GROWTH)
+            work = min(int(work * GROWTH), most_work)
