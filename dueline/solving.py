@@ -103,7 +103,9 @@ class _Solve:
                 self._opening.incumbent.forget_bounds()
             reason, outcome = "solver_failed", self._checked[1] if self._checked else self._check(*self._first_plan)
         first_aim = self._request.aims[0]
-        if reason in ("time_limit", "cancelled") and outcome.lower_bounds[first_aim] == getattr(outcome.totals, first_aim):
+        if reason in ("time_limit", "cancelled") and outcome.lower_bounds[first_aim] == getattr(
+            outcome.totals, first_aim
+        ):
             reason = "optimal"
         return dataclasses.replace(outcome, stop_reason=reason, solve_seconds=self._elapsed())
 
@@ -206,7 +208,9 @@ class _Solve:
         """In the shop's own weights, and by its own deadlines."""
         model, shop, totals = self._opening.model, self._request.shop, timetable.totals
         if shop.promised is not None:
-            ends = (plan or to_plan(model, timetable)).end[np.cumsum([len(job.route) for job in shop.jobs]) - 1].tolist()
+            ends = (
+                (plan or to_plan(model, timetable)).end[np.cumsum([len(job.route) for job in shop.jobs]) - 1].tolist()
+            )
             missed = [job.deadline is not None and end > job.deadline for job, end in zip(shop.jobs, ends, strict=True)]
             totals = totals._replace(missed_deadlines=sum(missed))
         return Totals(totals[0], totals[1] * model.weight_unit, totals[2] * model.weight_unit, *totals[3:])

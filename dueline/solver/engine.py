@@ -1,4 +1,4 @@
-"""The order of work for `algorithm: auto`: cheap bounds and plans first, then aim by aim, search and proof side by side."""
+"""The order of work for `algorithm: auto`: cheap bounds and plans first, then search and proof, aim by aim."""
 
 from collections.abc import Generator, Iterator
 
@@ -10,8 +10,8 @@ from dueline.solver.bounds.tardy_weight import Guidance, capacity_bound, moore_b
 from dueline.solver.effort import Effort, Stint, share_of, work_after_proof
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model
-from dueline.solver.proof.set_search import prove_tardy_weight
 from dueline.solver.proof.pairs.search import suits_pair_search
+from dueline.solver.proof.set_search import prove_tardy_weight
 from dueline.solver.proof.whole_search import search_whole_shop
 from dueline.solver.search.finding import chooses_on_time_set, find_plans
 from dueline.solver.search.job_order.on_time_set import construct
@@ -96,7 +96,9 @@ class _Engine:
 
     def _bound(self) -> Iterator[int]:
         """A bound may rest on the aims that are proved, so there can be a better one after each proof."""
-        if self._incumbent.proved > self._bounded_at and not (self._guidance and self._stints == 0 and self._is_open(1)):
+        if self._incumbent.proved > self._bounded_at and not (
+            self._guidance and self._stints == 0 and self._is_open(1)
+        ):
             self._bounded_at = self._incumbent.proved
             yield from bound_every_aim(self._model, self._incumbent)
 

@@ -58,7 +58,7 @@ def open_solve(
 
 
 def hold_others(shop: Shop) -> Shop:
-    """For a promise: every other job gets a deadline that keeps it on time, or no later than the previous plan has it."""
+    """For a promise: a deadline keeps every other job on time, or no later than the previous plan has it."""
     opening = open_solve(shop, ("promised_completion",), keeps=True)
     model = opening.model
     completions = model.alone.copy()

@@ -5,8 +5,8 @@ from collections.abc import Generator
 import numpy as np
 
 from dueline.solver.choi_lee.search import ChoiLeeSearch
-from dueline.solver.incumbent import Incumbent
 from dueline.solver.compiling.records import Ints, Table
+from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.arrays import Place
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import timetable_of

@@ -49,10 +49,14 @@ class Table(Protocol[Row]):
 
 
 @functools.cache
-def dtype_of(record: type[Record]) -> np.dtype[Any]:
-    """A field can be a record itself."""
+def _cached_dtype(record: Any) -> np.dtype[Any]:
     fields = record.__annotations__.items()
     return np.dtype([(name, _FORMATS.get(kind) or dtype_of(kind)) for name, kind in fields], align=True)
+
+
+def dtype_of(record: type[Record]) -> np.dtype[Any]:
+    """A field can be a record itself."""
+    return _cached_dtype(cast(Any, record))
 
 
 def new_table(record: type[Row], size: int, **columns: Any) -> Table[Row]:

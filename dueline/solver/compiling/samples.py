@@ -1,5 +1,7 @@
 """A tiny shop that takes every kernel through one call, with the very types that real solves use."""
 
+import numpy as np
+
 from dueline.shop import Job, Machine, PreviousPlace, Shop, Stage, Step
 from dueline.solver.bounds.samples import call_bound_kernels
 from dueline.solver.choi_lee.running import search_as_published
@@ -20,7 +22,7 @@ def call_the_searches() -> None:
     opening = open_solve(SHOP, ["tardy_weight"])
     model, jobs = opening.model, opening.model.candidates
     next(Annealer(model, opening.incumbent, 0).run(opening.baseline, SequenceRound(1, 1, 1.0, 1.0)))
-    next(Walker(model, Arrangement(jobs, len(jobs)), Round(1, 1.0, 1.0), 0.0 * model.weights, 0).run())
+    next(Walker(model, Arrangement(jobs, len(jobs)), Round(1, 1.0, 1.0), np.zeros(len(JOBS)), 0).run())
     schedule_by_stage(model, jobs, no_tweaks(model), 0)
     call_the_shop_tree(model)
 
@@ -31,7 +33,7 @@ def call_the_other_kernels() -> None:
     open_solve(Shop(SHOP.stages, JOBS, previous=[PreviousPlace(0, 0, 0, 0)]), ["changes"])
     fill_in(model, model.empty_places())
     next(search_as_published(model, opening.incumbent))
-    next(search_rules(model, opening.incumbent, 0.0 * model.weights, 0))
+    next(search_rules(model, opening.incumbent, np.zeros(len(JOBS)), 0))
     call_bound_kernels()
     call_the_set_search(model, open_solve(SHOP, ["tardy_weight"]).incumbent)
 

@@ -44,7 +44,7 @@ class Builder:
         self._first_machines = [0]
         for stage in shop.stages:
             self._first_machines.append(self._first_machines[-1] + len(stage.machines))
-        self.has_setups = any([machine.setup for machine in self._machines])
+        self.has_setups = any(machine.setup for machine in self._machines)
         self._families = family_numbers(shop) if self.has_setups else {}
         self._ready = [max(shop.now, machine.available_from) for machine in self._machines]
         self._set_up_for = [machine.family for machine in self._machines]
@@ -81,7 +81,7 @@ class Builder:
             np.zeros(sum([widths[stage] for stage in stage_numbers]), np.int64),
             self._hours.table(),
             setups.times() if self.has_setups else _NO_INTS,
-            link_assemblies(shop, self.numbering, jobs) if any([job.after for job in shop.jobs]) else _NO_INTS,
+            link_assemblies(shop, self.numbering, jobs) if any(job.after for job in shop.jobs) else _NO_INTS,
             *(resource_tables(shop, steps, operations) if shop.resources else _NO_RESOURCES),
         )
         entries = [(operation, *entry) for operation, times in listed.items() for entry in times.items()]

@@ -12,7 +12,7 @@ _NO_STRETCHES = new_table(Stretch, 0)
 
 
 class Hours:
-    """Machines count as open from `horizon` on. That only relaxes the shop, so bounds hold, but a plan must end before."""
+    """Machines count as open from `horizon` on. That relaxes the shop, so bounds hold; a plan must end before it."""
 
     def __init__(self, since: int, horizon: int) -> None:
         self._since, self._horizon = since, horizon

@@ -37,7 +37,7 @@ class Model:
         self.has_calendars = len(arrays.stretches) > 0
         self.is_plain = not self.has_calendars and all(arrays.stages["interchangeable"].tolist())
         """Each stage's machines are alike, never close and need no set-ups."""
-        self.has_commitments = any([job.deadline is not None for job in shop.jobs]) or any(
+        self.has_commitments = any(job.deadline is not None for job in shop.jobs) or any(
             pin.start is not None for pin in shop.pins
         )
         """Whether anything can be missed."""
@@ -97,7 +97,7 @@ class Model:
 
     @cached_property
     def without_bridges(self) -> ShopArrays:
-        """A relaxation of the set-ups in which leaving out a job never hurts; `arrays` itself where that holds already."""
+        """A relaxation of the set-ups in which leaving out a job never hurts; `arrays` itself if that holds."""
         if not self.has_setups:
             return self.arrays
         families = {job.family for job in self.shop.jobs}

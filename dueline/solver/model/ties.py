@@ -26,7 +26,9 @@ class Numbering:
 def forced_machines(shop: Shop, numbering: Numbering) -> dict[int, int]:
     """The operations that a pin or the freeze keeps on one machine, which counts within its stage."""
     forced = dict(_frozen(shop, numbering))
-    return forced | {numbering.operation(pin.job, pin.step): pin.machine for pin in shop.pins if pin.machine is not None}
+    return forced | {
+        numbering.operation(pin.job, pin.step): pin.machine for pin in shop.pins if pin.machine is not None
+    }
 
 
 def _frozen(shop: Shop, numbering: Numbering) -> list[tuple[int, int]]:

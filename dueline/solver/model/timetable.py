@@ -75,7 +75,8 @@ def stranded_operations(model: Model, places: Table[Place]) -> list[int]:
     return [
         index
         for index, machines in model.scarce.items()
-        if places["end"][index] >= model.horizon and places["machine"][index] - first_machines[stages[index]] in machines
+        if places["end"][index] >= model.horizon
+        and places["machine"][index] - first_machines[stages[index]] in machines
     ]
 
 

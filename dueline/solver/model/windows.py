@@ -67,7 +67,7 @@ def _first_end(shop: ShopArrays, operation: OperationRow, arrival: int, is_bound
 
 @helper
 def _work_back(shop: ShopArrays, job: int) -> int:
-    """From the due date, on the machine that can start last: a later end leaves the job late on all. Returns its work."""
+    """From the due date, on the machine that starts last: a later end leaves the job late on all. Gives its work."""
     row = shop.jobs[job]
     leave_by, work = row.due, 0
     for index in range(row.end_operation - 1, row.first_operation - 1, -1):

@@ -12,20 +12,24 @@ from dueline.solver.search.job_order.rule_search import search_rules
 from dueline.solver.search.rounds import Rounds, Span
 from dueline.solver.search.sequence.annealer import Annealer, SequenceRound
 from dueline.solver.search.sequence.choosing import SetChooser
-from dueline.solver.search.sequence.energy import MAXIMA, T
+from dueline.solver.search.sequence.energy import MAXIMA
+from dueline.solver.search.sequence.tuning import HEAT, HEAT_FOR_MAXIMA, HEAT_PER_LATE_JOB
 from dueline.solver.turns import Task, take_turns
 
 FEWEST_JOBS_FOR_RULE_SEARCH = 100
 """Below this, annealing batches families well enough by itself."""
-FIRST_WORK, MOST_WORK = 20_000, int(T("MW", 4e6))
+FIRST_WORK, MOST_WORK = 20_000, 4_000_000
 """Of a round, per operation. Beyond some length, several rounds find more than one."""
-JOB_ORDER_SHARE = T("JOS", 0.7)
+JOB_ORDER_SHARE = 0.7
 """Of a round, where it suits. It finds the shape of a plan sooner; only the sequence search can finish one."""
+MELTING_WORK = 300
+"""Per operation squared. A job-order round that is longer starts hotter, as it has the time to settle again."""
+JOB_ORDER_HEAT_FOR_MAKESPAN = 0.1, 0.015
 
 
 def chooses_on_time_set(model: Model) -> bool:
-    """Whether plans may be made afresh from a set of on-time jobs, with no regard for the others or for a previous plan."""
-    return model.is_flow and not model.has_ties and "changes" not in model.aims[:3] and not T("GENERAL", 0)
+    """Whether plans may be made afresh from a set of on-time jobs, whatever the others or a previous plan do."""
+    return model.is_flow and not model.has_ties and "changes" not in model.aims[:3]
 
 
 def find_plans(model: Model, incumbent: Incumbent, stint: Stint, guidance: Guidance | None, seed: int) -> Iterator[int]:
@@ -51,29 +55,27 @@ class _Annealing:
     def one_round(self, span: Span) -> Iterator[int]:
         model, incumbent, rank = self._model, self._incumbent, self._rank
         start, (hottest, coldest) = incumbent.best(), self._heat()
-        if suits_job_order(model, rank) and JOB_ORDER_SHARE:
+        if suits_job_order(model, rank):
             self._seed, spent = self._seed + 1, 0
 
             def work_left() -> int:
                 return int(JOB_ORDER_SHARE * (span.left() + spent)) - spent
 
-            # A long round can afford to melt the plan.
-            melt = min(max(span.left() / model.operation_count**2 / T("MELT", 300), 0.25), 150) ** 0.5
-            heat = melt * hottest, T("JC", 2) * coldest
+            melt = min(max(span.left() / model.operation_count**2 / MELTING_WORK, 0.25), 150) ** 0.5
+            heat = JOB_ORDER_HEAT_FOR_MAKESPAN if model.aims[rank] == "makespan" else (melt * hottest, 2 * coldest)
             for work in anneal_all_jobs(model, incumbent, rank, heat, work_left, self._seed):
                 spent += work
                 yield work
-            start, hottest = incumbent.best(), (hottest * coldest) ** 0.5 * T("PH", 1)
+            start, hottest = incumbent.best(), min((hottest * coldest) ** 0.5, 2 * heat[1])
+            coldest = min(coldest, hottest / 3)
         for work in self._annealer.run(start, SequenceRound(rank, span.left(), hottest, coldest)):
             yield work
             self._annealer.end_after(span.left())
 
     def _heat(self) -> tuple[float, float]:
-        """In typical operation times. A move changes a sum of lateness by more, the more jobs are late."""
         aim = self._model.aims[self._rank]
         if aim in MAXIMA:
-            return T("HOT", 0.2), T("COLD", 0.02)
-        scale = 1.0
-        if aim in ("weighted_tardiness", "total_tardiness"):
-            scale += T("PERLATE", 0.2) * self._incumbent.best().totals.tardy_jobs
-        return T("HOT", 0.4) * scale, T("COLD", 0.02) * scale
+            return HEAT_FOR_MAXIMA
+        late_jobs = self._incumbent.best().totals.tardy_jobs * (aim in ("weighted_tardiness", "total_tardiness"))
+        scale = 1 + HEAT_PER_LATE_JOB * late_jobs
+        return scale * HEAT[0], scale * HEAT[1]

@@ -1,12 +1,11 @@
-"""Rounds of annealing that grow longer. Short ones settle easy shops soon, and the last takes all the time that is left."""
+"""Rounds of annealing that grow longer. Short ones settle easy shops soon, and the last takes the time that is left."""
 
 from collections.abc import Callable, Iterator
 
 from dueline.solver.effort import Stint
 from dueline.solver.incumbent import Incumbent
-from dueline.solver.search.sequence.energy import T
 
-GROWTH = T("GROWTH", 5)
+GROWTH = 5
 """More leaves more of the time to the last round, which cools most gently."""
 PATIENCE = 2
 """Rounds in a row that find nothing, after which a stint with a limit on its work has stopped paying."""

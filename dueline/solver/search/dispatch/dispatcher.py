@@ -1,4 +1,4 @@
-"""Makes a plan of any shop in one pass, as a foreman would: when a machine is free, the most urgent work that can start.
+"""Makes a plan of any shop in one pass, as a foreman would: a free machine takes the most urgent work at hand.
 
 It also times a previous plan: those operations go first, in their old order and on their old machines.
 """
@@ -139,7 +139,10 @@ def _release(shop: ShopArrays, floor: Floor, index: int) -> None:
     ticket, operation = floor.tickets[index], shop.operations[index]
     if ticket.waits_for or not ticket.is_next_in_line:
         return
-    heap, key = floor.queues[operation.stage].coming, max(arrival_at(shop, floor.places, operation), operation.pinned_start)
+    heap, key = (
+        floor.queues[operation.stage].coming,
+        max(arrival_at(shop, floor.places, operation), operation.pinned_start),
+    )
     if ticket.is_kept:
         heap, key = floor.queues[len(shop.stages)].waiting, max(key, ticket.urgency)
         if ticket.machine != NONE:
@@ -234,7 +237,7 @@ def _give_way_to_pin(shop: ShopArrays, floor: Floor, index: int) -> int:
     while lane.next_pin != NONE and lane.next_pin != index and floor.places[lane.next_pin].machine != NONE:
         lane.next_pin = floor.tickets[lane.next_pin].next_pin
     pin = lane.next_pin
-    if pin == NONE or pin == index or floor.tickets[pin].waits_for:
+    if pin in (NONE, index) or floor.tickets[pin].waits_for:
         return index
     pinned = shop.operations[pin]
     if spot.end + setup_time(shop.setup_times, machine, shop.operations[index].family, pinned) <= pinned.pinned_start:

@@ -110,7 +110,9 @@ def _fit(shop: ShopArrays, merge: Merge, index: int) -> None:
     while merge.places[index].machine == NONE:
         best, best_start, best_end = NONE, FAR, 2 * FAR
         for machine in range(stage.first_machine, stage.end_machine):
-            start, end = _try(shop, merge.places, machine, index, merge.lanes[machine].free, merge.lanes[machine].family)
+            start, end = _try(
+                shop, merge.places, machine, index, merge.lanes[machine].free, merge.lanes[machine].family
+            )
             if end < best_end:
                 best, best_start, best_end = machine, start, end
         lane, chosen = merge.lanes[best], index

@@ -32,7 +32,9 @@ def pop(entries: Table[Entry], heap: Heap) -> int:
     key, operation = entries[heap.first + heap.size].key, entries[heap.first + heap.size].operation
     while 2 * slot + 1 < heap.size:
         below = heap.first + 2 * slot + 1
-        if 2 * slot + 2 < heap.size and not _is_before(entries[below].key, entries[below].operation, entries[below + 1]):
+        if 2 * slot + 2 < heap.size and not _is_before(
+            entries[below].key, entries[below].operation, entries[below + 1]
+        ):
             below += 1
         if _is_before(key, operation, entries[below]):
             break

@@ -1,4 +1,4 @@
-"""Anneals the order of all jobs of a flow shop. One move there shifts a job at every stage, and rebalances the machines."""
+"""Anneals the order of all jobs of a flow shop. One move shifts a job at every stage, and rebalances machines."""
 
 from collections.abc import Callable, Generator
 
@@ -11,11 +11,10 @@ from dueline.solver.model.timetable import Timetable, timetable_of
 from dueline.solver.search.job_order.decoding import list_schedule
 from dueline.solver.search.job_order.on_time_set import USUAL_THRIFT
 from dueline.solver.search.job_order.walker import Arrangement, Round, Walker
-from dueline.solver.search.sequence.energy import T
 
-HELD_JOB = T("JHELD", 40.0)
+HELD_JOB = 30.0
 """What a late job costs, in typical operation times, where the tardy weight ranks before the aim at hand."""
-SETUP_RATE = T("SR", 0.5)
+SETUP_RATE = 0.5
 """What set-ups count beside lateness. They take capacity, so saving them leads to plans with less of it."""
 HELD_LATENESS = 10.0
 """What lateness counts beside set-ups, where it ranks before them."""
@@ -34,7 +33,9 @@ def anneal_all_jobs(
 ) -> Generator[int, None, Timetable]:
     """Returns its best plan, which can be worse than the one that it started from: not every plan is a job order."""
     time, aims, weights = model.typical_time, model.aims[: rank + 1], model.weights / (model.weights.mean() or 1.0)
-    rates = weights if "weighted_tardiness" in aims else np.full(model.job_count, 1.0 if "total_tardiness" in aims else 0.1)
+    rates = (
+        weights if "weighted_tardiness" in aims else np.full(model.job_count, 1.0 if "total_tardiness" in aims else 0.1)
+    )
     saves_setups, by_makespan = aims[-1] == "setup_time", aims[-1] == "makespan"
     thrift = USUAL_THRIFT * model.has_setups
     rules = Round(
@@ -63,7 +64,7 @@ def anneal_all_jobs(
 def _order_of(model: Model, incumbent: Incumbent, thrift: int) -> Ints:
     """An order that list scheduling should turn into much the same plan."""
     jobs, places, recipe = model.open_jobs, incumbent.best().places, incumbent.recipe
-    orders = [jobs[places["start"][model.arrays.jobs["first_operation"][jobs]].argsort(kind="stable")]]
+    orders: list[Ints] = [jobs[places["start"][model.arrays.jobs["first_operation"][jobs]].argsort(kind="stable")]]
     if recipe is None:
         return orders[0]
     is_other = np.ones(model.job_count, bool)

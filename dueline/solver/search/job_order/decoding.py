@@ -107,7 +107,10 @@ def decode_by_stage(
             if operation.stage == stage:
                 spot = at(places, index)
                 arrival = _choose(shop, state, index, arrival, tweaks[uint64(index), HELD_TO], thrift, spot)
-                state[uint64(spot.machine)], state[uint64(len(shop.machines) + spot.machine)] = spot.end, operation.family
+                state[uint64(spot.machine)], state[uint64(len(shop.machines) + spot.machine)] = (
+                    spot.end,
+                    operation.family,
+                )
                 index = operation.after
                 if index == NONE:
                     at(queue, operation.job).completion = arrival
@@ -122,7 +125,7 @@ def decode_by_stage(
 
 @inlined
 def _choose(shop: ShopArrays, state: Ints, index: int, arrival: int, held_to: int, thrift: int, spot: Place) -> int:
-    """Write the operation's place, and return when the job has left it. `thrift` is a set-up's cost beyond its delay."""
+    """Write the operation's place, and return when the job has left it. `thrift` is a set-up's cost beside delay."""
     operation = at(shop.operations, index)
     stage = at(shop.stages, operation.stage)
     first, end_machine = (stage.first_machine, stage.end_machine) if held_to == NONE else (held_to, held_to + 1)
@@ -147,6 +150,13 @@ def _choose(shop: ShopArrays, state: Ints, index: int, arrival: int, held_to: in
         score = end + thrift * setup
         # On a tie, the machine that waits least, which leaves the earlier one for a job that overtakes.
         if score < best_score or (score == best_score and free > best_free):
-            best_score, best_free, best_machine, best_setup, best_start, best_end = score, free, number, setup, start, end
+            best_score, best_free, best_machine, best_setup, best_start, best_end = (
+                score,
+                free,
+                number,
+                setup,
+                start,
+                end,
+            )
     spot.machine, spot.setup_start, spot.start, spot.end = best_machine, best_start - best_setup, best_start, best_end
     return best_end + operation.transfer

@@ -120,12 +120,12 @@ def _exchange(jobs: Table[JobRow], walk: Walk, position: int) -> bool:
         elif trial.weight - jobs[job].weight >= target:
             _edit(status, order, edits, SHIFT, spare, trial.size - 1)
             _count_in(status, jobs[job], prices[job], -1)
-    return trial.weight >= target and trial.price <= most_price
+    return bool(trial.weight >= target and trial.price <= most_price)
 
 
 @inlined
 def _tweak(shop: ShopArrays, walk: Walk, position: int) -> bool:
-    """Hold an operation to a machine, move it in its queue, or lift either: the greedy choice is not always the best."""
+    """Hold an operation to a machine, move it in its queue, or lift either: the greedy choice can be wrong."""
     status, job = walk.status[0], shop.jobs[walk.order[position]]
     dice = status.dice
     index = job.first_operation + below(dice, job.end_operation - job.first_operation)

@@ -1,4 +1,4 @@
-"""Chooses which jobs of a flow shop are on time: rounds of annealing that grow longer and take turns between several styles."""
+"""Chooses which jobs of a flow shop are on time: rounds of annealing that grow longer, in several styles."""
 
 import itertools
 from collections.abc import Iterator
@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dueline.solver.bounds.tardy_weight import Guidance
-from dueline.solver.incumbent import Incumbent, Recipe
 from dueline.solver.compiling.records import Ints
+from dueline.solver.incumbent import Incumbent, Recipe
 from dueline.solver.model.arrays import NONE
-from dueline.solver.search.job_order.decoding import list_schedule
 from dueline.solver.model.model import Model
+from dueline.solver.search.job_order.decoding import list_schedule
 from dueline.solver.search.job_order.first_orders import starting_orders
 from dueline.solver.search.job_order.walker import Arrangement, Round, Walker
 

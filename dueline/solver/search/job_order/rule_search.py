@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dueline.solver.incumbent import Incumbent, Recipe
 from dueline.solver.compiling.records import Floats, new_table, table_of
-from dueline.solver.search.job_order.decoding import list_schedule, machine_state, no_tweaks
-from dueline.solver.turns import SLICE
+from dueline.solver.incumbent import Incumbent, Recipe
 from dueline.solver.model.model import Model
+from dueline.solver.search.job_order.decoding import list_schedule, machine_state, no_tweaks
 from dueline.solver.search.job_order.priority_rule import Build, Builder, Rivals, build_order
+from dueline.solver.turns import SLICE
 
 PATIENCE = 60
 """Builds without progress, after which annealing makes better use of the time."""

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dueline.solver.compiling.records import Flags, Ints, new_table, table_of
+from dueline.solver.compiling.records import Flags, Ints, Table, new_table, table_of
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import Cost, Timetable, changed_operations, timetable_of
 from dueline.solver.search.chance import first_bits
 from dueline.solver.search.sequence.annealing import anneal_sequence
-from dueline.solver.search.sequence.energy import MAXIMA, T, energy_for
+from dueline.solver.search.sequence.energy import MAXIMA, Energy, energy_for
 from dueline.solver.search.sequence.relocation import MOST_RELOCATIONS
 from dueline.solver.search.sequence.state import (
     BEST,
@@ -32,6 +32,7 @@ from dueline.solver.search.sequence.state import (
     Slot,
     Status,
 )
+from dueline.solver.search.sequence.tuning import MARGIN, SETUP_HEAT, WORK_RATE, mix_for
 from dueline.solver.turns import SLICE
 
 LOADING_WORK = 100_000
@@ -60,7 +61,7 @@ class Annealer:
         self._model, self._incumbent, self._bits = model, incumbent, first_bits(seed)
         arrays, count = model.arrays, model.operation_count
         first_state = np.concatenate((arrays.machines["ready"], arrays.machines["family"], model.units_free()))
-        self._shift = max(2, (len(first_state) // 2 - 1).bit_length() + int(T("SHIFT", 0)))
+        self._shift = max(2, (len(first_state) // 2 - 1).bit_length())
         cuts = (count >> self._shift) + 2
         states = np.zeros((2, cuts, len(first_state)), np.int64)
         states[NOW, 0] = first_state
@@ -83,10 +84,10 @@ class Annealer:
             self._link_previous()
 
     def run(self, start: Timetable, rules: SequenceRound) -> Iterator[int]:
-        """Offers its better plans as it goes. Afterwards, `best` is the round's."""
+        """Offers its better plans as it goes."""
         self._load(start, rules)
         search, incumbent = self._search, self._incumbent
-        progress, is_new_list, goes_on, self.best = search.status[0]["progress"], True, True, start
+        progress, is_new_list, goes_on = search.status[0]["progress"], True, True
         offered, offered_at = 0, 0
         while goes_on:
             search.totals[FLOOR, search.ranking] = list(incumbent.bounds.values())
@@ -100,8 +101,8 @@ class Annealer:
             is_due = not goes_on or work - offered_at > WORK_BETWEEN_OFFERS * len(search.slots)
             if is_due and progress["improvements"] > offered:
                 offered, offered_at = progress["improvements"], work
-                self.best = timetable_of(self._model, search.best_places.copy(), search.orders[SAVED].copy())
-                incumbent.offer(self.best, "local_search")
+                best = timetable_of(self._model, search.best_places.copy(), search.orders[SAVED].copy())
+                incumbent.offer(best, "local_search")
             yield work - before + LOADING_WORK * (before == 0)
         self._bits = search.status[0]["dice"]["bits"]
 
@@ -135,12 +136,30 @@ class Annealer:
         time, aim = model.typical_time, model.aims[rules.rank]
         energy, squeeze = energy_for(model, rules.rank, start.cost, rules.is_chosen), (NONE, 0, 0.0)
         if aim in MAXIMA:
-            margin = FAR if aim == "promised_completion" else T("MARGIN", 0.3) * time
+            margin = FAR if aim == "promised_completion" else MARGIN * time
             level = max(int(start.cost[rules.rank] - margin), self._incumbent.bounds[aim])
             limit = energy.limits.pop()
             energy.limits.append(limit._replace(at=limit.at + level - start.cost[rules.rank]))
             squeeze = (TOTALS.index(aim), level, margin)
 
+        rates = (energy.setup_rate, energy.setup_rate, SETUP_HEAT / time, WORK_RATE, energy.change_rate, 1)
+        progress = (0, max(1, rules.work), rules.hottest * time, rules.coldest * time, 0, 0, len(search.slots), 0)
+        move = (0, 0, 0, 0, 0, 0)
+        status = (
+            self._shift,
+            model.shop.promised or 0,
+            rates,
+            squeeze,
+            mix_for(model, aim in MAXIMA),
+            move,
+            progress,
+            (self._bits,),
+        )
+        self._search = search._replace(penalties=self._penalties(energy), status=table_of(Status, [status]))
+
+    def _penalties(self, energy: Energy) -> Table[Penalty]:
+        """Also tells each operation which are its own."""
+        model, search = self._model, self._search
         is_pinned = model.arrays.operations["pinned_start"] != -FAR
         sizes: Ints = is_pinned.astype(np.int64)
         sizes[self._last_operations] += len(energy.limits)
@@ -154,32 +173,7 @@ class Annealer:
             penalties[firsts[is_pinned] - 1] = (0, *energy.commitment[1:])
             penalties["at"][firsts[is_pinned] - 1] = model.arrays.operations["pinned_start"][is_pinned]
         search.slots["outlook"]["penalty"] = 0
-        rates = (energy.setup_rate, energy.setup_rate, T("KAPPA", 1) / time, T("WORKR", 0.2), energy.change_rate, 1)
-        progress = (0, max(1, rules.work), rules.hottest * time, rules.coldest * time, 0, 0, len(search.slots), 0)
-        move = (0, 0, 0, 0, 0, 0)
-        status = (self._shift, model.shop.promised or 0, rates, squeeze, self._mix(rules), move, progress, (self._bits,))
-        self._search = search._replace(penalties=penalties, status=table_of(Status, [status]))
-
-    def _mix(self, rules: SequenceRound) -> tuple[int, ...]:
-        model = self._model
-        has_routes = model.operation_count > len(model.open_jobs)
-        has_choice = len(model.arrays.machines) > len(model.arrays.stages)
-        return (
-            int(T("LOOK", 60)),
-            int(T("WHOLE", 20)),
-            int(T("SWAP", 200)),
-            int(T("JOB", 200)) * has_routes,
-            int(T("JSWAP", 80)) * has_routes,
-            int(T("RESCUE", 30)),
-            int(T("EXCH", 30)) * has_choice,
-            100 * bool(model.shop.previous),
-            int(T("BYS", 70)),
-            int(T("SINGLE", 40)),
-            int(T("RUN", 16)),
-            int(T("GAPS", 16)),
-            int(T("REACH", 32)),
-            int(T("DRAWS", 3)),
-        )
+        return penalties
 
     def _count_finished_jobs(self) -> None:
         model, totals = self._model, self._search.totals[CURRENT]

@@ -133,7 +133,9 @@ def _maximum(shop: ShopArrays, search: Sequence, total: int) -> int:
     first = search.status[0].promised if is_promise else 0
     worst = 0 if total == MAX_TARDINESS else -FAR
     for job in shop.jobs[first : first + 1 if is_promise else len(shop.jobs)]:
-        end = job.release if job.first_operation == job.end_operation else at(search.slots, job.end_operation - 1).now.end
+        end = (
+            job.release if job.first_operation == job.end_operation else at(search.slots, job.end_operation - 1).now.end
+        )
         worst = max(worst, end - job.due if total == MAX_TARDINESS else end)
     return worst
 

@@ -1,10 +1,9 @@
 """Weighs the aims against one another for a round that works on one of them.
 
 Those that rank before it are held where they are by steep penalties. Those after it count a little, so that they are
-not left as they fall. Times here are in typical operation times.
+not left as they fall.
 """
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -14,24 +13,16 @@ from dueline.solver.compiling.records import Flags, Floats, Ints
 from dueline.solver.model.arrays import FAR
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import Cost
-
-
-def T(name, value):
-    return float(os.environ.get(name, value))
-
-
-HELD = T("HELD", 10.0)
-"""How much more an aim counts than the next. More never trades it away, and leaves the search less room to move."""
-MINOR = T("MINOR", 0.03)
-"""How much the aim after the round's own counts."""
-LEAST_SETUP_RATE = T("LSR", 0.1)
-"""Set-ups take capacity, so saving them leads to plans that are better on most aims."""
-LATE_ENTRY, LATE_CAP = T("ENTRY", 1.0), T("CAP", 8.0)
-"""What a miss costs as it begins, and when it is given up. A high cap crowds the plan with work that nearly fits."""
-HELD_ENTRY, HELD_CAP = T("HENTRY", 3.0), T("HCAP", 10.0)
-"""The same where an earlier aim holds the job, so that it is given up only in exchange for another."""
-LEAST_CHANGE = T("CHANGE", 0.6)
-"""What a changed operation costs before that aim's turn. More keeps a plan calm, and misses some better ones."""
+from dueline.solver.search.sequence.tuning import (
+    HELD,
+    HELD_CAP,
+    HELD_ENTRY,
+    LATE_CAP,
+    LATE_ENTRY,
+    LEAST_CHANGE,
+    LEAST_SETUP_RATE,
+    MINOR,
+)
 
 MAXIMA = ("max_tardiness", "makespan", "promised_completion")
 
@@ -59,7 +50,8 @@ def energy_for(model: Model, rank: int, cost: Cost, is_chosen: Flags | None) -> 
     """With `is_chosen`, the tardy weight is pursued as the tardiness of just those jobs."""
     time, aims = model.typical_time, model.aims
     importance: dict[Aim, float] = {
-        aim: HELD ** min(rank - other, 3) if other <= rank else MINOR ** (other - rank) for other, aim in enumerate(aims)
+        aim: HELD ** min(rank - other, 3) if other <= rank else MINOR ** (other - rank)
+        for other, aim in enumerate(aims)
     }
     weights = model.weights / (model.weights.mean() or 1.0)
 

@@ -33,7 +33,9 @@ def reinsert(
             index += 1
             first = last = slots[index].position
         is_final = step + 1 == steps
-        price, position, is_behind, end = _best_gap(shop, search, first, last, arrival, low, low + width, steps > 1, is_final)
+        price, position, is_behind, end = _best_gap(
+            shop, search, first, last, arrival, low, low + width, steps > 1, is_final
+        )
         if position == NONE:
             return False
         estimate += price
@@ -66,7 +68,12 @@ def _best_gap(
     is_final: bool,
 ) -> tuple[float, int, bool, int]:
     """The price, the position of the operation that the gap is before or else behind, which, and the run's new end."""
-    slots, order, operations, setup_rate = search.slots, search.orders[NOW], shop.operations, search.status[0].rates.setup
+    slots, order, operations, setup_rate = (
+        search.slots,
+        search.orders[NOW],
+        shop.operations,
+        search.status[0].rates.setup,
+    )
     head, tail = at(operations, order[first]), at(operations, order[last])
     head_slot, tail_slot = at(slots, order[first]), at(slots, order[last])
     own, work_rate = head_slot.now.machine, search.status[0].rates.work
@@ -75,7 +82,9 @@ def _best_gap(
     successor = tail_slot.outlook.successor
     if successor != NONE:
         behind = at(slots, successor)
-        closing = setup_time(shop.setup_times, shop.machines[own], head_slot.now.family_before, at(operations, successor))
+        closing = setup_time(
+            shop.setup_times, shop.machines[own], head_slot.now.family_before, at(operations, successor)
+        )
         gain = behind.now.start - max(head_slot.now.free + closing, behind.now.arrival)
         saved, rate_behind = saved + behind.now.setup - closing, behind.outlook.machine_rate
     own_rate = max(0.0, head_slot.outlook.rate - rate_behind)
@@ -108,7 +117,9 @@ def _best_gap(
             price = setup_rate * (entry - saved) + work_rate * (duration - head_slot.now.duration) - rate_behind * gain
             if not is_behind:
                 exit_setup = setup_time(shop.setup_times, machine, tail.family, operation)
-                price += setup_rate * (exit_setup - (slot.now.setup + head_slot.now.setup - saved if is_old_gap else slot.now.setup))
+                price += setup_rate * (
+                    exit_setup - (slot.now.setup + head_slot.now.setup - saved if is_old_gap else slot.now.setup)
+                )
                 delay = end + exit_setup - slot.now.start
                 over = end + exit_setup - slot.outlook.latest_start
                 price += (slot.outlook.rate if delay > 0 else slot.outlook.machine_rate) * (delay + gain * is_later)
@@ -133,7 +144,7 @@ def _best_gap(
 
 @inlined
 def _price_of_end(shop: ShopArrays, search: Sequence, index: int, end: int, is_final: bool) -> float:
-    """What it costs the operation's own job to end then. Unless `is_final`, the job's later steps are free to follow."""
+    """What it costs the operation's own job to end then. Unless `is_final`, its later steps are free to follow."""
     operation, slot, price = at(shop.operations, index), at(search.slots, index), 0.0
     if operation.after != NONE and is_final:
         follower, arrival = at(search.slots, index + 1), end + operation.transfer

@@ -1,7 +1,6 @@
 """Random moves. Each names a few operations, with a machine and a place in the list for each."""
 
 from dueline.solver.compiling.jit import at, helper, inlined
-from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import FAR, NO_SETUP, NONE, ShopArrays
 from dueline.solver.model.placement import setup_time
 from dueline.solver.search.chance import any_scale, below
@@ -118,7 +117,9 @@ def _cheapest_gap(
             added -= slots[order[after]].now.setup
         if added < least:
             # Beside the neighbour that it is more like.
-            is_behind = int(after == NONE or (before != NONE and entry <= added + slots[order[after]].now.setup - entry))
+            is_behind = int(
+                after == NONE or (before != NONE and entry <= added + slots[order[after]].now.setup - entry)
+            )
             best, least = before if is_behind else after, added
         if far == NONE:
             break
@@ -128,7 +129,14 @@ def _cheapest_gap(
 
 @helper
 def _send_run(
-    shop: ShopArrays, search: Sequence, first: int, last: int, anchor: int, is_behind: int, machine: int, takes_job: bool
+    shop: ShopArrays,
+    search: Sequence,
+    first: int,
+    last: int,
+    anchor: int,
+    is_behind: int,
+    machine: int,
+    takes_job: bool,
 ) -> bool:
     """Move a machine's operations between two positions. With `takes_job`, each job's other operations go along."""
     status, slots, order = search.status[0], search.slots, search.orders[NOW]
@@ -166,7 +174,9 @@ def _at_same_stage(shop: ShopArrays, anchor: int, moving: int, offset: int) -> i
     """The operation of the anchor's job, on that side of it, at the same stage as the moving one; or NONE."""
     job, stage = shop.jobs[shop.operations[anchor].job], shop.operations[moving].stage
     if stage != shop.operations[anchor].stage:
-        for mate in range(anchor + 1 if offset > 0 else job.first_operation, job.end_operation if offset > 0 else anchor):
+        for mate in range(
+            anchor + 1 if offset > 0 else job.first_operation, job.end_operation if offset > 0 else anchor
+        ):
             if shop.operations[mate].stage == stage:
                 return mate
     return NONE
@@ -214,7 +224,9 @@ def _late_operation(shop: ShopArrays, search: Sequence) -> tuple[int, int]:
                 low, high = 0, len(slots) - 1
                 while low < high:
                     middle = (low + high) >> 1
-                    low, high = (middle + 1, high) if slots[search.orders[NOW, middle]].now.start < time else (low, middle)
+                    low, high = (
+                        (middle + 1, high) if slots[search.orders[NOW, middle]].now.start < time else (low, middle)
+                    )
                 return index, low
     return NONE, NONE
 

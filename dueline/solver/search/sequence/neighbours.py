@@ -8,7 +8,9 @@ from dueline.solver.search.sequence.state import Slot
 
 
 @helper
-def run_around(slots: Table[Slot], order: Ints, dice: Dice, index: int, length: int, by_setups: bool) -> tuple[int, int]:
+def run_around(
+    slots: Table[Slot], order: Ints, dice: Dice, index: int, length: int, by_setups: bool
+) -> tuple[int, int]:
     """The first and last position of a run on the operation's machine. `by_setups` cuts it at the longest set-ups."""
     machine = slots[index].now.machine
     first = last = slots[index].position

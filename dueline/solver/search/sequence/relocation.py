@@ -26,7 +26,9 @@ def key_before(position: int, move: Move) -> int:
 
 
 @helper
-def relocate(slots: Table[Slot], relocations: Table[Relocation], move: Move, index: int, machine: int, key: int) -> bool:
+def relocate(
+    slots: Table[Slot], relocations: Table[Relocation], move: Move, index: int, machine: int, key: int
+) -> bool:
     """False if the operation is moving already, the move is full, or frozen work would fall behind."""
     slot = at(slots, index)
     if slot.relocation != NONE or move.size == MOST_RELOCATIONS or (slot.is_frozen and key > key_of(slot.position)):

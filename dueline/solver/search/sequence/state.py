@@ -25,7 +25,6 @@ CURRENT, BEST, FLOOR = range(3)
 """The rows of `Sequence.totals`. A plan that is down to the floor on every aim ends the search."""
 
 
-
 class Penalty(Record):
     """What it costs to be later than `at`: a rate, and a charge that climbs from `entry` to `cap`."""
 
@@ -132,7 +131,7 @@ class Move(Record):
 
 
 class Mix(Record):
-    """How often each kind of move is made. Looking moves are quick and sure; blind ones can do what those cannot price."""
+    """How often each kind of move is made. Looking moves are quick and sure; blind ones do the rest."""
 
     looking: int
     """Percent of all moves."""
@@ -212,7 +211,9 @@ NOW, TRIAL, SAVED = range(3)
 @inlined
 def assign(shop: ShopArrays, slots: Table[Slot], index: int, machine: int) -> None:
     at(slots, index).trial.machine = machine
-    at(slots, index).trial.duration = shop.durations[at(shop.operations, index).durations_at + shop.machines[machine].column]
+    at(slots, index).trial.duration = shop.durations[
+        at(shop.operations, index).durations_at + shop.machines[machine].column
+    ]
 
 
 @inlined

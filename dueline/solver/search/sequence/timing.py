@@ -47,7 +47,9 @@ def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
             if trial.machine == ANY_MACHINE:
                 assign(shop, search.slots, index, _choose_machine(shop, search, index, arrival))
             _time(shop, state, operation, slot, arrival)
-            added += status.rates.setup * (trial.setup - now.setup) + status.rates.work * (trial.duration - now.duration)
+            added += status.rates.setup * (trial.setup - now.setup) + status.rates.work * (
+                trial.duration - now.duration
+            )
             if operation.pinned_start != -FAR:
                 pin = search.penalties[slot.first_penalty - 1]
                 added += charge(pin, trial.start) - charge(pin, now.start)
@@ -103,12 +105,21 @@ def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
 @inlined
 def _time(shop: ShopArrays, state: Ints, operation: OperationRow, slot: Slot, arrival: int) -> None:
     now, trial, machines = slot.now, slot.trial, len(shop.machines)
-    machine, free_cell, family_cell = at(shop.machines, trial.machine), uint64(trial.machine), uint64(machines + trial.machine)
+    machine, free_cell, family_cell = (
+        at(shop.machines, trial.machine),
+        uint64(trial.machine),
+        uint64(machines + trial.machine),
+    )
     free, setup = state[free_cell], setup_time(shop.setup_times, machine, state[family_cell], operation)
     duration = trial.duration
     if operation.first_use != operation.end_use:
         free, trial.start, trial.end = _time_holder(shop, state, machine, operation, free, setup, arrival, duration)
-    elif len(shop.stretches) and (arrival, free, setup, trial.machine) == (now.arrival, now.free, now.setup, now.machine):
+    elif len(shop.stretches) and (arrival, free, setup, trial.machine) == (
+        now.arrival,
+        now.free,
+        now.setup,
+        now.machine,
+    ):
         trial.start, trial.end = now.start, now.end
     else:
         trial.start, trial.end = place(shop.stretches, machine, operation, free, setup, arrival, duration)
@@ -154,7 +165,9 @@ def _choose_machine(shop: ShopArrays, search: Sequence, index: int, arrival: int
 
 @inlined
 def _cost_of_arrival(shop: ShopArrays, slot: Slot, arrival: int) -> float:
-    return slot.outlook.arrival_rate * _lag(shop.stretches, at(shop.machines, slot.now.machine), slot.now.arrival, arrival)
+    return slot.outlook.arrival_rate * _lag(
+        shop.stretches, at(shop.machines, slot.now.machine), slot.now.arrival, arrival
+    )
 
 
 @inlined

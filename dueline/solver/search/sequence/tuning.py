@@ -1,0 +1,61 @@
+"""The sequence search's tuning numbers. Times and temperatures are in typical operation times."""
+
+from typing import NamedTuple
+
+from dueline.solver.model.model import Model
+
+HELD = 10.0
+"""How much more an aim counts than the next. More never trades it away, and leaves the search less room to move."""
+MINOR = 0.03
+"""How much the aim after the round's own counts. More tidies it on the way, and blurs the round's aim."""
+LEAST_SETUP_RATE = 0.1
+SETUP_HEAT = 1.0
+"""Set-ups take capacity, so they always count, and more while it is hot. More keeps batches whole, and jobs waiting."""
+WORK_RATE = 0.3
+"""What processing time counts. More keeps work on its quickest machines, even where those are the busy ones."""
+LEAST_CHANGE = 0.6
+"""What a changed operation costs before that aim's turn. More keeps a plan calm, and misses some better ones."""
+LATE_ENTRY, LATE_CAP = 1.0, 8.0
+"""What a miss costs as it begins, and when it is given up. A high cap crowds the plan with work that nearly fits."""
+HELD_ENTRY, HELD_CAP = 3.0, 10.0
+"""The same where an earlier aim holds the job, so that it is given up only in exchange for another."""
+MARGIN = 0.3
+"""How far below the best plan a maximum is pursued. More gives a smoother slope, towards a less exact goal."""
+
+HEAT = 0.4, 0.02
+"""At a round's start and end. Hotter leaves a poor plan sooner, and takes longer to settle."""
+HEAT_FOR_MAXIMA = 0.5, 0.04
+HEAT_PER_LATE_JOB = 0.2
+"""A move changes a sum of lateness by more, the more jobs are late."""
+
+
+class MoveMix(NamedTuple):
+    """The fields of `state.Mix`, which says what each means."""
+
+    looking: int = 60
+    whole_job: int = 20
+    swap: int = 200
+    job: int = 200
+    job_swap: int = 80
+    rescue: int = 30
+    exchange: int = 30
+    home: int = 0
+    by_setups: int = 70
+    single: int = 40
+    longest_run: int = 16
+    gaps: int = 16
+    reach: int = 32
+    draws: int = 3
+
+
+def mix_for(model: Model, is_maximum: bool) -> MoveMix:
+    mix = MoveMix(home=100 * bool(model.shop.previous))
+    if len(model.arrays.machines) == len(model.arrays.stages):
+        mix = mix._replace(exchange=0)
+    if model.operation_count == len(model.open_jobs):
+        # Nothing ties an operation to its time, so far gaps are as good as near ones, and their prices are sure.
+        return mix._replace(looking=90, job=0, job_swap=0, single=15, longest_run=32, gaps=60, draws=1)
+    if not model.has_setups:
+        mix = mix._replace(looking=80, single=85, gaps=4)
+    # Only the longest path matters to a maximum.
+    return mix._replace(whole_job=5, draws=6) if is_maximum else mix
