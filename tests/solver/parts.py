@@ -46,13 +46,15 @@ def poor_incumbent(model):
     return Incumbent(model, timetable._replace(totals=timetable.totals._replace(tardy_weight=weight), cost=cost), "edd")
 
 
+def totals_of(model, timetable):
+    """In the shop's own weights."""
+    totals, unit = timetable.totals, model.weight_unit
+    return totals._replace(tardy_weight=unit * totals.tardy_weight, weighted_tardiness=unit * totals.weighted_tardiness)
+
+
 def faults_of(model, timetable):
     """What the checker finds wrong with a plan."""
-    totals, unit = timetable.totals, model.weight_unit
-    totals = totals._replace(
-        tardy_weight=unit * totals.tardy_weight, weighted_tardiness=unit * totals.weighted_tardiness
-    )
-    return find_faults(model.shop, to_plan(model, timetable), totals)
+    return find_faults(model.shop, to_plan(model, timetable), totals_of(model, timetable))
 
 
 def finish(slices, most_work=MOST_WORK):

@@ -80,10 +80,11 @@ def dispatch(model: Model, urgencies: Ints, partial: Table[Place] | None = None)
     return keep_and_dispatch(model, urgencies, kept, partial["machine"][kept])
 
 
-def keep_and_dispatch(model: Model, urgencies: Ints, kept: Ints, machines: Ints) -> Timetable:
+def keep_and_dispatch(model: Model, urgencies: Ints, kept: Ints, machines: Ints, gives_way: bool = True) -> Timetable:
     """`kept` lists operations in the order to keep on their `machines`, where NONE leaves one free to go anywhere.
 
     A kept operation's urgency is when it should start. Where the kept order cannot be run, the first in the way yields.
+    With `gives_way`, so does one that would make a pinned operation miss its start.
     """
     arrays, count = model.arrays, model.operation_count
     operations = arrays.operations
@@ -93,12 +94,12 @@ def keep_and_dispatch(model: Model, urgencies: Ints, kept: Ints, machines: Ints)
     chained = chained[tickets["machine"][chained].argsort(kind="stable")]
     is_linked = tickets["machine"][chained[:-1]] == tickets["machine"][chained[1:]]
     frozen = np.flatnonzero(operations["follows"] >= 0)
-    for befores, afters in ((chained[:-1][is_linked], chained[1:][is_linked]), (operations["follows"][frozen], frozen)):
+    for befores, afters in ((operations["follows"][frozen], frozen), (chained[:-1][is_linked], chained[1:][is_linked])):
         tickets["successor"][befores], tickets["is_next_in_line"][afters] = afters, False
 
     lanes = new_table(Lane, len(arrays.machines), free=arrays.machines["ready"], family=arrays.machines["family"])
     lanes["next_pin"] = NONE
-    for pin in sorted(model.shop.pins, key=lambda pin: -(pin.start or 0)):
+    for pin in sorted(model.shop.pins if gives_way else (), key=lambda pin: -(pin.start or 0)):
         index = model.numbering.operation(pin.job, pin.step)
         stage = arrays.stages[operations["stage"][index]]
         if pin.start is not None and (pin.machine is not None or stage["end_machine"] == stage["first_machine"] + 1):

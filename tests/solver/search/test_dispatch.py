@@ -1,0 +1,102 @@
+"""Plans made in one pass: the baseline, the kept plan, and filling in."""
+
+import numpy as np
+import pytest
+
+from dueline.request import parse_request
+from dueline.solver.model.timetable import to_plan
+from dueline.solver.search.dispatch.baseline import best_dispatch_plan
+from dueline.solver.search.dispatch.dispatcher import dispatch
+from dueline.solver.search.dispatch.fill_in import fill_in
+from dueline.solver.search.dispatch.keeping import keep
+from dueline.solver.search.job_order.decoding import list_schedule
+from tests.solver.parts import HOUR, assert_checked, cost_of, faults_of, model_of, previous_of, solved, totals_of
+from tests.solver.random_shops import TIED_MIXES, random_shop, seeds, tiny_shop, with_objectives
+
+
+def late_jobs_in_order(request, key):
+    """Identical machines: each job in turn goes through the shop, on the machines that end it first."""
+    free, late = [[0] * len(stage["machines"]) for stage in request["stages"]], 0
+    for job in sorted(request["jobs"], key=key):
+        end = 0
+        for machines, time in zip(free, job["processing_times"], strict=True):
+            machine = machines.index(min(machines))
+            end = machines[machine] = max(end, machines[machine]) + time
+        late += end > job["due_date"]
+    return late
+
+
+@pytest.mark.parametrize("settings", [{"algorithm": "dispatch"}, {"time_limit_seconds": 0}])
+def test_the_baseline_is_no_worse_than_edd_and_minimum_slack(settings):
+    for seed in seeds(20):
+        request = random_shop(seed, (), jobs=(10, 30), stages=(1, 2))
+        edd = late_jobs_in_order(request, lambda job: job["due_date"] - sum(job["processing_times"][1:]))
+        plain_edd = late_jobs_in_order(request, lambda job: job["due_date"])
+        slack = late_jobs_in_order(request, lambda job: job["due_date"] - sum(job["processing_times"]))
+        outcome = solved(request | settings)
+        assert outcome.totals.tardy_jobs == outcome.baseline.tardy_jobs <= min(edd, plain_edd, slack), seed
+        assert outcome.stop_reason == "dispatch_only"
+
+
+@pytest.mark.parametrize("mix", TIED_MIXES)
+def test_dispatch_keeps_every_rule_whatever_is_most_urgent(mix):
+    for seed in seeds(30):
+        model = model_of(random_shop(seed, TIED_MIXES[mix], jobs=(3, 8, 20)))
+        urgencies = np.random.default_rng(seed).integers(0, 50, model.operation_count) * HOUR
+        assert faults_of(model, best_dispatch_plan(model)[0]) == [], seed
+        assert faults_of(model, dispatch(model, urgencies)) == [], seed
+
+
+@pytest.mark.parametrize("mix", ["previous", "everything"])
+def test_a_previous_plan_that_no_longer_fits_still_gives_a_plan_that_keeps_every_rule(mix):
+    for seed in seeds(40):
+        model = model_of(random_shop(seed, TIED_MIXES[mix], jobs=(3, 8, 20)))
+        for slots_in in (False, True):
+            assert faults_of(model, keep(model, model.shop.previous or (), slots_in=slots_in)) == [], seed
+
+
+def assert_kept(request, plan, totals):
+    """Pinned work may move, but only for a better plan."""
+    again = request | {"previous": previous_of(parse_request(request).shop, plan), "algorithm": "keep"}
+    kept = solved(again)
+    assert_checked(again, kept)
+    is_same = kept.totals.changes == 0 and (kept.plan.end <= plan.end).all()
+    assert cost_of(kept, kept.totals) <= cost_of(kept, totals)
+    assert is_same or cost_of(kept, kept.totals) < cost_of(kept, totals)
+    assert kept.totals.changes <= len(request.get("pinned", ()))
+
+
+def without_previous(rules):
+    return [rule for rule in rules if rule not in ("previous", "freeze")]
+
+
+@pytest.mark.parametrize("mix", TIED_MIXES)
+def test_keeping_a_dispatched_plan_gives_it_again_or_a_better_one(mix):
+    for seed in seeds(30):
+        request = random_shop(seed, without_previous(TIED_MIXES[mix]), jobs=(5, 15))
+        model = model_of(request)
+        timetable = dispatch(model, np.random.default_rng(seed).integers(0, 50, model.operation_count))
+        assert_kept(request, to_plan(model, timetable), totals_of(model, timetable))
+
+
+@pytest.mark.parametrize("mix", TIED_MIXES)
+def test_keeping_a_solved_plan_gives_it_again_or_a_better_one(mix):
+    """The complete search makes the tiny shops' plans, and annealing the others'."""
+    for seed in seeds(24):
+        rules = without_previous(TIED_MIXES[mix])
+        request = with_objectives(tiny_shop(seed, rules) if seed % 3 else random_shop(seed, rules, jobs=(12,)), seed)
+        first = solved(request, most_work=8_000_000)
+        assert_kept(request, first.plan, first.totals)
+
+
+def test_filling_in_makes_no_job_late_that_was_on_time():
+    filled = 0
+    for seed in seeds(60):
+        model = model_of(random_shop(seed, jobs=(6, 20)))
+        order = np.random.default_rng(seed).permutation(model.candidates)
+        partial, on_time = list_schedule(model, order, skip_late=True)
+        timetable = fill_in(model, partial)
+        assert faults_of(model, timetable) == [], seed
+        assert timetable.totals.tardy_weight <= model.tardy_weight_with(on_time), seed
+        filled += 0 < on_time < model.candidate_weight
+    assert filled > 30
