@@ -2,8 +2,10 @@
 
 from itertools import combinations, permutations
 
+from dueline.solver.model import setups
+from dueline.solver.model.arrays import DENSE_SETUP, SPARSE_SETUP
 from tests.solver.oracle import Oracle
-from tests.solver.parts import HOUR, model_of
+from tests.solver.parts import HOUR, assert_checked, model_of, solved
 from tests.solver.random_shops import SETUP_RULES, random_shop, seeds, tightest_shops, tiny_shop
 
 
@@ -48,3 +50,18 @@ def test_late_jobs_are_left_out_of_a_proof_only_where_they_cannot_help():
                 helped += 1
                 assert model.without_bridges is not model.arrays, tight
     assert helped > 10
+
+
+def test_a_sparse_matrix_gives_the_same_plans_as_a_dense_one(monkeypatch):
+    sparse_shops = 0
+    for seed in seeds(20):
+        request = random_shop(seed, (*SETUP_RULES * 3, "routes"), jobs=(4, 12))
+        dense, kinds = solved(request, most_work=4_000_000), model_of(request).arrays.machines["setup_kind"]
+        with monkeypatch.context() as patch:
+            patch.setattr(setups, "MOST_DENSE_CELLS", 0)
+            sparse, sparse_kinds = solved(request, most_work=4_000_000), model_of(request).arrays.machines["setup_kind"]
+        assert ((kinds == DENSE_SETUP) == (sparse_kinds == SPARSE_SETUP)).all(), seed
+        assert (sparse.plan.start.tolist(), sparse.totals) == (dense.plan.start.tolist(), dense.totals), seed
+        assert_checked(request, sparse)
+        sparse_shops += SPARSE_SETUP in sparse_kinds
+    assert sparse_shops > 10
