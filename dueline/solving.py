@@ -18,6 +18,7 @@ from dueline.solver import engine
 from dueline.solver.choi_lee.running import search_as_published
 from dueline.solver.compiling.warm_up import load_kernels
 from dueline.solver.effort import Effort
+from dueline.solver.incumbent import weakest_bounds
 from dueline.solver.model.timetable import BeyondHorizonError, Timetable, to_plan
 from dueline.solver.opening import hold_others, open_solve
 
@@ -193,11 +194,11 @@ class _Solve:
         for aim, value in zip(model.aims, timetable.cost, strict=True):
             if bounds[aim] > value and is_matched:
                 if self._checked:
-                    no_bounds = {aim: min(0, bound) for aim, bound in self._checked[1].lower_bounds.items()}
+                    no_bounds = weakest_bounds(model)
                     self._checked = self._checked[0], dataclasses.replace(self._checked[1], lower_bounds=no_bounds)
                 raise FaultyPlanError(f"the bound {bounds[aim]} on {aim} is above a plan's {value}")
             if not is_matched and incumbent.cost < timetable.cost:
-                bounds[aim] = min(0, value)
+                bounds[aim] = weakest_bounds(model)[aim]
             is_matched = is_matched and bounds[aim] == value
             bounds[aim] *= model.weight_unit if aim in _WEIGHED else 1
         if model.shop.promised is not None:

@@ -21,6 +21,14 @@ class Recipe(NamedTuple):
     thrift: int = 0
 
 
+def weakest_bounds(model: Model) -> dict[Aim, int]:
+    """They rest on no proof. A moment can lie before time 0, so 0 is no bound on one."""
+    bounds = dict.fromkeys(model.aims, 0)
+    for aim in bounds.keys() & ("makespan", "promised_completion"):
+        bounds[aim] = int(model.earliest.min(initial=0))
+    return bounds
+
+
 class Incumbent:
     def __init__(self, model: Model, timetable: Timetable, found_by: FoundBy) -> None:
         self._model = model
@@ -37,9 +45,7 @@ class Incumbent:
         self.raise_bound("tardy_weight", model.lost_weight)
 
     def forget_bounds(self) -> None:
-        self.bounds = dict.fromkeys(self._model.aims, 0)
-        for aim in self.bounds.keys() & ("makespan", "promised_completion"):
-            self.bounds[aim] = int(self._model.earliest.min(initial=0))
+        self.bounds = weakest_bounds(self._model)
 
     @property
     def proved(self) -> int:
@@ -105,7 +111,8 @@ class Incumbent:
     def on_longer_horizon(self, model: Model) -> "Incumbent":
         """Whole plans and bounds still hold there. A partial plan is given up."""
         incumbent = Incumbent(model, self._timetable, self.found_by)
-        incumbent.bounds = self.bounds.copy()
+        for aim, bound in self.bounds.items():
+            incumbent.raise_bound(aim, bound)
         return incumbent
 
     def _settle(self) -> None:
