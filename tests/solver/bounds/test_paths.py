@@ -78,6 +78,18 @@ def test_it_meets_optima_that_the_capacity_rows_do_not(machines):
     assert gained >= 5
 
 
+def test_large_fine_weights_are_proved_to_the_last_thousandth():
+    gained = 0
+    for seed in seeds(20):
+        request = tour_shop(seed, 6, 1)
+        for number, job in enumerate(request["jobs"]):
+            job["weight"] = 100_000 * job["weight"] + number / 1000
+        (before, after), (optimum, _) = bounds_of(request), Oracle(request).least_cost()
+        assert after <= optimum, seed
+        gained += before < after == optimum
+    assert gained >= 3
+
+
 def test_on_one_machine_it_finds_the_best_plan_too():
     improved = 0
     for seed in seeds(20):

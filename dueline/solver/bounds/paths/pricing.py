@@ -73,14 +73,17 @@ class PathPricing:
             bound = tried.sum() + self._machine_count * found[0]
             if bound < ceiling or not self._visits:
                 ceiling, best_prices = bound, tried
-                self.loss = max(self.loss, self._total - math.floor(bound * (1 + 1e-9) + margin))
+                # Several times the worst rounding error. Real paths visit each stop once, so their sums are short.
+                rounding = (bound + self._total) * (len(prices) + 8) * 1e-15
+                self.loss = max(self.loss, self._total - math.floor(bound + rounding))
+            is_stalled = smoothing == 0 and all(tuple(path) in self._visits for path in found[1])
             self._visits |= {tuple(path): np.bincount(path, minlength=len(prices)) for path in found[1]}
             if not self._visits:
                 return
             before, (covered, prices) = covered, (yield from self._solve())
             smoothing = max(SMOOTHING, smoothing - 0.02) if covered > before + margin else max(0.0, smoothing - 0.2)
-            # No prices give a bound below what the paths cover.
-            if covered > self._total - max(self.loss, known()) - 1e-6:
+            # No prices give a bound below what the paths cover. With large weights, rounding can stop them short of it.
+            if is_stalled or covered > self._total - max(self.loss, known()) - 1e-6:
                 if not self._forbid_repeats():
                     return
                 if self._visits:
