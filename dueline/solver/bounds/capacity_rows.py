@@ -69,7 +69,8 @@ def _kinds_of_row(pool: Pool) -> Iterator[tuple[int, int]]:
     yield WINDOW, 1
     if pool.model.has_setups and pool.demands["entry_extra"].any():
         yield ENTRIES, 1
-    # Repeat orders have works that are all close to small multiples of the shortest.
+    # Any lot is valid: a machine's time holds at least the whole lots of the operations on it. It pays for repeat
+    # orders, whose works are all close to small multiples of the shortest.
     works = pool.demands["work"].tolist()
     lot = min(works)
     if max(works) <= MOST_LOTS * lot and 20 * sum([work % lot for work in works]) <= pool.total_work:

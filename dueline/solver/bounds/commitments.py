@@ -21,6 +21,7 @@ AFTER_ALL = 1 << 47
 
 
 def least_missed_deadlines(model: Model) -> Generator[int, None, int]:
+    """In any plan: those that a job misses with the shop to itself, and those of the rest that the pools must lose."""
     deadlines = model.arrays.jobs["deadline"]
     is_lost = model.earliest > deadlines
     pools, losses = [], []
