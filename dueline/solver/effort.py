@@ -13,6 +13,8 @@ LATER_AIM_SHARE = 0.55
 """Of what is left, for each later aim in turn."""
 SHARE_BEFORE_MAKESPAN = 0.9
 """The same where only the makespan is to come, for which the earlier aims seldom leave room."""
+LEAST_WORK = 40_000
+"""With less, a stint would spend more on setting up than on searching."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,5 +54,7 @@ def share_of(model: Model, rank: int, later_ranks: list[int]) -> float:
 
 
 def work_after_proof(model: Model) -> int:
-    """A millisecond or two for 30 operations, two seconds for 500 and four for 2,000."""
-    return int(min(2 * model.operation_count**4, 7e7 * model.operation_count**0.5))
+    """Under a millisecond for 30 operations on plain machines; about two seconds for 500, and four for 2,000."""
+    count = model.operation_count
+    is_simple = model.is_plain and model.is_flow and not model.has_ties and not model.shop.previous
+    return int(min(LEAST_WORK + (count**5 / 400 if is_simple else 30 * count**4), 6e7 * count**0.5))

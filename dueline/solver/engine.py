@@ -7,7 +7,7 @@ from dueline.solver.bounds.every_aim import bound_every_aim
 from dueline.solver.bounds.paths.plans import suits_paths
 from dueline.solver.bounds.pools import Pool
 from dueline.solver.bounds.tardy_weight import Guidance, capacity_bound, moore_bound, tighten
-from dueline.solver.effort import Effort, Stint, share_of, work_after_proof
+from dueline.solver.effort import LEAST_WORK, Effort, Stint, share_of, work_after_proof
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model
 from dueline.solver.proof.pairs.search import suits_pair_search
@@ -19,7 +19,7 @@ from dueline.solver.turns import Task, side_by_side, take_turns, until, up_to
 
 WORK_BEFORE_THREADS = 5_000_000
 """Starting threads costs more than most small shops take."""
-PROOF_HEAD_START = 3_000_000
+PROOF_HEAD_START = 5_000_000
 MOST_JOBS_TO_PROVE_FIRST = 20
 """In a two-stage shop this small, the tree usually finds the best plan too, sooner than annealing would."""
 PATH_SHARE = 8.0
@@ -87,7 +87,7 @@ class _Engine:
         model, effort, work = self._model, self._effort, work_after_proof(self._model)
         yield from self._bound()
         for rank in range(2, len(model.aims)):
-            if self._is_open(rank):
+            if self._is_open(rank) and work >= LEAST_WORK:
                 spent, share = effort.spent(), share_of(model, rank, self._open_ranks(rank + 1))
                 yield from self._work(Stint(rank, spent + share * (1 - spent), effort.spent, int(share * work)), False)
                 work -= int(share * work)
@@ -118,7 +118,7 @@ class _Engine:
         if stint.rank == 1 and len(model.candidates) <= MOST_JOBS_TO_PROVE_FIRST and suits_pair_search(model):
             finding.charged = PROOF_HEAD_START
         alone = until(is_over, take_turns([finding, proving]))
-        yield from up_to(WORK_BEFORE_THREADS, alone) if effort.threads > 1 else alone
+        yield from up_to(int(WORK_BEFORE_THREADS + finding.charged), alone) if effort.threads > 1 else alone
         if effort.threads > 1 and not is_over() and not finding.is_done:
             # Twice the proof's share of two threads; a second search takes the rest.
             second = [

@@ -18,19 +18,19 @@ JOBS = [Job(name, [Step(0, 2.0), Step(1, 2.0)], 4) for name in "abc"]
 SHOP = Shop([Stage("A", MACHINES), Stage("B", MACHINES)], JOBS)
 
 
-def call_the_searches() -> None:
-    opening = open_solve(SHOP, ["tardy_weight"])
-    model, jobs = opening.model, opening.model.candidates
-    next(Annealer(model, opening.incumbent, 0).run(opening.baseline, SequenceRound(1, 1, 1.0, 1.0)))
-    next(Walker(model, Arrangement(jobs, len(jobs)), Round(1, 1.0, 1.0), np.zeros(len(JOBS)), 0).run())
-    schedule_by_stage(model, jobs, no_tweaks(model), 0)
-    call_the_shop_tree(model)
-
-
-def call_the_other_kernels() -> None:
+def call_the_general_kernels() -> None:
     opening = open_solve(SHOP, ["tardy_weight"])
     model = opening.model
+    next(Annealer(model, opening.incumbent, 0).run(opening.baseline, SequenceRound(1, 1, 1.0, 1.0)))
+    call_the_shop_tree(model)
     open_solve(Shop(SHOP.stages, JOBS, previous=[PreviousPlace(0, 0, 0, 0)]), ["changes"])
+
+
+def call_the_flow_shop_kernels() -> None:
+    opening = open_solve(SHOP, ["tardy_weight"])
+    model, jobs = opening.model, opening.model.candidates
+    next(Walker(model, Arrangement(jobs, len(jobs)), Round(1, 1.0, 1.0), np.zeros(len(JOBS)), 0).run())
+    schedule_by_stage(model, jobs, no_tweaks(model), 0)
     fill_in(model, model.empty_places())
     next(search_as_published(model, opening.incumbent))
     next(search_rules(model, opening.incumbent, np.zeros(len(JOBS)), 0))
@@ -38,5 +38,5 @@ def call_the_other_kernels() -> None:
     call_the_set_search(model, open_solve(SHOP, ["tardy_weight"]).incumbent)
 
 
-HALVES = (call_the_searches, call_the_other_kernels)
+HALVES = (call_the_general_kernels, call_the_flow_shop_kernels)
 """They take about equally long to compile."""

@@ -1,6 +1,7 @@
 """Which searches work on an aim. The sequence search serves every shop; flow shops have quicker ones ahead of it."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from dueline.solver.bounds.tardy_weight import Guidance
 from dueline.solver.effort import Stint
@@ -50,22 +51,28 @@ def find_plans(model: Model, incumbent: Incumbent, stint: Stint, guidance: Guida
 class _Annealing:
     def __init__(self, model: Model, incumbent: Incumbent, rank: int, seed: int) -> None:
         self._model, self._incumbent, self._rank, self._seed = model, incumbent, rank, seed
-        self._annealer = Annealer(model, incumbent, seed)
+
+    @cached_property
+    def _annealer(self) -> Annealer:
+        return Annealer(self._model, self._incumbent, self._seed)
 
     def one_round(self, span: Span) -> Iterator[int]:
         model, incumbent, rank = self._model, self._incumbent, self._rank
         start, (hottest, coldest) = incumbent.best(), self._heat()
         if suits_job_order(model, rank):
-            self._seed, spent = self._seed + 1, 0
+            is_brief = span.left() < FIRST_WORK * model.operation_count
+            self._seed, spent, share = self._seed + 1, 0, 1.0 if is_brief else JOB_ORDER_SHARE
 
             def work_left() -> int:
-                return int(JOB_ORDER_SHARE * (span.left() + spent)) - spent
+                return int(share * (span.left() + spent)) - spent
 
             melt = min(max(span.left() / model.operation_count**2 / MELTING_WORK, 0.25), 150) ** 0.5
             heat = JOB_ORDER_HEAT_FOR_MAKESPAN if model.aims[rank] == "makespan" else (melt * hottest, 2 * coldest)
             for work in anneal_all_jobs(model, incumbent, rank, heat, work_left, self._seed):
                 spent += work
                 yield work
+            if is_brief:
+                return
             start, hottest = incumbent.best(), min((hottest * coldest) ** 0.5, 2 * heat[1])
             coldest = min(coldest, hottest / 3)
         for work in self._annealer.run(start, SequenceRound(rank, span.left(), hottest, coldest)):

@@ -39,5 +39,7 @@ class Rounds:
             for slice_work in one_round(Span(self, None if is_last else work)):
                 self.done += slice_work
                 yield slice_work
+            if is_last:
+                return
             idle_rounds = 0 if self._incumbent.cost < before else idle_rounds + 1
             work = min(int(work * GROWTH), most_work)

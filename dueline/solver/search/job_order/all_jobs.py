@@ -18,6 +18,8 @@ SETUP_RATE = 0.5
 """What set-ups count beside lateness. They take capacity, so saving them leads to plans with less of it."""
 HELD_LATENESS = 10.0
 """What lateness counts beside set-ups, where it ranks before them."""
+LEAST_SLICE = 60_000
+"""Of work between two steps of cooling, each of which is a return to Python."""
 
 
 def suits_job_order(model: Model, rank: int) -> bool:
@@ -50,7 +52,7 @@ def anneal_all_jobs(
     )
     order = _order_of(model, incumbent, thrift)
     walker, done = Walker(model, Arrangement(order, len(order)), rules, np.zeros(model.job_count), seed), 0
-    for work in walker.run(work_left() // 30):
+    for work in walker.run(max(work_left() // 30, LEAST_SLICE)):
         yield work
         done, left = done + work, work_left()
         if left <= 0:
