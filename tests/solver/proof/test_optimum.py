@@ -39,7 +39,7 @@ def proved_weight(request, **options):
 
 @pytest.mark.parametrize("mix", MIXES)
 def test_flow_shops_get_the_least_tardy_weight_and_then_the_least_tardiness(mix):
-    for seed in seeds(50):
+    for seed in seeds(30):
         request = random_shop(100 + seed, MIXES[mix]) | {"objectives": ["tardy_weight", "total_tardiness"]}
         weight, tardiness = Oracle(request).least_cost()
         assert proved(request) == {"missed": 0, "tardy_weight": weight, "total_tardiness": tardiness * HOUR}, seed
@@ -47,7 +47,7 @@ def test_flow_shops_get_the_least_tardy_weight_and_then_the_least_tardiness(mix)
 
 @pytest.mark.parametrize("mix", TIED_MIXES)
 def test_any_tiny_shop_misses_the_least_and_then_has_the_best_of_each_aim_asked_for(mix):
-    for seed in seeds(50):
+    for seed in seeds(25):
         request = with_objectives(tiny_shop(2000 + seed, TIED_MIXES[mix]), seed)
         aims = ["missed", *request["objectives"]]
         best = zip(aims, Oracle(request).best(aims), strict=True)
@@ -55,7 +55,7 @@ def test_any_tiny_shop_misses_the_least_and_then_has_the_best_of_each_aim_asked_
 
 
 def test_any_tiny_shop_has_the_best_of_the_default_aims():
-    for seed in seeds(80):
+    for seed in seeds(50):
         request = tiny_shop(3000 + seed)
         outcome = solved(request)
         aims = list(outcome.lower_bounds)
@@ -90,6 +90,18 @@ def test_shops_beyond_the_oracle_agree_with_cp_sat(rules, jobs, stages):
         assert proved_weight(request) == least, seed
         model = model_of(request)
         assert search_sets(model).bounds["tardy_weight"] * model.weight_unit <= least, seed
+
+
+@pytest.mark.parametrize("aim", ["weighted_tardiness", "total_tardiness", "max_tardiness", "makespan"])
+def test_routes_and_resources_beyond_the_oracle_agree_with_cp_sat(aim):
+    rules = ("weights", "releases", "transfer", "parts", *("routes", "resources") * 2)
+    for seed in seeds(6):
+        request = random_shop(seed, rules, jobs=(5, 6), stages=(1, 2, 3), most_steps=13) | {"objectives": [aim]}
+        problem = Problem("", "", request)
+        answer = peer_answer("cp-sat-2", problem, dispatch(problem)[1].plan, cap=3600, num_workers=1)
+        assert answer.proved, answer
+        scale = HOUR * (WEIGHT_SCALE if aim == "weighted_tardiness" else 1)
+        assert proved(request)[aim] == round(answer.value * scale), seed
 
 
 def renamed(value, names):

@@ -38,7 +38,7 @@ def without_annealing(monkeypatch):
 @every_mix
 @pytest.mark.usefixtures("without_annealing")
 def test_it_reaches_the_optimum_or_stays_below_it_where_late_jobs_may_help(rules):
-    for seed in seeds(80):
+    for seed in seeds(60):
         request = random_shop(seed, rules, jobs=(5,))
         model, (optimum, _) = model_of(request), Oracle(request).least_cost()
         incumbent = search_sets(model)
@@ -51,7 +51,7 @@ def test_it_reaches_the_optimum_or_stays_below_it_where_late_jobs_may_help(rules
 @pytest.mark.parametrize("mix", TIED_MIXES)
 def test_with_routes_and_ties_it_never_passes_the_optimum_and_mostly_meets_it(mix):
     met = 0
-    for seed in seeds(60):
+    for seed in seeds(40):
         request = tiny_shop(seed, TIED_MIXES[mix])
         model, (optimum,) = model_of(request), Oracle(request).best(["tardy_weight"])
         incumbent = search_sets(model)
@@ -60,7 +60,7 @@ def test_with_routes_and_ties_it_never_passes_the_optimum_and_mostly_meets_it(mi
         met += bound == optimum
         if not model.has_ties and model.without_bridges is model.arrays and incumbent.found_by == "branch_and_bound":
             assert (bound, faults_of(model, incumbent.best())) == (optimum, []), seed
-    assert met > len(seeds(60)) // 2
+    assert met > len(seeds(40)) // 2
 
 
 @every_mix

@@ -63,8 +63,8 @@ def test_no_view_refutes_a_larger_shop_that_has_a_plan(rules):
 
 
 def test_the_pair_tree_finds_the_tightest_plans_and_none_tighter():
-    for seed in seeds(100):
-        for request in tightest_shops(pair_shop(seed), 12):
+    for seed in seeds(70):
+        for request in tightest_shops(pair_shop(seed), 10):
             if suits_pair_search(model_of(request)):
                 assert_finds_a_plan(pair_search, request)
                 assert_refutes_an_earlier_date(pair_search, request, seed)

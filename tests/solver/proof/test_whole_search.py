@@ -26,23 +26,30 @@ def settled(model):
 
 
 @pytest.mark.parametrize("mix", TIED_MIXES)
-def test_it_meets_the_tightest_caps_on_any_aims_and_none_tighter(mix):
-    """With no slack in the caps, a wrong cut loses the only plan."""
-    for seed in seeds(70):
-        request, random = tiny_shop(seed, TIED_MIXES[mix], most_steps=(4, 5, 6, 6, 7)[seed % 5]), Random(seed)
+def test_it_matches_each_plan_that_no_other_beats_and_finds_none_better(mix):
+    """With caps on most aims and no slack in them, a wrong cut loses the only plan."""
+    for seed in seeds(350 if mix == "held setups" else 100):
+        random, most_steps = Random(seed), (4, 5, 5, 6)[seed % 4]
+        request = random_shop(seed, TIED_MIXES[mix], jobs=(3, 4, 4, 5), stages=(1, 1, 2, 2, 3), most_steps=most_steps)
         promised = random.randrange(len(request["jobs"]))
-        oracle = Oracle(request, promised=promised)
         model = Model(replace(parse_request(request).shop, promised=promised), ["makespan"], HORIZON)
-        for _ in range(4 * bool(model.operation_count)):
-            shop, aims = WholeShop(model), random.sample(list(oracle.totals), random.choice([1, 2, 4, 7]))
-            caps = {aim: in_model_units(model, aim, value) for aim, value in zip(aims, oracle.best(aims), strict=True)}
-            tree = shop.search(caps, {})
-            assert verdict(tree) == FOUND, (seed, aims)
-            timetable = timetable_of(model, tree.places())
-            assert faults_of(model, timetable) == [], (seed, aims)
-            assert {aim: getattr(timetable.totals, aim) for aim in aims} == caps, seed
-            caps[random.choice(aims)] -= 1
-            assert verdict(shop.search(caps, {})) == EXHAUSTED, (seed, caps)
+        if not model.operation_count:
+            continue
+        shop, oracle = WholeShop(model), Oracle(request, promised=promised)
+        plans = len(oracle.totals["missed"])
+        for plan in random.sample(range(plans), min(plans, 8)):
+            aims = random.sample(list(oracle.totals), random.randint(6, 9))
+            caps = {aim: in_model_units(model, aim, int(oracle.totals[aim][plan])) for aim in aims}
+            assert verdict(shop.search(caps, {})) == FOUND, (seed, caps)
+        aims = random.sample(list(oracle.totals), random.randint(1, 4))
+        caps = {aim: in_model_units(model, aim, value) for aim, value in zip(aims, oracle.best(aims), strict=True)}
+        tree = shop.search(caps, {})
+        assert verdict(tree) == FOUND, (seed, caps)
+        timetable = timetable_of(model, tree.places())
+        assert faults_of(model, timetable) == [], (seed, caps)
+        assert {aim: getattr(timetable.totals, aim) for aim in aims} == caps, seed
+        caps[random.choice(aims)] -= 1
+        assert verdict(shop.search(caps, {})) == EXHAUSTED, (seed, caps)
 
 
 @pytest.mark.parametrize("mix", TIED_MIXES)
