@@ -21,6 +21,7 @@ class Opening:
     model: Model
     baseline: Timetable
     kept: Timetable | None
+    """None without a previous plan, or if its order leaves some work no place."""
     incumbent: Incumbent
 
     def with_horizon_beyond(self, makespan: int) -> "Opening":
@@ -52,6 +53,7 @@ def open_solve(
                 incumbent.offer(keep(model, saved), saved_found_by)
             if model.scarce:
                 _refuse_if_stranded(model, incumbent.best())
+                kept = None if kept and stranded_operations(model, kept.places) else kept
             return Opening(model, baseline, kept, incumbent)
         except BeyondHorizonError as error:
             horizon = _horizon_beyond(shop, error.makespan)
