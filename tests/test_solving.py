@@ -171,6 +171,7 @@ def test_any_seed_repeats_on_one_thread(seed):
         assert plan_lists(first) == plan_lists(second)
 
 
+@pytest.mark.usefixtures("reports_at_once")
 def test_a_count_of_work_repeats_exactly_however_often_progress_is_reported(monkeypatch):
     """Reports go by the clock, so a search that they changed would not repeat."""
     flow_rules = ("releases", "weights", "skips", "setups")
@@ -180,8 +181,6 @@ def test_a_count_of_work_repeats_exactly_however_often_progress_is_reported(monk
         outcomes = []
         for interval in (1e9, -1.0):
             monkeypatch.setattr(solving, "REPORT_INTERVAL", interval)
-            monkeypatch.setattr(solving, "time", type("Stopped", (), {"perf_counter": staticmethod(lambda: 0.0)}))
-            monkeypatch.setattr(solving._Solve, "_elapsed", lambda _, ticks=count(): next(ticks))
             outcomes.append(solved(request, most_work=WORK // 2))
         assert plan_lists(outcomes[0]) == plan_lists(outcomes[1]), seed
         assert outcomes[0].lower_bounds == outcomes[1].lower_bounds, seed

@@ -115,9 +115,8 @@ def test_the_set_chooser_reaches_the_least_tardy_weight_of_nearly_all_tiny_shops
 
 
 def anneal_job_order(model, seed):
-    incumbent, left = Checking(model), 1_000_000
-    for work in anneal_all_jobs(model, incumbent, 1, (1.0, 0.02), lambda: left, seed):
-        left -= work
+    incumbent, done = Checking(model), []
+    done.extend(anneal_all_jobs(model, incumbent, 1, (1.0, 0.02), lambda: 1_000_000 - sum(done), seed))
     return incumbent
 
 

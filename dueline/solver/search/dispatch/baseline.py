@@ -18,12 +18,15 @@ def best_dispatch_plan(model: Model) -> tuple[Timetable, FoundBy]:
     keys: list[tuple[FoundBy, Ints]] = [("edd", _dates(model)[operations["job"]]), ("slack", latest_starts(model))]
     plans = [(dispatch(model, key), rule) for rule, key in keys]
     if model.scarce:
-        plans += [(_scarce_first(model, key), rule) for rule, key in keys]
+        plans += [(_scarce_first(model, key, sign), rule) for rule, key in keys for sign in (0, -1, 1)]
     return min(plans, key=lambda plan: plan[0].cost)
 
 
-def _scarce_first(model: Model, urgencies: Ints) -> Timetable:
-    """The work that depends on overtime, and all that it waits for, before anything else can take that time."""
+def _scarce_first(model: Model, urgencies: Ints, sign: int) -> Timetable:
+    """The work that depends on overtime, and all that it waits for, before anything else can take that time.
+
+    Stretches differ in length, so it goes as it arrives, or longest first (a `sign` of -1), or shortest first (1).
+    """
     jobs, operations = model.arrays.jobs, model.arrays.operations
     is_first = np.zeros(model.operation_count, bool)
     waiting = list(model.scarce)
@@ -33,7 +36,12 @@ def _scarce_first(model: Model, urgencies: Ints) -> Timetable:
             parts = model.arrays.links[job["first_part"] : job["end_part"]].tolist()
             waiting += parts if index == job["first_operation"] else [index - 1]
     first = np.flatnonzero(is_first)
-    return keep_and_dispatch(model, np.where(is_first, -FAR, urgencies), first, np.full(len(first), NONE))
+    urgencies = np.where(is_first, -FAR, urgencies)
+    if sign:
+        scarce = np.array(list(model.scarce))
+        by_length = scarce[(sign * operations["shortest"][scarce]).argsort(kind="stable")]
+        urgencies[by_length] = operations["earliest_arrival"][scarce].max() + np.arange(len(scarce))
+    return keep_and_dispatch(model, urgencies, first, np.full(len(first), NONE))
 
 
 def latest_starts(model: Model) -> Ints:
