@@ -77,9 +77,9 @@ def test_the_sequence_search_reaches_the_optimum_of_nearly_all_tiny_shops():
             incumbent, best = Checking(model), best_cost(request, model, len(model.aims))
             incumbent.bounds = dict(zip(model.aims, best, strict=True))
             annealer = Annealer(model, incumbent, seed)
-            for _ in range(3):
+            for hottest in (1.0, 3.0, 9.0) * 3:
                 if (rank := incumbent.proved) < len(best):
-                    finish(annealer.run(incumbent.best(), SequenceRound(rank, 3_000_000, 1.0, 0.02)))
+                    finish(annealer.run(incumbent.best(), SequenceRound(rank, 3_000_000, hottest, 0.02)))
             results.append((incumbent.first_cost, incumbent.cost, best))
     assert_nearly_all_reached(results)
 
