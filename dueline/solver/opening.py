@@ -44,7 +44,9 @@ def open_solve(
         try:
             model = Model(shop, aims, horizon)
             baseline, rule = best_dispatch_plan(model)
-            kept = None if shop.previous is None else keep(model, shop.previous, slots_in=shop.promised is None)
+            kept, is_free = None, shop.promised is None
+            if shop.previous is not None:
+                kept = keep(model, shop.previous, slots_in=is_free, pins_are_moves=keeps and is_free)
             if kept and (keeps or kept.cost <= baseline.cost):
                 incumbent = Incumbent(model, kept, "previous")
             else:

@@ -57,13 +57,14 @@ def test_a_previous_plan_that_no_longer_fits_still_gives_a_plan_that_keeps_every
 
 def assert_kept(request, plan, totals):
     """Pinned work may move, but only for a better plan."""
-    again = request | {"previous": previous_of(parse_request(request).shop, plan), "algorithm": "keep"}
+    again = request | {"previous": previous_of(parse_request(request).shop, plan)}
+    again["algorithm"] = "dispatch" if totals.missed_pins else "keep"  # For `keep`, a missed pin is a planner's move.
     kept = solved(again)
     assert_checked(again, kept)
     is_same = kept.totals.changes == 0 and (kept.plan.end <= plan.end).all()
     assert cost_of(kept, kept.totals) <= cost_of(kept, totals)
     assert is_same or cost_of(kept, kept.totals) < cost_of(kept, totals)
-    assert kept.totals.changes <= len(request.get("pinned", ()))
+    assert kept.previous.changes <= len(request.get("pinned", ()))
 
 
 def without_previous(rules):
@@ -87,6 +88,17 @@ def test_keeping_a_solved_plan_gives_it_again_or_a_better_one(mix):
         request = with_objectives(tiny_shop(seed, rules) if seed % 3 else random_shop(seed, rules, jobs=(12,)), seed)
         first = solved(request, most_work=8_000_000)
         assert_kept(request, first.plan, first.totals)
+
+
+@pytest.mark.parametrize(("job", "start", "reached"), [("a", 4, 4), ("c", 1, 2)])
+def test_an_operation_that_is_pinned_elsewhere_leaves_the_kept_order(job, start, reached):
+    """Even where it cannot quite meet the pin, and staying would count as no change."""
+    jobs = [{"id": name, "processing_times": [2], "release_date": 2 * (name == "c")} for name in "abc"]
+    previous = [{"job": name, "stage": "S", "machine": "M", "start": 2 * place} for place, name in enumerate("abc")]
+    request = {"time_unit": "hours", "stages": [{"name": "S", "machines": ["M"]}], "jobs": jobs, "previous": previous}
+    outcome = solved(request | {"algorithm": "keep", "pinned": [{"job": job, "stage": "S", "start": start}]})
+    assert outcome.totals.changes == 1
+    assert outcome.plan.start["abc".index(job)] == HOUR * reached
 
 
 def test_filling_in_makes_no_job_late_that_was_on_time():

@@ -17,13 +17,22 @@ LEADS = (1, 4, FAR)
 """How long before it is needed new work is slotted in, in typical operation times. Each is one more plan to make."""
 
 
-def keep(model: Model, earlier: Sequence[PreviousPlace | PlacedOperation], *, slots_in: bool = True) -> Timetable:
+def keep(
+    model: Model,
+    earlier: Sequence[PreviousPlace | PlacedOperation],
+    *,
+    slots_in: bool = True,
+    pins_are_moves: bool = False,
+) -> Timetable:
     """An operation that cannot stay on its machine leaves the order, and so do pinned ones if that is the better plan.
 
     New work follows the old or, with `slots_in` and if that is the better plan, goes among it. Without `slots_in`, only
     fewer misses make a plan better than the one that is most like the earlier plan.
+
+    A pin after an operation's old start always moves it. One before may have been missed already, so it is sure to move
+    it only with `pins_are_moves`.
     """
-    keeper = _Keeper(model, earlier)
+    keeper = _Keeper(model, earlier, pins_are_moves)
     plans = []
     for moves_pins in (False, True) if model.shop.pins else (False,):
         own = [keeper.plan(model, moves_pins)]
@@ -38,7 +47,7 @@ def keep(model: Model, earlier: Sequence[PreviousPlace | PlacedOperation], *, sl
 
 
 class _Keeper:
-    def __init__(self, model: Model, earlier: Sequence[PreviousPlace | PlacedOperation]) -> None:
+    def __init__(self, model: Model, earlier: Sequence[PreviousPlace | PlacedOperation], pins_are_moves: bool) -> None:
         arrays, numbering, count = model.arrays, model.numbering, model.operation_count
         operations = arrays.operations
         rows = [
@@ -58,17 +67,21 @@ class _Keeper:
         self.old_starts: Ints = np.full(count, -FAR)
         self.old_starts[kept] = starts
         self._is_new: Flags = self.old_starts == -FAR
+        is_earlier = (self._pinned_starts > -FAR) & (self._pinned_starts < self.old_starts)
+        self._is_moved: Flags = (self._pinned_starts > self.old_starts) | (is_earlier & pins_are_moves)
+        self._machines[self._is_moved[kept]] = NONE
         self._urgencies: Ints = np.where(self._is_new, latest_starts(model), self.old_starts)
         self.has_old_and_new = 0 < len(kept) < count
 
     def plan(self, model: Model, moves_pins: bool, lead: float | None = None) -> Timetable:
         """Without a `lead`, new work follows the old, unless it has a pinned start."""
-        is_timed = (self._pinned_starts > -FAR) & (self._is_new | moves_pins)
+        is_timed = (self._pinned_starts > -FAR) & (self._is_moved | moves_pins)
         added = np.flatnonzero(self._is_new & (is_timed | (lead is not None)))
         keys = self._urgencies - self._is_new * int(min((lead or 0) * model.typical_time, FAR / 4))
         machines = np.where(self._is_pinned[self._kept] & moves_pins, NONE, self._machines)
         kept, machines = np.append(self._kept, added), np.append(machines, np.full(len(added), NONE))
-        return keep_and_dispatch(model, np.where(is_timed, self._pinned_starts, keys), kept, machines, moves_pins)
+        keys = np.where(is_timed, self._pinned_starts, keys)
+        return keep_and_dispatch(model, keys, kept, machines, gives_way=bool(is_timed.any()))
 
     def is_in_order(self, plan: Timetable) -> bool:
         stays = np.flatnonzero(self._machines != NONE)

@@ -35,14 +35,14 @@ def without_resources(model: Model, earliest_starts: Ints) -> Model:
 def with_own_units(model: Model, places: Table[Place]) -> Model:
     """Each unit becomes a resource, which only restricts the shop. If `places` keeps the capacities, it still fits."""
     arrays, operations = model.arrays, model.arrays.operations.copy()
-    resources, uses = arrays.resources.tolist(), arrays.uses.tolist()
+    resources, uses = np.asarray(arrays.resources).tolist(), np.asarray(arrays.uses).tolist()
     takers = [
         (int(spot["setup_start"]), int(spot["end"]), *uses[use], index)
         for index, spot in enumerate(places)
         for use in range(operations["first_use"][index], operations["end_use"][index])
     ]
     for number, (first_unit, end_unit, first_hold, end_hold) in enumerate(resources):
-        for start, end, units in arrays.holds[first_hold:end_hold].tolist():
+        for start, end, units in np.asarray(arrays.holds[first_hold:end_hold]).tolist():
             takers.append((start, end, number, min(units, end_unit - first_unit), NONE))
 
     free = [[(-FAR, unit) for unit in range(first_unit, end_unit)] for first_unit, end_unit, *_ in resources]
