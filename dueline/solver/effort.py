@@ -57,4 +57,4 @@ def work_after_proof(model: Model) -> int:
     """Under a millisecond for 30 operations on plain machines; about two seconds for 500, and four for 2,000."""
     count = model.operation_count
     is_simple = model.is_plain and model.is_flow and not model.has_ties and not model.shop.previous
-    return int(min(LEAST_WORK + (count**5 / 400 if is_simple else 30 * count**4), 6e7 * count**0.5))
+    return int(min(LEAST_WORK + (count**5 / 400 if is_simple else 30 * count**4), 3.5e7 * count**0.5))

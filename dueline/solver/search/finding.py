@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from random import Random
 
 from dueline.solver.bounds.tardy_weight import Guidance
 from dueline.solver.effort import Stint
@@ -26,6 +27,11 @@ JOB_ORDER_SHARE = 0.7
 MELTING_WORK = 300
 """Per operation squared. A job-order round that is longer starts hotter, as it has the time to settle again."""
 JOB_ORDER_HEAT_FOR_MAKESPAN = 0.1, 0.015
+MOST_OPERATIONS_TO_RETRY = 1000
+SETTLING_WORK = 2_000_000
+"""Per operation. A shorter round of the sequence search runs cooler, as it could not mend what more heat undoes."""
+HEAT_SPREAD = 3.0
+"""A round starts up to so many times hotter, at random: no one heat suits every shop."""
 
 
 def chooses_on_time_set(model: Model) -> bool:
@@ -51,38 +57,47 @@ def find_plans(model: Model, incumbent: Incumbent, stint: Stint, guidance: Guida
 class _Annealing:
     def __init__(self, model: Model, incumbent: Incumbent, rank: int, seed: int) -> None:
         self._model, self._incumbent, self._rank, self._seed = model, incumbent, rank, seed
+        self._random, self._tries_job_order = Random(seed), suits_job_order(model, rank)
 
     @cached_property
     def _annealer(self) -> Annealer:
         return Annealer(self._model, self._incumbent, self._seed)
 
     def one_round(self, span: Span) -> Iterator[int]:
-        model, incumbent, rank = self._model, self._incumbent, self._rank
-        start, (hottest, coldest) = incumbent.best(), self._heat()
-        if suits_job_order(model, rank):
-            is_brief = span.left() < FIRST_WORK * model.operation_count
-            self._seed, spent, share = self._seed + 1, 0, 1.0 if is_brief else JOB_ORDER_SHARE
-
-            def work_left() -> int:
-                return int(share * (span.left() + spent)) - spent
-
-            melt = min(max(span.left() / model.operation_count**2 / MELTING_WORK, 0.25), 150) ** 0.5
-            heat = JOB_ORDER_HEAT_FOR_MAKESPAN if model.aims[rank] == "makespan" else (melt * hottest, 2 * coldest)
-            for work in anneal_all_jobs(model, incumbent, rank, heat, work_left, self._seed):
-                spent += work
-                yield work
+        count = self._model.operation_count
+        hottest, coldest = self._heat()
+        if self._tries_job_order:
+            melt = min(max(span.left() / count**2 / MELTING_WORK, 0.25), 150) ** 0.5
+            by_makespan = self._model.aims[self._rank] == "makespan"
+            heat = JOB_ORDER_HEAT_FOR_MAKESPAN if by_makespan else (melt * hottest, 2 * coldest)
+            is_brief = span.left() < FIRST_WORK * count
+            yield from self._anneal_job_order(span, heat, 1.0 if is_brief else JOB_ORDER_SHARE)
             if is_brief:
                 return
-            start, hottest = incumbent.best(), min((hottest * coldest) ** 0.5, 2 * heat[1])
+            hottest = min((hottest * coldest) ** 0.5, 2 * heat[1])
             coldest = min(coldest, hottest / 3)
-        for work in self._annealer.run(start, SequenceRound(rank, span.left(), hottest, coldest)):
+        calm = min(1.0, max(1, span.left()) / count / SETTLING_WORK) ** 0.5
+        rules = SequenceRound(self._rank, span.left(), calm * hottest, calm * coldest)
+        for work in self._annealer.run(self._incumbent.best(), rules):
             yield work
             self._annealer.end_after(span.left())
 
+    def _anneal_job_order(self, span: Span, heat: tuple[float, float], share: float) -> Iterator[int]:
+        model, incumbent, spent = self._model, self._incumbent, 0
+        before, seed = incumbent.best().cost, self._random.getrandbits(32)
+
+        def work_left() -> int:
+            return int(share * (span.left() + spent)) - spent
+
+        for work in anneal_all_jobs(model, incumbent, self._rank, heat, work_left, seed):
+            spent += work
+            yield work
+        # A large shop has no time for a second try at a search that could not even match its plan.
+        self._tries_job_order = incumbent.cost < before or model.operation_count <= MOST_OPERATIONS_TO_RETRY
+
     def _heat(self) -> tuple[float, float]:
         aim = self._model.aims[self._rank]
-        if aim in MAXIMA:
-            return HEAT_FOR_MAXIMA
+        hottest, coldest = HEAT_FOR_MAXIMA if aim in MAXIMA else HEAT
         late_jobs = self._incumbent.best().totals.tardy_jobs * (aim in ("weighted_tardiness", "total_tardiness"))
         scale = 1 + HEAT_PER_LATE_JOB * late_jobs
-        return scale * HEAT[0], scale * HEAT[1]
+        return scale * hottest * HEAT_SPREAD ** self._random.random(), scale * coldest

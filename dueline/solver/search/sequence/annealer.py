@@ -32,7 +32,7 @@ from dueline.solver.search.sequence.state import (
     Slot,
     Status,
 )
-from dueline.solver.search.sequence.tuning import MARGIN, SETUP_HEAT, WORK_RATE, mix_for
+from dueline.solver.search.sequence.tuning import MARGINS, SETUP_HEAT, WORK_RATE, mix_for
 from dueline.solver.turns import SLICE
 
 LOADING_WORK = 100_000
@@ -136,7 +136,7 @@ class Annealer:
         time, aim = model.typical_time, model.aims[rules.rank]
         energy, squeeze = energy_for(model, rules.rank, start.cost, rules.is_chosen), (NONE, 0, 0.0)
         if aim in MAXIMA:
-            margin = FAR if aim == "promised_completion" else MARGIN * time
+            margin = FAR if aim == "promised_completion" else MARGINS[self._bits % len(MARGINS)] * time
             level = max(int(start.cost[rules.rank] - margin), self._incumbent.bounds[aim])
             limit = energy.limits.pop()
             energy.limits.append(limit._replace(at=limit.at + level - start.cost[rules.rank]))

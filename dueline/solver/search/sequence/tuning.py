@@ -19,12 +19,12 @@ LATE_ENTRY, LATE_CAP = 1.0, 8.0
 """What a miss costs as it begins, and when it is given up. A high cap crowds the plan with work that nearly fits."""
 HELD_ENTRY, HELD_CAP = 3.0, 10.0
 """The same where an earlier aim holds the job, so that it is given up only in exchange for another."""
-MARGIN = 0.3
-"""How far below the best plan a maximum is pursued. More gives a smoother slope, towards a less exact goal."""
+MARGINS = 0.15, 0.4, 1.0
+"""How far below the best plan a maximum is pursued; a round takes one. More is a smoother slope to a vaguer goal."""
 
 HEAT = 0.4, 0.02
 """At a round's start and end. Hotter leaves a poor plan sooner, and takes longer to settle."""
-HEAT_FOR_MAXIMA = 0.5, 0.04
+HEAT_FOR_MAXIMA = 0.3, 0.04
 HEAT_PER_LATE_JOB = 0.2
 """A move changes a sum of lateness by more, the more jobs are late."""
 
