@@ -10,7 +10,7 @@ from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model
 from dueline.solver.search.job_order.all_jobs import anneal_all_jobs, suits_job_order
 from dueline.solver.search.job_order.on_time_set import OnTimeSetSearch
-from dueline.solver.search.job_order.rule_search import search_rules
+from dueline.solver.search.job_order.rule_search import largeness, search_rules
 from dueline.solver.search.rounds import Rounds, Span
 from dueline.solver.search.sequence.annealer import Annealer, SequenceRound
 from dueline.solver.search.sequence.choosing import SetChooser
@@ -48,7 +48,7 @@ def find_plans(model: Model, incumbent: Incumbent, stint: Stint, guidance: Guida
     elif chooses_on_time_set(model):
         tasks = [Task(OnTimeSetSearch(model, incumbent, guidance, seed).rounds())]
         if model.has_setups and len(model.candidates) >= FEWEST_JOBS_FOR_RULE_SEARCH:
-            tasks.insert(0, Task(search_rules(model, incumbent, guidance.prices, seed), lambda: 3))
+            tasks.insert(0, Task(search_rules(model, incumbent, guidance.prices, seed), lambda: 3 * largeness(model)))
         yield from take_turns(tasks)
     else:
         yield from SetChooser(model, incumbent, guidance.prices, seed).tries()

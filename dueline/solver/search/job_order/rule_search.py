@@ -17,8 +17,8 @@ from dueline.solver.search.job_order.decoding import list_schedule, machine_stat
 from dueline.solver.search.job_order.priority_rule import Build, Builder, Rivals, build_order
 from dueline.solver.turns import SLICE
 
-PATIENCE = 60
-"""Builds without progress, after which annealing makes better use of the time."""
+PATIENCE, USUAL_JOBS = 60, 170
+"""Builds without progress, after which annealing makes better use of the time. In a larger shop that comes later."""
 
 
 class Rule(NamedTuple):
@@ -37,6 +37,10 @@ class Rule(NamedTuple):
     release_lean: float = 0.1
 
 
+def largeness(model: Model) -> float:
+    return max(1.0, len(model.candidates) / USUAL_JOBS)
+
+
 def search_rules(model: Model, incumbent: Incumbent, prices: Floats, seed: int) -> Iterator[int]:
     random = Random(seed)
     jobs = model.candidates
@@ -45,7 +49,7 @@ def search_rules(model: Model, incumbent: Incumbent, prices: Floats, seed: int) 
     dearness[jobs] = np.log((prices[jobs] / (1e-9 + prices[jobs].mean()) + work / work.mean()) / model.weights[jobs])
     best = rule = Rule()
     most, idle_builds = -1, 0
-    while idle_builds < PATIENCE:
+    while idle_builds < PATIENCE * largeness(model) ** 3:
         on_time = yield from _build(model, incumbent, rule, dearness)
         idle_builds = 0 if on_time > most else idle_builds + 1
         if on_time >= most:
