@@ -18,9 +18,9 @@ from dueline.solver import engine
 from dueline.solver.choi_lee.running import search_as_published
 from dueline.solver.compiling.warm_up import load_kernels
 from dueline.solver.effort import Effort
+from dueline.solver.first_plans import hold_others, open_solve
 from dueline.solver.incumbent import weakest_bounds
 from dueline.solver.model.timetable import BeyondHorizonError, Timetable, to_plan
-from dueline.solver.opening import hold_others, open_solve
 
 __all__ = ["default_threads", "run", "warm_up"]
 

@@ -12,8 +12,8 @@ from dueline import solving
 from dueline.request import parse_request
 from dueline.shop import PlacedOperation
 from dueline.solver import engine
+from dueline.solver.dispatch.list_scheduling import list_schedule
 from dueline.solver.model.timetable import timetable_of
-from dueline.solver.search.job_order.decoding import list_schedule
 from tests.solver.named_shops import BEATS_DISPATCH, hard_shop
 from tests.solver.oracle import Oracle
 from tests.solver.parts import after, assert_checked, cost_of, solved

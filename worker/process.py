@@ -16,7 +16,7 @@ from app.queue.supervisor import STOP_SECONDS
 from app.settings import Settings, SettingsError, load_settings
 from app.store import lifecycle, roster
 from app.store.database import Database, DatabaseUnavailableError
-from app.store.rehearsal import check_writable
+from app.store.trial_write import check_writable
 from dueline.cores import default_threads
 from dueline.solving import warm_up
 from worker.attempt import Attempt

@@ -15,7 +15,7 @@ from app.logs import Outage
 from app.settings import Settings
 from app.store import lifecycle, reading, room, roster
 from app.store.database import Database, DatabaseFullError, DatabaseUnavailableError
-from app.store.rehearsal import check_writable
+from app.store.trial_write import check_writable
 
 if TYPE_CHECKING:
     from app.queue.broker import Broker

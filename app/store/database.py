@@ -77,9 +77,9 @@ class Database:
         self.engine = (sqlite_engine if self.is_sqlite else postgres_engine)(parsed, timeout_seconds)
         self.file = Path(self.engine.url.database or "") if self.is_sqlite else None
         self.ran_out_of_room = False
-        """Since a rehearsal last showed that there is some."""
+        """Since a trial write last showed that there is some."""
         self.rehearsed_at = -math.inf
-        """When a rehearsal last passed, unless a write has failed since."""
+        """When a trial write last passed, unless a write has failed since."""
         self._reader = self.engine if self.is_sqlite else self.engine.execution_options(isolation_level="AUTOCOMMIT")
         # SQLite waits for its one write lock by sleeping, so threads of one process queue here instead.
         self._write_lock: AbstractContextManager[object] = threading.Lock() if self.is_sqlite else nullcontext()

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from dueline.plan import Aim, FoundBy
 from dueline.solver.compiling.records import Ints, Table
+from dueline.solver.dispatch.fill_in import fill_in
 from dueline.solver.model.arrays import Place
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import Cost, Timetable
-from dueline.solver.search.dispatch.fill_in import fill_in
 
 UNKNOWN = 1 << 100
 """In `cost`, for the later aims of a partial plan."""

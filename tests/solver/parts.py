@@ -8,11 +8,11 @@ from dueline.checker import find_faults
 from dueline.request import parse_request
 from dueline.solver.bounds.capacity_rows import build_relaxation
 from dueline.solver.bounds.tardy_weight import capacity_bound, moore_bound
+from dueline.solver.dispatch.baseline import best_dispatch_plan
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import to_plan
 from dueline.solver.proof.set_search import prove_tardy_weight
-from dueline.solver.search.dispatch.baseline import best_dispatch_plan
 from dueline.solving import run
 
 HOUR = 3_600_000

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from dueline.solver import opening
+from dueline.solver import first_plans
 from tests.solver.named_shops import BEATS_DISPATCH
 from tests.solver.oracle import Oracle
 from tests.solver.parts import after, assert_checked, solved
@@ -32,7 +32,7 @@ def test_cancelling_with_a_plan_past_the_horizon_is_no_failure(slices):
 
 @pytest.fixture
 def near_horizon(monkeypatch):
-    monkeypatch.setattr(opening, "_horizon_beyond", lambda _, makespan: makespan + 1)
+    monkeypatch.setattr(first_plans, "_horizon_beyond", lambda _, makespan: makespan + 1)
 
 
 @pytest.mark.usefixtures("near_horizon")

@@ -5,7 +5,7 @@ import threading
 
 import numpy as np
 
-from dueline.solver.search.job_order.decoding import list_schedule
+from dueline.solver.dispatch.list_scheduling import list_schedule
 from tests.solver.named_shops import hard_shop
 from tests.solver.parts import model_of, poor_incumbent
 

@@ -13,7 +13,7 @@ from app.http.metrics import render_metrics
 from app.http.service import Running
 from app.store import roster
 from app.store.database import Database
-from app.store.rehearsal import check_writable
+from app.store.trial_write import check_writable
 
 public = APIRouter(tags=["operations"])
 router = APIRouter(tags=["operations"])

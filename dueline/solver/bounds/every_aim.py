@@ -7,11 +7,11 @@ import numpy as np
 from dueline.plan import Aim
 from dueline.solver.bounds.capacity_rows import build_relaxation
 from dueline.solver.bounds.commitments import earliest_promise, least_missed_deadlines, least_missed_pins
-from dueline.solver.bounds.delay import least_delay
 from dueline.solver.bounds.grid import round_up, time_grid
 from dueline.solver.bounds.groups import groups_of
-from dueline.solver.bounds.overdue import least_tardiness
+from dueline.solver.bounds.makespan_and_worst import least_delay
 from dueline.solver.bounds.pools import Pool
+from dueline.solver.bounds.summed_tardiness import least_tardiness
 from dueline.solver.bounds.tardy_weight import capacity_bound, deadline_bound, moore_bound
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.arrays import FAR, NONE

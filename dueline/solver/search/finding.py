@@ -12,8 +12,8 @@ from dueline.solver.search.job_order.all_jobs import anneal_all_jobs, suits_job_
 from dueline.solver.search.job_order.on_time_set import OnTimeSetSearch
 from dueline.solver.search.job_order.rule_search import largeness, search_rules
 from dueline.solver.search.rounds import Rounds, Span
-from dueline.solver.search.sequence.annealer import Annealer, SequenceRound
 from dueline.solver.search.sequence.choosing import SetChooser
+from dueline.solver.search.sequence.driver import Annealer, SequenceRound
 from dueline.solver.search.sequence.energy import MAXIMA
 from dueline.solver.search.sequence.tuning import HEAT, HEAT_FOR_MAXIMA, HEAT_PER_LATE_JOB
 from dueline.solver.turns import Task, take_turns

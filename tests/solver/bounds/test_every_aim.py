@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from dueline.request import parse_request
-from dueline.solver.bounds import delay, overdue
+from dueline.solver.bounds import makespan_and_worst, summed_tardiness
 from dueline.solver.bounds.every_aim import bound_every_aim
 from dueline.solver.model.model import Model
 from tests.solver.oracle import Oracle
@@ -63,8 +63,8 @@ def test_no_bound_passes_its_optimum_and_each_meets_some(mix):
 
 
 def test_nor_where_only_some_begins_and_deadlines_are_tried(monkeypatch):
-    monkeypatch.setattr(delay, "MOST_VISITS", 8)
-    monkeypatch.setattr(overdue, "MOST_VISITS", 8)
+    monkeypatch.setattr(makespan_and_worst, "MOST_VISITS", 8)
+    monkeypatch.setattr(summed_tardiness, "MOST_VISITS", 8)
     met = hold_to_the_optima(tiny_shop(seed, MIXES["plain"], most_steps=6) for seed in seeds(100))
     assert all(met[aim] for aim in [*TIME_AIMS, "tardy_weight"])
 

@@ -5,10 +5,10 @@ from random import Random
 import numpy as np
 import pytest
 
+from dueline.solver.dispatch.list_scheduling import list_schedule
 from dueline.solver.proof.memo import Memo, is_dominated
 from dueline.solver.proof.shop.search import ShopSearch
 from dueline.solver.proof.status import EXHAUSTED
-from dueline.solver.search.job_order.decoding import list_schedule
 from tests.solver.parts import model_of, poor_incumbent, root_bounds
 from tests.solver.proof.test_optimum import proved_weight
 from tests.solver.proof.trees import assert_finds_a_plan, looser_views, pair_search, shop_search, verdict

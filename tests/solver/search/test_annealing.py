@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from dueline.request import parse_request
+from dueline.solver.dispatch.baseline import best_dispatch_plan
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model
-from dueline.solver.search.dispatch.baseline import best_dispatch_plan
 from dueline.solver.search.job_order.all_jobs import anneal_all_jobs, suits_job_order
-from dueline.solver.search.sequence.annealer import Annealer, SequenceRound
 from dueline.solver.search.sequence.choosing import SetChooser
+from dueline.solver.search.sequence.driver import Annealer, SequenceRound
 from dueline.solver.search.sequence.state import CURRENT, MAX_TARDINESS, TOTALS
 from dueline.solver.turns import until, up_to
 from tests.solver.oracle import Oracle

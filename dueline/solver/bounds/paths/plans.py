@@ -5,9 +5,9 @@ import numpy as np
 from dueline.shop import PreviousPlace
 from dueline.solver.bounds.pools import Pool
 from dueline.solver.compiling.records import Floats, Ints
+from dueline.solver.dispatch.keeping import keep
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model
-from dueline.solver.search.dispatch.keeping import keep
 
 Path = tuple[int, ...]
 

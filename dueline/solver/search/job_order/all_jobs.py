@@ -5,10 +5,10 @@ from collections.abc import Callable, Generator
 import numpy as np
 
 from dueline.solver.compiling.records import Ints
+from dueline.solver.dispatch.list_scheduling import list_schedule
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import Timetable, timetable_of
-from dueline.solver.search.job_order.decoding import list_schedule
 from dueline.solver.search.job_order.on_time_set import USUAL_THRIFT
 from dueline.solver.search.job_order.walker import Arrangement, Round, Walker
 

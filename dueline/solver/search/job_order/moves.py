@@ -2,9 +2,9 @@
 
 from dueline.solver.compiling.jit import helper, inlined
 from dueline.solver.compiling.records import Floats, Ints, Table
+from dueline.solver.dispatch.list_scheduling import DELAY, HELD_TO
 from dueline.solver.model.arrays import NONE, JobRow, ShopArrays
 from dueline.solver.search.chance import any_scale, below
-from dueline.solver.search.job_order.decoding import DELAY, HELD_TO
 from dueline.solver.search.job_order.walk import CLOCK, LATE_WEIGHT, Status, Walk, copy_tally, last_snapshot
 
 SWAP, SHIFT, TWEAK = range(3)

@@ -8,10 +8,10 @@ import numpy as np
 
 from dueline.solver.bounds.tardy_weight import Guidance
 from dueline.solver.compiling.records import Ints
+from dueline.solver.dispatch.list_scheduling import list_schedule
 from dueline.solver.incumbent import Incumbent, Recipe
 from dueline.solver.model.arrays import NONE
 from dueline.solver.model.model import Model
-from dueline.solver.search.job_order.decoding import list_schedule
 from dueline.solver.search.job_order.first_orders import starting_orders
 from dueline.solver.search.job_order.walker import Arrangement, Round, Walker
 

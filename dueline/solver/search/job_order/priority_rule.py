@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from dueline.solver.compiling.jit import helper, inlined, kernel
 from dueline.solver.compiling.records import Floats, Ints, Record, Table
+from dueline.solver.dispatch.list_scheduling import occupy, route_job
 from dueline.solver.model.arrays import NONE, Place, ShopArrays
 from dueline.solver.model.placement import setup_time
-from dueline.solver.search.job_order.decoding import occupy, route_job
 
 RIVALS_TRIED = 2
 """Of each family at each step, by urgency. More finds a better job now and then, and slows every build."""

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dueline.solver.compiling.records import Floats, new_table, table_of
+from dueline.solver.dispatch.list_scheduling import list_schedule, machine_state, no_tweaks
 from dueline.solver.incumbent import Incumbent, Recipe
 from dueline.solver.model.model import Model
-from dueline.solver.search.job_order.decoding import list_schedule, machine_state, no_tweaks
 from dueline.solver.search.job_order.priority_rule import Build, Builder, Rivals, build_order
 from dueline.solver.turns import SLICE
 

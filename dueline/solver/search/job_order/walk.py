@@ -7,9 +7,9 @@ from numpy import uint64
 
 from dueline.solver.compiling.jit import inlined
 from dueline.solver.compiling.records import Floats, Ints, Record, Table
+from dueline.solver.dispatch.list_scheduling import Waiting, decode_by_stage, occupy, route_job
 from dueline.solver.model.arrays import FAR, JobRow, Place, ShopArrays
 from dueline.solver.search.chance import Dice
-from dueline.solver.search.job_order.decoding import Waiting, decode_by_stage, occupy, route_job
 
 LATE_WEIGHT, TARDINESS, CLOCK = range(3)
 TOTALS = 3

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dueline.solver.compiling.records import Floats, Ints, Table, new_table, table_of
+from dueline.solver.dispatch.list_scheduling import Waiting, list_schedule, machine_state, no_tweaks, schedule_by_stage
 from dueline.solver.model.arrays import FAR, Place
 from dueline.solver.model.model import Model
 from dueline.solver.search.chance import first_bits
 from dueline.solver.search.job_order.annealing import anneal
-from dueline.solver.search.job_order.decoding import Waiting, list_schedule, machine_state, no_tweaks, schedule_by_stage
 from dueline.solver.search.job_order.moves import MOST_EDITS
 from dueline.solver.search.job_order.walk import TOTALS, Status, Walk
 from dueline.solver.turns import SLICE

@@ -9,13 +9,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from dueline.solver.compiling.records import Flags, Floats, Ints
+from dueline.solver.dispatch.baseline import latest_starts
+from dueline.solver.dispatch.dispatcher import keep_and_dispatch
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import Timetable
-from dueline.solver.search.dispatch.baseline import latest_starts
-from dueline.solver.search.dispatch.dispatcher import keep_and_dispatch
-from dueline.solver.search.sequence.annealer import Annealer, SequenceRound
+from dueline.solver.search.sequence.driver import Annealer, SequenceRound
 
 FIRST_WORK, MOST_WORK = 3000, 15_000
 """Per operation, for one try. Short tries see more sets, and long ones find the plans of tight sets."""

@@ -9,7 +9,7 @@ from math import inf
 from dueline.solver.compiling.jit import at, inlined
 from dueline.solver.model.arrays import NONE, ShopArrays
 from dueline.solver.model.placement import setup_time
-from dueline.solver.search.sequence.neighbours import find
+from dueline.solver.search.sequence.machine_runs import find
 from dueline.solver.search.sequence.relocation import key_before, key_of, relocate
 from dueline.solver.search.sequence.state import NOW, Sequence, breach_of, charge
 

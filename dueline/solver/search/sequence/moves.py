@@ -5,7 +5,7 @@ from dueline.solver.model.arrays import FAR, NO_SETUP, NONE, ShopArrays
 from dueline.solver.model.placement import setup_time
 from dueline.solver.search.chance import any_scale, below
 from dueline.solver.search.sequence.insertion import reinsert
-from dueline.solver.search.sequence.neighbours import find, run_around
+from dueline.solver.search.sequence.machine_runs import find, run_around
 from dueline.solver.search.sequence.relocation import key_before, key_of, relocate
 from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, Sequence, Slot, Status
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from dueline.shop import PlacedOperation, PreviousPlace
 from dueline.solver.compiling.records import Flags, Ints
+from dueline.solver.dispatch.baseline import latest_starts
+from dueline.solver.dispatch.dispatcher import keep_and_dispatch
+from dueline.solver.dispatch.units import has_shared_resources, with_own_units, without_resources
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import Timetable
-from dueline.solver.search.dispatch.baseline import latest_starts
-from dueline.solver.search.dispatch.dispatcher import keep_and_dispatch
-from dueline.solver.search.dispatch.units import has_shared_resources, with_own_units, without_resources
 
 LEADS = (1, 4, FAR)
 """How long before it is needed new work is slotted in, in typical operation times. Each is one more plan to make."""

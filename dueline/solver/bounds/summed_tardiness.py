@@ -7,7 +7,7 @@ import numpy as np
 
 from dueline.solver.bounds.capacity import Demand, Member, room_in
 from dueline.solver.bounds.dates import sliding_dates
-from dueline.solver.bounds.delay import rate_of, shift_to_fit
+from dueline.solver.bounds.makespan_and_worst import rate_of, shift_to_fit
 from dueline.solver.bounds.pools import find_pools, pools_that_add_up
 from dueline.solver.compiling.jit import kernel
 from dueline.solver.compiling.records import Ints, Table

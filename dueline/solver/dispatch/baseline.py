@@ -4,11 +4,11 @@ import numpy as np
 
 from dueline.plan import FoundBy
 from dueline.solver.compiling.records import Ints
+from dueline.solver.dispatch.dispatcher import dispatch, keep_and_dispatch
+from dueline.solver.dispatch.list_scheduling import list_schedule
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import Timetable, timetable_of
-from dueline.solver.search.dispatch.dispatcher import dispatch, keep_and_dispatch
-from dueline.solver.search.job_order.decoding import list_schedule
 
 
 def best_dispatch_plan(model: Model) -> tuple[Timetable, FoundBy]:

@@ -10,12 +10,12 @@ import numpy as np
 
 from dueline.solver.compiling.jit import helper, inlined, kernel
 from dueline.solver.compiling.records import Ints, Record, Table, new_table
+from dueline.solver.dispatch.dispatcher import dispatch
 from dueline.solver.model.arrays import FAR, NONE, Place, ShopArrays
 from dueline.solver.model.model import Model
 from dueline.solver.model.open_time import start_to_end_by
 from dueline.solver.model.placement import arrival_at, latest_start, place, setup_time
 from dueline.solver.model.timetable import Timetable, timetable_of
-from dueline.solver.search.dispatch.dispatcher import dispatch
 
 
 class Queued(Record):

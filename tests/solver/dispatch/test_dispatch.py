@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from dueline.request import parse_request
+from dueline.solver.dispatch.baseline import best_dispatch_plan
+from dueline.solver.dispatch.dispatcher import dispatch
+from dueline.solver.dispatch.fill_in import fill_in
+from dueline.solver.dispatch.keeping import keep
+from dueline.solver.dispatch.list_scheduling import list_schedule
 from dueline.solver.model.timetable import to_plan
-from dueline.solver.search.dispatch.baseline import best_dispatch_plan
-from dueline.solver.search.dispatch.dispatcher import dispatch
-from dueline.solver.search.dispatch.fill_in import fill_in
-from dueline.solver.search.dispatch.keeping import keep
-from dueline.solver.search.job_order.decoding import list_schedule
 from tests.solver.parts import HOUR, assert_checked, cost_of, faults_of, model_of, previous_of, solved, totals_of
 from tests.solver.random_shops import TIED_MIXES, random_shop, seeds, tiny_shop, with_objectives
 

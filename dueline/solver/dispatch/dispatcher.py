@@ -9,11 +9,11 @@ import numpy as np
 
 from dueline.solver.compiling.jit import helper, inlined, kernel
 from dueline.solver.compiling.records import Ints, Record, Table, new_table
+from dueline.solver.dispatch.heaps import Entry, Heap, pop, push
 from dueline.solver.model.arrays import FAR, NONE, Place, ShopArrays
 from dueline.solver.model.model import Model
 from dueline.solver.model.placement import arrival_at, must_follow, place_with_resources, setup_time, take_resources
 from dueline.solver.model.timetable import Timetable, timetable_of
-from dueline.solver.search.dispatch.heaps import Entry, Heap, pop, push
 
 LOOKAHEAD = 12
 """How many of a stage's most urgent operations are tried. More keeps machines and resources busier, and is slower."""

@@ -3,15 +3,15 @@
 import numpy as np
 
 from dueline.shop import Job, Machine, PreviousPlace, Shop, Stage, Step
-from dueline.solver.bounds.samples import call_bound_kernels
+from dueline.solver.bounds.first_calls import call_bound_kernels
 from dueline.solver.choi_lee.running import search_as_published
-from dueline.solver.opening import open_solve
-from dueline.solver.proof.samples import call_the_set_search, call_the_shop_tree
-from dueline.solver.search.dispatch.fill_in import fill_in
-from dueline.solver.search.job_order.decoding import no_tweaks, schedule_by_stage
+from dueline.solver.dispatch.fill_in import fill_in
+from dueline.solver.dispatch.list_scheduling import no_tweaks, schedule_by_stage
+from dueline.solver.first_plans import open_solve
+from dueline.solver.proof.first_calls import call_the_set_search, call_the_shop_tree
 from dueline.solver.search.job_order.rule_search import search_rules
 from dueline.solver.search.job_order.walker import Arrangement, Round, Walker
-from dueline.solver.search.sequence.annealer import Annealer, SequenceRound
+from dueline.solver.search.sequence.driver import Annealer, SequenceRound
 
 MACHINES = [Machine("M")]
 JOBS = [Job(name, [Step(0, 2.0), Step(1, 2.0)], 4) for name in "abc"]

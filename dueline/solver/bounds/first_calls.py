@@ -7,12 +7,12 @@ import numpy as np
 from dueline.shop import Job, Machine, Shop, Stage, Step
 from dueline.solver.bounds.capacity_rows import build_relaxation
 from dueline.solver.bounds.commitments import earliest_promise, least_missed_pins
-from dueline.solver.bounds.delay import least_delay
-from dueline.solver.bounds.overdue import least_tardiness
+from dueline.solver.bounds.makespan_and_worst import least_delay
 from dueline.solver.bounds.paths.labels import PathSearch
 from dueline.solver.bounds.paths.network import Network
 from dueline.solver.bounds.pools import find_pools
 from dueline.solver.bounds.simplex import evaluate_bound, optimise
+from dueline.solver.bounds.summed_tardiness import least_tardiness
 from dueline.solver.model.model import Model
 
 

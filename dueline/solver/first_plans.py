@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from dueline.plan import Aim, FoundBy
 from dueline.request.errors import FieldError, RequestError, quoted
 from dueline.shop import PlacedOperation, Shop
+from dueline.solver.dispatch.baseline import best_dispatch_plan
+from dueline.solver.dispatch.keeping import keep
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import BeyondHorizonError, Timetable, stranded_operations
-from dueline.solver.search.dispatch.baseline import best_dispatch_plan
-from dueline.solver.search.dispatch.keeping import keep
 
 FIRST_HORIZON = 28 * 86_400_000
 """Calendars are expanded so far at first. A plan that runs beyond is made again, on longer ones."""
