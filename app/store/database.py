@@ -78,7 +78,7 @@ class Database:
         self.file = Path(self.engine.url.database or "") if self.is_sqlite else None
         self.ran_out_of_room = False
         """Since a trial write last showed that there is some."""
-        self.rehearsed_at = -math.inf
+        self.trial_passed_at = -math.inf
         """When a trial write last passed, unless a write has failed since."""
         self._reader = self.engine if self.is_sqlite else self.engine.execution_options(isolation_level="AUTOCOMMIT")
         # SQLite waits for its one write lock by sleeping, so threads of one process queue here instead.
@@ -97,7 +97,7 @@ class Database:
             with _translated_errors(), self._write_lock, self.engine.begin() as connection:
                 yield connection
         except DatabaseUnavailableError as error:
-            self.rehearsed_at = -math.inf
+            self.trial_passed_at = -math.inf
             self.ran_out_of_room |= isinstance(error, DatabaseFullError)
             raise
 

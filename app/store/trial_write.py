@@ -30,7 +30,7 @@ _INSERT = insert(schedules).values(
 def check_writable(database: Database) -> None:
     """Raises what a post would."""
     in_doubt = database.ran_out_of_room
-    if not in_doubt and time.monotonic() - database.rehearsed_at < _TRUSTED_SECONDS:
+    if not in_doubt and time.monotonic() - database.trial_passed_at < _TRUSTED_SECONDS:
         return
     schedule_id, body = str(uuid.uuid4()), os.urandom(_BYTES_AFTER_A_REFUSAL if in_doubt else 1)
     with database.writing() as connection:
@@ -42,6 +42,6 @@ def check_writable(database: Database) -> None:
         # Only a commit reaches the disk, and that is not worth waiting for while all is well.
         if not in_doubt:
             connection.rollback()
-    database.rehearsed_at = time.monotonic()
+    database.trial_passed_at = time.monotonic()
     if in_doubt:
         database.ran_out_of_room = False

@@ -99,17 +99,17 @@ class KernelCache(FunctionCache):
         # Only for this call, so that a host program's own numba code keeps its cache.
         settings.CACHE_LOCATOR_CLASSES = f"{__name__}.{KernelLocator.__name__}"
         try:
-            super().__init__(function)
+            super().__init__(function)  # type: ignore[no-untyped-call]
         finally:
             settings.CACHE_LOCATOR_CLASSES = usual_locators
-        self._cache_file = _CheckedFiles(
+        self._cache_file = _CheckedFiles(  # type: ignore[no-untyped-call]
             self.cache_path, self._impl.filename_base, self._impl.locator.get_source_stamp()
         )
 
     def save_overload(self, sig: Any, data: Any) -> None:
         try:
             cache_folder().mkdir(parents=True, exist_ok=True)
-            super().save_overload(sig, data)
+            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
         except OSError as error:
             _say_unsaved(error.strerror)
 
@@ -119,23 +119,23 @@ class _CheckedFiles(IndexDataCacheFile):
 
     def _load_index(self) -> Any:
         with contextlib.suppress(Exception):
-            index = super()._load_index()
+            index = super()._load_index()  # type: ignore[no-untyped-call]
             mark_used(Path(self._index_path))
             return index
         return {}
 
     def _load_data(self, name: str) -> Any:
         with contextlib.suppress(Exception):
-            checksum, pickled = super()._load_data(name)
+            checksum, pickled = super()._load_data(name)  # type: ignore[no-untyped-call]
             # Damaged machine code unpickles well, and crashes the process that runs it.
             if checksum == zlib.crc32(pickled):
-                mark_used(Path(self._data_path(name)))
+                mark_used(Path(self._data_path(name)))  # type: ignore[no-untyped-call]
                 return pickle.loads(pickled)
         return None
 
     def _save_data(self, name: str, data: Any) -> None:
-        pickled = self._dump(data)
-        super()._save_data(name, (zlib.crc32(pickled), pickled))
+        pickled = self._dump(data)  # type: ignore[no-untyped-call]
+        super()._save_data(name, (zlib.crc32(pickled), pickled))  # type: ignore[no-untyped-call]
 
 
 @functools.cache

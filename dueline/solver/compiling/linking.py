@@ -27,5 +27,5 @@ class _UnfinishedLibrary(JITCodeLibrary):
 
 class HelperCompiler(Compiler):
     def __init__(self, typing_context: Any, target_context: Any, _library: None, *others: Any) -> None:
-        library = _UnfinishedLibrary(target_context.codegen(), "helper")
-        super().__init__(typing_context, target_context, library, *others)
+        library = _UnfinishedLibrary(target_context.codegen(), "helper")  # type: ignore[no-untyped-call]
+        super().__init__(typing_context, target_context, library, *others)  # type: ignore[no-untyped-call]
