@@ -20,7 +20,7 @@ run: install ## Serve the API and the page on http://127.0.0.1:8000
 	@exec $(BIN)/dueline serve $(ARGS)
 
 test: test-tools kernels ## Run every test, on real Postgres, Redis and Chromium
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 test-tools: install-all
 	@$(BIN)/python -m tests.support.programs

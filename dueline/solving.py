@@ -209,14 +209,10 @@ class _Solve:
         """In the shop's own weights, and by its own deadlines."""
         model, shop, totals = self._opening.model, self._request.shop, timetable.totals
         if shop.promised is not None:
-            plan, firsts = plan or to_plan(model, timetable), np.cumsum([0, *(len(job.route) for job in shop.jobs)])
-            ends, starts = (
-                plan.end[firsts[1:] - 1].tolist(),
-                [plan.start[firsts[pin.job] + pin.step] for pin in shop.pins],
-            )
-            jobs = [job.deadline is not None and end > job.deadline for job, end in zip(shop.jobs, ends, strict=True)]
-            pins = [pin.start is not None and start > pin.start for pin, start in zip(shop.pins, starts, strict=True)]
-            totals = totals._replace(missed_deadlines=sum(jobs), missed_pins=int(sum(pins)))
+            last_steps = np.cumsum([len(job.route) for job in shop.jobs]) - 1
+            ends = (plan or to_plan(model, timetable)).end[last_steps].tolist()
+            missed = [job.deadline is not None and end > job.deadline for job, end in zip(shop.jobs, ends, strict=True)]
+            totals = totals._replace(missed_deadlines=sum(missed))
         return Totals(totals[0], totals[1] * model.weight_unit, totals[2] * model.weight_unit, *totals[3:])
 
     def _elapsed(self) -> float:

@@ -10,6 +10,12 @@ from app.store.migrate import migrate
 from tests.support.servers import Postgres, Redis
 
 KEPT_SETTINGS = ("DUELINE_CACHE_DIR", "DUELINE_TEST_")
+SLOWEST = ("test_large_shops.py", "test_openapi.py", "test_faults_celery.py", "test_installed.py")
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest files go first, so that no process is left to finish one alone."""
+    items.sort(key=lambda item: SLOWEST.index(item.path.name) if item.path.name in SLOWEST else len(SLOWEST))
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -72,13 +72,7 @@ def hold_others(shop: Shop) -> Shop:
     for index, (job, completion) in enumerate(zip(shop.jobs, completions.tolist(), strict=True)):
         holds = [max(date, completion) for date in (job.due, job.deadline) if date is not None]
         jobs.append(replace(job, deadline=None if index == shop.promised else min(holds, default=None)))
-    # A pin that is missed already is held where it is, or meeting it could be traded for one of these deadlines.
-    starts = opening.incumbent.best().places["start"]
-    pins = [
-        pin if pin.start is None else replace(pin, start=int(starts[model.numbering.operation(pin.job, pin.step)]))
-        for pin in shop.pins
-    ]
-    return replace(shop, jobs=jobs, pins=pins)
+    return replace(shop, jobs=jobs)
 
 
 def _refuse_if_stranded(model: Model, timetable: Timetable) -> None:

@@ -66,7 +66,11 @@ def timetable_of(model: Model, places: Table[Place], order: Ints | None = None) 
     changes = int(np.count_nonzero(changed_operations(model, places, order))) if model.shop.previous else 0
     promise = 0 if model.shop.promised is None else int(completions[model.shop.promised])
     totals = Totals(jobs, weight, weighted, tardiness, worst, setups, makespan, changes, promise, deadlines, pins)
-    return Timetable(places, order, totals, tuple([getattr(totals, aim) for aim in model.aims]))
+    cost = [getattr(totals, aim) for aim in model.aims]
+    if model.shop.promised is not None and model.shop.previous is not None and model.shop.pins:
+        # A promise's deadlines protect the other jobs, so saving a pin is no reason to miss one.
+        cost[0] += IMPOSSIBLE * deadlines
+    return Timetable(places, order, totals, tuple(cost))
 
 
 def stranded_operations(model: Model, places: Table[Place]) -> list[int]:
