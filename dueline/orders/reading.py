@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from dueline.garbage import collection_paused
 from dueline.orders.columns.header_row import HeaderScorer, find_header_row
 from dueline.orders.columns.headers import Header
 from dueline.orders.columns.hints import likely_due_date, likely_stages, possible_due_dates
@@ -60,6 +61,7 @@ def open_any_table(content: bytes, filename: str, reading: Reading, score: Heade
     raise refusal("The file is a JSON request, not a table. It needs no preview: import or post it as it is.")
 
 
+@collection_paused()
 def read_table(content: bytes, filename: str, reading: Reading, fields: dict[str, Any]) -> ReadTable:
     if not fields.get("stages"):
         detail = 'An order list needs `stages` in its settings, such as [{"name": "Print", "machines": 2}].'

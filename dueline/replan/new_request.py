@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from dueline.garbage import collection_paused
 from dueline.replan.begun import Booking, last_where_set_up, read_bookings
 from dueline.replan.body import Json
 from dueline.replan.carrying import Places, choices
@@ -47,6 +48,7 @@ def as_reported(changes: Changes, new: NamedShop, _: Sequence[Booking]) -> Evide
     return Evidence(read_progress(changes, new))
 
 
+@collection_paused()
 def make_child(
     changes: Changes,
     result: Result,

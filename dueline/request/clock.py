@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
-from functools import cache
+from functools import cache, cached_property
 from typing import Literal
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -16,6 +16,7 @@ TimeUnit = Literal["seconds", "minutes", "hours"]
 UNIT_MILLISECONDS: dict[TimeUnit, int] = {"seconds": SECOND, "minutes": 60 * SECOND, "hours": 3600 * SECOND}
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MILLISECOND = timedelta(milliseconds=1)
 _AMOUNT = r"(\d{1,15}(?:[.,]\d{1,15})?)"
 _DURATION = re.compile(
     rf"P(?=.)(?:{_AMOUNT}Y)?(?:{_AMOUNT}M)?(?:{_AMOUNT}W)?(?:{_AMOUNT}D)?"
@@ -31,7 +32,7 @@ _BARE_DATE_LENGTH = len("2027-03-01")
 _EXAMPLE = '"2027-03-01T08:00:00"'
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Clock:
     """The readers raise a ValueError whose text follows the field's name."""
 
@@ -44,7 +45,7 @@ class Clock:
     def unit_ms(self) -> int:
         return UNIT_MILLISECONDS[self.unit]
 
-    @property
+    @cached_property
     def origin_ms(self) -> int:
         """Time 0 in Unix time. Without a `start` it is the epoch."""
         return 0 if self.origin is None else _unix_ms(self.origin)
@@ -58,7 +59,7 @@ class Clock:
         return ms / unit if ms % unit else ms // unit
 
     def local_time(self, ms: int) -> datetime:
-        return (_EPOCH + timedelta(milliseconds=self.origin_ms + ms)).astimezone(self.zone)
+        return (_EPOCH + _MILLISECOND * (self.origin_ms + ms)).astimezone(self.zone)
 
     def timestamp(self, ms: int) -> str:
         moment = self.local_time(ms)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from dueline.garbage import collection_paused
 from dueline.plan import Algorithm, Objective
 from dueline.request.building.aims import read_aims
 from dueline.request.building.fixed import read_fixed
@@ -42,6 +43,7 @@ class Request:
     warnings: list[str]
 
 
+@collection_paused()
 def parse_request(data: object) -> Request:
     """Raises RequestError. Each step runs only on what passed the one before, so one slip gives one error."""
     body, plain, faults = read_shape(RequestBody, data)

@@ -8,6 +8,7 @@ from typing import Any, Literal, NotRequired
 
 from typing_extensions import TypedDict
 
+from dueline.garbage import collection_paused
 from dueline.plan import Outcome
 from dueline.request import Request
 from dueline.request.building.names import Names
@@ -101,6 +102,7 @@ class Schedule(Status):
     operations: list[Operation] | None
 
 
+@collection_paused()
 def describe(request: Request, outcome: Outcome) -> Result:
     clock, timeline = request.clock, Timeline(request.shop, outcome.plan)
     # One operation often starts as another ends, and formatting is the dearest step here.

@@ -68,7 +68,7 @@ def label(value: object) -> str:
 
 
 def name(value: object) -> str:
-    text = label(value)
+    text = value if type(value) is str and len(value) <= MAX_NAME_LENGTH else label(value)
     if not text or text.isspace():
         raise ValueError("must not be blank")
     return text
