@@ -52,6 +52,10 @@ class Header:
     def says(self, words: frozenset[str]) -> bool:
         return not words.isdisjoint(self.words)
 
+    def __hash__(self) -> int:
+        """Headers are looked up for every cell, and hashing all their fields is slow."""
+        return self.column
+
     def __str__(self) -> str:
         return f"column {column_letter(self.column)}" + (f" ({quoted(self.text)[1:-1]})" if self.text else "")
 

@@ -44,6 +44,7 @@ class Statuses:
         general = [column for header, column in self.columns.items() if header not in of_stages]
         self._of_orders = [column for column in general if column.is_the_orders]
         self._of_rows = [column for column in general if not column.is_the_orders]
+        self._are_silent = not self.columns and not meanings.fields.keys() & {"actual_start", "actual_end"}
 
     @property
     def tell_of_operations(self) -> bool:
@@ -83,6 +84,8 @@ class Statuses:
         return is_written_once or all(len(set(order)) == 1 for order in cells)
 
     def of_order(self, rows: list[Row]) -> State:
+        if self._are_silent:
+            return "open"
         said = [state for column in self._of_orders for row in rows if (state := column.state(row))]
         if furthest(said) in CLOSED or (said and not self._meanings.per_operation):
             return furthest(said)
@@ -93,6 +96,8 @@ class Statuses:
 
     def of_step(self, row: Row, stage: str | None) -> State:
         """A status outweighs the times, since SAP gives an actual end to every partial confirmation."""
+        if self._are_silent:
+            return "open"
         if stage is not None and len(self._meanings.work_columns()) > 1:
             # The row's own status and times are then the order's, and do not say at which stage it stands.
             return (self._at_stage[stage].state(row) if stage in self._at_stage else None) or "open"

@@ -7,6 +7,7 @@ from dueline.orders.cells.dates import is_date
 from dueline.orders.cells.durations import looks_like_duration
 from dueline.orders.cells.numbers import readings
 from dueline.orders.columns.date_column import has_no_date
+from dueline.orders.columns.headers import Header
 from dueline.orders.columns.meanings import Meanings
 from dueline.orders.files.table import Broken, Row, Table, is_nothing, rows_named, text_of
 from dueline.orders.refusals import refusal
@@ -18,8 +19,10 @@ _ZERO = re.compile(r"0[0.,:]*")
 
 
 def order_rows(table: Table, meanings: Meanings, notes: list[str]) -> list[Row]:
-    rows = [row for row in meanings.header_row.below if not _is_furniture(row, meanings)]
-    has_work = [any(looks_like_duration(row[work.column]) for work in meanings.work_columns()) for row in rows]
+    main, works = meanings.main_columns(), meanings.work_columns()
+    telling = [*main, *meanings.columns_of("setup_time")]
+    rows = [row for row in meanings.header_row.below if not _is_furniture(row, main, meanings.header_row.row)]
+    has_work = [any(looks_like_duration(row[work.column]) for work in works) for row in rows]
     kept: list[Row] = []
     totals: list[int] = []
     remarks: list[int] = []
@@ -27,9 +30,9 @@ def order_rows(table: Table, meanings: Meanings, notes: list[str]) -> list[Row]:
     since_total = 0
     for index, row in enumerate(rows):
         is_last = index >= last_with_work
-        if _is_unfilled(row, meanings):
+        if works and _is_unfilled(row, telling):
             remarks.append(row.number)
-        elif _is_total(row, meanings, kept[since_total:] if not is_last else kept, is_last=is_last):
+        elif _is_total(row, meanings, kept, 0 if is_last else since_total, is_last=is_last):
             totals.append(row.number)
             since_total = len(kept)
         elif _is_remark(row, meanings, has_work=has_work[index], is_last=is_last):
@@ -45,25 +48,23 @@ def order_rows(table: Table, meanings: Meanings, notes: list[str]) -> list[Row]:
     return kept
 
 
-def _is_furniture(row: Row, meanings: Meanings) -> bool:
+def _is_furniture(row: Row, headers: list[Header], original: Row) -> bool:
     """Ruled lines, and the header printed again on each page."""
     filled = row.filled()
     if all(isinstance(cell, str) and (is_nothing(cell) or _RULE.fullmatch(cell)) for cell in filled):
         return True
-    headers = meanings.main_columns()
-    original = meanings.header_row.row
     return len(headers) > 1 and all(
         text_of(row[header.column]).casefold() == text_of(original[header.column]).casefold() for header in headers
     )
 
 
-def _is_unfilled(row: Row, meanings: Meanings) -> bool:
+def _is_unfilled(row: Row, headers: list[Header]) -> bool:
     """A template's spare row, whose formulas give zeros, or a row with only a note beside the table."""
-    cells = [row[header.column] for header in (*meanings.main_columns(), *meanings.columns_of("setup_time"))]
-    return bool(meanings.work_columns()) and all(has_no_date(cell) or _ZERO.fullmatch(text_of(cell)) for cell in cells)
+    cells = (row[header.column] for header in headers)
+    return all(has_no_date(cell) or _ZERO.fullmatch(text_of(cell)) for cell in cells)
 
 
-def _is_total(row: Row, meanings: Meanings, above: list[Row], *, is_last: bool) -> bool:
+def _is_total(row: Row, meanings: Meanings, kept: list[Row], first_summed: int, *, is_last: bool) -> bool:
     """A customer or an order may be called Total, so the word alone is not enough."""
     name, due = text_of(meanings.cell(row, "id")), meanings.cell(row, "due_date")
     if meanings.per_operation and not is_nothing(stage := meanings.cell(row, "stage")):
@@ -81,7 +82,9 @@ def _is_total(row: Row, meanings: Meanings, above: list[Row], *, is_last: bool) 
         return True
     if not exact and not is_nothing(due) and not (in_part and is_last):
         return False
-    return _adds_up(row, meanings, above) or (in_part and is_nothing(due) and "due_date" in meanings.fields)
+    return _adds_up(row, meanings, kept[first_summed:]) or (
+        in_part and is_nothing(due) and "due_date" in meanings.fields
+    )
 
 
 def _adds_up(row: Row, meanings: Meanings, above: list[Row]) -> bool:

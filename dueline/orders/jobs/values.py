@@ -49,6 +49,7 @@ class Values:
             for name in (*PLANNED_DATES, "actual_start", "actual_end")
             if name in meanings.fields
         }
+        self._date_readers = {name: cache(column.read) for name, column in self.dates.items()}
 
     def cells(self, header: Header) -> list[Cell]:
         return [row[header.column] for row in self.rows]
@@ -119,7 +120,8 @@ class Values:
 
     def in_time_unit(self, seconds: float) -> float:
         value = round(seconds, 6) / self.base.unit_seconds
-        value = float(f"{value:.15g}")
+        if not value.is_integer() or abs(value) >= 1e15:
+            value = float(f"{value:.15g}")
         return int(value) if value.is_integer() else value
 
     def text(self, row: Row, header: Header) -> str:
@@ -137,7 +139,7 @@ class Values:
         return int(number) if number is not None and number.is_integer() else number
 
     def moment(self, row: Row, name: str) -> date | float | None:
-        moment = self.read(row, self._meanings.fields[name], self.dates[name].read)
+        moment = self.read(row, self._meanings.fields[name], self._date_readers[name])
         if isinstance(moment, int | float):
             return self.in_time_unit(max(-1e15, min(moment, 1e15)))
         clock_column = self._meanings.fields.get(CLOCK_FIELDS.get(name, ""))

@@ -52,6 +52,7 @@ class WorkTimes:
         }
         self._quantity = cache(self._find_quantity)
         self._units = {header: self._column_unit(header) for header in meanings.work_columns()}
+        self._read_before: dict[tuple[Header, Cell, Cell], tuple[float, TimeUnit]] = {}
         self._missing: set[int] = set()
         self._ticked_off: set[int] = set()
         self._only_setups: set[int] = set()
@@ -138,17 +139,27 @@ class WorkTimes:
 
     def _run_seconds(self, row: Row, header: Header, order: list[Row]) -> tuple[float | None, bool]:
         """The seconds, and whether there is anything to make."""
-        number, own = split_unit(row[header.column])
-        if (in_row := self._row_unit(row, header, number)) is None:
+        units = self._meanings.units.get(header.column)
+        key = header, row[header.column], row[units.column] if units else ""
+        # Only good cells are remembered, so a bad one is complained of in each of its rows.
+        if (found := self._read_before.get(key) or self._read_time(row, header)) is None:
             return None, True
-        unit = own.completed_by(in_row).completed_by(self._units[header])
-        if unit.basis is None:
-            unit = unit.completed_by(TimeUnit(basis="piece") if self._is_per_piece(header) else NO_UNIT)
-        seconds = self._values.read(row, header, lambda _: self._seconds(number, header, unit))
+        seconds, unit = self._read_before[key] = found
         if not seconds or not unit.needs_quantity:
             return seconds, True
         pieces = self._pieces(row, header, unit, order)
         return None if pieces is None else seconds * pieces, pieces != 0
+
+    def _read_time(self, row: Row, header: Header) -> tuple[float, TimeUnit] | None:
+        """The cell's seconds before any quantity, and its unit."""
+        number, own = split_unit(row[header.column])
+        if (in_row := self._row_unit(row, header, number)) is None:
+            return None
+        unit = own.completed_by(in_row).completed_by(self._units[header])
+        if unit.basis is None:
+            unit = unit.completed_by(TimeUnit(basis="piece") if self._is_per_piece(header) else NO_UNIT)
+        seconds = self._values.read(row, header, lambda _: self._seconds(number, header, unit))
+        return None if seconds is None else (seconds, unit)
 
     def _is_per_piece(self, header: Header) -> bool:
         """Where neither the header nor the row says."""

@@ -2,6 +2,7 @@
 
 import pytest
 
+from dueline.orders import read_order_list
 from tests.orders.lists import STAGES, notes, read, refused, times, workbook
 
 SAW = STAGES[:1]
@@ -157,3 +158,10 @@ def test_a_date_and_time_formatted_as_a_time_keeps_its_day():
     rows = [["Order", "Saw", "Ready time", "Due"], ["A", (1.5 / 24, "hh:mm"), (46_889.375, "hh:mm:ss"), "2028-05-20"]]
     job = read(workbook(rows), stages=SAW).request["jobs"][0]
     assert (job["processing_times"], job["release_date"]) == ([90], "2028-05-16T09:00:00")
+
+
+def test_a_time_that_comes_again_takes_its_own_rows_unit_and_quantity():
+    rows = ["A,9,Cut,2,h,1", "B,9,Cut,2,min,1", "C,9,Cut,2,min/pc,5", "D,9,Cut,2,min/pc,7"]
+    content = "\n".join(["Order,Due (min),Work center,Run time,Unit,Qty", *rows]).encode()
+    jobs = read_order_list(content, "list.csv", {"stages": [{"name": "Cut", "machines": 1}]}).request["jobs"]
+    assert [job["processing_times"] for job in jobs] == [[120], [2], [10], [14]]
