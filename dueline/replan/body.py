@@ -35,6 +35,10 @@ class NewPeriodBody(PeriodBody):
     """`stage` may be left out if only one stage has a machine of this name."""
 
 
+class NewDowntimeBody(NewPeriodBody):
+    """Downtime of one machine, of a stage, or with neither named, of the whole shop."""
+
+
 class ProgressBody(OperationBody):
     """What really happened to an operation. What is left out is taken from the old plan."""
 
@@ -47,6 +51,7 @@ class ProgressBody(OperationBody):
     """It is running, and needs this much more open time after `now`."""
 
 
+_NewDowntime = Annotated[list[NewDowntimeBody], Field(max_length=limits.MAX_DOWNTIME, fail_fast=True)]
 _NewPeriods = Annotated[list[NewPeriodBody], Field(max_length=limits.MAX_DOWNTIME, fail_fast=True)]
 
 
@@ -65,7 +70,7 @@ class ReplanBody(Body):
     """The ids of cancelled orders. An operation that is under way is still finished."""
     update_jobs: JobList | None = None
     """For each order to change, its `id` and the fields that change. null removes a field."""
-    downtime: _NewPeriods | None = None
+    downtime: _NewDowntime | None = None
     """Closures to add to those that the schedule already has."""
     overtime: _NewPeriods | None = None
     """Open time to add to that which the schedule already has."""

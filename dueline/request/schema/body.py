@@ -52,14 +52,20 @@ class PeriodBody(Body):
     """A moment. A bare date includes that whole day."""
 
 
+# Generated clients name their classes after these, so a published name stays.
+class DowntimeBody(PeriodBody):
+    """A one-off stretch in which no work is done."""
+
+
 ShiftList = Annotated[list[ShiftBody], Field(max_length=limits.MAX_SHIFTS, fail_fast=True)]
+DowntimeList = Annotated[list[DowntimeBody], Field(max_length=limits.MAX_DOWNTIME, fail_fast=True)]
 PeriodList = Annotated[list[PeriodBody], Field(max_length=limits.MAX_DOWNTIME, fail_fast=True)]
 
 
 class Hours(Body):
     shifts: ShiftList | None = None
     """Open hours. A machine's own replace its stage's, which replace the shop's. With none, it is always open."""
-    downtime: PeriodList | None = None
+    downtime: DowntimeList | None = None
     """Closures. Those of the shop, the stage and the machine all apply."""
     overtime: PeriodList | None = None
     """Open time beside the shifts. That of every level applies, and downtime wins over it."""

@@ -26,6 +26,12 @@ def test_the_document_matches_its_snapshot(embedded):
     assert document == json.loads(SNAPSHOT.read_text())
 
 
+def test_downtime_keeps_the_names_that_generated_clients_know():
+    schemas = json.loads(SNAPSHOT.read_text())["components"]["schemas"]
+    for body, entry in (("RequestBody", "DowntimeBody"), ("ReplanBody", "NewDowntimeBody")):
+        assert f"/{entry}" in json.dumps(schemas[body]["properties"]["downtime"])
+
+
 def test_every_error_is_a_problem_document(embedded):
     for path in embedded.client.get("/openapi.json").json()["paths"].values():
         for operation in path.values():
