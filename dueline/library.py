@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from dueline.request import Request, parse_request
+from dueline.request import FieldError, Request, RequestError, parse_request
 
 if TYPE_CHECKING:
     from dueline.results.compare import Differences
@@ -64,7 +64,7 @@ def read_orders(file: File, settings: Mapping[str, Any]) -> Draft:
     """Read an order list, as `POST /schedules/import` does. `settings` is the shop, and any reading settings."""
     from dueline.orders import read_order_list
 
-    orders = read_order_list(Path(file).read_bytes(), Path(file).name, dict(settings))
+    orders = read_order_list(Path(file).read_bytes(), Path(file).name, _settings(settings))
     return Draft(orders.request, list(orders.notes))
 
 
@@ -78,11 +78,11 @@ def replan_request(
     from dueline.replan import child_of
     from dueline.replan.fresh_list import child_from_list
 
-    parsed, result = _parsed(request), _result(schedule)
+    parsed, result = _answered(request, schedule)
     if orders is None:
         child, notes = child_of(parsed, result, changes), list[str]()
     else:
-        listed = child_from_list(parsed, result, Path(orders).read_bytes(), Path(orders).name, dict(changes), {})
+        listed = child_from_list(parsed, result, Path(orders).read_bytes(), Path(orders).name, _settings(changes), {})
         child, notes = listed.child, list(listed.notes)
     return Draft(child.request.data, [*notes, *child.notes])
 
@@ -91,7 +91,7 @@ def promise_request(request: AnyRequest, schedule: "Schedule", question: Mapping
     """The request that finds how early an order can be promised, as for `POST /schedules/{id}/promise`."""
     from dueline.replan import child_for_promise
 
-    child = child_for_promise(_parsed(request), _result(schedule), question)
+    child = child_for_promise(*_answered(request, schedule), question)
     return Draft(child.request.data, list(child.notes))
 
 
@@ -99,14 +99,16 @@ def compare(earlier: "Schedule", request: AnyRequest, schedule: "Schedule") -> "
     """What changed from an earlier schedule to this one, which is the answer to `request`."""
     from dueline.results import compare as comparing
 
-    return comparing.compare(_result(earlier), _parsed(request), _result(schedule))
+    return comparing.compare(_result(earlier), *_answered(request, schedule))
 
 
 def export(request: AnyRequest, schedule: "Schedule", file: File, *, decimal_mark: Literal[".", ","] = ".") -> None:
     """Write the dispatch list to a .csv or .xlsx file. With a decimal comma, semicolons part a CSV's columns."""
     from dueline.results.export import dispatch_csv, dispatch_xlsx
 
-    path, parsed, result = Path(file), _parsed(request), _result(schedule)
+    if decimal_mark not in (".", ","):
+        raise ValueError(f'`decimal_mark` must be "." or ",", not {decimal_mark!r}.')
+    path, (parsed, result) = Path(file), _answered(request, schedule)
     match path.suffix.lower():
         case ".csv":
             path.write_bytes(dispatch_csv(parsed, result, decimal_mark))
@@ -120,7 +122,27 @@ def _parsed(request: AnyRequest) -> Request:
     return parse_request(request.request if isinstance(request, Draft) else request)
 
 
+def _settings(settings: Mapping[str, Any]) -> dict[str, Any]:
+    if not isinstance(settings, Mapping):
+        raise RequestError(
+            [FieldError("/settings", "The settings must be a dictionary; read a file with `json.load`.")]
+        )
+    return dict(settings)
+
+
+def _answered(request: AnyRequest, schedule: "Schedule") -> "tuple[Request, Result]":
+    """With another request's schedule, a re-plan would silently take the wrong work as begun."""
+    result, parsed = _result(schedule), _parsed(request)
+    shop = parsed.shop
+    steps = [(job.id, shop.stages[step.stage].name) for job in shop.jobs for step in job.route]
+    if steps != [(operation["job"], operation["stage"]) for operation in result["operations"]]:
+        raise ValueError("The schedule is not the answer to this request: their jobs or routes differ.")
+    return parsed, result
+
+
 def _result(schedule: "Schedule") -> "Result":
+    if "summary" not in schedule:
+        raise ValueError("A schedule was expected, as `solve` returns it. Check the order of the arguments.")
     summary, jobs, operations = schedule["summary"], schedule.get("jobs"), schedule.get("operations")
     if summary is None or jobs is None or operations is None:
         raise ValueError("The schedule has no plan.")

@@ -53,3 +53,16 @@ def test_an_export_needs_a_known_kind_and_a_plan(tmp_path):
         dueline.export(small_shop(), schedule | {"summary": None}, tmp_path / "plan.csv")
     dueline.export(small_shop(), schedule, tmp_path / "plan.csv", decimal_mark=",")
     assert (tmp_path / "plan.csv").read_text("utf-8-sig").startswith("Stage;Machine")
+
+
+def test_mixed_up_arguments_are_told_what_is_wrong(tmp_path):
+    shop = small_shop()
+    schedule, other = dueline.solve(shop), shop | {"jobs": shop["jobs"][1:]}
+    with pytest.raises(ValueError, match="not the answer to this request"):
+        dueline.replan_request(other, schedule, {"now": 3})
+    with pytest.raises(ValueError, match="order of the arguments"):
+        dueline.replan_request(schedule, shop, {"now": 3})
+    with pytest.raises(ValueError, match="decimal_mark"):
+        dueline.export(shop, schedule, tmp_path / "plan.csv", decimal_mark=";")
+    with pytest.raises(dueline.RequestError, match="must be a dictionary"):
+        dueline.read_orders(ROOT / "examples/orders.csv", "settings.json")

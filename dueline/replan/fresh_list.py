@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import partial
 from pathlib import PurePath
 
@@ -18,7 +19,7 @@ from dueline.replan.progress import Report, read_progress
 from dueline.replan.reasons import short
 from dueline.replan.shop_changes import replaced_shop
 from dueline.request import Clock, FieldError, Request, RequestError
-from dueline.request.errors import first_few
+from dueline.request.errors import Faults, field_name, first_few, suggestion
 from dueline.results.document import Result
 from dueline.results.matching import match_steps
 
@@ -47,6 +48,7 @@ def child_from_list(
     reading = {name: value for name, value in settings.items() if name in READING_SETTINGS}
     document = {name: value for name, value in settings.items() if name not in READING_SETTINGS}
     try:
+        _refuse_misspelt_reading(document)
         asked = read_changes(request, document, FreshListBody)
         asked.faults.raise_any()
         book, reading, notes = _read(content, filename, replaced_shop(asked), earlier_reading, reading)
@@ -61,6 +63,15 @@ def child_from_list(
         return ListedChild(make_child(changes, result, partial(_gather, book), cause=cause), notes, reading)
     except RequestError as refusal:
         raise RequestError(_located(error) for error in refusal.errors) from None
+
+
+def _refuse_misspelt_reading(document: Json) -> None:
+    """The body's own check knows nothing of the reading settings, so it could not propose one."""
+    faults = Faults(document)
+    for name in map(str, document):
+        if name not in FreshListBody.model_fields and get_close_matches(name[:100], READING_SETTINGS, cutoff=0.8):
+            faults.add((name,), f"{field_name((name,))} is not a known field{suggestion(name, READING_SETTINGS)}")
+    faults.raise_any()
 
 
 def _read(content: bytes, filename: str, shop: Json, earlier: Json, given: Json) -> tuple[OrderBook, Json, list[str]]:

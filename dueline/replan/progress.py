@@ -11,7 +11,7 @@ from dueline.replan.occupancy import Occupancy
 from dueline.replan.open_hours import or_never
 from dueline.replan.retiming import MachineHours
 from dueline.request.building.names import Names
-from dueline.request.errors import quoted, shown
+from dueline.request.errors import quoted, shown, some
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +30,9 @@ class Report:
     @property
     def key(self) -> StepKey:
         return self.job, self.step
+
+    def is_after(self, now: int) -> bool:
+        return any(moment is not None and moment > now for moment in (self.start, self.end))
 
 
 def read_progress(changes: Changes, new: NamedShop) -> dict[StepKey, Report]:
@@ -59,6 +62,9 @@ def read_progress(changes: Changes, new: NamedShop) -> dict[StepKey, Report]:
             report = Report(body.job, found.step, body.stage, state, body.machine, start, end, remaining, index)
             reports[report.key] = report
     faults.raise_any()
+    if ahead := [each.job for each in reports.values() if each.is_after(changes.now)]:
+        jobs = some("job", list(dict.fromkeys(ahead)))
+        changes.notes.append(f"`progress` has times after `now`, for {jobs}. They were taken as given; check `now`.")
     return reports
 
 

@@ -92,13 +92,13 @@ def shown(value: object) -> str:
     return "a list" if isinstance(value, list) else "an object"
 
 
-def suggestion(name: str, known: Collection[str]) -> str:
-    """The nearest known name as a question, or else the choices."""
+def suggestion(name: str, known: Collection[str], taken: Collection[str] = ()) -> str:
+    """The nearest known name as a question, unless that one is `taken` already; or else the choices."""
     by_folded = {candidate.casefold(): candidate for candidate in islice(known, _NAMES_COMPARED)}
     folded = name[:MAX_NAME_LENGTH].strip().casefold()
     containing = [candidate for candidate in by_folded if len(folded) > 2 and folded in candidate]
     near = sorted(containing, key=len) or get_close_matches(folded, by_folded, n=1)
-    if near:
+    if near and by_folded[near[0]] not in taken:
         return f" (did you mean {quoted(by_folded[near[0]])}?)"
     return f" (there are: {', '.join(map(quoted, known))})" if 0 < len(known) <= _NAMES_LISTED else ""
 

@@ -3,6 +3,7 @@
 import pytest
 
 from dueline.replan.fresh_list import child_from_list
+from dueline.request import RequestError
 from tests.replan.plans import ROWS, fixed, ids, line, previous, warns
 from tests.support.by_hand import MONDAY, described, job, only_error, request, stage
 
@@ -135,3 +136,8 @@ def test_the_list_is_read_like_the_last_one_unless_that_fails():
 )
 def test_errors_point_at_the_file_or_into_the_settings(row, settings, pointer):
     assert only_error(lambda: orders(row, **settings)).pointer == pointer
+
+
+def test_a_misspelt_reading_setting_is_told_its_name():
+    with pytest.raises(RequestError, match=r'/settings/colums: .*did you mean "columns"'):
+        orders("A,10,10", colums={})

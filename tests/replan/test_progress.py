@@ -89,3 +89,8 @@ def test_a_report_that_cannot_be_true_is_refused(reports, pointer, words):
     error = only_error(after, 15, *reports)
     assert error.pointer == pointer
     assert words in error.detail
+
+
+def test_progress_that_lies_in_the_future_gets_a_warning():
+    assert warns(after(5, report("A", "Cut", end=40)), "after `now`", '"A"')
+    assert not warns(after(5, report("A", "Cut", end=5)), "after `now`")

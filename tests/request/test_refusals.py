@@ -30,6 +30,8 @@ JOB_FAULTS = [
     (request(job("A", 1, due=3)), "/jobs/0/due", 'did you mean "due_date"'),
     (request(job("A", 1, dueDate=3)), "/jobs/0/dueDate", 'did you mean "due_date"'),
     (request(job("A", 1, priority=3)), "/jobs/0/priority", 'did you mean "weight"'),
+    (request(job("A", 1, uses=["Mould"])), "/jobs/0/uses", "on a step of its `route`"),
+    (request(job("A", 1, due_date=3, due_at="x")), "/jobs/0/due_at", "(there are: "),
     (request(job("A", 1, **{"a/b~": 3})), "/jobs/0/a~1b~0", "`metadata`"),
     (request({"id": "A"}), "/jobs/0/processing_times", "required"),
     (request(job("A", 1), job("A", 2)), "/jobs/1/id", "another job has this id"),

@@ -1,6 +1,8 @@
 """Checks a document against a body model, and puts pydantic's findings into words that say what would be right."""
 
 from collections.abc import Iterator
+from functools import reduce
+from operator import getitem
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -42,7 +44,7 @@ def read_shape(model: type[Model], document: object) -> tuple[Model, dict[str, A
         return model.model_validate(data), data, faults
     except ValidationError as failure:
         for path, error in _all_errors(failure, data):
-            faults.add(path, _explain(model, path, error))
+            faults.add(path, _explain(model, data, path, error))
         faults.raise_any()
         raise
 
@@ -69,7 +71,7 @@ def _all_errors(failure: ValidationError, data: Any) -> Iterator[tuple[Path, Err
                     yield from (((key, index, *error["loc"]), error) for error in later.errors(include_url=False))
 
 
-def _explain(model: type[BaseModel], path: Path, error: ErrorDetails) -> str:
+def _explain(model: type[BaseModel], data: Any, path: Path, error: ErrorDetails) -> str:
     field, context = field_name(path), error.get("ctx", {})
     match error["type"]:
         case "value_error":
@@ -79,8 +81,14 @@ def _explain(model: type[BaseModel], path: Path, error: ErrorDetails) -> str:
         case "extra_forbidden":
             known, name = _fields_at(model, path[:-1]), str(path[-1])
             meant = _SYNONYMS.get(name.lower(), name)
+            if meant == "uses" and "route" in known:
+                return f"{field} is not a field of a job; put `uses` on a step of its `route`, or on a stage"
+            members = reduce(getitem, path[:-1], data)
+            taken = [key for key in known if members.get(key) is not None]
             own_data = "; data of your own can go in `metadata`" if "metadata" in known else ""
-            return f"{field} is not a known field{suggestion(meant if meant in known else name, known)}{own_data}"
+            return (
+                f"{field} is not a known field{suggestion(meant if meant in known else name, known, taken)}{own_data}"
+            )
         case "literal_error":
             return f"{field} must be {context['expected']}, not {shown(error['input'])}"
         case "too_long":
