@@ -13,7 +13,7 @@ SETUP_HEAT = 1.0
 """Set-ups take capacity, so they always count, and more while it is hot. More keeps batches whole, and jobs waiting."""
 WORK_RATE = 0.3
 """What processing time counts. More keeps work on its quickest machines, even where those are the busy ones."""
-LEAST_CHANGE = 0.6
+LEAST_CHANGE = 0.25
 """What a changed operation costs before that aim's turn. More keeps a plan calm, and misses some better ones."""
 LATE_ENTRY, LATE_CAP = 1.0, 8.0
 """What a miss costs as it begins, and when it is given up. A high cap crowds the plan with work that nearly fits."""
