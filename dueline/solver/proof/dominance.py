@@ -5,6 +5,9 @@ set up a strict order (ties go by index), so the swaps end.
 
 Where late jobs can help others, the swap must also keep the set within the capacity rows. It does: the job's old
 operations can stay where they were, as those of a late job, and the rows allow for late jobs.
+
+Only the two jobs need be free of ties. The swap moves no third job's operation and changes no set-up, since the two
+share a family and a route, so all other jobs keep their pins, deadlines, parts and resources.
 """
 
 import numpy as np

@@ -64,7 +64,11 @@ class WholeShop:
 
 
 def _settle(model: Model, incumbent: Incumbent, shop: WholeShop, rank: int) -> Iterator[int]:
-    """No plan is better on the aims that are proved, so one that is worse on any of them is out."""
+    """No plan is better on the aims that are proved, so one that is worse on any of them is out.
+
+    Some best plan lies on the time grid, so a better one is better by a whole step. The tree may find plans that the
+    incumbent turns down, such as one that trades a pin for a promise's deadline. They only hold the bound down.
+    """
     aim = model.aims[rank]
     caps = dict(zip(model.aims[: rank + 1], incumbent.best().cost, strict=False))
     step = 1 if aim in ("missed", "tardy_weight", "changes") else time_grid(model)

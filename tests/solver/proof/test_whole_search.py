@@ -8,7 +8,7 @@ import pytest
 
 from dueline.request import parse_request
 from dueline.solver.model.model import Model
-from dueline.solver.model.timetable import timetable_of
+from dueline.solver.model.timetable import LARGEST_SUM, timetable_of
 from dueline.solver.proof.status import EXHAUSTED, FOUND
 from dueline.solver.proof.whole_search import WholeShop, search_whole_shop
 from tests.solver.oracle import Oracle
@@ -115,6 +115,21 @@ def test_it_claims_nothing_that_its_integers_cannot_hold():
     finish(search_whole_shop(model, incumbent))
     assert incumbent.proved == 2
     assert incumbent.bounds["weighted_tardiness"] == 0
+
+
+def test_a_vast_weight_does_not_hide_how_late_the_light_jobs_are():
+    jobs = [{"id": n, "processing_times": [2000 + n], "due_date": n, "weight": n / 1000} for n in (1, 2)]
+    jobs += [{"id": "heavy", "processing_times": [1], "weight": 1_000_000}]
+    request = {"time_unit": "hours", "stages": [{"machines": 1}], "jobs": jobs, "objectives": ["weighted_tardiness"]}
+    assert settled(model_of(request)) == (0, (2 * 2000 + 4002) * HOUR)
+
+
+def test_a_weighted_tardiness_that_would_overflow_passes_every_cap():
+    jobs = [{"id": "light", "processing_times": [4000], "deadline": 4000, "weight": 0.001}]
+    jobs += [{"id": "heavy", "processing_times": [1], "due_date": 1, "weight": 1_000_000}]
+    shop = WholeShop(model_of({"time_unit": "hours", "stages": [{"machines": 1}], "jobs": jobs}))
+    assert verdict(shop.search({"missed": 0}, {})) == FOUND
+    assert verdict(shop.search({"missed": 0, "weighted_tardiness": LARGEST_SUM - 1}, {})) == EXHAUSTED
 
 
 def test_it_leaves_a_large_shop_at_once():

@@ -78,7 +78,10 @@ def suits_pair_search(model: Model) -> bool:
 
 @kernel
 def list_pairs(shop: ShopArrays, candidates: Ints, jobs: Table[PairJob]) -> bool:
-    """False unless each takes the two stages in turn, with the same transfer, and is there when a machine is ready."""
+    """False unless each takes the two stages in turn, with the same transfer, and is there when a machine is ready.
+
+    It assumes a plain shop. Timed pins, resources and a frozen order are left out, which only loosens it.
+    """
     first_ready = FAR
     for machine in range(shop.stages[0].end_machine):
         first_ready = min(first_ready, shop.machines[machine].ready)

@@ -23,29 +23,36 @@ from dueline.solver.proof.shop.state import (
     TARDY_WEIGHT,
     TOTAL_TARDINESS,
     WEIGHTED_TARDINESS,
-    Cursor,
     Lane,
     ShopTree,
 )
 
 
 @helper
-def charge_job(costs: Ints, cursor: Cursor, job: JobRow, is_promised: bool, completion: int) -> None:
+def charge_job(costs: Ints, job: JobRow, is_promised: bool, completion: int) -> None:
+    """Weighted tardiness stops at NO_CAP, so that it cannot overflow, and is exact below that.
+
+    It must be exact: the memo compares these costs, while other rules reason from the jobs' real lateness.
+    """
     costs[MISSED] += completion > job.deadline
     costs[MAKESPAN] = max(costs[MAKESPAN], completion)
     if is_promised:
         costs[PROMISED_COMPLETION] = max(costs[PROMISED_COMPLETION], completion)
     if completion > job.due:
-        lateness = completion - job.due
+        lateness, room = completion - job.due, NO_CAP - costs[WEIGHTED_TARDINESS]
         costs[TARDY_WEIGHT] += job.weight
-        costs[WEIGHTED_TARDINESS] += job.weight * min(lateness, cursor.most_lateness)
+        costs[WEIGHTED_TARDINESS] += room if job.weight > room // lateness else job.weight * lateness
         costs[TOTAL_TARDINESS] += lateness
         costs[MAX_TARDINESS] = max(costs[MAX_TARDINESS], lateness)
 
 
 @helper
 def look_ahead(shop: ShopArrays, tree: ShopTree) -> bool:
-    """Runs each job with the shop to itself and its parts from here on. False if even that passes a cap."""
+    """Runs each job with the shop to itself and its parts from here on. False if even that passes a cap.
+
+    It assumes that parts come before their assemblies. With no change to spare, an operation that can still be kept
+    must stay on its old machine. False too if all that waits at a stage has been passed over, as none can go first.
+    """
     cursor, caps, least = tree.cursor[0], tree.costs[CAPS], tree.costs[LEAST]
     for aim in range(len(least)):
         least[aim] = tree.costs[PLACED + cursor.depth, aim]
@@ -68,7 +75,7 @@ def look_ahead(shop: ShopArrays, tree: ShopTree) -> bool:
                 return False
             least[MISSED] += -FAR < operation.pinned_start < spot.start
         if first < row.end_operation and not cursor.all_on_time:
-            charge_job(least, cursor, row, job == cursor.promised, tree.places[row.end_operation - 1].end)
+            charge_job(least, row, job == cursor.promised, tree.places[row.end_operation - 1].end)
     is_within_caps = True
     for aim in range(len(least)):
         is_within_caps &= cursor.all_on_time or least[aim] <= caps[aim]
@@ -88,7 +95,8 @@ def _place_alone(shop: ShopArrays, tree: ShopTree, index: int, is_here: bool, st
     """Writes the operation's earliest start and end, and returns whether it can be the next on any machine.
 
     Where it would have started before the last step it has been passed over, and can run only after another operation.
-    That is known only if its arrival is, and if no resource can hold it back.
+    That is known only if its arrival is, and if no resource can hold it back. Elsewhere going next is soonest, unless
+    the machine `has_bridges` or the set-up holds a resource.
     """
     cursor, operation, spot = tree.cursor[0], shop.operations[index], tree.places[index]
     step, stage = tree.steps[cursor.depth], shop.stages[operation.stage]
@@ -152,6 +160,10 @@ def work_back(shop: ShopArrays, tree: ShopTree) -> bool:
 
 @inlined
 def _latest_completion(caps: Ints, least: Ints, job: JobRow, is_promised: bool, earliest: int) -> int:
+    """It assumes that `least` is within the caps, and charges this job for completing at `earliest`.
+
+    No other job can cost less than it does there, so this one can add only what each cap has to spare.
+    """
     latest = min(FAR, caps[MAKESPAN], job.due + caps[MAX_TARDINESS], caps[PROMISED_COMPLETION] if is_promised else FAR)
     if earliest <= job.deadline and least[MISSED] == caps[MISSED]:
         latest = min(latest, job.deadline)

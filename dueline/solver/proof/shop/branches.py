@@ -145,7 +145,8 @@ def _has_better_twin(
     """Two machines with the same times, hours and set-up rule can swap all their later work.
 
     With set-ups they must also be in the same state. Without, it is enough that the twin is ready for the job sooner:
-    all later work starts no earlier than this operation would, and by then both are free.
+    all later work starts no earlier than this operation would, and by then both are free. A machine that a pin or the
+    freeze holds work on has times of its own, and so no twin.
     """
     lane = lanes[number]
     gains_by_lead = machine.first_stretch == machine.end_stretch and not may_wait

@@ -72,13 +72,13 @@ class ShopSearch:
             lanes["has_bridges"] = model.without_bridges.machines["setup_kind"] == LEAST_SETUP
             members["is_unique"] = _unique_jobs(shop, promised) | counts_changes
         if counts_changes:
+            # Swapping machines or jobs, or moving an operation of the previous plan ahead of others, can add a change.
             lanes["twin"], lanes["last_kept"] = np.arange(len(machines)), -FAR
             tasks["fills_gaps"] &= shop.operations["old_machine"] < 0
         width = signature_width(len(jobs), len(machines), unit_count, len(caps), counts_changes=counts_changes)
-        most_lateness = (NO_CAP - 1) // max(1, sum(jobs["weight"].tolist())) if goal else 0
         self._memo = GrowingMemo(width)
         self._tree = ShopTree(
-            cursor=table_of(Cursor, [(0, 0, 0, goal is None, counts_changes, promised, most_lateness)]),
+            cursor=table_of(Cursor, [(0, 0, 0, goal is None, counts_changes, promised)]),
             steps=new_table(Step, depths, start=-2 * FAR),
             places=new_table(Place, len(shop.operations), machine=NONE),
             members=members,
@@ -118,6 +118,11 @@ class ShopSearch:
 
 
 def _pools_and_tasks(shop: ShopArrays) -> tuple[Table[Pool], Table[Visit], Table[Task]]:
+    """An operation fills gaps only if neither its stage nor its resources have set-ups.
+
+    One at its stage could grow when it moves, and one that holds its resource could have begun in the gap. It may wait
+    only if it leaves such a resource a unit: otherwise no later operation's set-up can begin before it ends.
+    """
     operations, machines, stage_count = shop.operations, shop.machines, len(shop.stages)
     stages, firsts = operations["stage"], shop.stages["first_machine"]
     sets_up = np.logical_or.reduceat(machines["setup_kind"] != NO_SETUP, firsts)[stages]
@@ -155,6 +160,7 @@ def _fixed_holds(shop: ShopArrays) -> Table[FixedHold]:
 
 
 def _unique_jobs(shop: ShopArrays, promised: int) -> Flags:
+    """Those that cannot swap with an equal job: parts, assemblies, the promised one, and all if an order is frozen."""
     jobs = shop.jobs
     is_linked = (jobs["first_part"] < jobs["end_part"]) | (jobs["first_assembly"] < jobs["end_assembly"])
     is_unique: Flags = is_linked | (np.arange(len(jobs)) == promised) | (shop.machines["last_frozen"] != NONE).any()

@@ -19,6 +19,8 @@ def seen_better(shop: ShopArrays, tree: ShopTree, memo: Memo) -> bool:
     Nothing here starts before the last step did, so this state's times count as no earlier than that, except where a
     set-up could use the time before. Twin machines can swap their futures, so they are sorted. It assumes that `places`
     has the earliest ends, which stand in for an assembly's parts that are not complete.
+
+    That ending makes a plan that is earlier in the order, so it does not matter how the earlier state's search went.
     """
     cursor, state, relaxed = tree.cursor[0], tree.signature[0], tree.signature[1]
     floor, job_count = tree.steps[cursor.depth].start, len(tree.members)

@@ -26,8 +26,6 @@ class Cursor(Record):
     counts_changes: bool
     promised: int
     """The job, or NONE."""
-    most_lateness: int
-    """Weighted tardiness counts no more of a job's lateness, so that it cannot overflow. That only lowers it."""
 
 
 class Step(Record):
@@ -151,4 +149,4 @@ class ShopTree(NamedTuple):
 CAPS, LEAST, PLACED = range(3)
 """The rows of `costs`: the most that a plan may cost, and the least that any below this node does."""
 NO_CAP = 1 << 62
-"""For an aim that does not count. It starts from 0, and `most_lateness` keeps it below this."""
+"""For an aim that does not count. No cost passes it, and every other cap is below it."""

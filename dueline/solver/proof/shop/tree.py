@@ -85,7 +85,7 @@ def _apply(shop: ShopArrays, tree: ShopTree) -> None:
     elif cursor.counts_changes and operation.old_machine != NONE:
         costs[CHANGES] += 1
     if operation.after == NONE:
-        charge_job(costs, cursor, shop.jobs[operation.job], operation.job == cursor.promised, step.end)
+        charge_job(costs, shop.jobs[operation.job], operation.job == cursor.promised, step.end)
 
 
 @helper
