@@ -54,7 +54,7 @@ def share_of(model: Model, rank: int, later_ranks: list[int]) -> float:
 
 
 def work_after_proof(model: Model) -> int:
-    """Under a millisecond for 30 operations on plain machines; about two seconds for 500, and four for 2,000."""
+    """Under a millisecond for 30 operations on plain machines; up to two seconds for 500, and five for 2,000."""
     count = model.operation_count
-    is_simple = model.is_plain and model.is_flow and not model.has_ties and not model.shop.previous
-    return int(min(LEAST_WORK + (count**5 / 400 if is_simple else 30 * count**4), 3.5e7 * count**0.5))
+    is_simple = model.is_plain and model.has_job_orders and not model.shop.previous
+    return int(min(LEAST_WORK + (count**5 / 400 if is_simple else 30 * count**4), 4.5e6 * count**0.7))

@@ -86,7 +86,7 @@ class _Engine:
         """The later aims get an effort that grows with the shop, and ends when it stops paying."""
         model, effort, work = self._model, self._effort, work_after_proof(self._model)
         yield from self._bound()
-        for rank in range(2, len(model.aims)):
+        for rank in self._open_ranks(2):
             if self._is_open(rank) and work >= LEAST_WORK:
                 spent, share = effort.spent(), share_of(model, rank, self._open_ranks(rank + 1))
                 yield from self._work(Stint(rank, spent + share * (1 - spent), effort.spent, int(share * work)), False)

@@ -12,7 +12,7 @@ from dueline.solver.model.timetable import Timetable, timetable_of
 
 
 def best_dispatch_plan(model: Model) -> tuple[Timetable, FoundBy]:
-    if model.is_flow and not model.has_ties:
+    if model.has_job_orders:
         return _best_job_order(model)
     operations = model.arrays.operations
     keys: list[tuple[FoundBy, Ints]] = [("edd", _dates(model)[operations["job"]]), ("slack", latest_starts(model))]

@@ -83,6 +83,11 @@ class Model:
         stages = operations["stage"]
         return not np.count_nonzero((stages[1:] <= stages[:-1]) & (operations["before"][1:] != NONE))
 
+    @property
+    def has_job_orders(self) -> bool:
+        """Whether one order of jobs can stand for a plan."""
+        return self.is_flow and not self.has_ties
+
     @cached_property
     def stage_times(self) -> Ints:
         """By [job, stage]: the shortest times of its open operations there, added up."""

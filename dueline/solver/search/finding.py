@@ -15,7 +15,7 @@ from dueline.solver.search.rounds import Rounds, Span
 from dueline.solver.search.sequence.choosing import SetChooser
 from dueline.solver.search.sequence.driver import Annealer, SequenceRound
 from dueline.solver.search.sequence.energy import MAXIMA
-from dueline.solver.search.sequence.tuning import HEAT, HEAT_FOR_MAXIMA, HEAT_PER_LATE_JOB
+from dueline.solver.search.sequence.tuning import HEAT, HEAT_FOR_MAXIMA, HEAT_FOR_ROUTES, HEAT_PER_LATE_JOB
 from dueline.solver.turns import Task, take_turns
 
 FEWEST_JOBS_FOR_RULE_SEARCH = 100
@@ -36,7 +36,7 @@ HEAT_SPREAD = 3.0
 
 def chooses_on_time_set(model: Model) -> bool:
     """Whether plans may be made afresh from a set of on-time jobs, whatever the others or a previous plan do."""
-    return model.is_flow and not model.has_ties and "changes" not in model.aims[:3]
+    return model.has_job_orders and "changes" not in model.aims[:3]
 
 
 def find_plans(model: Model, incumbent: Incumbent, stint: Stint, guidance: Guidance | None, seed: int) -> Iterator[int]:
@@ -97,7 +97,7 @@ class _Annealing:
 
     def _heat(self) -> tuple[float, float]:
         aim = self._model.aims[self._rank]
-        hottest, coldest = HEAT_FOR_MAXIMA if aim in MAXIMA else HEAT
+        hottest, coldest = HEAT_FOR_MAXIMA if aim in MAXIMA else HEAT if self._model.has_job_orders else HEAT_FOR_ROUTES
         late_jobs = self._incumbent.best().totals.tardy_jobs * (aim in ("weighted_tardiness", "total_tardiness"))
         scale = 1 + HEAT_PER_LATE_JOB * late_jobs
         return scale * hottest * HEAT_SPREAD ** self._random.random(), scale * coldest

@@ -1,10 +1,11 @@
 """Chooses which jobs are on time, in any shop.
 
-A count of late jobs gives annealing no slope. So a set that weighs more than the best plan's is chosen, and annealing
-drives its tardiness to zero, with the other jobs out of the way. While that fails, jobs are exchanged.
+A count of late jobs gives annealing no slope. So some late jobs join those that are on time, and annealing drives the
+tardiness of that set to zero, with the other jobs out of the way. Where it cannot, the jobs that stay late leave. A
+job's tardiness counts less the dearer it is, so it is the annealing that finds the best one to give up.
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -18,22 +19,25 @@ from dueline.solver.model.timetable import Timetable
 from dueline.solver.search.sequence.driver import Annealer, SequenceRound
 
 FIRST_WORK, MOST_WORK = 3000, 15_000
-"""Per operation, for one try. Short tries see more sets, and long ones find the plans of tight sets."""
+"""Per operation, for one annealing. Short ones see more sets, and long ones find the plans of tight sets."""
 GROWTH = 1.1
-"""Of the work, after a try that fails."""
-HEAT = 0.2, 0.04
-TOLERANCE = 3.0
-"""About how much more tardiness a set may have than the last, and still replace it. More wanders further."""
-LEAD = 2.0
-"""About how much waiting a new job is allowed for each step. These three are in typical operation times."""
+"""Of the work, after a try that gains nothing."""
+HEAT, MENDING_HEAT = (0.15, 0.05), (0.1, 0.02)
+"""After jobs have joined, and from then on."""
+NEAR_MISS, PERSISTENCE = 3.0, 0.6
+"""With less tardiness than the first, the second is the chance that no job leaves yet. More sees fewer sets."""
+LEAD = 1.0
+"""About how much waiting a new job is allowed for each step. Heats and times are in typical operation times."""
+TOLERANCE = 0.3
+"""About how much more tardy weight, in typical jobs, a plan may have and still replace the last. More roams wider."""
 NOISE = 0.4
 """In the log of a job's dearness. More tries the unlikely jobs too."""
 PRICE_SHARE = 2.0
 """How much the relaxation's prices count towards dearness, beside a job's work at the busy stages."""
-LEARNING, MEMORY = 0.3, 0.99
-"""What a failed try adds to the dearness of the jobs that it was about, and what each try keeps of that."""
-EXCHANGE_SHARE = 0.8
-"""Of the tries after a failure. The others anneal the same set again."""
+RATES, NEWCOMER_RATE = (0.2, 5.0), 3.0
+"""The range of what a job's tardiness counts at first, and the least for a new one. More makes others give way."""
+WEARINESS, MEMORY = 0.3, 0.99
+"""What joining adds to a job's dearness as a newcomer, and what each try keeps of that. More evens out the turns."""
 
 
 class SetChooser:
@@ -52,64 +56,66 @@ class SetChooser:
         use = loads @ pressure
         use = use / use.mean() + PRICE_SHARE * prices / (1e-9 + prices.mean())
         self._dearness = np.log((1e-3 + use) / model.weights.clip(1))
-        self._trouble = np.zeros(model.job_count)
+        self._weariness = np.zeros(model.job_count)
         self._has_commitment = jobs["deadline"] < FAR
         self._has_commitment[self._job_of[model.arrays.operations["pinned_start"] > -FAR]] = True
 
     def tries(self) -> Iterator[int]:
-        """Several jobs are added at once while that works, so that a large shop gets on."""
+        """Several jobs join at once while that works, so that a large shop gets on."""
         model, incumbent, work, batch = self._model, self._incumbent, float(FIRST_WORK), 1
+        typical_weight = model.candidate_weight / len(model.candidates)
+        plan = incumbent.best()
+        known = plan.cost[:2]
         while True:
-            plan = incumbent.best()
-            to_beat, is_chosen, residue = plan.cost, self._is_candidate & (self._lateness(plan) <= 0), np.inf
-            wanted = model.tardy_weight_with(0) - to_beat[1] + 1
-            while incumbent.cost[:2] >= to_beat[:2]:
-                is_first = residue == np.inf
-                trial = self._exchange(plan, is_chosen, wanted, batch * is_first)
-                start, is_idle = self._rearranged(plan, trial, is_chosen)
-                incumbent.offer(start, "local_search")
-                rules = SequenceRound(1, int(work * model.operation_count), *HEAT, trial, to_beat, is_idle)
-                yield from self._annealer.run(start, rules)
-                if incumbent.cost[:2] < to_beat[:2]:
-                    batch, work = batch + (1 + batch // 2) * is_first, max(work / GROWTH, FIRST_WORK)
-                    break
-                last, work = self._annealer.last(), min(work * GROWTH, MOST_WORK)
-                left = self._learn(last, trial, trial & ~is_chosen) + 100 * max(0, last.cost[0] - to_beat[0])
-                if left <= residue + TOLERANCE * self._random.exponential():
-                    plan, is_chosen, residue = last, trial, left
-                if batch > 1:
-                    batch //= 2
-                    break
+            if incumbent.cost[:2] < known:
+                plan = incumbent.best()
+            most_weight = plan.cost[1] + TOLERANCE * typical_weight * self._random.exponential()
+            known = min(known, plan.cost[:2])
+            result = yield from self._try(plan, batch, most_weight, int(work * model.operation_count))
+            if result.cost[:2] < plan.cost[:2]:
+                batch, work = batch + 1 + batch // 2, max(work / GROWTH, FIRST_WORK)
+            else:
+                batch, work = max(1, batch // 2), min(work * GROWTH, MOST_WORK)
+            if result.cost[:2] <= (plan.cost[0], most_weight):
+                plan, known = result, min(known, result.cost[:2])
 
-    def _learn(self, plan: Timetable, is_chosen: Flags, is_new: Flags) -> float:
-        """Blames a failed try on the jobs that stayed late and on those that had just joined. Returns its tardiness."""
-        tardiness = self._lateness(plan).clip(0) * is_chosen / self._model.typical_time
-        total = float(tardiness.sum())
-        self._trouble = MEMORY * self._trouble + LEARNING * (tardiness / (total or 1) + is_new / 2)
-        return total
+    def _try(self, plan: Timetable, batch: int, most_weight: float, work: int) -> Generator[int, None, Timetable]:
+        """Ends when all the chosen jobs are on time, or those that have left weigh too much."""
+        model, heat, missed = self._model, HEAT, plan.cost[0]
+        was_chosen = self._is_candidate & (self._tardiness(plan) == 0)
+        is_new = self._newcomers(was_chosen, batch)
+        is_chosen, dearness = was_chosen | is_new, self._noisy_dearness()
+        rates = np.exp(np.median(dearness[is_chosen]) - dearness).clip(*RATES)
+        rates[is_new] = rates[is_new].clip(NEWCOMER_RATE)
+        while (weight := model.tardy_weight_with(int(model.weights @ is_chosen))) <= most_weight:
+            start, is_idle = self._rearranged(plan, is_chosen, was_chosen)
+            self._incumbent.offer(start, "local_search")
+            rules = SequenceRound(1, work, *heat, rates * is_chosen, (missed, weight), is_idle)
+            yield from self._annealer.run(start, rules)
+            plan, heat, was_chosen = self._annealer.last(), MENDING_HEAT, is_chosen.copy()
+            tardiness = self._tardiness(plan) * is_chosen / model.typical_time
+            if not tardiness.any():
+                break
+            if tardiness.sum() < NEAR_MISS and self._random.random() < PERSISTENCE:
+                rates[tardiness > 0] *= 2
+            else:
+                is_chosen[(tardiness / rates).argmax()] = False
+        return plan
 
-    def _lateness(self, plan: Timetable) -> Ints:
-        lateness: Ints = plan.places["end"][self._last_operations] - self._model.dues
-        return lateness
+    def _newcomers(self, is_chosen: Flags, batch: int) -> Flags:
+        outside = np.flatnonzero(self._is_candidate & ~is_chosen)
+        is_new = np.zeros_like(is_chosen)
+        is_new[outside[(self._noisy_dearness() + self._weariness)[outside].argsort()[:batch]]] = True
+        self._weariness = MEMORY * self._weariness + WEARINESS * is_new
+        return is_new
 
-    def _exchange(self, plan: Timetable, is_chosen: Flags, wanted: int, batch: int) -> Flags:
-        """With a `batch`, add so many jobs. Without, drop one that is in the way, or none. Then make up the weight."""
-        model, random, chosen = self._model, self._random, is_chosen.copy()
-        dearness = self._dearness + self._trouble + random.gumbel(0, NOISE, model.job_count)
-        outside = np.flatnonzero(self._is_candidate & ~chosen)
-        outside = outside[dearness[outside].argsort()]
-        late = np.flatnonzero(chosen & (self._lateness(plan) > 0))
-        if not batch and len(late) and random.random() < EXCHANGE_SHARE:
-            ends, job = plan.places["end"][self._last_operations], random.choice(late)
-            lead = (ends[job] - ends) / model.typical_time
-            nearness = np.where(lead < 0, 10, 0.1 * np.log1p(lead.clip(0)))
-            leaver = np.where(chosen, dearness - nearness, -np.inf).argmax()
-            if model.weights @ chosen - model.weights[leaver] + model.weights[outside].sum() >= wanted:
-                chosen[leaver] = False
-        short = wanted - model.weights @ chosen
-        count = int(model.weights[outside].cumsum().searchsorted(short)) + 1 if short > 0 else 0
-        chosen[outside[: max(count, batch)]] = True
-        return chosen
+    def _noisy_dearness(self) -> Floats:
+        dearness: Floats = self._dearness + self._random.gumbel(0, NOISE, self._model.job_count)
+        return dearness
+
+    def _tardiness(self, plan: Timetable) -> Ints:
+        tardiness: Ints = (plan.places["end"][self._last_operations] - self._model.dues).clip(0)
+        return tardiness
 
     def _rearranged(self, plan: Timetable, is_chosen: Flags, was_chosen: Flags) -> tuple[Timetable, Flags]:
         """New jobs go in about when they must start, with their parts. Those given up go last, and are returned."""

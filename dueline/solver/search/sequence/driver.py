@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dueline.solver.compiling.records import Flags, Ints, Table, new_table, table_of
+from dueline.solver.compiling.records import Flags, Floats, Ints, Table, new_table, table_of
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.model import Model
@@ -47,9 +47,10 @@ class SequenceRound(NamedTuple):
     hottest: float
     coldest: float
     """In typical operation times."""
-    is_chosen: Flags | None = None
-    """The jobs to have on time. The round then ends as soon as it has a better tardy weight than `to_beat`."""
-    to_beat: Cost | None = None
+    rates: Floats | None = None
+    """By job. With these, the tardy weight is pursued as the jobs' tardiness at such rates."""
+    goal: Cost | None = None
+    """For the aims up to its own. The round ends as soon as it is met, and not at the bounds."""
     is_idle: Flags | None = None
     """By operation."""
 
@@ -90,11 +91,9 @@ class Annealer:
         progress, is_new_list, goes_on = search.status[0]["progress"], True, True
         offered, offered_at = 0, 0
         while goes_on:
-            search.totals[FLOOR, search.ranking] = list(incumbent.bounds.values())
-            if rules.to_beat:
-                search.totals[FLOOR] = np.inf
-                search.totals[FLOOR, search.ranking[: rules.rank + 1]] = rules.to_beat[: rules.rank + 1]
-                search.totals[FLOOR, search.ranking[rules.rank]] -= 1
+            floor = rules.goal or tuple(incumbent.bounds.values())
+            search.totals[FLOOR] = np.inf
+            search.totals[FLOOR, search.ranking[: len(floor)]] = floor
             before = int(progress["work"])
             goes_on = anneal_sequence(self._model.arrays, search, is_new_list, SLICE)
             is_new_list, work = False, int(progress["work"])
@@ -134,7 +133,7 @@ class Annealer:
         if model.shop.fixed:
             self._count_finished_jobs()
         time, aim = model.typical_time, model.aims[rules.rank]
-        energy, squeeze = energy_for(model, rules.rank, start.cost, rules.is_chosen), (NONE, 0, 0.0)
+        energy, squeeze = energy_for(model, rules.rank, start.cost, rules.rates), (NONE, 0, 0.0)
         if aim in MAXIMA:
             margin = FAR if aim == "promised_completion" else MARGINS[self._bits % len(MARGINS)] * time
             level = max(int(start.cost[rules.rank] - margin), self._incumbent.bounds[aim])
@@ -150,7 +149,7 @@ class Annealer:
             model.shop.promised or 0,
             rates,
             squeeze,
-            mix_for(model, aim in MAXIMA),
+            mix_for(model, aim in MAXIMA, rules.rates is not None),
             move,
             progress,
             (self._bits,),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dueline.plan import Aim
-from dueline.solver.compiling.records import Flags, Floats, Ints
+from dueline.solver.compiling.records import Floats, Ints
 from dueline.solver.model.arrays import FAR
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import Cost
@@ -46,8 +46,8 @@ class Energy(NamedTuple):
     change_rate: float
 
 
-def energy_for(model: Model, rank: int, cost: Cost, is_chosen: Flags | None) -> Energy:
-    """With `is_chosen`, the tardy weight is pursued as the tardiness of just those jobs."""
+def energy_for(model: Model, rank: int, cost: Cost, job_rates: Floats | None) -> Energy:
+    """With `job_rates`, the tardy weight is pursued as the tardiness of just the jobs that have a rate."""
     time, aims = model.typical_time, model.aims
     importance: dict[Aim, float] = {
         aim: HELD ** min(rank - other, 3) if other <= rank else MINOR ** (other - rank)
@@ -62,8 +62,8 @@ def energy_for(model: Model, rank: int, cost: Cost, is_chosen: Flags | None) -> 
 
     rate = importance.get("weighted_tardiness", 0.0) * weights + importance.get("total_tardiness", 0.0)
     limits = [count_of("tardy_weight", model.dues, weights)._replace(rate=rate)]
-    if is_chosen is not None:
-        limits = [Limit(np.where(is_chosen, model.dues, FAR), 1.0)]
+    if job_rates is not None:
+        limits = [Limit(np.where(job_rates > 0, model.dues, FAR), job_rates)]
     commitment = count_of("missed", model.arrays.jobs["deadline"], 1.0)
     if model.has_commitments:
         limits.append(commitment)

@@ -19,11 +19,13 @@ LATE_ENTRY, LATE_CAP = 1.0, 8.0
 """What a miss costs as it begins, and when it is given up. A high cap crowds the plan with work that nearly fits."""
 HELD_ENTRY, HELD_CAP = 3.0, 10.0
 """The same where an earlier aim holds the job, so that it is given up only in exchange for another."""
-MARGINS = 0.15, 0.4, 1.0
+MARGINS = 0.05, 0.15, 0.5
 """How far below the best plan a maximum is pursued; a round takes one. More is a smoother slope to a vaguer goal."""
 
 HEAT = 0.4, 0.02
 """At a round's start and end. Hotter leaves a poor plan sooner, and takes longer to settle."""
+HEAT_FOR_ROUTES = 0.12, 0.008
+"""Where no one order of jobs can stand for a plan. What heat undoes there is slow to mend."""
 HEAT_FOR_MAXIMA = 0.3, 0.04
 HEAT_PER_LATE_JOB = 0.2
 """A move changes a sum of lateness by more, the more jobs are late."""
@@ -48,7 +50,7 @@ class MoveMix(NamedTuple):
     draws: int = 3
 
 
-def mix_for(model: Model, is_maximum: bool) -> MoveMix:
+def mix_for(model: Model, is_maximum: bool, is_choosing: bool) -> MoveMix:
     mix = MoveMix(home=100 * bool(model.shop.previous))
     if len(model.arrays.machines) == len(model.arrays.stages):
         mix = mix._replace(exchange=0)
@@ -56,6 +58,11 @@ def mix_for(model: Model, is_maximum: bool) -> MoveMix:
         # Nothing ties an operation to its time, so far gaps are as good as near ones, and their prices are sure.
         return mix._replace(looking=90, job=0, job_swap=0, single=15, longest_run=32, gaps=60, draws=1)
     if not model.has_setups:
-        mix = mix._replace(looking=80, single=85, gaps=4)
-    # Only the longest path matters to a maximum.
-    return mix._replace(whole_job=5, draws=6) if is_maximum else mix
+        mix = mix._replace(looking=85, single=85, gaps=8 if is_maximum else 4)
+    if is_maximum:
+        # Only the longest path matters.
+        return mix._replace(whole_job=5, draws=14)
+    if is_choosing or not model.has_job_orders:
+        # No job-order search has shaped the plan, so jobs must move whole. Of a chosen set, few operations matter.
+        return mix._replace(looking=50, reach=8, job=350, job_swap=180, draws=30 if is_choosing else 8)
+    return mix
