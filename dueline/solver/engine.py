@@ -85,8 +85,9 @@ class _Engine:
     def _after_proof(self) -> Iterator[int]:
         """The later aims get an effort that grows with the shop, and ends when it stops paying."""
         model, effort, work = self._model, self._effort, work_after_proof(self._model)
+        ranks = self._open_ranks(2)
         yield from self._bound()
-        for rank in self._open_ranks(2):
+        for rank in ranks:
             if self._is_open(rank) and work >= LEAST_WORK:
                 spent, share = effort.spent(), share_of(model, rank, self._open_ranks(rank + 1))
                 yield from self._work(Stint(rank, spent + share * (1 - spent), effort.spent, int(share * work)), False)
