@@ -18,10 +18,12 @@ from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import Timetable
 from dueline.solver.search.sequence.driver import Annealer, SequenceRound
 
-FIRST_WORK, MOST_WORK = 3000, 15_000
+FIRST_WORK, MOST_WORK = 1000, 15_000
 """Per operation, for one annealing. Short ones see more sets, and long ones find the plans of tight sets."""
 GROWTH = 1.1
 """Of the work, after a try that gains nothing."""
+JOINING, LEAVING = 0.07, 0.3
+"""The shares of the late jobs that may join at once, and of those that may leave at once. More is quick but rough."""
 HEAT, MENDING_HEAT = (0.15, 0.05), (0.1, 0.02)
 """After jobs have joined, and from then on."""
 NEAR_MISS, PERSISTENCE = 3.0, 0.6
@@ -62,15 +64,15 @@ class SetChooser:
 
     def tries(self) -> Iterator[int]:
         """Several jobs join at once while that works, so that a large shop gets on."""
-        model, incumbent, work, batch = self._model, self._incumbent, float(FIRST_WORK), 1
+        model, incumbent, work = self._model, self._incumbent, float(FIRST_WORK)
         typical_weight = model.candidate_weight / len(model.candidates)
         plan = incumbent.best()
-        known = plan.cost[:2]
+        known, batch = plan.cost[:2], model.job_count
         while True:
             if incumbent.cost[:2] < known:
                 plan = incumbent.best()
             most_weight = plan.cost[1] + TOLERANCE * typical_weight * self._random.exponential()
-            known = min(known, plan.cost[:2])
+            known, batch = min(known, plan.cost[:2]), min(batch, 1 + int(JOINING * plan.totals.tardy_jobs))
             result = yield from self._try(plan, batch, most_weight, int(work * model.operation_count))
             if result.cost[:2] < plan.cost[:2]:
                 batch, work = batch + 1 + batch // 2, max(work / GROWTH, FIRST_WORK)
@@ -99,7 +101,8 @@ class SetChooser:
             if tardiness.sum() < NEAR_MISS and self._random.random() < PERSISTENCE:
                 rates[tardiness > 0] *= 2
             else:
-                is_chosen[(tardiness / rates).argmax()] = False
+                leaving = 1 + int(LEAVING * min(batch, np.count_nonzero(tardiness)))
+                is_chosen[(-tardiness / rates).argsort()[:leaving]] = False
         return plan
 
     def _newcomers(self, is_chosen: Flags, batch: int) -> Flags:
