@@ -15,7 +15,7 @@ from dueline.solver.search.rounds import Rounds, Span
 from dueline.solver.search.sequence.choosing import SetChooser
 from dueline.solver.search.sequence.driver import Annealer, SequenceRound
 from dueline.solver.search.sequence.energy import MAXIMA
-from dueline.solver.search.sequence.tuning import HEAT, HEAT_FOR_MAXIMA, HEAT_FOR_ROUTES, HEAT_PER_LATE_JOB
+from dueline.solver.search.sequence.tuning import HEAT_PER_LATE_JOB, heat_for
 from dueline.solver.turns import Task, take_turns
 
 FEWEST_JOBS_FOR_RULE_SEARCH = 100
@@ -97,7 +97,7 @@ class _Annealing:
 
     def _heat(self) -> tuple[float, float]:
         aim = self._model.aims[self._rank]
-        hottest, coldest = HEAT_FOR_MAXIMA if aim in MAXIMA else HEAT if self._model.has_job_orders else HEAT_FOR_ROUTES
+        hottest, coldest = heat_for(self._model, aim in MAXIMA)
         late_jobs = self._incumbent.best().totals.tardy_jobs * (aim in ("weighted_tardiness", "total_tardiness"))
         scale = 1 + HEAT_PER_LATE_JOB * late_jobs
         return scale * hottest * HEAT_SPREAD ** self._random.random(), scale * coldest

@@ -26,6 +26,8 @@ HEAT = 0.4, 0.02
 """At a round's start and end. Hotter leaves a poor plan sooner, and takes longer to settle."""
 HEAT_FOR_ROUTES = 0.12, 0.008
 """Where no one order of jobs can stand for a plan. What heat undoes there is slow to mend."""
+HEAT_FOR_ONE_STEP = 0.4, 0.004
+"""Where each job is one operation. Such a plan settles so well that the last minutes are worth cooling for."""
 HEAT_FOR_MAXIMA = 0.3, 0.04
 HEAT_PER_LATE_JOB = 0.2
 """A move changes a sum of lateness by more, the more jobs are late."""
@@ -50,13 +52,23 @@ class MoveMix(NamedTuple):
     draws: int = 3
 
 
+def heat_for(model: Model, is_maximum: bool) -> tuple[float, float]:
+    if is_maximum:
+        return HEAT_FOR_MAXIMA
+    if model.operation_count == len(model.open_jobs):
+        return HEAT_FOR_ONE_STEP
+    return HEAT if model.has_job_orders else HEAT_FOR_ROUTES
+
+
 def mix_for(model: Model, is_maximum: bool, is_choosing: bool) -> MoveMix:
     mix = MoveMix(home=100 * bool(model.shop.previous))
     if len(model.arrays.machines) == len(model.arrays.stages):
         mix = mix._replace(exchange=0)
     if model.operation_count == len(model.open_jobs):
         # Nothing ties an operation to its time, so far gaps are as good as near ones, and their prices are sure.
-        return mix._replace(looking=90, job=0, job_swap=0, single=15, longest_run=32, gaps=60, draws=1)
+        mix = mix._replace(looking=90, job=0, job_swap=0, single=15, longest_run=32, gaps=60, draws=1)
+        # Without set-ups there are no runs to keep whole, and a far swap disturbs little.
+        return mix if model.has_setups else mix._replace(looking=60, single=70, swap=800, reach=100)
     if not model.has_setups:
         mix = mix._replace(looking=85, single=85, gaps=8 if is_maximum else 4)
     if is_maximum:
