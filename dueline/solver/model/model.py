@@ -96,6 +96,19 @@ class Model:
         return times
 
     @cached_property
+    def flow_times(self) -> Ints:
+        """For each job of a flow shop: (release, due date), then (shortest time, transfer) for each stage, or zeros.
+
+        A search that reads only these keeps thousands of jobs in the processor's cache, which the full rows overflow.
+        """
+        operations = self.arrays.operations
+        times = np.zeros((self.job_count, 1 + len(self.arrays.stages), 2), np.int64)
+        times[:, 0, 0], times[:, 0, 1] = self.arrays.jobs["release"], self.dues
+        jobs, rows = operations["job"], 1 + operations["stage"]
+        times[jobs, rows, 0], times[jobs, rows, 1] = operations["shortest"], operations["transfer"]
+        return times
+
+    @cached_property
     def has_releases(self) -> bool:
         """Whether any candidate arrives after the first machine is ready."""
         return bool((self.arrays.jobs["release"][self.candidates] > self.arrays.machines["ready"].min()).any())

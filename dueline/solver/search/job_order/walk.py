@@ -8,7 +8,7 @@ from numpy import uint64
 from dueline.solver.compiling.jit import inlined
 from dueline.solver.compiling.records import Floats, Ints, Record, Table
 from dueline.solver.dispatch.list_scheduling import Waiting, decode_by_stage, occupy, route_job
-from dueline.solver.model.arrays import FAR, JobRow, Place, ShopArrays
+from dueline.solver.model.arrays import FAR, Place, ShopArrays
 from dueline.solver.search.chance import Dice
 
 LATE_WEIGHT, TARDINESS, CLOCK = range(3)
@@ -94,6 +94,8 @@ class Walk(NamedTuple):
     """What each job's use of the machines is worth, from the linear relaxation."""
     rates: Floats
     """What a millisecond of each job's tardiness counts."""
+    times: Ints
+    """`Model.flow_times`, where the judging is plain."""
     snapshots: Ints
     """[0]: the state before every 2**snapshot_shift-th position. [1]: the same for the order on trial."""
     state: Ints
@@ -126,17 +128,18 @@ def evaluate(shop: ShopArrays, walk: Walk, allowance: float) -> float:
         stop = min(position + (1 << shift), size)
         for job in walk.order[position:stop]:
             if judging.is_plain:
-                completion = _run_plain(shop, shop.jobs[job], state)
+                completion = _run_plain(shop, walk.times, job, state)
             elif judging.by_stage:
                 completion = walk.queue[job].completion
             else:
                 completion = route_job(shop, machines, job, walk.tweaks, judging.thrift, walk.places)
                 state[TARDINESS] += int(judging.setup_rate * occupy(shop, machines, job, walk.places))
+            due = walk.times[uint64(job), 0, 1] if judging.is_plain else shop.jobs[job].due
             if judging.by_makespan:
                 state[TARDINESS] = max(state[TARDINESS], completion)
-            elif completion > shop.jobs[job].due:
+            elif completion > due:
                 state[LATE_WEIGHT] += shop.jobs[job].weight
-                state[TARDINESS] += int(walk.rates[job] * (completion - shop.jobs[job].due))
+                state[TARDINESS] += int(walk.rates[job] * (completion - due))
             state[CLOCK] = completion
         position, index = stop, index + 1
         for slot in range(width):
@@ -199,23 +202,25 @@ def _added(status: Status, state: Ints) -> float:
 
 
 @inlined
-def _run_plain(shop: ShopArrays, job: JobRow, state: Ints) -> int:
+def _run_plain(shop: ShopArrays, times: Ints, job: int, state: Ints) -> int:
     """The same times as `route_job` gives where machines are interchangeable and never close, without its branches.
 
     Each stage's free times are kept sorted. The job takes the latest that it need not wait for, or else the first.
     """
-    arrival = job.release
-    for index in range(job.first_operation, job.end_operation):
-        operation = shop.operations[uint64(index)]
-        stage = shop.stages[uint64(operation.stage)]
+    row = uint64(job)
+    arrival = times[row, 0, 0]
+    for number in range(len(shop.stages)):
+        stage, duration = shop.stages[uint64(number)], times[row, uint64(number + 1), 0]
+        if duration == 0:
+            continue
         slot, last = uint64(TOTALS + stage.first_machine), uint64(TOTALS + stage.end_machine - 1)
         here = state[slot]
-        carried = end = max(arrival, here) + operation.shortest
+        carried = end = max(arrival, here) + duration
         while slot < last:
             following = state[slot + uint64(1)]
             kept = here if following <= arrival else following
             state[slot], carried = min(kept, carried), max(kept, carried)
             here, slot = following, slot + uint64(1)
         state[slot] = carried
-        arrival = end + operation.transfer
+        arrival = end + times[row, uint64(number + 1), 1]
     return arrival

@@ -69,6 +69,7 @@ class Walker:
             tweaks=tweaks,
             prices=prices,
             rates=np.ones(model.job_count) if rules.rates is None else rules.rates,
+            times=model.flow_times if is_plain else np.empty((0, 0, 0), np.int64),
             snapshots=snapshots,
             state=np.empty(width, np.int64),
             places=model.empty_places(),
