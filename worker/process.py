@@ -62,7 +62,7 @@ class Worker(logging.Filter):
         signal.signal(signal.SIGTERM, lambda *_: self._stopping.set())
         for task in (self._follow_lifeline, self._leave_when_told, self._report_forever):
             threading.Thread(target=task, daemon=True).start()
-        logger.info("Loading the solver. The first start compiles it, for about half a minute; posts wait till then")
+        logger.info("Loading the solver. The first start compiles it, for up to a minute; posts wait till then")
         began = time.monotonic()
         warm_up()
         # What is loaded now lives for good, and scanning it would add pauses to small solves.
