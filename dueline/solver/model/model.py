@@ -16,6 +16,9 @@ from dueline.solver.model.scarcity import scarce_steps
 from dueline.solver.model.setups import late_jobs_never_help
 from dueline.solver.model.windows import find_windows
 
+RELEASE, DUE = TIME, TRANSFER = range(2)
+"""The columns of `Model.flow_times`: in a job's first row, and in each stage's."""
+
 _NO_OPERATIONS = np.empty(0, np.int64)
 
 
@@ -84,6 +87,11 @@ class Model:
         return not np.count_nonzero((stages[1:] <= stages[:-1]) & (operations["before"][1:] != NONE))
 
     @property
+    def has_single_steps(self) -> bool:
+        """Whether no job has more than one open operation."""
+        return self.operation_count == len(self.open_jobs)
+
+    @property
     def has_job_orders(self) -> bool:
         """Whether one order of jobs can stand for a plan."""
         return self.is_flow and not self.has_ties
@@ -103,9 +111,9 @@ class Model:
         """
         operations = self.arrays.operations
         times = np.zeros((self.job_count, 1 + len(self.arrays.stages), 2), np.int64)
-        times[:, 0, 0], times[:, 0, 1] = self.arrays.jobs["release"], self.dues
+        times[:, 0, RELEASE], times[:, 0, DUE] = self.arrays.jobs["release"], self.dues
         jobs, rows = operations["job"], 1 + operations["stage"]
-        times[jobs, rows, 0], times[jobs, rows, 1] = operations["shortest"], operations["transfer"]
+        times[jobs, rows, TIME], times[jobs, rows, TRANSFER] = operations["shortest"], operations["transfer"]
         return times
 
     @cached_property

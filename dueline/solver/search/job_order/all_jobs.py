@@ -24,7 +24,7 @@ LEAST_SLICE = 60_000
 
 def suits_job_order(model: Model, rank: int) -> bool:
     aims = model.aims[1 : rank + 1]
-    if not (model.has_job_orders and len(model.open_jobs) < model.operation_count and aims):
+    if model.has_single_steps or not (model.has_job_orders and aims):
         return False
     sums = ("tardy_weight", "weighted_tardiness", "total_tardiness", "setup_time")
     return aims == ("makespan",) or ("changes" not in model.aims and all(aim in sums for aim in aims))

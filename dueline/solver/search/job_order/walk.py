@@ -9,6 +9,7 @@ from dueline.solver.compiling.jit import inlined
 from dueline.solver.compiling.records import Floats, Ints, Record, Table
 from dueline.solver.dispatch.list_scheduling import Waiting, decode_by_stage, occupy, route_job
 from dueline.solver.model.arrays import FAR, Place, ShopArrays
+from dueline.solver.model.model import DUE, RELEASE, TIME, TRANSFER
 from dueline.solver.search.chance import Dice
 
 LATE_WEIGHT, TARDINESS, CLOCK = range(3)
@@ -134,7 +135,7 @@ def evaluate(shop: ShopArrays, walk: Walk, allowance: float) -> float:
             else:
                 completion = route_job(shop, machines, job, walk.tweaks, judging.thrift, walk.places)
                 state[TARDINESS] += int(judging.setup_rate * occupy(shop, machines, job, walk.places))
-            due = walk.times[uint64(job), 0, 1] if judging.is_plain else shop.jobs[job].due
+            due = walk.times[uint64(job), 0, DUE] if judging.is_plain else shop.jobs[job].due
             if judging.by_makespan:
                 state[TARDINESS] = max(state[TARDINESS], completion)
             elif completion > due:
@@ -208,9 +209,9 @@ def _run_plain(shop: ShopArrays, times: Ints, job: int, state: Ints) -> int:
     Each stage's free times are kept sorted. The job takes the latest that it need not wait for, or else the first.
     """
     row = uint64(job)
-    arrival = times[row, 0, 0]
+    arrival: int = times[row, 0, RELEASE]
     for number in range(len(shop.stages)):
-        stage, duration = shop.stages[uint64(number)], times[row, uint64(number + 1), 0]
+        stage, duration = shop.stages[uint64(number)], times[row, uint64(number + 1), TIME]
         if duration == 0:
             continue
         slot, last = uint64(TOTALS + stage.first_machine), uint64(TOTALS + stage.end_machine - 1)
@@ -222,5 +223,5 @@ def _run_plain(shop: ShopArrays, times: Ints, job: int, state: Ints) -> int:
             state[slot], carried = min(kept, carried), max(kept, carried)
             here, slot = following, slot + uint64(1)
         state[slot] = carried
-        arrival = end + times[row, uint64(number + 1), 1]
+        arrival = end + times[row, uint64(number + 1), TRANSFER]
     return arrival

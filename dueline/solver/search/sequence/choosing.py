@@ -71,8 +71,9 @@ class SetChooser:
         while True:
             if incumbent.cost[:2] < known:
                 plan = incumbent.best()
+                known = plan.cost[:2]
             most_weight = plan.cost[1] + TOLERANCE * typical_weight * self._random.exponential()
-            known, batch = min(known, plan.cost[:2]), min(batch, 1 + int(JOINING * plan.totals.tardy_jobs))
+            batch = min(batch, 1 + int(JOINING * plan.totals.tardy_jobs))
             result = yield from self._try(plan, batch, most_weight, int(work * model.operation_count))
             if result.cost[:2] < plan.cost[:2]:
                 batch, work = batch + 1 + batch // 2, max(work / GROWTH, FIRST_WORK)
@@ -101,7 +102,7 @@ class SetChooser:
             if tardiness.sum() < NEAR_MISS and self._random.random() < PERSISTENCE:
                 rates[tardiness > 0] *= 2
             else:
-                leaving = 1 + int(LEAVING * min(batch, np.count_nonzero(tardiness)))
+                leaving = 1 + int(LEAVING * min(batch, int(np.count_nonzero(tardiness))))
                 is_chosen[(-tardiness / rates).argsort()[:leaving]] = False
         return plan
 

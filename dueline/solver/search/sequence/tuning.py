@@ -55,7 +55,7 @@ class MoveMix(NamedTuple):
 def heat_for(model: Model, is_maximum: bool) -> tuple[float, float]:
     if is_maximum:
         return HEAT_FOR_MAXIMA
-    if model.operation_count == len(model.open_jobs):
+    if model.has_single_steps:
         return HEAT_FOR_ONE_STEP
     return HEAT if model.has_job_orders else HEAT_FOR_ROUTES
 
@@ -64,7 +64,7 @@ def mix_for(model: Model, is_maximum: bool, is_choosing: bool) -> MoveMix:
     mix = MoveMix(home=100 * bool(model.shop.previous))
     if len(model.arrays.machines) == len(model.arrays.stages):
         mix = mix._replace(exchange=0)
-    if model.operation_count == len(model.open_jobs):
+    if model.has_single_steps:
         # Nothing ties an operation to its time, so far gaps are as good as near ones, and their prices are sure.
         mix = mix._replace(looking=90, job=0, job_swap=0, single=15, longest_run=32, gaps=60, draws=1)
         # Without set-ups there are no runs to keep whole, and a far swap disturbs little.
