@@ -65,7 +65,7 @@ def past_the_limits() -> Iterator[tuple[str, bytes | Iterable[bytes], int]]:
     yield "20,001 jobs", encode(shop(20_001, 2)), 422
     yield "32 MB of empty jobs", filled(b'{"stages":[{"machines":1}],"jobs":[', b"{}", b"]}"), 422
     yield "32 MB of empty lists as jobs", filled(b'{"stages":[{"machines":1}],"jobs":[', b"[]", b"]}"), 422
-    yield "51 stages", encode(shop(10, 51)), 422
+    yield "1,001 stages", encode(shop(10, 1001)), 422
     yield "201 machines", encode(shop(10, 2, 201)), 422
     yield "a billion machines", encode(small_shop(stages=[{"machines": 10**9}] * 2)), 422
     yield "220,000 operations", encode(shop(20_000, 11)), 422

@@ -4,7 +4,7 @@ from dueline.calendars import YEAR
 
 MAX_BODY_BYTES = 32 * 1024 * 1024
 MAX_JOBS = 20_000
-MAX_STAGES = 50
+MAX_STAGES = 1000
 MAX_MACHINES = 200
 """In one stage."""
 MAX_OPERATIONS = 200_000

@@ -169,3 +169,9 @@ def test_warnings(data, words):
 def test_the_example_in_the_schema_is_valid_and_raises_no_warning():
     (example,) = RequestBody.model_json_schema()["examples"]
     assert parse_request(example).warnings == []
+
+
+def test_a_shop_may_have_a_thousand_stages():
+    visitor = {"id": "B", "route": [{"stage": "Stage 1000", "time": 5}]}
+    shop = parse_request(request(job("A", *[1] * 1000), visitor, stages=[{"machines": 1}] * 1000)).shop
+    assert [[step.stage for step in each.route] for each in shop.jobs] == [list(range(1000)), [999]]

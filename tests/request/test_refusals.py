@@ -142,7 +142,7 @@ SHOP_FAULTS = [
     (one_stage(setup={"matrix": {"a": 5}}), "/stages/0/setup/matrix/a", "an object"),
     (one_stage(setup={"matrix": {"a": {"b": -1}}}), "/stages/0/setup/matrix/a/b", "from 0"),
     (one_stage(machines=list(range(201))), "/stages/0/machines", "at most 200"),
-    (request(stages=[{"machines": 1}] * 51), "/stages", "at most 50"),
+    (request(stages=[{"machines": 1}] * 1001), "/stages", "at most 1,000"),
     (request(*[job("A", 1)] * 20_001), "/jobs", "at most 20,000"),
     (request(*(job(i, *[1] * 50) for i in range(4001)), stages=[{"machines": 1}] * 50), "/jobs", "200,000 operations"),
     (request(*(job(i, 40 * YEAR) for i in range(3))), "/jobs", "120.0 years"),
