@@ -3,36 +3,31 @@
 import json
 import logging
 import sys
-from datetime import UTC, datetime
+
+from pythonjsonlogger.core import RESERVED_ATTRS, LogData, merge_record_extra
+from pythonjsonlogger.json import JsonFormatter
 
 from app.settings import Settings
 
-_NOT_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime", "color_message"}
+_NOT_FIELDS = [*RESERVED_ATTRS, "color_message"]
+"""The rest of a record is what the caller passed as `extra`, such as the schedule's id."""
 
 
-def _fields(record: logging.LogRecord) -> dict[str, object]:
-    """What the caller passed as `extra`, such as the schedule's id."""
-    return {name: value for name, value in vars(record).items() if name not in _NOT_FIELDS}
+class JsonLines(JsonFormatter):
+    def __init__(self) -> None:
+        names = {"levelname": "level", "name": "logger", "process": "pid", "exc_info": "exception"}
+        fields = ["levelname", "name", "process", "message"]
+        super().__init__(fields, rename_fields=names, reserved_attrs=_NOT_FIELDS, timestamp="time")
+
+    def process_log_record(self, log_data: LogData) -> LogData:
+        time = log_data.pop("time").isoformat(timespec="milliseconds")
+        return {"time": time, **log_data, "level": log_data["level"].lower()}
 
 
-class JsonFormatter(logging.Formatter):
-    def format(self, record: logging.LogRecord) -> str:
-        line = {
-            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
-            "level": record.levelname.lower(),
-            "logger": record.name,
-            "pid": record.process,
-            "message": record.getMessage(),
-            **_fields(record),
-        }
-        if record.exc_info:
-            line["exception"] = self.formatException(record.exc_info)
-        return json.dumps(line, default=str)
-
-
-class TextFormatter(logging.Formatter):
+class TextLines(logging.Formatter):
     def formatMessage(self, record: logging.LogRecord) -> str:  # noqa: N802
-        fields = "".join(f" {name}={json.dumps(value, default=str)}" for name, value in _fields(record).items())
+        extra = merge_record_extra(record, {}, _NOT_FIELDS)
+        fields = "".join(f" {name}={json.dumps(value, default=str)}" for name, value in extra.items())
         # Escaping control characters keeps one event on one line, whatever text it quotes.
         message = "".join(char if char.isprintable() else repr(char)[1:-1] for char in record.message)
         return f"{self.formatTime(record, '%H:%M:%S')} {record.levelname:<7} {message}{fields}"
@@ -41,7 +36,7 @@ class TextFormatter(logging.Formatter):
 def configure_logging(settings: Settings, *filters: logging.Filter) -> None:
     as_text = settings.log_format == "text" or (settings.log_format == "auto" and sys.stderr.isatty())
     handler = logging.StreamHandler()
-    handler.setFormatter(TextFormatter() if as_text else JsonFormatter())
+    handler.setFormatter(TextLines() if as_text else JsonLines())
     for log_filter in filters:
         handler.addFilter(log_filter)
     logging.basicConfig(handlers=[handler], level=max(logging.WARNING, _level(settings)), force=True)
