@@ -1,11 +1,13 @@
-"""Connecting to a real Redis over TLS, with a password."""
+"""Connecting to a real Redis with a password, over TLS, TCP and a socket."""
 
 import pytest
 import trustme
 
 from app.queue.broker import Broker
+from app.queue.celery_app import QUEUE
 from app.settings import Settings
 from tests.support.servers import Redis, free_port
+from tests.support.service import until
 
 
 @pytest.fixture(scope="module")
@@ -41,3 +43,25 @@ def test_the_certificate_is_checked_unless_the_url_opts_out(secured, caplog, url
     assert broker.reachable == (refusal is None), logged
     assert (refusal or "") in logged
     assert "cret" not in logged
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "redis+socket://{socket}?db=3&username=me&password=se%2Fcret",
+        "redis+socket://me:se%2Fcret@{socket}?virtual_host=3&client_name=dueline&protocol=2",
+        "unix://me@{socket}?password=se/cret&db=3",
+        "redis://127.0.0.1:{port}?db=3&username=me&password=se%2Fcret",
+    ],
+)
+def test_the_database_and_the_login_are_used_wherever_the_url_has_them(url):
+    # Anyone else may only look, so a message shows that the login was used.
+    users = ["--user", "me", "on", ">se/cret", "~*", "+@all", "--user", "default", "on", "nopass", "~*", "+@read"]
+    with Redis(*users, "+@connection") as redis, redis.client(3) as client:
+        broker = Broker(Settings(broker_url=url.format(socket=redis.folder / "redis.sock", port=redis.port)).broker_url)
+        broker.start()
+        broker.publish("an id")
+        try:
+            until(lambda: client.llen(QUEUE), what="the message in database 3")
+        finally:
+            broker.stop()
