@@ -4,8 +4,9 @@ import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import cache, cached_property
+from importlib import resources
 from typing import Literal
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 from dueline.calendars import DAY, SECOND, WEEK
 from dueline.request.errors import quoted, shown, suggestion
@@ -129,7 +130,7 @@ def read_zone(value: object) -> tzinfo:
     # Only listed names reach ZoneInfo, which would take any other text as a path to open.
     folded = value.strip().casefold() if isinstance(value, str) else ""
     if folded in _zone_names():
-        return ZoneInfo(_zone_names()[folded])
+        return _zone(_zone_names()[folded])
     city = [name for key, name in _zone_names().items() if key.endswith("/" + folded.rpartition("/")[2])]
     region = [name for key, name in _zone_names().items() if "/" in folded and key.startswith(folded[:3])]
     hint = f" (did you mean {quoted(city[0])}?)" if city else suggestion(folded, region)
@@ -146,8 +147,21 @@ def make_clock(unit: TimeUnit, start: datetime | None, zone: tzinfo | None) -> C
 
 @cache
 def _zone_names() -> dict[str, str]:
-    # "localtime" is the server's own zone, which a stored request must not depend on.
-    return {name.casefold(): name for name in sorted(available_timezones() - {"localtime", "Factory"})}
+    names = resources.files("tzdata").joinpath("zones").read_text().split()
+    return {name.casefold(): name for name in sorted(names) if name != "Factory"}
+
+
+class _PackagedZone(ZoneInfo):
+    def __reduce__(self) -> tuple[object, ...]:
+        """A zone that was read from a file would otherwise refuse to be copied or pickled."""
+        return _zone, (self.key,)
+
+
+@cache
+def _zone(name: str) -> ZoneInfo:
+    """The `tzdata` package's rules. `ZoneInfo(name)` would prefer the system's files, which may be years older."""
+    with resources.files("tzdata.zoneinfo").joinpath(name).open("rb") as rules:
+        return _PackagedZone.from_file(rules, key=name)
 
 
 def _unix_ms(stamp: datetime) -> int:

@@ -21,7 +21,7 @@ LOADED_BY_OTHERS = {
     "psycopg": "SQLAlchemy's Postgres driver",
     "python-multipart": "Starlette reads uploads with it",
     "redis": "kombu's transport",
-    "tzdata": "zoneinfo's zones, where the system has none",
+    "tzdata": "only its files are read",
     "fastapi-swagger": "only its files are served",
 }
 
