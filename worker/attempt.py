@@ -18,7 +18,7 @@ from dueline.request import Request, RequestError, parse_request
 from dueline.results.document import describe, read_operations
 from dueline.shop import PlacedOperation
 from dueline.solving import run
-from worker.earlier_attempt import is_better, with_bounds_of
+from worker.earlier_attempt import is_better, is_proved, with_bounds_of
 from worker.pulse import Pulse
 from worker.saver import Saver
 
@@ -132,7 +132,7 @@ class Attempt:
             plan = Packed.of(body)
             if saved is not None:
                 summary = with_bounds_of(saved, summary)
-        if saved is not None and reason == "time_limit" and summary["optimal"]:
+        if saved is not None and reason == "time_limit" and is_proved(summary, every_aim=request.aims_are_given):
             summary["stop_reason"] = "optimal"
         return Snapshot(summary, list(dict.fromkeys([*self._held.notes, *warnings])), plan)
 

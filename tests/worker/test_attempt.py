@@ -7,15 +7,22 @@ import pytest
 from app.settings import Settings
 from app.store import intake, lifecycle, reading
 from app.store.stored_json import Packed
-from dueline import solve, solving
-from dueline.request import FieldError, RequestError
+from dueline import solving
+from dueline.request import FieldError, RequestError, parse_request
+from dueline.results.document import describe
 from tests.support.shops import assert_sound, endless_shop
 from worker import attempt
 
 
 @pytest.fixture(scope="module")
 def searched():
-    schedule = solve(endless_shop(seconds=0.3))
+    request, found = parse_request(endless_shop()), threading.Event()
+
+    def look(outcome):
+        if outcome.totals.tardy_weight < outcome.baseline.tardy_weight:
+            found.set()
+
+    schedule = describe(request, solving.run(request, on_progress=look, should_stop=found.is_set))
     assert schedule["summary"]["tardy_weight"] < schedule["summary"]["baseline_tardy_weight"]
     return schedule
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from worker.earlier_attempt import is_better, with_bounds_of
+from worker.earlier_attempt import is_better, is_proved, with_bounds_of
 
 
 def summary(*aims, missed=0):
@@ -40,3 +40,23 @@ def test_misses_rank_first_and_then_each_aim_in_turn():
 )
 def test_bounds_carry_up_to_the_first_aim_on_which_the_plans_differ(earlier, joined):
     assert with_bounds_of(earlier, summary((3, 1), (5, 1), (9, 1))) == joined
+
+
+def test_among_plans_that_miss_as_much_the_smaller_overrun_wins_where_both_have_one():
+    near, far = summary((5, 0), missed=1) | {"overrun": 3}, summary((1, 0), missed=1) | {"overrun": 900}
+    assert is_better(near, far)
+    assert not is_better(summary((6, 0), missed=1), near)
+
+
+def test_a_promises_bound_carries_over_and_proves_it():
+    def promised(bound):
+        return summary((3, 3)) | {"promise": {"completion": 8, "lower_bound": bound, "optimal": bound == 8}}
+
+    assert not is_proved(promised(5), every_aim=False)
+    assert with_bounds_of(promised(8), promised(5)) == promised(8)
+    assert is_proved(promised(8), every_aim=False)
+
+
+def test_a_proved_first_aim_is_not_enough_where_later_ones_were_named():
+    assert is_proved(summary((3, 3), (5, 1)), every_aim=False)
+    assert not is_proved(summary((3, 3), (5, 1)), every_aim=True)
