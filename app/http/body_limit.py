@@ -19,12 +19,20 @@ def _too_large() -> Problem:
     return Problem(413, f"The body is larger than the limit of {MAX_BODY_BYTES:,} bytes.")
 
 
+def _has_body(scope: Scope) -> bool:
+    """HTTP lets any method carry one."""
+    if scope["type"] != "http":
+        return False
+    headers = Headers(scope=scope)
+    return "transfer-encoding" in headers or int(headers.get("content-length", 0)) > 0
+
+
 class BodyLimit:
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "http" or scope["method"] != "POST":
+        if not _has_body(scope):
             return await self._app(scope, receive, send)
         headers = Headers(scope=scope)
         if int(headers.get("content-length", 0)) > MAX_BODY_BYTES:
@@ -54,7 +62,7 @@ class DrainBeforeClosing:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "http" or scope["method"] != "POST":
+        if not _has_body(scope):
             return await self._app(scope, receive, send)
         # A client that asks first sends nothing until the body is read.
         unread = "expect" not in Headers(scope=scope)

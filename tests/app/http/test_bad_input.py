@@ -8,7 +8,7 @@ import urllib.request
 import pytest
 
 from dueline.request.limits import MAX_BODY_BYTES
-from tests.support.shops import assert_problem, small_shop
+from tests.support.shops import assert_problem, small_shop, solve
 
 GOOD = json.dumps(small_shop(name="MARKER"))
 BAD_BODIES = {
@@ -66,6 +66,17 @@ def test_a_body_over_the_limit_is_refused(embedded, path, chunked):
     headers = {"Content-Type": "multipart/form-data; boundary=x"}
     answer = embedded.client.post(path, content=iter(parts) if chunked else b"".join(parts), headers=headers)
     assert f"{MAX_BODY_BYTES:,}" in assert_problem(answer, 413)["detail"]
+
+
+@pytest.mark.parametrize("chunked", [False, True])
+def test_the_limit_holds_for_a_rename_too(embedded, chunked):
+    path, parts = f"/schedules/{solve(embedded, small_shop())['id']}", [b" " * MAX_BODY_BYTES, b'{"name": "x"}']
+    assert_problem(embedded.client.patch(path, content=iter(parts) if chunked else b"".join(parts)), 413)
+
+
+@pytest.mark.parametrize("method", ["PUT", "DELETE", "GET"])
+def test_the_limit_holds_whatever_the_method(embedded, method):
+    assert_problem(embedded.client.request(method, "/schedules", content=b" " * (MAX_BODY_BYTES + 1)), 413)
 
 
 def test_a_client_that_sends_all_before_it_reads_sees_the_refusal(embedded):
