@@ -2,14 +2,16 @@
 
 from importlib.metadata import version
 
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 
 from app.http.access import Access, allowed_origins
 from app.http.body_limit import BodyLimit, DrainBeforeClosing
 from app.http.errors import answer_errors_with_problems, problems
+from app.http.notes import NOTES_HEADER, Notes
 from app.http.openapi import complete_openapi
 from app.http.prefix import PathPrefix
+from app.http.query import check_query
 from app.http.routes import docs, files, health, page, replanning, schedules
 from app.http.service import Service
 
@@ -21,6 +23,7 @@ def create_app(service: Service) -> FastAPI:
         version=version("dueline"),
         summary="Schedules a factory's orders so that the fewest are late, and proves how good the plan is.",
         servers=[{"url": prefix}] if prefix else None,
+        dependencies=[Depends(check_query)],
         docs_url=None,
         redoc_url=None,
         generate_unique_id_function=lambda route: route.name,
@@ -36,10 +39,11 @@ def create_app(service: Service) -> FastAPI:
     complete_openapi(app)
 
     # The last one added sees a request first.
+    app.add_middleware(Notes)
     app.add_middleware(BodyLimit)
     app.add_middleware(Access, settings=service.settings)
     if origins := allowed_origins(service.settings):
-        exposed = ["Location", "Retry-After", "Content-Disposition", "Dueline-Notes"]
+        exposed = ["Location", "Retry-After", "Content-Disposition", NOTES_HEADER]
         app.add_middleware(
             CORSMiddleware, allow_origins=origins, allow_methods=["*"], allow_headers=["*"], expose_headers=exposed
         )

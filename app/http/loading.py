@@ -13,8 +13,9 @@ from app.store import reading
 from app.store.origin import ListOrigin
 from app.store.reading import Stored
 from app.store.stored_json import Kind, Packed
+from dueline.garbage import collection_paused
 from dueline.request import Request, parse_request
-from dueline.results.document import Result
+from dueline.results.document import Result, Summary
 
 MAX_WAIT_SECONDS = 60
 
@@ -70,30 +71,50 @@ class PlannedSchedule:
     """Bytes of stored JSON, as a measure of the work that it makes."""
 
 
-async def load_planned(service: Running, schedule_id: ScheduleId) -> PlannedSchedule:
+@dataclass(frozen=True, slots=True)
+class PackedSchedule:
+    """A schedule that has a plan, as it is stored. It needs little memory while its reader waits for a turn."""
+
+    stored: Stored
+    request: Packed
+    plan: Packed
+    summary: Summary
+
+    @property
+    def size(self) -> int:
+        return self.request.size + self.plan.size
+
+    @collection_paused()
+    def unpack(self) -> PlannedSchedule:
+        status, order_list = self.stored.status, self.stored.order_list
+        body = self.plan.value()
+        warnings = status["warnings"]
+        result = Result(summary=self.summary, jobs=body["jobs"], operations=body["operations"], warnings=warnings)
+        data = self.request.value()
+        if (name := status["name"]) is not None or "name" in data:
+            data["name"] = name
+        parsed = parse_request(data)
+        # The first format kept an order list's notes together with the request's own warnings.
+        notes = [note for note in order_list.notes if note not in parsed.warnings]
+        return PlannedSchedule(status["id"], parsed, result, replace(order_list, notes=notes), self.size)
+
+
+async def load_packed(service: Running, schedule_id: ScheduleId) -> PackedSchedule:
     stored = await load(service, schedule_id, "plan")
     plan, summary = stored.document, stored.status["summary"]
     if plan is None or summary is None:
         if stored.ended:
             raise Problem(409, f"This schedule ended as {stored.status['status']} before it had a plan.")
         raise Problem(409, "This schedule has no plan yet. Try again shortly.", {"Retry-After": "1"})
-    request = await load_request(service, schedule_id)
-    size = request.size + plan.size
+    return PackedSchedule(stored, await load_request(service, schedule_id), plan, summary)
 
-    def unpack() -> PlannedSchedule:
-        body = plan.value()
-        warnings = stored.status["warnings"]
-        result = Result(summary=summary, jobs=body["jobs"], operations=body["operations"], warnings=warnings)
-        data = request.value()
-        if (name := stored.status["name"]) is not None or "name" in data:
-            data["name"] = name
-        parsed = parse_request(data)
-        # The first format kept an order list's notes together with the request's own warnings.
-        notes = [note for note in stored.order_list.notes if note not in parsed.warnings]
-        return PlannedSchedule(schedule_id, parsed, result, replace(stored.order_list, notes=notes), size)
 
-    return await offload(size, unpack)
+async def load_planned(service: Running, schedule_id: ScheduleId) -> PlannedSchedule:
+    packed = await load_packed(service, schedule_id)
+    return await offload(packed.size, packed.unpack)
 
 
 Planned = Annotated[PlannedSchedule, Depends(load_planned)]
 """The request and its best plan so far, or a 404 or 409."""
+StillPacked = Annotated[PackedSchedule, Depends(load_packed)]
+"""The same, for a route that unpacks it and does its own work in one turn."""

@@ -1,8 +1,7 @@
 """What the routes that take an order list share: the form, and the answer to a dry run."""
 
-import json
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import Depends, Query, Response
 from fastapi import Request as HttpRequest
@@ -10,18 +9,16 @@ from starlette.datastructures import UploadFile
 
 from app.http.answers import json_response
 from app.http.errors import Fault, Problem
+from app.http.notes import NOTES_HEADER, notes_header
 from app.http.offload import LARGE
 from dueline.request import FieldError, Request, RequestError, read_json
 from dueline.request.limits import MAX_BODY_BYTES
 
-_NOTES_HEADER = "Dueline-Notes"
-_NOTES_HEADER_BYTES = 3500  # Proxies commonly allow 4 kB for all of a reply's headers.
-
-DRY_RUN_RESPONSE: dict[str, Any] = {
+DRY_RUN_RESPONSE: dict[str, object] = {
     "description": "With `dry_run`: the request that was read. Nothing is stored.",
     "content": {"application/json": {"schema": {"$ref": "#/components/schemas/RequestBody"}}},
     "headers": {
-        _NOTES_HEADER: {
+        NOTES_HEADER: {
             "description": "What was assumed or left out, as a JSON list of strings.",
             "schema": {"type": "string"},
         }
@@ -30,7 +27,7 @@ DRY_RUN_RESPONSE: dict[str, Any] = {
 DryRun = Annotated[bool, Query(description="Answer with the request that was read, and store nothing.")]
 
 
-def upload_form(settings: str, example: str) -> dict[str, Any]:
+def upload_form(settings: str, example: str) -> dict[str, object]:
     """The form is read by hand, so that `settings` may be a text field or a file."""
     properties = {
         "file": {
@@ -79,12 +76,5 @@ async def _upload(request: HttpRequest) -> Upload:
 Uploaded = Annotated[Upload, Depends(_upload)]
 
 
-def _notes_header(notes: list[str]) -> str:
-    shown = list(notes)
-    while len(text := json.dumps(shown + ["More notes were left out."] * (shown != notes))) > _NOTES_HEADER_BYTES:
-        shown.pop()
-    return text.replace("\x7f", " ")
-
-
 def dry_run_response(request: Request, notes: Sequence[str]) -> Response:
-    return json_response(request.data, headers={_NOTES_HEADER: _notes_header([*notes, *request.warnings])})
+    return json_response(request.data, headers={NOTES_HEADER: notes_header([*notes, *request.warnings])})

@@ -80,6 +80,18 @@ def planned(server, schedule_id):
     return until(lambda: status(server, schedule_id)["summary"], what="a saved plan")
 
 
+def searched(server):
+    """An endless solve, stopped once the search has beaten the dispatch rules, however long that takes."""
+    schedule_id = post(server, endless_shop())
+
+    def is_better():
+        summary = planned(server, schedule_id)
+        return summary["tardy_weight"] < summary["baseline_tardy_weight"]
+
+    until(is_better, what="a plan that beats the baseline")
+    return server.client.post(f"/schedules/{schedule_id}/cancel").json()
+
+
 def ended(server, schedule_id):
     path = f"/schedules/{schedule_id}"
     until(lambda: server.client.get(f"{path}/status?wait=10").json()["finished_at"], 120, "the schedule to end")

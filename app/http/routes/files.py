@@ -6,9 +6,9 @@ from fastapi import APIRouter, Query, Response
 
 from app.http.answers import json_response
 from app.http.errors import problems
-from app.http.loading import Planned
-from app.http.offload import offload
-from app.http.submitting import SUBMIT_RESPONSES, Submission, only_query, submit
+from app.http.loading import StillPacked
+from app.http.offload import offload, offload_file
+from app.http.submitting import SUBMIT_RESPONSES, Submission, submit
 from app.http.uploads import DRY_RUN_RESPONSE, DryRun, Uploaded, dry_run_response, upload_form
 from app.store.origin import ListOrigin, Origin
 from dueline.orders import Preview, preview_order_list, read_order_list
@@ -24,7 +24,6 @@ _EXAMPLE_SETTINGS = '{"stages": [{"name": "Print", "machines": 2}, {"name": "Cut
     "/schedules/import",
     status_code=202,
     summary="Schedule an order list",
-    dependencies=[only_query("wait", "dry_run")],
     responses={
         200: DRY_RUN_RESPONSE,
         **SUBMIT_RESPONSES,
@@ -41,7 +40,9 @@ async def import_orders(
     dry_run: DryRun = False,
 ) -> Response:
     """Reads a spreadsheet of orders, and answers as `POST /schedules` does. What was assumed is in `warnings`."""
-    orders = await offload(upload.size, lambda: read_order_list(upload.content, upload.filename, upload.settings()))
+    orders = await offload_file(
+        upload.size, lambda: read_order_list(upload.content, upload.filename, upload.settings())
+    )
     if dry_run:
         return await offload(upload.size, dry_run_response, orders.parsed, orders.notes)
     return await submit(submission, orders.parsed, Origin(ListOrigin(orders.notes, orders.reading)))
@@ -55,7 +56,9 @@ async def import_orders(
 )
 async def preview_orders(upload: Uploaded) -> Response:
     """Shows a file's sheets, headers and first rows, and suggests stages. Nothing is stored."""
-    preview = await offload(upload.size, lambda: preview_order_list(upload.content, upload.filename, upload.settings()))
+    preview = await offload_file(
+        upload.size, lambda: preview_order_list(upload.content, upload.filename, upload.settings())
+    )
     return json_response(preview)
 
 
@@ -72,16 +75,20 @@ async def preview_orders(upload: Uploaded) -> Response:
     },
 )
 async def export_schedule(
-    planned: Planned,
+    packed: StillPacked,
     file_format: Annotated[Literal["csv", "xlsx"], Query(alias="format")] = "csv",
     decimal_mark: Annotated[
         Literal[".", ","], Query(description="For CSV. With a decimal comma, semicolons part the columns.")
     ] = ".",
 ) -> Response:
     """The best plan so far, as a file for the shop floor."""
-    headers = {"Content-Disposition": f'attachment; filename="dispatch-{planned.id[:8]}.{file_format}"'}
-    if file_format == "xlsx":
-        workbook = await offload(planned.size, dispatch_xlsx, planned.request, planned.result)
-        return Response(workbook, headers=headers, media_type=XLSX)
-    text = await offload(planned.size, dispatch_csv, planned.request, planned.result, decimal_mark)
-    return Response(text, headers=headers, media_type="text/csv; charset=utf-8")
+
+    def write() -> Response:
+        planned = packed.unpack()
+        headers = {"Content-Disposition": f'attachment; filename="dispatch-{planned.id[:8]}.{file_format}"'}
+        if file_format == "xlsx":
+            return Response(dispatch_xlsx(planned.request, planned.result), headers=headers, media_type=XLSX)
+        text = dispatch_csv(planned.request, planned.result, decimal_mark)
+        return Response(text, headers=headers, media_type="text/csv; charset=utf-8")
+
+    return await offload_file(packed.size, write)

@@ -7,17 +7,16 @@ from uuid import UUID
 from fastapi import APIRouter, Query, Request, Response
 from typing_extensions import TypedDict
 
-from app.http.answers import JSON, document_response, json_response, schedule_response, status_response
+from app.http.answers import document_response, json_response, schedule_response, status_response
 from app.http.errors import problems
-from app.http.loading import Planned, ScheduleId, Wait, load, load_request, not_found
+from app.http.loading import ScheduleId, StillPacked, Wait, load, load_request, not_found
 from app.http.offload import offload
 from app.http.openapi import RENAME_BODY, REQUEST_BODY, REQUEST_RESPONSE
 from app.http.renaming import read_name
 from app.http.service import Running
-from app.http.submitting import SUBMIT_RESPONSES, Submission, only_query, submit
+from app.http.submitting import SUBMIT_RESPONSES, Submission, submit
 from app.store import lifecycle, reading
 from app.store.origin import Origin
-from app.store.stored_json import encode
 from dueline.request import parse_request, read_json
 from dueline.results.document import Schedule, State, Status
 from dueline.results.gantt import Gantt, gantt
@@ -39,9 +38,7 @@ class SchedulePage(TypedDict):
     next_cursor: str | None
 
 
-@router.post(
-    "", status_code=202, responses=SUBMIT_RESPONSES, openapi_extra=REQUEST_BODY, dependencies=[only_query("wait")]
-)
+@router.post("", status_code=202, responses=SUBMIT_RESPONSES, openapi_extra=REQUEST_BODY)
 async def create_schedule(http: Request, submission: Submission) -> Response:
     """Store a request and queue it for solving."""
     body = await http.body()
@@ -84,11 +81,16 @@ async def get_request(service: Running, schedule_id: ScheduleId) -> Response:
 
 @router.get("/{id}/gantt", response_model=Gantt | VisTimeline, responses=problems(404, 409))
 async def get_gantt(
-    planned: Planned, form: Annotated[Literal["json", "vis-timeline"], Query(alias="format")] = "json"
+    packed: StillPacked, form: Annotated[Literal["json", "vis-timeline"], Query(alias="format")] = "json"
 ) -> Response:
     """Rows and bars for a Gantt chart, or `groups` and `items` for the vis-timeline widget."""
     draw = vis_timeline if form == "vis-timeline" else gantt
-    return Response(await offload(planned.size, lambda: encode(draw(planned.request, planned.result))), media_type=JSON)
+
+    def chart() -> Response:
+        planned = packed.unpack()
+        return json_response(draw(planned.request, planned.result))
+
+    return await offload(packed.size, chart)
 
 
 @router.post("/{id}/cancel", response_model=Schedule, responses=problems(404))

@@ -16,6 +16,7 @@ from tests.support.shops import (
     metric,
     planned,
     post,
+    searched,
     small_shop,
     solve,
     status,
@@ -198,9 +199,8 @@ def test_replan_keeps_what_has_begun(server):
 
 
 def test_the_old_plan_seeds_a_replan(server):
-    old = solve(server, endless_shop(seconds=0.3))
-    assert old["summary"]["tardy_weight"] < old["summary"]["baseline_tardy_weight"]
-    new = server.client.post(f"/schedules/{old['id']}/replan?wait=60", json={"now": 0, "time_limit_seconds": 0.001})
+    old = searched(server)
+    new = server.client.post(f"/schedules/{old['id']}/replan?wait=60", json={"now": 0, "time_limit_seconds": 0})
     assert new.json()["summary"]["tardy_weight"] <= old["summary"]["tardy_weight"]
 
 
