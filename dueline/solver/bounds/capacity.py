@@ -4,9 +4,10 @@ Only the operations with dates are counted, each at its least set-up after anyth
 other work goes, and under any rule that only forbids plans.
 """
 
+from dueline.open_time import Stretches
 from dueline.solver.compiling.jit import helper, kernel
 from dueline.solver.compiling.records import Ints, Record, Table
-from dueline.solver.model.arrays import FAR, NONE, OperationRow, ShopArrays, Stretch
+from dueline.solver.model.arrays import FAR, NONE, OperationRow, ShopArrays
 from dueline.solver.model.open_time import HasHours, start_to_end_by, worked_by
 
 
@@ -136,7 +137,7 @@ def admit(members: Table[Member], demand: Demand, is_uniform: bool) -> None:
 
 
 @helper
-def room_in(stretches: Table[Stretch], members: Table[Member], opens: int, shift: int, lot: int) -> int:
+def room_in(stretches: Stretches, members: Table[Member], opens: int, shift: int, lot: int) -> int:
     """The members' time from `opens` until `shift` after their closes, each rounded down to a multiple of `lot`."""
     room = 0
     for member in members:
@@ -148,7 +149,7 @@ def room_in(stretches: Table[Stretch], members: Table[Member], opens: int, shift
 
 
 @helper
-def room_with_entries(stretches: Table[Stretch], members: Table[Member], shift: int, longest_entry: int) -> int:
+def room_with_entries(stretches: Stretches, members: Table[Member], shift: int, longest_entry: int) -> int:
     """The time for the demands and for one entry set-up for each of their families.
 
     A machine's first family may cost less. Counted from the machine's ready time, it saves at most its
@@ -166,12 +167,12 @@ def room_with_entries(stretches: Table[Stretch], members: Table[Member], shift: 
 
 
 @helper
-def open_between(stretches: Table[Stretch], owner: HasHours, start: int, end: int) -> int:
+def open_between(stretches: Stretches, owner: HasHours, start: int, end: int) -> int:
     return worked_by(stretches, owner, end) - worked_by(stretches, owner, start) if end > start else 0
 
 
 @kernel
-def find_rooms(stretches: Table[Stretch], members: Table[Member], times: Ints, rooms: Ints) -> None:
+def find_rooms(stretches: Stretches, members: Table[Member], times: Ints, rooms: Ints) -> None:
     """The pool's time up to each of `times`."""
     for index in range(len(times)):
         rooms[index] = room_in(stretches, members, -FAR, times[index], 1)

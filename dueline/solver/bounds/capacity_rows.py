@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from dueline.open_time import Stretches
 from dueline.solver.bounds.capacity import Demand, Member, room_in, room_with_entries
 from dueline.solver.bounds.pools import Pool, spread
 from dueline.solver.bounds.simplex import Relaxation, new_relaxation
 from dueline.solver.compiling.jit import helper, kernel
 from dueline.solver.compiling.records import Floats, Ints, Table
-from dueline.solver.model.arrays import FAR, NONE, Stretch
+from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.model import Model
 
 MOST_ROWS = 3000
@@ -104,7 +105,7 @@ def _arrivals_are_spread(pool: Pool) -> bool:
 
 @kernel
 def add_rows(
-    stretches: Table[Stretch],
+    stretches: Stretches,
     members: Table[Member],
     demands: Table[Demand],
     rule: tuple[int, int, bool, float],

@@ -7,12 +7,13 @@ from collections.abc import Generator
 
 import numpy as np
 
+from dueline.open_time import Stretches
 from dueline.solver.bounds.capacity import Demand, Member, admit, room_with_entries
 from dueline.solver.bounds.dates import sliding_dates
 from dueline.solver.bounds.pools import find_pools
 from dueline.solver.compiling.jit import helper, kernel
 from dueline.solver.compiling.records import Ints, Table
-from dueline.solver.model.arrays import FAR, Stretch
+from dueline.solver.model.arrays import FAR
 from dueline.solver.model.model import Model
 
 MOST_VISITS = 400_000
@@ -37,7 +38,7 @@ def least_delay(model: Model, jobs: Ints, dates: Ints, known: int) -> Generator[
 
 @kernel
 def delay_to_fit(
-    stretches: Table[Stretch],
+    stretches: Stretches,
     members: Table[Member],
     demands: Table[Demand],
     is_uniform: bool,
@@ -70,7 +71,7 @@ def delay_to_fit(
 
 
 @helper
-def shift_to_fit(stretches: Table[Stretch], members: Table[Member], load: int, longest_entry: int, shift: int) -> int:
+def shift_to_fit(stretches: Stretches, members: Table[Member], load: int, longest_entry: int, shift: int) -> int:
     """The least shift of the members' closes, from `shift` on, that gives room for the load."""
     lacking = load - room_with_entries(stretches, members, shift, longest_entry)
     if lacking <= 0:

@@ -5,13 +5,14 @@ from collections.abc import Generator
 
 import numpy as np
 
+from dueline.open_time import Stretches
 from dueline.solver.bounds.capacity import Demand, Member, room_in
 from dueline.solver.bounds.dates import sliding_dates
 from dueline.solver.bounds.makespan_and_worst import rate_of, shift_to_fit
 from dueline.solver.bounds.pools import find_pools, pools_that_add_up
 from dueline.solver.compiling.jit import kernel
 from dueline.solver.compiling.records import Ints, Table
-from dueline.solver.model.arrays import FAR, Stretch
+from dueline.solver.model.arrays import FAR
 from dueline.solver.model.model import Model
 
 MOST_VISITS = 2_000_000
@@ -37,7 +38,7 @@ def least_tardiness(model: Model, weights: Ints) -> Generator[int, None, int]:
 
 @kernel
 def overdue_area(
-    stretches: Table[Stretch],
+    stretches: Stretches,
     members: Table[Member],
     demands: Table[Demand],
     weights: Ints,

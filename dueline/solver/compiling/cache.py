@@ -24,8 +24,8 @@ logger = logging.getLogger(__name__)
 UNUSED_DAYS = 30
 """Long enough that a rollback, or another version that shares the folder, still finds its kernels."""
 
-_SOLVER = Path(__file__).parents[1]
-_SOLVER_IMPORT = re.compile(rb"^from dueline\.solver\.([\w.]+) import", re.MULTILINE)
+_LIBRARY = Path(__file__).parents[2]
+_SOLVER_IMPORT = re.compile(rb"^from dueline\.(solver\.[\w.]+|open_time|aims) import", re.MULTILINE)
 _OUR_FILE = re.compile(r".+\.nb[ic](\.tmp\.\w+)?|compiled-.+")
 
 
@@ -69,7 +69,7 @@ def source_digest(module: Path) -> str:
     source = module.read_bytes()
     digest = hashlib.sha256(source)
     for name in _SOLVER_IMPORT.findall(source):
-        digest.update(source_digest(_SOLVER.joinpath(*name.decode().split(".")).with_suffix(".py")).encode())
+        digest.update(source_digest(_LIBRARY.joinpath(*name.decode().split(".")).with_suffix(".py")).encode())
     return digest.hexdigest()[:16]
 
 

@@ -6,10 +6,10 @@ releases and their resources' holds. A pair of `first_` and `end_` fields is a r
 
 from typing import NamedTuple
 
+from dueline import open_time
 from dueline.solver.compiling.records import Ints, Record, Table
 
-FAR = 1 << 52
-"""Later than any real time, yet small enough to add up without overflow."""
+FAR = open_time.FAR
 NONE = -1
 GONE = -2
 """An old machine that can no longer be used."""
@@ -112,14 +112,6 @@ class MachineRow(Record):
     """The last of the operations that are frozen on it, or NONE."""
 
 
-class Stretch(Record):
-    """Open time. Each calendar ends with a stretch from the horizon on, so that every operation has a place."""
-
-    start: int
-    end: int
-    worked_before: int
-
-
 class ResourceRow(Record):
     first_unit: int
     end_unit: int
@@ -158,7 +150,7 @@ class ShopArrays(NamedTuple):
     machines: Table[MachineRow]
     durations: Ints
     """0 where the operation may not run, by its own times, a pin or the freeze."""
-    stretches: Table[Stretch]
+    stretches: open_time.Stretches
     setup_times: Ints
     links: Ints
     resources: Table[ResourceRow]

@@ -1,14 +1,11 @@
 """Expands calendars into stretches of open time."""
 
-from typing import cast
-
 import numpy as np
 
 from dueline.calendars import Calendar
-from dueline.solver.compiling.records import Ints, Table, dtype_of, new_table
-from dueline.solver.model.arrays import FAR, Stretch
+from dueline.open_time import Stretches, stretches_of
 
-_NO_STRETCHES = new_table(Stretch, 0)
+_NO_STRETCHES = stretches_of(np.empty((0, 2), np.int64), 0)[:0]
 
 
 class Hours:
@@ -17,7 +14,7 @@ class Hours:
     def __init__(self, since: int, horizon: int) -> None:
         self._since, self._horizon = since, horizon
         self._ranges: dict[frozenset[Calendar], tuple[int, int]] = {}
-        self._blocks: list[Ints] = []
+        self._blocks: list[Stretches] = []
         self._count = 0
 
     def range_of(self, calendars: set[Calendar | None]) -> tuple[int, int]:
@@ -31,16 +28,9 @@ class Hours:
             self._count += len(self._blocks[-1])
         return self._ranges[key]
 
-    def table(self) -> Table[Stretch]:
-        if not self._blocks:
-            return _NO_STRETCHES
-        return cast(Table[Stretch], np.concatenate(self._blocks).view(dtype_of(Stretch)).ravel())
+    def table(self) -> Stretches:
+        return np.concatenate(self._blocks, dtype=_NO_STRETCHES.dtype) if self._blocks else _NO_STRETCHES
 
-    def _expand(self, calendars: frozenset[Calendar]) -> Ints:
-        beyond = np.array([[self._horizon, 64 * FAR]])
-        spans = np.concatenate([*(calendar.stretches(self._since, self._horizon) for calendar in calendars), beyond])
-        spans = spans[np.argsort(spans[:, 0])]
-        reach = np.maximum.accumulate(spans[:, 1])
-        opens = np.append(True, spans[1:, 0] > reach[:-1])
-        starts, ends = spans[opens, 0], reach[np.append(opens[1:], True)]
-        return np.column_stack([starts, ends, np.cumsum(ends - starts) - (ends - starts)])
+    def _expand(self, calendars: frozenset[Calendar]) -> Stretches:
+        spans = [calendar.stretches(self._since, self._horizon) for calendar in calendars]
+        return stretches_of(np.concatenate(spans), self._horizon)

@@ -1,5 +1,6 @@
 """The one rule that every plan is timed by: an operation starts as early as its job, machine and resources allow."""
 
+from dueline.open_time import Stretches
 from dueline.solver.compiling.jit import helper, inlined
 from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import (
@@ -16,10 +17,9 @@ from dueline.solver.model.arrays import (
     Place,
     ResourceRow,
     ShopArrays,
-    Stretch,
     Use,
 )
-from dueline.solver.model.open_time import start_to_end_by, stretch_after, time_at
+from dueline.solver.model.open_time import run_in_open_time, start_to_end_by, stretch_after
 
 FAMILY_BITS = 24
 """A sparse matrix's key is the family before, shifted by so much, plus the family after."""
@@ -70,7 +70,7 @@ def must_follow(operation: OperationRow, machine: MachineRow) -> int:
 
 @inlined
 def place(
-    stretches: Table[Stretch],
+    stretches: Stretches,
     machine: MachineRow,
     operation: OperationRow,
     free: int,
@@ -84,40 +84,18 @@ def place(
     if machine.first_stretch == machine.end_stretch:
         start = max(setup_from + setup, start_from)
         return start, start + duration
-    return _place_in_open_time(stretches, machine, setup_from, setup, start_from, duration)
+    return run_in_open_time(stretches, machine, setup_from, setup, start_from, duration, machine.pausable)
 
 
 @helper
-def _place_in_open_time(
-    stretches: Table[Stretch], machine: MachineRow, setup_from: int, setup: int, start_from: int, duration: int
-) -> tuple[int, int]:
-    index = stretch_after(stretches, machine, setup_from)
-    start = max(setup_from, stretches[index].start) + setup
-    if start >= stretches[index].end:
-        start = time_at(stretches, machine, stretches[index].worked_before + start - stretches[index].start)
-    start = max(start, start_from)
-    if start >= stretches[index].end:
-        index = stretch_after(stretches, machine, start)
-        start = max(start, stretches[index].start)
-    if not machine.pausable:
-        while start + duration > stretches[index].end:
-            index += 1
-            start = stretches[index].start
-    if start + duration <= stretches[index].end:
-        return start, start + duration
-    last_millisecond = stretches[index].worked_before + start - stretches[index].start + duration - 1
-    return start, time_at(stretches, machine, last_millisecond) + 1
-
-
-@helper
-def latest_start(stretches: Table[Stretch], machine: MachineRow, end_by: int, duration: int) -> int:
+def latest_start(stretches: Stretches, machine: MachineRow, end_by: int, duration: int) -> int:
     """The mirror of `place`: the latest start that ends by `end_by`, or -FAR if there is none."""
     if machine.pausable or machine.first_stretch == machine.end_stretch:
         return start_to_end_by(stretches, machine, end_by, duration)
     index = stretch_after(stretches, machine, end_by)
     while index >= machine.first_stretch:
-        start = min(end_by, stretches[index].end) - duration
-        if start >= stretches[index].start:
+        start = min(end_by, stretches[index]["end"]) - duration
+        if start >= stretches[index]["start"]:
             return start
         index -= 1
     return -FAR

@@ -103,7 +103,8 @@ def test_a_folder_that_cannot_be_made_is_named_and_the_kernel_runs(start, folder
 
 
 def test_a_change_to_an_imported_module_renames_the_kernel(monkeypatch, tmp_path):
-    monkeypatch.setattr(cache, "_SOLVER", tmp_path)
+    monkeypatch.setattr(cache, "_LIBRARY", tmp_path)
+    (tmp_path := tmp_path / "solver").mkdir()
     (tmp_path / "caller.py").write_text("from dueline.solver.middle import helper\n")
     (tmp_path / "middle.py").write_text("from dueline.solver.callee import (\n    LIMIT,\n)\n")
     digests = []

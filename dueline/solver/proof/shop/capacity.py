@@ -1,8 +1,9 @@
 """Bounds at a node of the shop tree from what jobs need of one stage or resource together."""
 
+from dueline.open_time import Stretches
 from dueline.solver.compiling.jit import helper, inlined
 from dueline.solver.compiling.records import Ints, Table
-from dueline.solver.model.arrays import FAR, LEAST_SETUP, NO_SETUP, NONE, MachineRow, ShopArrays, StageRow, Stretch
+from dueline.solver.model.arrays import FAR, LEAST_SETUP, NO_SETUP, NONE, MachineRow, ShopArrays, StageRow
 from dueline.solver.model.open_time import worked_by
 from dueline.solver.proof.shop.queueing import queues_too_long
 from dueline.solver.proof.shop.state import (
@@ -79,7 +80,7 @@ def _gather(shop: ShopArrays, tree: ShopTree, pool: int) -> int:
 
 @inlined
 def _overfills_stage(
-    stretches: Table[Stretch], machines: Table[MachineRow], lanes: Table[Lane], stage: StageRow, loads: Table[Load]
+    stretches: Stretches, machines: Table[MachineRow], lanes: Table[Lane], stage: StageRow, loads: Table[Load]
 ) -> bool:
     """Operations that start no earlier than one time and must end by another need that much open machine time."""
     tries_windows, earliest = len(loads) <= MOST_LOADS_FOR_WINDOWS, -FAR
@@ -100,7 +101,7 @@ def _overfills_stage(
 
 @inlined
 def _has_room(
-    stretches: Table[Stretch],
+    stretches: Stretches,
     machines: Table[MachineRow],
     lanes: Table[Lane],
     stage: StageRow,

@@ -4,9 +4,10 @@ from math import inf
 
 from numpy import uint64
 
+from dueline.open_time import Stretches
 from dueline.solver.compiling.jit import at, helper, inlined
-from dueline.solver.compiling.records import Ints, Table
-from dueline.solver.model.arrays import FAR, NONE, MachineRow, OperationRow, ShopArrays, Stretch
+from dueline.solver.compiling.records import Ints
+from dueline.solver.model.arrays import FAR, NONE, MachineRow, OperationRow, ShopArrays
 from dueline.solver.model.open_time import worked_by
 from dueline.solver.model.placement import must_follow, place, place_with_resources, setup_time, take_resources
 from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, TRIAL, Sequence, Slot, assign, breach_of, charge
@@ -184,11 +185,11 @@ def _cost_of_resources(shop: ShopArrays, search: Sequence, cut: int) -> float:
 
 
 @inlined
-def _lag(stretches: Table[Stretch], machine: MachineRow, old: int, new: int) -> int:
+def _lag(stretches: Stretches, machine: MachineRow, old: int, new: int) -> int:
     """In open time: a night that one operation now spans is not lost again by each that follows."""
     return new - old if machine.first_stretch == machine.end_stretch else _open_lag(stretches, machine, old, new)
 
 
 @helper
-def _open_lag(stretches: Table[Stretch], machine: MachineRow, old: int, new: int) -> int:
+def _open_lag(stretches: Stretches, machine: MachineRow, old: int, new: int) -> int:
     return worked_by(stretches, machine, new) - worked_by(stretches, machine, old)
