@@ -132,7 +132,7 @@ class Attempt:
             plan = Packed.of(body)
             if saved is not None:
                 summary = with_bounds_of(saved, summary)
-        if saved is not None and reason == "time_limit" and is_proved(summary, every_aim=request.aims_are_given):
+        if saved is not None and reason == "time_limit" and is_proved(summary):
             summary["stop_reason"] = "optimal"
         return Snapshot(summary, list(dict.fromkeys([*self._held.notes, *warnings])), plan)
 

@@ -40,11 +40,10 @@ def with_bounds_of(other: Summary, summary: Summary) -> Summary:
     return joined
 
 
-def is_proved(summary: Summary, *, every_aim: bool) -> bool:
+def is_proved(summary: Summary) -> bool:
     """Whether the bounds leave nothing to search for. A summary has no bound on what is missed."""
-    aims = _aims(summary) if every_aim else _aims(summary)[:1]
     promise_is_proved = "promise" not in summary or summary["promise"]["optimal"]
-    return not any(_misses(summary).values()) and promise_is_proved and all(aim["optimal"] for aim in aims)
+    return not any(_misses(summary).values()) and promise_is_proved and all(aim["optimal"] for aim in _aims(summary))
 
 
 def _ranks(summary: Summary) -> dict[str, float]:

@@ -52,11 +52,11 @@ def test_a_promises_bound_carries_over_and_proves_it():
     def promised(bound):
         return summary((3, 3)) | {"promise": {"completion": 8, "lower_bound": bound, "optimal": bound == 8}}
 
-    assert not is_proved(promised(5), every_aim=False)
+    assert not is_proved(promised(5))
     assert with_bounds_of(promised(8), promised(5)) == promised(8)
-    assert is_proved(promised(8), every_aim=False)
+    assert is_proved(promised(8))
 
 
-def test_a_proved_first_aim_is_not_enough_where_later_ones_were_named():
-    assert is_proved(summary((3, 3), (5, 1)), every_aim=False)
-    assert not is_proved(summary((3, 3), (5, 1)), every_aim=True)
+def test_a_proved_first_aim_is_not_enough():
+    assert is_proved(summary((3, 3), (5, 5)))
+    assert not is_proved(summary((3, 3), (5, 1)))
