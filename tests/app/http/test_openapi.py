@@ -1,4 +1,4 @@
-"""The published contract: a snapshot that makes any change visible, and Schemathesis against the real service."""
+"""The published contract: a snapshot that shows any change, each release's promises, and Schemathesis."""
 
 import json
 import os
@@ -6,9 +6,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
+from tests.support.contract import breaks
 from tests.support.shops import small_shop, solve
 
 SNAPSHOT = Path(__file__).parents[3] / "docs/openapi.json"
+RELEASES = Path(__file__).with_name("releases")
 CHECKS = (
     "not_a_server_error",
     "status_code_conformance",
@@ -26,10 +30,39 @@ def test_the_document_matches_its_snapshot(embedded):
     assert document == json.loads(SNAPSHOT.read_text())
 
 
-def test_downtime_keeps_the_names_that_generated_clients_know():
-    schemas = json.loads(SNAPSHOT.read_text())["components"]["schemas"]
-    for body, entry in (("RequestBody", "DowntimeBody"), ("ReplanBody", "NewDowntimeBody")):
-        assert f"/{entry}" in json.dumps(schemas[body]["properties"]["downtime"])
+@pytest.mark.parametrize("release", sorted(RELEASES.glob("*.json")), ids=lambda path: path.stem)
+def test_a_client_of_a_release_keeps_working(embedded, release):
+    """These files never change. A new release adds its own, as `python -m tests.support.contract` prints it."""
+    assert breaks(json.loads(release.read_text()), embedded.client.get("/openapi.json").json()) == []
+
+
+def _schemas(document):
+    return document["components"]["schemas"]
+
+
+def _list_parameters(document):
+    return document["paths"]["/schedules"]["get"]["parameters"]
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [
+        (lambda document: document["paths"]["/schedules/{id}"].pop("patch"), "patch /schedules/{id}"),
+        (lambda document: document["paths"]["/schedules"]["post"]["responses"].pop("201"), "201"),
+        (lambda document: document["paths"]["/schedules"]["post"].update(operationId="post"), "create_schedule"),
+        (lambda document: _list_parameters(document).pop(0), "status"),
+        (lambda document: _list_parameters(document)[0].update(required=True), "status"),
+        (lambda document: _schemas(document)["JobBody"]["properties"].pop("weight"), "weight"),
+        (lambda document: _schemas(document)["JobBody"]["required"].append("weight"), "weight"),
+        (lambda document: _schemas(document)["Summary"]["properties"]["found_by"]["enum"].remove("edd"), "edd"),
+        (lambda document: _schemas(document)["Summary"]["required"].remove("makespan"), "makespan"),
+        (lambda document: _schemas(document)["Operation"]["properties"]["start"].update(type="string"), "start"),
+    ],
+)
+def test_a_break_would_be_noticed(change, named):
+    released, changed = (json.loads((RELEASES / "0.2.0.json").read_text()) for _ in range(2))
+    change(changed)
+    assert named in "".join(breaks(released, changed))
 
 
 def test_every_error_is_a_problem_document(embedded):
