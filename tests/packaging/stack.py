@@ -2,12 +2,12 @@ import os
 import re
 import subprocess
 from contextlib import ExitStack
-from pathlib import Path
 
 import httpx
 
 from tests.packaging.project import compose_services, image_health_check
-from tests.support.servers import Postgres, Redis, free_port, redis_program
+from tests.support.programs import program
+from tests.support.servers import Postgres, Redis, free_port
 from tests.support.service import Command, environment, until
 
 
@@ -25,7 +25,7 @@ class Stack(ExitStack):
         postgres.fresh_database(made["POSTGRES_DB"])
         redis = self.enter_context(Redis(*self.services["redis"]["command"][1:]))
         self._ports = {"5432": postgres.port, "6379": redis.port, "8000": free_port()}
-        self._path = os.pathsep.join(map(str, [self._installed, postgres.programs, Path(redis_program()).parent]))
+        self._path = os.pathsep.join(map(str, [self._installed, postgres.programs, program("redis-server").parent]))
         assert self.is_healthy("postgres")
         assert self.is_healthy("redis")
 

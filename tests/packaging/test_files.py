@@ -14,7 +14,7 @@ from packaging.utils import canonicalize_name
 
 from app.settings import Settings
 from tests.packaging.project import PYPROJECT, ROOT, SHIPPED_FOLDERS, compose_services, dockerfile_steps, shipped_files
-from tests.support.programs import PROGRAMS, node_modules, program
+from tests.support.programs import CONDA_PACKAGES, node_modules, program
 
 LOADED_BY_OTHERS = {
     "packaging": "kombu's Redis transport imports it",
@@ -84,8 +84,7 @@ def test_the_tests_run_the_major_versions_that_compose_does():
     services = compose_services()
     for service, name in (("postgres", "postgres"), ("redis", "redis-server")):
         major = int(re.search(r":(\d+)", services[service]["image"])[1])
-        assert list(PROGRAMS[name].majors) == [major]
-        assert PROGRAMS[name].conda_package.endswith(f"={major}")
+        assert CONDA_PACKAGES[name].endswith(f"={major}")
 
 
 def test_the_image_does_not_run_as_root():

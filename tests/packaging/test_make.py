@@ -13,7 +13,7 @@ from tests.packaging.project import ROOT, SHIPPED_FOLDERS
 @pytest.fixture
 def clone(tmp_path):
     folder = tmp_path / "a folder"
-    for name in (*SHIPPED_FOLDERS, "scripts"):
+    for name in SHIPPED_FOLDERS:
         shutil.copytree(ROOT / name, folder / name)
     for name in ("Makefile", "README.md", "constraints.txt", "pyproject.toml"):
         shutil.copy(ROOT / name, folder)

@@ -51,21 +51,11 @@ def test_a_server_ends_when_the_test_run_is_killed(pytestconfig):
     assert until(lambda: not is_alive(server))
 
 
-@pytest.mark.parametrize(("version", "is_taken"), [("7.0.15", False), ("8.2.1", True)])
-def test_the_machines_own_program_is_taken_only_at_the_right_version(monkeypatch, tmp_path, version, is_taken):
-    for name in ("redis-server", "redis-cli"):
-        (tmp_path / name).write_text(f"#!/bin/sh\necho Redis server v={version} bits=64\n")
-        (tmp_path / name).chmod(0o755)
-    monkeypatch.setenv("PATH", str(tmp_path))
-    assert programs.on_this_machine("redis-server") == (tmp_path / "redis-server" if is_taken else None)
-
-
 def test_a_program_that_cannot_be_had_is_explained(monkeypatch, tmp_path):
-    monkeypatch.setenv("PATH", "")
     monkeypatch.setitem(sys.modules, "rattler", None)
     monkeypatch.setattr(programs, "cache_folder", lambda: tmp_path)
     with pytest.raises(RuntimeError, match="The tests need redis-server=8"):
-        programs.program.__wrapped__("redis-server")
+        programs.program("redis-server")
 
 
 def test_the_default_database_is_not_the_users_own(tmp_path_factory):

@@ -5,38 +5,22 @@
 
 import asyncio
 import fcntl
-import functools
 import os
 import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
-from typing import NamedTuple
 
 import platformdirs
 
-
-class Program(NamedTuple):
-    conda_package: str
-    majors: range
-    """The versions that will do when the machine has one."""
-    companions: tuple[str, ...] = ()
-    """Commands that must lie beside it."""
-    folders: tuple[str, ...] = ()
-    """Where distributions put it, off PATH."""
-    version_flag: str = "--version"
-
-
-# Postgres and Redis are at the major versions that Compose runs.
-PROGRAMS = {
-    "postgres": Program(
-        "postgresql=18", range(18, 19), ("initdb", "pg_isready"), ("/usr/lib/postgresql/18/bin", "/usr/pgsql-18/bin")
-    ),
-    "redis-server": Program("redis-server=8", range(8, 9), ("redis-cli",)),
-    "nginx": Program("nginx=1", range(1, 2), folders=("/usr/sbin",), version_flag="-v"),
-    "node": Program("nodejs=24", range(20, 100), ("npm",)),
+CONDA_PACKAGES = {
+    "postgres": "postgresql=18",
+    "redis-server": "redis-server=8",
+    "nginx": "nginx=1",
+    "node": "nodejs=24",
 }
+"""Postgres and Redis are at the major versions that Compose runs."""
 NPM_PACKAGES = {
     "@biomejs/biome": "2.6.11",
     "dockerfile-utils": "0.16.3",
@@ -54,25 +38,17 @@ def cache_folder():
     return place("dueline-tests", ensure_exists=True)
 
 
-@functools.cache
 def program(name):
-    """The path of one of PROGRAMS: the machine's own if its version will do, else conda-forge's."""
-    if found := on_this_machine(name):
-        return found
-    package = PROGRAMS[name].conda_package
-    install = _with_micromamba if shutil.which("micromamba") else _with_rattler
-    return _installed(package, lambda folder: install(package, folder)) / "bin" / name
+    """The path of one of CONDA_PACKAGES, from conda-forge."""
+    package = CONDA_PACKAGES[name]
 
+    async def install(folder):
+        import rattler
 
-def on_this_machine(name):
-    wanted = PROGRAMS[name]
-    for folder in (*os.get_exec_path(), *wanted.folders):
-        if found := shutil.which(name, path=folder):
-            beside = [Path(found).parent, Path(found).resolve().parent]
-            home = next((each for each in beside if all((each / other).exists() for other in wanted.companions)), None)
-            if home and _major_version(found, wanted.version_flag) in wanted.majors:
-                return home / name
-    return None
+        records = await rattler.solve(["conda-forge"], [package], virtual_packages=rattler.VirtualPackage.detect())
+        await rattler.install(records, folder, show_progress=False)
+
+    return _installed(package, lambda folder: asyncio.run(install(folder))) / "bin" / name
 
 
 def node_environment():
@@ -104,12 +80,6 @@ def python_tool(name):
     return _installed(f"{requirement} {sys.implementation.cache_tag}", install) / "bin"
 
 
-def _major_version(command, flag):
-    said = subprocess.run([command, flag], capture_output=True, text=True)
-    number = re.search(r"(\d+)\.\d", said.stdout + said.stderr)
-    return number and int(number[1])
-
-
 def _installed(what, install):
     """The folder that `install` fills. Test runs side by side take turns, and one cut short leaves nothing in use."""
     folder = cache_folder() / re.sub(r"[^\w.]+", "-", what).strip("-")
@@ -123,8 +93,8 @@ def _installed(what, install):
                 install(folder)
             except Exception as error:
                 raise RuntimeError(
-                    f"The tests need {what}, which could not be installed. docs/install.md says where they look "
-                    f"for each program.\n{error}"
+                    f"The tests need {what}, which could not be installed. docs/install.md says where each "
+                    f"program comes from.\n{error}"
                 ) from None
             finished.touch()
     return folder
@@ -136,26 +106,13 @@ def _run(*command, env=None):
         raise RuntimeError(done.stdout + done.stderr)
 
 
-def _with_micromamba(package, folder):
-    _run("micromamba", "create", "--yes", "--prefix", folder, "--override-channels", "--channel=conda-forge", package)
-
-
-def _with_rattler(package, folder):
-    import rattler
-
-    async def install():
-        records = await rattler.solve(["conda-forge"], [package], virtual_packages=rattler.VirtualPackage.detect())
-        await rattler.install(records, folder, show_progress=False)
-
-    asyncio.run(install())
-
-
 if __name__ == "__main__":
     try:
-        for each in PROGRAMS:
+        for each in CONDA_PACKAGES:
             print(f"{each}: {program(each)}")
         node_modules("dockerfile-utils")
         node_modules("openapi-typescript", "typescript")
+        node_modules("vis-timeline")
         python_tool("openapi-python-client")
     except RuntimeError as missing:
         raise SystemExit(str(missing)) from None

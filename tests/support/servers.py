@@ -44,10 +44,6 @@ def free_port():
             return port
 
 
-def redis_program():
-    return program("redis-server")
-
-
 class _Server:
     """Keeps its folder and its port from one start to the next, until `close`."""
 
@@ -236,7 +232,7 @@ class Redis(_Server):
     DATABASES = 256
 
     def __init__(self, *options):
-        self._program = redis_program()
+        self._program = program("redis-server")
         super().__init__()
         self._options = options
         self._numbers = itertools.cycle(range(1, self.DATABASES))
