@@ -74,9 +74,9 @@ FIXED_FAULTS = [
     (request(job("A", 0, 1), stages=TWO, fixed=[fact("A", "Cut", 0, 1)]), "/fixed/0/stage", "skips"),
     (request(job("A", 1, 1), stages=TWO, fixed=[fact("A", "Sew", 0, 1)]), "/fixed/0", 'not at "Cut"'),
     (
-        request(job("A", 1, 1), stages=TWO, fixed=[fact("A", "Sew", 1, 3), fact("A", "Cut", 0, 2)]),
+        request(job("A", 1, 1), stages=TWO, fixed=[fact("A", "Sew", 0, 3), fact("A", "Cut", 1, 2)]),
         "/fixed/0/start",
-        'before it ends at "Cut"',
+        'before it starts at "Cut"',
     ),
     (
         request(job("A", 1), job("B", 1), fixed=[fact("A", "Cut", 1, 2), fact("B", "Cut", 0, 5)]),

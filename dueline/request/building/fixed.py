@@ -7,6 +7,7 @@ from dueline.request.building.names import Names, step_in_words
 from dueline.request.clock import Clock
 from dueline.request.errors import Faults, quoted, shown
 from dueline.request.schema.body import FixedBody
+from dueline.request.schema.scalars import zero_if_none
 from dueline.shop import PlacedOperation, Shop
 
 
@@ -27,6 +28,9 @@ def read_fixed(
         setup_start = start
         if body.setup_start is not None:
             setup_start = min(start, faults.read(clock.moment, body.setup_start, (*path, "setup_start"), start))
+        if report := body.report:
+            faults.read(clock.moment, report.as_of, (*path, "report", "as_of"), 0)
+            faults.read(clock.duration, zero_if_none(report.remaining), (*path, "report", "remaining"), 0)
         fixed.append(PlacedOperation(found.job, found.step, machine, start, end, setup_start))
     faults.raise_any()
     _check_routes(fixed, shop, faults)
@@ -37,6 +41,7 @@ def read_fixed(
 
 
 def _check_routes(fixed: Sequence[PlacedOperation], shop: Shop, faults: Faults) -> None:
+    """A job's steps may overlap, since the floor can send the first pieces ahead, but they begin in order."""
     by_step: dict[tuple[int, int], PlacedOperation] = {}
     for index, operation in enumerate(fixed):
         if by_step.setdefault((operation.job, operation.step), operation) is not operation:
@@ -44,13 +49,13 @@ def _check_routes(fixed: Sequence[PlacedOperation], shop: Shop, faults: Faults) 
             faults.add(("fixed", index), f"it is fixed twice at stage {where}; keep one")
     for index, operation in enumerate(fixed):
         before = by_step.get((operation.job, operation.step - 1))
-        if operation.step and (before is None or operation.start < before.end):
+        if operation.step and (before is None or operation.start < before.start):
             here, there = (step_in_words(shop, operation.job, step) for step in (operation.step, operation.step - 1))
             if before is None:
                 detail = f"it is fixed at {here} but not at {there}, which comes first; fix both, or use `pinned`"
                 faults.add(("fixed", index), detail)
             else:
-                faults.add(("fixed", index, "start"), f"it is fixed to start at {here} before it ends at {there}")
+                faults.add(("fixed", index, "start"), f"it is fixed to start at {here} before it starts at {there}")
 
 
 def _check_machines(fixed: Sequence[PlacedOperation], shop: Shop, faults: Faults) -> None:

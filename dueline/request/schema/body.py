@@ -1,6 +1,6 @@
 """The shape of a request: its fields, their defaults and what they mean."""
 
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
@@ -184,6 +184,18 @@ class OperationBody(Body):
     """Its place in the job's route, from 0. Needed only where the job visits the stage more than once."""
 
 
+class ReportBody(Body):
+    """What the floor last said about a fixed operation. A re-plan writes it, so that later ones hold to it."""
+
+    state: Literal["running", "done"]
+    as_of: Moment
+    """When that was its state."""
+    known: Annotated[list[Literal["start", "end"]], Field(max_length=2)] | None = None
+    """Which of the operation's times were reported. The others are estimates."""
+    remaining: fields.OptionalDuration = None
+    """The open time that it still needed then."""
+
+
 class FixedBody(OperationBody):
     """An operation that is done or under way. One copied from a result is accepted."""
 
@@ -196,6 +208,9 @@ class FixedBody(OperationBody):
     """Not read: `start` decides."""
     end_at: OptionalText = None
     """Not read: `end` decides."""
+    assumed: Flag = False
+    """A re-plan took it to have begun as planned, and nobody has reported that it did."""
+    report: ReportBody | None = None
 
 
 class PinBody(OperationBody):
