@@ -12,6 +12,7 @@ from dueline.request.schema.body import (
     OperationBody,
     PeriodBody,
     PinList,
+    PreviousBody,
     ResourceList,
     ShiftList,
     StageList,
@@ -86,6 +87,8 @@ class ReplanBody(Body):
     """Replaces the old limit; null removes it."""
     pinned: PinList | None = None
     """Replaces the old pins; null removes them."""
+    previous: Annotated[list[PreviousBody], Field(max_length=limits.MAX_OPERATIONS, fail_fast=True)] | None = None
+    """Other places for some of the old plan's open operations. With `keep`, they set the order on a machine."""
     freeze_until: OptionalMoment = None
     """Open work that the old plan starts before this moment keeps its machine and order. null lifts an old freeze."""
     algorithm: AlgorithmName | None = None

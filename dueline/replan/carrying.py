@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 
-from dueline.replan.begun import Booking
+from dueline.replan.begun import Booking, in_order
 from dueline.replan.body import Json
 from dueline.replan.changes import Changes
 from dueline.replan.history import History
 from dueline.replan.named_shop import NamedShop, StepKey
 from dueline.request.building.names import Names
+from dueline.request.errors import quoted
 from dueline.shop import Pin
 
 _NULL_REMOVES = ("objectives", "tardiness_limit", "freeze_until")
@@ -66,11 +67,35 @@ class Places:
 
     def previous(self, frozen_until: float) -> list[Json]:
         """Work whose machine is gone counts as a change wherever it goes, but it cannot be frozen there."""
+        moved = self._moved()
         return [
             self._entry(booking)
-            for booking in self._history.open
+            for booking in in_order([*(each for each in self._history.open if each.key not in moved), *moved.values()])
             if booking.start >= frozen_until or self._may_run(booking, booking.machine)
         ]
+
+    def _moved(self) -> dict[StepKey, Booking]:
+        """The places that the body's own `previous` gives."""
+        if not (entries := self._changes.body.previous):
+            return {}
+        faults, clock, names = self._changes.faults, self._changes.request.clock, Names(self._new.shop)
+        fixed, moved = {booking.key for booking in self._history.fixed}, {}
+        for index, body in enumerate(entries):
+            path = ("previous", index)
+            start = faults.read(clock.moment, body.start, (*path, "start"), 0)
+            found = names.require(body, path, "moved", faults)
+            if found is None or names.require_machine(found.stage, body.machine, path, faults) is None:
+                continue
+            booking = Booking(body.job, found.step, body.stage, body.machine, start, start, start, None)
+            if booking.key in fixed or found.step < self._history.steps_cut.get(body.job, 0):
+                faults.add(path, f"it has begun at {quoted(body.stage)}, so it cannot be moved")
+            elif booking.key in moved:
+                faults.add(path, f"it is moved twice at {quoted(body.stage)}; keep one entry")
+            elif not self._may_run(booking, body.machine):
+                faults.add((*path, "machine"), f"{quoted(body.machine)} may not run it")
+            moved[booking.key] = booking
+        faults.raise_any()
+        return moved
 
     def pinned(self) -> list[tuple[Json, int | None]]:
         """Each pin, with its place in the body if it is new there. An old one is carried over, even if sent again."""

@@ -45,7 +45,8 @@ class Sources:
             case ["fixed", index, *_]:
                 return None if (at := self.progress[int(index)]) is None else ["progress", at]
             case ["previous", *_]:
-                return next(([name] for name in ("pinned", "algorithm", "freeze_until") if given.get(name)), None)
+                causes = ("previous", "pinned", "algorithm", "freeze_until")
+                return next(([name] for name in causes if given.get(name)), None)
             case [name, *_] if given.get(name) is not None:
                 return [name] if name in _ADDED_TO else [*path]
         return None

@@ -9,7 +9,20 @@ from dueline.replan import child_of, replan
 from dueline.replan.body import FreshListBody, ProgressBody, PromiseBody
 from dueline.request import parse_request
 from tests.replan.plans import down, fixed, ids, line, previous, warns
-from tests.support.by_hand import MINUTE, MONDAY, described, fact, job, only_error, pin, request, routed, shift, stage
+from tests.support.by_hand import (
+    MINUTE,
+    MONDAY,
+    described,
+    fact,
+    job,
+    only_error,
+    pin,
+    request,
+    routed,
+    shift,
+    stage,
+    was,
+)
 
 
 def test_what_began_before_now_is_fixed_and_what_begins_at_now_is_not():
@@ -128,6 +141,9 @@ def test_choi_lee_gives_way_to_the_full_engine():
         ({"stages": [stage("Cut")], "remove_jobs": ["A", "B"]}, "/stages", 'Job "C" has work at "Sew"'),
         ({"pinned": [pin("C", "Sew", start=50), pin("C", "Cut", machine="X")]}, "/pinned/1/machine", 'no machine "X"'),
         ({"now": 5, "pinned": [pin("A", "Cut", start=50)]}, "/pinned/0", "it is fixed"),
+        ({"now": 5, "previous": [was("A", "Cut", 50, "M")]}, "/previous/0", "has begun"),
+        ({"previous": [was("A", "Cut", 50, "X")]}, "/previous/0/machine", 'no machine "X"'),
+        ({"previous": [was("Z", "Cut", 50, "M")]}, "/previous/0/job", 'Job "Z"'),
         ({"freeze_until": "soon"}, "/freeze_until", "must be a number"),
         ({"objectives": ["speed"]}, "/objectives/0", "must be"),
         ({"now": 5, "downtime": [{"start": 5, "end": 52_596_000}]}, "", "100 years"),
@@ -148,6 +164,11 @@ def test_the_open_work_of_the_old_plan_is_the_previous_one():
     new = replan(*line(), {"now": 15, "remove_jobs": ["C"]})
     assert (new.data["previous"], new.warnings) == ([{"job": "B", "stage": "Sew", "machine": "Sew-1", "start": 20}], [])
     assert "changes" in new.aims
+
+
+def test_an_open_operation_can_be_given_another_place_without_counting_as_begun():
+    new = replan(*line(), {"now": 5, "previous": [was("C", "Cut", 1)]})
+    assert (fixed(new), previous(new)) == ({"A Cut": (0, 10)}, ["C Cut", "A Sew", "B Cut", "B Sew", "C Sew"])
 
 
 @pytest.mark.parametrize(("minutes", "end"), [(180, 180), (40, 40), (20, 30)])
