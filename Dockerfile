@@ -15,15 +15,13 @@ COPY app app
 COPY worker worker
 COPY migrations migrations
 RUN uv pip install --no-deps --build-constraint constraints.txt .
+COPY docker/sitecustomize.py /opt/dueline/lib/python3.13/site-packages/
 
 
 FROM python:3.13-slim
 
-# Compiled code is cached by processor model; "generic" lets the image's copy serve on every model that the image
-# runs on. On x86 that is x86-64-v2 or later, which NumPy needs.
 ENV PATH=/opt/dueline/bin:$PATH \
     DUELINE_CACHE_DIR=/var/cache/dueline \
-    NUMBA_CPU_NAME=generic \
     XDG_DATA_HOME=/data \
     PYTHONUNBUFFERED=1
 
@@ -32,7 +30,13 @@ RUN useradd --uid 10001 --user-group --create-home dueline \
 COPY --from=build /opt/dueline /opt/dueline
 USER 10001:10001
 WORKDIR /data
-RUN python -c "from dueline.solving import warm_up; warm_up()"
+# One compiled solver for each class of processor; sitecustomize.py picks one at start. Warming up runs the code,
+# so a builder compiles only for the classes that it belongs to.
+RUN set -e; targets=$(python -c "import sitecustomize; print(*sitecustomize.runnable_targets())"); \
+    for target in $targets; do \
+        NUMBA_CPU_NAME=$target NUMBA_CPU_FEATURES= DUELINE_CACHE_DIR=$DUELINE_CACHE_DIR/$target \
+            python -c "from dueline.solving import warm_up; warm_up()"; \
+    done
 
 EXPOSE 8000
 # http.client, because urllib would send this through any proxy that the environment names.

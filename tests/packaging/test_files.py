@@ -94,4 +94,5 @@ def test_the_image_does_not_run_as_root():
 def test_the_image_is_given_all_that_the_wheel_is_built_from():
     copied = {name for step in dockerfile_steps("COPY") if "--from" not in step for name in step.split()[:-1]}
     let_in = {line[1:] for line in (ROOT / ".dockerignore").read_text().splitlines() if line.startswith("!")}
-    assert copied == let_in == {"pyproject.toml", "constraints.txt", PYPROJECT["project"]["readme"], *SHIPPED_FOLDERS}
+    files = {"pyproject.toml", "constraints.txt", PYPROJECT["project"]["readme"], "docker/sitecustomize.py"}
+    assert copied == let_in == {*files, *SHIPPED_FOLDERS}
