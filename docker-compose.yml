@@ -78,7 +78,8 @@ services:
     environment:
       <<: *settings
       DUELINE_API_KEYS: ${DUELINE_API_KEYS:-}
-      # Safe only because the port is published on loopback. Keys, once set, are required all the same.
+      # The port is published on loopback, which keeps the local network out only on Docker Engine 28 or later.
+      # On an older one, set DUELINE_API_KEYS: keys, once set, are required all the same.
       DUELINE_ALLOW_UNAUTHENTICATED: "true"
       DUELINE_ALLOWED_HOSTS: api,${DUELINE_ALLOWED_HOSTS:-}
       DUELINE_ALLOWED_ORIGINS: ${DUELINE_ALLOWED_ORIGINS:-}
