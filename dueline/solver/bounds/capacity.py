@@ -12,19 +12,20 @@ from dueline.solver.model.open_time import HasHours, start_to_end_by, worked_by
 
 
 class Member(Record):
-    """A machine of a pool, or its resource."""
+    """One machine of a pool, or the one resource that a pool stands for."""
 
     machine: int
     share: float
+    """The factor in (0, 1] at which its time counts, both in the capacity and in the work."""
     units: int
     ready: int
     first_stretch: int
     end_stretch: int
     first_setup_saving: int
     begin: int
-    """The k-th member to start does none of the admitted work before this. FAR while it has none."""
+    """In the k-th row, the k-th machine to start does no admitted work before this. It is FAR until there is some."""
     close: int
-    """Nor does the k-th last to finish do any after this. It is 0 except while demands are being admitted."""
+    """The k-th last machine to finish does no admitted work after this. It is 0 unless demands are being admitted."""
 
 
 class Demand(Record):
@@ -32,20 +33,22 @@ class Demand(Record):
 
     operation: int
     owner: int
+    """The position, among the jobs with dates, of the job that is late if this operation misses its deadline."""
     work: int
     units: int
-    """It takes `work / units` of time."""
+    """The operation holds so many units at once, and so lasts `work / units`."""
     begin: int
     deadline: int
     clock_begin: int
     clock_deadline: int
-    """The span on a clock that runs while any member is open."""
+    """These two are `begin` and `deadline` on a clock that runs only while some member is open."""
     family: int
     entry_extra: int
+    """A changeover from another family adds at least so much to `work`."""
     owner_work: int
-    """On an owner's last demand, the work of all of them. Otherwise 0."""
+    """An owner's last demand holds the work of all of its demands here, and its earlier ones hold 0."""
     room: int
-    """The pool's time for the demands up to this one."""
+    """The pool has so much capacity for this demand and those that are due before it."""
 
 
 @kernel
@@ -59,9 +62,10 @@ def find_demands(
     owner_work: Ints,
     demands: Table[Demand],
 ) -> tuple[int, int, bool]:
-    """Returns their number, their work, and whether the pool is uniform. `owner_work` is scratch, all zeros.
+    """Fills `demands`, and returns their number, their total work and whether the pool is uniform.
 
     In a uniform pool the members have the same hours and the share 1, so a demand is one unbroken piece on its clock.
+    `owner_work` is scratch space, which must be all zeros and is left so.
     """
     same_hours = is_whole = True
     for member in members:
@@ -101,7 +105,7 @@ def find_demands(
 
 @helper
 def _measure(shop: ShopArrays, members: Table[Member], resource: int, operation: OperationRow, demand: Demand) -> None:
-    """Fills in its work and units, and a begin that holds in any pool of machines."""
+    """Fills in the demand's work and units, and an earliest begin that holds whether or not the pool is uniform."""
     demand.work, demand.units, demand.begin = FAR, 1, FAR
     if resource != NONE:
         for index in range(operation.first_use, operation.end_use):
@@ -137,20 +141,20 @@ def admit(members: Table[Member], demand: Demand, is_uniform: bool) -> None:
 
 
 @helper
-def room_in(stretches: Stretches, members: Table[Member], opens: int, shift: int, lot: int) -> int:
-    """The members' time from `opens` until `shift` after their closes, each rounded down to a multiple of `lot`."""
+def room_in(stretches: Stretches, members: Table[Member], opens: int, shift: int, divisor: int) -> int:
+    """The capacity from `opens` until `shift` after each member's close, rounded down to multiples of `divisor`."""
     room = 0
     for member in members:
         time = open_between(stretches, member, max(opens, member.ready, member.begin), member.close + shift)
-        # Rounded up, to cover the rounding of the products.
+        # Adding 1 covers the floating-point error of the product.
         part = time * member.units if member.share == 1.0 else int(member.share * time) + 1
-        room += part if lot == 1 else part - part % lot
+        room += part if divisor == 1 else part - part % divisor
     return room
 
 
 @helper
 def room_with_entries(stretches: Stretches, members: Table[Member], shift: int, longest_entry: int) -> int:
-    """The time for the demands and for one entry set-up for each of their families.
+    """The capacity for the demands and for one changeover into each of their families, called its entry.
 
     A machine's first family may cost less. Counted from the machine's ready time, it saves at most its
     `first_setup_saving`; counted from its first demand, it saves that family's whole entry.
@@ -173,6 +177,6 @@ def open_between(stretches: Stretches, owner: HasHours, start: int, end: int) ->
 
 @kernel
 def find_rooms(stretches: Stretches, members: Table[Member], times: Ints, rooms: Ints) -> None:
-    """The pool's time up to each of `times`."""
+    """Fills `rooms` with the pool's capacity up to each of `times`."""
     for index in range(len(times)):
         rooms[index] = room_in(stretches, members, -FAR, times[index], 1)

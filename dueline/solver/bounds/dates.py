@@ -1,4 +1,4 @@
-"""From the dates that jobs are to meet, to the time by which each operation must end."""
+"""Turns the dates that jobs are to meet into the time by which each operation must end."""
 
 from typing import NamedTuple
 
@@ -12,14 +12,17 @@ from dueline.solver.model.windows import find_windows
 
 class Dates(NamedTuple):
     owners: Ints
-    """For each job, the position of the one that misses its date if this one's operations are late; or NONE."""
+    """A job's owner is the dated job that is late if this job's operations are: itself, or an assembly that needs it.
+
+    Each entry is the owner's position among the dated jobs, or NONE.
+    """
     owner_count: int
     latest_ends: Ints
-    """For each operation of a job with an owner."""
+    """They are by operation, and mean something only where the job has an owner."""
 
 
 def due_dates(model: Model) -> Dates:
-    """What the candidates need to be on time."""
+    """The dates that the operations must meet for the candidates to be on time."""
     if len(model.arrays.links):
         return dates_to_meet(model, model.candidates, model.dues)
     latest_ends = model.arrays.operations["latest_end"].copy()
@@ -27,7 +30,7 @@ def due_dates(model: Model) -> Dates:
 
 
 def dates_to_meet(model: Model, jobs: Ints, dates: Ints) -> Dates:
-    """`dates` has an entry for every job of the shop; those of `jobs` count."""
+    """`dates` has an entry for every job of the shop, but only `jobs` are held to theirs."""
     owners = _positions(model, jobs)
     return Dates(owners, len(jobs), _latest_ends(model, model.arrays, _pass_to_parts(model, owners, dates)))
 

@@ -29,7 +29,8 @@ def relaxation_with_deadlines(model: Model) -> Generator[int, None, Relaxation]:
         closes = np.union1d(ends[operations], firm_ends[operations])
         closes = spread(closes[closes < FAR], rows_each)
         since, until = closes.searchsorted(ends[operations]), closes.searchsorted(firm_ends[operations])
-        # Changes from one close to the next. The last line has what is firm; without an owner, the first two cancel.
+        # Each cell is the rise in a job's load from one closing time to the next. The last row has the load that
+        # deadlines force. An operation without an owner indexes that row too, where its first two terms cancel.
         changes, owners = np.zeros((count + 1, len(closes) + 1)), due.owners[job_of[operations]]
         np.add.at(changes, (owners, since), works)
         np.add.at(changes, (owners, until), -works)

@@ -17,7 +17,7 @@ from dueline.solver.model.arrays import FAR
 from dueline.solver.model.model import Model
 
 MOST_VISITS = 400_000
-"""Demands times members, over all the begins that are tried in one pool. More can find a crowded spell."""
+"""This limits demands times members times the windows' starts tried in one pool. More can find a busier window."""
 
 
 def least_delay(model: Model, jobs: Ints, dates: Ints, known: int) -> Generator[int, None, int]:
@@ -46,9 +46,9 @@ def delay_to_fit(
     entered: Ints,
     delay: int,
 ) -> int:
-    """For each of `begins` and each deadline, the demands that lie between must fit. It uses up `members`.
+    """The least delay, from `delay` on, at which the demands between each of `begins` and each deadline fit.
 
-    On one machine without set-ups, that is the best that can be done by interrupting operations.
+    On one machine without set-ups, that is the preemptive optimum. The spans in `members` are overwritten.
     """
     for attempt in range(len(begins)):
         if attempt and begins[attempt] == begins[attempt - 1]:
@@ -92,7 +92,7 @@ def shift_to_fit(stretches: Stretches, members: Table[Member], load: int, longes
 
 @helper
 def rate_of(members: Table[Member]) -> float:
-    """The most work that they can do in a unit of time."""
+    """The most work that the members can do in a unit of time."""
     rate = 0.0
     for member in members:
         rate += member.share * member.units

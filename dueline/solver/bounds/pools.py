@@ -1,4 +1,7 @@
-"""A group's time as one pool, with the demands that some dates put on it; and Moore's rule on that."""
+"""A pool treats a group of machines, or a resource, as one machine with all of their capacity.
+
+Its demands are the operations that must fit into it for their jobs to meet given dates.
+"""
 
 import heapq
 from collections.abc import Iterator, Sequence
@@ -22,9 +25,9 @@ class Pool:
             model.arrays, self.members, group.resource, by_deadline, dates.owners, dates.latest_ends, scratch, demands
         )
         self.demands = demands[:count]
-        """By deadline."""
+        """They are in order of deadline."""
         self.effort = 20_000 + count * (300 + (150 if model.has_calendars else 20) * len(group.members))
-        """The work of making it, and of one pass over it."""
+        """This estimates the computing work of making the pool and of one pass over its demands."""
 
     def rooms_by(self, times: Ints) -> Ints:
         rooms = np.empty(len(times), np.int64)
@@ -54,7 +57,7 @@ class Pool:
 
 
 def find_pools(model: Model, dates: Dates | None = None) -> Iterator[Pool]:
-    """Those with any demand. The dates are the candidates' due dates unless others are given."""
+    """Yields the pools that have any demand. The dates are the candidates' due dates unless others are given."""
     dates = dates or due_dates(model)
     scratch = np.zeros(dates.owner_count, np.int64)
     for group in groups_of(model):
@@ -63,7 +66,7 @@ def find_pools(model: Model, dates: Dates | None = None) -> Iterator[Pool]:
 
 
 def pools_that_add_up(pools: Sequence[Pool], losses: Sequence[float]) -> list[int]:
-    """Positions of pools that share no owner, so that their losses add up. The worst one is always among them."""
+    """Positions of pools that share no owner, so that their losses add up. The largest loss is among them."""
     ranked = sorted(range(len(pools)), key=losses.__getitem__)[::-1]
     if len(ranked) < 2 or not losses[ranked[1]]:
         return ranked[:1]
@@ -77,7 +80,7 @@ def pools_that_add_up(pools: Sequence[Pool], losses: Sequence[float]) -> list[in
 
 
 def spread(values: Ints, most: int) -> Ints:
-    """An even sample that keeps all of the last few, which bind most often."""
+    """At most so many of the values, evenly spaced. The last few are all kept, because their rows bind most often."""
     if len(values) <= most:
         return values
     tail = most // 8

@@ -20,7 +20,7 @@ TOLERANCE = 1e-7
 
 class Progress(Record):
     rows: int
-    """How many are in use. The others are spare, for cuts."""
+    """So many rows are in use. The others are spare, for cuts."""
     basis_size: int
     pivots: int
     work: int
@@ -30,7 +30,7 @@ class Relaxation(NamedTuple):
     """Variables are numbered jobs first, then each row's slack."""
 
     usage: Floats
-    """[job, row]: whole numbers scaled by a power of two, so their sums are exact."""
+    """It is indexed by [job, row], and holds whole numbers scaled by a power of two, so that their sums are exact."""
     capacity: Floats
     weights: Floats
     fixed: Ints
@@ -54,7 +54,7 @@ class Relaxation(NamedTuple):
 
 
 def new_relaxation(usage: Floats, capacity: Floats, weights: Floats, rows: int, most_basic: int) -> Relaxation:
-    """The first `rows` are in use. The simplex stops short if it needs more than `most_basic` jobs taken in part."""
+    """The first `rows` rows are in use. The simplex stops short if it needs over `most_basic` fractional jobs."""
     count = len(weights)
     lp = Relaxation(
         usage=usage,
@@ -77,7 +77,7 @@ def new_relaxation(usage: Floats, capacity: Floats, weights: Floats, rows: int, 
 
 
 def row_prices(lp: Relaxation) -> Floats:
-    """The current multipliers."""
+    """The rows' current dual multipliers."""
     prices, is_slack = np.zeros(len(lp.capacity)), lp.columns >= len(lp.weights)
     prices[lp.columns[is_slack] - len(lp.weights)] = np.maximum(0.0, -lp.gains[is_slack])
     return prices
@@ -242,7 +242,10 @@ def _pivot(lp: Relaxation, position: int, leaving: int, change: float) -> bool:
 
 @helper
 def _flip_until_enough(lp: Relaxation, slopes: Floats, change: float) -> tuple[int, float]:
-    """Flip whole jobs, cheapest first, until one column can do the rest of the change. A quickselect finds it."""
+    """The bound-flipping ratio test: flip whole jobs, cheapest first, until one column can make the remaining change.
+
+    Returns that column, which a quickselect finds, and the remaining change.
+    """
     job_count, shortlist = len(lp.weights), lp.shortlist
     sign = 1.0 if change > 0.0 else -1.0
     low = high = 0

@@ -16,11 +16,11 @@ from dueline.solver.model.arrays import FAR
 from dueline.solver.model.model import Model
 
 MOST_VISITS = 2_000_000
-"""Demands, over all the deadlines that are tried in one pool. Between those, jobs count as due at the next."""
+"""This limits demands times the deadlines tried in one pool. A job due between two counts as due at the later."""
 
 
 def least_tardiness(model: Model, weights: Ints) -> Generator[int, None, int]:
-    """What each job is late by on its own, and what the pools add to that."""
+    """The weighted tardiness that each job has with the shop to itself, plus what the pools' capacity adds to it."""
     late = (model.earliest > model.dues).nonzero()[0]
     alone = sum([int(weights[job]) * int(model.earliest[job] - model.dues[job]) for job in late.tolist()])
     jobs = ((model.dues < FAR) & (weights > 0)).nonzero()[0]

@@ -99,7 +99,7 @@ def test_on_one_machine_it_finds_the_best_plan_too():
             one: {other: 1 + time // 4 for other, time in row.items()} for one, row in setup["matrix"].items()
         }
         for job in request["jobs"]:
-            job["processing_times"] = [job["processing_times"][0] + 1]  # Now no bridge is quicker.
+            job["processing_times"] = [job["processing_times"][0] + 1]  # Now no detour is quicker.
         model = model_of(request)
         incumbent = dispatched(model)
         before = incumbent.tardy_weight

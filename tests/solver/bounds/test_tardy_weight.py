@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
-from dueline.solver.bounds import knapsack
-from dueline.solver.bounds.capacity_rows import build_relaxation
+from dueline.solver.bounds import capacity_rows, knapsack
+from dueline.solver.bounds.capacity_rows import build_relaxation, relaxation_in_steps
 from dueline.solver.bounds.pools import find_pools
 from dueline.solver.bounds.tardy_weight import deadline_bound, moore_bound, tighten
 from dueline.solver.incumbent import Incumbent
@@ -131,8 +131,8 @@ def by_moore(model, incumbent):
     finish(moore_bound(model, incumbent, []))
 
 
-def tied_shop(seed, weights):
-    """Forty-eight jobs, each tied to one of eight machines; and the optimum, from every set on each machine."""
+def dedicated_shop(seed, weights):
+    """Forty-eight jobs, each eligible for one of eight machines; and the optimum, from every set on each machine."""
     random, jobs, optimum = Random(seed), [], 0
     for machine in "ABCDEFGH":
         own = sorted((random.randint(9, 30), random.randint(2, 9), random.choice(weights)) for _ in range(6))
@@ -152,17 +152,36 @@ def tied_shop(seed, weights):
 
 def test_machines_that_share_no_job_are_each_bounded_exactly():
     for seed in seeds(8):
-        request, optimum = tied_shop(seed, [1])
+        request, optimum = dedicated_shop(seed, [1])
         assert bound_of(request, by=by_moore) == optimum, seed
-        request, optimum = tied_shop(seed, [1, 2, 5, 13])
+        request, optimum = dedicated_shop(seed, [1, 2, 5, 13])
         assert bound_of(request, by=by_moore) < bound_of(request, by=tightened) == optimum, seed
 
 
 def test_weights_that_are_too_fine_to_list_are_rounded_down(monkeypatch):
     monkeypatch.setattr(knapsack, "MOST_LEVELS", 100)
     for seed in seeds(8):
-        request, optimum = tied_shop(seed, [101, 257, 503])
+        request, optimum = dedicated_shop(seed, [101, 257, 503])
         assert optimum / 4 < bound_of(request, by=tightened) < optimum, seed
+
+
+def test_where_pools_outnumber_rows_the_most_overloaded_gets_one(monkeypatch):
+    monkeypatch.setattr(capacity_rows, "MOST_ROWS", 1)
+    stages = [{"name": name, "machines": 1} for name in "ABC"]
+    jobs = [{"id": str(n), "route": [{"stage": name, "time": 10}], "due_date": 10} for n, name in enumerate("AABBBCC")]
+    model = model_of({"stages": stages, "jobs": jobs})
+    lp = build_relaxation(model, list(find_pools(model)))
+    assert lp.usage.any(axis=1).nonzero()[0].tolist() == [2, 3, 4]
+
+
+def test_rows_that_are_built_in_small_steps_are_the_same(monkeypatch):
+    model = model_of(dedicated_shop(0, [1])[0])
+    at_once = build_relaxation(model, list(find_pools(model)))
+    monkeypatch.setattr(capacity_rows, "WORK_PER_STEP", 1)
+    monkeypatch.setattr(capacity_rows, "JOBS_PER_STEP", 7)
+    in_steps = finish(relaxation_in_steps(model, list(find_pools(model))))
+    assert at_once.usage.any()
+    assert (in_steps.usage == at_once.usage).all()
 
 
 def test_a_crew_limits_machines_that_have_time_to_spare():

@@ -15,16 +15,16 @@ from dueline.solver.compiling.records import Floats, Ints, Record, Table, new_ta
 from dueline.solver.model.arrays import NONE
 
 MOST_NEIGHBOURS = 11
-"""More rule out more repeats. Each doubles the memories that a stop can have."""
+"""More neighbours rule out more repeated visits, and each doubles the number of memories that a stop can have."""
 MOST_LABELS = 600_000
-"""A search that needs more gives up."""
-SPELLS = 512
-"""More of them drop more labels before they are stored, and take longer to keep up."""
+"""A search that needs more labels gives up."""
+BUCKETS = 512
+"""Time is cut into so many buckets for an early dominance test. More drop more labels, and take longer to update."""
 WORK_PER_CALL = 5_000_000
 
 
 class Label(Record):
-    """A path, ending at a tick."""
+    """A path whose last operation ends at the tick under which the label is listed."""
 
     stop: int
     profit: float
@@ -40,21 +40,21 @@ class Sweep(Record):
     used: int
     spare: int
     is_full: bool
-    spell_bits: int
-    """A tick's spell is the tick shifted by so much."""
+    bucket_bits: int
+    """A tick's bucket is the tick shifted right by so many bits."""
 
 
 class Paths(NamedTuple):
     neighbours: Ints
-    """[stop, bit]: a stop."""
+    """By [stop, bit], the neighbour that this bit of the stop's memory stands for."""
     bits: Ints
-    """[stop, other]: the other's bit in this stop's memory, or 0."""
+    """By [stop, other], the other's bit in this stop's memory, or 0 if it is no neighbour."""
     labels: Table[Label]
     at_tick: Ints
     best_profits: Floats
-    """[stop, memory]: of the labels so far that remember no more than that."""
+    """By [stop, memory], the best profit among the labels so far that remember no more than that."""
     sure_profits: Floats
-    """[spell, stop]: of the labels, still to come too, that end before the spell and remember nothing."""
+    """By [bucket, stop], the best profit among all stored labels that end before the bucket and remember nothing."""
     best_labels: Ints
     sweep: Table[Sweep]
 
@@ -68,14 +68,17 @@ class PathSearch:
             new_table(Label, MOST_LABELS),
             np.empty(max(0, network.latest.max()) + 1, np.int64),
             np.empty((count, 1 << MOST_NEIGHBOURS)),
-            np.empty((SPELLS, count)),
+            np.empty((BUCKETS, count)),
             np.empty(count, np.int64),
             new_table(Sweep, 1),
         )
         self._sizes = np.zeros(count, np.int64)
 
     def forbid(self, stop: int, loop: Sequence[int]) -> bool:
-        """Make it a neighbour of each stop of the loop, so that no path returns that way. False if one has too many."""
+        """Makes `stop` a neighbour of each stop of the loop, so that no path returns that way.
+
+        Returns False, and changes nothing, if one of them has no room for another neighbour.
+        """
         paths, sizes = self._paths, self._sizes
         new = {other for other in loop if not paths.bits[other, stop]}
         if any(sizes[other] == MOST_NEIGHBOURS for other in new):
@@ -89,14 +92,14 @@ class PathSearch:
         return all(not self._paths.bits[list(loop), stop].all() for stop, loop in loops_in(path))
 
     def best_paths(self, profits: Floats, most: int) -> Generator[int, None, tuple[float, list[list[int]]] | None]:
-        """The most that any path earns, and the best paths to some stops. None if it gives up."""
+        """Returns the most that any path earns and the best paths to some stops, or None if it runs out of labels."""
         paths, sweep = self._paths, self._paths.sweep[0]
         paths.at_tick.fill(NONE)
         paths.best_labels.fill(NONE)
         paths.best_profits[:, : 1 << self._sizes.max()] = 0.0
         paths.sure_profits.fill(0.0)
-        paths.sweep[0] = (NONE, 0, NONE, False, (len(paths.at_tick) // SPELLS).bit_length())
-        # The network's steps allow for bridges, so a path never needs a stop that earns nothing.
+        paths.sweep[0] = (NONE, 0, NONE, False, (len(paths.at_tick) // BUCKETS).bit_length())
+        # The network's steps allow for changing over by way of other jobs, so no path needs a stop that earns nothing.
         stops = np.flatnonzero(profits > 0)
         while sweep["tick"] < len(paths.at_tick):
             yield extend_paths(self._network, paths, self._sizes, stops, profits, WORK_PER_CALL)
@@ -115,7 +118,7 @@ class PathSearch:
 
 
 def loops_in(path: Sequence[int]) -> Iterator[tuple[int, Sequence[int]]]:
-    """Each stop that comes again, with those in between."""
+    """Yields each stop that the path visits again, with the stops between the two visits."""
     last_seen: dict[int, int] = {}
     for position, stop in enumerate(path):
         if stop in last_seen:
@@ -125,7 +128,7 @@ def loops_in(path: Sequence[int]) -> Iterator[tuple[int, Sequence[int]]]:
 
 @kernel
 def extend_paths(network: Network, paths: Paths, sizes: Ints, stops: Ints, profits: Floats, most_work: int) -> int:
-    """Tick by tick. A label is dropped if one that is no later earns as much and remembers nothing more."""
+    """Extends labels in time order. One is dropped if another is no later, earns as much and remembers no more."""
     sweep, labels, work = paths.sweep[0], paths.labels, 0
     if sweep.tick == NONE:
         sweep.tick = 0
@@ -169,10 +172,10 @@ def _raise_supersets(best: Floats, memory: int, end: int, profit: float) -> int:
 @helper
 def _extend(network: Network, paths: Paths, stops: Ints, profits: Floats, index: int, tick: int) -> None:
     here, earned, remembered = paths.labels[index].stop, paths.labels[index].profit, paths.labels[index].memory
-    spell_bits = paths.sweep[0].spell_bits
+    bucket_bits = paths.sweep[0].bucket_bits
     for stop in stops:
         end, profit = max(tick + network.steps[here, stop], network.earliest[stop]), earned + profits[stop]
-        if end > network.latest[stop] or profit <= paths.sure_profits[end >> spell_bits, stop]:
+        if end > network.latest[stop] or profit <= paths.sure_profits[end >> bucket_bits, stop]:
             continue
         if stop == here or paths.bits[here, stop] & remembered:
             continue
@@ -186,11 +189,13 @@ def _extend(network: Network, paths: Paths, stops: Ints, profits: Floats, index:
             bit += 1
         if profit > paths.best_profits[stop, memory]:
             _add_label(paths, end, stop, profit, memory, index)
-            spell = (end >> spell_bits) + 1
+            bucket = (end >> bucket_bits) + 1
             while (
-                memory == 0 and spell <= network.latest[stop] >> spell_bits and paths.sure_profits[spell, stop] < profit
+                memory == 0
+                and bucket <= network.latest[stop] >> bucket_bits
+                and paths.sure_profits[bucket, stop] < profit
             ):
-                paths.sure_profits[spell, stop], spell = profit, spell + 1
+                paths.sure_profits[bucket, stop], bucket = profit, bucket + 1
 
 
 @helper

@@ -12,24 +12,27 @@ from dueline.solver.model.model import Model
 from dueline.solver.model.setups import family_numbers, setups_after
 
 MOST_STOPS = 250
-"""And families. A search takes time with the square of this, and finding the bridges with the cube."""
+"""A pool with more jobs, or a stage with more families, gets no network.
+
+A search takes time with the square of this number, and finding the shortest changeovers with its cube.
+"""
 MOST_TICKS = 1 << 17
 """Times are rounded down to ticks, which only relaxes the shop. More ticks lose less, and take longer to pass."""
 
 
 class Network(NamedTuple):
-    """Times are in ticks of the stage's open time, and speak of an operation's end."""
+    """All times are those at which an operation ends, in ticks of the stage's open time."""
 
     firsts: Ints
-    """Each stop's earliest, as a machine's first."""
+    """Each stop ends no earlier than this when it is the first on its machine."""
     earliest: Ints
     latest: Ints
     steps: Ints
-    """[from, to]: the least time between the two, which is at least 1."""
+    """By [from, to], the least time between the two stops' ends, which is at least 1."""
 
 
 def network_of(pool: Pool) -> tuple[Network, Ints] | None:
-    """Also each stop's owner. None unless it is a small pool of machines with set-ups, each at the share 1."""
+    """The network and each stop's owner, or None unless it is a small pool of machines with set-ups and share 1."""
     model, demands = pool.model, pool.demands[pool.demands["owner_work"] > 0]
     if pool.group.resource != NONE or pool.members["share"].min() < 1 or not 1 < len(demands) <= MOST_STOPS:
         return None
@@ -74,14 +77,14 @@ def _changeovers(model: Model, stage: int, machines: Ints, jobs: Ints) -> tuple[
         )
     shortest = np.full(len(columns), visiting["shortest"].max())
     np.minimum.at(shortest, [columns[family] for family in families], visiting["shortest"])
-    for bridge in range(len(columns)):
-        np.minimum(times, times[:, [bridge]] + shortest[bridge] + times[bridge], out=times)
+    for via in range(len(columns)):
+        np.minimum(times, times[:, [via]] + shortest[via] + times[via], out=times)
     own = [columns[shop.jobs[job].family] for job in jobs.tolist()]
     return times[np.ix_(own, own)], times[-1, own]
 
 
 def _clock(model: Model, stage: int, times: Ints) -> Ints:
-    """`worked_by`, for many times at once."""
+    """The stage's open time before each of `times`, as `worked_by` gives it for one."""
     row = model.arrays.stages[stage]
     stretches = model.arrays.stretches[row["first_stretch"] : row["end_stretch"]]
     if not len(stretches):

@@ -1,4 +1,4 @@
-"""In a shop of one step, the paths that prove the bound are often the best plan's, too."""
+"""Where each job has one step, the paths that prove the bound often make the best plan too."""
 
 import numpy as np
 
@@ -12,11 +12,11 @@ from dueline.solver.model.model import Model
 Path = tuple[int, ...]
 
 FIRST_PATHS = 6
-"""The choices of a first path that are each filled up greedily. More cover more, at a cost in every round."""
+"""So many first paths are each completed to a greedy cover. More find better covers, at a cost in every round."""
 
 
 def best_cover(paths: list[Path], visits: Floats, ranks: Floats, weights: Floats, count: int) -> tuple[int, list[Path]]:
-    """So many of the paths that together visit much weight, and that weight. Those of high rank are tried first."""
+    """Greedily picks `count` paths, starting from those of high rank. Returns the weight that they visit, and them."""
     is_visited = np.minimum(visits, 1.0)
     firsts = np.append((-ranks).argsort(kind="stable")[:FIRST_PATHS], (is_visited @ weights).argmax())
     chosen, left = [firsts], weights * (1 - is_visited[firsts])
@@ -33,12 +33,12 @@ def suits_paths(model: Model) -> bool:
 
 
 def paths_are_plans(model: Model, pool: Pool) -> bool:
-    """A plan that is made afresh would have no regard for a previous one."""
+    """Whether the pool's paths can be offered as a plan. They cannot in a re-plan, since they ignore the old one."""
     return suits_paths(model) and len(pool.demands) == len(model.candidates) and not model.shop.previous
 
 
 def offer_paths(model: Model, incumbent: Incumbent, pool: Pool, jobs: Ints, paths: list[Path]) -> None:
-    """`jobs` is by stop. Each runs where it first comes, and those that no path visits follow."""
+    """`jobs` gives each stop's job. A job runs where a path first visits it, and the unvisited jobs go last."""
     arrays, places = model.arrays, dict[int, PreviousPlace]()
     machines = pool.members["machine"]
     offsets = machines - arrays.stages["first_machine"][arrays.machines["stage"][machines]]

@@ -16,19 +16,19 @@ from dueline.solver.bounds.simplex import UNFINISHED, new_relaxation, optimise, 
 from dueline.solver.compiling.records import Floats, Ints
 
 FIRST_NEIGHBOURS = 5
-"""The nearest stops, remembered from the start. More make fewer rounds, and slower searches."""
+"""Each stop remembers so many of its nearest stops from the start. More make fewer rounds, and slower searches."""
 PATHS_PER_SEARCH = 30
-"""More make fewer searches, and push older paths out of the linear program sooner."""
+"""Each search adds so many paths. More make fewer searches, and push older paths out of the program sooner."""
 MOST_PATHS = 400
-"""In the linear program. More make fewer rounds, and slower ones."""
+"""The linear program keeps so many paths. More make fewer rounds, and slower ones."""
 SMOOTHING = 0.8
 """How far the prices are drawn towards the best so far, which stops them swinging."""
 FIRST_PRICE = 0.75
-"""As a part of the weight. Higher prices make quicker searches, and start further from the best."""
+"""A job's first price is this part of its weight. Higher prices make quicker searches, and a weaker start."""
 MOST_FAILURES = 3
-"""Searches in a row that run out of labels. Wide windows do that at any prices."""
+"""It gives up when so many searches in a row run out of labels, as they do at any prices where windows are wide."""
 PATIENCE = 1_000_000_000
-"""The work that it may take from the searches before it has shown anything."""
+"""It gives up if so much computing work has not raised the bound at all."""
 
 
 class PathPricing:
@@ -48,7 +48,7 @@ class PathPricing:
                 self._search.forbid(other, [stop])
 
     def raise_loss(self, known: Callable[[], int]) -> Iterator[int]:
-        """It ends when it cannot show more than the `known` loss, or has long shown no more."""
+        """Raises `loss`. It ends when it cannot exceed the `known` bound, or has not gained for a long time."""
         spent = last_gain = best = 0
         for work in self._rounds(known):
             yield work
@@ -73,7 +73,7 @@ class PathPricing:
             bound = tried.sum() + self._machine_count * found[0]
             if bound < ceiling or not self._visits:
                 ceiling, best_prices = bound, tried
-                # Several times the worst rounding error. Real paths visit each stop once, so their sums are short.
+                # This is several times the worst rounding error, as a real path adds up each stop only once.
                 rounding = (bound + self._total) * (len(prices) + 8) * 1e-15
                 self.loss = max(self.loss, self._total - math.floor(bound + rounding))
             is_stalled = smoothing == 0 and all(tuple(path) in self._visits for path in found[1])
@@ -90,7 +90,7 @@ class PathPricing:
                     covered, prices = yield from self._solve()
 
     def _solve(self) -> Generator[int, None, tuple[float, Floats]]:
-        """The most weight that parts of the known paths cover, and the jobs' prices there."""
+        """Solves the restricted master problem: the most weight that fractions of known paths cover, and the prices."""
         paths, count = list(self._visits), len(self._weights)
         # Each column is twice a path, so that its own limit of 1 never takes the place of a price.
         usage = np.full((len(paths), count + 1), 2.0)
@@ -111,7 +111,7 @@ class PathPricing:
         return float(lp.weights @ lp.taken), np.minimum(prices[:count], self._weights)
 
     def _forbid_repeats(self) -> bool:
-        """Have the stops of each loop in the solution remember where it began. False if there is none to forbid."""
+        """Forbids the loops in the paths that the solution uses. Returns False if it could forbid none."""
         forbidden = [self._search.forbid(stop, loop) for path in self._used for stop, loop in loops_in(path)]
         self._visits = {path: visits for path, visits in self._visits.items() if self._search.allows(path)}
         return any(forbidden)
