@@ -4,7 +4,9 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from dueline.replan.named_shop import NamedShop, Place, StepKey
+from dueline.replan.reports import Report, carried_report
 from dueline.request import Request
+from dueline.request.schema.scalars import flag
 from dueline.results.document import Result, read_operations
 
 
@@ -21,11 +23,20 @@ class Booking(NamedTuple):
     old_step: int | None
     """Its step in the old request, which a change of route can move. None if the old plan did not have it."""
     is_held: bool = False
-    """It stays fixed even if it has not begun."""
+    """Whether it stays fixed even if it has not begun."""
+    is_given: bool = False
+    """Whether a request fixed it by hand, where a re-plan would only have assumed it."""
+    report: Report | None = None
+    """What the floor last said about it."""
 
     @property
     def key(self) -> StepKey:
         return self.job, self.step
+
+    @property
+    def old_key(self) -> StepKey:
+        assert self.old_step is not None, "it is from the old plan"
+        return self.job, self.old_step
 
     @property
     def place(self) -> Place:
@@ -34,18 +45,26 @@ class Booking(NamedTuple):
 
 def read_bookings(request: Request, result: Result) -> list[Booking]:
     shop, bookings = request.shop, []
-    held = {(fact.job, fact.step) for fact in shop.fixed if fact.start >= shop.now}
+    entries = zip(shop.fixed, request.data.get("fixed") or (), strict=True)
+    not_assumed = {
+        (fact.job, fact.step): entry.get("report") for fact, entry in entries if not flag(entry.get("assumed") or False)
+    }
     for placed in read_operations(request, result["operations"]):
         job, step = shop.jobs[placed.job], placed.step
         stage = shop.stages[job.route[step].stage]
         place, times = (stage.name, stage.machines[placed.machine].name), (placed.setup_start, placed.start, placed.end)
-        bookings.append(Booking(job.id, step, *place, *times, step, (placed.job, step) in held))
+        booking = Booking(job.id, step, *place, *times, step)
+        if written := not_assumed.get((placed.job, step)):
+            booking = booking._replace(report=carried_report(written, job.id, place, placed, request.clock))
+        elif (placed.job, step) in not_assumed:
+            booking = booking._replace(is_given=True, is_held=placed.start >= shop.now)
+        bookings.append(booking)
     return in_order(bookings)
 
 
 def in_order(bookings: Iterable[Booking]) -> list[Booking]:
     """In order of start, which is also their order on each machine and along each route."""
-    return sorted(bookings, key=lambda booking: booking.start)
+    return sorted(bookings, key=lambda booking: (booking.start, booking.key))
 
 
 def begun_before(now: int, bookings: Sequence[Booking], old: NamedShop, loose: Collection[str]) -> list[Booking]:

@@ -20,6 +20,9 @@ from dueline.request.schema.body import (
 from dueline.request.schema.fields import (
     AlgorithmName,
     Body,
+    Flag,
+    Fraction,
+    Metadata,
     Name,
     OptionalDuration,
     OptionalMoment,
@@ -45,11 +48,13 @@ class ProgressBody(OperationBody):
 
     machine: Name | None = None
     start: OptionalMoment = None
-    """null, with no `end` or `remaining`, says that it has not begun."""
+    """null, with no `end`, `remaining` or `fraction_done`, says that it has not begun."""
     end: OptionalMoment = None
     """It is done, and ended then."""
     remaining: OptionalDuration = None
     """It is running, and needs this much more open time after `now`."""
+    fraction_done: Fraction | None = None
+    """It is running, and this share of its work is done: from 0 to 1, in place of `remaining`."""
 
 
 _NewDowntime = Annotated[list[NewDowntimeBody], Field(max_length=limits.MAX_DOWNTIME, fail_fast=True)]
@@ -64,7 +69,11 @@ class ReplanBody(Body):
     now: OptionalMoment = None
     """Work that began before this moment stays where it is. No earlier than the old `now`, its default."""
     progress: Annotated[list[ProgressBody], Field(max_length=limits.MAX_OPERATIONS, fail_fast=True)] | None = None
-    """Where the shop has not followed the plan."""
+    """What really happened. A reported start or end stays until the operation is reported again."""
+    unreported: Literal["as_planned", "not_started"] = "as_planned"
+    """What silence means: that the plan was followed, or that only what is reported, now or earlier, has begun."""
+    drop_finished: Flag = False
+    """Jobs that are complete by `now` leave the plan."""
     add_jobs: JobList | None = None
     """New orders."""
     remove_jobs: Annotated[list[Name], Field(max_length=limits.MAX_JOBS, fail_fast=True)] | None = None
@@ -75,6 +84,10 @@ class ReplanBody(Body):
     """Closures to add to those that the schedule already has."""
     overtime: _NewPeriods | None = None
     """Open time to add to that which the schedule already has."""
+    reopen: _NewPeriods | None = None
+    """Spans to cut out of the downtime that applies there."""
+    cancel_overtime: _NewPeriods | None = None
+    """Spans to cut out of the overtime that applies there."""
     stages: StageList | None = None
     """Replaces the old stages. A machine that is left out finishes what it has begun, and takes no more."""
     shifts: ShiftList | None = None
@@ -97,6 +110,8 @@ class ReplanBody(Body):
     """The schedule's own unless given."""
     time_limit_seconds: TimeLimit | None = None
     """The schedule's own unless given."""
+    metadata: Metadata | None = None
+    """Replaces the old metadata; null removes it."""
 
 
 class FreshListBody(ReplanBody):
@@ -104,6 +119,8 @@ class FreshListBody(ReplanBody):
 
     listed_times: Literal["remaining", "whole"] | None = None
     """For a list without statuses: whether its times are the work that is left, or all of each order's work."""
+    keep_jobs: Annotated[list[Name], Field(max_length=limits.MAX_JOBS, fail_fast=True)] | None = None
+    """The ids of orders that stay, with their parts, although the list lacks them."""
 
 
 def _job(value: object) -> object:
@@ -124,3 +141,26 @@ class PromiseBody(Body):
 
 
 Json = dict[str, Any]
+"""A part of a request as it was written. A re-plan edits that form, and so keeps the fields it does not know."""
+
+_OF_THE_WORK = (
+    "jobs",
+    "now",
+    "fixed",
+    "pinned",
+    "previous",
+    "freeze_until",
+    "name",
+    "metadata",
+    "algorithm",
+    "objectives",
+)
+
+
+def is_of_a_promise(field: str) -> bool:
+    return field.partition("_")[0] == "promise"
+
+
+def is_of_the_shop(field: str) -> bool:
+    """Whether a field of a request would hold for another order book too."""
+    return field not in _OF_THE_WORK and not is_of_a_promise(field)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from dueline.replan.begun import Booking, in_order
-from dueline.replan.body import Json
+from dueline.replan.body import Json, is_of_a_promise, is_of_the_shop
 from dueline.replan.changes import Changes
 from dueline.replan.history import History
 from dueline.replan.named_shop import NamedShop, StepKey
@@ -11,36 +11,26 @@ from dueline.request.building.names import Names
 from dueline.request.errors import quoted
 from dueline.shop import Pin
 
-_NULL_REMOVES = ("objectives", "tardiness_limit", "freeze_until")
-
 
 def choices(changes: Changes) -> Json:
-    """The fields that are neither the shop nor its work. A promise and `keep` answer one question, and end there."""
-    request, body, given = changes.request, changes.body, changes.given
-    kept = ("name", "metadata", "seed", "time_limit_seconds", "algorithm", *_NULL_REMOVES)
-    data = {name: request.data[name] for name in kept if name in request.data}
-    if request.algorithm in ("choi-lee", "keep"):
+    """The fields that are neither the shop nor its operations. A promise and `keep` hold for one schedule only."""
+    request, body = changes.request, changes.body
+    data = {
+        name: value
+        for name, value in changes.replaced.items()
+        if value is not None and not (is_of_the_shop(name) or is_of_a_promise(name) or name in ("pinned", "previous"))
+    }
+    if request.algorithm in ("choi-lee", "keep") and body.algorithm is None:
         data["algorithm"] = "auto"
-    if request.algorithm == "choi-lee" and body.algorithm is None:
-        changes.notes.append(
-            'A re-plan is not the published problem, so it is solved with "auto" instead of "choi-lee".'
-        )
-    if (until := request.shop.freeze_until) is not None and "freeze_until" not in given:
+        if request.algorithm == "choi-lee":
+            note = 'A re-plan is not the published problem, so it is solved with "auto" instead of "choi-lee".'
+            changes.notes.append(note)
+    if (until := request.shop.freeze_until) is not None and "freeze_until" not in changes.given:
         if until <= changes.now:
             del data["freeze_until"]
         else:
-            changes.notes.append(f"The earlier freeze still holds, until {in_words(changes, until)}.")
-    data |= {name: given[name] for name in _NULL_REMOVES if name in given}
-    data |= {name: given[name] for name in ("name", "algorithm") if getattr(body, name) is not None}
-    if body.time_limit_seconds is not None:
-        data["time_limit_seconds"] = body.time_limit_seconds
-    data["now"] = request.clock.number(changes.now) if body.now is None else given["now"]
-    return {name: value for name, value in data.items() if value is not None}
-
-
-def in_words(changes: Changes, moment: int) -> str:
-    clock = changes.request.clock
-    return f"{clock.local_time(moment):%Y-%m-%d %H:%M}" if clock.origin else f"{clock.number(moment):.12g}"
+            changes.notes.append(f"The earlier freeze still holds, until {changes.in_words(until)}.")
+    return data if body.now is not None else data | {"now": request.clock.number(changes.now)}
 
 
 class Places:
@@ -60,9 +50,13 @@ class Places:
         entries = []
         for booking in self._history.fixed:
             entry = self._entry(booking) | {"end": self._number(booking.end)}
-            entries.append(
-                entry | {"setup_start": self._number(booking.begin)} if booking.begin < booking.start else entry
-            )
+            if booking.begin < booking.start:
+                entry["setup_start"] = self._number(booking.begin)
+            if booking.report:
+                entry["report"] = booking.report.written(self._changes.request.clock)
+            elif not booking.is_given:
+                entry["assumed"] = True
+            entries.append(entry)
         return entries
 
     def previous(self, frozen_until: float) -> list[Json]:
@@ -123,7 +117,7 @@ class Places:
     def _carried(self, pins: Mapping[StepKey, Pin]) -> list[Json]:
         entries, passed, homeless = [], [], []
         for booking in self._history.open if pins else ():
-            if (pin := pins.get((booking.job, booking.old_step or 0))) is None:
+            if (pin := pins.get(booking.old_key)) is None:
                 continue
             machine, start = self._machine_of(pin), pin.start
             if machine is not None and not self._may_run(booking, machine):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from dueline.replan.begun import Booking, in_order
 from dueline.replan.changes import Changes
 from dueline.replan.named_shop import NamedShop, Place, StepKey
-from dueline.replan.occupancy import Occupancy
+from dueline.replan.queues import MachineQueues
 from dueline.replan.retiming import MachineHours
 
 
@@ -20,8 +20,8 @@ class _Played(NamedTuple):
         return self.actual.end > self.planned.end
 
 
-class Replay:
-    """Keeps each operation on its machine and in its order, as early as it can now be and no earlier."""
+class Delays:
+    """Keeps each operation on its machine and in its order, as near to its planned time as it can be."""
 
     def __init__(
         self,
@@ -31,7 +31,7 @@ class Replay:
         reported: Mapping[StepKey, Booking],
     ) -> None:
         self._changes, self._old, self._new, self._hours, self._reported = changes, changes.old, new, hours, reported
-        self._known = Occupancy(reported.values())
+        self._known = MachineQueues(reported.values())
         self._last_reported = dict(sorted(reported))
         self._capacities = {each.name: each.capacity for each in changes.old.shop.resources}
         self._steps: dict[StepKey, _Played] = {}
@@ -41,6 +41,8 @@ class Replay:
         self._stopped: set[str] = set()
         self.cut_short: list[str] = []
         """Jobs with work that must have ended early, since reported work came after it."""
+        self.without_room: list[str] = []
+        """Jobs with work that cannot pause, and that its machine has no open stretch left for."""
 
     def play(
         self, planned: Sequence[Booking], not_begun: Collection[StepKey], rewritten: Collection[str]
@@ -53,19 +55,21 @@ class Replay:
                 self._record(_Played(booking, self._reported[booking.key]))
             elif booking.key in not_begun or self._cannot_have_begun(booking):
                 self._stopped.add(booking.job)
+            elif actual := self._around_reports(booking, booking.job in rewritten):
+                self._record(_Played(booking, actual))
             else:
-                expected = self._with_new_time(booking) if booking.job in rewritten else booking
-                self._record(_Played(booking, self._around_reports(booking, expected)))
+                self._stopped.add(booking.job)
+                self.without_room.append(booking.job)
         return in_order(played.actual for played in self._steps.values())
 
     def _cannot_have_begun(self, booking: Booking) -> bool:
         if booking.step:
             return (booking.job, booking.step - 1) not in self._steps
-        parts = () if self._is_followed(booking) else self._old.parts_of(booking.job)
+        parts = () if self._must_have_run(booking) else self._old.parts_of(booking.job)
         return any(part in self._stopped for part in parts)
 
-    def _is_followed(self, booking: Booking) -> bool:
-        """By a step that was reported, so that it must have run."""
+    def _must_have_run(self, booking: Booking) -> bool:
+        """Whether a later step of its job was reported, so that it must have run."""
         return self._last_reported.get(booking.job, 0) > booking.step
 
     def _with_new_time(self, booking: Booking) -> Booking:
@@ -77,9 +81,10 @@ class Replay:
         return self._hours(booking.place).with_length(booking, was, becomes or was)
 
     def _old_length(self, booking: Booking) -> int | None:
-        return self._old.duration(_old_key(booking), booking.place)
+        return self._old.duration(booking.old_key, booking.place)
 
-    def _around_reports(self, booking: Booking, expected: Booking) -> Booking:
+    def _around_reports(self, booking: Booking, is_rewritten: bool) -> Booking | None:
+        expected = self._with_new_time(booking) if is_rewritten else booking
         hours, arrival = self._hours(booking.place), self._arrival(booking, booking.start)
         length = self._old_length(booking) if expected is booking else self._new.duration(booking.key, booking.place)
         ahead = self._last_on_machine.get(booking.place)
@@ -87,7 +92,8 @@ class Replay:
         if (setup := self._old.machines[booking.place].setup) and setup.needs_job:
             free = max(free, self._arrival(booking, booking.begin))
         while True:
-            actual = hours.place(expected, length, free, arrival)
+            if (actual := hours.place(expected, length, free, arrival)) is None:
+                return None
             if (released := self._resources_free(booking, actual.begin)) > actual.begin:
                 free = released
             elif (other := self._known.in_the_way_of(actual)) and not self._ran_before(actual, other):
@@ -103,24 +109,28 @@ class Replay:
     def _ran_before(self, booking: Booking, other: Booking) -> bool:
         """It is likelier to have ended early than to have come second if it had time for half of its work."""
         room = other.start - booking.start
-        return room > 0 and (self._is_followed(booking) or 2 * room >= booking.end - booking.start)
+        return room > 0 and (self._must_have_run(booking) or 2 * room >= booking.end - booking.start)
 
     def _arrival(self, booking: Booking, planned: int) -> int:
-        """When the job is there, for what the plan had at this moment. A fixed operation need not have waited for the
-        transfer or the parts, and is not moved just for that.
+        """When the job is there, for a set-up or a start that the plan had at this moment.
+
+        A fixed operation need not have waited for its release, its parts, its transfer or even the step before it, and
+        is not moved just for that.
         """
         if booking.step == 0:
             parts = (self._last_of_job.get(part) for part in self._old.parts_of(booking.job))
-            return max((part.actual.end for part in parts if part and part.planned.end <= planned), default=planned)
+            ends = [part.actual.end for part in parts if part and part.planned.end <= planned]
+            return max([min(planned, self._old.jobs[booking.job].release), *ends])
         before = self._steps[booking.job, booking.step - 1]
         shop = self._new if booking.job in self._new.jobs else self._old
-        gap = max(planned - before.planned.end, planned - booking.start)
+        gap = planned - booking.start + min(booking.start - before.planned.end, 0)
+        gap = max(gap, planned - before.planned.end)
         return before.actual.end + min(shop.step(before.actual.key).transfer_time, gap)
 
     def _resources_free(self, booking: Booking, begin: int) -> int:
         """`begin`, or else the next release of a resource that late work has left too few of."""
-        for resource, units in self._old.uses(_old_key(booking)).items():
-            # Nothing that follows begins before its planned time, or much before this one's.
+        for resource, units in self._old.uses(booking.old_key).items():
+            # Operations are played in order of start, so holders that had ended by now matter to none that follow.
             holders = self._holders[resource] = [e for e in self._holders[resource] if e[0].actual.end > booking.begin]
             active = [(played, held) for played, held in holders if played.actual.begin <= begin < played.actual.end]
             is_short = units + sum(held for _, held in active) > self._capacities[resource]
@@ -134,10 +144,5 @@ class Replay:
         ahead = self._last_on_machine.get(planned.place)
         if actual.place == planned.place and (ahead is None or ahead.actual.end < actual.end):
             self._last_on_machine[planned.place] = played
-        for resource, units in self._old.uses(_old_key(planned)).items():
+        for resource, units in self._old.uses(planned.old_key).items():
             self._holders[resource].append((played, units))
-
-
-def _old_key(booking: Booking) -> StepKey:
-    assert booking.old_step is not None, "it is from the old plan"
-    return booking.job, booking.old_step

@@ -1,29 +1,31 @@
 """Re-plans from a fresh order list, which is the whole order book now."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import partial
 from pathlib import PurePath
+from typing import Literal
 
 from dueline.orders import READING_SETTINGS, OrderBook, read_order_book
 from dueline.replan.begun import Booking
 from dueline.replan.body import FreshListBody, Json
-from dueline.replan.carrying import in_words
 from dueline.replan.changes import Changes, read_changes
-from dueline.replan.history import Evidence
+from dueline.replan.history import Evidence, taken_as_planned
 from dueline.replan.named_shop import NamedShop
 from dueline.replan.new_request import Child, make_child
-from dueline.replan.progress import Report, read_progress
+from dueline.replan.progress import read_progress
 from dueline.replan.reasons import short
+from dueline.replan.reports import Report
 from dueline.replan.shop_changes import replaced_shop
 from dueline.request import Clock, FieldError, Request, RequestError
+from dueline.request.building.names import no_such
 from dueline.request.errors import Faults, field_name, first_few, suggestion
 from dueline.results.document import Result
 from dueline.results.matching import match_steps
 
-_JOB_FIELDS = ("due_date", "release_date", "deadline", "weight", "family", "after")
+_ALWAYS_LISTED = ("id", "processing_times", "route", "metadata")
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +54,9 @@ def child_from_list(
         asked = read_changes(request, document, FreshListBody)
         asked.faults.raise_any()
         book, reading, notes = _read(content, filename, replaced_shop(asked), earlier_reading, reading)
-        document |= {"add_jobs": list(_jobs(asked, book)), "remove_jobs": list(asked.old.jobs)}
+        kept = _kept_jobs(asked, book)
+        document["add_jobs"] = list(_jobs(asked, book, kept))
+        document["remove_jobs"] = [job for job in asked.old.jobs if job not in kept]
         if book.resources:
             document["resources"] = book.resources
         if asked.body.now is None:
@@ -60,7 +64,7 @@ def child_from_list(
         changes = read_changes(request, document, FreshListBody)
         changes.notes += asked.notes
         cause = f"New list {short(PurePath(filename).name)}".strip()
-        return ListedChild(make_child(changes, result, partial(_gather, book), cause=cause), notes, reading)
+        return ListedChild(make_child(changes, result, partial(_gather, book, kept), cause=cause), notes, reading)
     except RequestError as refusal:
         raise RequestError(_located(error) for error in refusal.errors) from None
 
@@ -111,16 +115,33 @@ def _located(error: FieldError) -> FieldError:
     return FieldError("/file" if is_from_the_list else f"/settings{error.pointer}", error.detail)
 
 
-def _jobs(changes: Changes, book: OrderBook) -> Iterator[Json]:
+def _kept_jobs(changes: Changes, book: OrderBook) -> set[str]:
+    """The orders of `keep_jobs` and their parts, as far as the list lacks them."""
+    assert isinstance(changes.body, FreshListBody)
+    wanted, listed, kept = list(changes.body.keep_jobs or ()), {str(job.get("id")) for job in book.jobs}, set[str]()
+    for index, job in enumerate(wanted):
+        if job not in changes.old.jobs:
+            changes.faults.add(("keep_jobs", index), no_such("job", job, changes.old.jobs))
+    changes.faults.raise_any()
+    while wanted:
+        if (job := wanted.pop()) not in listed and job not in kept:
+            kept.add(job)
+            wanted += changes.old.parts_of(job)
+    return kept
+
+
+def _jobs(changes: Changes, book: OrderBook, kept_jobs: Collection[str]) -> Iterator[Json]:
     """An order keeps what the list has no column for, such as a deadline that was set by hand."""
     old = dict(zip(changes.old.jobs, changes.request.data["jobs"], strict=True))
-    listed = {str(job.get("id")) for job in book.jobs}
-    kept_fields = [name for name in _JOB_FIELDS if name not in book.job_fields]
+    staying, listed_fields = (
+        {*kept_jobs, *(str(job.get("id")) for job in book.jobs)},
+        {*_ALWAYS_LISTED, *book.job_fields},
+    )
     for job in book.jobs:
         earlier = old.get(job_id := str(job.get("id")), {})
-        kept = {name: earlier[name] for name in kept_fields if earlier.get(name) is not None}
+        kept = {name: value for name, value in earlier.items() if name not in listed_fields and value is not None}
         if "after" in kept:
-            kept["after"] = [part for part in changes.old.parts_of(job_id) if part in listed]
+            kept["after"] = [part for part in changes.old.parts_of(job_id) if part in staying]
         yield job | {name: value for name, value in kept.items() if job.get(name) is None}
 
 
@@ -129,7 +150,7 @@ def _latest_moment(changes: Changes, book: OrderBook) -> float:
     moments = (_moment(clock, time) for entry in book.progress for time in (entry["start"], entry["end"]))
     now = max([changes.now, *(moment for moment in moments if moment is not None)])
     source = "the list's latest actual time" if now > changes.now else "that of the earlier schedule"
-    changes.notes.append(f"There is no `now`, so it is taken to be {source}, {in_words(changes, now)}.")
+    changes.notes.append(f"There is no `now`, so it is taken to be {source}, {changes.in_words(now)}.")
     return clock.number(now)
 
 
@@ -139,27 +160,35 @@ def _moment(clock: Clock, value: object) -> int | None:
     return None
 
 
-def _gather(book: OrderBook, changes: Changes, new: NamedShop, bookings: Sequence[Booking]) -> Evidence:
+def _gather(
+    book: OrderBook, kept: Collection[str], changes: Changes, new: NamedShop, bookings: Sequence[Booking]
+) -> Evidence:
+    """The list says nothing about the `kept` orders."""
     assert isinstance(changes.body, FreshListBody)
     _warn_of_lost_resources(changes, new)
-    was_followed = False
+    listed, as_planned = [booking for booking in bookings if booking.job not in kept], taken_as_planned(changes)
+    shows_progress = True
     if book.reports_progress:
-        reports = list(_as_listed(changes, book, new))
-    elif (changes.body.listed_times or _what_times_are(changes, new)) == "remaining":
-        reports = list(_still_running(changes, new, bookings))
+        reports = list(_as_listed(changes, book, new, kept))
+    elif (changes.body.listed_times or _what_times_are(changes, new, listed)) == "remaining":
+        reports = list(_still_running(changes, new, listed))
         changes.notes.append(
             "The list's times are taken as the work that is left. If they are whole orders', set `listed_times` to "
             '"whole".'
         )
     else:
-        reports, was_followed = list(_not_finished(changes, new, bookings)), True
-        if any(booking.begin < changes.now for booking in bookings):
+        reports, shows_progress = list(_not_finished(changes, new, listed)), False
+        if any(booking.begin < changes.now and as_planned(booking) for booking in listed):
             changes.notes.append(
                 "The list shows no progress, so the shop is taken to have followed the old plan. If its times are the "
                 'work that is left, set `listed_times` to "remaining".'
             )
+
+    def is_followed(booking: Booking) -> bool:
+        return as_planned(booking) and (booking.job in kept or not shows_progress)
+
     known = {report.key: report for report in reports} | read_progress(changes, new)
-    return Evidence(known, was_followed, is_from_a_list=True)
+    return Evidence(known, is_followed, is_from_a_list=True)
 
 
 def _warn_of_lost_resources(changes: Changes, new: NamedShop) -> None:
@@ -170,25 +199,37 @@ def _warn_of_lost_resources(changes: Changes, new: NamedShop) -> None:
     changes.note("The list names no resource for orders that had one", lost)
 
 
-def _as_listed(changes: Changes, book: OrderBook, new: NamedShop) -> Iterator[Report]:
-    clock = changes.request.clock
+def _as_listed(changes: Changes, book: OrderBook, new: NamedShop, kept: Collection[str]) -> Iterator[Report]:
+    """Every step is first reported as not begun, and then again if the list has it as running or done."""
+    clock, now = changes.request.clock, changes.now
+    for job in (job for job in new.jobs if job not in kept):
+        yield from (Report(job, step, stage, "not_begun", now) for step, stage in enumerate(new.stages_of(job)))
     for entry in book.progress:
         job, step, stage, machine = entry["job"], entry["step"], entry["stage"], entry["machine"]
-        # `update_jobs` may have given it another route.
+        # The step may be gone, if `update_jobs` has given the job another route.
         if new.stages_of(job)[step : step + 1] == [stage]:
             start, end = _moment(clock, entry["start"]), _moment(clock, entry["end"])
             known = machine if (stage, machine) in new.machines else None
-            yield Report(job, step, stage, entry["state"], known, start, end)
+            yield Report(job, step, stage, entry["state"], now, known, start, end)
 
 
-def _what_times_are(changes: Changes, new: NamedShop) -> str:
-    """Work that is left shows in an order that has lost its first steps, or a part of its first step alone."""
-    for job in new.jobs.keys() & changes.old.jobs.keys():
+def _what_times_are(changes: Changes, new: NamedShop, bookings: Sequence[Booking]) -> Literal["remaining", "whole"]:
+    """Work that is left shows in orders that have lost their first steps, or a part of a first step that has begun.
+
+    One such order may only have been corrected, so they must be a fair share of those that the old plan has begun.
+    A lost step counts twice, since corrections seldom take a step away.
+    """
+    begun = {booking.job for booking in bookings if booking.start < changes.now and booking.job in new.jobs}
+    signs: dict[str, int] = {}
+    for job in (job for job in new.jobs if job in changes.old.jobs):
         before, after = _work(changes.old, job), _work(new, job)
         if len(after) < len(before) and [stage for stage, _ in before[-len(after) :]] == [stage for stage, _ in after]:
-            return "remaining"
-        if after[1:] == before[1:] and after[0][0] == before[0][0] and after[0][1] < before[0][1]:
-            return "remaining"
+            signs[job] = 2
+        elif job in begun and after[1:] == before[1:] and after[0][0] == before[0][0] and after[0][1] < before[0][1]:
+            signs[job] = 1
+    if signs and sum(signs.values()) >= min(len(begun), max(2, len(begun) / 4)):
+        return "remaining"
+    changes.note("Shorter than in the old plan, which is taken for a correction and not for progress", signs)
     return "whole"
 
 
@@ -208,16 +249,19 @@ def _still_running(changes: Changes, new: NamedShop, bookings: Sequence[Booking]
         if match_steps(old.stages_of(job), new.stages_of(job), from_the_end=True).get(booking.step) == 0:
             was, left = old.duration(booking.key, booking.place), new.duration((job, 0), booking.place)
             if was and left and left < was:
-                yield Report(job, 0, booking.stage, "running", booking.machine, start=now, remaining=left)
+                yield Report(job, 0, booking.stage, "running", now, booking.machine, remaining=left)
 
 
 def _not_finished(changes: Changes, new: NamedShop, bookings: Sequence[Booking]) -> Iterator[Report]:
     """A list that leaves finished orders out lists only unfinished ones, whatever the old plan says of them."""
-    ends = {booking.job: booking.end for booking in bookings}
-    finished = [job for job, end in ends.items() if end <= changes.now]
-    listed = [job for job in finished if job in new.jobs]
-    if len(listed) < len(finished):
-        changes.note("Still listed, though the old plan had it finished, so its last step is planned again", listed)
-        for job in listed:
-            stages = new.stages_of(job)
-            yield Report(job, len(stages) - 1, stages[-1], "not_begun")
+    last = {booking.job: booking for booking in bookings}
+    finished = [booking for booking in last.values() if booking.end <= changes.now]
+    if all(booking.job in new.jobs for booking in finished):
+        return
+    listed = [each for each in finished if each.job in new.jobs and not (each.report and each.report.state == "done")]
+    again = [booking.job for booking in listed if not booking.report]
+    changes.note("Still listed, though the old plan had it finished, so its last step is planned again", again)
+    for booking in listed:
+        stages = new.stages_of(booking.job)
+        state: Literal["running", "not_begun"] = "running" if booking.report else "not_begun"
+        yield Report(booking.job, len(stages) - 1, stages[-1], state, changes.now)

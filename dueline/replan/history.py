@@ -1,15 +1,17 @@
 """Works out what has happened until `now`, from the old plan, the reports and the changes."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from dueline.replan.begun import Booking, begun_before, in_order, still_felt
+from dueline.replan.begun import Booking, begun_before, in_order, last_where_set_up, still_felt
+from dueline.replan.bookkeeping import Bookkeeper
 from dueline.replan.changes import Changes
-from dueline.replan.delays import Replay
+from dueline.replan.delays import Delays
 from dueline.replan.job_changes import NewJobs
 from dueline.replan.named_shop import NamedShop, StepKey
-from dueline.replan.progress import Bookkeeper, Report
+from dueline.replan.progress import with_earlier_reports
+from dueline.replan.reports import Report
 from dueline.replan.retiming import hours_by_machine
 from dueline.replan.shop_changes import NewShop
 from dueline.request.errors import Path, quoted
@@ -19,13 +21,18 @@ from dueline.results.matching import match_steps
 
 @dataclass(frozen=True, slots=True)
 class Evidence:
-    """What is known beside the old plan."""
+    """What this re-plan is told about the floor."""
 
     reports: Mapping[StepKey, Report]
-    plan_was_followed: bool = True
-    """Wherever no report says otherwise. If not, what has no report has not begun."""
+    is_followed: Callable[[Booking], bool]
+    """Whether an operation went as planned, if no report says otherwise. If not, nothing has happened to it."""
     is_from_a_list: bool = False
     """A job or a first step that is missing from a list is simply over."""
+
+
+def taken_as_planned(changes: Changes) -> Callable[[Booking], bool]:
+    """What `unreported` says about silence. Work that was fixed by hand needs no report."""
+    return lambda booking: changes.body.unreported == "as_planned" or booking.is_given
 
 
 @dataclass(slots=True)
@@ -39,28 +46,36 @@ class History:
     """How many steps stay of each removed job that cannot vanish."""
     steps_cut: dict[str, int] = field(default_factory=dict)
     """How many of a job's first steps are left out, being done at times that are not known."""
+    finished: set[str] = field(default_factory=set)
+    """The complete jobs that are to leave the plan. Those that a set-up depends on are still in `fixed`."""
 
 
 def trace(
     changes: Changes, bookings: Sequence[Booking], shop: NewShop, jobs: NewJobs, new: NamedShop, evidence: Evidence
 ) -> History:
-    now, reports = changes.now, evidence.reports
+    now = changes.now
     planned, forgotten = _renumbered(changes, bookings, jobs, new, evidence)
     by_key = {booking.key: booking for booking in planned}
+    reports = with_earlier_reports(changes, evidence.reports, planned)
     moments = [now, *(booking.begin for booking in bookings), *(r.start for r in reports.values() if r.start)]
-    hours = hours_by_machine(changes.old, new, shop.downtime, max(min(0, *moments), -MAX_MILLISECONDS), now)
-    keeper = Bookkeeper(changes, new, by_key, hours)
-    keeper.book(reports.values())
-    reported = keeper.booked
+    hours = hours_by_machine(changes.old, new, shop, max(min(0, *moments), -MAX_MILLISECONDS), now)
+    keeper = Bookkeeper(changes, new, by_key, hours, reports, evidence.is_followed)
+    keeper.book()
+    reported, last_reported = keeper.booked, dict(sorted(keeper.booked))
 
     loose = {*jobs.cancelled, *jobs.rewritten, *(() if evidence.is_from_a_list else jobs.added_at)}
-    assumed = begun_before(now, planned, changes.old, loose) if evidence.plan_was_followed else []
+    assumed = [
+        booking
+        for booking in begun_before(now, planned, changes.old, loose)
+        if evidence.is_followed(booking)
+        or (booking.key not in reports and booking.step < last_reported.get(booking.job, 0))
+    ]
     # Reported work holds up what was planned behind it, even if the plan had it later than `now`.
     played = in_order({*assumed, *(by_key[key] for key in reported if key in by_key)})
     not_begun = {key for key, report in reports.items() if report.state == "not_begun"}
     not_begun |= {each.key for each in assumed if each.start >= now and not _takes_work(new, each)}
-    replay = Replay(changes, new, hours, reported)
-    actual = replay.play(played, not_begun, jobs.rewritten)
+    delays = Delays(changes, new, hours, reported)
+    actual = delays.play(played, not_begun, jobs.rewritten)
     # A delay can show that an operation never began. That one is free to move.
     fixed = _with_parts_done(now, begun_before(now, actual, changes.old, loose), new, loose)
 
@@ -76,8 +91,14 @@ def trace(
         and booking.job in new.jobs
         and booking.step >= history.steps_cut.get(booking.job, 0)
     ]
+    if changes.body.drop_finished:
+        _leave_out_finished(changes, history, new)
     history.forgotten = in_order(history.forgotten)
-    _tell(changes, by_key, actual, reported, jobs, new, replay.cut_short, has_downtime=bool(shop.downtime))
+    _tell(changes, by_key, actual, evidence.reports, jobs, new, has_downtime=bool(shop.downtime.added))
+    changes.note("Taken to have ended early, since reported work came after it", keeper.cut_short + delays.cut_short)
+    changes.note(
+        "Planned afresh, since it cannot pause and its machine has no room for a second run", delays.without_room
+    )
     return history
 
 
@@ -147,6 +168,24 @@ def _leave_out_unknown(
     changes.note("Listed as running, but planned afresh in full, since the list has that time taken", clashing)
 
 
+def _leave_out_finished(changes: Changes, history: History, new: NamedShop) -> None:
+    """A machine is set up for the family of its last fixed operation, so a job stays if its going would change that."""
+    ended = Counter(booking.job for booking in history.fixed if booking.end <= changes.now)
+    ended.update(history.steps_cut)
+    history.finished = {job for job, steps in ended.items() if job in new.jobs and steps == len(new.jobs[job].route)}
+    families = {job: each.family for job, each in (changes.old.jobs | new.jobs).items()}
+    last = {booking.place: booking.job for booking in last_where_set_up(history.fixed, new)}
+    gone = set(history.finished)
+    while True:
+        kept = [booking for booking in history.fixed if booking.job not in gone]
+        last_kept = last_where_set_up(kept, new)
+        if not (needed := {last[each.place] for each in last_kept if families[each.job] != families[last[each.place]]}):
+            break
+        gone -= needed
+    history.forgotten += [booking for booking in history.fixed if booking.job in gone]
+    history.fixed = kept
+
+
 def _check_routes(
     changes: Changes,
     history: History,
@@ -155,23 +194,36 @@ def _check_routes(
     jobs: NewJobs,
     new: NamedShop,
 ) -> None:
+    """Refuses a change that leaves a step begun while the one before it is not."""
     fixed, was_assumed = {booking.key: booking for booking in history.fixed}, {booking.key for booking in assumed}
-    for booking in assumed:
-        key = (booking.job, booking.step - 1)
-        is_new_ahead = booking.step and key not in was_assumed and key not in reports
-        if booking.job in jobs.rewritten and is_new_ahead and booking.key not in reports:
-            before = quoted(new.stages_of(booking.job)[booking.step - 1])
-            detail = f"it has begun at {quoted(booking.stage)}, so {before} cannot come before that"
-            changes.faults.add(_source(jobs, booking.job), f"{detail} unless `progress` has it as done")
-    for (job, step), report in reports.items():
-        if report.index is None or report.key not in fixed or step <= history.steps_cut.get(job, 0):
+    for booking in (*assumed, *(each for each in history.fixed if each.report and each.key not in was_assumed)):
+        key, report = (booking.job, booking.step - 1), reports.get(booking.key)
+        if booking.job not in new.jobs or booking.step <= history.steps_cut.get(booking.job, 0):
             continue
-        ahead = fixed.get((job, step - 1))
-        if ahead is None or ahead.end > fixed[report.key].start:
-            here, before = quoted(report.stage), quoted(new.stages_of(job)[step - 1])
-            detail = f"it cannot have begun at {here} before it ended at {before}; report when that was, with `end`"
-            changes.faults.add(("progress", report.index), detail)
+        if (
+            booking.job in jobs.rewritten
+            and key not in was_assumed
+            and key not in reports
+            and (not report or report.is_carried)
+        ):
+            path = _source(jobs, booking.job)
+            words = "it has begun at {here}, so {before} cannot come before that unless `progress` has it as done"
+        elif report and booking.key in fixed and not _may_precede(fixed.get(key), fixed[booking.key]):
+            blamed = (each.position for each in (report, reports.get(key)) if each and each.position is not None)
+            path = next((("progress", index) for index in blamed), ())
+            words = "it cannot have begun at {here} before it ended at {before}; report when that was, with `end`"
+            if key in reports and (key in fixed or report.is_carried):
+                words = "by the reports it began at {here} before it began at {before}; report both as they really ran"
+        else:
+            continue
+        detail = words.format(here=quoted(booking.stage), before=quoted(new.stages_of(booking.job)[booking.step - 1]))
+        changes.faults.add(path, detail if path else f"job {quoted(booking.job)}: {detail}")
     changes.faults.raise_any()
+
+
+def _may_precede(first: Booking | None, second: Booking) -> bool:
+    """A step may begin while the one before it still runs, unless that one is only assumed."""
+    return first is not None and (first.start if first.report or first.is_given else first.end) <= second.start
 
 
 def _source(jobs: NewJobs, job: str) -> Path:
@@ -182,27 +234,25 @@ def _tell(
     changes: Changes,
     planned: Mapping[StepKey, Booking],
     actual: Sequence[Booking],
-    reported: Mapping[StepKey, Booking],
+    reports: Mapping[StepKey, Report],
     jobs: NewJobs,
     new: NamedShop,
-    cut_short: Collection[str],
     *,
     has_downtime: bool,
 ) -> None:
+    """Warns of what happened to work without a new report."""
     now, old = changes.now, changes.old
-    assumed = [booking for booking in actual if booking.key not in reported]
-    cause = "The new downtime delays" if has_downtime and not reported else "The changes delay"
+    assumed = [booking for booking in actual if booking.key not in reports]
+    cause = "The new downtime delays" if has_downtime and not reports else "The changes delay"
     changes.note(f"{cause} work that had begun", [each.job for each in assumed if each.end > planned[each.key].end])
-    changes.note("Taken to have ended early, since reported work came after it", cut_short)
     finished = [
         booking.job
         for booking in assumed
         if booking.job in jobs.rewritten
-        and booking.old_step is not None
         and planned[booking.key].end <= now
-        and old.duration((booking.job, booking.old_step), booking.place)
+        and old.duration(planned[booking.key].old_key, booking.place)
         != new.duration(booking.key, booking.place, as_fast_as=old.machines[booking.place])
     ]
     changes.note("A new time does not change work that the plan had finished; report it in `progress`", finished)
-    early = [booking.job for booking in reported.values() if booking.start > now]
+    early = [booking.job for booking in actual if booking.report and booking.key in reports and booking.start > now]
     changes.note("Reported to have begun after `now`, and fixed there", early)

@@ -1,6 +1,6 @@
 """Changes the order book: jobs are removed, added and updated, and the others follow a change of stages."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 
 from dueline.replan.body import Json
@@ -37,7 +37,8 @@ def change_jobs(changes: Changes, shop: NewShop) -> NewJobs:
             jobs.entries[job] = with_steps(changes, shop, job, old[job], len(changes.old.jobs[job].route))
     _add(changes, jobs, removed)
     jobs.cancelled = {job: entry for job, entry in old.items() if job not in jobs.entries}
-    _forget_parts(changes, jobs)
+    waiting = forget_parts(jobs, jobs.cancelled, lambda job: () if job in jobs.added_at else changes.old.parts_of(job))
+    changes.note("No longer waiting for a part that was removed", waiting)
     _update(changes, jobs)
     for job in old.keys() & (jobs.added_at.keys() | jobs.updated_at.keys()):
         if any(old[job].get(name) != jobs.entries[job].get(name) for name in (*_WORK, "family")):
@@ -55,14 +56,12 @@ def _add(changes: Changes, jobs: NewJobs, removed: Collection[str]) -> None:
         jobs.entries[new.id], jobs.added_at[new.id] = changes.given["add_jobs"][position], position
 
 
-def _forget_parts(changes: Changes, jobs: NewJobs) -> None:
-    waiting = []
-    for job, entry in jobs.entries.items():
-        parts = changes.old.parts_of(job) if job not in jobs.added_at else ()
-        if any(part in jobs.cancelled for part in parts):
-            jobs.entries[job] = entry | {"after": [part for part in parts if part not in jobs.cancelled]}
-            waiting.append(job)
-    changes.note("No longer waiting for a part that was removed", waiting)
+def forget_parts(jobs: NewJobs, gone: Collection[str], parts_of: Callable[[str], Sequence[str]]) -> list[str]:
+    """Takes the jobs that are gone out of their assemblies' `after`, and returns those assemblies."""
+    assemblies = [job for job in jobs.entries if any(part in gone for part in parts_of(job))]
+    for job in assemblies:
+        jobs.entries[job] = jobs.entries[job] | {"after": [part for part in parts_of(job) if part not in gone]}
+    return assemblies
 
 
 def _update(changes: Changes, jobs: NewJobs) -> None:
@@ -84,8 +83,11 @@ def _update(changes: Changes, jobs: NewJobs) -> None:
 
 def remnant(changes: Changes, shop: NewShop, job: str, entry: Json, steps: int) -> Json:
     """What stays of a removed job: the steps that have begun, with nothing to be late for and nothing to wait for."""
-    kept = {name: value for name, value in entry.items() if name not in ("due_date", "deadline", "after")}
-    return with_steps(changes, shop, job, kept, steps)
+    return with_steps(changes, shop, job, without_dates(entry), steps)
+
+
+def without_dates(entry: Json) -> Json:
+    return {name: value for name, value in entry.items() if name not in ("due_date", "deadline", "after")}
 
 
 def with_steps(changes: Changes, shop: NewShop, job: str, entry: Json, count: int) -> Json:

@@ -6,19 +6,23 @@ from dataclasses import dataclass, replace
 
 from dueline.garbage import collection_paused
 from dueline.replan.begun import Booking, last_where_set_up, read_bookings
-from dueline.replan.body import Json
+from dueline.replan.body import Json, is_of_the_shop
 from dueline.replan.carrying import Places, choices
 from dueline.replan.changes import Changes, read_changes
-from dueline.replan.history import Evidence, History, trace
-from dueline.replan.job_changes import NewJobs, change_jobs, remnant, without_first_steps
+from dueline.replan.history import Evidence, History, taken_as_planned, trace
+from dueline.replan.job_changes import NewJobs, change_jobs, forget_parts, remnant, without_dates, without_first_steps
 from dueline.replan.named_shop import NamedShop
 from dueline.replan.progress import read_progress
 from dueline.replan.reasons import reason_for
 from dueline.replan.refusals import Sources
 from dueline.replan.shop_changes import NewShop, change_shop
 from dueline.request import Request, parse_request
+from dueline.request.checks.advice import about_hopeless_jobs, is_hopeless
 from dueline.request.parsing import draft_shop
 from dueline.results.document import Result
+from dueline.shop import Shop
+
+_NO_BEARING_ON_JOBS = ("shifts", "downtime", "overtime", "time_limit_seconds")
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,14 +42,14 @@ def child_of(request: Request, result: Result, document: object) -> Child:
     changes = read_changes(request, document)
     body = changes.body
     child = make_child(changes, result)
-    if body.now is None and (body.add_jobs or body.remove_jobs or body.downtime or body.progress):
+    if body.now is None and (body.add_jobs or body.remove_jobs or body.downtime or body.progress or body.drop_finished):
         note = "There is no `now`, so no more work counts as begun than in the earlier schedule."
         return _with_notes(child, [note])
     return child
 
 
 def as_reported(changes: Changes, new: NamedShop, _: Sequence[Booking]) -> Evidence:
-    return Evidence(read_progress(changes, new))
+    return Evidence(read_progress(changes, new), taken_as_planned(changes))
 
 
 @collection_paused()
@@ -59,7 +63,7 @@ def make_child(
 ) -> Child:
     """`fields` go into the new request as they are, and `cause` begins its reason."""
     bookings = read_bookings(changes.request, result)
-    in_use = {booking.place for booking in bookings if booking.start < changes.now}
+    in_use = {booking.place for booking in bookings if booking.start < changes.now or booking.report}
     in_use |= {(entry.stage, entry.machine) for entry in changes.body.progress or () if entry.machine}
     shop = change_shop(changes, in_use)
     jobs = change_jobs(changes, shop)
@@ -82,15 +86,18 @@ def make_child(
     if pins:
         data["pinned"] = [entry for entry, _ in pins]
     sources.pinned = [index for _, index in pins]
-    sources.progress = [report.index if (report := evidence.reports.get(each.key)) else None for each in history.fixed]
+    sources.progress = [booking.report.position if booking.report else None for booking in history.fixed]
     with sources.pointing_at_changes():
         request = parse_request(data)
-    return _with_notes(Child(request, [], reason_for(changes, shop, jobs, request, cause)), changes.notes)
+    _warn_of_newly_hopeless_jobs(changes, request.shop)
+    return _with_notes(Child(request, [], reason_for(changes, shop, jobs, history, request, cause)), changes.notes)
 
 
 def _draft(changes: Changes, shop: NewShop, jobs: NewJobs) -> NamedShop:
-    body = changes.body
-    if body.stages or body.resources is not None or jobs.cancelled or jobs.added_at or jobs.updated_at:
+    replaces_shop = any(
+        is_of_the_shop(name) and name not in _NO_BEARING_ON_JOBS for name in changes.given.keys() & shop.data
+    )
+    if replaces_shop or jobs.cancelled or jobs.added_at or jobs.updated_at:
         return NamedShop(draft_shop(shop.data | {"jobs": list(jobs.entries.values())}))
     # At most the hours have changed, so the jobs need not be read again.
     return NamedShop(replace(changes.old.shop, stages=draft_shop(shop.data | {"jobs": []}).stages))
@@ -101,6 +108,13 @@ def _apply(changes: Changes, history: History, shop: NewShop, jobs: NewJobs, new
     for job, count in history.steps_cut.items():
         stages = [step.stage for step in new.jobs[job].route]
         jobs.entries[job] = without_first_steps(jobs.entries[job], stages, count)
+    if history.finished:
+        stay = history.finished.intersection(booking.job for booking in history.fixed)
+        dated = [job for job in jobs.entries if job in stay and new.jobs[job].due is not None]
+        changes.note("Finished, but kept with no due date, since a machine is still set up for it", dated)
+        jobs.entries = {job: entry for job, entry in jobs.entries.items() if job in stay or job not in history.finished}
+        forget_parts(jobs, history.finished, new.parts_of)
+        jobs.entries |= {job: without_dates(jobs.entries[job]) for job in stay}
     if history.remnants:
         left = {job: remnant(changes, shop, job, jobs.cancelled[job], steps) for job, steps in history.remnants.items()}
         changes.faults.raise_any()
@@ -114,8 +128,16 @@ def _apply(changes: Changes, history: History, shop: NewShop, jobs: NewJobs, new
             shop.entry(booking.place)["family"] = family
 
 
+def _warn_of_newly_hopeless_jobs(changes: Changes, shop: Shop) -> None:
+    """A request passes over the jobs of its `previous` when it warns of these, so that each is named only once."""
+    begun, old = {fact.job for fact in shop.fixed}, changes.old
+    waiting = [shop.jobs[job] for job in sorted({place.job for place in shop.previous or ()} - begun)]
+    news = [job for job in waiting if job.id not in old.jobs or not is_hopeless(old.jobs[job.id], old.shop.now)]
+    changes.notes += about_hopeless_jobs(news, shop.now)
+
+
 def _needs_previous(changes: Changes, data: Json) -> bool:
-    """These are refused without one, even where no open work is left of the old plan."""
+    """Whether the request would be refused without a `previous`, even if no open work is left of the old plan."""
     aims = changes.body.objectives or (changes.request.aims if data.get("objectives") else ())
     return "changes" in aims or changes.body.algorithm == "keep" or "freeze_until" in data or "promise" in data
 
@@ -123,9 +145,7 @@ def _needs_previous(changes: Changes, data: Json) -> bool:
 def _frozen_until(changes: Changes, data: Json) -> float:
     if changes.body.algorithm == "keep":
         return math.inf
-    if (until := data.get("freeze_until")) is None or (
-        "freeze_until" in changes.given and changes.body.freeze_until is None
-    ):
+    if (until := data.get("freeze_until")) is None:
         return -math.inf
     moment = changes.faults.read(changes.request.clock.moment, until, ("freeze_until",), 0)
     changes.faults.raise_any()

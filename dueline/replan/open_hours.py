@@ -1,67 +1,65 @@
-"""Moves forward through a machine's open time."""
+"""Asks questions of a calendar, which is expanded only as far as the answers need."""
 
-from bisect import bisect_right
-from collections.abc import Iterator
+import numpy as np
 
-from dueline.calendars import WEEK, Calendar, merged
+from dueline.calendars import WEEK, Calendar
+from dueline.open_time import StretchRange, run_in_open_time, stretches_of, worked_by
+from dueline.request.building.fit import longest_ever
 from dueline.request.limits import MAX_MILLISECONDS
 
 
 class OpenHours:
-    """Expands the calendar only as far as it is asked about, and never beyond the limit on moments.
+    """`then` is a moment, and the calendar that takes over from it.
 
-    `then` is a moment, and the calendar that takes over from it.
+    An answer may lie beyond the limit on moments. It is then refused like any other, when the new request is read.
     """
 
     def __init__(self, calendar: Calendar | None, since: int, then: tuple[int, Calendar | None] | None = None) -> None:
-        self._calendar = calendar or Calendar()
+        self._calendar, self._since = calendar or Calendar(), since
         self._change, self._later = (max(since, then[0]), then[1] or Calendar()) if then else (since, self._calendar)
-        self._since = self._until = since
-        self._starts: list[int] = []
-        self._ends: list[int] = []
+        self._expand(self._change)
 
     def between(self, start: int, end: int) -> int:
-        total = 0
-        for opens, closes in self._from(start):
-            if opens >= end:
-                break
-            total += min(closes, end) - opens
-        return total
+        self._reach(end)
+        return worked_by(self._stretches, self._all, end) - worked_by(self._stretches, self._all, start)
 
-    def after_working(self, start: int, work: int) -> int | None:
-        """When work that may pause would be done; None if beyond the limit."""
-        if not work:
-            return start
-        for opens, closes in self._from(start):
-            if work <= closes - opens:
-                return opens + work
-            work -= closes - opens
-        return None
+    def within(self, start: int, end: int) -> list[list[int]]:
+        """The open stretches from one moment to the other."""
+        self._reach(end)
+        rows = self._rows[self._rows[:, 1].searchsorted(start, "right") : self._rows[:, 0].searchsorted(end)]
+        clipped: list[list[int]] = rows.clip(start, end).tolist()
+        return clipped
+
+    def after_working(self, start: int, work: int) -> int:
+        """When work that may pause would be done."""
+        return self._end(start, work, pausable=True) if work else start
+
+    def next_open(self, moment: int) -> int:
+        return self.after_working(moment, 1) - 1
 
     def first_fit(self, start: int, length: int) -> int | None:
-        """The first moment from which the machine stays open this long; None if beyond the limit."""
-        return next((opens for opens, closes in self._from(start) if closes - opens >= length), None)
+        """The first moment from which the machine stays open this long. None if it never does."""
+        later, last = self._later, MAX_MILLISECONDS
+        if later.week and length > longest_ever(later.week):
+            # Only overtime can hold it, and a shift that overtime runs into ends within a week.
+            last = max(self._change, later.overtime[-1][1] if later.overtime else start) + WEEK
+        end = self._end(start, length, pausable=False, last=min(last, MAX_MILLISECONDS))
+        return end - length if end <= last else None
 
-    def _from(self, moment: int) -> Iterator[tuple[int, int]]:
+    def _end(self, start: int, work: int, *, pausable: bool, last: int = MAX_MILLISECONDS) -> int:
         while True:
-            is_complete = self._until >= MAX_MILLISECONDS
-            for index in range(bisect_right(self._ends, moment), len(self._ends)):
-                # The last stretch may have been cut short by the window.
-                if self._ends[index] < self._until or is_complete:
-                    yield max(self._starts[index], moment), self._ends[index]
-                    moment = self._ends[index]
-            if is_complete:
-                return
-            window = max(4 * (max(self._until, moment) - self._since), 4 * WEEK)
-            self._expand(min(self._change + window, MAX_MILLISECONDS) if self._later.week else MAX_MILLISECONDS)
+            _, end = run_in_open_time(self._stretches, self._all, start, 0, start, work, pausable)
+            if end <= self._until or self._until >= last:
+                return end
+            self._reach(end)
+
+    def _reach(self, moment: int) -> None:
+        if self._until < min(moment, MAX_MILLISECONDS):
+            self._expand(self._change + 2 * (moment - self._change))
 
     def _expand(self, until: int) -> None:
-        earlier, later = self._calendar.stretches(self._since, self._change), self._later.stretches(self._change, until)
-        stretches = merged((start, end) for start, end in (*earlier.tolist(), *later.tolist()))
-        self._until = until
-        self._starts, self._ends = [start for start, _ in stretches], [end for _, end in stretches]
-
-
-def or_never(moment: int | None) -> int:
-    """A moment beyond the limit is reported, like any other, when the new request is read."""
-    return MAX_MILLISECONDS + 1 if moment is None else moment
+        self._until = min(until + 4 * WEEK, MAX_MILLISECONDS)
+        parts = self._calendar.stretches(self._since, self._change), self._later.stretches(self._change, self._until)
+        self._stretches = stretches_of(np.concatenate(parts), open_from=self._until)
+        self._all = StretchRange(0, len(self._stretches))
+        self._rows = np.column_stack((self._stretches["start"], self._stretches["end"]))

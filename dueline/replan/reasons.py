@@ -1,31 +1,45 @@
 """Says in a few words why a schedule was made from another."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from dueline.replan.carrying import in_words
+from dueline.calendars import Spans
 from dueline.replan.changes import Changes
+from dueline.replan.history import History
 from dueline.replan.job_changes import NewJobs
 from dueline.replan.named_shop import NamedShop
-from dueline.replan.shop_changes import NewShop, Scope
+from dueline.replan.periods import Scope
+from dueline.replan.shop_changes import NewShop
 from dueline.request import Request
 from dueline.request.errors import quoted
+from dueline.results.words import moment_in_words
 
 _MOST_PHRASES = 3
 
 
-def reason_for(changes: Changes, shop: NewShop, jobs: NewJobs, request: Request, cause: str | None) -> str:
+def reason_for(
+    changes: Changes, shop: NewShop, jobs: NewJobs, history: History, request: Request, cause: str | None
+) -> str:
     """A `cause` stands for the change of jobs."""
     new = NamedShop(request.shop)
     phrases = [
         *([cause] if cause else _about_jobs(changes, jobs)),
+        *_named("finished order", sorted(history.finished), "dropped"),
         *_about_the_shop(changes, shop, new),
         *_about_choices(changes, request, new),
     ]
     if not phrases:
-        has_moved_on = changes.now > changes.request.shop.now
-        return f"Planned again from {in_words(changes, changes.now)}" if has_moved_on else "Planned again"
+        return _with_nothing_changed(changes)
     more = len(phrases) - _MOST_PHRASES
     return "; ".join(phrases[:_MOST_PHRASES]) + (f"; and {more} more" if more > 0 else "")
+
+
+def _with_nothing_changed(changes: Changes) -> str:
+    body = changes.body
+    if changes.now > changes.request.shop.now:
+        return f"Planned again from {changes.in_words(changes.now)}"
+    if body.name not in (None, changes.request.name):
+        return "Renamed"
+    return "Searched for longer" if body.time_limit_seconds and body.algorithm in (None, "auto") else "Planned again"
 
 
 def short(name: str) -> str:
@@ -53,10 +67,14 @@ def _about_jobs(changes: Changes, jobs: NewJobs) -> Iterator[str]:
 
 def _about_the_shop(changes: Changes, shop: NewShop, new: NamedShop) -> Iterator[str]:
     old, body, data = changes.old, changes.body, changes.request.data
-    if shop.downtime:
-        yield "Shop closed" if (None, None) in shop.downtime else f"{_scopes(list(shop.downtime))} down"
-    if shop.overtime:
-        yield "Overtime" if (None, None) in shop.overtime else f"Overtime on {_scopes(list(shop.overtime))}"
+    if closed := shop.downtime.added:
+        yield f"Shop closed{_when(changes, closed)}" if () in closed else f"{_scopes(closed)} down"
+    if opened := shop.overtime.added:
+        yield ("Overtime" if () in opened else f"Overtime on {_scopes(opened)}") + _when(changes, opened)
+    if reopened := shop.downtime.cut:
+        yield f"{'Shop' if () in reopened else _scopes(reopened)} reopened{_when(changes, reopened)}"
+    if cancelled := shop.overtime.cut:
+        yield f"Overtime cancelled{'' if () in cancelled else f' on {_scopes(cancelled)}'}{_when(changes, cancelled)}"
     before, after = ([place for place, each in side.machines.items() if not each.retired] for side in (old, new))
     yield from _named("machine", [place[1] for place in after if place not in before], "added")
     yield from _named("machine", [place[1] for place in before if place not in after], "removed")
@@ -66,8 +84,21 @@ def _about_the_shop(changes: Changes, shop: NewShop, new: NamedShop) -> Iterator
             yield f"{name.capitalize()} changed"
 
 
-def _scopes(scopes: Sequence[Scope]) -> str:
-    names = [short(machine or stage or "") for stage, machine in scopes]
+def _when(changes: Changes, periods: Mapping[Scope, Spans]) -> str:
+    """Such as ", Sat 27 Mar 2027, 06:00 to 14:00". It is empty for several spans, and for a plan without dates."""
+    clock, spans = changes.request.clock, {span for spans in periods.values() for span in spans}
+    if clock.origin is None or len(spans) > 1:
+        return ""
+    start, end = spans.pop()
+    (day, opens), (last_day, closes) = (moment_in_words(clock, moment).split(", ") for moment in (start, end))
+    if opens == closes == "00:00":
+        last_day = moment_in_words(clock, end - 1).split(", ")[0]
+        return f", {day}" if day == last_day else f", {day} to {last_day}"
+    return f", {day}, {opens} to {closes if day == last_day else f'{last_day}, {closes}'}"
+
+
+def _scopes(scopes: Mapping[Scope, Spans]) -> str:
+    names = [short(name) for scope in scopes for name in scope[-1:]]
     return names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1:,} more"
 
 
@@ -80,9 +111,11 @@ def _about_choices(changes: Changes, request: Request, new: NamedShop) -> Iterat
             yield f"Order {short(added[0][0])} pinned at {short(added[0][1])}"
         elif added or len(after) < len(before):
             yield f"{len(added):,} operations pinned" if added else "Pins removed"
+    if changes.body.previous and "pinned" not in given:
+        yield from _named("order", list(dict.fromkeys(entry.job for entry in changes.body.previous)), "moved")
     if "freeze_until" in given and request.shop.freeze_until != old.shop.freeze_until:
         until = request.shop.freeze_until
-        yield "Freeze lifted" if until is None else f"Frozen until {in_words(changes, until)}"
+        yield "Freeze lifted" if until is None else f"Frozen until {changes.in_words(until)}"
     # `changes` joins the aims of any first re-plan, which is no news.
     if [aim for aim in request.aims if aim != "changes"] != [aim for aim in old.aims if aim != "changes"]:
         yield "Aims changed"

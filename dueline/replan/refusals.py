@@ -19,7 +19,7 @@ class Sources:
     jobs: NewJobs
     pinned: Sequence[int | None] = field(default_factory=list)
     progress: Sequence[int | None] = field(default_factory=list)
-    """For each of `fixed`."""
+    """For each entry of `fixed`, the entry of `progress` that reported it."""
 
     @contextmanager
     def pointing_at_changes(self) -> Iterator[None]:
@@ -57,5 +57,5 @@ class Sources:
             return ["update_jobs", updated, *rest]
         if added is not None:
             return ["add_jobs", added, *rest]
-        causes = ("resources", "stages", "shifts")
+        causes = ("resources", "stages", "shifts", "cancel_overtime", "downtime")
         return next(([name] for name in causes if given.get(name) is not None), None)

@@ -1,74 +1,109 @@
 """Times one operation again, for a later start, a new length, or hours that are not those it was planned in."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cache, partial
 
-from dueline.calendars import Calendar, Spans, merged
+from dueline.calendars import Calendar
 from dueline.replan.begun import Booking
 from dueline.replan.named_shop import NamedShop, Place
-from dueline.replan.open_hours import OpenHours, or_never
-from dueline.replan.shop_changes import Scope, spans_at
+from dueline.replan.open_hours import OpenHours
+from dueline.replan.shop_changes import NewShop
 
 
 class MachineHours:
-    """A machine's hours as the old plan had them, and as they turned out: until `now` only downtime can differ."""
+    """A machine's hours as the old plan had them, and as they turned out.
+
+    New shifts and overtime count from `now`. New downtime, and what is taken back, also correct the past.
+    """
 
     def __init__(
-        self, place: Place, old: NamedShop, new: NamedShop, stops: Spans, now: int, hours: Callable[..., OpenHours]
+        self, place: Place, old: NamedShop, new: NamedShop, shop: NewShop, now: int, hours: Callable[..., OpenHours]
     ) -> None:
         # A machine that is in only one of the shops has the same hours in both.
         before, after = old if place in old.machines else new, new if place in new.machines else old
-        machine, later = before.machines[place], after.machines[place].calendar
-        calendar = machine.calendar or Calendar()
-        past = Calendar(calendar.week, merged((*calendar.downtime, *stops)), calendar.overtime)
-        self.planned, self.actual = hours(calendar), hours(past, then=(now, later))
-        self._unbroken, self._always = hours(Calendar(None, stops)), hours(None)
-        self._have_changed = bool(stops) or later != machine.calendar
+        calendar, later = (side.machines[place].calendar or Calendar() for side in (before, after))
+        cancelled = shop.overtime._replace(added={})
+        downtime = shop.downtime.applied(calendar.downtime, place)
+        past = Calendar(calendar.week, downtime, cancelled.applied(calendar.overtime, place))
+        self._planned, self.actual = hours(calendar), hours(past, then=(now, later))
+        self._always, self._but_new_downtime = hours(None), hours(Calendar(None, shop.downtime.applied((), place)))
+        self._but_downtime = hours(Calendar(None, downtime), then=(now, Calendar(None, later.downtime)))
+        has_changed = not calendar == past == later or bool(shop.downtime.applied((), place))
+        self._first_change = shop.downtime.earliest(place, cancelled.earliest(place, now)) if has_changed else None
         self._pausable = before.stages[place[0]].pausable
         self._now = now
+
+    def differ(self, start: int, end: int) -> bool:
+        """Whether the machine's hours between these moments are not what they were."""
+        if self._first_change is None or end <= self._first_change:
+            return False
+        return self._planned.within(start, end) != self.actual.within(start, end)
+
+    def end_of_running(self, since: int, work: int, length: int) -> int | None:
+        """When an operation ends that the floor is running, and that needs `work` more from a moment.
+
+        What cannot pause runs on past the end of a shift. If downtime stops it, its whole `length` is run again, and
+        the answer is None where no open stretch can hold that.
+        """
+        if self._pausable:
+            return self.actual.after_working(since, work)
+        if self._but_downtime.between(since, since + work) == work:
+            return since + work
+        length = max(length, work)
+        again = self.actual.first_fit(since, length)
+        return None if again is None else again + length
 
     def with_length(self, old: Booking, was: int, becomes: int) -> Booking:
         """An operation that is under way does not end before `now`, however short it has become."""
         # The bar of work that cannot pause may also cover a lost attempt.
-        end = self.planned.after_working(old.start, becomes) if self._pausable else old.end + becomes - was
-        return old._replace(end=max(or_never(end), self._now, old.start + 1))
+        end = self._planned.after_working(old.start, becomes) if self._pausable else old.end + becomes - was
+        return old._replace(end=max(end, self._now, old.start + 1))
 
-    def place(self, old: Booking, length: int | None, free: int, arrival: int) -> Booking:
-        """As early as it can now be and no earlier, where the machine is `free` and the job arrives by then."""
+    def place(self, old: Booking, length: int | None, free: int, arrival: int) -> Booking | None:
+        """Where an operation of the plan comes to lie, if its machine is `free` and its job arrives at these moments.
+
+        None for work that cannot pause, where no open stretch is left that can hold it.
+        """
         begin, start = max(old.begin, free), max(old.start, arrival)
         is_pushed = begin > old.begin or start > old.start
-        if not is_pushed and not self._have_changed:
+        if not is_pushed and (self._first_change is None or old.end <= self._first_change):
             return old
-        before, after = self.planned, self.actual
-        if not (before.between(old.start, old.start + 1) and before.between(old.end - 1, old.end)):
-            # A fixed operation that runs in closed time is held up by the new downtime alone.
-            before, after = self._always, self._unbroken
-        gained = after.between(old.begin, old.end) - before.between(old.begin, old.end)
-        if not is_pushed and not gained:
+        before, after = self._planned, self.actual
+        if self._works_in_closed_time(old, length):
+            before, after = self._always, self._but_new_downtime
+        if not is_pushed and before.within(old.begin, old.end) == after.within(old.begin, old.end):
             return old
         setup, work = before.between(old.begin, old.start), before.between(old.start, old.end)
-        start = or_never(after.first_fit(max(start, or_never(after.after_working(begin, setup))), 1))
-        end = or_never(after.after_working(start, work))
-        if not self._pausable and end - start > work and after is self.actual:
-            start, end = self._run_afresh(old, start, min(work, length or work)) or (start, end)
-        begin = or_never(after.first_fit(begin, 1)) if old.begin < old.start else start
-        return old._replace(begin=min(begin, start), start=start, end=end if gained > 0 else max(end, old.end))
+        if old.start > self._now and after.between(old.begin, old.start) > setup:
+            # The machine has gained time for the set-up, so the operation need not wait for its planned start.
+            start = max(self._now, arrival)
+        start = after.next_open(max(start, after.after_working(begin, setup)))
+        end = after.after_working(start, work)
+        if not self._pausable and (end - start > work or work < old.end - old.start):
+            # The bar of work that cannot pause also covers any attempt that was lost, if it was under way.
+            work = min(work, length or work) if work < old.end - old.start else work
+            since = min(old.end, self._now if self._first_change is None else self._first_change) - work
+            if (again := self.actual.first_fit(max(start, since), work)) is None:
+                return None
+            start, end = start if start == old.start < self._now else again, again + work
+        begin = after.next_open(begin) if old.begin < old.start else start
+        return old._replace(begin=min(begin, start), start=start, end=end)
 
-    def _run_afresh(self, old: Booking, start: int, length: int) -> tuple[int, int] | None:
-        """What cannot pause is run again in full. If it was under way, its bar still covers the lost attempt."""
-        was_under_way = start == old.start < self._now
-        again = self.actual.first_fit(old.end - length if was_under_way else start, length)
-        return None if again is None else (start if was_under_way else again, again + length)
+    def _works_in_closed_time(self, old: Booking, length: int | None) -> bool:
+        """A fixed operation may ignore the calendar, and is then held up by new downtime alone.
+
+        A bar that is longer than its work has paused somewhere, so its closed hours are not taken for work.
+        """
+        hours = self._planned
+        if hours.between(old.start, old.start + 1) and hours.between(old.end - 1, old.end):
+            return False
+        return not self._pausable or old.end - old.start <= (length or 0) or not hours.between(old.start, old.end)
 
 
 def hours_by_machine(
-    old: NamedShop, new: NamedShop, downtime: Mapping[Scope, Spans], since: int, now: int
+    old: NamedShop, new: NamedShop, shop: NewShop, since: int, now: int
 ) -> Callable[[Place], MachineHours]:
     """Machines with the same calendar share its expansion, which begins at `since`."""
-    hours = cache(partial(OpenHours, since=since))
-
-    @cache
-    def of(place: Place) -> MachineHours:
-        return MachineHours(place, old, new, spans_at(place, downtime), now, hours)
-
-    return of
+    return cache(
+        partial(MachineHours, old=old, new=new, shop=shop, now=now, hours=cache(partial(OpenHours, since=since)))
+    )

@@ -1,24 +1,18 @@
-"""Changes the shop: its stages, shifts and resources, and the downtime and overtime that are added."""
+"""Changes the shop: its stages, shifts and resources, and its downtime and overtime."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from dueline.calendars import Spans, merged
-from dueline.replan.body import Json, NewPeriodBody
+from dueline.calendars import Calendar, Spans, merged
+from dueline.replan.body import Json, is_of_the_shop
 from dueline.replan.changes import Changes
 from dueline.replan.named_shop import Place
-from dueline.request.building.hours import read_period
-from dueline.request.building.names import no_such, no_such_machine
-from dueline.request.errors import Faults, Path, RequestError, quoted, some
+from dueline.replan.periods import PeriodKind, Periods, Scope, read_periods, scopes_of, shared, without
+from dueline.request import Clock
+from dueline.request.errors import RequestError, some
 from dueline.request.parsing import draft_shop
+from dueline.request.schema.body import StageBody
 from dueline.shop import Stage
-
-Scope = tuple[str | None, str | None]
-"""(stage, machine), where None stands for all of them."""
-
-_OF_THE_SHOP = ("start", "timezone", "time_unit", "shifts", "downtime", "overtime", "stages", "resources")
 
 
 @dataclass(slots=True)
@@ -27,26 +21,65 @@ class NewShop:
     """The request's fields that describe the shop. Whatever is not changed is shared with the old request."""
     machines: dict[str, list[str]]
     """The names of each stage's machines."""
-    downtime: Mapping[Scope, Spans]
-    overtime: Mapping[Scope, Spans]
+    clock: Clock
+    downtime: Periods
+    overtime: Periods
 
     def entry(self, scope: Scope) -> Json:
         """The part of `data` that describes the shop, a stage or a machine, free to be changed."""
-        stage, machine = scope
-        if stage is None:
+        if not scope:
             return self.data
-        entry: Json = self.data["stages"][list(self.machines).index(stage)]
-        if machine is None:
+        entry: Json = self.data["stages"][list(self.machines).index(scope[0])]
+        if len(scope) == 1:
             return entry
-        listed = entry["machines"] = machine_entries(entry, self.machines[stage])
-        at = self.machines[stage].index(machine)
-        own = listed[at] = dict(listed[at]) if isinstance(listed[at], dict) else {"name": listed[at]}
+        listed = entry["machines"] = machine_entries(entry, self.machines[scope[0]])
+        at = self.machines[scope[0]].index(scope[-1])
+        own = listed[at] = _as_object(listed[at])
         return own
+
+    def add(self, kind: PeriodKind, scope: Scope, spans: Spans) -> None:
+        if spans:
+            entry = self.entry(scope)
+            entry[kind] = [*(entry.get(kind) or ()), *self._written(spans)]
+
+    def cut(self, kind: PeriodKind, scope: Scope, spans: Spans) -> bool:
+        """Returns whether there was anything to cut.
+
+        What a wider level loses is handed down to its stages or machines, so that the others keep it.
+        """
+        wider: tuple[Scope, ...] = scopes_of((scope[0], scope[-1]))[: len(scope)] if scope else ()
+        for level in wider:
+            taken = self._take(kind, level, spans)
+            for part in self._parts(level):
+                self.add(kind, part, taken)
+        levels = [scope, *(level for part in self._parts(scope) for level in (part, *self._parts(part)))]
+        return sum(bool(self._take(kind, level, spans)) for level in levels) > 0
+
+    def _parts(self, scope: Scope) -> Sequence[Scope]:
+        if not scope:
+            return [(stage,) for stage in self.machines]
+        return [(scope[0], machine) for machine in self.machines[scope[0]]] if len(scope) == 1 else []
+
+    def _take(self, kind: PeriodKind, scope: Scope, spans: Spans) -> Spans:
+        """Cuts the spans out of one level's own periods, and returns what that level lost."""
+        level = self.entry((scope[0],) if scope else ())
+        if len(scope) == 2:
+            names = self.machines[scope[0]]
+            level = _as_object(machine_entries(level, names)[names.index(scope[-1])])
+        own = merged(
+            (self.clock.moment(each["start"]), self.clock.deadline(each["end"])) for each in level.get(kind) or ()
+        )
+        if taken := shared(own, spans):
+            self.entry(scope)[kind] = self._written(without(own, spans))
+        return taken
+
+    def _written(self, spans: Spans) -> list[Json]:
+        return [{"start": self.clock.number(start), "end": self.clock.number(end)} for start, end in spans]
 
 
 def change_shop(changes: Changes, in_use: Collection[Place]) -> NewShop:
     """A machine that is `in_use` cannot simply go, since its work stays in the plan. It is retired instead."""
-    body, clock, data = changes.body, changes.request.clock, replaced_shop(changes)
+    body, data = changes.body, replaced_shop(changes)
     try:
         stages = draft_shop(data | {"jobs": []}).stages
     except RequestError as refusal:
@@ -55,39 +88,47 @@ def change_shop(changes: Changes, in_use: Collection[Place]) -> NewShop:
         errors = (e._replace(pointer="/resources") if is_old and "/uses" in e.pointer else e for e in refusal.errors)
         raise RequestError(errors) from None
     data["stages"] = [dict(stage) for stage in data["stages"]]
-    shop = NewShop(
-        data,
-        {stage.name: [machine.name for machine in stage.machines] for stage in stages},
-        _read_periods(body.downtime or (), "downtime", stages, changes),
-        _read_periods(body.overtime or (), "overtime", stages, changes),
-    )
-    for name, periods in (("downtime", shop.downtime), ("overtime", shop.overtime)):
-        for scope, spans in periods.items():
-            entry = shop.entry(scope)
-            added = [{"start": clock.number(start), "end": clock.number(end)} for start, end in spans]
-            entry[name] = [*(entry.get(name) or ()), *added]
+    machines = {stage.name: [machine.name for machine in stage.machines] for stage in stages}
+    shop = NewShop(data, machines, changes.request.clock, *read_periods(changes, stages))
+    for periods, field in ((shop.downtime, "reopen"), (shop.overtime, "cancel_overtime")):
+        for scope in sorted({**periods.cut, **periods.added}, key=len):
+            if scope in periods.cut and not shop.cut(periods.kind, scope, periods.cut[scope]):
+                where = some("stage" if len(scope) == 1 else "machine", scope[-1:]) if scope else "the shop"
+                changes.notes.append(f"`{field}` has no effect on {where}, which has no {periods.kind} at that time.")
+            shop.add(periods.kind, scope, periods.added.get(scope, ()))
     if body.stages:
         _retire(changes, shop, in_use)
-        if lifted := list(_with_downtime_lifted(changes, shop, stages)):
-            changes.notes.append(f"The new `stages` leave out downtime that lay ahead of {some('machine', lifted)}.")
+    if body.stages or body.overtime:
+        changes.notes += _about_downtime(changes, shop, stages)
     return shop
 
 
 def replaced_shop(changes: Changes) -> Json:
     """The request's fields that describe the shop, with those that the changes replace."""
-    old = changes.request.data
-    data = {name: old[name] for name in _OF_THE_SHOP if name in old}
-    replaced = [name for name in ("stages", "shifts", "resources") if getattr(changes.body, name) is not None]
-    return data | {name: changes.given[name] for name in replaced}
+    data = {name: value for name, value in changes.replaced.items() if is_of_the_shop(name)}
+    if changes.body.stages:
+        data["stages"] = list(map(_with_returned_machines, data["stages"], changes.body.stages))
+    return data
 
 
-def spans_at(place: Place, periods: Mapping[Scope, Spans]) -> Spans:
-    return merged(span for scope in ((None, None), (place[0], None), place) for span in periods.get(scope, ()))
-
-
-def machine_entries(stage: Json, names: Sequence[str]) -> list[Any]:
+def machine_entries(stage: Json, names: Sequence[str]) -> list[object]:
     """A new list of the stage's machines, even where it gives only their count."""
     return list(stage["machines"] if isinstance(stage["machines"], list) else names)
+
+
+def _as_object(machine: object) -> Json:
+    return dict(machine) if isinstance(machine, dict) else {"name": machine}
+
+
+def _with_returned_machines(entry: Json, stage: StageBody) -> Json:
+    """A machine that is added under the name of a retired one is that machine, back in service."""
+    in_service = {machine.name for machine in stage.machines if machine and not machine.retired}
+    has_returned = [bool(machine and machine.retired and machine.name in in_service) for machine in stage.machines]
+    if not any(has_returned):
+        return entry
+    return entry | {
+        "machines": [each for each, is_back in zip(entry["machines"], has_returned, strict=True) if not is_back]
+    }
 
 
 def _retire(changes: Changes, shop: NewShop, in_use: Collection[Place]) -> None:
@@ -98,9 +139,8 @@ def _retire(changes: Changes, shop: NewShop, in_use: Collection[Place]) -> None:
             kept = shop.machines.get(stage.name)
             if kept is None or machine.name in kept or (stage.name, machine.name) not in in_use:
                 continue
-            new = shop.entry((stage.name, None))
-            own = entry if isinstance(entry, dict) else {"name": entry}
-            new["machines"] = [*machine_entries(new, kept), own | {"retired": True}]
+            new = shop.entry((stage.name,))
+            new["machines"] = [*machine_entries(new, kept), _as_object(entry) | {"retired": True}]
             kept.append(machine.name)
             if not machine.retired:
                 retired.append(machine.name)
@@ -108,49 +148,18 @@ def _retire(changes: Changes, shop: NewShop, in_use: Collection[Place]) -> None:
         changes.notes.append(f"Removed, but listed as `retired` for the work it has begun: {some('machine', retired)}.")
 
 
-def _with_downtime_lifted(changes: Changes, shop: NewShop, stages: Sequence[Stage]) -> Iterator[str]:
-    """Earlier re-plans wrote their breakdowns into the stages, where a caller's own copy does not have them."""
-    for stage in stages:
-        for machine in stage.machines:
-            old = changes.old.machines.get((stage.name, machine.name))
-            if old and old.calendar and (ahead := [stop for stop in old.calendar.downtime if stop[1] > changes.now]):
-                added = spans_at((stage.name, machine.name), shop.downtime)
-                left = merged((*added, *(machine.calendar.downtime if machine.calendar else ())))
-                if merged((*left, *ahead)) != left:
-                    yield machine.name
-
-
-def _read_periods(
-    periods: Sequence[NewPeriodBody], name: str, stages: Sequence[Stage], changes: Changes
-) -> dict[Scope, Spans]:
-    by_name = {stage.name: stage for stage in stages}
-    owners: dict[str, list[str]] = defaultdict(list)
-    for stage in stages if periods else ():
-        for machine in stage.machines:
-            owners[machine.name].append(stage.name)
-    spans: dict[Scope, list[tuple[int, int]]] = defaultdict(list)
-    for index, period in enumerate(periods):
-        scope = _find(period, (name, index), by_name, owners, changes.faults)
-        span = read_period(period, (name, index), changes.request.clock, changes.faults)
-        if scope and span:
-            spans[scope] += span
-    return {scope: merged(found) for scope, found in spans.items()}
-
-
-def _find(
-    period: NewPeriodBody, path: Path, stages: Mapping[str, Stage], owners: Mapping[str, Sequence[str]], faults: Faults
-) -> Scope | None:
-    stage, machine = period.stage, period.machine
-    if stage is not None and stage not in stages:
-        faults.add((*path, "stage"), no_such("stage", stage, stages))
-    elif machine is None or stage in owners.get(machine, ()):
-        return stage, machine
-    elif stage is not None:
-        faults.add((*path, "machine"), no_such_machine(stages[stage], machine))
-    elif machine not in owners:
-        faults.add((*path, "machine"), no_such("machine", machine, owners))
-    elif len(owners[machine]) > 1:
-        faults.add((*path, "stage"), f"several stages have a machine {quoted(machine)}; give `stage` too")
-    else:
-        return owners[machine][0], machine
-    return None
+def _about_downtime(changes: Changes, shop: NewShop, stages: Sequence[Stage]) -> Iterator[str]:
+    """`stages` do not have the changes to downtime and overtime yet."""
+    lifted, still_down = [], []
+    for place, machine in (((stage.name, each.name), each) for stage in stages for each in stage.machines):
+        downtime = shop.downtime.applied((machine.calendar or Calendar()).downtime, place)
+        # Earlier re-plans wrote their breakdowns into the stages, where a caller's own copy does not have them.
+        if changes.body.stages and (old := changes.old.machines.get(place)) and old.calendar:
+            lost = without(shop.downtime.applied(old.calendar.downtime, place), downtime)
+            lifted += [machine.name] * any(end > changes.now for _, end in lost)
+        if downtime and shared(shop.overtime.applied((), place), downtime):
+            still_down.append(machine.name)
+    if lifted:
+        yield f"The new `stages` leave out downtime that lay ahead of {some('machine', lifted)}."
+    if still_down:
+        yield f"Downtime wins over the new overtime on {some('machine', still_down)}. To take it back, use `reopen`."

@@ -1,15 +1,13 @@
 """A schedule's shop without its work, as the settings for a new order list."""
 
-from dueline.replan.body import Json
+from dueline.replan.body import Json, is_of_the_shop
 from dueline.request import Clock, parse_request
 from dueline.request.schema.scalars import number_in
-
-_OF_THE_WORK = ("jobs", "name", "metadata", "now", "fixed", "pinned", "previous", "freeze_until", "promise")
 
 
 def shop_settings(request: Json) -> Json:
     """`request` is a valid request's data. Moments become timestamps, so that they hold for any other `start`."""
-    data = {name: value for name, value in request.items() if name not in (*_OF_THE_WORK, "algorithm", "objectives")}
+    data = {name: value for name, value in request.items() if is_of_the_shop(name)}
     parsed = parse_request(data | {"jobs": []})
     clock, stages = parsed.clock, []
     for stage, entry in zip(parsed.shop.stages, data["stages"], strict=True):
@@ -29,7 +27,7 @@ def shop_settings(request: Json) -> Json:
 def _machine(given: object, clock: Clock) -> object:
     if not isinstance(given, dict):
         return given
-    # What it was set up for then says nothing about another day.
+    # The family that a machine was set up for says nothing about another day.
     machine = {name: value for name, value in _with_timestamps(given, clock).items() if name != "family"}
     if "available_from" in machine:
         machine["available_from"] = _timestamp(machine["available_from"], clock)

@@ -4,7 +4,7 @@ import pytest
 
 from dueline.replan.fresh_list import child_from_list
 from dueline.request import RequestError
-from tests.replan.plans import ROWS, fixed, ids, line, previous, warns
+from tests.replan.plans import ROWS, fixed, ids, line, previous, then, warns
 from tests.support.by_hand import MONDAY, described, job, only_error, request, stage
 
 COLUMNS = "Order,Due date,Cut (min),Sew (min)"
@@ -46,8 +46,29 @@ def test_an_order_that_a_list_of_open_orders_still_has_is_not_finished():
 
 def test_remaining_times_are_all_still_to_do_whatever_the_plan_said():
     new = orders("A,,10", "B,3,10", "C,10,10", now=15)
-    assert (fixed(new), previous(new)) == ({"B Cut": (15, 18)}, ["A Sew", "B Sew", "C Cut", "C Sew"])
+    assert (fixed(new), previous(new)) == ({"B Cut": (10, 18)}, ["A Sew", "B Sew", "C Cut", "C Sew"])
     assert warns(new, "work that is left")
+
+
+def test_one_corrected_time_does_not_change_how_the_list_is_read():
+    new = orders("A,10,10", "B,10,10", "C,8,10", now=25)
+    assert fixed(new) == fixed(orders("A,10,10", "B,10,10", "C,10,10", now=25)) | {"C Cut": (20, 28)}
+    assert warns(new, "taken for a correction", '"C"')
+
+
+def test_an_order_can_be_kept_though_the_list_lacks_it():
+    new = orders("B,,10", "C,5,10", now=25, keep_jobs=["A"])
+    assert (ids(new), fixed(new)) == (["A", "B", "C"], {"A Cut": (0, 10), "A Sew": (10, 20), "C Cut": (20, 30)})
+    assert only_error(lambda: orders("B,,10", keep_jobs=["Z"])).pointer == "/settings/keep_jobs/0"
+
+
+def test_a_list_replaces_an_earlier_report_only_where_it_says_otherwise():
+    old = then(line(start=MONDAY), 9, progress=[{"job": "A", "stage": "Cut", "start": 1, "end": 8}])
+    assert fixed(orders("A,10,10", old=old, now=9))["A Cut"] == (1, 8)
+    assert fixed(operations(("A", "Cut", "Complete"), ("A", "Sew", "Open"), old=old, now=9)) == {"A Cut": (1, 8)}
+    undone = operations(("A", "Cut", "Open"), ("A", "Sew", "Open"), ("B", "Cut", "Running", 2), old=old, now=9)
+    assert fixed(undone) == {"B Cut": (2, 12)}
+    assert warns(undone, "Reported earlier", '"A"')
 
 
 def test_the_settings_can_say_what_the_times_are():

@@ -7,7 +7,7 @@ import pytest
 
 from dueline.replan import child_of, replan
 from dueline.replan.body import FreshListBody, ProgressBody, PromiseBody
-from dueline.request import parse_request
+from dueline.request import RequestBody, parse_request
 from tests.replan.plans import down, fixed, ids, line, previous, warns
 from tests.support.by_hand import (
     MINUTE,
@@ -34,7 +34,7 @@ def test_a_setup_that_began_fixes_its_operation_and_all_before_it():
     rows = [[(0, 0, 10), (0, 40, 50)], [(0, 10, 20), (0, 0, 20, 30)], [(0, 20, 30), (0, 30, 40)]]
     new = replan(*line(rows=rows), {"now": 1})
     assert fixed(new) == {"A Cut": (0, 10), "B Cut": (10, 20), "B Sew": (20, 30)}
-    assert new.data["fixed"][-1] == fact("B", "Sew", 20, 30, setup_start=0)
+    assert new.data["fixed"][-1] == fact("B", "Sew", 20, 30, setup_start=0, assumed=True)
 
 
 def test_what_was_frozen_stays_frozen():
@@ -72,14 +72,14 @@ def test_a_delay_skips_closed_hours_and_counts_them_once():
 def test_an_interrupted_setup_is_finished_first():
     old = described(request(stages=[stage("Cut", setup={"default": 4})]), [[(0, 0, 4, 14)]])
     new = replan(*old, {"now": 1, "downtime": down(1, 11)})
-    assert new.data["fixed"] == [fact("A", "Cut", 14, 24, setup_start=0)]
+    assert new.data["fixed"] == [fact("A", "Cut", 14, 24, setup_start=0, assumed=True)]
 
 
 def test_a_setup_that_needs_its_job_waits_for_it_however_short_the_delay():
     stages = [stage("Cut"), stage("Sew", setup={"default": 4, "needs_job": True})]
     old = described(request(job("A", 10, 10), stages=stages), [[(0, 0, 10), (0, 10, 14, 24)]])
     assert replan(*old, {"now": 20, "downtime": down(1, 3)}).data["fixed"][1] == fact(
-        "A", "Sew", 16, 26, setup_start=12
+        "A", "Sew", 16, 26, setup_start=12, assumed=True
     )
 
 
@@ -279,6 +279,9 @@ def test_a_promise_keep_and_a_freeze_that_has_passed_do_not_carry_over():
     [
         ({}, "Planned again"),
         ({"now": 5}, "Planned again from 5"),
+        ({"name": "Tuesday"}, "Renamed"),
+        ({"time_limit_seconds": 60}, "Searched for longer"),
+        ({"now": 30, "drop_finished": True}, "2 finished orders dropped"),
         ({"downtime": down(1, 2)}, "Cut-1 down"),
         ({"downtime": [{"start": 1, "end": 2}], "overtime": down(3, 4)}, "Shop closed; Overtime on Cut-1"),
         ({"add_jobs": [job("R", 1, 1)], "remove_jobs": ["B", "C"]}, "Order R added; 2 orders removed"),
@@ -296,3 +299,19 @@ def test_the_manual_names_every_field_of_the_bodies():
     page = (Path(__file__).parents[2] / "docs/re-planning.md").read_text(encoding="utf-8")
     names = {name for body in (FreshListBody, ProgressBody, PromiseBody) for name in body.model_fields}
     assert [name for name in names if f"`{name}`" not in page] == []
+
+
+def test_metadata_carries_over_unless_it_is_replaced_or_removed():
+    old = line(metadata={"plant": 1})
+    carried = [
+        replan(*old, body).data.get("metadata") for body in ({}, {"metadata": {"by": "Ann"}}, {"metadata": None})
+    ]
+    assert carried == [{"plant": 1}, {"by": "Ann"}, None]
+
+
+def test_a_field_that_replanning_does_not_know_carries_over(monkeypatch):
+    class LaterBody(RequestBody):
+        humidity: float = 0
+
+    monkeypatch.setattr("dueline.request.parsing.RequestBody", LaterBody)
+    assert replan(*line(humidity=0.4), {"now": 5, "add_jobs": [job("N", 1, 1)]}).data["humidity"] == 0.4

@@ -4,7 +4,7 @@ import pytest
 
 from dueline.replan import replan
 from tests.replan.plans import fixed, line, previous, warns
-from tests.support.by_hand import MONDAY, job, only_error, shift
+from tests.support.by_hand import MONDAY, fact, job, only_error, shift
 
 
 def report(job, stage, **fields):
@@ -37,7 +37,37 @@ def test_what_has_not_begun_is_open_with_the_rest_of_its_route():
 
 def test_a_start_alone_means_that_it_is_running():
     assert fixed(after(5, report("A", "Cut", start=3))) == {"A Cut": (3, 13)}
-    assert fixed(after(14, report("A", "Cut", start=3))) == {"A Cut": (3, 14)}
+    assert not warns(after(5, report("A", "Cut", start=3)), "time is up")
+
+
+@pytest.mark.parametrize("now", [13, 180])
+def test_work_that_has_outlasted_its_time_is_still_running(now):
+    new = after(now, report("A", "Cut", start=3))
+    assert fixed(new) == {"A Cut": (3, now + 1)}
+    assert warns(new, "time is up", '"A"')
+
+
+@pytest.mark.parametrize(("fraction", "end"), [(0, 18), (0.25, 15.5), ("0,5", 13), (1, 8)])
+def test_a_fraction_says_how_much_is_left(fraction, end):
+    assert fixed(after(8, report("A", "Cut", fraction_done=fraction))) == {"A Cut": (0, end)}
+
+
+def test_a_step_may_begin_while_the_one_before_it_is_still_running():
+    new = after(8, report("A", "Cut", start=0, remaining=12), report("A", "Sew", start=6))
+    assert fixed(new) == {"A Cut": (0, 20), "A Sew": (6, 20)}
+    done = after(15, report("A", "Cut", start=0, end=12), report("A", "Sew", start=6, end=14))
+    assert (fixed(done)["A Cut"], fixed(done)["A Sew"]) == ((0, 12), (6, 14))
+
+
+def test_with_not_started_only_what_is_reported_has_begun_and_the_steps_ahead_of_it():
+    assert fixed(after(25, unreported="not_started")) == {}
+    new = after(25, report("B", "Sew", start=21), unreported="not_started")
+    assert fixed(new) == {"B Cut": (10, 20), "B Sew": (21, 31)}
+
+
+def test_with_not_started_work_that_was_fixed_by_hand_stays():
+    old = line(fixed=[fact("A", "Cut", 0, 10)])
+    assert after(25, old=old, unreported="not_started").data["fixed"] == old[0].data["fixed"]
 
 
 def test_work_that_jumped_the_queue_pushes_the_planned_work_back():
@@ -77,6 +107,9 @@ def test_a_new_job_can_be_reported_too():
         ([report("A", "Cut", machine="Saw", end=1)], "/progress/0/machine", 'no machine "Saw"'),
         ([report("A", "Cut", start=5, end=5)], "/progress/0/end", "after its start"),
         ([report("A", "Cut", end=5, remaining=5)], "/progress/0", "keep one"),
+        ([report("A", "Cut", remaining=5, fraction_done=0.5)], "/progress/0", "keep one"),
+        ([report("A", "Cut", fraction_done=50)], "/progress/0/fraction_done", "from 0 to 1"),
+        ([report("A", "Cut", start=5), report("A", "Sew", start=2)], "/progress/1", 'before it began at "Cut"'),
         ([report("A", "Cut")], "/progress/0", "give `end`"),
         ([report("A", "Cut", remaining=-1)], "/progress/0/remaining", "must be from 0"),
         ([report("A", "Cut", end=5)] * 2, "/progress/1", "twice"),

@@ -1,10 +1,14 @@
 """What-ifs on the shop, under work that has begun."""
 
-from dueline.replan import replan
+import copy
+
+import pytest
+
+from dueline.replan import child_of, replan
 from dueline.replan.shop_settings import shop_settings
 from dueline.request import parse_request
-from tests.replan.plans import down, fixed, line, previous, warns
-from tests.support.by_hand import MONDAY, described, job, only_error, pin, request, routed, shift, stage
+from tests.replan.plans import down, fixed, line, previous, then, warns
+from tests.support.by_hand import MINUTE, MONDAY, described, job, only_error, pin, request, routed, shift, stage
 
 ONE_CUTTER = [stage("Cut"), stage("Sew")]
 
@@ -88,3 +92,106 @@ def test_a_schedules_shop_holds_for_another_start():
     next_day = parse_request(settings | {"start": "2027-03-02T00:00", "jobs": []})
     (machine,) = next_day.shop.stages[0].machines
     assert (machine.calendar.downtime, machine.family, next_day.aims) == (((0, 3_600_000),), None, ("makespan",))
+
+
+def closed(new):
+    """Each machine's downtime, in minutes."""
+    machines = (machine for stage in new.shop.stages for machine in stage.machines)
+    return {
+        machine.name: [(start // MINUTE, end // MINUTE) for start, end in machine.calendar.downtime]
+        for machine in machines
+        if machine.calendar
+    }
+
+
+HOLIDAY = {"start": 100, "end": 200}
+
+
+@pytest.mark.parametrize(
+    ("where", "reopened"),
+    [({}, ["Cut-1", "Cut-2", "Sew-1"]), ({"stage": "Cut"}, ["Cut-1", "Cut-2"]), ({"machine": "Cut-2"}, ["Cut-2"])],
+)
+@pytest.mark.parametrize("level", ["shop", "stages", "machines"])
+def test_a_span_is_reopened_just_where_it_is_asked_for_whichever_level_closed_it(level, where, reopened):
+    places = {
+        "shop": [{}],
+        "stages": [{"stage": "Cut"}, {"stage": "Sew"}],
+        "machines": [{"machine": name} for name in ("Cut-1", "Cut-2", "Sew-1")],
+    }
+    parsed, result = then(two_cutters(), 0, downtime=[HOLIDAY | place for place in places[level]])
+    before = copy.deepcopy(parsed.data)
+    new = replan(parsed, result, {"reopen": [{"start": 120, "end": 150, **where}]})
+    assert closed(new) == {name: [(100, 120), (150, 200)] if name in reopened else [(100, 200)] for name in closed(new)}
+    assert (len(closed(new)), new.warnings, parsed.data) == (3, [], before)
+
+
+def test_one_body_can_move_a_breakdown_or_close_all_but_one_machine():
+    old = then(line(), 0, downtime=down(100, 200))
+    assert closed(replan(*old, {"reopen": down(100, 200), "downtime": down(150, 250)})) == {"Cut-1": [(150, 250)]}
+    assert closed(replan(*line(), {"downtime": [HOLIDAY], "reopen": down(100, 200)})) == {"Sew-1": [(100, 200)]}
+
+
+@pytest.mark.parametrize(
+    ("cut", "broken", "repaired", "taken_back"), [({}, 55, 25, 10), ({"pausable": False}, 60, 30, 10)]
+)
+def test_a_repair_gives_interrupted_work_its_time_back(cut, broken, repaired, taken_back):
+    old = then(line(cut), 5, downtime=down(5, 50))
+    assert fixed(old[0]) == {"A Cut": (0, broken)}
+    for now in (20, 22):
+        assert fixed(replan(*old, {"now": now, "reopen": down(20, 50)})) == {"A Cut": (0, repaired)}
+    assert fixed(replan(*old, {"reopen": down(5, 50)})) == {"A Cut": (0, taken_back)}
+
+
+def test_a_repair_lets_an_interrupted_setup_go_on():
+    old = then(
+        described(request(stages=[stage("Cut", setup={"default": 4})]), [[(0, 0, 4, 14)]]), 1, downtime=down(1, 50)
+    )
+    assert fixed(replan(*old, {"now": 10, "reopen": down(10, 50)})) == {"A Cut": (13, 23)}
+
+
+def test_overtime_is_taken_back_from_running_work_too():
+    shop = {"start": MONDAY, "shifts": [shift("00:00", "01:00")], "overtime": [{"start": 60, "end": 200}]}
+    old = described(request(job("A", 90), **shop), [[(0, 0, 90)]])
+    assert fixed(replan(*old, {"now": 80, "cancel_overtime": down(70, 200)})) == {"A Cut": (0, 1460)}
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"overtime": down(120, 130)}, "use `reopen`"),
+        ({"reopen": down(10, 100)}, '`reopen` has no effect on machine "Cut-1"'),
+        ({"cancel_overtime": [HOLIDAY]}, "`cancel_overtime` has no effect on the shop"),
+        ({"downtime": None}, "use `reopen`"),
+        ({"overtime": None}, "use `cancel_overtime`"),
+        ({"shifts": None}, "an empty list"),
+    ],
+)
+def test_a_change_that_does_nothing_gets_a_warning(changes, words):
+    assert warns(replan(*line(downtime=[HOLIDAY]), changes), words)
+
+
+def test_a_removed_machine_can_be_added_back():
+    parsed, result = then(two_cutters(), 6, stages=ONE_CUTTER)
+    cut, sew = parsed.data["stages"]
+    for machines in ([*cut["machines"], "Cut-2"], 2):
+        new = replan(parsed, result, {"stages": [cut | {"machines": machines}, sew]})
+        assert [(each.name, each.retired) for each in new.shop.stages[0].machines] == [
+            ("Cut-1", False),
+            ("Cut-2", False),
+        ]
+        assert fixed(new)["B Cut"] == (5, 15)
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        ({"downtime": [{"start": "2027-05-06", "end": "2027-05-06"}]}, "Shop closed, Thu 6 May 2027"),
+        (
+            {"overtime": down("2027-03-27T06:00", "2027-03-27T14:00")},
+            "Overtime on Cut-1, Sat 27 Mar 2027, 06:00 to 14:00",
+        ),
+        ({"reopen": [{"start": "2027-05-06", "end": "2027-05-07"}]}, "Shop reopened, Thu 6 May 2027 to Fri 7 May 2027"),
+    ],
+)
+def test_the_reason_says_when_the_hours_change(changes, reason):
+    assert child_of(*line(start=MONDAY), changes).reason == reason

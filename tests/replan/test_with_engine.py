@@ -10,16 +10,10 @@ from dueline.checker import find_faults
 from dueline.replan import child_for_promise, replan
 from dueline.request import RequestError, parse_request
 from dueline.results.compare import compare
-from dueline.results.document import describe
 from dueline.solving import run
+from tests.replan.plans import solved
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-
-
-def solved(parsed):
-    outcome = run(parsed)
-    assert outcome.stop_reason != "solver_failed"
-    return parsed, describe(parsed, outcome)
 
 
 @pytest.fixture(scope="module", params=["plant.json", "job-shop.json"])
@@ -123,6 +117,6 @@ def test_a_chain_of_any_changes_gives_plans_whose_moves_are_their_changes(plan, 
         is_held = parsed.algorithm == "keep" or parsed.shop.freeze_until is not None
         listed = {(parsed.shop.jobs[place.job].id, place.step) for place in parsed.shop.previous or ()}
         moved = [m for m in compare(old, parsed, result)["moved"] if not is_held or (m["job"], m["step"]) in listed]
-        assert len(moved) == (result["summary"]["changes"] or 0) or "update_jobs" in changes, changes
+        assert len(moved) == (result["summary"]["changes"] or 0), changes
         old, made = result, made + 1
     assert made >= 10

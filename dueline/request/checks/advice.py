@@ -1,7 +1,7 @@
 """Warnings about a request that is valid but perhaps not what its author meant."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from unicodedata import normalize
 
 from dueline.plan import Objective
@@ -9,7 +9,7 @@ from dueline.request.building.names import operation_in_words
 from dueline.request.clock import looks_like_date
 from dueline.request.errors import first_few, quoted, some
 from dueline.request.schema.body import RequestBody
-from dueline.shop import Shop, Stage
+from dueline.shop import Job, Shop, Stage
 
 _AIMS_WITHOUT_DATES = ("setup_time", "makespan", "changes")
 
@@ -29,13 +29,23 @@ def advise(body: RequestBody, shop: Shop, first_aim: Objective) -> Iterator[str]
         yield from _about_begun_assemblies(shop)
 
 
-def _about_dates(body: RequestBody, shop: Shop, first_aim: Objective) -> Iterator[str]:
-    begun, now = {operation.job for operation in shop.fixed}, max(shop.now, 0)
-    waiting = [job for index, job in enumerate(shop.jobs) if job.due is not None and index not in begun]
-    if overdue := [job.id for job in waiting if job.due is not None and job.due <= now]:
+def is_hopeless(job: Job, now: int) -> bool:
+    """Whether the job is due before its work can start."""
+    return job.due is not None and job.due <= max(now, 0, job.release)
+
+
+def about_hopeless_jobs(waiting: Iterable[Job], now: int) -> Iterator[str]:
+    dues = {job.id: job.due or 0 for job in waiting if is_hopeless(job, now)}
+    if overdue := [job for job, due in dues.items() if due <= max(now, 0)]:
         yield f"Already overdue before any work can start: {some('job', overdue)}."
-    if hopeless := [job.id for job in waiting if job.due is not None and now < job.due <= job.release]:
-        yield f"Due no later than the release date: {some('job', hopeless)}."
+    if unreleased := [job for job, due in dues.items() if due > max(now, 0)]:
+        yield f"Due no later than the release date: {some('job', unreleased)}."
+
+
+def _about_dates(body: RequestBody, shop: Shop, first_aim: Objective) -> Iterator[str]:
+    # A job that an earlier plan had was named then, or is named by the re-plan in which it becomes hopeless.
+    known = {fact.job for fact in shop.fixed} | {place.job for place in shop.previous or ()}
+    yield from about_hopeless_jobs([job for index, job in enumerate(shop.jobs) if index not in known], shop.now)
     if dated := [
         job.id
         for job in body.jobs

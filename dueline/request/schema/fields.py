@@ -124,6 +124,7 @@ Uses = Annotated[
     ),
 ]
 TimeLimit = Annotated[float, *_range(0, limits.MAX_TIME_LIMIT_SECONDS)]
+Fraction = Annotated[float, *_range(0, 1)]
 Speed = Annotated[float, *_range(limits.MIN_SPEED, limits.MAX_SPEED)]
 Weight = Annotated[float, PlainValidator(_weight), _range(0, limits.MAX_WEIGHT)[1]]
 Seed = Annotated[
