@@ -44,10 +44,10 @@ class Attempt:
                 logger.warning("Left without a last write; the sweeper will queue the schedule again")
             except RequestError as refusal:
                 logger.warning("The request cannot be run")
-                self._give_up(f"the request cannot be run: {refusal.errors[0].detail.removesuffix('.')}")
+                self._give_up(lifecycle.refuse, f"The request cannot be run: {refusal.errors[0].detail}")
             except Exception as error:
                 logger.exception("The attempt failed")
-                self._give_up(f"of an internal error ({type(error).__name__})")
+                self._give_up(lifecycle.fail_attempt, f"of an internal error ({type(error).__name__})")
 
     def _solve(self, threads: int) -> None:
         data = self._held.documents["request"].value()
@@ -89,9 +89,9 @@ class Attempt:
             else:
                 logger.info("Let go: the schedule was deleted, ended or given to another worker")
 
-    def _give_up(self, error: str) -> None:
+    def _give_up(self, record: Callable[[Database, Claim, str], None], error: str) -> None:
         try:
-            self._persistently(lambda: lifecycle.fail_attempt(self._database, self._held, error))
+            self._persistently(lambda: record(self._database, self._held, error))
         except DatabaseUnavailableError:
             logger.warning("Left without a last write; the sweeper will queue the schedule again")
 

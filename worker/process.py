@@ -1,4 +1,8 @@
-"""One worker process: it solves one schedule at a time, for as long as its parent lives."""
+"""One worker process: it solves one schedule at a time, for as long as its parent lives.
+
+While it does, a second thread runs the quick schedules, which need no search. They would otherwise wait out a whole
+time limit for a few milliseconds of work, and a planner's drag on the chart is one of them.
+"""
 
 import faulthandler
 import gc
@@ -9,6 +13,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
 from app.logs import Outage, configure_logging
@@ -28,9 +33,13 @@ logger = logging.getLogger(__name__)
 
 _IDLE_POLL_SECONDS = 0.25
 """The parent wakes its worker at once; polling finds what other processes queued."""
+_QUICK_POLL_SECONDS = 0.05
+"""Quick schedules are looked for only during a solve. Their messages wait behind others, so the database is asked."""
+
+_quick_schedule_id: ContextVar[str | None] = ContextVar("quick_schedule_id", default=None)
 
 
-class Worker(logging.Filter):
+class WorkerProcess(logging.Filter):
     """Also a log filter, which marks every line with the schedule in hand, the solver's lines too."""
 
     def __init__(self, worker_id: str, settings: Settings) -> None:
@@ -44,6 +53,7 @@ class Worker(logging.Filter):
         self._workers_on_machine = self._workers_in_container = settings.workers
         self._schedule_id: str | None = None
         self._busy = threading.Lock()
+        self._busy_with_quick = threading.Lock()
         self._reporting = threading.Lock()
         self._woken = threading.Event()
         self._stopping = threading.Event()
@@ -52,7 +62,7 @@ class Worker(logging.Filter):
         os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
 
     def filter(self, record: logging.LogRecord) -> bool:
-        if schedule_id := self._schedule_id:
+        if schedule_id := _quick_schedule_id.get() or self._schedule_id:
             vars(record).setdefault("schedule_id", schedule_id)
         return True
 
@@ -68,7 +78,8 @@ class Worker(logging.Filter):
         # What is loaded now lives for good, and scanning it would add pauses to small solves.
         gc.freeze()
         self._state = "ready"
-        threading.Thread(target=self._show_life, daemon=True).start()
+        for task in (self._show_life, self._take_quick_schedules):
+            threading.Thread(target=task, daemon=True).start()
         self._report()
         logger.info("The solver is compiled and ready", extra={"seconds": round(time.monotonic() - began, 1)})
 
@@ -82,23 +93,43 @@ class Worker(logging.Filter):
     def run_schedule(self, schedule_id: str | None = None) -> bool:
         """Runs this schedule, or else the oldest, if it is queued. Both modes come through here."""
         with self._busy:
-            try:
-                held = None if self._stopping.is_set() else lifecycle.claim(self._database, self._id, schedule_id)
-            except DatabaseUnavailableError as error:
-                self._outage.failed(error, error.public)
-                return False
+            held = self._claim(schedule_id)
             if held is None:
                 return False
             self._schedule_id = held.id
             threads = self._settings.threads or default_threads(self._workers_on_machine, self._workers_in_container)
-            Attempt(self._database, self._settings, held, self._stopping).run(threads)
+            self._run(held, threads)
             self._schedule_id = None
-            self._tell_parent(held.id)
             return True
 
-    def _any_queued(self) -> bool:
+    def _take_quick_schedules(self) -> None:
+        while True:
+            time.sleep(_QUICK_POLL_SECONDS)
+            while self._busy.locked() and self._any_queued(quick_only=True):
+                with self._busy_with_quick:
+                    held = self._claim(quick_only=True)
+                    if held is None:
+                        break
+                    _quick_schedule_id.set(held.id)
+                    self._run(held, threads=1)
+                    _quick_schedule_id.set(None)
+
+    def _claim(self, schedule_id: str | None = None, *, quick_only: bool = False) -> lifecycle.Claim | None:
+        if self._stopping.is_set():
+            return None
+        try:
+            return lifecycle.claim(self._database, self._id, schedule_id, quick_only=quick_only)
+        except DatabaseUnavailableError as error:
+            self._outage.failed(error, error.public)
+            return None
+
+    def _run(self, held: lifecycle.Claim, threads: int) -> None:
+        Attempt(self._database, self._settings, held, self._stopping).run(threads)
+        self._tell_parent(held.id)
+
+    def _any_queued(self, *, quick_only: bool = False) -> bool:
         with suppress(DatabaseUnavailableError):
-            return lifecycle.any_queued(self._database)
+            return lifecycle.any_queued(self._database, quick_only=quick_only)
         return False
 
     def _tell_parent(self, line: str) -> None:
@@ -115,7 +146,7 @@ class Worker(logging.Filter):
         self._stopping.wait()
         # Nothing, not even a database that hangs, may keep an orphan alive.
         threading.Timer(STOP_SECONDS - 0.5, os._exit, [1]).start()
-        with self._busy, self._reporting:
+        with self._busy, self._busy_with_quick, self._reporting:
             with suppress(DatabaseUnavailableError):
                 roster.forget(self._database, self._id)
             # The main thread may be deep in the compiler or in Celery, and holds nothing that needs saving.
@@ -159,7 +190,7 @@ def main(worker_id: str) -> None:
     sys.setswitchinterval(0.001)
     try:
         settings = load_settings()
-        worker = Worker(worker_id, settings)
+        worker = WorkerProcess(worker_id, settings)
     except SettingsError:
         # The parent has the same settings, and says what is wrong with them.
         sys.exit(1)

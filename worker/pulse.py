@@ -5,6 +5,7 @@ import os
 import threading
 import time
 from contextlib import suppress
+from contextvars import copy_context
 from typing import Self
 
 from app.store import lifecycle
@@ -27,7 +28,8 @@ class Pulse:
         self.order: lifecycle.Order = "go_on"
 
     def __enter__(self) -> Self:
-        threading.Thread(target=self._beat_until_done, name="pulse", daemon=True).start()
+        # The context tells the log which schedule a line is about.
+        threading.Thread(target=copy_context().run, args=[self._beat_until_done], name="pulse", daemon=True).start()
         return self
 
     def __exit__(self, *_: object) -> None:

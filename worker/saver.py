@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from contextvars import copy_context
 from typing import Self
 
 from app.store.database import DatabaseUnavailableError
@@ -25,7 +26,9 @@ class Saver:
         self._latest: Outcome | None = None
         self._saved: Outcome | None = None
         self._done = threading.Event()
-        self._thread = threading.Thread(target=self._save_until_done, name="saver", daemon=True)
+        self._thread = threading.Thread(
+            target=copy_context().run, args=[self._save_until_done], name="saver", daemon=True
+        )
 
     def __enter__(self) -> Self:
         self._thread.start()

@@ -92,7 +92,8 @@ async def submit(
         key = options.idempotency_key and _digest(options.idempotency_key)
         fingerprint = key and _digest(request.data if identity is None else identity)
         metadata = intake.small_metadata(request.data.get("metadata"))
-        return intake.NewSchedule(request.name, warnings, documents, key, fingerprint, metadata, origin)
+        quick = request.algorithm in ("keep", "dispatch") or request.time_limit_seconds == 0
+        return intake.NewSchedule(request.name, warnings, documents, key, fingerprint, metadata, origin, quick)
 
     service = options.service
     new = await offload(len(request.shop.jobs) * len(request.shop.stages) * _BYTES_PER_OPERATION, pack)

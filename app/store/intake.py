@@ -45,6 +45,7 @@ class NewSchedule:
     fingerprint: str | None = None
     metadata: str | None = None
     origin: Origin = field(default_factory=Origin)
+    quick: bool = False
 
 
 def small_metadata(metadata: object) -> str | None:
@@ -63,6 +64,7 @@ def create(database: Database, new: NewSchedule, max_queued: int) -> tuple[Statu
         "idempotency_key": new.idempotency_key,
         "fingerprint": new.fingerprint,
         "notes": json.dumps(list(new.warnings)),
+        "quick": new.quick,
         **new.origin.columns(),
     }
     bodies = [

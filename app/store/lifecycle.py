@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, Connection, Row, Update, bindparam, delete, func, select, text, update
+from sqlalchemy import ColumnElement, Connection, Row, Update, bindparam, delete, func, select, text, true, update
 
 from app.store.counters import Event, count, duration
 from app.store.database import ENDED_CHANNEL, Database, Now
@@ -47,8 +47,11 @@ _CLAIM = (
 )
 _QUEUED = select(_column.number).where(_column.status == "queued")
 _OLDEST = _QUEUED.order_by(_column.number).limit(1)
+# A schedule that has failed may have crashed its process, and would take the solve beside it down again.
+_OLDEST_QUICK = _OLDEST.where(_column.quick == true(), _column.failures == 0)
 _CLAIM_ONE = _CLAIM.where(_column.id == bindparam("wanted"))
 _CLAIM_OLDEST = _CLAIM.where(_column.number == _OLDEST.with_for_update(skip_locked=True).scalar_subquery())
+_CLAIM_QUICK = _CLAIM.where(_column.number == _OLDEST_QUICK.with_for_update(skip_locked=True).scalar_subquery())
 _DOCUMENTS = select(documents).where(documents.c.schedule_id == bindparam("id"))
 _PUT_PLAN = text(
     "INSERT INTO documents (schedule_id, kind, size, body) VALUES (:id, 'plan', :size, :body) "
@@ -83,11 +86,13 @@ class Snapshot:
     plan: Packed
 
 
-def claim(database: Database, worker_id: str, schedule_id: str | None = None) -> Claim | None:
+def claim(
+    database: Database, worker_id: str, schedule_id: str | None = None, *, quick_only: bool = False
+) -> Claim | None:
     """Takes this schedule, or else the oldest, if it is queued."""
     with database.writing() as connection:
         if schedule_id is None:
-            row = connection.execute(_CLAIM_OLDEST, {"worker_id": worker_id}).first()
+            row = connection.execute(_CLAIM_QUICK if quick_only else _CLAIM_OLDEST, {"worker_id": worker_id}).first()
         else:
             row = connection.execute(_CLAIM_ONE, {"worker_id": worker_id, "wanted": schedule_id}).first()
         if row is None:
@@ -96,9 +101,9 @@ def claim(database: Database, worker_id: str, schedule_id: str | None = None) ->
         return Claim(row.id, row.attempt, row.failures, status_of(row), stored, json.loads(row.notes or row.warnings))
 
 
-def any_queued(database: Database) -> bool:
+def any_queued(database: Database, *, quick_only: bool = False) -> bool:
     with database.reading() as connection:
-        return connection.scalar(_OLDEST) is not None
+        return connection.scalar(_OLDEST_QUICK if quick_only else _OLDEST) is not None
 
 
 def order_for(database: Database, held: Claim) -> Order:
@@ -138,6 +143,13 @@ def hand_back(database: Database, held: Claim) -> None:
 
 def fail_attempt(database: Database, held: Claim, error: str) -> None:
     _recover(database, (_column.id == held.id) & (_column.attempt == held.attempt), "error", error)
+
+
+def refuse(database: Database, held: Claim, error: str) -> None:
+    """Ends a schedule on which another attempt could do no better."""
+    with database.writing() as connection:
+        if row := connection.execute(_TOUCH, held.key).first():
+            _end_on_saved_plan(connection, row, "solver_failed", error=error)
 
 
 def recover_from_worker(database: Database, worker_id: str) -> list[str]:
@@ -231,7 +243,8 @@ def _release(connection: Connection, row: Row[Any], failures: int, recovery: Eve
     if row.cancel_requested_at is not None:
         return _end_on_saved_plan(connection, row, "cancelled", recovery)
     if failures >= (MAX_FAILURES if row.summary is None else MAX_SEARCHES):
-        return _end_on_saved_plan(connection, row, "solver_failed", recovery, error=error)
+        message = f"No plan was made in {failures} attempts. The last one failed because {error}."
+        return _end_on_saved_plan(connection, row, "solver_failed", recovery, error=message)
     connection.execute(update(schedules).where(_column.id == row.id).values(status="queued", worker_id=None))
     count(connection, recovery)
     return "queued"
@@ -249,8 +262,7 @@ def _end_on_saved_plan(
     if summary is not None:
         values["summary"] = json.dumps({**summary, "stop_reason": reason})
     elif reason == "solver_failed":
-        message = f"No plan was made in {row.failures} attempts. The last one failed because {error}."
-        values = {"status": "failed", "error": json.dumps(message)}
+        values = {"status": "failed", "error": json.dumps(error)}
     connection.execute(_END, {"ended_id": row.id, **values})
     _announce_end(connection, row, "failed" if values["status"] == "failed" else reason, summary, *events)
     return values["status"]

@@ -1,8 +1,20 @@
 """The schema. Times are seconds since 1970 on the database's clock, so hosts need not agree on the time."""
 
-from sqlalchemy import BigInteger, Column, Double, ForeignKey, Index, Integer, LargeBinary, MetaData, Table, Text
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+)
 
-SCHEMA_REVISION = "0002"
+SCHEMA_REVISION = "0003"
 """The migration that these tables match."""
 VERSION_TABLE = "dueline_version"
 """Not Alembic's usual name, which another application in the same database may have taken."""
@@ -40,9 +52,12 @@ schedules = Table(
     # The warnings as they were before any plan added its own.
     Column("notes", Text),
     Column("order_list", Text),
+    # It needs no search, so a busy worker runs it beside the solve in hand.
+    Column("quick", Boolean),
     Index("schedules_by_id", "id", unique=True),
     Index("schedules_by_idempotency_key", "idempotency_key", unique=True),
     Index("schedules_by_status", "status", "number"),
+    Index("schedules_by_quick", "status", "quick", "number"),
     Index("schedules_by_finish", "finished_at"),
     Index("schedules_by_parent", "parent_id", "number"),
     sqlite_autoincrement=True,

@@ -67,12 +67,12 @@ def test_a_retry_is_no_worse_even_if_the_solver_ignores_the_saved_plan(database,
     )
 
 
-def test_a_request_that_the_solver_refuses_fails_with_its_reason(database, monkeypatch):
+def test_a_request_that_the_solver_refuses_fails_at_once_with_its_reason(database, monkeypatch):
     def refuse(*_, **__):
         raise RequestError([FieldError("/jobs/0", 'Job "J0" fits nowhere.')])
 
     monkeypatch.setattr(attempt, "run", refuse)
     status, _ = intake.create(database, intake.NewSchedule(None, [], {"request": Packed.of(endless_shop())}), 1)
-    while held := lifecycle.claim(database, "worker"):
-        attempt.Attempt(database, Settings(), held, threading.Event()).run(threads=1)
-    assert reading.read(database, status["id"]).status["error"].endswith('cannot be run: Job "J0" fits nowhere.')
+    attempt.Attempt(database, Settings(), lifecycle.claim(database, "worker"), threading.Event()).run(threads=1)
+    ended = reading.read(database, status["id"]).status
+    assert (ended["status"], ended["error"]) == ("failed", 'The request cannot be run: Job "J0" fits nowhere.')

@@ -49,6 +49,18 @@ def test_a_killed_worker_is_replaced_and_its_schedule_finishes(server):
     assert_sound(endless_shop(), schedule)
 
 
+def test_a_quick_schedule_that_fails_has_its_own_log_lines_and_leaves_the_solve_beside_it_alone(server):
+    running = post(server, endless_shop())
+    before = planned(server, running)
+    failing = post(server, small_shop(name="raise always", algorithm="dispatch"))
+    until(lambda: server.events("The attempt failed", schedule_id=failing))
+    assert_sound(small_shop(), solve(server, small_shop(algorithm="dispatch")))
+    assert_recovered(server, running, before)
+    assert ended(server, failing)["status"] == "failed"
+    assert len(server.events("Started", schedule_id=running)) == 1
+    assert not server.events(level="error", schedule_id=running)
+
+
 def test_schedules_survive_a_kill_of_everything(server):
     done = solve(server, small_shop())
     running, queued = post(server, endless_shop()), post(server, small_shop())

@@ -134,6 +134,16 @@ def test_a_queued_schedule_is_cancelled_at_once_and_never_runs(server, running):
     assert server.client.get(path).json() == cancelled
 
 
+def test_what_needs_no_search_passes_a_running_solve_and_the_queue(server, running):
+    waiting = post(server, small_shop())
+    first = solve(server, small_shop(algorithm="dispatch"))
+    kept = server.client.post(f"/schedules/{first['id']}/replan?wait=60", json={"now": 0, "algorithm": "keep"})
+    assert (kept.status_code, kept.json()["operations"]) == (201, first["operations"])
+    assert_sound(small_shop(), solve(server, small_shop(time_limit_seconds=0)))
+    assert [status(server, each)["status"] for each in (running, waiting)] == ["running", "queued"]
+    server.client.delete(f"/schedules/{waiting}")
+
+
 def test_delete_stops_the_solve_and_removes_everything(server, running):
     assert server.client.delete(f"/schedules/{running}").status_code == 204
     for part in ("", "/status", "/request", "/gantt", "/export"):
