@@ -11,7 +11,7 @@ from tests.support.servers import Postgres, Redis, free_port
 from tests.support.service import Command, environment, until
 
 
-class Stack(ExitStack):
+class ComposeStack(ExitStack):
     """The Compose file's services as local processes. Only host names and port numbers differ from the file's."""
 
     def __init__(self, installed, folder, **shell):

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from tests.packaging.main_job import ORDER_LIST, REQUEST, assert_solved, do_main_job
 from tests.packaging.project import shipped_files
-from tests.packaging.stack import Stack
+from tests.packaging.stack import ComposeStack
 from tests.support.service import Server, environment
 
 
@@ -48,7 +48,7 @@ def test_solve_reads_an_order_list(installed, tmp_path):
 
 
 def test_the_compose_services_do_the_main_job_out_of_the_box(installed, tmp_path):
-    with Stack(installed, tmp_path) as stack:
+    with ComposeStack(installed, tmp_path) as stack:
         client = stack.up()
         do_main_job(client)
         assert stack.is_healthy("api")
@@ -59,7 +59,7 @@ def test_the_compose_services_do_the_main_job_out_of_the_box(installed, tmp_path
 
 
 def test_the_compose_services_take_keys_and_a_password_from_the_shell(installed, tmp_path):
-    with Stack(installed, tmp_path, DUELINE_API_KEYS="first,second", POSTGRES_PASSWORD="p@ss/w%rd") as stack:
+    with ComposeStack(installed, tmp_path, DUELINE_API_KEYS="first,second", POSTGRES_PASSWORD="p@ss/w%rd") as stack:
         client = stack.up()
         assert client.get("/schedules").status_code == 401
         client.headers["X-API-Key"] = "second"
