@@ -1,5 +1,7 @@
 """Gives each reported operation its machine and its times, estimating those that the report leaves out."""
 
+from bisect import bisect_left, insort
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 
 from dueline.open_time import FAR
@@ -35,10 +37,11 @@ class Bookkeeper:
         self._reports = {key: report for key, report in reports.items() if report.state != "not_begun"}
         self._is_followed = is_followed
         self._known = MachineQueues()
-        running = (each for each in self._reports.values() if each.is_carried and each.state == "running")
-        self._last_seen_busy = {
-            (each.stage, each.machine): each.as_of for each in sorted(running, key=lambda r: r.as_of)
-        }
+        self._seen_busy: dict[tuple[str, str | None], list[int]] = defaultdict(list)
+        """For each machine, in order, the last moment at which each open-ended operation was known to run."""
+        for report in (each for each in self._reports.values() if each.is_open_ended and each.state == "running"):
+            seen = report.as_of if report.is_carried or report.start is None else report.start + 1
+            insort(self._seen_busy[report.stage, next(self._machines(report), None)], seen)
         self._overruns: set[StepKey] = set()
         self.booked: dict[StepKey, Booking] = {}
         self.set_aside: list[Report] = []
@@ -48,8 +51,8 @@ class Bookkeeper:
     def book(self) -> None:
         for report in sorted(self._reports.values(), key=self._surest_first):
             choices = (self._booking(report, (report.stage, machine)) for machine in self._machines(report))
-            is_listed = report.position is None and not report.is_carried
-            if booking := next((each for each in choices if each and (not is_listed or self._fits(each))), None):
+            fitting = (each for each in choices if each and (not report.is_from_a_list or self._fits(each)))
+            if booking := next(fitting, None):
                 self._refuse_overlap(booking)
                 self.booked[report.key] = booking
                 self._known.add(booking)
@@ -68,10 +71,10 @@ class Bookkeeper:
         )
 
     def _surest_first(self, report: Report) -> tuple[int, ...]:
-        if report.is_carried and report.end is None:
+        if report.is_open_ended:
             # The later of two such operations is booked first, since it ends the earlier one.
-            return 2, -self._planned[report.key].start, -report.step
-        is_listed = report.position is None and not report.is_carried
+            return 2, -(self._planned[report.key].start if report.start is None else report.start), -report.step
+        is_listed = report.is_from_a_list
         unknown = (is_listed and report.machine is None, report.start is None, report.state == "running")
         return is_listed, *unknown, report.end or 0, report.step
 
@@ -86,30 +89,37 @@ class Bookkeeper:
             for machine in self._new.stages[report.stage].machines
             if not machine.retired and self._new.duration(report.key, (report.stage, machine.name))
         ]
-        if len(allowed) == 1 or (report.position is None and report.state == "running"):
+        if len(allowed) == 1 or (report.is_from_a_list and report.state == "running"):
             yield from allowed
 
     def _booking(self, report: Report, place: Place) -> Booking | None:
+        """None for a finished operation if nothing says when it ran."""
         planned = self._planned.get(report.key)
-        length = self._new.duration(report.key, place) if report.job in self._new.jobs else None
-        length = length or (planned.end - planned.start if planned else 1)
+        shop = self._new if report.job in self._new.jobs else self._changes.old
+        length = shop.duration(report.key, place) or (planned.end - planned.start if planned else 1)
+        if report.state == "running" and report.fraction_done is not None:
+            report = report._replace(remaining=round(length * (1 - report.fraction_done)))
         if report.state == "running":
-            report, start, end = self._running(report, place, planned, length)
-        elif times := self._done(report, place, planned, length):
+            start = self._start_of_running(report, place, planned)
+            limit = self._latest_end(report, place, start)
+            report, end = self._end_of_running(report, place, start, length, has_moved_on=limit <= self._now)
+        elif times := self._times_of_done(report, place, planned, length):
             start, end = times
+            limit = self._latest_end(report, place, start)
         else:
             return None
-        if report.is_carried and report.end is None and start < (limit := self._latest_end(report, place, start)) < end:
-            if planned and (limit < planned.end or planned.end > self._now):
-                self.cut_short.append(report.job)
-            end = limit
-            report = report._replace(state="done") if end <= self._now else report
+        if limit < end:
+            self.cut_short.append(report.job)
+        end = min(end, limit)
+        if limit <= self._now or (report.remaining == 0 and end <= self._now):
+            report, start = report._replace(state="done"), min(start, end - 1)
         begin = planned.begin if planned and (planned.place, planned.start) == (place, start) else start
         booking = Booking(report.job, report.step, *place, begin, start, end, None, is_held=True, report=report)
         return booking._replace(begin=start) if self._known.in_the_way_of(booking) else booking
 
-    def _done(self, report: Report, place: Place, planned: Booking | None, length: int) -> tuple[int, int] | None:
-        """None where nothing says when it ran."""
+    def _times_of_done(
+        self, report: Report, place: Place, planned: Booking | None, length: int
+    ) -> tuple[int, int] | None:
         start, end = report.start, report.end
         if end is None and planned and (report.is_carried or (start is None and planned.end <= self._now)):
             end = planned.end
@@ -117,46 +127,42 @@ class Bookkeeper:
             end = min(self._now, self._hours(place).actual.after_working(start, length))
         elif end is None:
             return None
-        if start is None:
-            start = self._likely_start(
-                report, place, planned.start if planned and planned.start < end else end - length, end
-            )
-        return start, end
+        guess = planned.start if planned and planned.start < end else end - length
+        return self._likely_start(report, place, guess, end) if start is None else start, end
 
-    def _running(self, report: Report, place: Place, planned: Booking | None, length: int) -> tuple[Report, int, int]:
-        """The report as later re-plans are to have it, and the operation's start and end."""
-        now, start, end = self._now, report.start, None
-        if report.fraction_done is not None:
-            report = report._replace(remaining=round(length * (1 - report.fraction_done)))
-        if start is None:
-            # Without `remaining` the start decides the end, and a guess that is too early would lose work.
-            has_a_guess = report.remaining is not None or report.is_carried
-            guess = min(planned.start, report.as_of) if planned and has_a_guess else report.as_of
-            start = self._likely_start(report, place, guess, report.as_of + 1)
-        if report.remaining == 0 and not report.is_carried:
-            return report._replace(state="done"), min(start, now - 1), max(now, start)
-        if report.is_carried and planned:
-            gain = self._gain_in_length(planned)
-            if gain and report.remaining is not None:
-                report = report._replace(remaining=max(0, report.remaining + gain))
-            if not gain and not self._hours(place).differ(start, planned.end):
-                end = planned.end
-            if not self._is_followed(planned) and (report.job, report.step + 1) not in self._reports:
-                # Where silence is no sign of progress, it runs until it is reported done.
-                seen = now
-            else:
-                seen = now if gain else report.as_of
+    def _start_of_running(self, report: Report, place: Place, planned: Booking | None) -> int:
+        if report.start is not None:
+            return report.start
+        # Without `remaining` the start decides the end, and a guess that is too early would lose work.
+        may_be_earlier = report.remaining is not None or report.is_carried
+        guess = min(planned.start, report.as_of) if planned and may_be_earlier else report.as_of
+        return self._likely_start(report, place, guess, report.as_of + 1)
+
+    def _end_of_running(
+        self, report: Report, place: Place, start: int, length: int, *, has_moved_on: bool
+    ) -> tuple[Report, int]:
+        """The report as later re-plans are to have it, and an end that lies after the last sign of its running."""
+        earlier = self._planned[report.key] if report.is_carried else None
+        gain = self._gain_in_length(earlier) if earlier else 0
+        if report.remaining is not None:
+            report = report._replace(remaining=max(0, report.remaining + gain))
+        if earlier and not gain and not self._hours(place).differ(start, earlier.end):
+            end = earlier.end
         else:
-            seen = now
-        if end is None:
             since, work = (start, length) if report.remaining is None else (max(start, report.as_of), report.remaining)
             end = self._end(report, place, since, work, length)
-        if end <= seen:
-            extra = max(1, round(length * OVERRUN_SHARE))
-            report = report._replace(as_of=seen, remaining=None if report.remaining is None else extra)
-            end = self._end(report, place, seen, extra, length)
-            self._overruns.update([report.key] * (seen == now))
-        return report, start, end
+        if has_moved_on or report.remaining == 0:
+            return report, end
+        # Where silence is no sign of progress, an operation runs until it is reported done or its job moves on.
+        is_awaited = earlier and not self._is_followed(earlier) and (report.job, report.step + 1) not in self._reports
+        seen = self._now if gain or is_awaited else report.as_of
+        if end > seen:
+            return report, end
+        if seen == self._now:
+            self._overruns.add(report.key)
+        extra = max(1, round(length * OVERRUN_SHARE))
+        report = report._replace(as_of=seen, remaining=None if report.remaining is None else extra)
+        return report, self._end(report, place, seen, extra, length)
 
     def _gain_in_length(self, planned: Booking) -> int:
         """By how much its job's new time is longer. That does not change work that the plan had finished."""
@@ -181,14 +187,17 @@ class Bookkeeper:
         """The guess, put off until what is known to have come first on its machine and along its route."""
         ahead, before = self._known.last_to_end_before(place, end), self.booked.get((report.job, report.step - 1))
         moments = [ahead and ahead.end, before and before.start, before and before.end]
-        moments.append(None if report.is_carried else self._last_seen_busy.get(place))
+        if not report.is_carried and (count := bisect_left(self._seen_busy[place], end)):
+            moments.append(self._seen_busy[place][count - 1])
         return max([guess, *(moment for moment in moments if moment is not None and moment < end)])
 
     def _latest_end(self, report: Report, place: Place, start: int) -> int:
-        """An operation has ended once other work starts on its machine, or once its job's next step has ended."""
+        """An open-ended operation is over once other work starts on its machine, or its job's next step has ended."""
+        if not report.is_open_ended:
+            return FAR
         other, after = self._known.first_to_end_after(place, start), self.booked.get((report.job, report.step + 1))
-        is_over = after and after.report and after.report.state == "done" and after.end >= report.as_of
-        return min(other.start if other else FAR, after.end if after and is_over else FAR)
+        limits = [other and other.start, after and after.report and after.report.end]
+        return min((limit for limit in limits if limit is not None and limit > start), default=FAR)
 
     def _wait_for_last_piece(self, booking: Booking) -> None:
         """A running step is not expected to end ahead of the step that feeds it."""

@@ -13,10 +13,9 @@ from dueline.replan.named_shop import NamedShop, StepKey
 from dueline.replan.progress import with_earlier_reports
 from dueline.replan.reports import Report
 from dueline.replan.retiming import hours_by_machine
+from dueline.replan.routes import refuse_new_steps_ahead, refuse_steps_out_of_order, renumbered
 from dueline.replan.shop_changes import NewShop
-from dueline.request.errors import Path, quoted
 from dueline.request.limits import MAX_MILLISECONDS
-from dueline.results.matching import match_steps
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +53,7 @@ def trace(
     changes: Changes, bookings: Sequence[Booking], shop: NewShop, jobs: NewJobs, new: NamedShop, evidence: Evidence
 ) -> History:
     now = changes.now
-    planned, forgotten = _renumbered(changes, bookings, jobs, new, evidence)
+    planned, forgotten = renumbered(changes, bookings, jobs, new, is_from_a_list=evidence.is_from_a_list)
     by_key = {booking.key: booking for booking in planned}
     reports = with_earlier_reports(changes, evidence.reports, planned)
     moments = [now, *(booking.begin for booking in bookings), *(r.start for r in reports.values() if r.start)]
@@ -70,6 +69,7 @@ def trace(
         if evidence.is_followed(booking)
         or (booking.key not in reports and booking.step < last_reported.get(booking.job, 0))
     ]
+    refuse_new_steps_ahead(changes, planned, {**dict.fromkeys(each.key for each in assumed), **reports}, jobs, new)
     # Reported work holds up what was planned behind it, even if the plan had it later than `now`.
     played = in_order({*assumed, *(by_key[key] for key in reported if key in by_key)})
     not_begun = {key for key, report in reports.items() if report.state == "not_begun"}
@@ -82,7 +82,7 @@ def trace(
     history = History(fixed, [], forgotten)
     _leave_out_cancelled(changes, history, jobs.cancelled, new)
     _leave_out_unknown(changes, history, keeper.set_aside, by_key)
-    _check_routes(changes, history, assumed, reports, jobs, new)
+    refuse_steps_out_of_order(changes, history.fixed, reports, history.steps_cut, new)
     taken = {booking.key for booking in history.fixed}
     history.open = [
         booking
@@ -118,31 +118,6 @@ def _with_parts_done(now: int, fixed: Sequence[Booking], new: NamedShop, loose: 
         if booking.job not in freed:
             kept[booking.key] = booking
     return list(kept.values())
-
-
-def _renumbered(
-    changes: Changes, bookings: Sequence[Booking], jobs: NewJobs, new: NamedShop, evidence: Evidence
-) -> tuple[list[Booking], list[Booking]]:
-    """The old plan in the steps of the new routes, and the begun work that they no longer have."""
-    steps = {
-        job: match_steps(changes.old.stages_of(job), new.stages_of(job), from_the_end=evidence.is_from_a_list)
-        for job in jobs.rewritten
-    }
-    if evidence.is_from_a_list:
-        steps |= {job: {} for job in jobs.cancelled}
-    kept, forgotten = [], []
-    for booking in bookings:
-        if booking.job not in steps:
-            kept.append(booking)
-        elif booking.step in steps[booking.job]:
-            kept.append(booking._replace(step=steps[booking.job][booking.step]))
-        elif booking.start < changes.now:
-            forgotten.append(booking)
-            if booking.end > changes.now and not evidence.is_from_a_list:
-                detail = f"it is running at {quoted(booking.stage)}, so it must keep that step"
-                changes.faults.add(_source(jobs, booking.job), detail)
-    changes.faults.raise_any()
-    return kept, forgotten
 
 
 def _leave_out_cancelled(changes: Changes, history: History, cancelled: Collection[str], new: NamedShop) -> None:
@@ -184,50 +159,6 @@ def _leave_out_finished(changes: Changes, history: History, new: NamedShop) -> N
         gone -= needed
     history.forgotten += [booking for booking in history.fixed if booking.job in gone]
     history.fixed = kept
-
-
-def _check_routes(
-    changes: Changes,
-    history: History,
-    assumed: Sequence[Booking],
-    reports: Mapping[StepKey, Report],
-    jobs: NewJobs,
-    new: NamedShop,
-) -> None:
-    """Refuses a change that leaves a step begun while the one before it is not."""
-    fixed, was_assumed = {booking.key: booking for booking in history.fixed}, {booking.key for booking in assumed}
-    for booking in (*assumed, *(each for each in history.fixed if each.report and each.key not in was_assumed)):
-        key, report = (booking.job, booking.step - 1), reports.get(booking.key)
-        if booking.job not in new.jobs or booking.step <= history.steps_cut.get(booking.job, 0):
-            continue
-        if (
-            booking.job in jobs.rewritten
-            and key not in was_assumed
-            and key not in reports
-            and (not report or report.is_carried)
-        ):
-            path = _source(jobs, booking.job)
-            words = "it has begun at {here}, so {before} cannot come before that unless `progress` has it as done"
-        elif report and booking.key in fixed and not _may_precede(fixed.get(key), fixed[booking.key]):
-            blamed = (each.position for each in (report, reports.get(key)) if each and each.position is not None)
-            path = next((("progress", index) for index in blamed), ())
-            words = "it cannot have begun at {here} before it ended at {before}; report when that was, with `end`"
-            if key in reports and (key in fixed or report.is_carried):
-                words = "by the reports it began at {here} before it began at {before}; report both as they really ran"
-        else:
-            continue
-        detail = words.format(here=quoted(booking.stage), before=quoted(new.stages_of(booking.job)[booking.step - 1]))
-        changes.faults.add(path, detail if path else f"job {quoted(booking.job)}: {detail}")
-    changes.faults.raise_any()
-
-
-def _may_precede(first: Booking | None, second: Booking) -> bool:
-    """A step may begin while the one before it still runs, unless that one is only assumed."""
-    return first is not None and (first.start if first.report or first.is_given else first.end) <= second.start
-
-
-def _source(jobs: NewJobs, job: str) -> Path:
-    return ("update_jobs", jobs.updated_at[job]) if job in jobs.updated_at else ("add_jobs", jobs.added_at[job])
 
 
 def _tell(

@@ -54,7 +54,7 @@ def with_earlier_reports(
 ) -> dict[StepKey, Report]:
     """Only a new report of the same operation replaces an earlier one."""
     known = {report.key: report for report in _earlier_reports(changes.request.shop.now, planned)}
-    undone = [new for key, new in reports.items() if key in known and new.state == "not_begun" and new.position is None]
+    undone = [new for key, new in reports.items() if key in known and new.state == "not_begun" and new.is_from_a_list]
     changes.note(
         "Reported earlier to have begun, but planned afresh, since the list says not", [new.job for new in undone]
     )

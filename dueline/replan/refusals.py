@@ -57,5 +57,5 @@ class Sources:
             return ["update_jobs", updated, *rest]
         if added is not None:
             return ["add_jobs", added, *rest]
-        causes = ("resources", "stages", "shifts", "cancel_overtime", "downtime")
+        causes = ("resources", "stages", "shifts", "cancel_overtime", "downtime", "progress", "unreported")
         return next(([name] for name in causes if given.get(name) is not None), None)

@@ -32,6 +32,16 @@ class Report(NamedTuple):
     def key(self) -> StepKey:
         return self.job, self.step
 
+    @property
+    def is_from_a_list(self) -> bool:
+        return self.position is None and not self.is_carried
+
+    @property
+    def is_open_ended(self) -> bool:
+        """Whether it leaves room for the operation to have ended at any time, so that later work can show when."""
+        has_only_a_start = self.position is not None and self.remaining is None and self.fraction_done is None
+        return self.end is None and (self.is_carried or has_only_a_start)
+
     def replacing(self, earlier: "Report") -> "Report":
         """A new report keeps the machine and the times of the earlier one, unless it says otherwise."""
         start, end = self.start, self.end

@@ -52,6 +52,12 @@ def test_a_fraction_says_how_much_is_left(fraction, end):
     assert fixed(after(8, report("A", "Cut", fraction_done=fraction))) == {"A Cut": (0, end)}
 
 
+def test_of_several_starts_on_one_machine_only_the_last_is_still_running():
+    new = after(40, report("A", "Cut", start=0), report("B", "Cut", start=15), report("C", "Cut", start=22))
+    assert [fixed(new)[f"{name} Cut"] for name in "ABC"] == [(0, 10), (15, 22), (22, 41)]
+    assert (warns(new, "time is up", 'job "C".'), warns(new, "ended early", 'job "B".')) == (True, True)
+
+
 def test_a_step_may_begin_while_the_one_before_it_is_still_running():
     new = after(8, report("A", "Cut", start=0, remaining=12), report("A", "Sew", start=6))
     assert fixed(new) == {"A Cut": (0, 20), "A Sew": (6, 20)}

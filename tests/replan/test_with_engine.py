@@ -93,7 +93,12 @@ def random_changes(rng, parsed, result, now, span):
         {"add_jobs": [other | {"id": f"New {now}", "due_date": now + span}]},
         {"update_jobs": [other | {"id": rng.choice(jobs)["id"]}]},
         {"update_jobs": [{"id": rng.choice(jobs)["id"], "deadline": now + 3 * span}]},
-        {"progress": [where | rng.choice([{"start": None}, {"remaining": span}, {"end": now}, {"start": now - span}])] * started},
+        {
+            "progress": [
+                where | rng.choice([{"start": None}, {"remaining": span}, {"end": now}, {"start": now - span}])
+            ]
+            * started
+        },
         {"pinned": [where | {"machine": operation["machine"], "start": now + span}] * (not started)},
         {"freeze_until": now + span},
         {"algorithm": "keep"},

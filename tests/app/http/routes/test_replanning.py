@@ -76,6 +76,22 @@ def test_a_longer_time_for_a_running_job_makes_it_late_and_finished_work_is_mark
     assert [(row["Order"], row["Status"]) for row in rows] == [("A", "running"), ("Done", "done")]
 
 
+def test_a_report_outlasts_later_replans_and_a_breakdown_can_be_taken_back(embedded):
+    jobs = [{"id": name, "processing_times": [10], "due_date": due} for name, due in (("A", 10), ("B", 20))]
+    plan = solve(embedded, {"stages": [{"name": "Cut", "machines": 1}], "jobs": jobs})
+    done, half = {"job": "A", "stage": "Cut", "start": 0, "end": 9}, {"job": "B", "stage": "Cut", "fraction_done": 0.5}
+    ends = []
+    for body in (
+        {"now": 14, "progress": [done, half], "unreported": "not_started"},
+        {"now": 15, "downtime": [{"start": 5, "end": 8}, {"start": 15, "end": 60}]},
+        {"now": 30, "reopen": [{"start": 30, "end": 60}]},
+        {"drop_finished": True, "metadata": {"by": "Ann"}},
+    ):
+        plan = child(embedded, plan, body)
+        ends.append([job["completion"] for job in plan["jobs"]])
+    assert (ends, plan["metadata"]) == ([[9, 19], [9, 64], [9, 34], [34]], {"by": "Ann"})
+
+
 def test_the_lists_notes_pass_down_but_a_replans_own_do_not(embedded):
     monday = imported(embedded)
     first = child(embedded, monday, {"now": 5, "downtime": [{"start": 5, "end": 8}]})
