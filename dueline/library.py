@@ -60,11 +60,12 @@ def solve(
     return local_schedule(parsed, result, started_at)
 
 
-def read_orders(file: File, settings: Mapping[str, Any]) -> Draft:
+def read_orders(file: File, settings: Mapping[str, Any], *, routes: File | None = None) -> Draft:
     """Read an order list, as `POST /schedules/import` does. `settings` is the shop, and any reading settings."""
     from dueline.orders import read_order_list
 
-    orders = read_order_list(Path(file).read_bytes(), Path(file).name, _settings(settings))
+    routings = None if routes is None else Path(routes).read_bytes()
+    orders = read_order_list(Path(file).read_bytes(), Path(file).name, _settings(settings), routings)
     return Draft(orders.request, list(orders.notes))
 
 

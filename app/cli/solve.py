@@ -85,6 +85,27 @@ def solve(
         str | None,
         typer.Option(metavar="UNIT", help="The unit of the list's plain numbers.", rich_help_panel=_READING),
     ] = None,
+    dates_in: Annotated[
+        str | None,
+        typer.Option(metavar="UNIT", help="The unit of due dates that are numbers.", rich_help_panel=_READING),
+    ] = None,
+    routes: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A second file, with the routings.", rich_help_panel=_READING)
+    ] = None,
+    routes_sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The sheet with the routings.", rich_help_panel=_READING)
+    ] = None,
+    unit: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HEADER=UNIT", help="A column's unit, such as pcs/h.", rich_help_panel=_READING),
+    ] = None,
+    cell: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CELL=VALUE", help="Read a cell otherwise, as in C7=45.", rich_help_panel=_READING),
+    ] = None,
+    skip_row: Annotated[
+        list[str] | None, typer.Option(metavar="ROW", help="Leave a row out.", rich_help_panel=_READING)
+    ] = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print the schedule document, not tables.", rich_help_panel=_OUTPUT)
     ] = False,
@@ -120,11 +141,15 @@ def solve(
         "encoding": encoding,
         "times_per": times_per,
         "times_in": times_in,
+        "dates_in": dates_in,
+        "routes_sheet": routes_sheet,
+        "skip_rows": skip_row or None,
         "tardiness_limit": lateness_limit,
         "freeze_until": freeze_until,
         "algorithm": "keep" if keep else None,
     }
     given = {name: value for name, value in fields.items() if value is not None}
-    flags = Flags(settings, stage or [], column or [], given, aim, previous)
+    pairs = {"columns": column or [], "units": unit or [], "cells": cell or []}
+    flags = Flags(settings, stage or [], pairs, given, aim, previous, routes)
     output = Output(as_json, show_all, dry_run, export or [], export_decimal_mark)
     raise typer.Exit(solve_file(file, flags, output, threads))

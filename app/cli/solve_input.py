@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from app.cli.solve_advice import FLAG_SETTINGS, PAIR_FLAGS, account_lines, advice, as_flags
 from app.cli.solve_previous import as_previous, as_result
 from dueline.orders import preview_order_list, read_order_list
 from dueline.orders.files import is_json
@@ -25,7 +26,15 @@ _FLAG_HINTS = {
     "encoding": "--encoding NAME",
     "times_per": "--times-per order or --times-per piece",
     "times_in": "--times-in seconds, minutes or hours",
+    "units": "--unit HEADER=UNIT",
+    "routes_sheet": "--routes-sheet NAME",
     "tardiness_limit": "--lateness-limit 480, in the time unit, or --lateness-limit P2D",
+}
+_PAIR_EXAMPLES = {
+    "--stage": "NAME=COUNT, as in --stage Print=2, or machines' names with commas between",
+    "--column": "NAME=HEADER, as in --column id=Order",
+    "--unit": "HEADER=UNIT, as in --unit Rate=pcs/h",
+    "--cell": "CELL=VALUE, as in --cell C7=45",
 }
 _AIMS = {
     "fewest-late": [],
@@ -42,10 +51,12 @@ class InputError(Exception):
 class Flags:
     settings_file: Path | None
     stages: list[str]
-    columns: list[str]
+    pairs: dict[str, list[str]]
+    """By the setting that they add to, the texts of flags such as --column."""
     fields: dict[str, Any]
     aim: str | None
     previous_file: Path | None
+    routes_file: Path | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +65,8 @@ class Input:
     notes: list[str]
     earlier: Result | None
     """The result that --previous names."""
+    account: list[str]
+    """What each column of an order list was taken for."""
 
 
 def load_input(file: Path, flags: Flags) -> Input:
@@ -63,18 +76,21 @@ def load_input(file: Path, flags: Flags) -> Input:
     if flags.previous_file:
         earlier_result = _previous_file(flags.previous_file)
         settings["previous"] = as_previous(earlier_result)
-    if flags.columns:
-        given = {name: header or None for name, header in (_pair("--column", text) for text in flags.columns)}
-        earlier = settings.get("columns")
-        settings["columns"] = {**(earlier if isinstance(earlier, dict) else {}), **given}
+    for setting, texts in flags.pairs.items():
+        if given := {name: value or None for name, value in (_pair(PAIR_FLAGS[setting], text) for text in texts)}:
+            earlier = settings.get(setting)
+            settings[setting] = {**(earlier if isinstance(earlier, dict) else {}), **given}
+    routes = _read(flags.routes_file) if flags.routes_file else None
     try:
         if flags.stages:
             own = read_json(content) if "stages" not in settings and is_json(content, file.name) else settings
             settings["stages"] = _stages(flags.stages, own.get("stages") if isinstance(own, dict) else None)
         if "stages" not in settings and not is_json(content, file.name):
-            raise InputError(*_ask_for_stages(file, content, settings))
-        orders = read_order_list(content, file.name, settings)
-        return Input(_aiming_at(flags.aim, orders.parsed), orders.notes, earlier_result)
+            raise InputError(
+                *advice(preview_order_list(content, file.name, settings, routes), _command(file, flags), settings)
+            )
+        orders = read_order_list(content, file.name, settings, routes)
+        return Input(_aiming_at(flags.aim, orders.parsed), orders.notes, earlier_result, account_lines(orders.columns))
     except RequestError as error:
         raise InputError(f"Cannot use {file}:", *(line for each in error.errors for line in _lines(each))) from None
 
@@ -123,15 +139,17 @@ def _settings_file(file: Path | None) -> dict[str, Any]:
 
 def _pair(flag: str, text: str) -> tuple[str, str]:
     name, equals, value = text.rpartition("=") if flag == "--stage" else text.partition("=")
-    if not equals or not name.strip() or (flag == "--stage" and not re.fullmatch(r"\s*[0-9]{1,9}\s*", value)):
-        example = "NAME=COUNT, as in --stage Print=2" if flag == "--stage" else "NAME=HEADER, as in --column id=Order"
-        raise InputError(f"Cannot use {flag} {shlex.quote(text)}: write {example}.")
+    if not equals or not name.strip() or (flag == "--stage" and not re.fullmatch(r"\s*[0-9]{1,9}\s*|.*,.*", value)):
+        raise InputError(f"Cannot use {flag} {shlex.quote(text)}: write {_PAIR_EXAMPLES[flag]}.")
     return name.strip(), value.strip()
 
 
 def _stages(flags: list[str], known: object) -> list[object]:
-    """The flags are the route, unless one is given already: then they change its machine counts."""
-    pairs = [(name, int(count)) for name, count in (_pair("--stage", text) for text in flags)]
+    """The flags are the route, unless one is given already: then they change its machines."""
+    pairs = [
+        (name, [each.strip() for each in value.split(",") if each.strip()] if "," in value else int(value))
+        for name, value in (_pair("--stage", text) for text in flags)
+    ]
     if not (isinstance(known, list) and known and all(isinstance(stage, dict) for stage in known)):
         return [{"name": name, "machines": count} for name, count in pairs]
     stages = [dict(stage) for stage in known]
@@ -147,28 +165,15 @@ def _stages(flags: list[str], known: object) -> list[object]:
     return list(stages)
 
 
-def _ask_for_stages(file: Path, content: bytes, settings: dict[str, Any]) -> list[str]:
-    preview = preview_order_list(content, file.name, settings)
-    names = [stage["name"] for stage in preview["suggested_stages"]]
+def _command(file: Path, flags: Flags) -> list[str]:
+    """The command as far as it bears on reading the list."""
     command = ["dueline", "solve", str(file)]
-    for name in names or ["NAME"]:
-        command += ["--stage", f"{name}=1"]
-    if preview["sheets"][1:] and preview["sheet"]:
-        command += ["--sheet", preview["sheet"]]
-    needs_start = preview["has_dates"] and "start" not in settings
-    if needs_start:
-        command += ["--start", f"{preview['earliest_date'] or '2027-03-15'}T06:00", "--timezone", "UTC"]
-    headers = ", ".join(column["header"] for column in preview["columns"])
-    return [
-        f"{file} is an order list, so the stages and their machines must be given.",
-        "Judging by its columns:" if names else f"Its headers are: {headers}. Name each stage's column:",
-        "",
-        f"  {shlex.join(command)}",
-        "",
-        "Put in each stage's number of machines"
-        + (", when the plan begins, and the plant's time zone." if needs_start else "."),
-        "For shifts, set-ups and the rest, use --settings FILE.",
+    for flag, path in (("--settings", flags.settings_file), ("--routes", flags.routes_file)):
+        command += [flag, str(path)] if path else []
+    command += [
+        word for setting, texts in flags.pairs.items() for text in texts for word in (PAIR_FLAGS[setting], text)
     ]
+    return command + (as_flags({name: value for name, value in flags.fields.items() if name in FLAG_SETTINGS}) or [])
 
 
 def _lines(error: FieldError) -> list[str]:
@@ -177,6 +182,10 @@ def _lines(error: FieldError) -> list[str]:
         return [f"  {error.detail}", f"  On the command line: {hint}"]
     if "needs `previous`" in error.detail:
         return [f"  {error.detail}", "  On the command line: --previous FILE"]
-    if error.pointer in ("", "/file"):
+    if found := re.match(r"Row (\d+), column ([A-Z]+)(?: \(.*?\))?( of the routings)?[,:]", error.detail):
+        where = "routes!" * bool(found[3])
+        cell, row = shlex.quote(f"{where}{found[2]}{found[1]}=VALUE"), shlex.quote(where + found[1])
+        return [f"  {error.detail}", f"  On the command line: --cell {cell} or --skip-row {row}"]
+    if error.pointer in ("", "/file", "/routes"):
         return [f"  {error.detail}"]
     return [f"  {error.detail} (at {error.pointer.removeprefix('/settings') if is_setting else error.pointer})"]

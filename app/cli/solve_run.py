@@ -41,7 +41,7 @@ def solve_file(file: Path, flags: Flags, output: Output, threads: int | None) ->
         return 1
     request = loaded.request
     notes = list(dict.fromkeys([*loaded.notes, *request.warnings]))
-    say(*(f"Note: {note}" for note in notes))
+    say(*loaded.account, *(f"Note: {note}" for note in notes))
     if output.dry_run:
         print(_as_json(request.data))
         return 0

@@ -35,6 +35,7 @@ def upload_form(settings: str, example: str) -> dict[str, object]:
             "format": "binary",
             "description": "An order list: CSV, TSV, xlsx, xls, xlsb, ods or JSON.",
         },
+        "routes": {"type": "string", "format": "binary", "description": "The items' routings, if the list lacks them."},
         "settings": {"type": "string", "description": settings, "examples": [example]},
     }
     schema = {"type": "object", "required": ["file"], "properties": properties}
@@ -42,10 +43,11 @@ def upload_form(settings: str, example: str) -> dict[str, object]:
 
 
 class Upload:
-    def __init__(self, content: bytes, filename: str, settings: bytes) -> None:
+    def __init__(self, content: bytes, filename: str, settings: bytes, routes: bytes | None = None) -> None:
         self.content, self.filename, self._settings = content, filename, settings
-        # A small workbook can unpack to a large one.
-        self.size = LARGE if content.startswith((b"PK", b"\xd0\xcf")) else len(content) + len(settings)
+        self.routes = routes
+        # A small workbook can unpack to a large one, and each order takes its item's whole routing.
+        self.size = LARGE if routes or content.startswith((b"PK", b"\xd0\xcf")) else len(content) + len(settings)
 
     def settings(self) -> object:
         try:
@@ -62,15 +64,22 @@ async def _upload(request: HttpRequest) -> Upload:
         raise Problem(415, "Send multipart/form-data with the parts `file` and `settings`, as `curl -F` does.")
     async with request.form(max_files=4, max_fields=4, max_part_size=MAX_BODY_BYTES) as form:
         names = [name for name, _ in form.multi_items()]
-        if not set(names) <= {"file", "settings"} or len(set(names)) < len(names):
-            detail = "The form takes one `file` and one `settings`. Every setting goes inside `settings`, as JSON."
+        if not set(names) <= {"file", "routes", "settings"} or len(set(names)) < len(names):
+            detail = (
+                "The form takes a `file`, its `routes` and `settings`. Every setting goes inside `settings`, as JSON."
+            )
             raise Problem.invalid([Fault(pointer="/settings", detail=detail)])
         file, settings = form.get("file"), form.get("settings", "")
         if not isinstance(file, UploadFile):
             detail = "The part `file` must be an uploaded file, as in `curl -F file=@orders.csv`."
             raise Problem.invalid([Fault(pointer="/file", detail=detail)])
+        if isinstance(routes := form.get("routes"), str) and routes:
+            detail = "The part `routes` must be an uploaded file, as in `curl -F routes=@routings.csv`."
+            raise Problem.invalid([Fault(pointer="/routes", detail=detail)])
+        # A form with no file chosen sends an empty part.
+        routings = await routes.read() if isinstance(routes, UploadFile) and (routes.filename or routes.size) else None
         text = settings.encode(errors="replace") if isinstance(settings, str) else await settings.read()
-        return Upload(await file.read(), file.filename or "", text)
+        return Upload(await file.read(), file.filename or "", text, routings)
 
 
 Uploaded = Annotated[Upload, Depends(_upload)]

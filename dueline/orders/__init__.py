@@ -3,7 +3,7 @@
 from dueline.orders.order_book import OrderBook, Progress, read_order_book
 from dueline.orders.order_list import OrderList, read_order_list
 from dueline.orders.preview import Preview, preview_order_list
-from dueline.orders.settings import READING_SETTINGS
+from dueline.orders.settings import READING_SETTINGS, lasting
 
 __all__ = [
     "READING_SETTINGS",
@@ -11,6 +11,7 @@ __all__ = [
     "OrderList",
     "Preview",
     "Progress",
+    "lasting",
     "preview_order_list",
     "read_order_book",
     "read_order_list",

@@ -14,7 +14,7 @@ from dueline.orders.reading import ReadTable, notes_on_unread, read_table, reque
 from dueline.orders.refusals import refusal
 from dueline.orders.settings import split_settings
 
-_FIELDS = {**JOB_FIELDS, "after": "after", "parent": "after"}
+_FIELDS = {**JOB_FIELDS, "after": "after", "parent": "after", "next_step": "after", "previous_step": "after"}
 
 
 class Progress(TypedDict):
@@ -27,6 +27,7 @@ class Progress(TypedDict):
     machine: str | None
     start: str | float | None
     end: str | float | None
+    fraction_done: float | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +46,7 @@ class OrderBook:
     cancelled: list[str] = field(default_factory=list)
 
 
-def read_order_book(content: bytes, filename: str, settings: object) -> OrderBook:
+def read_order_book(content: bytes, filename: str, settings: object, routes: bytes | None = None) -> OrderBook:
     """`settings` is the shop as a request without `jobs`, plus the reading settings. Raises RequestError."""
     reading, fields = split_settings(settings)
     resources = fields.get("resources") or []
@@ -53,9 +54,9 @@ def read_order_book(content: bytes, filename: str, settings: object) -> OrderBoo
         jobs = whole.get("jobs") if isinstance(whole, dict) else None
         if not isinstance(jobs, list) or not all(isinstance(job, dict) for job in jobs):
             raise refusal("The file is JSON, but holds no list of jobs.")
-        return OrderBook(jobs, frozenset(_FIELDS.values()), resources, notes_on_unread(reading))
-    table = read_table(content, filename, reading, fields)
-    writer = JobWriter(table.shop.shop.stages, resources)
+        return OrderBook(jobs, frozenset(_FIELDS.values()), resources, notes_on_unread(reading, routes))
+    table = read_table(content, routes, reading, fields, names_machines=False)
+    writer = JobWriter(table.shop.shop.stages, resources, only_the_rest=False)
     jobs, progress, out_of_turn = [], [], []
     for order in table.orders.open:
         begun = steps_begun(order)
@@ -104,4 +105,5 @@ def progress_of(table: ReadTable, order: Order, step: ListedStep, index: int) ->
         # Counted from its start, a time that is only the rest would end too early.
         start=exact_moment(start) if is_done or not table.builder.times.are_remaining else None,
         end=exact_moment(end) if is_done else None,
+        fraction_done=step.fraction_done or None,
     )

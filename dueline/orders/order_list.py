@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from dueline.orders.account import PreviewColumn, account
 from dueline.orders.files.table import rows_named
 from dueline.orders.jobs.building import JOB_FIELDS, Order
 from dueline.orders.jobs.routes import ListedStep
@@ -11,7 +12,7 @@ from dueline.orders.jobs.writing import JobWriter
 from dueline.orders.reading import ReadTable, notes_on_unread, read_table, request_in
 from dueline.orders.refusals import refusal
 from dueline.orders.running import fix_running
-from dueline.orders.settings import READING_SETTINGS, split_settings
+from dueline.orders.settings import lasting, split_settings
 from dueline.request import FieldError, Request, RequestError, parse_request
 
 
@@ -24,9 +25,10 @@ class OrderList:
     parsed: Request
     reading: dict[str, Any] = field(default_factory=dict)
     """The reading settings that were given, to read the next list in the same way."""
+    columns: list[PreviewColumn] = field(default_factory=list)
 
 
-def read_order_list(content: bytes, filename: str, settings: object) -> OrderList:
+def read_order_list(content: bytes, filename: str, settings: object, routes: bytes | None = None) -> OrderList:
     """`settings` is a request without `jobs`, plus the reading settings. Raises RequestError.
 
     A file that is itself a JSON request is taken as it is, with the settings in place of its own fields.
@@ -34,26 +36,24 @@ def read_order_list(content: bytes, filename: str, settings: object) -> OrderLis
     reading, fields = split_settings(settings)
     if (whole := request_in(content, filename)) is not None:
         parsed = parse_request({**whole, **fields} if isinstance(whole, dict) else whole)
-        return OrderList(parsed.data, notes_on_unread(reading), parsed)
-    table = read_table(content, filename, reading, fields)
+        return OrderList(parsed.data, notes_on_unread(reading, routes), parsed)
+    table = read_table(content, routes, reading, fields, names_machines=True)
     _check_work_is_left(table)
-    fields = _with_own_fixed(fields, table)
-    writer = JobWriter(table.shop.shop.stages, fields.get("resources") or [])
+    fields = _with_own_fixed(fields, table) | {"stages": table.shop.data["stages"]}
+    writer = JobWriter(table.shop.shop.stages, fields.get("resources") or [], only_the_rest=True)
     request = {**fields, "jobs": [writer.job(order, _open_steps(order)) for order in table.orders.open]}
     if writer.resources:
         request["resources"] = writer.resources
     if done := [step.row.number for order in table.orders.open for step in order.steps if step.state == "done"]:
-        table.notes.append(f"Operations that are done were left out: {rows_named(sorted(set(done)))}.")
+        table.notes.append(f"Operations that are done were left out: {rows_named(done)}.")
     if fixed := fix_running(table, fields):
         request["fixed"] = fixed
     try:
         parsed = parse_request(request)
     except RequestError as error:
         raise RequestError([_located(each, table) for each in error.errors]) from None
-    given = (
-        {name: settings[name] for name in READING_SETTINGS if name in settings} if isinstance(settings, dict) else {}
-    )
-    return OrderList(parsed.data, table.notes, parsed, given)
+    given = lasting(settings) if isinstance(settings, dict) else {}
+    return OrderList(parsed.data, table.notes, parsed, given, list(account(table.meanings, table.values, reading)))
 
 
 def _with_own_fixed(fields: dict[str, Any], table: ReadTable) -> dict[str, Any]:
@@ -63,7 +63,7 @@ def _with_own_fixed(fields: dict[str, Any], table: ReadTable) -> dict[str, Any]:
         return fields
     named = {str(each.get("job")) for each in fixed}
     for step in (step for order in table.orders.open if order.id in named for step in order.steps):
-        step.state = "open"
+        step.state, step.fraction_done = "open", 0
     closed = {*table.orders.done, *table.orders.cancelled} - {order.id for order in table.orders.open}
     return {**fields, "fixed": [each for each in fixed if str(each.get("job")) not in closed]}
 
@@ -99,4 +99,5 @@ def _located(error: FieldError, table: ReadTable) -> FieldError:
         if (found[2], int(found[3])) in (("route", index), ("processing_times", step.stage)):
             stage = table.shop.shop.stages[step.stage].name
             row, header = step.row, meanings.stages.get(stage) or meanings.fields.get("duration")
-    return FieldError("/file", f"Row {row.number}{f', {header}' if header else ''}: {error.detail}")
+    number = row.routes_number if header and header.in_routes else row.number
+    return FieldError("/file", f"Row {number}{f', {header}' if header else ''}: {error.detail}")

@@ -1,6 +1,6 @@
-"""A first look at a file, before anyone has said what the stages are."""
+"""A first look at a file: what each column is taken for, which stages it suggests, and what is in doubt."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 from graphlib import CycleError, TopologicalSorter
@@ -9,41 +9,33 @@ from typing import Any, Literal
 
 from typing_extensions import TypedDict
 
+from dueline.garbage import collection_paused
+from dueline.orders.account import CHARACTERS_SHOWN, PreviewColumn, account
 from dueline.orders.cells.dates import written_date
-from dueline.orders.cells.numbers import readings
+from dueline.orders.cells.lists import listed
 from dueline.orders.cells.units import UNIT_NAMES
-from dueline.orders.columns.details import quantity_columns
-from dueline.orders.columns.header_row import find_header_row
-from dueline.orders.columns.headers import field_rank, stage_name
-from dueline.orders.columns.hints import likely_stages
-from dueline.orders.columns.matching import find_meanings
+from dueline.orders.columns.evidence import rank
+from dueline.orders.columns.layout import MACHINES
 from dueline.orders.columns.meanings import Meanings
-from dueline.orders.files.table import Row, column_letter, is_nothing, text_of
-from dueline.orders.jobs.machines import ShopNames
+from dueline.orders.doubts import Doubt, Doubts
+from dueline.orders.files.table import Row, is_nothing, text_of
 from dueline.orders.jobs.routes import in_step_order, rows_by_order
-from dueline.orders.jobs.rows import order_rows
 from dueline.orders.jobs.values import PLANNED_DATES, TimeBase, Values
-from dueline.orders.questions import Question, questions
-from dueline.orders.reading import open_any_table, scorer, without_jobs
+from dueline.orders.reading import without_jobs
 from dueline.orders.refusals import CellError
-from dueline.orders.settings import Reading, split_settings
-from dueline.orders.vocabulary.headers import FIELD_HEADERS
+from dueline.orders.settings import split_settings
+from dueline.orders.tables import open_tables
+from dueline.orders.vocabulary.roles import ROLES, Topic
+from dueline.orders.vocabulary.units import UNIT_SECONDS
 from dueline.orders.vocabulary.words import squash
-from dueline.request import RequestError
+from dueline.request import Request, RequestError
 from dueline.request.limits import MAX_STAGES
-from dueline.shop import Stage
 
 _ROWS_SHOWN = 10
-_CHARACTERS_SHOWN = 200
-
-
-class PreviewColumn(TypedDict):
-    """A column, and the job field or stage that it was taken for. With neither, it goes into the job's metadata."""
-
-    header: str
-    letter: str
-    field: str | None
-    stage: str | None
+_NO_TIMES = (
+    "No column has both a header and values that say it holds processing times. An order list needs a column of times "
+    "for each stage, or a work centre and a time in each row, or routings on another sheet or in a second file."
+)
 
 
 class SuggestedStage(TypedDict):
@@ -53,141 +45,149 @@ class SuggestedStage(TypedDict):
     column: str | None
 
 
+class Answer(TypedDict):
+    """`settings` are settings to add. The answer that is `assumed` holds until another is given."""
+
+    label: str
+    settings: dict[str, Any]
+    assumed: bool
+
+
+class Question(TypedDict):
+    """A doubt that changes the plan. Its `key` is the same for every list that raises it."""
+
+    topic: Topic
+    key: str
+    text: str
+    answers: list[Answer]
+
+
 class Preview(TypedDict):
-    """What an order list holds. `rows` has its first rows as text, in the order of `columns`."""
+    """What an order list holds. `rows` has its first rows as text, in the order of `columns`.
+
+    `suggested_machines` has the machines of each suggested stage that is a choice among several. `missing` says what
+    the list cannot be planned without, and `roles` what a column can be, each in a planner's words.
+    """
 
     sheets: list[str]
     sheet: str | None
+    routes_sheet: str | None
+    encoding: str | None
     header_row: int
     row_count: int
     layout: Literal["row_per_job", "row_per_operation"]
     columns: list[PreviewColumn]
     rows: list[list[str]]
+    row_numbers: list[int]
     suggested_stages: list[SuggestedStage]
+    suggested_machines: dict[str, list[str]]
     has_dates: bool
     earliest_date: str | None
     notes: list[str]
+    missing: list[str]
     questions: list[Question]
+    roles: dict[str, str]
 
 
-def preview_order_list(content: bytes, filename: str, settings: object = None) -> Preview:
+@collection_paused()
+def preview_order_list(content: bytes, filename: str, settings: object = None, routes: bytes | None = None) -> Preview:
     """Needs no settings, and passes over bad cells. Raises RequestError if there is no table to show."""
     reading, fields = split_settings(settings)
     stages = fields.get("stages")
     named = [stage.get("name") for stage in stages if isinstance(stage, dict)] if isinstance(stages, list) else []
-    mapped = [name for name in reading.columns if name not in FIELD_HEADERS]
-    names = list(dict.fromkeys(name for name in (*named, *mapped) if isinstance(name, str)))[:MAX_STAGES]
-    score = scorer(reading, names)
-    table = open_any_table(content, filename, reading, score)
-    header_row = find_header_row(table, score)
-    meanings = find_meanings(header_row, names, reading.columns)
-    if not names and meanings.per_operation and _has_a_row_per_job(meanings):
-        meanings = find_meanings(header_row, names, {**reading.columns, "stage": None})
-    if not meanings.names_work_centres and not (names and len(meanings.stages) == len(names) and "stages" in fields):
-        meanings = _with_suggested_stages(meanings, reading)
-    notes = [*table.notes, *meanings.notes]
-    rows = order_rows(table, meanings, notes)
+    mapped = [name for name, text in reading.columns.items() if text is not None and name not in ROLES]
+    shop = _shop(fields) or _shop({"stages": [{"name": name, "machines": 1} for name in named]})
+    names = [stage.name for stage in shop.shop.stages] if shop else []
+    tables = open_tables(content, routes, reading, list(dict.fromkeys([*names, *mapped])), suggest=not names)
+    meanings, rows = tables.meanings, tables.rows
     start = written_date(str(fields.get("start"))[:10])
-    values = Values(table, meanings, rows, reading, TimeBase(start=start.day("ymd") if start else None), notes)
+    unit = next((name for name in UNIT_NAMES.values() if name == fields.get("time_unit")), "minutes")
+    base = TimeBase(UNIT_SECONDS[unit], "time_unit" in fields, start.day("ymd") if start else None)
+    values = Values(tables.orders, meanings, rows, reading, base, tables.notes)
 
-    field_of = {header.column: "quantity" for header in quantity_columns(meanings)[:1]}
-    field_of |= {header.column: name for name in FIELD_HEADERS for header in meanings.columns_of(name)}
-    field_of |= {header.column: "unit" for header in meanings.units.values()}
-    for centre, time in meanings.step_pairs:
-        field_of |= {centre.column: "stage", time.column: "duration"}
-    stage_of = {header.column: name for name, header in meanings.stages.items()}
-    shown = [header for header in header_row.headers if header.text or meanings.sample(header)]
-    suggested = [
-        SuggestedStage(name=stage_of[each.column], column=each.text) for each in shown if each.column in stage_of
-    ]
-    if meanings.names_work_centres:
-        suggested = [SuggestedStage(name=name, column=None) for name in _route(meanings, rows)]
-    earliest = _earliest_date(meanings, values, rows)
+    machines = _route(meanings, rows) if meanings.names_work_centres else {}
+    in_file_order = sorted(meanings.stages.items(), key=lambda entry: entry[1].column)
+    suggested = [SuggestedStage(name=name, column=meanings.reference(header)) for name, header in in_file_order]
+    suggested = (suggested or [SuggestedStage(name=name, column=None) for name in machines])[:MAX_STAGES]
+    as_shop = [{"name": each["name"], "machines": machines.get(each["name"]) or 1} for each in suggested]
+    doubts = Doubts(tables, reading, shop or _shop({"stages": as_shop}))
+    asked = [*doubts.about_columns(), *doubts.about_values(values, unit)]
+    shown = [header for header in meanings.header_row.headers if header.text or header.sample]
+    missing = [doubt.text for doubt in asked if doubt.assumed is None]
     return Preview(
-        sheets=table.sheets,
-        sheet=table.sheet,
-        header_row=header_row.row.number,
+        sheets=tables.orders.sheets,
+        sheet=tables.orders.sheet,
+        routes_sheet=tables.routes.sheet if tables.routes else None,
+        encoding=tables.orders.encoding,
+        header_row=meanings.header_row.row.number,
         row_count=len(rows),
         layout="row_per_operation" if meanings.per_operation else "row_per_job",
-        columns=[
-            PreviewColumn(
-                header=header.text,
-                letter=column_letter(header.column),
-                field=field_of.get(header.column),
-                stage=stage_of.get(header.column),
-            )
-            for header in shown
-        ],
-        rows=[[text_of(row[header.column])[:_CHARACTERS_SHOWN] for header in shown] for row in rows[:_ROWS_SHOWN]],
-        suggested_stages=suggested[:MAX_STAGES],
+        columns=list(account(meanings, values, reading)),
+        rows=[[text_of(row[header.column])[:CHARACTERS_SHOWN] for header in shown] for row in rows[:_ROWS_SHOWN]],
+        row_numbers=[row.number for row in rows[:_ROWS_SHOWN]],
+        suggested_stages=suggested,
+        suggested_machines={name: choice for name, choice in machines.items() if choice},
         has_dates=any(column.has_dates for name, column in values.dates.items() if name in PLANNED_DATES),
-        earliest_date=earliest.isoformat() if earliest else None,
-        notes=notes,
-        questions=questions(meanings, rows, reading, ShopNames(_shop_stages(fields), reading.columns), _unit(fields)),
+        earliest_date=_earliest_date(meanings, values),
+        notes=tables.notes,
+        missing=missing if suggested or shop else [_NO_TIMES, *missing],
+        questions=list(_questions(asked)),
+        roles={name: role.label for name, role in ROLES.items()},
     )
 
 
-def _shop_stages(fields: dict[str, Any]) -> Sequence[Stage]:
-    try:
-        return without_jobs(fields).shop.stages
-    except RequestError:
-        return ()
+def _shop(fields: dict[str, Any]) -> Request | None:
+    with suppress(RequestError):
+        return without_jobs(fields)
+    return None
 
 
-def _unit(fields: dict[str, Any]) -> str:
-    return next((name for name in UNIT_NAMES.values() if name == fields.get("time_unit")), "minutes")
+def _questions(doubts: list[Doubt]) -> Iterator[Question]:
+    for doubt in doubts:
+        offered = enumerate(doubt.answers.items())
+        answers = [Answer(label=label, settings=more, assumed=at == doubt.assumed) for at, (label, more) in offered]
+        yield Question(topic=doubt.topic, key=f"{doubt.topic} {doubt.about}".strip(), text=doubt.text, answers=answers)
 
 
-def _has_a_row_per_job(meanings: Meanings) -> bool:
-    """A list with a column for each stage may still have a "Department" and a "Total time", or a machine's number."""
-    if "id" not in meanings.fields:
-        return False
-    ids, centres = (meanings.sample(meanings.fields[name]) for name in ("id", "stage"))
-    are_machines = meanings.fields["stage"].words == ("machine",) and all(map(readings, centres))
-    has_stages = any(field_rank(header, "duration") is None for header in likely_stages(meanings))
-    return len(set(ids)) == len(ids) >= len(centres) and (are_machines or has_stages)
-
-
-def _with_suggested_stages(meanings: Meanings, reading: Reading) -> Meanings:
-    """The columns are matched again, since a stage's set-up or tool is found by the stage's name."""
-    likely = likely_stages(meanings)
-    # An id column under an unknown header comes first, and is no stage.
-    if "id" not in meanings.fields and len(likely) > 1 and likely[0].column == 0:
-        likely = likely[1:]
-    stages = dict(meanings.stages)
-    # Of a stage's time for the order and for a piece, the first is its column.
-    for header in sorted(likely[:MAX_STAGES], key=lambda header: header.unit.needs_quantity):
-        other = stages.get(name := stage_name(header))
-        if other is None or other.unit.needs_quantity == header.unit.needs_quantity:
-            stages.setdefault(header.text if other else name, header)
-    named = {name: f"column {column_letter(header.column)}" for name, header in stages.items()}
-    return find_meanings(meanings.header_row, list(named), {**reading.columns, **named}) if named else meanings
-
-
-def _route(meanings: Meanings, rows: list[Row]) -> list[str]:
-    """The work centres, in a sequence that agrees with every order's own, if there is one."""
+def _route(meanings: Meanings, rows: list[Row]) -> dict[str, list[str]]:
+    """The stages, in a sequence that agrees with every order's own if there is one, and any choice of machines."""
     centres = [centre for centre, _ in meanings.step_pairs] or [meanings.fields["stage"]]
+    are_machines = (rank(centres[0], "stage") or (0,))[0] % 10 == MACHINES
     spellings: dict[str, str] = {}
-    names: dict[str, str] = {}
-    for text in (text_of(row[centre.column])[:_CHARACTERS_SHOWN] for row in rows for centre in centres):
-        if text not in names and not is_nothing(text) and len(spellings) < MAX_STAGES:
-            names[text] = spellings.setdefault(squash(text), text)
-    sorter: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(spellings.values(), ()))
+    named: dict[str, list[str]] = {}
+    for text in (text_of(row[centre.column]) for row in rows for centre in centres):
+        if text not in named and not is_nothing(text) and len(spellings) < MAX_STAGES:
+            parts = (part[:CHARACTERS_SHOWN] for part in (listed(text) if are_machines else [text]))
+            named[text] = [spellings.setdefault(squash(part) or part, part) for part in parts]
+    groups = {name: [name] for name in spellings.values()}
+    routes: list[list[list[str]]] = []
     for order in rows_by_order(meanings, rows):
-        cells = (row[centre.column] for row in in_step_order(meanings, order) for centre in centres)
-        for before, after in pairwise(dict.fromkeys(filter(None, map(names.get, map(text_of, cells))))):
+        steps: dict[object, list[str]] = {}
+        for row, centre in ((row, centre) for row in in_step_order(meanings, order) for centre in centres):
+            # Machines that could each run one step are one stage.
+            step = (are_machines and meanings.cell(row, "step")) or (id(row), centre)
+            steps.setdefault(step, []).extend(named.get(text_of(row[centre.column]), ()))
+        routes.append([names for names in steps.values() if names])
+        for first, *others in routes[-1]:
+            for other in (other for other in others if groups[other] is not groups[first]):
+                groups[first] += (moved := groups[other])
+                groups |= dict.fromkeys(moved, groups[first])
+    title = {name: " / ".join(sorted(group)[:4]) + " and others" * (len(group) > 4) for name, group in groups.items()}
+    sorter: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(title.values(), ()))
+    for route in routes:
+        for before, after in pairwise(dict.fromkeys(title[names[0]] for names in route)):
             sorter.add(after, before)
-    try:
-        return list(sorter.static_order())
-    except CycleError:
-        return list(spellings.values())
+    machines = {title[name]: sorted(group) * (len(group) > 1) for name, group in groups.items()}
+    with suppress(CycleError):
+        return {name: machines[name] for name in list(sorter.static_order())}
+    return machines
 
 
-def _earliest_date(meanings: Meanings, values: Values, rows: list[Row]) -> date | None:
+def _earliest_date(meanings: Meanings, values: Values) -> str | None:
     days = []
     for name, column in values.dates.items():
-        for cell in {meanings.cell(row, name) for row in rows} if column.has_dates and name in PLANNED_DATES else ():
+        for cell in set(values.cells(meanings.fields[name])) if column.has_dates and name in PLANNED_DATES else ():
             with suppress(CellError):
                 if isinstance(moment := column.read(cell), date):
-                    days.append(date(moment.year, moment.month, moment.day))
+                    days.append(moment.isoformat()[:10])
     return min(days, default=None)

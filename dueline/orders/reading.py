@@ -1,28 +1,28 @@
-"""The reader's steps in order: file, table, header row, meanings, rows, orders."""
+"""The reader's steps in order: tables, meanings, doubts, values, orders."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from dueline.garbage import collection_paused
-from dueline.orders.columns.header_row import HeaderScorer, find_header_row
-from dueline.orders.columns.headers import Header
-from dueline.orders.columns.hints import likely_due_date, likely_stages, possible_due_dates
-from dueline.orders.columns.job_fields import guess_id
-from dueline.orders.columns.matching import check_all_used, find_meanings
 from dueline.orders.columns.meanings import Meanings
-from dueline.orders.files.opening import is_json, open_table, table_of_records, unwrapped
-from dueline.orders.files.table import Table, quoted, some, text_of
+from dueline.orders.doubts import Doubts
+from dueline.orders.files.opening import is_json, unwrapped
+from dueline.orders.files.table import quoted
 from dueline.orders.jobs.building import OrderBuilder, Orders
-from dueline.orders.jobs.rows import order_rows
+from dueline.orders.jobs.machines import with_listed_machines
 from dueline.orders.jobs.values import PLANNED_DATES, TimeBase, Values
 from dueline.orders.refusals import Faults, refusal
 from dueline.orders.settings import Reading
-from dueline.orders.vocabulary.words import squash
+from dueline.orders.tables import open_tables
+from dueline.orders.vocabulary.roles import ROLES
 from dueline.request import FieldError, Request, RequestError, parse_request, read_json
 
-_ABOUT_JOBS = ("fixed", "pinned", "previous", "freeze_until", "promise", "objectives", "algorithm")
-"""Settings that can be checked only together with the jobs."""
+_ABOUT_JOBS = ("fixed", "pinned", "previous", "freeze_until", "objectives", "algorithm")
+"""Settings that can be checked only together with the jobs, as those of a promise can."""
+_LACKING = {
+    "duration": "no column says at which stage the time is spent; name that one as `stage`",
+    "item": "there are no routings to look it up in; send them as `routes`, or name their `routes_sheet`",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,103 +49,68 @@ def request_in(content: bytes, filename: str) -> object | None:
     return {"jobs": data} if are_jobs else None
 
 
-def notes_on_unread(reading: Reading) -> list[str]:
-    return [] if reading == Reading() else ["The file is a JSON request, so the reading settings do not apply."]
-
-
-def open_any_table(content: bytes, filename: str, reading: Reading, score: HeaderScorer) -> Table:
-    if not is_json(content, filename):
-        return open_table(content, reading, score)
-    if isinstance(records := unwrapped(read_json(content)), list):
-        return table_of_records(records)
-    raise refusal("The file is a JSON request, not a table. It needs no preview: import or post it as it is.")
+def notes_on_unread(reading: Reading, routes: bytes | None) -> list[str]:
+    is_plain = reading == Reading() and routes is None
+    return [] if is_plain else ["The file is a JSON request, so the reading settings do not apply, nor do routings."]
 
 
 @collection_paused()
-def read_table(content: bytes, filename: str, reading: Reading, fields: dict[str, Any]) -> ReadTable:
+def read_table(
+    content: bytes, routes: bytes | None, reading: Reading, fields: dict[str, Any], *, names_machines: bool
+) -> ReadTable:
+    """With `names_machines`, a stage that has only a number of machines takes their names from the list."""
     if not fields.get("stages"):
         detail = 'An order list needs `stages` in its settings, such as [{"name": "Print", "machines": 2}].'
         raise refusal(detail, "stages")
     shop = without_jobs(fields)
-    names = [stage.name for stage in shop.shop.stages]
-    score = scorer(reading, names)
-    table = open_any_table(content, filename, reading, score)
-    meanings = find_meanings(find_header_row(table, score), names, reading.columns)
-    notes = [*table.notes, *meanings.notes]
-    _check_columns(table, meanings, names, reading, notes)
-
-    rows = order_rows(table, meanings, notes)
-    if not rows:
+    tables = open_tables(content, routes, reading, [stage.name for stage in shop.shop.stages], suggest=False)
+    meanings, notes = tables.meanings, tables.notes
+    meanings.refuse_ties()
+    if names_machines and (header := meanings.fields.get("machine")):
+        stages = with_listed_machines(shop, meanings, tables.rows, header, may_add=False)
+        if stages != shop.data["stages"]:
+            shop = without_jobs({**fields, "stages": stages})
+            notes.append(f"Machines that were only counted took their names from {header}.")
+    doubts, faults = list(Doubts(tables, reading, shop).about_columns()), Faults()
+    for doubt in doubts:
+        if doubt.refusal:
+            faults.add(doubt.refusal, doubt.setting)
+    faults.raise_if_any()
+    _check_all_used(meanings, reading)
+    if not tables.rows:
         notes.append(f"There are no orders below the header in row {meanings.header_row.row.number}.")
     clock = shop.clock
     base = TimeBase(clock.unit_ms // 1000, "time_unit" in fields, clock.origin.date() if clock.origin else None)
-    values = Values(table, meanings, rows, reading, base, notes)
+    values = Values(tables.orders, meanings, tables.rows, reading, base, notes)
     _check_start(meanings, values, base)
     builder = OrderBuilder(meanings, values, shop.shop.stages, reading)
-    return ReadTable(shop, meanings, values, builder, builder.build(notes), notes)
-
-
-def scorer(reading: Reading, stages: Sequence[str]) -> HeaderScorer:
-    return HeaderScorer([*stages, *filter(None, reading.columns.values())])
+    orders = builder.build(notes)
+    return ReadTable(shop, meanings, values, builder, orders, notes + [doubt.note for doubt in doubts if doubt.note])
 
 
 def without_jobs(fields: dict[str, Any]) -> Request:
     """The settings are checked before the file, which cannot be read without the stages' names."""
+    own = {name: value for name, value in fields.items() if name not in _ABOUT_JOBS and not name.startswith("promise")}
     try:
-        return parse_request({**{name: value for name, value in fields.items() if name not in _ABOUT_JOBS}, "jobs": []})
+        return parse_request({**own, "jobs": []})
     except RequestError as error:
         raise RequestError([FieldError(f"/settings{each.pointer}", each.detail) for each in error.errors]) from None
 
 
-def _check_columns(table: Table, meanings: Meanings, stages: list[str], reading: Reading, notes: list[str]) -> None:
-    missing = [name for name in stages if name not in meanings.stages and reading.columns.get(name, "") is not None]
-    if missing and not meanings.names_work_centres:
-        likely = likely_stages(meanings)
-        _ask_for_durations(meanings, stages, likely)
-        example = f"{{{quoted(missing[0])}: {quoted(likely[0].text if likely else 'its header')}}}"
-        where = f" This is the sheet {quoted(table.sheet or '')}; `sheet` chooses another." if table.sheets[1:] else ""
-        raise refusal(
-            f"No column was found for the stage {some(map(quoted, missing))}. Name it in `columns`, as in {example}. "
-            f"{meanings.header_list()}{where}",
-            "columns",
-        )
-    check_all_used(meanings, reading.columns)
+def _check_all_used(meanings: Meanings, reading: Reading) -> None:
+    """What the settings name is never passed over in silence."""
+    for name, header in meanings.fields.items():
+        needed = ROLES[name].needs
+        if (needed and needed not in meanings.fields) or (name == "item" and not meanings.header_row.keys):
+            reason = _LACKING.get(name, f"the list has no `{needed}` column to go with it")
+        elif name == "priority" and "weight" in meanings.fields:
+            reason = f"{meanings.fields['weight']} says how much each order matters; set one of the two to null"
+        else:
+            continue
+        if name in meanings.columns:
+            raise refusal(f"`columns` names {header} as {quoted(name)}, but {reason}.", "columns")
     if reading.statuses and not meanings.columns_of("status") and "status" not in reading.columns:
         raise refusal("`statuses` is set, but no status column was found. Name it in `columns`.", "statuses")
-    faults = Faults()
-    if "due_date" not in meanings.fields and "due_date" not in reading.columns:
-        # Read without its due dates, any list would come out as "no order is late".
-        if possible_due_dates(meanings):
-            proposed = likely_due_date(meanings)
-            faults.add(
-                "No due date column was found. "
-                f'Name it in `columns`, as in {{"due_date": {quoted(proposed.text if proposed else "its header")}}}, '
-                f'or say that there is none with {{"due_date": null}}. {meanings.header_list()}',
-                "columns",
-            )
-        notes.append("The file has no due dates, so no order can be late.")
-    if "id" not in meanings.fields:
-        if meanings.per_operation:
-            faults.add(
-                f'No column says which order an operation belongs to. Name it in `columns`, as in {{"id": "Order"}}. '
-                f"{meanings.header_list()}",
-                "columns",
-            )
-        elif "id" not in reading.columns:
-            notes.append(guess_id(meanings))
-    faults.raise_if_any()
-
-
-def _ask_for_durations(meanings: Meanings, stages: list[str], likely: list[Header]) -> None:
-    """Where a column holds the stages' names, the rows are operations, and it is their time that was not found."""
-    keys = set(map(squash, stages))
-    found = [each for each in meanings.unused() if any(squash(text_of(cell)) in keys for cell in meanings.sample(each))]
-    if len(found) == 1 and not meanings.stages:
-        raise refusal(
-            f"The stages are named in {found[0]}, but no column was found for their times. Name it in `columns`, "
-            f'as in {{"duration": {quoted(likely[0].text if likely else "its header")}}}. {meanings.header_list()}',
-            "columns",
-        )
 
 
 def _check_start(meanings: Meanings, values: Values, base: TimeBase) -> None:

@@ -16,7 +16,7 @@ def fix_running(table: ReadTable, fields: dict[str, Any]) -> list[dict[str, Any]
     kept: set[int] = set()
     for order in table.orders.open if not (fields.get("fixed") or fields.get("pinned")) else ():
         step = next(iter(steps_begun(order)[-1:]), None)
-        if step and step.state == "running":
+        if step and step.state == "running" and not step.fraction_done:
             progress = progress_of(table, order, step, 0)
             # A machine runs one thing, whatever was not booked off.
             if (place := (progress["stage"], progress["machine"])) not in fixed and (
@@ -25,7 +25,8 @@ def fix_running(table: ReadTable, fields: dict[str, Any]) -> list[dict[str, Any]
                 comes_back = sum(each.stage == step.stage and each.state != "done" for each in order.steps) > 1
                 fixed[place] = {**operation, "step": 0} if comes_back else operation
                 kept.add(step.row.number)
-    running = {step.row.number for order in table.orders.open for step in order.steps if step.state == "running"}
+    steps = (step for order in table.orders.open for step in order.steps)
+    running = {step.row.number for step in steps if step.state == "running" and not step.fraction_done}
     if kept:
         table.notes.append(f"Operations under way stay on their machines until they end: {rows_named(sorted(kept))}.")
     if whole := sorted(running - kept):

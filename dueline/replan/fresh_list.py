@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import PurePath
 from typing import Literal
 
-from dueline.orders import READING_SETTINGS, OrderBook, read_order_book
+from dueline.orders import READING_SETTINGS, OrderBook, lasting, read_order_book
 from dueline.replan.begun import Booking
 from dueline.replan.body import FreshListBody, Json
 from dueline.replan.changes import Changes, read_changes
@@ -38,7 +38,13 @@ class ListedChild:
 
 
 def child_from_list(
-    request: Request, result: Result, content: bytes, filename: str, settings: object, earlier_reading: Json
+    request: Request,
+    result: Result,
+    content: bytes,
+    filename: str,
+    settings: object,
+    earlier_reading: Json,
+    routes: bytes | None = None,
 ) -> ListedChild:
     """`settings` is a re-plan body with any reading settings. Raises RequestError, at /file or within /settings."""
     if not isinstance(settings, dict):
@@ -53,7 +59,7 @@ def child_from_list(
         _refuse_misspelt_reading(document)
         asked = read_changes(request, document, FreshListBody)
         asked.faults.raise_any()
-        book, reading, notes = _read(content, filename, replaced_shop(asked), earlier_reading, reading)
+        book, reading, notes = _read(content, filename, routes, replaced_shop(asked), earlier_reading, reading)
         kept = _kept_jobs(asked, book)
         document["add_jobs"] = list(_jobs(asked, book, kept))
         document["remove_jobs"] = [job for job in asked.old.jobs if job not in kept]
@@ -78,7 +84,9 @@ def _refuse_misspelt_reading(document: Json) -> None:
     faults.raise_any()
 
 
-def _read(content: bytes, filename: str, shop: Json, earlier: Json, given: Json) -> tuple[OrderBook, Json, list[str]]:
+def _read(
+    content: bytes, filename: str, routes: bytes | None, shop: Json, earlier: Json, given: Json
+) -> tuple[OrderBook, Json, list[str]]:
     """Today's export is most often like the last one. As many of that one's settings apply as fit the file."""
     stages = {str(stage.get("name")) for stage in shop["stages"]}
     any_sheet = {name: value for name, value in earlier.items() if name != "sheet"}
@@ -90,10 +98,10 @@ def _read(content: bytes, filename: str, shop: Json, earlier: Json, given: Json)
         if (reading := _laid_over(inherited, given)) not in tried:
             tried.append(reading)
             with suppress(RequestError):
-                book = read_order_book(content, filename, shop | reading)
-                return book, reading, [*_tell_of(earlier, inherited, given), *book.notes]
-    book = read_order_book(content, filename, shop | given)
-    return book, given, [*_tell_of(earlier, {}, given), *book.notes]
+                book = read_order_book(content, filename, shop | reading, routes)
+                return book, lasting(reading), [*_tell_of(earlier, inherited, given), *book.notes]
+    book = read_order_book(content, filename, shop | given, routes)
+    return book, lasting(given), [*_tell_of(earlier, {}, given), *book.notes]
 
 
 def _laid_over(inherited: Json, given: Json) -> Json:
@@ -109,7 +117,7 @@ def _tell_of(earlier: Json, inherited: Json, given: Json) -> Iterator[str]:
 
 
 def _located(error: FieldError) -> FieldError:
-    if error.pointer.startswith(("/file", "/settings")):
+    if error.pointer.startswith(("/file", "/routes", "/settings")):
         return error
     is_from_the_list = error.pointer.startswith(("/add_jobs", "/jobs"))
     return FieldError("/file" if is_from_the_list else f"/settings{error.pointer}", error.detail)
@@ -210,7 +218,7 @@ def _as_listed(changes: Changes, book: OrderBook, new: NamedShop, kept: Collecti
         if new.stages_of(job)[step : step + 1] == [stage]:
             start, end = _moment(clock, entry["start"]), _moment(clock, entry["end"])
             known = machine if (stage, machine) in new.machines else None
-            yield Report(job, step, stage, entry["state"], now, known, start, end)
+            yield Report(job, step, stage, entry["state"], now, known, start, end, fraction_done=entry["fraction_done"])
 
 
 def _what_times_are(changes: Changes, new: NamedShop, bookings: Sequence[Booking]) -> Literal["remaining", "whole"]:

@@ -36,7 +36,7 @@ def test_a_stages_set_up_is_no_stage_of_its_own():
 
 def test_a_refusal_proposes_only_a_column_whose_values_fit():
     assert '{"due_date": "Wanted"}' in refused("id,Artnr,Saw,Weld,Created,Wanted\nA,5501,1,2,2028-05-01,2028-05-16\n")
-    assert '{"due_date": "its header"}' in refused("id,Artnr,Saw,Weld\nA,5501,1,2\n")
+    assert '{"due_date": "its header"}' in refused("id,Artnr,Saw,Weld,Created\nA,5501,1,2,2028-05-01\n")
     assert '{"Weld": "WIG"}' in refused("id,Storage location,Saw,WIG,due\nA,20,1,2,5\n")
     assert '{"duration": "Aufwand"}' in refused("id,Plant,Where,Aufwand,due\nA,1000,Saw,2,5\n")
 
@@ -66,7 +66,7 @@ def test_the_assumed_answer_changes_nothing_and_another_does_and_settles_it(topi
 
 
 def test_a_list_that_says_everything_raises_no_question():
-    assert preview("Order,Qty,Saw (min/pc),Weld (pcs/h),Status,Due\nA,5,1,2,Open,9\n")["questions"] == []
+    assert preview("Order,Qty,Saw (min/pc),Weld (pcs/h),Status,Due (h)\nA,5,1,2,Open,9\n")["questions"] == []
 
 
 @pytest.mark.parametrize(

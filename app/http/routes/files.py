@@ -30,7 +30,8 @@ _EXAMPLE_SETTINGS = '{"stages": [{"name": "Print", "machines": 2}, {"name": "Cut
     },
     openapi_extra=upload_form(
         "JSON: the request without `jobs`, plus `sheet`, `date_order`, `decimal_mark`, `encoding`, `columns`, "
-        "`times_per`, `times_in` and `statuses`.",
+        "`times_per`, `times_in`, `dates_in`, `units`, `statuses`, `shared_machines`, `routes_sheet`, `cells` and "
+        "`skip_rows`.",
         _EXAMPLE_SETTINGS,
     ),
 )
@@ -41,7 +42,7 @@ async def import_orders(
 ) -> Response:
     """Reads a spreadsheet of orders, and answers as `POST /schedules` does. What was assumed is in `warnings`."""
     orders = await offload_file(
-        upload.size, lambda: read_order_list(upload.content, upload.filename, upload.settings())
+        upload.size, lambda: read_order_list(upload.content, upload.filename, upload.settings(), upload.routes)
     )
     if dry_run:
         return await offload(upload.size, dry_run_response, orders.parsed, orders.notes)
@@ -57,7 +58,7 @@ async def import_orders(
 async def preview_orders(upload: Uploaded) -> Response:
     """Shows a file's sheets, headers and first rows, and suggests stages. Nothing is stored."""
     preview = await offload_file(
-        upload.size, lambda: preview_order_list(upload.content, upload.filename, upload.settings())
+        upload.size, lambda: preview_order_list(upload.content, upload.filename, upload.settings(), upload.routes)
     )
     return json_response(preview)
 

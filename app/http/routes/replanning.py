@@ -98,8 +98,10 @@ async def replan_from_orders(
 
     def read() -> tuple[ListedChild, object]:
         settings, reading = upload.settings(), planned.order_list.reading
-        listed = child_from_list(planned.request, planned.result, upload.content, upload.filename, settings, reading)
-        return listed, [planned.id, settings, hashlib.sha256(upload.content).hexdigest()]
+        listed = child_from_list(
+            planned.request, planned.result, upload.content, upload.filename, settings, reading, upload.routes
+        )
+        return listed, [planned.id, settings, hashlib.sha256(upload.content + (upload.routes or b"")).hexdigest()]
 
     size = upload.size + planned.size
     listed, identity = await offload(size, read)

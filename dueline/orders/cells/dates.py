@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import lru_cache
 
 from dueline.orders.cells.numbers import plain
-from dueline.orders.files.table import Cell
+from dueline.orders.files.table import Cell, is_nothing
 from dueline.orders.refusals import CellError
 from dueline.orders.vocabulary.calendar import DATE_FILLERS, MONTH_NAMES, WEEKDAY_NAMES
 from dueline.orders.vocabulary.words import words_of
@@ -29,6 +29,11 @@ _CLOCKS = [
         rf"(?<![^ ])(?P<hour>\d\d?)(?:{_HALF}| ?uhr|h)$",
     )
 ]
+_NO_DATE = re.compile(r"00[./-]00[./-]0000.*|0000-00-00.*|0{8}|0001-01-01.*|0?1[./]0?1[./]0001.*")
+_PLACEHOLDERS = {date(1753, 1, 1), date(1899, 12, 30), date(1900, 1, 1)} | {
+    date(year, 12, 31) for year in (1899, 2999, 4712, 9999)
+}
+_PLACEHOLDER_YEAR = re.compile("|".join(str(day.year) for day in _PLACEHOLDERS))
 _WEEKDAY_STARTS = frozenset(name[:end] for name in WEEKDAY_NAMES for end in range(2, len(name) + 1))
 
 
@@ -129,6 +134,19 @@ def written_date(cell: Cell) -> WrittenDate | None:
 
 def is_date(cell: Cell) -> bool:
     return isinstance(cell, date) or written_date(cell) is not None
+
+
+def has_no_date(cell: Cell) -> bool:
+    """Empty, or the date that a database writes where there is none."""
+    if isinstance(cell, date):
+        return date(cell.year, cell.month, cell.day) in _PLACEHOLDERS
+    if not isinstance(cell, str):
+        # A formula that points at an empty cell gives day 0, which comes as a bare midnight.
+        return cell == time()
+    if is_nothing(cell) or cell.lower() == "false" or _NO_DATE.fullmatch(cell):
+        return True
+    written = written_date(cell) if _PLACEHOLDER_YEAR.search(cell) else None
+    return written is not None and any(written.day(order) in _PLACEHOLDERS for order in ("dmy", "mdy"))
 
 
 @lru_cache(maxsize=4096)

@@ -11,12 +11,13 @@ from dueline.orders.files.table import Broken, Cell
 from dueline.orders.refusals import CellError
 from dueline.orders.vocabulary.units import UNIT_SECONDS
 from dueline.orders.vocabulary.words import squash
+from dueline.request.clock import make_clock
 
 _CLOCK = re.compile(
     r"(?:(?P<days>\d+)(?: ?(?P<word>[^\W\d]+)[.,]? ?|[. ](?=\d+:\d+:)))?"
     r"(?P<first>\d+):(?P<second>[0-5]\d)(?::(?P<third>[0-5]\d))?(?P<fraction>[.,]\d+)?(?: ?(?P<unit>[^\W\d]+)\.?)?"
 )
-_ISO = re.compile(r"p(?:([\d.,]+)d)?(?:t(?:([\d.,]+)h)?(?:([\d.,]+)m)?(?:([\d.,]+)s)?)?")
+_IN_SECONDS = make_clock("seconds", None, None)
 _AMOUNT = re.compile(r"(\d[\d.,]*(?: \d{3})?) ?([^\W\d]+)\.?,? ?(?:and )?")
 _WITH_BASIS = re.compile(r"(\d[\d.,]*) ?([^\W\d].*)")
 _NOT_A_DURATION = "is not a duration; write a number, 1:30 or 1h 30min, or leave it empty to skip the stage"
@@ -53,9 +54,11 @@ class DurationReader:
         text = " ".join(plain(cell).lower().replace("時間", "h").replace("시간", "h").split())
         if clock := _CLOCK.fullmatch(text):
             return self._clock(clock)
-        if (iso := _ISO.fullmatch(text)) and any(iso.groups()):
-            parts = zip(iso.groups(), (86_400, 3600, 60, 1), strict=True)
-            return sum(_iso_number(amount) * seconds for amount, seconds in parts if amount)
+        if re.match(r"p[t\d]", text):
+            try:
+                return _IN_SECONDS.exact_duration(text) / 1000
+            except ValueError:
+                raise CellError(_NOT_A_DURATION) from None
         return self._amounts(text)
 
     def _clock(self, clock: re.Match[str]) -> float:
@@ -93,13 +96,6 @@ class DurationReader:
         if rest or not last_unit:
             raise CellError(_NOT_A_DURATION)
         return total
-
-
-def _iso_number(text: str) -> float:
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        raise CellError(_NOT_A_DURATION) from None
 
 
 def split_unit(cell: Cell) -> tuple[Cell, TimeUnit]:

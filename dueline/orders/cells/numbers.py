@@ -1,4 +1,4 @@
-"""Numbers as each country writes them. Only a lone mark before three digits, as in 1,500, can be read two ways."""
+"""Numbers in cells, and the decimal marks that they prove."""
 
 import math
 import re
@@ -6,17 +6,10 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
+from dueline.numerals import values_by_mark
 from dueline.orders.files.table import Broken, Cell, Formatted
 from dueline.orders.refusals import CellError
 
-
-def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    # Groups of two are the Indian way: 1,50,000.
-    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} '\u2019]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}(?!,)"
-    return re.compile(rf"([+-]?)({grouped}|\d*)(?:[{decimal}](\d*))?(e[+-]?\d{{1,3}})?", re.ASCII | re.IGNORECASE)
-
-
-_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _DIGITS_AND_MARKS = re.compile(r"(?<![\d.,:])[\d.,]*\d(?![\d.,:])")
 
 
@@ -31,14 +24,7 @@ def _readings(text: str) -> dict[str, float]:
     # Accountants write a negative number in brackets, and SAP puts the sign last.
     if text.endswith("-") or (text.startswith("(") and text.endswith(")")):
         text = "-" + (text[:-1] if text.endswith("-") else text[1:-1])
-    found = {}
-    for mark, pattern in _PATTERNS.items():
-        if (match := pattern.fullmatch(text)) and (match[2] or match[3]):
-            whole = re.sub(r"\D", "", match[2])
-            value = float(f"{match[1]}{whole or 0}.{match[3] or 0}{match[4] or ''}")
-            if math.isfinite(value):
-                found[mark] = value
-    return found
+    return values_by_mark(text)
 
 
 def readings(cell: Cell) -> dict[str, float]:
@@ -46,7 +32,7 @@ def readings(cell: Cell) -> dict[str, float]:
     if isinstance(cell, str):
         return _readings(cell) if len(cell) <= 40 else {}
     number = cell.number if isinstance(cell, Formatted) else cell
-    return dict.fromkeys(_PATTERNS, number) if isinstance(number, float) and math.isfinite(number) else {}
+    return dict.fromkeys(".,", number) if isinstance(number, float) and math.isfinite(number) else {}
 
 
 def marks_shown(cells: Iterable[Cell]) -> set[str]:
@@ -77,3 +63,8 @@ def read_number(cell: Cell, mark: str | None, *, insist: bool = False) -> float:
             "decimal_mark",
         )
     return next(iter(found.values()))
+
+
+def percentage(cell: Cell) -> Cell:
+    """The cell without its percent sign."""
+    return cell.removesuffix("%").strip() if isinstance(cell, str) else cell

@@ -32,6 +32,13 @@ class TimeUnit:
     def needs_quantity(self) -> bool:
         return self.basis in ("piece", "rate")
 
+    def __str__(self) -> str:
+        time, amount = UNIT_NAMES.get(self.seconds or 0, f"{self.seconds} seconds"), f"{self.amount} {self.measure}"
+        if self.basis == "rate":
+            return f"{self.measure} per {time.removesuffix('s')}"
+        each = self.measure.removesuffix("s") if self.amount == 1 else amount
+        return f"{time} per {each}" if self.basis == "piece" else time
+
     def completed_by(self, other: "TimeUnit") -> "TimeUnit":
         based = self if self.basis else other
         return TimeUnit(self.seconds or other.seconds, based.basis, based.amount, based.measure)

@@ -5,11 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 
-from dueline.orders.cells.dates import NOT_A_DATE, WrittenDate, possible_orders, split_clock, written_date
+from dueline.orders.cells.dates import NOT_A_DATE, WrittenDate, has_no_date, possible_orders, split_clock, written_date
 from dueline.orders.cells.durations import DurationReader, looks_like_duration
 from dueline.orders.cells.numbers import readings
+from dueline.orders.cells.units import UNIT_NAMES
 from dueline.orders.columns.headers import Header
-from dueline.orders.files.table import Broken, Cell, is_nothing, text_of
+from dueline.orders.files.table import Broken, Cell, text_of
 from dueline.orders.refusals import CellError
 from dueline.orders.vocabulary.headers import WEEK_WORDS
 from dueline.orders.vocabulary.words import words_of
@@ -17,20 +18,6 @@ from dueline.orders.vocabulary.words import words_of
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _SERIALS_NEAR_START = 5 * 366
 _LIKELY_SERIALS = (43_831, 51_136)  # 2020 to 2039
-_NO_DATE = re.compile(r"00[./-]00[./-]0000.*|0000-00-00.*|0{8}|0001-01-01.*|0?1[./]0?1[./]0001.*")
-_PLACEHOLDERS = frozenset(
-    date(*day)
-    for day in [
-        (1753, 1, 1),
-        (1899, 12, 30),
-        (1899, 12, 31),
-        (1900, 1, 1),
-        (2999, 12, 31),
-        (4712, 12, 31),
-        (9999, 12, 31),
-    ]
-)
-_PLACEHOLDER_YEAR = re.compile("|".join(str(day.year) for day in _PLACEHOLDERS))
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -41,23 +28,11 @@ class DateRules:
     start: date | None
     unit_seconds: int
     unit_is_stated: bool
+    dates_in: int | None
     date_order: str | None
     other_dates: Callable[[], list[WrittenDate]]
     number: Callable[[Cell], float]
     is_due: bool
-
-
-def has_no_date(cell: Cell) -> bool:
-    """Empty, or the date that a database writes where there is none."""
-    if isinstance(cell, date):
-        return date(cell.year, cell.month, cell.day) in _PLACEHOLDERS
-    if not isinstance(cell, str):
-        # A formula that points at an empty cell gives day 0, which comes as a bare midnight.
-        return cell == time()
-    if is_nothing(cell) or cell.lower() == "false" or _NO_DATE.fullmatch(cell):
-        return True
-    written = written_date(cell) if _PLACEHOLDER_YEAR.search(cell) else None
-    return written is not None and any(written.day(order) in _PLACEHOLDERS for order in ("dmy", "mdy"))
 
 
 class DateColumn:
@@ -65,6 +40,7 @@ class DateColumn:
 
     def __init__(self, header: Header, cells: list[Cell], rules: DateRules, notes: list[str]) -> None:
         self._header, self._rules, self._notes = header, rules, notes
+        self.stated_unit = header.unit_seconds or rules.dates_in
         values = [cell for cell in dict.fromkeys(cells) if not has_no_date(cell)]
         numeric = [cell for cell in values if readings(cell)]
         self._numbers_are = self._kind_of_numbers(numeric)
@@ -74,6 +50,7 @@ class DateColumn:
             self._numbers_are in ("serial", "unix")
         )
         self.has_serials = self._numbers_are == "serial"
+        self.has_offsets = bool(numeric) and not self.has_dates
         self._orders = self._settle_order()
 
     def _note(self, text: str) -> None:
@@ -88,6 +65,8 @@ class DateColumn:
             return "year first"
         if all(re.fullmatch(r"[0-3]?\d[0-3]\d20[2-9]\d", text) for text in texts):
             return "year last"
+        if self.stated_unit:
+            return "plain"
         if all(map(self._is_packed_date, texts)):
             return "packed"
         numbers = [max(readings(cell).values()) for cell in cells]
@@ -195,11 +174,12 @@ class DateColumn:
         is_number = bool(readings(cell))
         if self.has_dates or (self._rules.start and not is_number and ":" in text_of(cell)):
             raise CellError(NOT_A_DATE)
-        unit = self._header.unit_seconds or self._rules.unit_seconds
+        unit = self.stated_unit or self._rules.unit_seconds
         if is_number and WEEK_WORDS & set(words_of(self._header.text)):
             raise CellError("is a week, which does not say the day; write it like 2027-03-15")
-        if is_number and self._rules.start and not self._header.unit_seconds:
-            self._note("numbers were read as the time from `start`, in `time_unit`.")
+        if is_number and not self.stated_unit:
+            since = "`start`" if self._rules.start else "the plan's beginning"
+            self._note(f"numbers were read as the time from {since}, in {UNIT_NAMES[unit]}. If not, set `dates_in`.")
         if is_number:
             return self._rules.number(cell) * unit
         return DurationReader(self._rules.number, bool(self._header.minutes_first)).seconds(cell, unit)

@@ -59,7 +59,7 @@ def _from_amounts(meanings: Meanings) -> set[str]:
     """Prices have two decimals throughout, which revisions such as 1.2 and lists such as 1,2 do not."""
     marks: set[str] = set()
     for other in meanings.unused():
-        cells = [cell for cell in meanings.sample(other) if isinstance(cell, str)]
+        cells = [cell for cell in other.sample if isinstance(cell, str)]
         if all(cell[-3:-2] in (".", ",") and readings(cell) for cell in cells):
             marks |= marks_shown(cells)
     return marks

@@ -2,34 +2,26 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import islice
 
 from dueline.orders.cells.numbers import readings
 from dueline.orders.cells.units import NO_UNIT, TimeUnit, read_unit, unit_of, unit_words
-from dueline.orders.columns.headers import Header, field_rank, read_header
+from dueline.orders.columns.evidence import rank, roles_named
+from dueline.orders.columns.headers import Header, read_header
 from dueline.orders.files.table import Row, Table, is_nothing, text_of
 from dueline.orders.refusals import refusal
-from dueline.orders.vocabulary.headers import CYCLE_WORDS, FIELD_HEADERS, LOOSE_TIME_WORDS, TIME_WORDS
+from dueline.orders.vocabulary.headers import CYCLE_WORDS, LOOSE_TIME_WORDS, TIME_WORDS
 from dueline.orders.vocabulary.units import MEASURES
 from dueline.orders.vocabulary.words import squash, words_of
 
 _ROWS_SEARCHED = 100
 _CELLS_SCORED = 200
 # The other fields' headers are also everyday values, such as "Complete" or "Tool 1".
-_TELLING_FIELDS = (
-    "id",
-    "due_date",
-    "due_time",
-    "release_date",
-    "line",
-    "weight",
-    "family",
-    "stage",
-    "duration",
-    "step",
-)
+_TELLING_FIELDS = "id due_date due_time release_date line weight family stage duration step item"
+_CELLS_SAMPLED = 500
 _TIMES_IN = re.compile(
     r"\b(?:times?|durations?|values|zeiten|dauer|temps|durees|tiempos) (?:are )?[ie]n (\w+(?: (?:/|p..|je) \w+)?)"
 )
@@ -42,6 +34,18 @@ class HeaderRow:
     below: list[Row]
     stated_unit: TimeUnit
     """From a title such as "All times in hours"."""
+    keys: tuple[Header, ...] = ()
+    """Where routings are joined: the orders' column and the routings' by which they are."""
+
+    def named(self, text: str) -> list[Header]:
+        """The columns that a setting's text could mean."""
+        key, letter = squash(text), text.lower()
+        return (
+            [header for header in self.headers if header.text == text.strip() != ""]
+            or [header for header in self.headers if header.key == key != ""]
+            or [header for header in self.headers if header.name == key != ""]
+            or [header for header in self.headers if "column" in letter and header.by_letter.lower() == letter]
+        )
 
 
 class HeaderScorer:
@@ -66,14 +70,14 @@ class HeaderScorer:
         for name in (_bare(words_of(text)), _bare(header.words)):
             if name in self._names:
                 return f"name {name}"
-        return next((field for field in _TELLING_FIELDS if field_rank(header, field) is not None), None)
+        return next((field for field in _TELLING_FIELDS.split() if rank(header, field) is not None), None)
 
 
 def _bare(words: Iterable[str]) -> str:
     return "".join(word for word in words if word not in TIME_WORDS)
 
 
-def find_header_row(table: Table, score: HeaderScorer) -> HeaderRow:
+def find_header_row(table: Table, score: HeaderScorer, units: Mapping[str, str]) -> HeaderRow:
     top = table.rows[:_ROWS_SEARCHED]
     if not top:
         raise refusal(f"The {'sheet' if table.sheet else 'file'} is empty.", "sheet" if table.sheet else None)
@@ -95,12 +99,24 @@ def find_header_row(table: Table, score: HeaderScorer) -> HeaderRow:
     elif index and _is_second_line(top[index - 1], lower, score):
         upper = top[index - 1]
     width = max(len(row.cells) for row in (lower, *below))
-    headers = _headers(upper, lower, width)
+    # Lone notes and repeats of the header are no column's values.
+    filled = [row for row in below if len(row.cells) - row.cells.count("") > 1]
+    headers = []
+    for header in _headers(upper, lower, width):
+        cells = (row[header.column] for row in filled)
+        sample = (cell for cell in cells if not is_nothing(cell) and cell != lower[header.column])
+        if header.text in units:
+            given = read_header(0, f"({units[header.text]})")
+            if given.unit == NO_UNIT and given.minutes_first is None:
+                raise refusal(f"`units` gives {header} no unit such as min, h, min/pc, pcs/h or mm:ss.", "units")
+            whole = given.unit.completed_by(header.unit)
+            header = replace(header, unit=whole, minutes_first=given.minutes_first, remark="")
+        headers.append(replace(header, sample=list(islice(sample, _CELLS_SAMPLED))))
     stated = (
         _TIMES_IN.search(" ".join(unit_words(text_of(cell)[:300]))) for row in top[:index] for cell in row.filled()
     )
-    units = {unit for found in stated if found and (unit := read_unit(found[1]) or read_unit(found[1].split()[0]))}
-    return HeaderRow(lower, headers, below, units.pop() if len(units) == 1 else NO_UNIT)
+    said = {unit for found in stated if found and (unit := read_unit(found[1]) or read_unit(found[1].split()[0]))}
+    return HeaderRow(lower, headers, below, said.pop() if len(said) == 1 else NO_UNIT)
 
 
 def _is_second_line(upper: Row, lower: Row, score: HeaderScorer) -> bool:
@@ -132,7 +148,7 @@ def _headers(upper: Row | None, lower: Row, width: int) -> list[Header]:
         return [read_header(column, text) for column, text in enumerate(texts)]
     counts = Counter(texts)
     # Beside a work centre, "Duration" is that work centre's, whatever group it stands under.
-    per_operation = any(counts[text] == 1 and field_rank(read_header(0, text), "stage") for text in texts)
+    per_operation = any(counts[text] == 1 and rank(read_header(0, text), "stage") for text in texts)
     headers = []
     group = ""
     for column, text in enumerate(texts):
@@ -148,7 +164,7 @@ def _headers(upper: Row | None, lower: Row, width: int) -> list[Header]:
 
 
 def _is_kind_of_time(header: Header) -> bool:
-    return set(header.words) <= LOOSE_TIME_WORDS or field_rank(header, "setup_time") is not None
+    return set(header.words) <= LOOSE_TIME_WORDS or rank(header, "setup_time") is not None
 
 
 def _joined(column: int, group: str, text: str, *, is_below: bool, is_part: bool) -> Header:
@@ -158,16 +174,12 @@ def _joined(column: int, group: str, text: str, *, is_below: bool, is_part: bool
     if is_below and (_is_unit(text) or text.startswith(("(", "[")) or squash(text) in MEASURES or described.date_order):
         return described
     both = read_header(column, f"{group} {text}")
-    if group and (is_part or (is_below and _names_a_field(both) and not _names_a_field(own))):
+    if group and (is_part or (is_below and roles_named(both) and not roles_named(own))):
         return both
-    if is_below and _names_a_field(outer) and not _names_a_field(own) and field_rank(outer, "duration") is None:
+    if is_below and roles_named(outer) and not roles_named(own) and rank(outer, "duration") is None:
         # What stands under the name only describes it, as "text" does.
         return outer
-    if field_rank(outer, "duration") and outer.says(CYCLE_WORDS):
+    if rank(outer, "duration") and outer.says(CYCLE_WORDS):
         return both
     in_unit = replace(own, unit=own.unit.completed_by(outer.unit))
-    return own if _names_a_field(own) and not _names_a_field(in_unit) else in_unit
-
-
-def _names_a_field(header: Header) -> bool:
-    return any(field_rank(header, field) is not None for field in FIELD_HEADERS)
+    return own if roles_named(own) and not roles_named(in_unit) else in_unit

@@ -1,38 +1,34 @@
 """What a header says: its name, and the unit or format that stands beside the name."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import dropwhile
 
 from dueline.orders.cells.units import NO_UNIT, TimeUnit, unit_of, unit_words
-from dueline.orders.files.table import column_letter, quoted
-from dueline.orders.vocabulary.headers import (
-    DUE_STEMS,
-    DUE_WORDS,
-    FIELD_HEADERS,
-    LOOSE_TIME_WORDS,
-    NOT_DUE_STEMS,
-    NOT_DUE_WORDS,
-    NOT_QUANTITY_WORDS,
-    QUANTITY_WORDS,
-    RATE_WORDS,
-    REMAINING_WORDS,
-    SETUP_STEMS,
-    TIME_WORDS,
-)
+from dueline.orders.files.table import Cell, column_letter, quoted, text_of
+from dueline.orders.vocabulary.headers import LOOSE_TIME_WORDS, QUANTITY_WORDS, RATE_WORDS, TIME_WORDS
 from dueline.orders.vocabulary.units import MEASURES, ORDER_WORDS, PER_WORDS, UNIT_SECONDS, UNIT_SPELLINGS
 from dueline.orders.vocabulary.words import squash, words_of
 
 _BRACKETS = re.compile(r"[(\[{\uff08]([^()\[\]{}]*)[)\]}\uff09]")
 _CLOCK_FORMAT = re.compile(r"\b(?:(?P<hours>hh?:mm(?::ss)?|h(?:ou)?rs?:min(?:ute)?s?)|mm?:ss|min:sec)\b", re.IGNORECASE)
 _DATE_FORMATS = {"dmy": r"(dd?|tt|jj)\W?mm?\W?[yja]{2}", "mdy": r"mm?\W?dd?\W?yy", "ymd": r"yy\W?mm\W?dd"}
+_PERSON = r"(?<![a-z])(?:person|personen|man|mann|operator|worker|head)"
+_HOUR = r"(?:[ _/-]|and|per)*(?=(?:h|hours?|hrs?|stunden?|min|minutes?)\b)"
+_PER_PERSON = re.compile(rf"{_PERSON}{_HOUR}|(?:/ ?|per ){_PERSON}\b(?!{_HOUR})", re.IGNORECASE)
+_CHILD_TABLE = re.compile(r" \((Operations|Items|Time Logs)\)$")
 _LONGEST_HEADER = 200
+_CELLS_JUDGED = 50
 _IN_A_UNIT = {"/", *UNIT_SECONDS, *MEASURES, *PER_WORDS, *ORDER_WORDS, *UNIT_SPELLINGS}
 _BESIDE_A_UNIT = (LOOSE_TIME_WORDS - {"std", "t", "p", "pt"}) | {"en", "decimal"}
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Header:
+    """A column: what its header says, and some of its values."""
+
     column: int
     text: str
     words: tuple[str, ...]
@@ -45,26 +41,79 @@ class Header:
     remark: str = ""
     """Bracketed text that is no time unit, such as kg."""
 
+    per_person: bool = False
+    path: str = ""
+    """The table that the column comes from, as in "Work Orders/Work Center" and "Time (Operations)"."""
+    offset: int = 0
+    """For a column of the routings, the number of the orders' columns before it."""
+    sample: Sequence[Cell] = field(default=(), compare=False)
+
     @property
     def unit_seconds(self) -> int | None:
         return self.unit.seconds
 
+    @property
+    def in_routes(self) -> bool:
+        return self.offset > 0
+
+    @property
+    def letter(self) -> str:
+        return column_letter(self.column - self.offset)
+
+    @property
+    def by_letter(self) -> str:
+        return f"{'routes ' * self.in_routes}column {self.letter}"
+
+    @cached_property
+    def name(self) -> str:
+        return "".join(self.words)
+
+    @cached_property
+    def key(self) -> str:
+        return squash(self.text)
+
+    @cached_property
+    def last_part(self) -> str:
+        return squash(_parts(self.text)[-1])
+
+    @property
+    def is_distinct(self) -> bool:
+        return len(set(self.sample)) == len(self.sample) > 0
+
     def says(self, words: frozenset[str]) -> bool:
         return not words.isdisjoint(self.words)
+
+    def texts(self) -> set[str]:
+        return {text_of(cell)[:100] for cell in self.sample}
+
+    def mostly(self, test: Callable[[Cell], object]) -> bool:
+        cells = self.sample[:_CELLS_JUDGED]
+        return sum(bool(test(cell)) for cell in cells) > len(cells) / 2
+
+    def wholly(self, test: Callable[[Cell], object]) -> bool:
+        return bool(self.sample) and all(map(test, self.sample))
 
     def __hash__(self) -> int:
         """Headers are looked up for every cell, and hashing all their fields is slow."""
         return self.column
 
     def __str__(self) -> str:
-        return f"column {column_letter(self.column)}" + (f" ({quoted(self.text)[1:-1]})" if self.text else "")
+        text = f" ({quoted(self.text)[1:-1]})" if self.text else ""
+        return f"column {self.letter}{text}{' of the routings' * self.in_routes}"
+
+
+def _parts(text: str) -> list[str]:
+    """Odoo writes the path to a field with slashes, and SQL tools write table.column."""
+    return re.split(r"[/.](?=\w)", _BRACKETS.sub("", text))
 
 
 def read_header(column: int, text: str) -> Header:
     text = " ".join(text[:_LONGEST_HEADER].split())
     clock = _CLOCK_FORMAT.search(text)
-    header = Header(column, text, (), minutes_first=clock["hours"] is None if clock else None)
-    name = _CLOCK_FORMAT.sub("", text)
+    name, persons = _PER_PERSON.subn("", _CHILD_TABLE.sub("", _CLOCK_FORMAT.sub("", text)))
+    path = table[1] if (table := _CHILD_TABLE.search(text)) else "/".join(_parts(text)[:-1])
+    minutes_first = clock["hours"] is None if clock else None
+    header = Header(column, text, (), minutes_first=minutes_first, per_person=persons > 0, path=path)
     for bracket in _BRACKETS.findall(name):
         words = list(dropwhile(_BESIDE_A_UNIT.__contains__, unit_words(bracket)))
         words = words if unit_of(words) else [word for word in words if word not in _BESIDE_A_UNIT]
@@ -80,11 +129,13 @@ def read_header(column: int, text: str) -> Header:
             header = replace(header, remark=bracket)
     words, unit = _split_off_basis(unit_words(_BRACKETS.sub(" ", name)))
     header = replace(header, unit=header.unit.completed_by(unit))
+    header = replace(header, path="") if unit.basis else header
     if header.unit.basis == "rate":
         words = [word for word in words if word not in RATE_WORDS]
     if words[-1:] in (["utc"], ["gmt"]):
         header, words = replace(header, in_utc=True), words[:-1]
-    if words and header.unit_seconds is None:
+    # After an English word, "Std" is a standard and not German for hours.
+    if words and header.unit_seconds is None and words[-2:] not in (["prod", "std"], ["run", "std"], ["labor", "std"]):
         # "Min" in front is more often a minimum, and a single letter in front is no unit.
         if words[-1] in UNIT_SECONDS and (len(words) > 1 or len(words[0]) > 2):
             header, words = _in_unit(header, words[-1]), words[:-1]
@@ -111,71 +162,21 @@ def _split_off_basis(words: list[str]) -> tuple[list[str], TimeUnit]:
     return [word for word in words if word != "/"], NO_UNIT
 
 
-_RANKS = {
-    field: {
-        name: (group, place)
-        for group, names in reversed(list(enumerate(groups)))
-        for place, name in reversed(list(enumerate(names)))
-    }
-    for field, groups in FIELD_HEADERS.items()
-}
-_GUESS = (20, 0)
-_BY_PATH = 10
-_MAY_BE_IN_A_UNIT = ("due_date", "release_date", "must_ship_by", "actual_start", "actual_end")
-_PER_PIECE = _RANKS["duration"]["cycletime"]
-
-
-def field_rank(header: Header, field: str) -> tuple[int, int] | None:
-    """How sure it is that the header names this field, lower being surer; None if it does not."""
-    has_unit = header.unit != NO_UNIT
-    if field == "setup_time":
-        return _GUESS if _names_a_setup_time(header) or "".join(header.words) in _RANKS[field] else None
-    if field == "quantity" and measure_named(header):
-        # The m of "Quantity (m)" is metres.
-        has_unit = False
-    if field in ("weight", "duration") and header.remark:
-        return None
-    if has_unit and field != "duration" and (header.unit.basis or field not in _MAY_BE_IN_A_UNIT):
-        return None
-    if field == "duration" and header.unit.needs_quantity:
-        # Beside the order's own time, the time of a piece is only a detail.
-        return _PER_PIECE if "".join(header.words) in _RANKS[field] or set(header.words) <= LOOSE_TIME_WORDS else None
-    if (rank := _RANKS[field].get("".join(header.words))) is not None:
-        return rank
-    if field == "duration" and has_unit and set(header.words) <= LOOSE_TIME_WORDS:
-        # "Days left" counts down to the due date.
-        return None if header.unit_seconds == 86_400 and header.says(REMAINING_WORDS) else _GUESS
-    # Odoo writes the path to a field, as in "Work Orders/Work Center"; SQL tools write table.column.
-    last_part = re.split(r"[/.](?=\w)", _BRACKETS.sub("", header.text))[-1]
-    if field != "id" and (rank := _RANKS[field].get(squash(last_part))) is not None:
-        return (rank[0] + _BY_PATH, rank[1])
-    if field == "due_date" and DUE_WORDS & set(header.words) and not NOT_DUE_WORDS & set(header.words):
-        return _GUESS
-    if field == "quantity" and header.says(QUANTITY_WORDS) and not header.says(NOT_QUANTITY_WORDS):
-        return _GUESS
-    return None
-
-
-def mentions_setup(header: Header) -> bool:
-    return any(stem in squash(header.text) for stem in SETUP_STEMS) or field_rank(header, "setup_time") is not None
-
-
-def _names_a_setup_time(header: Header) -> bool:
-    """Not "Setup cost" or "Setup group", nor "Setup and run"."""
-    own = [word for word in header.words if word not in LOOSE_TIME_WORDS | {"di"} or word in ("run", "unit")]
-    name = "".join(own).removesuffix("zeit").removesuffix("en").removesuffix("time")
-    return not header.remark and (name in SETUP_STEMS or (name == "set" and header.unit_seconds is not None))
-
-
 def measure_named(header: Header) -> str | None:
     """What a column of quantities says that it counts: "Length (m)", "Metres", "Qty pcs"."""
     words = [word for word in words_of(header.text) if word not in QUANTITY_WORDS]
     return None if header.unit.basis or not words else MEASURES.get(words[-1])
 
 
+def could_name(headers: list[Header], stage: str) -> list[Header]:
+    """A quick first look, since a thousand stages may face a thousand headers."""
+    longest = sorted((stem(word) for word in words_of(stage) if word not in LOOSE_TIME_WORDS), key=len)[-2:] or [""]
+    return [header for header in headers if longest[0] in header.key and longest[-1] in header.key]
+
+
 def beside_stage(header: Header, stage: str) -> Header | None:
     """What is left of a header such as "Laser set-up" without the stage's name."""
-    name, words = [_stem(word) for word in words_of(stage)], [_stem(word) for word in header.words]
+    name, words = [stem(word) for word in words_of(stage)], [stem(word) for word in header.words]
     for start in range(len(words) - len(name) + 1 if name else 0):
         if words[start : start + len(name)] == name:
             return replace(header, words=header.words[:start] + header.words[start + len(name) :])
@@ -202,14 +203,14 @@ def as_stage(header: Header, stage: str) -> Header | None:
 
 def resembles_stage(header: Header, stage: str) -> Header | None:
     """The same for looser spellings: "Op10 Saw", "Sawing", "Saw cycle time", "Stage 1 (Saw)"."""
-    name = [_stem(word) for word in words_of(stage) if word not in LOOSE_TIME_WORDS]
-    words = [_stem(word) for word in (*header.words, *words_of(header.remark)) if word not in LOOSE_TIME_WORDS]
+    name = [stem(word) for word in words_of(stage) if word not in LOOSE_TIME_WORDS]
+    words = [stem(word) for word in (*header.words, *words_of(header.remark)) if word not in LOOSE_TIME_WORDS]
     if not any(map(str.isdigit, name)):
         words = [word for word in words if not word.isdigit()]
     return replace(header, remark="") if name and words == name else None
 
 
-def _stem(word: str) -> str:
+def stem(word: str) -> str:
     """One form for cut and cutting, and for laminate and laminating."""
     return word if word.isdigit() else re.sub(r"(?<=..)(?:(.)\1?ing|(.)\2?e?)$", r"\1\2", word)
 
@@ -219,11 +220,6 @@ def position_named(header: Header) -> int | None:
     rest = [word for word in header.words if word not in LOOSE_TIME_WORDS]
     is_numbered = len(rest) == 1 < len(header.words) and rest[0].isdecimal() and not header.remark
     return int(rest[0]) if is_numbered else None
-
-
-def hints_at_due(header: Header) -> bool:
-    text = squash(header.text)
-    return any(stem in text for stem in DUE_STEMS) and not any(stem in text for stem in NOT_DUE_STEMS)
 
 
 def stage_name(header: Header) -> str:

@@ -1,14 +1,15 @@
 """Opens a file as what it is, whatever its name says: ERP systems call all sorts of things .xls."""
 
-import difflib
 import re
+from collections.abc import Iterator
+from functools import cache
 
 from dueline.orders.files.decoding import decode
 from dueline.orders.files.delimited import HeaderScore, read_delimited, split_single_column
 from dueline.orders.files.table import MAX_CELLS, MAX_COLUMNS, Cell, Row, Table, clean_text, quoted, some
-from dueline.orders.files.workbooks.workbook import Workbook, open_workbook
+from dueline.orders.files.workbooks.workbook import WORKBOOK_OPENINGS, Workbook
 from dueline.orders.refusals import refusal
-from dueline.orders.settings import Reading
+from dueline.request import read_json
 from dueline.request.limits import MAX_BODY_BYTES
 
 _OTHER_FILES = {
@@ -25,23 +26,66 @@ _SHEETS_TRIED = 10
 _ROWS_TRIED = 100
 
 
-def open_table(content: bytes, reading: Reading, score: HeaderScore) -> Table:
-    if len(content) > MAX_BODY_BYTES:
-        raise refusal(f"The file is larger than {MAX_BODY_BYTES >> 20} MB.")
-    if workbook := open_workbook(content):
-        table = _open_sheet(workbook, reading.sheet, score)
-        if reading.encoding:
+class TableFile:
+    """A file's tables: a workbook's sheets, each read when it is first asked for, or the one table of a text."""
+
+    def __init__(self, content: bytes, encoding: str | None, score: HeaderScore) -> None:
+        if len(content) > MAX_BODY_BYTES:
+            raise refusal(f"The file is larger than {MAX_BODY_BYTES >> 20} MB.")
+        if kind := next((kind for start, kind in _OTHER_FILES.items() if content.startswith(start)), None):
+            raise refusal(f"The file is {kind}. Save the order list as xlsx or CSV.")
+        self._content, self._encoding, self._score = content, encoding, score
+        self._workbook = Workbook(content) if content.startswith(WORKBOOK_OPENINGS) else None
+        self.sheets = self._workbook.sheets if self._workbook else []
+        self.visible_sheets = (self._workbook and self._workbook.visible_sheets) or self.sheets
+        self._sheet = cache(self._read_sheet)
+
+    def table(self, wanted: str | None, setting: str) -> Table:
+        """The sheet that the setting names, or else the first that is no cover."""
+        if self._workbook is None:
+            table = self._text_table()
+            if wanted:
+                table.notes.append(f"The file is text, which has no sheets, so `{setting}` does not apply.")
+            return table
+        if not self.sheets:
+            raise refusal("The workbook has no sheet with cells.")
+        if wanted is None:
+            return next(self.sheets_with_headers(), None) or self._sheet(self.visible_sheets[0])
+        alike = [name for name in self.sheets if name.strip().casefold() == wanted.strip().casefold()]
+        if not alike:
+            names = some(map(quoted, self.sheets), 20)
+            raise refusal(f"The workbook has no sheet {quoted(wanted)}, only {names}.", setting)
+        return self._sheet(wanted if wanted in alike else alike[0])
+
+    def sheets_with_headers(self) -> Iterator[Table]:
+        tables = map(self._sheet, self.visible_sheets[:_SHEETS_TRIED])
+        return (table for table in tables if any(self._score(row) > 1 for row in table.rows[:_ROWS_TRIED]))
+
+    def _read_sheet(self, name: str) -> Table:
+        assert self._workbook is not None
+        table = self._workbook.read(name)
+        table.sheet, table.sheets = name, self.sheets
+        if split := split_single_column(table.rows, self._score):
+            table.rows, table.separator = split.rows, split.separator
+        if self._encoding:
             table.notes.append("The file is a workbook, which knows its characters, so `encoding` does not apply.")
         return table
-    if kind := next((kind for start, kind in _OTHER_FILES.items() if content.startswith(start)), None):
-        raise refusal(f"The file is {kind}. Save the order list as xlsx or CSV.")
-    notes = ["The file is text, which has no sheets, so `sheet` does not apply."] if reading.sheet else []
-    text = decode(content, reading.encoding, notes)
-    if re.match(r"\s*(<[?!]|<html|<table|<meta|MIME-Version:)", text, re.IGNORECASE):
-        raise refusal("The file is a web page or XML. Open it in a spreadsheet program and save it as xlsx or CSV.")
-    table = read_delimited(text, score)
-    table.notes += notes
-    return table
+
+    def _text_table(self) -> Table:
+        if is_json(self._content):
+            if isinstance(records := unwrapped(read_json(self._content)), list):
+                return _table_of_records(records)
+            raise refusal("The file is a JSON request, not a table. It needs no preview: import or post it as it is.")
+        text, encoding = decode(self._content, self._encoding)
+        if re.match(r"\s*(<[?!]|<html|<table|<meta|MIME-Version:)", text, re.IGNORECASE):
+            raise refusal("The file is a web page or XML. Open it in a spreadsheet program and save it as xlsx or CSV.")
+        table = read_delimited(text, self._score)
+        table.encoding = encoding
+        if not self._encoding and not encoding.startswith("utf"):
+            table.notes.append(
+                f"The file is not UTF-8 and was read as {encoding}. If names look wrong, set `encoding`."
+            )
+        return table
 
 
 def unwrapped(data: object) -> object:
@@ -52,7 +96,7 @@ def unwrapped(data: object) -> object:
     return lists[0] if len(lists) == 1 else data
 
 
-def table_of_records(records: list[object]) -> Table:
+def _table_of_records(records: list[object]) -> Table:
     """A JSON list with a flat object for each row. Rows are numbered as the records are, from 1."""
     keys: dict[str, None] = {}
     objects = []
@@ -74,44 +118,9 @@ def _json_cell(value: object) -> Cell:
     return "" if value is None else clean_text(str(value))
 
 
-def _open_sheet(workbook: Workbook, wanted: str | None, score: HeaderScore) -> Table:
-    names = some(map(quoted, workbook.sheets), 20)
-    if wanted is not None:
-        found = [name for name in workbook.sheets if name == wanted] or [
-            name for name in workbook.sheets if name.strip().casefold() == wanted.strip().casefold()
-        ]
-        if not found:
-            nearest = difflib.get_close_matches(wanted[:100], workbook.sheets, n=1)
-            hint = f" Did you mean {quoted(nearest[0])}?" if nearest else ""
-            raise refusal(f"The workbook has no sheet {quoted(wanted)}, only {names}.{hint}", "sheet")
-        return _read_sheet(workbook, found[0], score)
-    candidates = workbook.visible_sheets or workbook.sheets
-    if not candidates:
-        raise refusal("The workbook has no sheet with cells.")
-    table = _read_sheet(workbook, candidates[0], score)
-    if not _has_header(table, score):
-        # The first sheet is a cover or instructions.
-        tables = (_read_sheet(workbook, name, score) for name in candidates[1:_SHEETS_TRIED])
-        table = next((other for other in tables if _has_header(other, score)), table)
-    if len(candidates) > 1:
-        table.notes.append(f"Only the sheet {quoted(table.sheet or '')} was read; `sheet` chooses among {names}.")
-    return table
-
-
-def _has_header(table: Table, score: HeaderScore) -> bool:
-    return any(score(row) > 1 for row in table.rows[:_ROWS_TRIED])
-
-
-def _read_sheet(workbook: Workbook, name: str, score: HeaderScore) -> Table:
-    table = workbook.read(name)
-    if split := split_single_column(table.rows, score):
-        table.rows, table.separator = split.rows, split.separator
-    return table
-
-
-def is_json(content: bytes, filename: str) -> bool:
+def is_json(content: bytes, filename: str = "") -> bool:
+    """By its opening. The name counts only for what cannot be a table, so that broken JSON is refused as JSON."""
     # Dropping zero bytes and byte-order marks leaves the same opening in every Unicode encoding.
     opening = content[:400].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
-    if content.startswith(b"PK"):
-        return False
-    return bool(re.match(rb'\s*(\{\s*["}]|\[\s*[{\]])', opening)) or filename.lower().endswith(".json")
+    is_named = filename.lower().endswith(".json") and opening.lstrip().startswith((b"{", b"[", b"/"))
+    return is_named or bool(re.match(rb'\s*(\{\s*["}]|\[\s*[{\]])', opening))

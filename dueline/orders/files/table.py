@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 
+from dueline.request import errors
+
 MAX_ROWS = 250_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 3_000_000
@@ -36,6 +38,8 @@ class Row:
     number: int
     """As a spreadsheet shows it, from 1."""
     cells: list[Cell]
+    routes_number: int | None = None
+    """Where an order's row was joined to a row of the routings: that row's number."""
 
     def __getitem__(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
@@ -53,6 +57,7 @@ class Table:
     ends_mid_line: bool = False
     sheet: str | None = None
     sheets: list[str] = field(default_factory=list)
+    encoding: str | None = None
     notes: list[str] = field(default_factory=list)
 
 
@@ -101,18 +106,13 @@ def column_letter(column: int) -> str:
 
 
 def quoted(cell: Cell) -> str:
-    """A cell for a message: short, and on one line."""
-    text = text_of(cell)
-    shown = "".join(character if character.isprintable() else " " for character in text[:40])
-    return f'"{shown}…"' if len(text) > 40 else f'"{shown}"'
+    return errors.quoted(text_of(cell))
 
 
 def some(items: Iterable[object], most: int = 8) -> str:
-    """The first few of a list, for a message."""
-    listed = list(items)
-    shown = ", ".join(str(item) for item in listed[:most])
-    return shown if len(listed) <= most else f"{shown} and {len(listed) - most:,} more"
+    return errors.first_few([str(item) for item in items], most)
 
 
-def rows_named(numbers: list[int]) -> str:
+def rows_named(rows: Iterable[int]) -> str:
+    numbers = sorted(set(rows))
     return f"row {numbers[0]}" if len(numbers) == 1 else f"rows {some(numbers)}"

@@ -7,14 +7,13 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from dueline.orders.columns.headers import Header
+from dueline.orders.cells.labels import NO_PRIORITY
 from dueline.orders.columns.meanings import Meanings
 from dueline.orders.files.table import Row, is_nothing, quoted, rows_named, some, text_of
-from dueline.orders.jobs.cautions import cautions
-from dueline.orders.jobs.machines import ShopNames
+from dueline.orders.jobs.branches import branches
+from dueline.orders.jobs.machines import ShopNames, serving_several
 from dueline.orders.jobs.metadata import Metadata
 from dueline.orders.jobs.parts import Parts
-from dueline.orders.jobs.priorities import priority_level, weights_by_level
 from dueline.orders.jobs.progress import CLOSED, Statuses
 from dueline.orders.jobs.routes import ListedStep, Routes, in_step_order, rows_by_order
 from dueline.orders.jobs.values import Values, settle_midnights
@@ -22,19 +21,15 @@ from dueline.orders.jobs.work_times import WorkTimes
 from dueline.orders.refusals import refusal
 from dueline.orders.settings import Reading
 from dueline.orders.vocabulary.labels import PRIORITY_LEVELS
+from dueline.orders.vocabulary.roles import ROLES
 from dueline.orders.vocabulary.words import squash
 from dueline.request.limits import MAX_JOBS
 from dueline.shop import Stage
 
-JOB_FIELDS = {
-    "due_date": "due_date",
-    "release_date": "release_date",
-    "must_ship_by": "deadline",
-    "weight": "weight",
-    "priority": "weight",
-    "family": "family",
-}
-"""For each column with one value an order, the job's field that it gives."""
+JOB_FIELDS = {name: role.gives for name, role in ROLES.items() if role.gives and role.of != "step"}
+"""For each role with one value an order, the job's field that it gives."""
+_OF_THE_WHOLE = ("due_date", "deadline", "committed", "consumes")
+"""Fields that a branch of an order does not take."""
 _ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d\d")
 
 
@@ -57,7 +52,7 @@ class Orders:
 
 class OrderBuilder:
     def __init__(self, meanings: Meanings, values: Values, stages: Sequence[Stage], reading: Reading) -> None:
-        self._meanings, self._values, self._columns = meanings, values, reading.columns
+        self._meanings, self._values, self._stages, self._reading = meanings, values, stages, reading
         self._rows = rows_by_order(meanings, values.rows)
         self.names = ShopNames(stages, reading.columns)
         self.statuses = Statuses(meanings, self._rows, reading)
@@ -83,12 +78,8 @@ class OrderBuilder:
                 orders.cancelled.append(self._id(rows[0]))
             else:
                 (orders.done if steps or state == "done" else orders.without_time).append(self._id(rows[0]))
-        parts = Parts(
-            self._meanings,
-            self._values,
-            {order.id: order.rows for order in orders.open},
-            [*orders.done, *orders.cancelled, *orders.without_time],
-        )
+        left_out = [*orders.done, *orders.cancelled, *orders.without_time]
+        parts = Parts(self._meanings, self._values, {order.id: order.rows for order in orders.open}, left_out)
         self._values.faults.raise_if_any()
         self.times.check_setups_used()
         for order in orders.open:
@@ -99,6 +90,8 @@ class OrderBuilder:
         self._weigh(orders.open)
         _write_dates(orders.open, notes)
         notes += [*self._notes_on_orders(orders), *parts.notes(), *self._notes_on_columns()]
+        notes += [*self._share_machines(orders.open), *self._split_branches(orders)]
+        self._values.faults.raise_if_any()
         return orders
 
     def _id(self, row: Row) -> str:
@@ -127,80 +120,116 @@ class OrderBuilder:
         return {name: value for name, value in found.items() if value is not None}
 
     @cached_property
-    def _steps_have_due_dates(self) -> bool:
-        """Where most orders have several, they are the operations' own, and not slips."""
-        dues = [{self._meanings.cell(row, "due_date") for row in rows} - {""} for rows in self._rows if len(rows) > 1]
-        return sum(len(found) > 1 for found in dues) > max(1, len(dues) / 2)
+    def _dates_of_steps(self) -> set[str]:
+        """Where most orders have several due dates, or earliest starts, they are the operations' own and not slips."""
+        several = [rows for rows in self._rows if len(rows) > 1]
+        return {
+            name
+            for name in ("due_date", "release_date")
+            if sum(len({self._meanings.cell(row, name) for row in rows} - {""}) > 1 for rows in several)
+            > max(1, len(several) / 2)
+        }
 
     def _agreed(self, rows: list[Row], name: str) -> object:
         """A job's field may stand in any of its rows, or in all, but not with two values."""
         header = self._meanings.fields[name]
-        if name == "due_date" and self._steps_have_due_dates:
-            rows = [row for row in in_step_order(self._meanings, rows) if not is_nothing(row[header.column])][-1:]
+        if name in self._dates_of_steps:
+            rows = [row for row in in_step_order(self._meanings, rows) if not is_nothing(row[header.column])]
+            rows = rows[-1:] if name == "due_date" else rows[:1]
         agreed: tuple[object, Row] | None = None
         for row in rows:
             if agreed and row[header.column] == agreed[1][header.column]:
                 continue
-            value = self._value(row, name, header)
+            value = self._values.value(row, name, header)
             if value is not None and agreed is None:
                 agreed = (value, row)
             elif value is not None and agreed and value != agreed[0]:
                 earlier = f"{quoted(agreed[1][header.column])} in row {agreed[1].number}"
-                self._values.complain(row, header, f"differs from {earlier}; an order has one {name}")
+                self._values.complain(row, header, f"differs from {earlier}; an order has one {name.replace('_', ' ')}")
         return agreed[0] if agreed else None
 
-    def _value(self, row: Row, name: str, header: Header) -> object:
-        if name in self._values.dates:
-            return self._values.moment(row, name)
-        if is_nothing(row[header.column]):
-            return None
-        if name == "priority":
-            return self._values.read(row, header, priority_level)
-        return self._values.weight(row, header) if name == "weight" else self._values.text(row, header)
-
     def _weigh(self, orders: list[Order]) -> None:
-        """Until here, an order's weight is its level of priority."""
+        """From levels of priority to weights: the lowest in the list weighs 1, and each one above it 1 more."""
         if header := self._meanings.fields.get("priority"):
-            levels = [order.fields.get("weight", priority_level("")) for order in orders]
-            in_words = any(squash(text_of(cell)) in PRIORITY_LEVELS for cell in self._meanings.sample(header))
-            weights = weights_by_level(levels, in_words=in_words)
+            in_words = any(squash(text) in PRIORITY_LEVELS for text in header.texts())
+            same = {NO_PRIORITY: PRIORITY_LEVELS["normal"]} if in_words else {}
+            levels = [same.get(level := order.fields.get("weight", NO_PRIORITY), level) for order in orders]
+            weights = {level: weight for weight, level in enumerate(sorted(set(levels), reverse=True), start=1)}
             for order, level in zip(orders, levels, strict=True):
                 order.fields["weight"] = weights[level]
 
+    def _share_machines(self, orders: list[Order]) -> Iterator[str]:
+        """A machine that the list names at several stages is a resource that its steps hold."""
+        steps = [step for order in orders for step in order.steps]
+        by_stage: dict[int, set[str]] = {}
+        for step in steps:
+            by_stage.setdefault(step.stage, set()).update(step.time if isinstance(step.time, dict) else ())
+        shared = serving_several(by_stage.values(), always=self._reading.shared_machines)
+        unsure = []
+        for step in steps if shared else ():
+            names = [each.name for each in self._stages[step.stage].machines]
+            if len(choices := list(step.time) if isinstance(step.time, dict) else names) == 1:
+                step.tools = [*step.tools, *filter(shared.__contains__, choices)]
+            elif not shared.keys().isdisjoint(choices):
+                unsure.append(step.row.number)
+        if shared:
+            yield f"A machine that serves several stages runs one operation at a time: {some(map(quoted, shared))}."
+        if unsure:
+            yield f"That does not hold for operations with a choice of machines: {rows_named(unsure)}."
+
+    def _split_branches(self, orders: Orders) -> Iterator[str]:
+        if not self._meanings.fields.keys() & {"next_step", "previous_step"}:
+            return
+        whole, orders.open, split, unkept = orders.open, [], [], []
+        for order in whole:
+            runs = branches(self._meanings, self._values, order.steps)
+            names = [f"{order.id}/{text_of(self._meanings.cell(steps[-1].row, 'step'))}" for steps, _ in runs]
+            is_open = [any(step.state != "done" for step in steps) for steps, _ in runs]
+            last = max(at for at, found in enumerate(is_open) if found)
+            names[last] = order.id
+            split += [order.id] * (len(runs) > 1)
+            for at, (steps, before) in enumerate(runs):
+                own = {name: value for name, value in order.fields.items() if at == last or name not in _OF_THE_WHOLE}
+                if parts := [names[other] for other in before if is_open[other]]:
+                    own["after"] = parts
+                if is_open[at]:
+                    orders.open.append(Order(names[at], order.rows, steps, own))
+                    unkept += [steps[-1].row.number] * (at != last and bool(steps[-1].fields))
+                else:
+                    orders.done.append(names[at])
+        if split:
+            yield f"Steps that run side by side are planned as parts of their order: {some(map(quoted, split))}."
+        if unkept:
+            yield f"Waits and lots are not planned where branches meet or part: {rows_named(unkept)}."
+
     def _notes_on_orders(self, orders: Orders) -> Iterator[str]:
-        for ids, reason in (
-            (orders.done, "as complete"),
-            (orders.cancelled, "as cancelled"),
-            (orders.without_time, "with no time at any stage"),
-        ):
+        reasons = ("as complete", "as cancelled", "with no time at any stage")
+        for ids, reason in zip((orders.done, orders.cancelled, orders.without_time), reasons, strict=True):
             if ids:
                 yield f"Left out {reason}: {some(map(quoted, ids))}."
         if self._under_way:
             yield f"Orders under way are planned with all the time that the list gives: {rows_named(self._under_way)}."
-        if "due_date" in self._meanings.fields:
-            if self._steps_have_due_dates:
-                yield "Each operation has its own due date, so an order is due when its last operation is."
-            if undated := [order.rows[0].number for order in orders.open if "due_date" not in order.fields]:
-                yield f"Orders without a due date are never late: {rows_named(undated)}."
+        if "id" not in {*self._meanings.fields, *self._meanings.columns}:
+            yield "No id column was found, so orders are named by their rows. To use one, set `id` in `columns`."
+        if "due_date" in self._dates_of_steps:
+            yield "Each operation has its own due date, so an order is due when its last operation is."
+        if "release_date" in self._dates_of_steps:
+            yield "Each operation has its own earliest start, and only that of an order's first operation is kept."
+        if "due_date" not in {*self._meanings.fields, *self._meanings.columns}:
+            yield "The file has no due dates, so no order can be late."
+        undated = [order.rows[0].number for order in orders.open if "due_date" not in order.fields]
+        if undated and "due_date" in self._meanings.fields:
+            yield f"Orders without a due date are never late: {rows_named(undated)}."
 
     def _notes_on_columns(self) -> Iterator[str]:
         meanings = self._meanings
         yield from (*self.statuses.notes(), *self._routes.notes(), *self.times.notes())
-        if weight := meanings.fields.get("weight"):
-            yield f'A higher number in {weight} makes an order matter more. `columns` {{"weight": null}} undoes that.'
-        if priority := meanings.fields.get("priority"):
-            yield f"The lowest priority in {priority} has the weight 1, and each one above it 1 more."
-        if deadline := meanings.fields.get("must_ship_by"):
-            yield f"The dates in {deadline} are kept before any other aim."
-        if tools := meanings.columns_of("tool"):
-            is_general = "tool" in meanings.fields and len(meanings.work_columns()) > 1
-            held = ", and is held at every stage unless its header names one" if is_general else ""
-            yield (
-                f"A tool in {some(tools)} serves one order at a time{held}. "
-                'To have several of one, list it in `resources`; `columns` {"tool": null} lifts the limit.'
-            )
+        for name, role in ROLES.items():
+            if role.note and (headers := meanings.columns_of(name)):
+                yield role.note.format(some(headers))
+        if "tool" in meanings.fields and len(meanings.work_columns()) > 1:
+            yield "A tool is held at every stage, unless its header names one."
         yield from self._metadata.notes(self.times.quantities_used)
-        yield from cautions(meanings, self._columns, self.names)
 
 
 def _write_dates(orders: list[Order], notes: list[str]) -> None:

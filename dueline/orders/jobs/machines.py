@@ -1,9 +1,18 @@
 """From the names in a cell to the shop's stages and machines."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from typing import Any
 
 from dueline.orders.cells.lists import listed
+from dueline.orders.columns.headers import Header, beside_stage
+from dueline.orders.columns.meanings import Meanings
+from dueline.orders.files.table import Row, text_of
+from dueline.orders.vocabulary.labels import ANY_MACHINE
 from dueline.orders.vocabulary.words import squash
+from dueline.request import Request
 from dueline.shop import Stage
 
 Place = tuple[int, tuple[str, ...]]
@@ -38,3 +47,44 @@ class ShopNames:
         found = [self.machine(name) for name in self.machines_in(text)]
         stages = set.intersection(*(set(each) for each in found)) if found else set()
         return (min(stages), tuple(each[min(stages)] for each in found)) if len(stages) == 1 else None
+
+
+def listed_machines(names: ShopNames, meanings: Meanings, rows: list[Row], header: Header) -> dict[int, list[str]]:
+    """By stage, the machines that the column names. Empty if the stage of one of them cannot be told."""
+    own = [name for name in meanings.stages if len(meanings.stages) == 1 or beside_stage(header, name)]
+    found: dict[int, dict[str, None]] = {}
+    place_of = cache(names.place)
+    for centre, text in dict.fromkeys((meanings.cell(row, "stage"), row[header.column]) for row in rows):
+        place = place_of(text_of(centre) if meanings.per_operation else own[0] if len(own) == 1 else "")
+        for name in names.machines_in(text_of(text)):
+            if squash(name) not in ANY_MACHINE and names.stage(name) is None:
+                stages = list(place[:1]) if place else list(names.machine(name))
+                if not stages and not meanings.per_operation:
+                    return {}
+                for stage in stages:
+                    found.setdefault(stage, {})[names.machine(name).get(stage, name)] = None
+    return {stage: list(machines) for stage, machines in found.items()}
+
+
+def with_listed_machines(
+    shop: Request, meanings: Meanings, rows: list[Row], header: Header, may_add: bool
+) -> list[Any]:
+    """The shop's stages, where those that only count their machines have the list's names for them."""
+    stages = list(shop.data["stages"])
+    for index, named in listed_machines(ShopNames(shop.shop.stages, {}), meanings, rows, header).items():
+        stage, given = shop.shop.stages[index], stages[index]["machines"]
+        own = [machine.name for machine in stage.machines]
+        new = [name for name in named if name not in own]
+        is_numbered = any(re.fullmatch(rf"{re.escape(stage.name)}-\d+", name) for name in named)
+        if new and not isinstance(given, list) and not is_numbered and (may_add or len(new) <= len(own)):
+            stages[index] = {**stages[index], "machines": [*new, *own[len(new) :]]}
+        elif new and may_add:
+            stages[index] = {**stages[index], "machines": [*(given if isinstance(given, list) else own), *new]}
+    return stages
+
+
+def serving_several(by_stage: Iterable[Iterable[str]], *, always: bool | None) -> dict[str, None]:
+    """The names that stand at several stages. Unless it is said, bare numbers count each stage's machines anew."""
+    counts = Counter(name for names in by_stage for name in sorted(names))
+    is_local = always is None and {"1", "2"} & counts.keys() and all(map(str.isdecimal, counts))
+    return {} if always is False or is_local else {name: None for name, count in counts.items() if count > 1}

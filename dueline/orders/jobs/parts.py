@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from dueline.orders.cells.lists import listed
-from dueline.orders.columns.headers import Header, field_rank
+from dueline.orders.columns.evidence import rank
+from dueline.orders.columns.headers import Header
 from dueline.orders.columns.meanings import Meanings
 from dueline.orders.files.table import Row, quoted, some
 from dueline.orders.jobs.values import Values
@@ -37,7 +38,7 @@ class Parts:
         """A column named as `after` whose header says "Parent" is read the way round that it says."""
         for field in ("after", "parent"):
             if header := self._meanings.fields.get(field):
-                yield "parent" if "parent" in header.words or field_rank(header, "parent") else field, header
+                yield "parent" if "parent" in header.words or rank(header, "parent") else field, header
 
     def notes(self) -> Iterator[str]:
         for field, header in self._columns():

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import get_args
 
-from dueline.orders.cells.dates import is_date
-from dueline.orders.cells.statuses import read_status, read_tick
-from dueline.orders.columns.date_column import has_no_date
-from dueline.orders.columns.details import ticked_state
-from dueline.orders.columns.headers import Header, field_rank
+from dueline.orders.cells.dates import has_no_date, is_date
+from dueline.orders.cells.labels import read_status, read_tick
+from dueline.orders.columns.evidence import rank, ticked_state
+from dueline.orders.columns.headers import Header
 from dueline.orders.columns.meanings import Meanings
 from dueline.orders.files.table import Broken, Cell, Row, is_nothing, quoted, some, text_of
 from dueline.orders.settings import Reading, State
@@ -72,7 +71,7 @@ class Statuses:
         """Where the header does not say: a status that no order changes from row to row is the order's."""
         if not self._meanings.per_operation:
             return len(self._meanings.work_columns()) > 1
-        group = (field_rank(header, "status") or (None,))[0]
+        group = (rank(header, "status") or (None,))[0]
         if group in (_OF_OPERATION, _OF_ORDER):
             return group == _OF_ORDER
         cells = [[row[header.column] for row in order] for order in self._orders]

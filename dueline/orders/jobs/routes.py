@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
-from itertools import pairwise
+from itertools import groupby, islice, pairwise
 
 from dueline.orders.cells.lists import listed
 from dueline.orders.columns.headers import Header
@@ -17,8 +17,9 @@ from dueline.orders.jobs.work_times import WorkTimes
 from dueline.orders.settings import State
 from dueline.orders.vocabulary.headers import COMPONENT_WORDS
 from dueline.orders.vocabulary.labels import ANY_MACHINE
+from dueline.orders.vocabulary.roles import ROLES
 from dueline.orders.vocabulary.words import squash
-from dueline.request.limits import MAX_NAME_LENGTH, MAX_STAGES
+from dueline.request.limits import MAX_MACHINES, MAX_NAME_LENGTH
 from dueline.shop import Stage
 
 StepTime = float | dict[str, float]
@@ -32,12 +33,17 @@ class ListedStep:
     state: State
     tools: list[str] = field(default_factory=list)
     name: str = ""
+    fields: dict[str, object] = field(default_factory=dict)
+    """More of the step's fields, as the request has them."""
+    fraction_done: float = 0
 
 
 def rows_by_order(meanings: Meanings, rows: list[Row]) -> list[list[Row]]:
     """With a row per operation, a row without an id continues the order above it."""
     if not meanings.per_operation:
         return [[row] for row in rows]
+    if meanings.header_row.keys:
+        return [list(steps) for _, steps in groupby(rows, key=lambda row: row.number)]
     orders: dict[tuple[str, str], list[Row]] = {}
     name = line = ""
     for row in rows:
@@ -50,11 +56,11 @@ def rows_by_order(meanings: Meanings, rows: list[Row]) -> list[list[Row]]:
 
 def _step_key(meanings: Meanings, row: Row) -> tuple[tuple[float, ...], str] | None:
     """OP9 comes before OP10, 10.5 between 10 and 11, and 10A before 10B."""
-    return _key_of_label(text_of(meanings.cell(row, "step"))[:100])
+    return key_of_label(text_of(meanings.cell(row, "step"))[:100])
 
 
 @lru_cache(maxsize=1024)
-def _key_of_label(label: str) -> tuple[tuple[float, ...], str] | None:
+def key_of_label(label: str) -> tuple[tuple[float, ...], str] | None:
     found = re.search(r"(\d+(?:[.,]\d+)*)(.*)", label)
     if found is None:
         return None
@@ -85,6 +91,12 @@ class Routes:
         self._names, self._stages = names, stages
         self._place_of = cache(names.place)
         self._components = [header for header in meanings.unused() if header.says(COMPONENT_WORDS)]
+        in_columns = ((index, stage, meanings.stages.get(stage.name)) for index, stage in enumerate(stages))
+        self._stage_columns = [(index, stage, header) for index, stage, header in in_columns if header]
+        self._step_roles = [
+            role for role in ROLES.values() if role.gives and role.of == "step" and meanings.columns_of(role.name)
+        ]
+        self._partly_done: list[int] = []
         self._repeats: list[int] = []
         self._shared_numbers: list[int] = []
         self._alternatives: list[int] = []
@@ -93,14 +105,40 @@ class Routes:
 
     def steps(self, rows: list[Row]) -> list[ListedStep]:
         """Bad cells are complained of, and give no step."""
+        if (keys := self._meanings.header_row.keys) and rows[0].routes_number is None:
+            self._values.complain(rows[0], keys[0], "has no routing")
+            return []
         steps = self._from_rows(rows) if self._meanings.per_operation else list(self._from_columns(rows[0]))
-        return [step for step in steps if step.state != "cancelled"]
+        steps = [step for step in steps if step.state != "cancelled"]
+        if self._meanings.columns_of("fraction_done"):
+            self._take_shares_done(steps)
+        return steps
+
+    @cached_property
+    def _shares_are_the_orders(self) -> bool:
+        """So is a share that no order changes from row to row."""
+        orders = rows_by_order(self._meanings, self._values.rows)
+        return all(len({self._meanings.cell(row, "fraction_done") for row in order}) == 1 for order in orders)
+
+    def _take_shares_done(self, steps: list[ListedStep]) -> None:
+        """An order's share is worked off from its first step on. Times that are the rest already stay as they are."""
+        lengths = [min(step.time.values()) if isinstance(step.time, dict) else step.time for step in steps]
+        earlier, total = 0.0, sum(lengths)
+        for step, length in zip(steps, lengths, strict=True):
+            header = self._meanings.column_at("fraction_done", self._stages[step.stage].name)
+            share = self._values.value(step.row, "fraction_done", header) if header else None
+            if isinstance(share, float) and step.state != "done":
+                if header is self._meanings.fields.get("fraction_done") and self._shares_are_the_orders:
+                    share = round((share * total - earlier) / length, 9) * (share == 1 or not self._times.are_remaining)
+                if share >= 1 or (share > 0 and not self._times.are_remaining):
+                    step.state, step.fraction_done = ("done", 0) if share >= 1 else ("running", share)
+                    self._partly_done += [step.row.number] * (share < 1)
+            earlier += length
 
     def _from_columns(self, row: Row) -> Iterator[ListedStep]:
         machines = self._named_machines(row, range(len(self._stages)))
-        for index, stage in enumerate(self._stages):
-            header = self._meanings.stages.get(stage.name)
-            if header and (time := self._times.time(row, header, stage, [row])):
+        for index, stage, header in self._stage_columns:
+            if time := self._times.time(row, header, stage, [row]):
                 yield self._step(row, (index, machines.get(index, ())), time)
         for centre, header in self._meanings.step_pairs:
             place = self._place(row, centre, machines) if self._times.has_time(row, header, centre) else None
@@ -128,6 +166,8 @@ class Routes:
     def _rows_show_routes(self) -> bool:
         """Not where the list is sorted by work centre, as a whole or within each order."""
         orders = rows_by_order(self._meanings, self._values.rows)
+        if self._meanings.header_row.keys:
+            return True
         if [row.number for order in orders for row in order] != [row.number for row in self._values.rows]:
             return False
         centres = [[text_of(self._meanings.cell(row, "stage")).casefold() for row in order] for order in orders]
@@ -142,12 +182,25 @@ class Routes:
             step.tools = [name for name in listed(self._values.text(row, tools)) if name != "0"]
         if not is_nothing(name := self._meanings.cell(row, "step_name")):
             step.name = text_of(name)[:MAX_NAME_LENGTH]
+        for role in self._step_roles:
+            headers = filter(
+                None, (self._meanings.column_at(role.name, stage), *self._meanings.more.get(role.name, ()))
+            )
+            filled = [header for header in headers if not is_nothing(row[header.column])]
+            value: object = None
+            if filled and role.holds == "durations":
+                value = self._values.in_time_unit(sum(self._times.plain_seconds(row, each) or 0 for each in filled))
+            elif filled:
+                value = self._values.value(row, role.name, filled[0])
+            # ERP systems write 0 for nothing, but a longest wait of 0 is no wait at all.
+            if role.gives and (value or (value == 0 and role.name == "max_wait")):
+                step.fields[role.gives] = value
         return step
 
     def _same_operation(self, steps: list[ListedStep], step: ListedStep) -> Iterator[ListedStep]:
         """Those just before it that nothing tells apart from it: no step number, no name and no other stage between."""
         key = _step_key(self._meanings, step.row)
-        for earlier in reversed(steps[-MAX_STAGES:]):
+        for earlier in islice(reversed(steps), MAX_MACHINES):
             if _step_key(self._meanings, earlier.row) != key:
                 return
             if (earlier.stage, earlier.name) == (step.stage, step.name):
@@ -220,5 +273,8 @@ class Routes:
             yield f"Operations that share a step number run one after the other: {rows_named(self._shared_numbers)}."
         if self._alternatives:
             yield f"Another machine for the same step was read as a choice: {rows_named(self._alternatives)}."
+        if self._partly_done:
+            shares = some(self._meanings.columns_of("fraction_done"))
+            yield f"The share in {shares} is done, and only the rest is planned: {rows_named(self._partly_done)}."
         if self._tied_to_machines:
             yield "Operations that name a machine may run only on the machines named."

@@ -2,26 +2,30 @@
 
 import math
 import re
+from itertools import pairwise
 
-from dueline.orders.cells.dates import is_date
+from dueline.orders.cells.dates import has_no_date, is_date
 from dueline.orders.cells.durations import looks_like_duration
 from dueline.orders.cells.numbers import readings
-from dueline.orders.columns.date_column import has_no_date
+from dueline.orders.columns.header_row import HeaderRow
 from dueline.orders.columns.headers import Header
 from dueline.orders.columns.meanings import Meanings
 from dueline.orders.files.table import Broken, Row, Table, is_nothing, rows_named, text_of
 from dueline.orders.refusals import refusal
+from dueline.orders.settings import Reading
 from dueline.orders.vocabulary.labels import TOTAL_LABELS
+from dueline.orders.vocabulary.roles import ROLES
 from dueline.orders.vocabulary.words import squash
 
 _RULE = re.compile(r"[-=_+*:| ]+")
 _ZERO = re.compile(r"0[0.,:]*")
 
 
-def order_rows(table: Table, meanings: Meanings, notes: list[str]) -> list[Row]:
+def order_rows(table: Table, meanings: Meanings, reading: Reading, notes: list[str]) -> list[Row]:
     main, works = meanings.main_columns(), meanings.work_columns()
     telling = [*main, *meanings.columns_of("setup_time")]
-    rows = [row for row in meanings.header_row.below if not _is_furniture(row, main, meanings.header_row.row)]
+    rows = _without(reading.skipped(in_routes=False), meanings)
+    rows = [row for row in rows if not _is_furniture(row, main, meanings.header_row.row)]
     has_work = [any(looks_like_duration(row[work.column]) for work in works) for row in rows]
     kept: list[Row] = []
     totals: list[int] = []
@@ -30,7 +34,9 @@ def order_rows(table: Table, meanings: Meanings, notes: list[str]) -> list[Row]:
     since_total = 0
     for index, row in enumerate(rows):
         is_last = index >= last_with_work
-        if works and _is_unfilled(row, telling):
+        if row.routes_number and has_work[index]:
+            kept.append(row)
+        elif works and _is_unfilled(row, telling):
             remarks.append(row.number)
         elif _is_total(row, meanings, kept, 0 if is_last else since_total, is_last=is_last):
             totals.append(row.number)
@@ -43,9 +49,21 @@ def order_rows(table: Table, meanings: Meanings, notes: list[str]) -> list[Row]:
         notes.append(f"Left out as totals: {rows_named(totals)}.")
     if remarks:
         notes.append(f"Left out as text that is no order: {rows_named(remarks)}.")
-    if table.separator and kept:
-        _check_widths(table, meanings, kept)
+    if not meanings.header_row.keys:
+        needed = max((header.column + 1 for header in (*meanings.fields.values(), *works)), default=0)
+        check_widths(table, meanings.header_row, kept, frozenset(), needed)
     return kept
+
+
+def _without(skipped: frozenset[int], meanings: Meanings) -> list[Row]:
+    """Where an order is named in its first row alone and that is skipped, the next row takes its place."""
+    rows, order = meanings.header_row.below, meanings.fields.get("id")
+    own = [header.column for name, header in meanings.fields.items() if ROLES[name].of == "order"]
+    for row, below in pairwise(rows) if skipped and order and meanings.per_operation else ():
+        if row.number in skipped and order and is_nothing(below[order.column]):
+            width = len(meanings.header_row.headers)
+            below.cells = [row[at] if at in own and below[at] == "" else below[at] for at in range(width)]
+    return [row for row in rows if row.number not in skipped]
 
 
 def _is_furniture(row: Row, headers: list[Header], original: Row) -> bool:
@@ -125,17 +143,20 @@ def _is_remark(row: Row, meanings: Meanings, *, has_work: bool, is_last: bool) -
     return is_prose and not has_due and (is_last or len(filled) < len(meanings.header_row.row.filled()) - 1)
 
 
-def _check_widths(table: Table, meanings: Meanings, rows: list[Row]) -> None:
-    width = len(meanings.header_row.row.cells)
-    width = max([width, *(header.column + 1 for header in meanings.header_row.headers if header.text)])
+def check_widths(
+    table: Table, header_row: HeaderRow, rows: list[Row], skipped: frozenset[int], needed: int = 0
+) -> None:
+    """`needed` is how many cells the last row must have, if not all."""
+    if not table.separator or not rows:
+        return
+    width = max([len(header_row.row.cells), *(header.column + 1 for header in header_row.headers if header.text)])
     for row in rows:
-        if any(cell != "" for cell in row.cells[width:]):
+        if row.number not in skipped and any(cell != "" for cell in row.cells[width:]):
             raise refusal(
-                f"Row {row.number} has more cells than the header in row {meanings.header_row.row.number}. "
+                f"Row {row.number} has more cells than the header in row {header_row.row.number}. "
                 f"A value that holds the separator ({table.separator!r}) needs quotation marks around it."
             )
-    last = rows[-1]
-    needed = max((header.column + 1 for header in (*meanings.fields.values(), *meanings.work_columns())), default=0)
-    others_whole = all(len(row.cells) >= width for row in rows[:-1])
-    if table.ends_mid_line and last is table.rows[-1] and len(last.cells) < needed and others_whole:
-        raise refusal(f"The file ends in the middle of row {last.number}: it seems to be cut off.")
+    last, others_whole = rows[-1], all(len(row.cells) >= width for row in rows[:-1])
+    is_short = len(last.cells) < (needed or width) and len(last.cells) > (not needed) and last.number not in skipped
+    if table.ends_mid_line and last is table.rows[-1] and is_short and others_whole:
+        raise refusal(f"Row {last.number} is where the file ends, in the middle: it seems to be cut off.")

@@ -8,7 +8,8 @@ from functools import cache, partial
 from typing import TypeVar
 
 from dueline.orders.cells.dates import WrittenDate, written_date
-from dueline.orders.cells.numbers import read_number
+from dueline.orders.cells.labels import priority_level, read_tick
+from dueline.orders.cells.numbers import percentage, read_number, readings
 from dueline.orders.columns.date_column import DateColumn, DateRules, time_of_day
 from dueline.orders.columns.decimal_marks import decimal_marks, mark_for_whole_numbers
 from dueline.orders.columns.headers import Header
@@ -16,10 +17,16 @@ from dueline.orders.columns.meanings import CLOCK_FIELDS, Meanings
 from dueline.orders.files.table import Broken, Cell, Row, Table, is_nothing, quoted, rows_named, text_of
 from dueline.orders.refusals import CellError, Faults
 from dueline.orders.settings import Reading
+from dueline.orders.vocabulary.roles import ROLES
+from dueline.orders.vocabulary.units import UNIT_SECONDS
 
 Value = TypeVar("Value")
 PLANNED_DATES = ("due_date", "release_date", "must_ship_by")
 _ENDS_OF_DAYS = ("due_date", "must_ship_by")
+_WORDS: dict[str, tuple[Callable[[Cell], object], str]] = {
+    "levels": (priority_level, "is not a priority; write 1 for the highest, or a word such as high, normal or low"),
+    "ticks": (lambda cell: read_tick(text_of(cell)), "is neither yes nor no"),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,12 +44,12 @@ class Values:
         self._notes, self._separator = notes, table.separator
         self.faults = Faults()
         self._numeric = [
-            *meanings.work_columns(),
-            *meanings.columns_of("setup_time"),
+            *meanings.time_columns(),
             *(meanings.fields[name] for name in (*PLANNED_DATES, "weight") if name in meanings.fields),
         ]
         self._marks = self._decimal_marks(self._numeric, notes)
         self._spelled_as_floats = cache(self._all_end_in_point_zero)
+        self._in_percent = cache(self._exceeds_one)
         self.count_reader = cache(self._count_reader)
         self.dates: dict[str, DateColumn] = {
             name: self._date_column(meanings.fields[name], is_due=name in _ENDS_OF_DAYS)
@@ -85,7 +92,7 @@ class Values:
         dates = []
         for header in meanings.header_row.headers:
             # A column of part numbers may hold a few that look like dates.
-            if (cells := meanings.sample(header)) and all(map(written_date, cells[:20])):
+            if header.sample and all(map(written_date, header.sample[:20])):
                 dates += [written for cell in set(self.cells(header)) if (written := written_date(cell))]
         return dates
 
@@ -95,6 +102,7 @@ class Values:
             base.start,
             base.unit_seconds,
             base.unit_is_stated,
+            UNIT_SECONDS.get(self._reading.dates_in or ""),
             self._reading.date_order,
             cache(self._all_dates),
             self.number_reader(header),
@@ -114,9 +122,25 @@ class Values:
         self.faults.add(f"{self.place(row, header)}: {quoted(cell) if cell != '' else 'the cell'} {reason}.", setting)
 
     def place(self, row: Row, header: Header | None) -> str:
+        if header and header.in_routes:
+            return f"Row {row.routes_number}, {header}"
         name = self._meanings.cell(row, "id")
         order = f", order {quoted(name)}" if name != "" and header != self._meanings.fields["id"] else ""
         return f"Row {row.number}{f', {header}' if header else ''}{order}"
+
+    def ambiguous(self) -> dict[str, tuple[Header, Cell]]:
+        """For each setting that some cell cannot be read without, the first such cell."""
+        found: dict[str, tuple[Header, Cell]] = {}
+        readers: dict[Header, Callable[[Cell], object]] = {each: self.number_reader(each) for each in self._numeric}
+        readers |= {self._meanings.fields[name]: self.dates[name].read for name in PLANNED_DATES if name in self.dates}
+        for header, reader in readers.items():
+            for cell in dict.fromkeys(self.cells(header)):
+                try:
+                    reader(cell)
+                except CellError as error:
+                    if error.setting:
+                        found.setdefault(error.setting, (header, cell))
+        return found
 
     def in_time_unit(self, seconds: float) -> float:
         value = round(seconds, 6) / self.base.unit_seconds
@@ -132,11 +156,36 @@ class Values:
         # Data tools turn a column of whole numbers into 17.0, 18.0 as soon as one cell is empty.
         return text[:-2] if text.endswith(".0") and self._spelled_as_floats(header) else text
 
-    def weight(self, row: Row, header: Header) -> float | None:
+    def value(self, row: Row, name: str, header: Header) -> object:
+        """The cell as the role's kind of value, other than a duration. None for an empty cell, and for a bad one."""
+        kind = ROLES[name].holds
+        if kind == "moments":
+            return self.moment(row, name)
         if is_nothing(row[header.column]):
             return None
-        number = self.read(row, header, self.number_reader(header))
-        return int(number) if number is not None and number.is_integer() else number
+        if kind == "numbers":
+            number = self.read(row, header, (self.number_reader if name == "weight" else self.count_reader)(header))
+            return int(number) if number is not None and number.is_integer() else number
+        if kind == "shares":
+            return self.read(row, header, partial(self._share, header))
+        if kind not in _WORDS:
+            return self.text(row, header)
+        reader, reason = _WORDS[kind]
+        if (value := reader(row[header.column])) is None:
+            self.complain(row, header, reason)
+        return value
+
+    def _share(self, header: Header, cell: Cell) -> float:
+        share = read_number(percentage(cell), None) / (
+            100 if cell != percentage(cell) or self._in_percent(header) else 1
+        )
+        if not 0 <= share <= 1:
+            raise CellError("is not a share from 0 to 100%")
+        return share
+
+    def _exceeds_one(self, header: Header) -> bool:
+        """A spreadsheet holds 40% as 0.4, whatever the header says."""
+        return any(number > 1 for cell in set(self.cells(header)) for number in readings(cell).values())
 
     def moment(self, row: Row, name: str) -> date | float | None:
         moment = self.read(row, self._meanings.fields[name], self._date_readers[name])
@@ -168,9 +217,9 @@ def settle_midnights(dues: dict[int, date], what: str, notes: list[str]) -> dict
     """Databases print a date as its first instant. If no due date has another time, they are all plain dates."""
     timed = {number: due for number, due in dues.items() if isinstance(due, datetime)}
     midnights = [number for number, due in timed.items() if due.time() == time() and due.tzinfo is None]
-    if midnights and len(midnights) == len(timed) == len(dues):
-        notes.append(f"Every {what} date has the time 00:00, so each was read as a plain date: the end of that day.")
-        return {number: due.date() for number, due in timed.items()}
+    if midnights and len(midnights) == len(timed):
+        notes.append(f"No {what} date has a time but 00:00, so each was read as a plain date: the end of that day.")
+        return dues | {number: due.date() for number, due in timed.items()}
     if timed and all(due.time() == time() and due.utcoffset() == timedelta() for due in timed.values()):
         notes.append(f"Every {what} time is 00:00 UTC, and was read so. For the end of the day, write the date alone.")
     if midnights:

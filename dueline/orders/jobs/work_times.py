@@ -3,14 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from functools import cache, cached_property, partial
+from functools import cache, partial
 
 from dueline.orders.cells.durations import DurationReader, split_unit
+from dueline.orders.cells.labels import read_status
 from dueline.orders.cells.numbers import readings
-from dueline.orders.cells.statuses import read_status
 from dueline.orders.cells.units import NO_UNIT, UNIT_NAMES, TimeUnit, read_unit, unit_words
-from dueline.orders.columns.details import quantity_columns
-from dueline.orders.columns.headers import Header, field_rank
+from dueline.orders.columns.evidence import rank
+from dueline.orders.columns.headers import Header
 from dueline.orders.columns.meanings import Meanings
 from dueline.orders.files.table import Cell, Row, is_nothing, quoted, rows_named, some, text_of
 from dueline.orders.jobs.values import Values
@@ -38,8 +38,22 @@ def is_cycle_time(meanings: Meanings, header: Header) -> bool:
         for name, other in meanings.stages.items()
         if other.column == header.column and meanings.stages.keys() - {name}
     ]
-    own = {word for name in names if len(name) <= 3 or not field_rank(header, "duration") for word in unit_words(name)}
+    own = {word for name in names if len(name) <= 3 or not rank(header, "duration") for word in unit_words(name)}
     return header.says(CYCLE_WORDS - own)
+
+
+def column_unit(meanings: Meanings, reading: Reading, header: Header) -> TimeUnit:
+    """The same, with what the settings or the quantities add where neither says for what a time is."""
+    is_cycle = not reading.times_per and is_cycle_time(meanings, header) and meanings.quantities()
+    per_piece = TimeUnit(basis="piece") if is_cycle or reading.times_per == "piece" else NO_UNIT
+    return header_unit(meanings, header).completed_by(per_piece)
+
+
+def has_unclear_unit(meanings: Meanings, header: Header) -> bool:
+    unit = header_unit(meanings, header)
+    is_rate = header.says(RATE_WORDS) and not unit.seconds and not any(map(header.text.__eq__, meanings.stages))
+    has_units = unit.basis == "rate" or header.column in meanings.units
+    return not has_units and (is_rate or bool({"/", *PER_WORDS} & set(unit_words(header.remark))))
 
 
 class WorkTimes:
@@ -47,12 +61,14 @@ class WorkTimes:
         self._meanings, self._values, self._reading = meanings, values, reading
         self._plain_seconds = UNIT_SECONDS[reading.times_in] if reading.times_in else values.base.unit_seconds
         self._readers = {
-            header: DurationReader(values.number_reader(header), _minutes_first(header))
-            for header in (*meanings.work_columns(), *meanings.columns_of("setup_time"))
+            header: DurationReader(values.number_reader(header), minutes_first(header))
+            for header in meanings.time_columns()
         }
         self._quantity = cache(self._find_quantity)
-        self._units = {header: self._column_unit(header) for header in meanings.work_columns()}
+        self._units = {header: header_unit(meanings, header) for header in meanings.work_columns()}
+        self._whole_units = {header: column_unit(meanings, reading, header) for header in self._units}
         self._read_before: dict[tuple[Header, Cell, Cell], tuple[float, TimeUnit]] = {}
+        self._setups = meanings.columns_of("setup_time")
         self._missing: set[int] = set()
         self._ticked_off: set[int] = set()
         self._only_setups: set[int] = set()
@@ -69,22 +85,12 @@ class WorkTimes:
     def quantities_used(self) -> set[int]:
         return {header.column for header in self._seen["quantity"]}
 
-    def _column_unit(self, header: Header) -> TimeUnit:
-        unit = header_unit(self._meanings, header)
-        has_units = unit.basis == "rate" or header.column in self._meanings.units
-        is_rate = header.says(RATE_WORDS) and header.text not in self._meanings.stages and not unit.seconds
-        if not has_units and (is_rate or {"/", *PER_WORDS} & set(unit_words(header.remark))):
-            raise refusal(
-                f"The unit of {header} is not clear. End its header with one, such as (min), (min/pc) or (pcs/h)."
-            )
-        return unit
-
     def _check_times_per(self) -> None:
         stated = self._reading.times_per
         if stated == "piece":
             self._quantity("pieces", None)
         said = {"piece" if unit.needs_quantity else unit.basis for unit in self._units.values()}
-        if stated and not said & {None, stated} and (stated == "piece" or self._quantities("pieces")):
+        if stated and not said & {None, stated} and (stated == "piece" or self._meanings.quantities()):
             detail = f'`times_per` is "{stated}", but the header of every column of times says otherwise.'
             raise refusal(detail, "times_per")
 
@@ -95,14 +101,12 @@ class WorkTimes:
             )
             raise refusal(detail, "columns")
 
-    def _quantities(self, measure: str) -> list[Header]:
-        is_off = self._reading.columns.get("quantity", "") is None
-        return [] if is_off else quantity_columns(self._meanings, measure)
-
     def _find_quantity(self, measure: str, times: Header | None) -> Header | None:
-        if found := self._quantities(measure):
-            return self._meanings.only(found, "quantity")
-        if self._reading.times_per == "order" or (times and self._reading.columns.get("quantity", "") is None):
+        if found := self._meanings.quantities(measure):
+            header = self._meanings.only(found, "quantity")
+            self._meanings.refuse_ties()
+            return header
+        if self._reading.times_per == "order" or (times and self._meanings.is_off("quantity")):
             return None
         raise refusal(
             f"The times {f'in {times} ' if times else ''}depend on a number of {measure}, but no column was found for "
@@ -113,7 +117,7 @@ class WorkTimes:
 
     def has_time(self, row: Row, header: Header, centre: Header) -> bool:
         """Whether the row of an operation holds a run time or a set-up."""
-        cells = [row[column.column] for column in (header, *self._meanings.columns_of("setup_time"))]
+        cells = [row[column.column] for column in (header, *self._setups)]
         if is_nothing(cells[0]) and not is_nothing(row[centre.column]):
             self._missing.add(row.number)
         return not all(is_nothing(cell) or not text_of(cell).strip("0.,:") for cell in cells)
@@ -130,6 +134,8 @@ class WorkTimes:
         setup = self._setup_seconds(row, header, stage) if has_pieces else 0
         if run is None or setup is None:
             return None
+        if run and (crew := self._meanings.fields.get("crew")):
+            run /= self._amount(row, crew, [], required=False) or 1
         if run + setup > _LONGEST_SECONDS:
             self._values.complain(row, header, "is far too long for a processing time")
             return None
@@ -155,22 +161,9 @@ class WorkTimes:
         number, own = split_unit(row[header.column])
         if (in_row := self._row_unit(row, header, number)) is None:
             return None
-        unit = own.completed_by(in_row).completed_by(self._units[header])
-        if unit.basis is None:
-            unit = unit.completed_by(TimeUnit(basis="piece") if self._is_per_piece(header) else NO_UNIT)
+        unit = own.completed_by(in_row).completed_by(self._whole_units[header])
         seconds = self._values.read(row, header, lambda _: self._seconds(number, header, unit))
         return None if seconds is None else (seconds, unit)
-
-    def _is_per_piece(self, header: Header) -> bool:
-        """Where neither the header nor the row says."""
-        if self._reading.times_per:
-            return self._reading.times_per == "piece"
-        return header in self._cycle_times
-
-    @cached_property
-    def _cycle_times(self) -> set[Header]:
-        found = {header for header in self._units if is_cycle_time(self._meanings, header)}
-        return found if found and self._quantities("pieces") else set()
 
     def _row_unit(self, row: Row, header: Header, number: Cell) -> TimeUnit | None:
         units = self._meanings.units.get(header.column)
@@ -216,16 +209,19 @@ class WorkTimes:
 
     def _setup_seconds(self, row: Row, run: Header, stage: Stage) -> float | None:
         header = self._meanings.column_at("setup_time", stage.name)
-        if header is None or is_nothing(cell := row[header.column]):
+        if header is None or is_nothing(row[header.column]):
             return 0
         is_included = run.says(TOTAL_WORDS) and not self._reading.columns.get("setup_time")
         if is_included or _has_setup_rule(stage):
             self._seen["set-up included" if is_included else "set-up rule"][header] = None
             return 0
         self._seen["set-up"][header] = None
-        if (in_row := self._row_unit(row, header, cell)) is None:
+        return self.plain_seconds(row, header)
+
+    def plain_seconds(self, row: Row, header: Header) -> float | None:
+        """A set-up or a wait comes once, so a unit such as s/pc is the run's alone."""
+        if (in_row := self._row_unit(row, header, cell := row[header.column])) is None:
             return None
-        # A set-up is made once, so a unit such as s/pc is the run's alone.
         stated = (header.unit, in_row, self._meanings.header_row.stated_unit)
         seconds = next((unit.seconds for unit in stated if unit.seconds and not unit.needs_quantity), None)
         return self._values.read(row, header, lambda _: self._seconds(cell, header, TimeUnit(seconds)))
@@ -236,7 +232,7 @@ class WorkTimes:
             base = f", and divided by {seen['base']}" if "base" in seen else ""
             yield f"The times in {seen['multiplied']} were multiplied by the quantity in {seen['quantity']}{base}."
         silent = [each for each, unit in self._units.items() if not unit.basis and each not in self._seen["multiplied"]]
-        if silent and not self._reading.times_per and (quantities := self._quantities("pieces")):
+        if silent and not self._reading.times_per and (quantities := self._meanings.quantities()):
             which = f"Times in {some(silent)}" if "multiplied" in seen else "Times"
             yield (
                 f"{which} were taken as those of the whole order, and not multiplied by {quantities[0]}. "
@@ -247,6 +243,8 @@ class WorkTimes:
                 f"Nothing gives the unit of {seen['no unit']}, so numbers were read as "
                 f"{UNIT_NAMES[self._plain_seconds]}. If that is wrong, set `times_in`."
             )
+        if "crew" not in meanings.fields and (personal := [each for each in self._units if each.per_person]):
+            yield f"No column gives a crew, so one person was taken to do the work in {some(personal)}."
         if stated := meanings.header_row.stated_unit.seconds:
             yield f"Processing times without a unit were read as {UNIT_NAMES[stated]}, as the title says."
         if "set-up" in seen:
@@ -256,19 +254,19 @@ class WorkTimes:
         if "set-up included" in seen:
             yield f"The set-up times in {seen['set-up included']} were taken to be part of the total time."
         if self._only_setups:
-            yield f"A set-up with no run time was planned alone: {rows_named(sorted(self._only_setups))}."
+            yield f"A set-up with no run time was planned alone: {rows_named(self._only_setups)}."
         if missing := sorted(self._missing - self._only_setups):
             yield f"Where a time is missing, the order skips that stage: {rows_named(missing)}."
         if self._ticked_off:
-            yield f"A stage marked as done in place of its time is skipped: {rows_named(sorted(self._ticked_off))}."
+            yield f"A stage marked as done in place of its time is skipped: {rows_named(self._ticked_off)}."
         for header, reader in self._readers.items():
             yield from self._column_notes(header, reader)
 
     def _column_notes(self, header: Header, reader: DurationReader) -> Iterator[str]:
-        if (cells := self._values.cells(header)) and all(map(is_nothing, cells)):
+        if header in self._units and self._values.rows and not header.sample:
             yield f"There are no times in {header}, so every order skips that stage."
         if reader.saw_short_clock and header.minutes_first is None:
-            yield f"In {header}, 1:30 was read as 1 h 30 min. If it is not, end the header with (mm:ss)."
+            yield f"In {header}, 1:30 was read as 1 h 30 min. If it is not, give the column (mm:ss) in `units`."
         if reader.saw_days:
             yield f"In {header}, a day was read as 24 hours of work."
         if header.remark:
@@ -286,7 +284,7 @@ def _count(number: Callable[[Cell], float], cell: Cell) -> float:
     return count
 
 
-def _minutes_first(header: Header) -> bool | None:
+def minutes_first(header: Header) -> bool | None:
     if header.minutes_first is not None:
         return header.minutes_first
     # Odoo shows its "Expected Duration" as minutes:seconds, and a header in minutes or for a piece suggests the same.

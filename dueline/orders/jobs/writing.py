@@ -8,25 +8,42 @@ from dueline.orders.jobs.building import Order
 from dueline.orders.jobs.routes import ListedStep, StepTime
 from dueline.shop import Stage
 
+_FEW_STAGES = 50
+"""Beyond these, an entry for every stage would take far more room than a job's own steps."""
+
 
 class JobWriter:
-    def __init__(self, stages: Sequence[Stage], resources: list[dict[str, Any]]) -> None:
-        self._stages = stages
+    def __init__(self, stages: Sequence[Stage], resources: list[dict[str, Any]], *, only_the_rest: bool) -> None:
+        """With `only_the_rest`, a step's time leaves out the share that is done."""
+        self._stages, self._only_the_rest = stages, only_the_rest
         self.resources = list(resources)
         """The shop's own, and one of each tool that it does not list."""
         self._spellings = {str(each["name"]).casefold(): str(each["name"]) for each in resources}
 
     def job(self, order: Order, steps: list[ListedStep]) -> dict[str, Any]:
         """With `processing_times` wherever those can say it all."""
-        if any(step.tools for step in steps) or any(one.stage >= other.stage for one, other in pairwise(steps)):
+        is_sparse = len(self._stages) > max(_FEW_STAGES, 2 * len(steps))
+        is_ordered = all(one.stage < other.stage for one, other in pairwise(steps))
+        if is_sparse or not is_ordered or any(step.tools or step.fields for step in steps):
             return {"id": order.id, "route": [self._step(step) for step in steps], **order.fields}
         times: list[StepTime] = [0] * len(self._stages)
         for step in steps:
-            times[step.stage] = step.time
+            times[step.stage] = self._time(step)
         return {"id": order.id, "processing_times": times, **order.fields}
 
+    def _time(self, step: ListedStep) -> StepTime:
+        if not (self._only_the_rest and step.fraction_done):
+            return step.time
+
+        def rest(time: float) -> float:
+            return float(f"{time * (1 - step.fraction_done):.12g}")
+
+        return (
+            {name: rest(time) for name, time in step.time.items()} if isinstance(step.time, dict) else rest(step.time)
+        )
+
     def _step(self, step: ListedStep) -> dict[str, Any]:
-        written: dict[str, Any] = {"stage": self._stages[step.stage].name, "time": step.time}
+        written: dict[str, Any] = {"stage": self._stages[step.stage].name, "time": self._time(step), **step.fields}
         if step.name:
             written["name"] = step.name
         if step.tools:

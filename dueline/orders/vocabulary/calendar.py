@@ -1,6 +1,6 @@
 """The words in a date."""
 
-from dueline.orders.vocabulary.words import terms
+from dueline.orders.vocabulary.words import terms, word_set
 
 MONTH_NAMES = [
     terms(names)
@@ -31,9 +31,6 @@ WEEKDAY_NAMES = terms(
     "viernes, sábado, domingo, lunedì, martedì, mercoledì, giovedì, venerdì, sabato, domenica, maandag, dinsdag,"
     "woensdag, donderdag, vrijdag, zaterdag, zondag, segunda, terça, quarta, quinta, sexta, feira"
 )
-DATE_FILLERS = frozenset(
-    terms(
-        "t, st, nd, rd, th, er, o, of, the, at, de, del, den, um, uhr, à, las, alle, om, kl, r, eod,"
-        "年, 月, 日, 년, 월, 일"
-    )
+DATE_FILLERS = word_set(
+    "t, st, nd, rd, th, er, o, of, the, at, de, del, den, um, uhr, à, las, alle, om, kl, r, eod,年, 月, 日, 년, 월, 일"
 ) | {"\u0433"}

@@ -1,13 +1,11 @@
 """Words that stand in the rows below the headers."""
 
-from dueline.orders.vocabulary.words import terms
+from dueline.orders.vocabulary.words import terms, word_set
 
-TOTAL_LABELS = frozenset(
-    terms(
-        "total, totals, grand total, subtotal, sum, summe, gesamt, gesamtsumme, zwischensumme, ergebnis,"
-        "gesamtergebnis, overall result, totale, totaal, totalt, totaux, total général, total general, sous-total,"
-        "somme, suma, summa, razem, celkem, toplam, итого, всего, 合计, 总计, 合計, average, mittelwert"
-    )
+TOTAL_LABELS = word_set(
+    "total, totals, grand total, subtotal, sum, summe, gesamt, gesamtsumme, zwischensumme, ergebnis,"
+    "gesamtergebnis, overall result, totale, totaal, totalt, totaux, total général, total general, sous-total,"
+    "somme, suma, summa, razem, celkem, toplam, итого, всего, 合计, 总计, 合計, average, mittelwert"
 )
 
 STATUSES = {
@@ -23,10 +21,10 @@ STATUSES = {
         "cancelled": "cancelled, canceled, cancel, void, voided, deleted, storniert, abgebrochen, gelöscht, annulé,"
         "annulée, cancelado, cancelada, anulado, anulada, annullato, annullata, geannuleerd, anulowane, отменен, 取消,"
         "已取消, 취소",
-        "running": "running, started, in progress, progress, in process, in production, in work, wip, ongoing,"
-        "partially confirmed, partially complete, partially completed, in arbeit, in bearbeitung, läuft, gestartet,"
-        "begonnen, en cours, en curso, en proceso, en progreso, iniciado, in corso, in lavorazione, em andamento,"
-        "em processo, em produção, gestart, 进行中",
+        "running": "running, started, in progress, progress, in process, in production, in work, work in progress, wip,"
+        "ongoing, partially confirmed, partially complete, partially completed, in arbeit, in bearbeitung, läuft,"
+        "gestartet, begonnen, en cours, en curso, en proceso, en progreso, iniciado, in corso, in lavorazione,"
+        "em andamento, em processo, em produção, gestart, 进行中",
         "open": "open, new, created, planned, firm, firmed, firm planned, released, scheduled, confirmed, approved,"
         "active, ready, pending, waiting, queued, to do, not started, incomplete, not complete, late, overdue, delayed,"
         "on time, waiting for components, waiting for another wo, offen, neu, eröffnet, geplant, fest geplant,"
@@ -50,8 +48,8 @@ SAP_STATUSES = {
 """A cell lists several, as in "REL PCNF PRT". The first of these that it holds decides."""
 STATUS_LETTERS = {"O": "open", "S": "started", "C": "complete"}
 """JobBOSS's, where a column holds nothing else."""
-YES = frozenset(terms("true, yes, y, x, 1, wahr, ja, vrai, oui, sí, sim, vero")) | {"✓", "✔"}
-NO = frozenset(terms("false, no, n, 0, falsch, nein, faux, non, não, falso"))
+YES = word_set("true, yes, y, x, 1, wahr, ja, vrai, oui, sí, sim, vero") | {"✓", "✔"}
+NO = word_set("false, no, n, 0, falsch, nein, faux, non, não, falso")
 
 PRIORITY_LEVELS = {
     name: level
@@ -68,4 +66,4 @@ PRIORITY_LEVELS = {
     )
     for name in terms(names)
 }
-ANY_MACHINE = frozenset(terms("any, all, either, tbd, unassigned, alle, beliebig"))
+ANY_MACHINE = word_set("any, all, either, tbd, unassigned, alle, beliebig")

@@ -1,6 +1,6 @@
 """Units of time."""
 
-from dueline.orders.vocabulary.words import terms
+from dueline.orders.vocabulary.words import terms, word_set
 
 UNIT_SECONDS = {
     name: seconds
@@ -8,10 +8,12 @@ UNIT_SECONDS = {
         1: "s, sec, secs, second, seconds, sek, sekunde, sekunden, secondes, seg, segundos, secondi, seconde, segundo,"
         "сек, 秒",
         60: "m, mn, min, mins, minute, minutes, minuten, minutos, minuti, minuto, minuter, minut, perc, dk, dakika,"
+        "menit, minuta,"
         "мин, минут, минуты, 分, 分钟, 분",
         3600: "h, hr, hrs, hour, hours, std, stunde, stunden, heure, heures, hora, horas, hs, ore, uur, uren, godz,"
-        "hod, óra, saat, tim, timmar, ч, час, часы, 小时",
-        86_400: "d, day, days, tag, tage, jour, jours, día, días, giorni, dagen",
+        "hod, óra, saat, tim, timmar, sati, jam, ч, час, часы, 小时",
+        86_400: "d, day, days, tag, tage, jour, jours, día, días, giorni, dagen, dagar, dage, dana, dni, dny, gün,"
+        "hari, дней, дни, 天",
     }.items()
     for name in terms(names)
 }
@@ -33,11 +35,11 @@ MEASURES = {
     for name in terms(names)
 }
 """What a quantity counts."""
-PER_WORDS = frozenset(terms("per, pro, je, par, por"))
-ORDER_WORDS = frozenset(terms("order, job, batch, lot, run, auftrag, los, charge, ordre, orden, lote, ordine, lotto"))
+PER_WORDS = word_set("per, pro, je, par, por")
+ORDER_WORDS = word_set("order, job, batch, lot, run, auftrag, los, charge, ordre, orden, lote, ordine, lotto")
 """A time per one of these is the whole order's."""
-NOT_MEASURES = frozenset(
-    terms("eur, euro, usd, gbp, chf, cost, shift, schicht, week, woche, month, year, machine, person, operator, setup")
+NOT_MEASURES = word_set(
+    "eur, euro, usd, gbp, chf, cost, shift, schicht, week, woche, month, year, machine, person, operator, setup"
 )
 UNIT_SPELLINGS = {
     "uph": "pcs/h",

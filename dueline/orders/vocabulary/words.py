@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-_PLAIN_LETTERS = str.maketrans({"ł": "l", "ø": "o", "\u0131": "i", "#": " no ", "°": "o"})
+_PLAIN_LETTERS = str.maketrans({"ł": "l", "ø": "o", "\u0131": "i", "#": " no ", "°": "o", "%": " percent "})
 
 
 def words_of(text: str) -> list[str]:
@@ -20,3 +20,7 @@ def squash(text: str) -> str:
 
 def terms(text: str) -> list[str]:
     return [squash(term) for term in text.split(",")]
+
+
+def word_set(text: str) -> frozenset[str]:
+    return frozenset(terms(text))

@@ -211,7 +211,9 @@ def test_a_preview_needs_no_settings_and_its_stages_import():
     preview = preview_order_list(content, "orders.csv")
     assert preview["suggested_stages"] == [{"name": "Saw", "column": "Saw (h)"}, {"name": "Weld", "column": "Weld"}]
     assert (preview["header_row"], preview["row_count"], preview["earliest_date"]) == (2, 3, "2028-05-16")
-    assert preview["columns"][6] == {"header": "Ship by", "letter": "G", "field": "due_date", "stage": None}
+    assert {"header": "Ship by", "letter": "G", "field": "due_date", "stage": None}.items() < preview["columns"][
+        6
+    ].items()
     assert preview["rows"][0] == ["A", "10", "East", "1", "oops", "3", "16.05.2028"]
     assert jobs(content.replace(b"oops", b"2"))[0][1] == [60, 2]
 

@@ -1,5 +1,7 @@
 """xls, xlsb and ods read as xlsx does."""
 
+import struct
+
 import pytest
 
 from tests.orders.files.other_formats import ERROR, ods, xls, xlsb
@@ -26,7 +28,8 @@ def test_ids_durations_and_dates_keep_their_formats(write):
 @each_format
 def test_a_midnight_that_shows_its_time_is_the_days_beginning(write):
     rows = [HEAD, ["A", 1, 1, (MAY_16, "yyyy-mm-dd hh:mm")], ["B", 1, 1, (MAY_16, "yyyy-mm-dd")]]
-    assert [job[2][:10] for job in jobs(write(rows))] == ["2028-05-16", "2028-05-17"]
+    rows.append(["C", 1, 1, (MAY_16 + 0.5, "yyyy-mm-dd hh:mm")])
+    assert [job[2][:13] for job in jobs(write(rows))] == ["2028-05-16T00", "2028-05-17T00", "2028-05-16T12"]
 
 
 @each_format
@@ -54,3 +57,9 @@ def test_a_far_cell_is_refused(write):
 def test_a_repeated_cell_counts_each_time():
     cell = '<table:table-cell table:number-columns-repeated="900" office:value-type="float" office:value="1"/>'
     assert "spans more than" in refused(ods([HEAD], more=f"<table:table-row>{cell}</table:table-row>"))
+
+
+def test_an_xls_with_a_wrong_count_of_its_strings():
+    content = xls([HEAD, ["A", 1, 2, 60]])
+    assert content.count(counts := struct.pack("<II", 5, 5)) == 1
+    assert jobs(content.replace(counts, struct.pack("<II", 9, 9)), start=None) == [("A", [1, 2], 60)]

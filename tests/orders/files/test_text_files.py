@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dueline.orders import preview_order_list
+from dueline.orders import preview_order_list, read_order_list
 from dueline.request import RequestError
 from tests.orders.lists import CLEAN, EXPECTED, HEADER, SETTINGS, jobs, notes, read, refused
 
@@ -22,11 +22,15 @@ def test_usual_encodings_read_alike(encoding):
 @pytest.mark.parametrize(
     ("name", "encoding"),
     [
-        ("Łódź-Żagań", "cp1250"),
+        ("Wałęsa z Częstochowy", "cp1250"),
+        ("Dvořák Škoda Plzeň Černý", "cp1250"),
+        ("Győr Kőszeg Szűcs", "cp1250"),
+        ("Şişli Doğan Yıldız", "cp1254"),  # noqa: RUF001
         ("Søren-Müller-José", "cp1252"),
-        ("Müller", "cp850"),
-        ("Müller", "mac_roman"),
-        ("Müller", "gbk"),
+        ("Café Équip Société Hélène " * 5 + "Hélène", "cp1252"),
+        ("Muñoz Peña García", "cp1252"),
+        ("Müller Größe Bär", "cp850"),
+        ("Müller Größe Bär", "mac_roman"),
         ("Заказ для завода", "cp1251"),
         ("東京工場の注文", "cp932"),
         ("上海工厂订单", "gbk"),
@@ -39,15 +43,22 @@ def test_a_legacy_code_page_is_found_and_named(name, encoding):
     assert "`encoding`" in notes(content)
 
 
-def test_a_few_bytes_that_are_chinese_and_korean_alike_need_the_setting():
-    content = f"{HEADER}\n北工,1,2,30\n".encode("gbk")
-    assert refused(content).startswith("/settings/encoding")
-    assert jobs(content, encoding="gbk")[0][0] == "北工"
+def test_the_setting_outweighs_what_is_detected():
+    assert jobs(f"{HEADER}\nŁódź,1,2,30\n".encode("cp1250"), encoding="cp1250")[0][0] == "Łódź"
+
+
+def test_an_accent_far_down_a_long_file_counts():
+    rows = "".join(f"J{number},1,2,30,{'x' * 500}\n" for number in range(600))
+    assert jobs(f"{HEADER},Note\n{rows}Jörg,1,2,30,\n".encode("cp1252"))[-1][0] == "Jörg"
+
+
+def test_a_files_name_does_not_matter():
+    assert read_order_list(CLEAN.encode(), "orders.json", SETTINGS).request == read(CLEAN).request
 
 
 def test_a_stray_legacy_byte_does_not_garble_a_utf8_file():
     content = f"{HEADER}\nZoë-Bär,1,2,30\n".encode().replace("ë".encode(), b"\xeb")
-    assert jobs(content)[0][0] == "Zoë-Bär"
+    assert jobs(content, encoding="utf-8")[0][0] == "Zoë-Bär"
 
 
 SPELLINGS = {

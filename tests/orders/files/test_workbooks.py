@@ -2,6 +2,7 @@
 
 import io
 import struct
+import zipfile
 from datetime import date, datetime
 
 import openpyxl
@@ -58,7 +59,14 @@ def test_ids_are_read_as_shown():
 
 def test_a_midnight_that_is_shown_is_a_time_and_one_that_is_not_is_a_date():
     rows = [HEAD, ["A", 1, 1, (46889, "yyyy-mm-dd hh:mm")], ["B", 1, 1, (46889, "yyyy-mm-dd")]]
-    assert [job[2][:10] for job in jobs(workbook(rows))] == ["2028-05-16", "2028-05-17"]
+    rows.append(["C", 1, 1, (46889.5, "yyyy-mm-dd hh:mm")])
+    assert [job[2][:13] for job in jobs(workbook(rows))] == ["2028-05-16T00", "2028-05-17T00", "2028-05-16T12"]
+
+
+def test_a_plain_date_among_midnights_does_not_move_them_to_the_start_of_their_day():
+    content = workbook([HEAD, ["A", 1, 1, (46889, "yyyy-mm-dd hh:mm")], ["B", 1, 1, "2028-05-16"]])
+    assert [job[2][:10] for job in jobs(content)] == ["2028-05-17", "2028-05-17"]
+    assert "the end of that day" in notes(content)
 
 
 def test_a_number_that_excel_made_a_date_is_refused():
@@ -147,10 +155,40 @@ def test_one_long_text_in_many_cells_is_limited():
     "change",
     [
         lambda xml: xml[: len(xml) // 2],
-        lambda xml: xml.replace(b"<worksheet", b'<!DOCTYPE x [<!ENTITY a "b">]><worksheet'),
         lambda xml: xml.replace(b't="s"><v>0<', b't="s"><v>999<'),
         lambda xml: xml.replace(b'r="B2"', b'r="2B"'),
     ],
 )
 def test_a_damaged_sheet(change):
     assert "damaged" in refused(repacked(workbook(ROWS), SHEET, change))
+
+
+def test_formulas_stored_as_zero_for_the_spreadsheet_program_to_calculate_are_not_zeros():
+    def with_formulas(*values):
+        def write(_, sheet):
+            for column, value in enumerate(values, start=1):
+                sheet.write_formula(1, column, "=X1", None, value)
+
+        return workbook([HEAD, ["A", None, 1, 60]], write)
+
+    assert "no saved value" in refused(with_formulas(0))
+    assert jobs(with_formulas(0, 5))[0][1] == [0, 5]
+
+
+def test_a_cell_with_an_empty_style():
+    assert jobs(repacked(workbook(ROWS), SHEET, lambda xml: xml.replace(b'r="B2"', b'r="B2" s=""'))) == EXPECTED
+
+
+def test_a_workbook_whose_parts_lie_in_another_folder():
+    with zipfile.ZipFile(io.BytesIO(workbook(ROWS))) as old, zipfile.ZipFile(content := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            new.writestr(name.replace("xl/", "book/"), old.read(name).replace(b"xl/", b"book/"))
+    assert jobs(content.getvalue())[1:] == EXPECTED[1:]
+    assert "only its values were read" in notes(content.getvalue())
+
+
+def test_a_workbook_whose_styles_are_off_the_standard_is_read_by_its_values_and_says_so():
+    rows = [HEAD, ["A", 1, 2, "2028-05-16"]]
+    content = repacked(workbook(rows), "xl/styles.xml", lambda xml: xml.replace(b'"gray125"', b'"stripes"'))
+    assert jobs(content)[0][1] == [1, 2]
+    assert "only its values were read" in notes(content)

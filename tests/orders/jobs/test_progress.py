@@ -101,7 +101,7 @@ def test_a_running_operation_whose_end_is_not_known_is_planned_whole(start):
 def test_a_fresh_list_has_whole_routes_and_their_progress():
     fresh = book(FLOOR)
     assert [job["processing_times"] for job in fresh.jobs] == [[60, 90], [10, 20]]
-    assert [list(record.values()) for record in fresh.progress] == [
+    assert [list(record.values())[:7] for record in fresh.progress] == [
         ["A", "Saw", 0, "done", "Saw-2", "2028-05-12T08:00:00", "2028-05-12T09:05:00"],
         ["A", "Weld", 1, "running", "Weld-1", "2028-05-15T05:30:00", None],
         ["B", "Saw", 0, "done", None, None, None],

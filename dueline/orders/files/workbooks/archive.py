@@ -2,14 +2,13 @@
 
 import copy
 import io
+import posixpath
 import zipfile
 from collections.abc import Callable
 from typing import IO
 from xml.parsers import expat
 
-from dueline.orders.files.table import (
-    MAX_ROWS,
-)
+from dueline.orders.files.table import MAX_ROWS
 from dueline.orders.refusals import refusal
 
 MAX_UNPACKED_BYTES = 100 * 1024 * 1024
@@ -43,6 +42,9 @@ class Archive:
         self._archive = zipfile.ZipFile(io.BytesIO(content))
         self._parts = {part.filename.replace("\\", "/").lower(): part for part in self._archive.infolist()}
         self._check_unpacked_size()
+        named = [*self.links("officeDocument", "").values(), "xl/workbook.xml", "xl/workbook.bin"]
+        self.main = next((path for path in named if path in self), "")
+        """The part that lists an Office file's sheets."""
 
     def __contains__(self, path: str) -> bool:
         return path in self._parts
@@ -50,23 +52,29 @@ class Archive:
     def open(self, path: str) -> IO[bytes]:
         return self._archive.open(self._parts[path])
 
-    def linked_part(self, links: str, link_id: str) -> str:
-        """The path that one of the workbook's relationships leads to."""
-        targets = {link["Id"]: link["Target"] for _, link in self.elements(links, "Relationship")}
-        target = targets[link_id].lower().lstrip("/")
-        return target if target.startswith("xl/") else f"xl/{target}"
+    def read(self, path: str) -> bytes:
+        return self._archive.read(self._parts[path]) if path in self else b""
 
-    def elements(self, path: str, *names: str) -> list[tuple[str, Attributes]]:
-        found: list[tuple[str, Attributes]] = []
+    def links(self, kind: str = "", source: str | None = None) -> dict[str, str]:
+        """By their ids, the paths that a part's relationships of this kind lead to; the main part's unless given."""
+        folder, name = posixpath.split(self.main if source is None else source)
+        return {
+            link.get("Id", ""): posixpath.normpath(posixpath.join("/", folder, link["Target"].lower())).lstrip("/")
+            for link in self.elements(posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship")
+            if link.get("Type", "").endswith(kind)
+        }
+
+    def elements(self, path: str, name: str) -> list[Attributes]:
+        found: list[Attributes] = []
 
         def start(tag: str, attributes: Attributes) -> None:
-            if (name := tag.rpartition(":")[2]) in names:
-                found.append((name, {key.rpartition(":")[2]: value for key, value in attributes.items()}))
+            if tag.rpartition(":")[2] == name:
+                found.append({key.rpartition(":")[2]: value for key, value in attributes.items()})
                 if len(found) > MAX_ROWS:
-                    raise ValueError("more styles or sheets than a spreadsheet program allows")
+                    raise ValueError("more sheets than a spreadsheet program allows")
 
-        if path in self._parts:
-            with self._archive.open(self._parts[path]) as source:
+        if path in self:
+            with self.open(path) as source:
                 parse_xml(source, start)
         return found
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from datetime import datetime, timedelta
+from functools import lru_cache
 
 from dueline.orders.files.table import Broken, Cell, Formatted, text_of
 from dueline.orders.vocabulary.units import UNIT_SECONDS
@@ -32,6 +33,7 @@ def restyled(number: float, restyle: Restyle | None) -> Cell | None:
         return Broken(text_of(number), "is too large for the cell's date or time format")
 
 
+@lru_cache(maxsize=256)
 def restyle_for(format_code: str, epoch: datetime) -> Restyle | None:
     section = format_code[:255].split(";")[0]
     bare = re.sub(rf"{_LITERAL}|[_*].|\[(?![hms]+\])[^\]]*\]|general|am/pm", "", section.lower())

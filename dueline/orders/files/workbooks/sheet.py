@@ -4,7 +4,8 @@ Calamine gives error cells and uncalculated formulas as empty, drops number form
 between a sheet's corners in memory. So the size is checked here first, and the cells it would misreport are noted.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from dueline.orders.files.table import (
@@ -21,6 +22,7 @@ from dueline.orders.files.table import (
     rows_named,
 )
 from dueline.orders.refusals import refusal
+from dueline.request import RequestError
 
 UNCALCULATED = Broken(
     "=…", "is a formula with no saved value; open the workbook in a spreadsheet program and save it again"
@@ -43,6 +45,17 @@ class SheetScan:
     height: int = 0
     width: int = 0
     characters: int = 0
+    is_checked: bool = True
+
+    @contextmanager
+    def checking(self) -> Iterator[None]:
+        """The libraries that see errors and formats are stricter than calamine, whose values are then read alone."""
+        try:
+            yield
+        except RequestError:
+            raise
+        except Exception:
+            self.is_checked = False
 
     def reach(self, row: int, column: int) -> None:
         """Called for each cell that holds something."""
@@ -75,6 +88,11 @@ class SheetScan:
         table = Table(rows)
         if hidden := [row.number for row in rows if row.number in self.hidden_rows]:
             table.notes.append(f"Hidden or filtered-out rows were read like the others: {rows_named(hidden)}.")
+        if not self.is_checked:
+            table.notes.append(
+                "The workbook is unusual, so only its values were read: a cell with an error counts as empty. "
+                "To be sure, open it and save it again."
+            )
         return table
 
 

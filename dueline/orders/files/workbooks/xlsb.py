@@ -25,7 +25,7 @@ class XlsbParts:
         self._archive = archive
         self._links: dict[str, str] = {}
         from_1904 = False
-        for kind, data in self._records("xl/workbook.bin"):
+        for kind, data in self._records(archive.main):
             if kind == _PROPERTIES:
                 from_1904 = bool(data[0] & 1)
             elif kind == _SHEET:
@@ -41,7 +41,7 @@ class XlsbParts:
 
     def scan(self, name: str) -> SheetScan:
         scan, row = SheetScan(), 0
-        for kind, data in self._records(self._archive.linked_part("xl/_rels/workbook.bin.rels", self._links[name])):
+        for kind, data in self._records(self._archive.links()[self._links[name]]):
             if kind == _ROW:
                 row = _integer(data, 0)
                 if data[11] & _HIDDEN:
@@ -83,11 +83,7 @@ class XlsbParts:
         return styles
 
     def _records(self, path: str) -> Iterator[tuple[int, bytes]]:
-        if path not in self._archive:
-            return
-        with self._archive.open(path) as source:
-            data = source.read()
-        at = 0
+        data, at = self._archive.read(path), 0
         for _ in range(_MAX_RECORDS):
             if at == len(data):
                 return
