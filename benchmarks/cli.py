@@ -11,16 +11,17 @@ from benchmarks import markdown
 from benchmarks.comparison import compare
 from benchmarks.comparison.solvers import SOLVERS
 from benchmarks.generators import GROUPS
-from benchmarks.measurements import large_shops, replans, scale, startup
+from benchmarks.measurements import growth, large_shops, replans, scale, startup
 from benchmarks.problems import InputError, Problem, load
 
-COMMANDS = ("compare", "report", "overshoot", "scale", "threads", "replans", "as-routes", "large-shops", "startup")
+COMMANDS = ["compare", "report", "overshoot", "scale", "growth", "threads", "replans", "as-routes"]
+COMMANDS += ["large-shops", "startup"]
 FLOW_SHOPS = ["two-stage", "two-stage-1000", "multi-stage", "flow-shop", "setups"]
 EVERYDAY = ["everyday-40", "everyday-150", "everyday-500"]
 OTHER_AIMS = ["weighted-tardiness", "max-tardiness", "setup-time", "makespan"]
-FULL = ["paper", *FLOW_SHOPS, *EVERYDAY, *OTHER_AIMS, "routes", "resources"]
+FULL = ["paper", *FLOW_SHOPS, *EVERYDAY, *OTHER_AIMS, "routes", "resources", "job-shops", "planted"]
 QUICK = ["paper:41", "two-stage:25", "multi-stage:4", "flow-shop:4", "everyday-40:2"]
-QUICK += [*(f"{aim}:4" for aim in OTHER_AIMS), "routes:3", "resources:3"]
+QUICK += [*(f"{aim}:4" for aim in OTHER_AIMS), "routes:3", "resources:3", "job-shops:3", "planted:6"]
 CAP, QUICK_CAP = 10.0, 2.0
 RESULTS_FOLDER = Path(__file__).parent / "results"
 
@@ -55,6 +56,8 @@ def _measure(options: Namespace) -> tuple[str, bool]:
         case "scale":
             problems = _problems(options, ["two-stage-10000", "plant", "job-plant"])
             return scale.scale(problems, options.cap, options.threads)
+        case "growth":
+            return growth.growth(options.orders, options.seed), True
         case "threads":
             from benchmarks.measurements.threads import speed_up
 
@@ -113,6 +116,9 @@ def _parser() -> ArgumentParser:
     overshoot = add("overshoot", "how far past its cap a 1,000-job solve runs")
     overshoot.add_argument("--caps", type=_seconds, nargs="+", default=[0.1, 0.5, 2.0], metavar="SECONDS")
     large = add("scale", "gap, time and peak memory at 2,000 and 10,000 jobs; the first plan and `keep`")
+    grown = add("growth", "the first plan's time and memory as a plant grows", takes_problems=False)
+    grown.add_argument("--orders", type=_count, nargs="+", default=[1000, 10_000], metavar="N")
+    grown.add_argument("--seed", type=int, default=0)
     threads = add("threads", "two threads against one")
     threads.add_argument("--least-seconds", type=float, default=1.0, help="skip what one thread does faster")
     calm = add("replans", "what a breakdown or a rush order moves, and the late orders against a fresh solve")

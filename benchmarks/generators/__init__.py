@@ -8,13 +8,15 @@ from itertools import product
 
 from benchmarks.generators.everyday import everyday_shop
 from benchmarks.generators.flow_shops import Body, flow_shop, multi_stage, paper_design, plant, setup_shop, two_stage
-from benchmarks.generators.job_shops import job_plant, job_shop, moulding_shop
+from benchmarks.generators.job_shops import classic_job_shop, job_plant, job_shop, moulding_shop
+from benchmarks.generators.planted import planted_plant
 
 __all__ = ["GROUPS", "Body", "paper_design", "two_stage"]
 
 _SOME_MACHINES = ((1, 2), (2, 2), (2, 4), (3, 3), (4, 2), (4, 4))
 _EVERYDAY_MACHINES = {40: (2, 3), 150: (3, 2, 3), 500: (4, 3, 4, 2)}
 _LOADS = (0.7, 0.9, 1.0, 1.2)
+_JOB_SHOP_SIZES = ((20, 20), (50, 15), (50, 20), (100, 20), (1000, 10), (100, 100))
 
 
 def _everyday(seed: int, sizes: Iterable[int], loads: Iterable[float] = _LOADS) -> Iterator[Body]:
@@ -30,6 +32,14 @@ def _on_due_dates(generate: Callable[..., Body]) -> Callable[[int], Iterator[Bod
         generate(jobs, seed=seed) | {"objectives": [aim]}
         for aim, jobs in product(("tardy_weight", "weighted_tardiness"), (20, 50, 120))
     )
+
+
+def _plants(seed: int) -> Iterator[Body]:
+    for jobs, centres, line_centres in ((300, 8, 4), (1000, 12, 5), (3000, 20, 6)):
+        yield planted_plant(jobs, line_centres, is_line=True, seed=seed).body
+        yield planted_plant(jobs, centres, has_tools=jobs > 300, seed=seed).body
+    yield planted_plant(3000, 20, seed=seed).body
+    yield planted_plant(10_000, 40, seed=seed).body
 
 
 GROUPS: dict[str, Callable[[int], Iterable[Body]]] = {
@@ -54,6 +64,8 @@ GROUPS: dict[str, Callable[[int], Iterable[Body]]] = {
     "makespan": _aiming_at("makespan"),
     "routes": _on_due_dates(job_shop),
     "resources": _on_due_dates(moulding_shop),
+    "job-shops": lambda seed: (classic_job_shop(*size, seed=seed) for size in _JOB_SHOP_SIZES),
+    "planted": _plants,
     "plant": lambda seed: [plant(seed=seed)],
     "job-plant": lambda seed: (job_plant(jobs, seed=seed) for jobs in (200, 2000)),
 }

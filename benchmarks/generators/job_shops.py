@@ -18,6 +18,20 @@ def job_shop(jobs: int, repeat: int = 0, seed: int = 0) -> Body:
     return with_dates(rng, {"name": name, "stages": stages, "jobs": orders}, load=1.0)
 
 
+def classic_job_shop(jobs: int, machines: int, seed: int = 0) -> Body:
+    """Taillard's design: every job visits every machine once, in a random order, for 1 to 99 minutes."""
+    name = f"job-shop-{jobs}x{machines}"
+    rng = Random(f"{seed}/{name}")
+    names = [f"M{number + 1}" for number in range(machines)]
+    routes = [[{"stage": at, "time": rng.randint(1, 99)} for at in rng.sample(names, machines)] for _ in range(jobs)]
+    return {
+        "name": name,
+        "objectives": ["makespan"],
+        "stages": [{"name": machine, "machines": 1} for machine in names],
+        "jobs": [{"id": f"J{number}", "route": route} for number, route in enumerate(routes, start=1)],
+    }
+
+
 def moulding_shop(jobs: int, repeat: int = 0, seed: int = 0) -> Body:
     """Presses of two sizes, a mould for each product, fitted for each order, and operators whom two stages share."""
     name = f"resources-{jobs}-{repeat}"

@@ -108,24 +108,29 @@ def _first_plan_and_keep(problem: Problem) -> list[str]:
 
     request = problem.request(cap=0, algorithm="dispatch")
     operations = describe(request, run(request))["operations"]
-    tracemalloc.start()
-    run(request)
-    _, allocated = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
     body = problem.body | {"previous": operations, "algorithm": "keep"}
     kept = parse_request(body)
     return [
         f"{len(operations):,}",
-        _milliseconds(lambda: run(request)),
-        figure(allocated / 1e6),
-        _milliseconds(lambda: run(kept)),
-        _milliseconds(lambda: describe(parsed := parse_request(body), run(parsed))),
+        figure(milliseconds(lambda: run(request))),
+        figure(allocated_megabytes(lambda: run(request))),
+        figure(milliseconds(lambda: run(kept))),
+        figure(milliseconds(lambda: describe(parsed := parse_request(body), run(parsed)))),
     ]
 
 
-def _milliseconds(action: Callable[[], object]) -> str:
+def milliseconds(action: Callable[[], object]) -> float:
     # timeit switches the garbage collector off, but a worker pays for it.
-    return figure(1000 * min(repeat(action, setup="import gc; gc.enable()", repeat=TIMINGS, number=1)))
+    return 1000 * min(repeat(action, setup="import gc; gc.enable()", repeat=TIMINGS, number=1))
+
+
+def allocated_megabytes(action: Callable[[], object]) -> float:
+    """The most at once. Kernels allocate nothing, so Python sees it all."""
+    tracemalloc.start()
+    action()
+    _, allocated = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return allocated / 1e6
 
 
 def _in_fresh_process(function: Callable[..., Value], *arguments: object) -> Value:

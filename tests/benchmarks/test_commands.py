@@ -150,6 +150,14 @@ def test_measurements_print_their_tables(requests_file, capsys, arguments, row):
     assert re.search(row, capsys.readouterr().out)
 
 
+def test_growth_is_given_for_each_operation_against_the_first_size(capsys):
+    assert main(["growth", "--orders", "50", "200"]) == 0
+    rows = re.findall(r"\| planted-line-\d+ \| \d+ \| (.*) \|", capsys.readouterr().out)
+    small, large = ([float(cell.replace(",", "")) for cell in row.split(" | ")] for row in rows)
+    assert (small[0], large[0], small[3:]) == (250, 1000, [1, 1])
+    assert large[3:] == pytest.approx([large[1] / small[1] / 4, large[2] / small[2] / 4], rel=0.1)
+
+
 def test_a_flow_shop_is_rewritten_with_a_step_for_each_stage_that_it_visits():
     body = {"stages": [{"machines": 1}] * 3, "jobs": [{"id": "a", "processing_times": [4, None, 5], "due_date": 9}]}
     route = [{"stage": "Stage 1", "time": 4}, {"stage": "Stage 3", "time": 5}]

@@ -3,9 +3,11 @@ from collections import Counter
 import pytest
 
 from benchmarks.generators import GROUPS, paper_design, two_stage
-from benchmarks.generators.job_shops import job_plant
+from benchmarks.generators.job_shops import classic_job_shop, job_plant
 from benchmarks.generators.mixed_rules import RULES, mixed_shop
+from benchmarks.generators.planted import planted_plant
 from dueline.request import parse_request
+from dueline.solving import run
 
 
 def test_the_papers_design_has_ten_problems_in_each_of_96_classes():
@@ -58,3 +60,17 @@ def test_the_job_plant_has_routes_20_resources_set_ups_and_shifts():
     assert any(len({step.stage for step in job.route}) < len(job.route) for job in shop.jobs)
     assert any(machine.setup for machine in machines)
     assert all(machine.calendar for machine in machines)
+
+
+@pytest.mark.parametrize("kind", [{}, {"is_line": True}, {"has_tools": True}], ids=["shop", "line", "tools"])
+def test_a_plants_hidden_plan_meets_every_date(kind):
+    body, plan = planted_plant(400, 6, **kind)
+    outcome = run(parse_request(body | {"previous": plan, "algorithm": "keep"}))
+    assert (outcome.totals.tardy_jobs, outcome.totals.changes) == (0, 0)
+    assert ("resources" in body) == ("has_tools" in kind)
+
+
+def test_a_classic_job_visits_every_machine_once_in_an_order_of_its_own():
+    routes = [[step.stage for step in job.route] for job in parse_request(classic_job_shop(30, 60)).shop.jobs]
+    assert all(sorted(route) == list(range(60)) for route in routes)
+    assert len(set(map(tuple, routes))) == 30
