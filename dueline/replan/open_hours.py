@@ -1,9 +1,11 @@
 """Asks questions of a calendar, which is expanded only as far as the answers need."""
 
+from typing import cast
+
 import numpy as np
 
 from dueline.calendars import WEEK, Calendar
-from dueline.open_time import StretchRange, run_in_open_time, stretches_of, worked_by
+from dueline.open_time import Stretches, StretchRange, run_in_open_time, stretches_of, worked_by
 from dueline.request.building.fit import longest_ever
 from dueline.request.limits import MAX_MILLISECONDS
 
@@ -60,6 +62,8 @@ class OpenHours:
     def _expand(self, until: int) -> None:
         self._until = min(until + 4 * WEEK, MAX_MILLISECONDS)
         parts = self._calendar.stretches(self._since, self._change), self._later.stretches(self._change, self._until)
-        self._stretches = stretches_of(np.concatenate(parts), open_from=self._until)
-        self._all = StretchRange(0, len(self._stretches))
-        self._rows = np.column_stack((self._stretches["start"], self._stretches["end"]))
+        table = stretches_of(np.concatenate(parts), open_from=self._until)
+        self._all, self._rows = StretchRange(0, len(table)), np.column_stack((table["start"], table["end"]))
+        # Plain Python reads a field of a dictionary several times faster than one of a NumPy record.
+        rows = [dict(zip(table.dtype.names or (), row, strict=True)) for row in table.tolist()]
+        self._stretches = cast(Stretches, rows)
