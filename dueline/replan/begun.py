@@ -25,7 +25,7 @@ class Booking(NamedTuple):
     is_held: bool = False
     """Whether it stays fixed even if it has not begun."""
     is_given: bool = False
-    """Whether a request fixed it by hand, where a re-plan would only have assumed it."""
+    """Whether it stays begun without a report, as work does that a request fixed by hand."""
     report: Report | None = None
     """What the floor last said about it."""
 

@@ -122,7 +122,7 @@ def _with_parts_done(now: int, fixed: Sequence[Booking], new: NamedShop, loose: 
 
 def _leave_out_cancelled(changes: Changes, history: History, cancelled: Collection[str], new: NamedShop) -> None:
     felt = still_felt(changes.now, history.fixed, new, cancelled)
-    history.fixed = [booking for booking in history.fixed if booking.job in felt or booking.job not in cancelled]
+    history.fixed = _settled([each for each in history.fixed if each.job in felt or each.job not in cancelled], felt)
     history.remnants = Counter(booking.job for booking in history.fixed if booking.job in felt)
     changes.note("Removed, but the work already begun stays in the plan, with no due date", history.remnants)
 
@@ -158,7 +158,12 @@ def _leave_out_finished(changes: Changes, history: History, new: NamedShop) -> N
             break
         gone -= needed
     history.forgotten += [booking for booking in history.fixed if booking.job in gone]
-    history.fixed = kept
+    history.fixed = _settled(kept, history.finished)
+
+
+def _settled(fixed: Sequence[Booking], jobs: Collection[str]) -> list[Booking]:
+    """These jobs stay only for what they have begun, so later silence must not put that work back into the plan."""
+    return [booking._replace(is_given=True) if booking.job in jobs else booking for booking in fixed]
 
 
 def _tell(

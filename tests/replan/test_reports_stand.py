@@ -88,6 +88,11 @@ def test_not_started_also_frees_what_an_earlier_replan_assumed():
     assert (fixed(new), len(previous(new))) == ({"A Cut": (0, 10)}, 5)
 
 
+def test_a_removed_job_is_not_planned_again_when_silence_frees_other_work():
+    new = replan(*then(line(), 15, remove_jobs=["B"]), {"unreported": "not_started"})
+    assert fixed(new) == {"B Cut": (10, 20)}
+
+
 def overnight(**fields):
     """A cut of 47 minutes, planned to end with a shift that closes at minute 60."""
     return described(request(job("A", 47), start=MONDAY, shifts=[shift("00:00", "01:00")], **fields), [[(0, 13, 60)]])
