@@ -78,12 +78,15 @@ services:
     environment:
       <<: *settings
       DUELINE_API_KEYS: ${DUELINE_API_KEYS:-}
+      DUELINE_READ_KEYS: ${DUELINE_READ_KEYS:-}
       # The port is published on loopback, which keeps the local network out only on Docker Engine 28 or later.
       # On an older one, set DUELINE_API_KEYS: keys, once set, are required all the same.
       DUELINE_ALLOW_UNAUTHENTICATED: "true"
       DUELINE_ALLOWED_HOSTS: api,${DUELINE_ALLOWED_HOSTS:-}
       DUELINE_ALLOWED_ORIGINS: ${DUELINE_ALLOWED_ORIGINS:-}
       DUELINE_ROOT_PATH: ${DUELINE_ROOT_PATH:-}
+      DUELINE_WEBHOOK_URL: ${DUELINE_WEBHOOK_URL:-}
+      DUELINE_WEBHOOK_SECRET: ${DUELINE_WEBHOOK_SECRET:-}
     ports:
       - "127.0.0.1:${DUELINE_PORT:-8000}:8000"
     depends_on: *after-migration

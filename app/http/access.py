@@ -5,6 +5,7 @@ import hmac
 from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers
+from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.http.addresses import as_address, is_loopback
@@ -14,6 +15,11 @@ from app.settings import Settings
 HEALTH_PATHS = ("/healthz", "/readyz")
 _PUBLIC_PATHS = ("/", "/docs", "/openapi.json", "/favicon.ico")
 _PUBLIC_FOLDERS = ("/static/", "/docs/")
+_READING_METHODS = ("GET", "HEAD")
+
+
+def may_change(http: HTTPConnection) -> bool:
+    return not getattr(http.state, "only_reads", False)
 
 
 def allowed_origins(settings: Settings) -> list[str]:
@@ -38,15 +44,17 @@ class Access:
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app = app
         self._keys = [_digest(key.get_secret_value().encode()) for key in settings.api_keys]
+        self._read_keys = [_digest(key.get_secret_value().encode()) for key in settings.read_keys]
         self._hosts = {_host_name(host) or host for host in settings.allowed_hosts}
         self._origins = allowed_origins(settings)
         self._listens_widely = settings.allow_unauthenticated
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        refusal = self._refusal(scope["path"], Headers(scope=scope)) if scope["type"] == "http" else None
+        refusal = self._refusal(scope) if scope["type"] == "http" else None
         await (self._app if refusal is None else refusal.response())(scope, receive, send)
 
-    def _refusal(self, path: str, headers: Headers) -> Problem | None:
+    def _refusal(self, scope: Scope) -> Problem | None:
+        path, headers = scope["path"], Headers(scope=scope)
         if path in HEALTH_PATHS:
             return None
         host = headers.get("host", "").lower()
@@ -56,8 +64,11 @@ class Access:
             if self._knows_origin(headers.get("origin"), host):
                 return None
             return Problem(403, "Pages from this Origin may not call the service. Add it to DUELINE_ALLOWED_ORIGINS.")
-        if path in _PUBLIC_PATHS or path.startswith(_PUBLIC_FOLDERS) or self._has_key(headers):
+        if path in _PUBLIC_PATHS or path.startswith(_PUBLIC_FOLDERS) or _has_key(headers, self._keys):
             return None
+        if _has_key(headers, self._read_keys):
+            HTTPConnection(scope).state.only_reads = True
+            return None if scope["method"] in _READING_METHODS else Problem(403, "This key may only read.")
         detail = "Send a valid API key, as `Authorization: Bearer KEY` or `X-API-Key: KEY`."
         return Problem(401, detail, {"WWW-Authenticate": "Bearer"})
 
@@ -72,9 +83,10 @@ class Access:
             return True
         return origin.lower() in (f"http://{host}", f"https://{host}", *self._origins)
 
-    def _has_key(self, headers: Headers) -> bool:
-        scheme, _, token = headers.get("authorization", "").partition(" ")
-        offered = [headers.get("x-api-key", ""), token if scheme.lower() == "bearer" else ""]
-        digests = [_digest(key.strip().encode("latin-1")) for key in offered]
-        # A sum, because `any` would stop early and tell which key matched.
-        return sum(hmac.compare_digest(digest, key) for digest in digests for key in self._keys) > 0
+
+def _has_key(headers: Headers, keys: list[bytes]) -> bool:
+    scheme, _, token = headers.get("authorization", "").partition(" ")
+    offered = [headers.get("x-api-key", ""), token if scheme.lower() == "bearer" else ""]
+    digests = [_digest(key.strip().encode("latin-1")) for key in offered]
+    # A sum, because `any` would stop early and tell which key matched.
+    return sum(hmac.compare_digest(digest, key) for digest in digests for key in keys) > 0

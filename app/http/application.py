@@ -8,11 +8,13 @@ from fastapi.middleware.cors import CORSMiddleware
 from app.http.access import Access, allowed_origins
 from app.http.body_limit import BodyLimit, DrainBeforeClosing
 from app.http.errors import answer_errors_with_problems, problems
+from app.http.feed import Feeds
 from app.http.notes import NOTES_HEADER, Notes
 from app.http.openapi import complete_openapi
+from app.http.plan_input import answer_refusals_with_problems
 from app.http.prefix import PathPrefix
 from app.http.query import check_query
-from app.http.routes import docs, files, health, page, replanning, schedules
+from app.http.routes import docs, files, floor, health, page, plans, replanning, schedules
 from app.http.service import Service
 
 
@@ -30,12 +32,14 @@ def create_app(service: Service) -> FastAPI:
         lifespan=lambda _: service.running(),
     )
     app.state.service = service
-    for router in (schedules.router, replanning.router, files.router):
+    app.state.feeds = Feeds()
+    for router in (schedules.router, replanning.router, files.router, plans.router, floor.router):
         app.include_router(router, responses=problems(400, 401, 403, 422, 503))
     app.include_router(health.router, responses=problems(401, 403, 503))
     for router in (health.public, docs.router, page.router):
         app.include_router(router)
     answer_errors_with_problems(app)
+    answer_refusals_with_problems(app)
     complete_openapi(app)
 
     # The last one added sees a request first.
@@ -43,7 +47,7 @@ def create_app(service: Service) -> FastAPI:
     app.add_middleware(BodyLimit)
     app.add_middleware(Access, settings=service.settings)
     if origins := allowed_origins(service.settings):
-        exposed = ["Location", "Retry-After", "Content-Disposition", NOTES_HEADER]
+        exposed = ["Location", "ETag", "Retry-After", "Content-Disposition", NOTES_HEADER]
         app.add_middleware(
             CORSMiddleware, allow_origins=origins, allow_methods=["*"], allow_headers=["*"], expose_headers=exposed
         )

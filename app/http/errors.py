@@ -26,9 +26,10 @@ _TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
 _MEANINGS = {
     400: "The HTTP message is malformed.",
     401: "An API key is needed, or the one sent is not known.",
-    403: "The Host or Origin header is not allowed.",
-    404: "There is no such schedule.",
-    409: "The schedule has no plan.",
+    403: "The Host or Origin header is not allowed, or the key may only read.",
+    404: "There is no such schedule or plan.",
+    409: "The schedule has no plan, or the state of a named plan forbids this; `detail` says which.",
+    412: "The plan has changed since the `ETag` in `If-Match` was read.",
     413: "The body is over the size limit.",
     415: "The body is in a form that is not read.",
     422: "The input is not valid; `errors` points at each fault.",

@@ -9,8 +9,10 @@ from fastapi import Depends, Path, Query
 from app.http.errors import Problem
 from app.http.offload import offload
 from app.http.service import Running, Service
-from app.store import reading
+from app.store import plan_reading, reading
 from app.store.origin import ListOrigin
+from app.store.plan_reading import PlanInForce
+from app.store.publishing import PlanRefusedError
 from app.store.reading import Stored
 from app.store.stored_json import Kind, Packed
 from dueline.garbage import collection_paused
@@ -52,6 +54,13 @@ async def load(service: Service, schedule_id: str, kind: Kind | None = None) -> 
     if stored is None:
         raise not_found()
     return stored
+
+
+async def load_plan(service: Service, name: str) -> PlanInForce:
+    plan = await service.query(plan_reading.read, name)
+    if plan is None:
+        raise PlanRefusedError("no_plan")
+    return plan
 
 
 async def load_request(service: Service, schedule_id: str) -> Packed:

@@ -10,10 +10,11 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
 
-from app.store import reading, roster
+from app.store import outbox, plan_reading, reading, roster
 from app.store.counters import BUCKET_SECONDS, Count, read_counts
 from app.store.database import Database
 from app.store.lifecycle import Cause
+from app.store.publishing import PUBLISHED
 from dueline.plan import StopReason
 
 Counts = Mapping[tuple[str, str], Count]
@@ -34,6 +35,8 @@ def render_metrics(database: Database, stale_seconds: float, broker_reachable: b
     workers = GaugeMetricFamily("dueline_workers", "Live workers.", labels=["state"])
     for state in get_args(roster.WorkerState):
         workers.add_metric([state], states.count(state))
+    events, events_age = outbox.read_backlog(database)
+    versions = counts.get((PUBLISHED.name, PUBLISHED.label), Count()).events
     families: list[Metric] = [
         GaugeMetricFamily("dueline_queue_depth", "Schedules waiting for a worker.", backlog.queued),
         GaugeMetricFamily("dueline_queue_age_seconds", "Age of the oldest of them.", backlog.oldest_queued_seconds),
@@ -43,6 +46,11 @@ def render_metrics(database: Database, stale_seconds: float, broker_reachable: b
         _counter(counts, "recoveries", "Attempts that were cut short.", "cause", [*get_args(Cause), "handed_back"]),
         _histogram(counts, "solve_seconds", "The solve_seconds of ended schedules."),
         _histogram(counts, "queue_seconds", "Time from the post to the first attempt, of ended schedules."),
+        GaugeMetricFamily("dueline_plans", "Named plans.", plan_reading.count_plans(database)),
+        CounterMetricFamily("dueline_plan_versions", "Schedules that have been put in force.", versions),
+        GaugeMetricFamily("dueline_webhook_backlog", "Events that the receiver has not taken yet.", events),
+        GaugeMetricFamily("dueline_webhook_backlog_age_seconds", "Age of the oldest of them.", events_age),
+        _counter(counts, "webhook_attempts", "Posts to the receiver.", "result", get_args(outbox.Delivery)),
     ]
     if broker_reachable is not None:
         families.append(GaugeMetricFamily("dueline_broker_up", "Whether this API reaches Redis.", broker_reachable))

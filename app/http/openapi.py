@@ -7,6 +7,7 @@ from fastapi import FastAPI
 from pydantic import TypeAdapter
 
 from app.http.errors import ProblemDocument
+from app.http.plan_input import PublishBody
 from app.http.renaming import RenameBody
 from dueline.replan import PromiseBody, ReplanBody
 from dueline.request import RequestBody
@@ -24,6 +25,11 @@ EXAMPLE_REQUEST = {
 }
 EXAMPLE_REPLAN = {"now": 10, "add_jobs": [{"id": "RUSH", "processing_times": [5, 5], "due_date": 30}]}
 EXAMPLE_PROMISE = {"now": 10, "job": {"id": "QUOTE", "processing_times": [20, 15]}}
+EXAMPLE_PUBLISH = {"schedule_id": "3f2b8c1e-7a54-4d09-9c6e-5b1d0a8e4f27", "metadata": {"source": "night run"}}
+_READING_FIELD = {
+    "anyOf": [{"type": "object", "additionalProperties": True}, {"type": "null"}],
+    "description": "Replaces the reading settings that are stored for the next order list, such as `columns`.",
+}
 
 
 def _content(model: type, example: object) -> dict[str, Any]:
@@ -34,6 +40,7 @@ REQUEST_BODY = {"requestBody": {"required": True, "content": _content(RequestBod
 REPLAN_BODY = {"requestBody": {"required": True, "content": _content(ReplanBody, EXAMPLE_REPLAN)}}
 PROMISE_BODY = {"requestBody": {"required": True, "content": _content(PromiseBody, EXAMPLE_PROMISE)}}
 RENAME_BODY = {"requestBody": {"required": True, "content": _content(RenameBody, {"name": "Monday, with overtime"})}}
+PUBLISH_BODY = {"requestBody": {"required": True, "content": _content(PublishBody, EXAMPLE_PUBLISH)}}
 REQUEST_RESPONSE = {"description": "The request.", "content": _content(RequestBody, EXAMPLE_REQUEST)}
 
 
@@ -53,18 +60,19 @@ def complete_openapi(app: FastAPI) -> None:
 
 
 def _add_schemas(schemas: dict[str, Any]) -> None:
-    models = (RequestBody, ReplanBody, PromiseBody, RenameBody, ProblemDocument)
+    models = (RequestBody, ReplanBody, PromiseBody, RenameBody, PublishBody, ProblemDocument)
     _, found = TypeAdapter.json_schemas(
         [(model, "validation", TypeAdapter(model)) for model in models], ref_template=_REFERENCE
     )
     if clashes := schemas.keys() & found["$defs"].keys():
         raise RuntimeError(f"Two schemas share a name: {sorted(clashes)}")
     schemas.update(found["$defs"])
+    schemas[ReplanBody.__name__]["properties"]["reading"] = _READING_FIELD
 
 
 def _add_security(document: dict[str, Any]) -> None:
     document["components"]["securitySchemes"] = {
-        "bearer": {"type": "http", "scheme": "bearer", "description": "One of DUELINE_API_KEYS, if any is set."},
+        "bearer": {"type": "http", "scheme": "bearer", "description": "A key, if DUELINE_API_KEYS is set."},
         "apiKey": {"type": "apiKey", "in": "header", "name": "X-API-Key"},
     }
     for path in document["paths"].values():

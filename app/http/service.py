@@ -14,7 +14,7 @@ from app.http.waiters import Waiters, listen_on_postgres
 from app.queue.background import Background
 from app.queue.supervisor import Supervisor
 from app.settings import Settings
-from app.store import reading
+from app.store import plan_reading, reading
 from app.store.database import UNREACHABLE, Database, DatabaseUnavailableError
 from app.store.engines import CONNECTIONS
 
@@ -30,6 +30,7 @@ class Service:
         self.settings = settings
         self.background = Background(settings, database, children)
         self.waiters = Waiters()
+        self.sends_events = settings.webhook_url is not None
         self._database = database
         self._threads = ThreadPoolExecutor(CONNECTIONS, thread_name_prefix="database")
 
@@ -57,6 +58,18 @@ class Service:
                     await woken.wait()
                 woken.clear()
 
+    async def wait_for_version(self, name: str, known: int, seconds: float) -> None:
+        """Returns when the plan has a later version than the known one or is gone, or the time is up."""
+        deadline = asyncio.get_running_loop().time() + seconds
+        with suppress(TimeoutError):
+            while (plan := await self.query(plan_reading.read, name)) and plan["version"] <= known:
+                if self.waiters.closed:
+                    return
+                # A change between the read and the watch is caught by the next poll.
+                with self.waiters.watching(plan["etag"]) as woken:
+                    async with asyncio.timeout_at(deadline):
+                        await woken.wait()
+
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         loop = asyncio.get_running_loop()
@@ -69,6 +82,7 @@ class Service:
         self.background.start(wake)
         if not self._database.is_sqlite:
             threading.Thread(target=listen_on_postgres, args=(self._database, wake, stopping), daemon=True).start()
+        self._start_webhook_sender(stopping)
         polling = asyncio.create_task(self._poll_for_ends())
         try:
             yield
@@ -78,16 +92,31 @@ class Service:
             await asyncio.to_thread(self.background.stop)
             self._threads.shutdown(wait=False, cancel_futures=True)
 
+    def _start_webhook_sender(self, stopping: threading.Event) -> None:
+        url, secret = self.settings.webhook_url, self.settings.webhook_secret
+        if url is not None and secret is not None:
+            # Its HTTP client is slow to import, and most starts have no use for it.
+            from app.queue.webhooks import WebhookSender
+
+            sender = WebhookSender(self._database, url, secret.get_secret_value(), self.settings.stale_seconds)
+            threading.Thread(target=sender.send_until, args=(stopping,), name="webhooks", daemon=True).start()
+
     async def _poll_for_ends(self) -> None:
-        """One query for all waiters catches the ends that nobody announced to this process."""
+        """One look for all waiters catches the ends that nobody announced to this process."""
         while True:
             await asyncio.sleep(_POLL_SECONDS)
             watched = self.waiters.ids
             for first in range(0, len(watched), _IDS_PER_POLL):
                 ids = set(watched[first : first + _IDS_PER_POLL])
                 with suppress(DatabaseUnavailableError):
-                    for schedule_id in ids - await self.query(reading.still_open, ids):
-                        self.waiters.wake(schedule_id)
+                    for key in await self.query(_ended_among, ids):
+                        self.waiters.wake(key)
+
+
+def _ended_among(database: Database, keys: set[str]) -> set[str]:
+    """Each key is a schedule's id or the ETag of a plan's version."""
+    rest = keys - reading.still_open(database, keys)
+    return rest and rest - plan_reading.still_in_force(database, rest)
 
 
 async def _service(request: Request) -> Service:

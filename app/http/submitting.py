@@ -3,12 +3,12 @@
 import hashlib
 import json
 import logging
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
-from fastapi import Depends, Header, Response
-from fastapi import Request as HttpRequest
+from fastapi import Depends, Header, Query, Response
 
 from app.http.answers import schedule_response
 from app.http.errors import Fault, Problem, problems
@@ -18,11 +18,11 @@ from app.http.service import Running, Service
 from app.store import intake
 from app.store.database import DatabaseUnavailableError
 from app.store.origin import Origin
+from app.store.publishing import NextVersion
 from app.store.reading import Stored
 from app.store.stored_json import Kind, Packed
 from app.time_limit import within_time_limit
 from dueline.request import Request
-from dueline.request.errors import quoted
 from dueline.results.document import Schedule
 
 logger = logging.getLogger(__name__)
@@ -42,6 +42,8 @@ class SubmitOptions:
     service: Service
     wait: float
     idempotency_key: str | None
+    """Its digest, as it is stored."""
+    trial: bool = False
 
 
 async def _options(
@@ -56,21 +58,32 @@ async def _options(
         ),
     ] = "",
 ) -> SubmitOptions:
-    return SubmitOptions(service, wait, key or None)
+    return SubmitOptions(service, wait, _digest(key) if key else None)
 
 
-Submission = Annotated[SubmitOptions, Depends(_options)]
+PlanSubmission = Annotated[SubmitOptions, Depends(_options)]
 
 
-def only_query(*names: str) -> Any:
-    """For routes that store a schedule, where a misspelt `dry_run` must not pass for a real post."""
+async def _trial_options(
+    options: PlanSubmission,
+    trial: Annotated[bool, Query(description="Marks a what-if: lists can leave it out, and no event is sent.")] = False,
+) -> SubmitOptions:
+    return replace(options, trial=trial)
 
-    async def refuse_others(http: HttpRequest) -> None:
-        if unknown := next((name for name in http.query_params if name not in names), None):
-            detail = f"There is no query parameter {quoted(unknown)} here, only {' and '.join(map(quoted, names))}."
-            raise Problem.invalid([Fault(pointer="/query", detail=detail)])
 
-    return Depends(refuse_others)
+Submission = Annotated[SubmitOptions, Depends(_trial_options)]
+
+
+async def answer_if_repeated(options: SubmitOptions, size: int, identity: Callable[[], object]) -> Response | None:
+    """The answer for an Idempotency-Key that is stored already. It needs nothing that the first post was made from."""
+    key = options.idempotency_key
+    first = None if key is None else await options.service.query(intake.find_by_key, key)
+    if first is None:
+        return None
+    status, fingerprint = first
+    if fingerprint != await offload(size, lambda: _digest(identity())):
+        raise _key_reused()
+    return await _answer(options, await load(options.service, status["id"], "plan"))
 
 
 async def submit(
@@ -78,24 +91,32 @@ async def submit(
     request: Request,
     origin: Origin,
     *,
-    identity: object = None,
+    identity: Callable[[], object] | None = None,
+    next_version: NextVersion | None = None,
 ) -> Response:
     """The notes of its order list join the schedule's warnings.
 
     A repeated Idempotency-Key must come with the same `identity`, which by default is the request itself.
     """
+    service, key = options.service, options.idempotency_key
 
     def pack() -> intake.NewSchedule:
         documents: dict[Kind, Packed] = {"request": Packed.of(request.data)}
-        notes = origin.order_list.notes
-        warnings = list(dict.fromkeys([*notes, *within_time_limit(request, options.service.settings).warnings]))
-        key = options.idempotency_key and _digest(options.idempotency_key)
-        fingerprint = key and _digest(request.data if identity is None else identity)
-        metadata = intake.small_metadata(request.data.get("metadata"))
-        quick = request.algorithm in ("keep", "dispatch") or request.time_limit_seconds == 0
-        return intake.NewSchedule(request.name, warnings, documents, key, fingerprint, metadata, origin, quick)
+        warnings = [*origin.order_list.notes, *within_time_limit(request, service.settings).warnings]
+        return intake.NewSchedule(
+            request.name,
+            list(dict.fromkeys(warnings)),
+            documents,
+            idempotency_key=key,
+            fingerprint=key and _digest(request.data if identity is None else identity()),
+            metadata=intake.small_metadata(request.data.get("metadata")),
+            origin=origin,
+            quick=request.algorithm in ("keep", "dispatch") or request.time_limit_seconds == 0,
+            trial=options.trial,
+            sends_events=service.sends_events and not options.trial,
+            next_version=next_version,
+        )
 
-    service = options.service
     new = await offload(len(request.shop.jobs) * len(request.shop.stages) * _BYTES_PER_OPERATION, pack)
     stored, created = await _store(service, new)
     schedule_id = stored.status["id"]
@@ -104,11 +125,16 @@ async def submit(
         logger.info("Accepted", extra={"schedule_id": schedule_id, "jobs": len(request.shop.jobs)})
     else:
         stored = await load(service, schedule_id, "plan")
+    return await _answer(options, stored)
+
+
+async def _answer(options: SubmitOptions, stored: Stored) -> Response:
+    schedule_id = stored.status["id"]
     if options.wait and not stored.ended:
         # The schedule is safely stored, so an outage from here on must not look like a refusal.
         with suppress(DatabaseUnavailableError):
-            await service.wait_for_end(schedule_id, options.wait)
-            stored = await load(service, schedule_id, "plan")
+            await options.service.wait_for_end(schedule_id, options.wait)
+            stored = await load(options.service, schedule_id, "plan")
     status = 201 if options.wait and stored.ended else 202
     return schedule_response(stored, status, {"Location": f"/schedules/{schedule_id}"})
 
@@ -121,9 +147,13 @@ async def _store(service: Service, new: intake.NewSchedule) -> tuple[Stored, boo
         detail = f"The queue is at its limit of {limit:,} schedules. Nothing was stored; try again later."
         raise Problem(429, detail, {"Retry-After": "5"}) from None
     except intake.KeyReusedError:
-        detail = "This Idempotency-Key was used with another body. Use a new key for each new request."
-        raise Problem.invalid([Fault(pointer="/header/Idempotency-Key", detail=detail)]) from None
+        raise _key_reused() from None
     return Stored(status), created
+
+
+def _key_reused() -> Problem:
+    detail = "This Idempotency-Key was used with another body. Use a new key for each new request."
+    return Problem.invalid([Fault(pointer="/header/Idempotency-Key", detail=detail)])
 
 
 def _digest(value: object) -> str:

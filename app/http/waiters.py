@@ -1,4 +1,7 @@
-"""Lets any number of requests wait for a schedule to end, holding no thread and no connection."""
+"""Lets any number of requests wait, holding no thread and no connection.
+
+The key is the id of a schedule that is to end, or the ETag of a plan's version that is to be replaced.
+"""
 
 import asyncio
 import threading
@@ -20,27 +23,27 @@ class Waiters:
         return list(self._events)
 
     @contextmanager
-    def watching(self, schedule_id: str) -> Iterator[asyncio.Event]:
+    def watching(self, key: str) -> Iterator[asyncio.Event]:
         event = asyncio.Event()
-        events = self._events.setdefault(schedule_id, set())
+        events = self._events.setdefault(key, set())
         events.add(event)
         try:
             yield event
         finally:
             events.remove(event)
             if not events:
-                del self._events[schedule_id]
+                del self._events[key]
 
-    def wake(self, schedule_id: str) -> None:
+    def wake(self, key: str) -> None:
         """A hint only: the waiter reads the row to see whether it has ended."""
-        for event in self._events.get(schedule_id, ()):
+        for event in self._events.get(key, ()):
             event.set()
 
     def close(self) -> None:
         """Makes every waiter answer now, so that none holds up a shutdown."""
         self.closed = True
-        for schedule_id in self._events:
-            self.wake(schedule_id)
+        for key in self._events:
+            self.wake(key)
 
 
 def listen_on_postgres(database: Database, on_ended: Callable[[str], None], stopping: threading.Event) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
-from sqlalchemy import Connection, Double, exc, inspect, make_url, text
+from sqlalchemy import Connection, Double, exc, func, inspect, make_url, select, text
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.expression import FunctionElement
 
@@ -114,6 +114,12 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+
+
+def notify(connection: Connection, ended: str) -> None:
+    """Tells the API processes, at the commit, of a schedule's id that has ended or a plan's ETag that is replaced."""
+    if connection.dialect.name == "postgresql":
+        connection.execute(select(func.pg_notify(ENDED_CHANNEL, ended)))
 
 
 @contextmanager

@@ -4,7 +4,7 @@
        ^---------'        (handed back, or recovered from a lost worker)
 
 A worker's writes are conditional on its attempt, so one that was given up for dead cannot overwrite its successor.
-An ended schedule changes only its name.
+An ended schedule changes only its name, and its place in a named plan.
 """
 
 import json
@@ -14,13 +14,15 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from sqlalchemy import ColumnElement, Connection, Row, Update, bindparam, delete, func, select, text, true, update
+from sqlalchemy.exc import IntegrityError
 
+from app.store import outbox, publishing
 from app.store.counters import Event, count, duration
-from app.store.database import ENDED_CHANNEL, Database, Now
+from app.store.database import Database, Now, notify
 from app.store.reading import OPEN, status_of
 from app.store.room import even_if_full
 from app.store.stored_json import Kind, Packed
-from app.store.tables import documents, schedules
+from app.store.tables import documents, plan_versions, schedules
 from dueline.results.document import Status, Summary
 
 logger = logging.getLogger(__name__)
@@ -57,7 +59,10 @@ _PUT_PLAN = text(
     "INSERT INTO documents (schedule_id, kind, size, body) VALUES (:id, 'plan', :size, :body) "
     "ON CONFLICT (schedule_id, kind) DO UPDATE SET size = excluded.size, body = excluded.body"
 )
-_NOTIFY = select(func.pg_notify(ENDED_CHANNEL, bindparam("id")))
+
+
+class InForceError(Exception):
+    """The schedule cannot be removed, since a plan has it in force."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -192,14 +197,26 @@ def rename(database: Database, schedule_id: str, name: str | None) -> Status | N
 
 
 def remove(database: Database, schedule_id: str) -> bool:
-    return _remove(database, _column.id == schedule_id) > 0
+    try:
+        return _remove(database, _column.id == schedule_id) > 0
+    except IntegrityError:
+        raise InForceError from None
 
 
 def remove_expired(database: Database, age_seconds: float, limit: int) -> int:
+    """A schedule that has been in force is as old as the time since it was replaced, so a planner can still go back."""
     # A subquery is evaluated once, which lets Postgres use the index with a clock that moves.
     cutoff = select(Now() - age_seconds).scalar_subquery()
-    expired = select(_column.number).where(_column.finished_at < cutoff).order_by(_column.finished_at).limit(limit)
-    return _remove(database, _column.number.in_(expired))
+    replaced_at = plan_versions.c.replaced_at
+    lately_in_force = select(plan_versions).where(
+        plan_versions.c.schedule_id == _column.id, replaced_at.is_(None) | (replaced_at >= cutoff)
+    )
+    expired = select(_column.number).where(_column.finished_at < cutoff, ~lately_in_force.exists())
+    try:
+        return _remove(database, _column.number.in_(expired.order_by(_column.finished_at).limit(limit)))
+    except IntegrityError:
+        # One of them was put in force at this very moment. The next sweep leaves it out.
+        return 0
 
 
 def _remove(database: Database, which: ColumnElement[bool]) -> int:
@@ -263,8 +280,8 @@ def _end_on_saved_plan(
         values["summary"] = json.dumps({**summary, "stop_reason": reason})
     elif reason == "solver_failed":
         values = {"status": "failed", "error": json.dumps(error)}
-    connection.execute(_END, {"ended_id": row.id, **values})
-    _announce_end(connection, row, "failed" if values["status"] == "failed" else reason, summary, *events)
+    ended = connection.execute(_END.returning(schedules), {"ended_id": row.id, **values}).one()
+    _announce_end(connection, ended, "failed" if values["status"] == "failed" else reason, summary, *events)
     return values["status"]
 
 
@@ -274,6 +291,10 @@ def _announce_end(connection: Connection, row: Row[Any], reason: str, summary: S
         timings.append(duration("solve_seconds", summary["solve_seconds"]))
     if row.started_at is not None:
         timings.append(duration("queue_seconds", row.started_at - row.created_at))
-    if connection.dialect.name == "postgresql":
-        connection.execute(_NOTIFY, {"id": row.id})
+    if publishing.settle(connection, row):
+        events += (publishing.PUBLISHED,)
+    if row.sends_events:
+        status = status_of(connection.execute(select(schedules).where(_column.id == row.id)).one())
+        outbox.add(connection, "schedule.ended", status["finished_at"], status)
+    notify(connection, row.id)
     count(connection, Event("solves", reason), *timings, *events)

@@ -12,7 +12,7 @@ from app.store.database import Database, DatabaseUnavailableError, Now
 from app.store.origin import ListOrigin
 from app.store.stored_json import FORMAT_VERSION, Kind, Packed
 from app.store.tables import documents, schedules
-from dueline.results.document import State, Status
+from dueline.results.document import Status
 
 OPEN = ("queued", "running")
 
@@ -49,19 +49,24 @@ def status_of(row: Row[Any]) -> Status:
         "parent_id": row.parent_id,
         "reason": json.loads(row.reason or "null"),
         "status": row.status,
-        "created_at": _timestamp(row.created_at),
-        "started_at": None if row.started_at is None else _timestamp(row.started_at),
-        "finished_at": None if row.finished_at is None else _timestamp(row.finished_at),
+        "created_at": as_timestamp(row.created_at),
+        "started_at": None if row.started_at is None else as_timestamp(row.started_at),
+        "finished_at": None if row.finished_at is None else as_timestamp(row.finished_at),
         "warnings": json.loads(row.warnings),
         "error": json.loads(row.error or "null"),
         "summary": json.loads(row.summary or "null"),
     }
     if row.metadata is not None:
         status["metadata"] = json.loads(row.metadata)
+    if row.trial:
+        status["trial"] = True
+    if row.plan_name is not None:
+        name = json.loads(row.plan_name)
+        status["plan"] = {"name": name, "version": row.plan_version, "published": bool(row.published)}
     return status
 
 
-def _timestamp(seconds: float) -> str:
+def as_timestamp(seconds: float) -> str:
     return datetime.fromtimestamp(round(seconds, 3), UTC).isoformat(timespec="milliseconds")
 
 
@@ -76,22 +81,6 @@ def read(database: Database, schedule_id: str, kind: Kind | None = None) -> Stor
         return None
     document = Packed(row.body, row.size) if kind and row.body is not None else None
     return Stored(status_of(row), document, ListOrigin.from_column(row.order_list))
-
-
-def read_page(
-    database: Database, state: State | None, before: int | None, limit: int, parent_id: str | None = None
-) -> tuple[list[Status], int | None]:
-    """Newest first, and the `before` that gives the next page."""
-    query = select(schedules).order_by(schedules.c.number.desc()).limit(limit + 1)
-    if state is not None:
-        query = query.where(schedules.c.status == state)
-    if parent_id is not None:
-        query = query.where(schedules.c.parent_id == parent_id)
-    if before is not None:
-        query = query.where(schedules.c.number < before)
-    with database.reading() as connection:
-        rows = connection.execute(query).all()
-    return [status_of(row) for row in rows[:limit]], rows[limit - 1].number if len(rows) > limit else None
 
 
 def still_open(database: Database, ids: Collection[str]) -> set[str]:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from pydantic_core import PydanticSerializationError, to_json
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 """Stored with each schedule. A change to any stored document raises it, and keeps a reader for the older ones."""
 
 Kind = Literal["request", "plan", "seed"]

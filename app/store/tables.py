@@ -14,7 +14,7 @@ from sqlalchemy import (
     Text,
 )
 
-SCHEMA_REVISION = "0003"
+SCHEMA_REVISION = "0004"
 """The migration that these tables match."""
 VERSION_TABLE = "dueline_version"
 """Not Alembic's usual name, which another application in the same database may have taken."""
@@ -54,12 +54,20 @@ schedules = Table(
     Column("order_list", Text),
     # It needs no search, so a busy worker runs it beside the solve in hand.
     Column("quick", Boolean),
+    Column("trial", Boolean),
+    # The API that accepted it had a webhook, so a worker need not be told of that setting.
+    Column("sends_events", Boolean),
+    # The version of a named plan that it is or was, if `published`, and otherwise the one that it descends from.
+    Column("plan_name", Text),
+    Column("plan_version", Integer),
+    Column("published", Boolean),
     Index("schedules_by_id", "id", unique=True),
     Index("schedules_by_idempotency_key", "idempotency_key", unique=True),
     Index("schedules_by_status", "status", "number"),
     Index("schedules_by_quick", "status", "quick", "number"),
     Index("schedules_by_finish", "finished_at"),
     Index("schedules_by_parent", "parent_id", "number"),
+    Index("schedules_by_plan", "plan_name", "number"),
     sqlite_autoincrement=True,
 )
 
@@ -71,6 +79,48 @@ documents = Table(
     Column("kind", Text, primary_key=True),
     Column("size", BigInteger, nullable=False),
     Column("body", LargeBinary, nullable=False),
+)
+
+# These three have a prefix, since a database that an earlier release shares with another program may have a `plans`.
+plans = Table(
+    "dueline_plans",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("version", Integer, nullable=False),
+    Column("etag", Text),
+    Column("schedule_id", Text, ForeignKey("schedules.id")),
+    # The re-plan that holds the plan until it ends, and the metadata for the version that it would become.
+    Column("pending_id", Text, ForeignKey("schedules.id", ondelete="SET NULL")),
+    Column("pending_metadata", Text),
+)
+
+plan_versions = Table(
+    "dueline_plan_versions",
+    metadata,
+    Column("number", BigInteger().with_variant(Integer, "sqlite"), primary_key=True),
+    Column("name", Text, ForeignKey("dueline_plans.name", ondelete="CASCADE"), nullable=False),
+    Column("version", Integer, nullable=False),
+    # Not a foreign key: the history outlives the schedules.
+    Column("schedule_id", Text, nullable=False),
+    Column("published_at", Double, nullable=False),
+    Column("replaced_at", Double),
+    Column("metadata", Text),
+    Column("reason", Text),
+    Column("restores_version", Integer),
+    Index("plan_versions_by_name", "name", "version", unique=True),
+    Index("plan_versions_by_schedule", "schedule_id"),
+    sqlite_autoincrement=True,
+)
+
+outbox = Table(
+    "dueline_outbox",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("body", Text, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("due_at", Double, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Index("outbox_by_due_time", "due_at"),
 )
 
 workers = Table(

@@ -75,10 +75,19 @@ class Result(TypedDict):
     warnings: list[str]
 
 
+class PlaceInPlan(TypedDict):
+    """The version of a named plan that a schedule is or was, if `published`, or else the one that it descends from."""
+
+    name: str
+    version: int
+    published: bool
+
+
 class Status(TypedDict):
     """A schedule without its jobs and operations. `summary` is null until there is a plan.
 
     One that was made from another has its `parent_id`, and the `reason` in a few words.
+    One that was posted as a trial has `trial` until it is put in force.
     """
 
     id: str
@@ -93,6 +102,8 @@ class Status(TypedDict):
     error: str | None
     summary: Summary | None
     metadata: NotRequired[dict[str, Any] | None]
+    trial: NotRequired[bool]
+    plan: NotRequired[PlaceInPlan]
 
 
 class Schedule(Status):

@@ -12,10 +12,11 @@ from app.http.errors import problems
 from app.http.loading import ScheduleId, StillPacked, Wait, load, load_request, not_found
 from app.http.offload import offload
 from app.http.openapi import RENAME_BODY, REQUEST_BODY, REQUEST_RESPONSE
+from app.http.paging import Paging, page_response
 from app.http.renaming import read_name
 from app.http.service import Running
 from app.http.submitting import SUBMIT_RESPONSES, Submission, submit
-from app.store import lifecycle, reading
+from app.store import lifecycle, listing
 from app.store.origin import Origin
 from dueline.request import parse_request, read_json
 from dueline.results.document import Schedule, State, Status
@@ -50,13 +51,15 @@ async def list_schedules(
     service: Running,
     status: Annotated[State | None, Query(description="Only schedules with this status.")] = None,
     parent_id: Annotated[UUID | None, Query(description="Only the children of this schedule.")] = None,
-    limit: Annotated[int, Query(ge=1, le=1000)] = 50,
-    cursor: Annotated[str, Query(pattern="^[0-9]{0,18}$", description="The last page's `next_cursor`.")] = "",
+    trial: Annotated[bool | None, Query(description="Only trials, or with false, none of them.")] = None,
+    plan: Annotated[str | None, Query(description="Only this plan's versions and their descendants.")] = None,
+    name: Annotated[str, Query(description="Text in the name or the reason, whatever its case and accents.")] = "",
+    *,
+    page: Paging,
 ) -> Response:
     """List the status documents, newest first."""
-    parent = None if parent_id is None else str(parent_id)
-    items, before = await service.query(reading.read_page, status, int(cursor) if cursor else None, limit, parent)
-    return json_response(SchedulePage(items=items, next_cursor=None if before is None else str(before)))
+    wanted = listing.Wanted(status, None if parent_id is None else str(parent_id), trial, plan, name.strip())
+    return page_response(*await service.query(listing.read_page, wanted, page.before, page.limit))
 
 
 @router.get("/{id}", response_model=Schedule, responses=problems(404))
@@ -117,9 +120,9 @@ async def rename_schedule(http: Request, service: Running, schedule_id: Schedule
     return json_response(status)
 
 
-@router.delete("/{id}", status_code=204, responses=problems(404))
+@router.delete("/{id}", status_code=204, responses=problems(404, 409))
 async def delete_schedule(service: Running, schedule_id: ScheduleId) -> Response:
-    """Stop the schedule and remove it."""
+    """Stop the schedule and remove it, unless it is in force in a plan."""
     if not await service.query(lifecycle.remove, schedule_id):
         raise not_found()
     service.waiters.wake(schedule_id)

@@ -91,6 +91,8 @@ def test_schemathesis_finds_no_500_and_no_reply_outside_the_schema(server, tmp_p
     (tmp_path / "schemathesis.toml").write_text(
         f'[parameters]\n"path.id" = "{kept}"\n"path.other" = "{kept}"\n'
         f'[[operations]]\ninclude-method = "DELETE"\nparameters = {{ "path.id" = "{doomed}" }}\n'
+        # Nobody changes the plans that it makes, so a wait for their next version would run to its end.
+        '[[operations]]\ninclude-operation-id = "get_plan"\nparameters = { "query.wait" = 0.05 }\n'
     )
     examples = os.environ.get("DUELINE_TEST_EXAMPLES")
     options = {

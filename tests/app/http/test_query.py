@@ -29,7 +29,7 @@ def test_every_route_names_an_unknown_parameter(embedded, schedule_id):
 @pytest.mark.parametrize(
     ("path", "plain", "idle", "note"),
     [
-        ("/schedules", "status=failed", "name=Monday", '"name" here, only "status" and'),
+        ("/schedules", "status=failed", "title=Monday", '"title" here, only "status" and'),
         ("/schedules", "status=failed", "status=queued", '"status" was given more than once'),
         ("/schedules/{}/export", "format=csv", "machine=Cut-1", '"machine"'),
         ("/schedules/{}/request", "", "wait=1", '"wait" here, nor any other'),
