@@ -69,7 +69,9 @@ def test_every_pass_and_every_window_gives_a_plan_that_keeps_the_rules():
             found = finish(bench.improved(plan, range(first, last + 1)))
             assert (found.machines[outside] == plan.machines[outside]).all()
             plan = finish(bench.dispatched(found, is_backwards=turn % 2 == 0))
-            for each in (found, plan):
+            shared_out = bench.reassigned(found)
+            assert shared_out.makespan <= found.makespan, seed
+            for each in (found, plan, shared_out):
                 assert faults_of(model, timetable_of(model, bench.places(each))) == [], seed
 
 

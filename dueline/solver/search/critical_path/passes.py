@@ -1,6 +1,6 @@
-"""Dispatches the whole shop forwards or backwards in time. A free machine takes the most urgent operation waiting.
+"""Passes over the whole shop, forwards or backwards in time.
 
-Operations stay with their machines, except that identical machines share one queue.
+Operations stay with their machines, except that twins, which are identical machines of a stage, share their work.
 """
 
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from dueline.solver.compiling.jit import kernel
 from dueline.solver.compiling.records import Ints, Record, Table
 from dueline.solver.dispatch.heaps import Entry, Heap, pop, push
 from dueline.solver.model.arrays import NONE, ShopArrays
-from dueline.solver.search.critical_path.graph import Graph
+from dueline.solver.search.critical_path.graph import Graph, duration_on, job_reach
 
 
 class PassStatus(Record):
@@ -32,7 +32,7 @@ class Pass(NamedTuple):
 
 @kernel
 def dispatch(shop: ShopArrays, graph: Graph, state: Pass, most: int) -> bool:
-    """Place up to so many operations in the graph's order and on its machines. False once all are placed."""
+    """A free machine takes the most urgent operation waiting. Places up to `most`; False once all are placed."""
     status, entries, count = state.status[0], state.entries, len(graph.order)
     near = graph.tails if status.is_backwards else graph.heads
     far = graph.heads if status.is_backwards else graph.tails
@@ -69,3 +69,26 @@ def dispatch(shop: ShopArrays, graph: Graph, state: Pass, most: int) -> bool:
             if following < count:
                 push(entries, events, end + near[following].lag, following)
     return status.placed < count
+
+
+@kernel
+def reassign(shop: ShopArrays, graph: Graph, free: Ints, is_backwards: bool) -> None:
+    """Go through the order, and give each operation the twin of its machine that is last free in time, or else first.
+
+    If the order is that of a plan's starts, or backwards of its ends, the makespan does not grow.
+    """
+    count = len(graph.order)
+    near = graph.tails if is_backwards else graph.heads
+    for machine in range(len(free)):
+        free[machine] = near[count + machine].reach
+    for rank in range(count):
+        operation = graph.order[count - 1 - rank if is_backwards else rank]
+        chosen, arrival = graph.machines[operation], job_reach(near, near[operation])
+        own = shop.machines[chosen]
+        for machine in range(own.twin, shop.stages[own.stage].end_machine):
+            time, rival = free[machine], free[chosen]
+            is_better = time < rival if rival > arrival else rival < time <= arrival
+            if is_better and shop.machines[machine].twin == own.twin:
+                chosen = machine
+        graph.machines[operation] = chosen
+        near[operation].reach = free[chosen] = max(arrival, free[chosen]) + duration_on(shop, operation, chosen)

@@ -40,7 +40,7 @@ def call_the_critical_path_kernels(model: Model, incumbent: Incumbent) -> None:
     bench, places = Workbench(model.arrays, 0), incumbent.best().places
     plan = bench.timed(places["machine"], places["start"])
     next(bench.dispatched(plan, is_backwards=False))
-    next(bench.improved(plan, range(model.operation_count)))
+    next(bench.improved(bench.reassigned(plan), range(model.operation_count)))
 
 
 @dataclass(slots=True)
@@ -57,6 +57,7 @@ class _Search:
     def __init__(self, model: Model, incumbent: Incumbent, seed: int, share_left: Callable[[], float]) -> None:
         self._model, self._incumbent, self._share_left = model, incumbent, share_left
         self._bench, self._random = Workbench(model.arrays, seed), np.random.default_rng(seed % (1 << 64))
+        self._has_twins = len(set(model.arrays.machines["twin"].tolist())) < len(model.arrays.machines)
         self._sizes = [model.operation_count]
         while self._sizes[-1] >= WINDOW_RATIO * SMALLEST_WINDOW:
             self._sizes.append(self._sizes[-1] // WINDOW_RATIO)
@@ -140,7 +141,8 @@ class _Search:
             size = window.size
             first = min(max(0, int(self._random.integers(count)) - size // 2), count - size)
             work_before = self._bench.work
-            found = yield from self._bench.improved(plan, range(first, first + size))
+            start = self._bench.reassigned(plan) if self._has_twins else plan
+            found = yield from self._bench.improved(start, range(first, first + size))
             gain, work = max(0, plan.makespan - found.makespan), self._bench.work - work_before
             window.gain, window.work = MEMORY * window.gain + gain, MEMORY * window.work + work
             best_rate = max(each.gain / each.work for each in windows)

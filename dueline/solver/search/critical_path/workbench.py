@@ -11,7 +11,7 @@ from dueline.solver.dispatch.heaps import Entry, Heap
 from dueline.solver.model.arrays import FAR, Place, ShopArrays
 from dueline.solver.search.chance import first_bits
 from dueline.solver.search.critical_path.graph import link, new_graph
-from dueline.solver.search.critical_path.passes import Pass, PassStatus, dispatch
+from dueline.solver.search.critical_path.passes import Pass, PassStatus, dispatch, reassign
 from dueline.solver.search.critical_path.tabu import TABU_SLOTS, Tabu, TabuStatus, take_steps
 from dueline.solver.turns import SLICE
 
@@ -68,9 +68,8 @@ class Workbench:
         return self._linked()
 
     def places(self, plan: Sequencing) -> Table[Place]:
-        shop = self._shop
-        durations = shop.durations[shop.operations["durations_at"] + shop.machines["column"][plan.machines]]
-        return new_table(Place, self._count, machine=plan.machines, start=plan.ends - durations, end=plan.ends)
+        starts = plan.ends - self._durations(plan)
+        return new_table(Place, self._count, machine=plan.machines, start=starts, end=plan.ends)
 
     def dispatched(self, plan: Sequencing, is_backwards: bool) -> Search:
         """The most urgent operation is the one that had the longest way still to go in the given plan."""
@@ -83,6 +82,15 @@ class Workbench:
         while dispatch(shop, graph, state, SLICE // DISPATCH_WORK):
             yield SLICE
         yield CALL_WORK + self._count * DISPATCH_WORK % SLICE
+        return self._linked()
+
+    def reassigned(self, plan: Sequencing) -> Sequencing:
+        """It changes the twins of many operations at once, which moves of single operations cannot do."""
+        is_backwards, delay = self._random.random() < 0.5, self._random.random()
+        durations = self._durations(plan)
+        starts = (1 - delay) * (plan.ends - durations) - delay * plan.tails
+        self._load(plan.machines, starts + durations * is_backwards)
+        reassign(self._shop, self._graph, self._pass.idle, is_backwards)
         return self._linked()
 
     def improved(self, plan: Sequencing, window: range) -> Search:
@@ -108,6 +116,10 @@ class Workbench:
                 break
         graph.order[:], graph.machines[:] = tabu.best_order, tabu.best_machines
         return self._linked()
+
+    def _durations(self, plan: Sequencing) -> Ints:
+        slots: Ints = self._shop.operations["durations_at"] + self._shop.machines["column"][plan.machines]
+        return self._shop.durations[slots]
 
     def _load(self, machines: Ints, keys: Ints) -> None:
         self._graph.machines[:], self._graph.order[:] = machines, keys.argsort(kind="stable")
