@@ -70,7 +70,12 @@ def read_orders(file: File, settings: Mapping[str, Any], *, routes: File | None 
 
 
 def replan_request(
-    request: AnyRequest, schedule: "Schedule", changes: Mapping[str, Any], *, orders: File | None = None
+    request: AnyRequest,
+    schedule: "Schedule",
+    changes: Mapping[str, Any],
+    *,
+    orders: File | None = None,
+    routes: File | None = None,
 ) -> Draft:
     """The request that follows from a schedule and what has changed, as for `POST /schedules/{id}/replan`.
 
@@ -83,7 +88,8 @@ def replan_request(
     if orders is None:
         child, notes = child_of(parsed, result, changes), list[str]()
     else:
-        listed = child_from_list(parsed, result, Path(orders).read_bytes(), Path(orders).name, _settings(changes), {})
+        file, routings = Path(orders), None if routes is None else Path(routes).read_bytes()
+        listed = child_from_list(parsed, result, file.read_bytes(), file.name, _settings(changes), {}, routings)
         child, notes = listed.child, list(listed.notes)
     return Draft(child.request.data, [*notes, *child.notes])
 

@@ -31,8 +31,14 @@ def account_lines(columns: list[PreviewColumn]) -> list[str]:
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
+def _stage_flag(name: str, machines: int | list[str]) -> list[str]:
+    """A comma after a lone name keeps it from being taken for a count."""
+    given = machines if isinstance(machines, int) else ",".join(machines) + "," * (len(machines) == 1)
+    return ["--stage", f"{name}={given}"]
+
+
 def as_flags(settings: dict[str, Any]) -> list[str] | None:
-    """None where it takes a settings file. A stage that `columns` names is suggested with the others."""
+    """None where it takes a settings file."""
     flags = []
     for name, value in settings.items():
         if name in PAIR_FLAGS:
@@ -42,10 +48,7 @@ def as_flags(settings: dict[str, Any]) -> list[str] | None:
         elif name in FLAG_SETTINGS:
             flags += [f"--{name.replace('_', '-')}", value]
         elif name == "stages":
-            named = (stage for stage in value if isinstance(stage["machines"], list))
-            flags += [
-                word for stage in named for word in ("--stage", f"{stage['name']}={','.join(stage['machines'])},")
-            ]
+            flags += [word for stage in value for word in _stage_flag(stage["name"], stage["machines"])]
         else:
             return None
     return flags
@@ -66,7 +69,7 @@ def advice(preview: Preview, command: list[str], settings: dict[str, Any]) -> It
         return
     for stage in preview["suggested_stages"]:
         name, column = stage["name"], stage["column"]
-        command += ["--stage", f"{name}={','.join(preview['suggested_machines'].get(name, ())) or 1}"]
+        command += _stage_flag(name, preview["suggested_machines"].get(name, 1))
         if column and not column.startswith(name) and name not in settings.get("columns", ()):
             command += ["--column", f"{name}={column}"]
     if preview["sheets"][1:] and preview["sheet"] and "sheet" not in settings:

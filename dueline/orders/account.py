@@ -38,7 +38,7 @@ class PreviewColumn(TypedDict):
 def account(meanings: Meanings, values: Values, reading: Reading) -> Iterator[PreviewColumn]:
     measures = {work.unit.measure for work in meanings.work_columns()} or {"pieces"}
     field_of = {header.column: "quantity" for measure in measures for header in meanings.quantities(measure)[:1]}
-    field_of |= {header.column: "item" for header in meanings.header_row.keys}
+    field_of |= {each.column: "item" if "item" in meanings.fields else "id" for each in meanings.header_row.keys}
     field_of |= {header.column: name for name in ROLES for header in meanings.columns_of(name)}
     field_of |= {header.column: "unit" for header in meanings.units.values()}
     for centre, time in meanings.step_pairs:

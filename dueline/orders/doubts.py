@@ -12,18 +12,20 @@ from dueline.orders.cells.numbers import readings
 from dueline.orders.cells.units import UNIT_NAMES, read_unit
 from dueline.orders.columns import evidence
 from dueline.orders.columns.headers import Header, position_named, stage_name
-from dueline.orders.columns.layout import likely_stages, work_centres
+from dueline.orders.columns.layout import likely_stages, names_machines, names_operations, work_centres
 from dueline.orders.columns.matching import belongs
 from dueline.orders.files.table import quoted, some
 from dueline.orders.jobs.machines import ShopNames, listed_machines, serving_several, with_listed_machines
 from dueline.orders.jobs.progress import CLOSED, Statuses
 from dueline.orders.jobs.routes import rows_by_order
+from dueline.orders.jobs.shop import suggested_stages
 from dueline.orders.jobs.values import Values
 from dueline.orders.jobs.work_times import has_unclear_unit, header_unit, is_cycle_time, minutes_first
 from dueline.orders.settings import Reading
 from dueline.orders.tables import Tables
-from dueline.orders.vocabulary.headers import NOT_WORK_WORDS, OTHER_WORDS, TOTAL_WORDS
+from dueline.orders.vocabulary.headers import NAME_WORDS, NOT_WORK_WORDS, OTHER_WORDS, TOTAL_WORDS, WAITING_WORDS
 from dueline.orders.vocabulary.roles import ROLES, Topic
+from dueline.orders.vocabulary.words import word_set
 from dueline.request import Request
 
 Answers = dict[str, dict[str, Any]]
@@ -35,6 +37,7 @@ _FEW_UNKNOWN = 3
 _MOST_COLUMNS = 30
 _A_STAGE = "A stage's time"
 _PLURALS = {"priority": "priorities", "machine": "machines", "status": "statuses", "tool": "tools"}
+_BESIDE_A_HINT = word_set("percent, percentage, pct, size, type, material, part, product, item, customer")
 _ENDS = "finish, end, complet, ende, fertig"
 _FAMILY_HINTS = "colo, farbe, material, grade, group, type, product, item, part"
 
@@ -83,7 +86,8 @@ class Doubts:
         yield from missing
         for name, header in meanings.fields.items():
             # A date of delivery is the due date beyond doubt, but a planned end may not be.
-            if header.column in meanings.guessed and (name != "due_date" or evidence.mentions(header, _ENDS)):
+            is_plain = {"due_date": not evidence.mentions(header, _ENDS), "id": header.says(NAME_WORDS)}.get(name)
+            if header.column in meanings.guessed and not is_plain:
                 answers = {"Yes": {"columns": {name: reference(header)}}, "No": {"columns": {name: None}}}
                 yield Doubt("column", f"Is {_titles([header])} the {ROLES[name].label.lower()}?", answers, name)
         offered = {label for doubt in missing for label in doubt.answers}
@@ -106,7 +110,8 @@ class Doubts:
         meanings = self._meanings
         references = [meanings.reference(header) for header in found[:_MOST_ANSWERS]]
         answers: Answers = {each: {"columns": {name: each}} for each in references}
-        example = f"{{{quoted(name)}: {quoted(references[0] if references else 'its header')}}}"
+        is_clear = len(found) == 1 or any(evidence.hints_at(each, name) for each in found[:1] if name in ROLES)
+        example = f"{{{quoted(name)}: {quoted(references[0] if is_clear else 'its header')}}}"
         none = f", or say that there is none with {{{quoted(name)}: null}}" if without else ""
         sheet = self._tables.orders
         where = f" This is the sheet {quoted(sheet.sheet or '')}; `sheet` chooses another." if sheet.sheets[1:] else ""
@@ -169,7 +174,9 @@ class Doubts:
             yield Doubt("stage", f"{text} Do they count?", answers, "numbers", note=f"{text} They were not used.")
             unused = [header for header in unused if header not in bare]
         asked = (
-            self._about_one(header) for header in unused if not (header.text in offered and header.mostly(is_date))
+            self._about_one(header)
+            for header in unused
+            if not (header.text in offered and (self._shop or header.mostly(is_date)))
         )
         yield from list(filter(None, asked))[:_MOST_COLUMNS]
         has_setups = any(machine.setup for stage in self._stages for machine in stage.machines)
@@ -200,12 +207,13 @@ class Doubts:
                 for name, role in ROLES.items()
                 if role.asked and name not in named and (kinds is None or role.holds in kinds)
                 if self._is_open(header, name) and evidence.values_tell(header, role.holds)
-                if role.holds != "durations" or name == "duration" or not header.says(TOTAL_WORDS)
+                if role.holds != "durations" or not header.says(WAITING_WORDS if name == "duration" else TOTAL_WORDS)
             ]
             roles += ["machine"] * (self._holds_machines(header) and "machine" not in roles)
         answers: Answers = {}
-        if is_work or (self._may_hold_times(header) and not roles[:1] == named[:1] != []):
-            answers |= {} if header.says(NOT_WORK_WORDS) else self._as_stages([header], _A_STAGE)
+        is_possible = any(map(looks_like_duration, header.sample)) and not header.says(NOT_WORK_WORDS)
+        if is_possible and (is_work or (self._may_hold_times(header) and not set(roles) & set(named))):
+            answers |= self._as_stages([header], _A_STAGE)
         for name in roles:
             if (more := self._tying(header) if name == "machine" else {}) is not None:
                 answers[ROLES[name].label] = {"columns": {name: reference}, **more}
@@ -215,7 +223,9 @@ class Doubts:
         note = (role and role.if_unused) or "Nothing says what {} holds, so it was not used."
         note = "There are times in {}, but no stage takes them." if is_time and not role else note
         advice = next((each["columns"] for each in answers.values() if "stages" not in each), None)
-        note = note.format(header) + (f" To use it, set `columns` to {json.dumps(advice)}." if advice else "")
+        note = note.format(header) + (
+            f" To use it, set `columns` to {json.dumps(advice, ensure_ascii=False)}." if advice else ""
+        )
         what = "dates" if is_dated else "times" if is_time else _PLURALS.get(role.topic if role else "", "values")
         text = f"The {what} in {_titles([header])} are not used. Do they count, and as what?"
         if "machine" in roles and ROLES["machine"].label not in answers:
@@ -227,7 +237,7 @@ class Doubts:
         return Doubt(topic, text, answers, "" if is_own_topic else reference.casefold(), note=note)
 
     def _is_hinted(self, header: Header, name: str) -> bool:
-        is_other = header.says(OTHER_WORDS - {"percent", "percentage", "pct", "size"}) and not header.mostly(is_date)
+        is_other = header.says(OTHER_WORDS - _BESIDE_A_HINT) and not header.mostly(is_date)
         return evidence.hints_at(header, name) and not is_other
 
     def _is_open(self, header: Header, name: str) -> bool:
@@ -236,7 +246,9 @@ class Doubts:
         if name in meanings.columns or header not in (*meanings.unused(role.of), meanings.fields.get("actual_machine")):
             return False
         if name in ("stage", "duration"):
-            is_free = meanings.per_operation if name == "duration" else False
+            is_free = meanings.per_operation and (
+                name == "duration" or (names_operations(meanings.fields["stage"]) and not header.mostly(readings))
+            )
         elif name in ("weight", "priority"):
             is_free = not {*meanings.fields, *meanings.columns} & {"weight", "priority"}
         elif name == "due_date":
@@ -246,12 +258,13 @@ class Doubts:
         elif name == "base_quantity":
             is_free = name not in meanings.fields and bool(self._quantities) and meanings.per_operation
         else:
-            is_free = name not in meanings.fields and name != "item" and (role.by_stage or belongs(meanings, name))
+            is_free = (name not in meanings.fields or name == "wait_after") and name != "item"
+            is_free &= role.by_stage or belongs(meanings, name)
             is_free &= role.holds not in ("text", "clocks") and not name.startswith("actual")
         # Beside dates, numbers are seldom moments.
         due = meanings.fields.get("due_date")
-        is_odd = role.holds == "moments" and due is not None and due.mostly(is_date) and not header.mostly(is_date)
-        is_odd &= not evidence.hints_at(header, name)
+        is_odd = name == "must_ship_by" or (role.holds == "moments" and due is not None and due.mostly(is_date))
+        is_odd &= not header.mostly(is_date) and not evidence.hints_at(header, name)
         return is_free and not is_odd and meanings.fits(header, name, wholly=True)
 
     def _dismissing(self, headers: list[Header]) -> dict[str, Any]:
@@ -356,6 +369,16 @@ class Doubts:
         if (tools := meanings.columns_of("tool")) and "tool" not in meanings.columns:
             text = f"Can orders with the same {_titles(tools)} run at the same time?"
             yield Doubt("tool", text, {"No, there is one of each": {}, "Yes": {"columns": {"tool": None}}})
+        is_unnumbered = meanings.per_operation and not meanings.fields.keys() & {"step", "step_name"}
+        if is_unnumbered and names_machines(centre := meanings.fields["stage"]):
+            shops = [suggested_stages(meanings, self._tables.rows, as_choices=each) for each in (False, True)]
+            ours = [shop.keys() == {stage.name for stage in self._stages} for shop in shops]
+            if ours.count(True) == 1:
+                stages = ([{"name": name, "machines": each or 1} for name, each in shop.items()] for shop in shops)
+                ways = zip(("It needs each in turn", "Any one of them will do"), stages, ours, strict=True)
+                answers: Answers = {label: {} if is_ours else {"stages": shop} for label, shop, is_ours in ways}
+                text = f"An order has several rows, each with a machine in {_titles([centre])}. What does that mean?"
+                yield Doubt("machine", text, answers, "rows", ours.index(True))
         if (header := meanings.fields.get("machine")) and self._reading.shared_machines is None:
             by_stage = listed_machines(self._names, meanings, self._tables.rows, header).values()
             if shared := serving_several(by_stage, always=True):

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
-from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
 from typing import Any, Literal
 
 from typing_extensions import TypedDict
@@ -12,14 +10,11 @@ from typing_extensions import TypedDict
 from dueline.garbage import collection_paused
 from dueline.orders.account import CHARACTERS_SHOWN, PreviewColumn, account
 from dueline.orders.cells.dates import written_date
-from dueline.orders.cells.lists import listed
 from dueline.orders.cells.units import UNIT_NAMES
-from dueline.orders.columns.evidence import rank
-from dueline.orders.columns.layout import MACHINES
 from dueline.orders.columns.meanings import Meanings
 from dueline.orders.doubts import Doubt, Doubts
-from dueline.orders.files.table import Row, is_nothing, text_of
-from dueline.orders.jobs.routes import in_step_order, rows_by_order
+from dueline.orders.files.table import text_of
+from dueline.orders.jobs.shop import suggested_stages
 from dueline.orders.jobs.values import PLANNED_DATES, TimeBase, Values
 from dueline.orders.reading import without_jobs
 from dueline.orders.refusals import CellError
@@ -27,7 +22,6 @@ from dueline.orders.settings import split_settings
 from dueline.orders.tables import open_tables
 from dueline.orders.vocabulary.roles import ROLES, Topic
 from dueline.orders.vocabulary.units import UNIT_SECONDS
-from dueline.orders.vocabulary.words import squash
 from dueline.request import Request, RequestError
 from dueline.request.limits import MAX_STAGES
 
@@ -105,7 +99,7 @@ def preview_order_list(content: bytes, filename: str, settings: object = None, r
     base = TimeBase(UNIT_SECONDS[unit], "time_unit" in fields, start.day("ymd") if start else None)
     values = Values(tables.orders, meanings, rows, reading, base, tables.notes)
 
-    machines = _route(meanings, rows) if meanings.names_work_centres else {}
+    machines = suggested_stages(meanings, rows) if meanings.names_work_centres else {}
     in_file_order = sorted(meanings.stages.items(), key=lambda entry: entry[1].column)
     suggested = [SuggestedStage(name=name, column=meanings.reference(header)) for name, header in in_file_order]
     suggested = (suggested or [SuggestedStage(name=name, column=None) for name in machines])[:MAX_STAGES]
@@ -143,44 +137,10 @@ def _shop(fields: dict[str, Any]) -> Request | None:
 
 
 def _questions(doubts: list[Doubt]) -> Iterator[Question]:
-    for doubt in doubts:
+    for doubt in filter(lambda doubt: doubt.answers, doubts):
         offered = enumerate(doubt.answers.items())
         answers = [Answer(label=label, settings=more, assumed=at == doubt.assumed) for at, (label, more) in offered]
         yield Question(topic=doubt.topic, key=f"{doubt.topic} {doubt.about}".strip(), text=doubt.text, answers=answers)
-
-
-def _route(meanings: Meanings, rows: list[Row]) -> dict[str, list[str]]:
-    """The stages, in a sequence that agrees with every order's own if there is one, and any choice of machines."""
-    centres = [centre for centre, _ in meanings.step_pairs] or [meanings.fields["stage"]]
-    are_machines = (rank(centres[0], "stage") or (0,))[0] % 10 == MACHINES
-    spellings: dict[str, str] = {}
-    named: dict[str, list[str]] = {}
-    for text in (text_of(row[centre.column]) for row in rows for centre in centres):
-        if text not in named and not is_nothing(text) and len(spellings) < MAX_STAGES:
-            parts = (part[:CHARACTERS_SHOWN] for part in (listed(text) if are_machines else [text]))
-            named[text] = [spellings.setdefault(squash(part) or part, part) for part in parts]
-    groups = {name: [name] for name in spellings.values()}
-    routes: list[list[list[str]]] = []
-    for order in rows_by_order(meanings, rows):
-        steps: dict[object, list[str]] = {}
-        for row, centre in ((row, centre) for row in in_step_order(meanings, order) for centre in centres):
-            # Machines that could each run one step are one stage.
-            step = (are_machines and meanings.cell(row, "step")) or (id(row), centre)
-            steps.setdefault(step, []).extend(named.get(text_of(row[centre.column]), ()))
-        routes.append([names for names in steps.values() if names])
-        for first, *others in routes[-1]:
-            for other in (other for other in others if groups[other] is not groups[first]):
-                groups[first] += (moved := groups[other])
-                groups |= dict.fromkeys(moved, groups[first])
-    title = {name: " / ".join(sorted(group)[:4]) + " and others" * (len(group) > 4) for name, group in groups.items()}
-    sorter: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(title.values(), ()))
-    for route in routes:
-        for before, after in pairwise(dict.fromkeys(title[names[0]] for names in route)):
-            sorter.add(after, before)
-    machines = {title[name]: sorted(group) * (len(group) > 1) for name, group in groups.items()}
-    with suppress(CycleError):
-        return {name: machines[name] for name in list(sorter.static_order())}
-    return machines
 
 
 def _earliest_date(meanings: Meanings, values: Values) -> str | None:

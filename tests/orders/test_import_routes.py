@@ -95,3 +95,17 @@ def test_a_bad_upload_gets_a_problem_document_and_stores_nothing(client, form, s
 
 def test_there_is_no_export_of_an_unknown_schedule(client):
     assert client.get("/schedules/00000000-0000-0000-0000-000000000000/export").status_code == 404
+
+
+def test_routings_come_as_a_second_file_for_a_preview_an_import_and_a_re_plan(client):
+    files = {
+        "file": ("a.csv", b"Order,Item,Due\nA,X,oops\n"),
+        "routes": ("b.csv", b"Item,Work center,Minutes\nX,Saw,5\n"),
+    }
+    assert client.post("/schedules/import/preview", files=files).json()["suggested_stages"][0]["name"] == "Saw"
+    settings = json.dumps({**SETTINGS, "cells": {"C2": "60"}})
+    first = client.post("/schedules/import?wait=30", files=files, data={"settings": settings}).headers["Location"]
+    assert "cells" not in client.get(f"{first}/shop").json()
+    files["file"] = ("a.csv", b"Order,Item,Due\nB,X,90\n")
+    request = client.post(f"{first}/replan/import?dry_run=true", files=files).json()
+    assert [(job["id"], job["processing_times"], job["due_date"]) for job in request["jobs"]] == [("B", [5, 0], 90)]

@@ -14,6 +14,7 @@ from dueline.orders.columns.headers import Header, measure_named, stem
 from dueline.orders.files.table import Cell, text_of
 from dueline.orders.settings import State
 from dueline.orders.vocabulary import headers as words
+from dueline.orders.vocabulary.labels import PRIORITY_LEVELS
 from dueline.orders.vocabulary.roles import ROLES, Rank
 from dueline.orders.vocabulary.words import squash, terms, words_of
 
@@ -42,6 +43,8 @@ def rank(header: Header, name: str) -> Rank | None:
         return role.ranks["cycletime"] if is_plain_time or header.name in role.ranks else None
     if header.name in role.ranks:
         return role.ranks[header.name]
+    if role.holds in ("centres", "machines") and header.says(words.PLACE_QUALIFIERS):
+        return role.ranks.get("".join(word for word in header.words if word not in words.PLACE_QUALIFIERS))
     if is_plain_time and (has_unit or header.says(words.DURATION_WORDS)):
         # "Days left" counts down to the due date.
         return None if header.unit_seconds == 86_400 and header.says(words.REMAINING_WORDS) else GUESS
@@ -108,7 +111,9 @@ def says_time(header: Header) -> bool:
 
 def names_work(header: Header) -> bool:
     """Whether the header could stand over a stage's times. That its values are numbers says nothing."""
-    is_other = header.says(words.NOT_WORK_WORDS) or mentions_setup(header) or header.name == "finishtime"
+    kind = header.name.removesuffix("time")
+    is_other = header.says(words.NOT_WORK_WORDS) or mentions_setup(header) or kind in words.NOT_WORK_WORDS
+    is_other |= kind != header.name and kind in ("finish", "q")
     is_numbered = len(header.words) == 2 and header.words[0] in words.PLACE_WORDS
     if is_numbered and (header.words[1].isdigit() or len(header.words[1]) == 1):
         return not header.remark
@@ -190,7 +195,7 @@ _COLUMN_KINDS: dict[str, Callable[[Header], bool]] = {
 _TELLING: dict[str, Callable[[Header], bool]] = {
     "ids": lambda header: len(header.texts()) == len(header.sample) and not header.mostly(_is_moment),
     "statuses": lambda header: all(map(read_status, header.texts())),
-    "levels": lambda header: all(len(text) > 1 for text in header.texts()) and not _holds_steps(header),
+    "levels": lambda header: all(squash(text) in PRIORITY_LEVELS for text in header.texts()),
     "names": _holds_few_codes,
     "machines": _holds_few_codes,
     "centres": lambda header: _holds_few_codes(header) or all(is_process(words_of(text)) for text in header.texts()),

@@ -229,10 +229,9 @@ def stage_name(header: Header) -> str:
     words = list(header.words)
     while words and words[-1] in LOOSE_TIME_WORDS - {"machine", "station", "work"}:
         words.pop()
-    wanted = words or list(header.words)
     text = " ".join(_BRACKETS.sub(" ", header.text).split())
     starts = [found.start() for found in re.finditer(r"[^\W_]+", text)]
     spans = (text[start:end] for start in starts for end in range(start + 1, len(text) + 1))
     # A last single letter is more likely part of the name, as in "Line D".
     keeps_letter = re.search(r" [A-Z]$", text)
-    return text if keeps_letter else next((span for span in spans if words_of(span) == wanted), text or header.text)
+    return text if keeps_letter else next((span for span in spans if words_of(span) == words), text or header.text)

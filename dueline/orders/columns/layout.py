@@ -12,7 +12,7 @@ from dueline.orders.files.table import quoted, text_of
 from dueline.orders.vocabulary.headers import CYCLE_WORDS, SECOND_CHOICE_WORDS, TIME_WORDS
 from dueline.orders.vocabulary.words import squash, words_of
 
-MACHINES, _OPERATIONS = 1, 2
+_MACHINES, _OPERATIONS = 1, 2
 """Groups among the headers of `stage`, after the work centres'."""
 
 
@@ -49,8 +49,11 @@ def find_step_pairs(meanings: Meanings) -> None:
     """A route across the row: "Op 1" names a work centre, and the column beside it holds the time."""
     pairs = []
     for centre, time in pairwise(meanings.unused("step")):
-        *name, number = centre.words or ("",)
-        is_centre = number.isdecimal() and (name == ["op"] or rank(replace(centre, words=tuple(name)), "stage"))
+        name, numbers = (tuple(word for word in centre.words if word.isdecimal() == is_number) for is_number in (0, 1))
+        number = numbers[0] if len(numbers) == 1 else ""
+        is_centre = number and any(
+            part == ("op",) or rank(replace(centre, words=part), "stage") for part in (name, name[1:])
+        )
         is_time = time.column == centre.column + 1 and (time.says(TIME_WORDS) or time.unit_seconds is not None)
         if is_centre and is_time and (position_named(time) == int(number) or not holds(centre, "durations")):
             pairs.append((int(number), centre, time))
@@ -92,6 +95,15 @@ def find_operation_columns(meanings: Meanings, stage_names: list[str]) -> None:
         meanings.ties.pop("duration", None)
 
 
+def names_machines(centre: Header) -> bool:
+    return (rank(centre, "stage") or (0,))[0] % 10 == _MACHINES
+
+
+def names_operations(centre: Header) -> bool:
+    """Rather than places. So does a header that says nothing."""
+    return (rank(centre, "stage") or (_OPERATIONS,))[0] % 10 == _OPERATIONS
+
+
 def work_centres(meanings: Meanings, stage_names: Sequence[str]) -> Header | None:
     """The column that holds the most of the stages' names, or else the one with the surest header."""
     keys = {key for name in stage_names if (key := squash(name))}
@@ -103,15 +115,16 @@ def work_centres(meanings: Meanings, stage_names: Sequence[str]) -> Header | Non
     ids = [header for _, header in meanings.ranked("id")][:1] if "id" not in meanings.columns else []
     by_header = [
         header
-        for sure, header in meanings.ranked("stage")
+        for _, header in meanings.ranked("stage")
         # Steps' numbers are no places: as stages, they would book one machine twice.
-        if header.sample and header not in ids and not (sure[0] % 10 == _OPERATIONS and holds(header, "steps"))
+        if header.sample and header not in ids and not (names_operations(header) and holds(header, "steps"))
     ]
     by_header += [header for header in meanings.unused("step") if _is_number_of_a_centre(meanings, header)]
     by_values = [header for header in meanings.unused("step") if keys and fit(header)[0]]
     best = max([*by_header, *by_values], key=fit, default=None)
-    # With one stage, a "Machine" column beside the times does not make the rows operations.
-    return best if best and (len(stage_names) != 1 or any(fit(best))) else None
+    # With one stage, a "Machine" column beside the times makes the rows operations only where orders have several.
+    has_several = best and ids and names_machines(best) and not ids[0].is_distinct and not meanings.ranked("line")
+    return best if best and (len(stage_names) != 1 or any(fit(best)) or has_several) else None
 
 
 def _find_duration(meanings: Meanings) -> None:

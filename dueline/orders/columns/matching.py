@@ -10,7 +10,7 @@ from dueline.orders.cells.dates import is_date
 from dueline.orders.cells.durations import looks_like_duration
 from dueline.orders.cells.units import read_unit
 from dueline.orders.columns import layout
-from dueline.orders.columns.evidence import hints_at, holds, mentions_setup, names_work, rank
+from dueline.orders.columns.evidence import hints_at, holds, mentions, mentions_setup, names_work, rank
 from dueline.orders.columns.header_row import HeaderRow
 from dueline.orders.columns.headers import Header, beside_stage, could_name, stage_name
 from dueline.orders.columns.meanings import CLOCK_FIELDS, Meanings
@@ -54,7 +54,10 @@ def find_meanings(header_row: HeaderRow, stages: Sequence[str], columns: Mapping
                 _refuse_header(meanings, stage, text)
     _find_line(meanings)
     for name, role in ROLES.items():
-        if role.taken == "after" and _is_wanted(meanings, name):
+        # Waits add up, so a named one leaves those that are known in use.
+        if role.taken == "after" and (
+            _is_wanted(meanings, name) or (role.several and role.gives and columns.get(name))
+        ):
             _take_after(meanings, name)
     _find_clocks(meanings)
     _find_unit_columns(meanings)
@@ -77,7 +80,8 @@ def with_likely_stages(meanings: Meanings, columns: Mapping[str, str | None]) ->
         return meanings
     named = {name: header.by_letter for name, header in stages.items()}
     found = find_meanings(meanings.header_row, list(named), {**columns, **named})
-    found.guessed |= meanings.guessed | {each.column for name, each in stages.items() if name not in meanings.stages}
+    new = (header for name, header in stages.items() if name not in meanings.stages)
+    found.guessed |= meanings.guessed | {header.column for header in new if not header.unit_seconds}
     return found
 
 
@@ -139,6 +143,9 @@ def _take_first(meanings: Meanings, name: str) -> None:
             meanings.notes.append(f"Due dates were taken from {header}. To use another, set `due_date` in `columns`.")
     if found:
         meanings.fields[name] = meanings.only([header for header in found if header.mostly(is_date)] or found, name)
+        if name == "release_date" and "due_date" not in meanings.fields and mentions(found[0], "arriv"):
+            # As the list's only date, an arrival may be that at the customer's.
+            meanings.guessed.add(found[0].column)
 
 
 def _take_after(meanings: Meanings, name: str) -> None:
@@ -155,7 +162,9 @@ def _take_after(meanings: Meanings, name: str) -> None:
                 break
     is_dated = role.holds == "moments"
     found = [each for _, each in meanings.ranked(name) if meanings.fits(each, name) or (is_dated and not each.sample)]
-    if found and belongs(meanings, name):
+    if name in meanings.fields:
+        meanings.more[name] = found
+    elif found and belongs(meanings, name):
         meanings.fields[name] = meanings.only(found, name) if name == "setup_time" else found[0]
         meanings.more[name] = found[1:] if role.several else []
 

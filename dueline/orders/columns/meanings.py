@@ -101,6 +101,9 @@ class Meanings:
         if kind not in ("orders", "links"):
             return holds(header, kind, wholly=wholly)
         rows, key = self.header_row.below, "id" if kind == "orders" else "step"
+        if kind == "links" and any(row[header.column] == self.cell(row, "step") != "" for row in rows):
+            # No step follows itself, so these numbers are something else, such as orders'.
+            return False
         known, steps = ({text_of(self.cell(row, each)) for row in rows} - {""} for each in (key, "step"))
         texts = {text_of(row[header.column]) for row in rows if row[header.column] != self.cell(row, key)}
         named = {each for text in texts for each in listed(text.removesuffix(".0"), known.__contains__)} - {"0", "-1"}
@@ -129,13 +132,9 @@ class Meanings:
 
     def possible_centres(self) -> list[Header]:
         """Where orders have several rows and no line tells them apart, the columns that could say where each is run."""
-        ids = self.fields.get("id") or self.header_row.headers[0]
-        if (
-            ids.is_distinct
-            or "stage" in self.columns
-            or "line" in self.fields
-            or len(ids.texts()) > 0.8 * len(ids.sample)
-        ):
+        ids, rows = self.fields.get("id") or self.header_row.headers[0], self.header_row.below[:500]
+        names = [row[ids.column] for row in rows if row[ids.column] != ""]
+        if "stage" in self.columns or "line" in self.fields or len(set(names)) >= 0.8 * len(names):
             return []
         found = [each for each in self.unused("step") if each.sample and each != ids and holds(each, "centres")]
         found = [each for each in found if not each.says(OTHER_WORDS) and not rank(each, "quantity")]

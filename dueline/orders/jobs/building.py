@@ -59,7 +59,7 @@ class OrderBuilder:
         self.times = WorkTimes(meanings, values, reading)
         self._routes = Routes(meanings, values, self.times, self.statuses, self.names, stages)
         self._metadata = Metadata(meanings)
-        self._first_rows: dict[str, int] = {}
+        self._first_rows: dict[str, Row] = {}
         self._under_way: list[int] = []
 
     def build(self, notes: list[str]) -> Orders:
@@ -111,8 +111,10 @@ class OrderBuilder:
             self._values.complain(row, header, "is empty, so the order has no id")
         elif _ROUNDED_ID.fullmatch(text_of(row[header.column])):
             self._values.complain(row, header, "is an id that a spreadsheet has rounded; save that column as text")
-        elif (first := self._first_rows.setdefault(name, row.number)) != row.number:
-            self._values.complain(row, header, f"is the id in row {first} too; each order needs its own")
+        elif (first := self._first_rows.setdefault(name, row)).number != row.number:
+            self._values.complain(row, header, f"is the id in row {first.number} too; each order needs its own")
+        elif first is not row:
+            self._values.complain(row, header, "has several rows in the routings, but no column has their work centres")
         return name
 
     def _fields(self, rows: list[Row]) -> dict[str, Any]:

@@ -57,7 +57,7 @@ def listed_machines(names: ShopNames, meanings: Meanings, rows: list[Row], heade
     for centre, text in dict.fromkeys((meanings.cell(row, "stage"), row[header.column]) for row in rows):
         place = place_of(text_of(centre) if meanings.per_operation else own[0] if len(own) == 1 else "")
         for name in names.machines_in(text_of(text)):
-            if squash(name) not in ANY_MACHINE and names.stage(name) is None:
+            if squash(name) not in ANY_MACHINE and (name.isdecimal() or names.stage(name) is None):
                 stages = list(place[:1]) if place else list(names.machine(name))
                 if not stages and not meanings.per_operation:
                     return {}

@@ -38,13 +38,14 @@ OTHER_WORDS = (WEEK_WORDS | QUANTITY_WORDS | MONEY_WORDS | CUSTOMER_WORDS | COMP
     "colour, color, grade, rev, revision, version, versão, plant, werk, centro, location, storage, warehouse, bin,"
     "lagerort, region, year, ano, año, jahr, month, shift, percent, percentage, pct, ratio, yield, scrap, defects,"
     "efficiency, utilization, utilisation, availability, oee, energy, power, temperature, score, rating, operator,"
-    "operators, workers, crew, seq, sequence, status, category, type"
+    "operators, workers, crew, seq, sequence, status, category, type, limit"
 )
 """A column under one of these, or under one of the words for a name, holds neither times nor due dates."""
 NOT_WORK_WORDS = (WEEK_WORDS | TOTAL_WORDS | WAITING_WORDS) | word_set(
-    "date, datum, due, deadline, actual, act, real, spent, elapsed, start, starting, begin, end, ending, completion,"
-    "arrival, release, ready, available, idle, down, downtime, maintenance, repair, overtime, tardiness, lateness,"
-    "earliness, late, flow, makespan, age, shelf, life, max, maximum, buffer, delivery, window, earliest, latest"
+    "date, datum, due, deadline, actual, act, real, spent, worked, elapsed, start, starting, begin, end, ending,"
+    "completion, arrival, release, ready, available, idle, down, downtime, maintenance, repair, overtime, tardiness,"
+    "lateness, earliness, late, flow, makespan, age, shelf, life, max, maximum, buffer, delivery, window, earliest,"
+    "latest"
 )
 """A time under one of these is no stage's work."""
 PROCESS_WORDS = word_set(
@@ -62,6 +63,9 @@ PROCESS_WORDS = word_set(
 )
 """A column of numbers under one of these alone is a stage's times."""
 PROCESS_QUALIFIERS = word_set("final, rough, fine, pre, post, sub, first, second, hand, manual, auto, and, die, line")
+PLACE_QUALIFIERS = word_set(
+    "required, req, assigned, planned, preferred, primary, default, eligible, allowed, candidate"
+)
 PLACE_WORDS = word_set("m, mc, machine, maschine, máquina, mesin, stage, station, s, p, t, op, operation, process, wc")
 """With a number or a letter, each of these names a stage: M1, Machine A."""
 UNIT_WORDS = word_set("unit, units, uom, uofm, um, udm, un, me, einheit, zeiteinheit, unité, unidad, unità, unidade")

@@ -12,8 +12,8 @@ UNIT_SECONDS = {
         "мин, минут, минуты, 分, 分钟, 분",
         3600: "h, hr, hrs, hour, hours, std, stunde, stunden, heure, heures, hora, horas, hs, ore, uur, uren, godz,"
         "hod, óra, saat, tim, timmar, sati, jam, ч, час, часы, 小时",
-        86_400: "d, day, days, tag, tage, jour, jours, día, días, giorni, dagen, dagar, dage, dana, dni, dny, gün,"
-        "hari, дней, дни, 天",
+        86_400: "d, day, days, tag, tage, jour, jours, día, días, giorni, dagen, dagar, dage, dana, dani, dni, dny,"
+        "gün, hari, дней, дни, 天",
     }.items()
     for name in terms(names)
 }

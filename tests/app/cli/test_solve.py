@@ -206,3 +206,17 @@ def test_an_earlier_result_is_started_from_kept_and_compared_with():
         assert "--previous FILE" in solve(f"request.json {flag}").stderr
     refused = solve("request.json --previous request.json")
     assert (refused.exit_code, "a schedule with a plan" in refused.stderr) == (1, True)
+
+
+def test_every_column_is_accounted_for_and_a_bad_cell_is_mended_by_a_flag():
+    content = "id,Saw (h),Customer\nA,tbc,North\n"
+    assert "--cell B2=VALUE or --skip-row 2" in solve("- --stage Saw=1", content).stderr
+    lines = [line.split() for line in solve("- --stage Saw=1 --cell B2=2 --dry-run", content).stderr.splitlines()]
+    assert ["B", "Saw", "(h)", "stage", "Saw", "hours", "known", "2"] in lines
+    assert ["C", "Customer", "-", "unused", "North"] in lines
+
+
+def test_no_command_is_offered_for_a_list_that_supports_no_reading():
+    run = solve("-", "Order,Item no,Moulds\nA,5501,4\n")
+    assert "No column has both a header and values" in run.stderr
+    assert "dueline solve" not in run.stderr

@@ -142,7 +142,9 @@ def test_orders_that_wait_for_each_other_are_refused_by_their_row():
     assert refused("Order,Saw,Weld,After\nA,1,1,B\nB,1,1,A\n").startswith("/file: Row ")
 
 
-@pytest.mark.parametrize("pair", ["Op {0},Time {0}", "Work center {0},Minutes", "Machine{0},Run time {0} (min)"])
+@pytest.mark.parametrize(
+    "pair", ["Op {0},Time {0}", "Work center {0},Minutes", "Machine{0},Run time {0} (min)", "Op{0}_Machine,Op{0}_Time"]
+)
 def test_a_route_across_the_row(pair):
     content = f"Order,{','.join(map(pair.format, '123'))}\nA,Weld,1,Saw,2,Weld,3\nB,Saw,4,,,,\n"
     assert routes(content) == {"A": [("Weld", 1), ("Saw", 2), ("Weld", 3)], "B": [("Saw", 4)]}
