@@ -86,6 +86,39 @@ def test_a_bad_setting_leads_to_its_control_and_a_bad_cell_is_named(planner):
     expect(planner.alert).to_contain_text("Row 4, column C")
 
 
+def test_a_bad_cell_is_mended_or_its_row_skipped_and_nothing_typed_is_lost(planner):
+    planner.expect_failed_calls("422")
+    content = "Order,Print (min),Due\nA,10,14/05/2097\nB,tbc,14/05/2097\nC,?,14/05/2097\nD,3,\nE,4,\n"
+    planner.upload(content)
+    planner.fill("Name", "Week 20")
+    planner.fill("New value for B3", "45")
+    planner.press("Skip row 4")
+    expect(planner.alert).not_to_contain_text("Row 4")
+    planner.press("Mend B3")
+    expect(planner.region("What was read")).to_contain_text("B45 min")
+    expect(planner.page.get_by_text("Is the start right?")).to_be_visible()
+    planner.fill("Plan starts", "2097-05-12T06:00")
+    expect(planner.page.get_by_text("Is the start right?")).to_have_count(0)
+
+    planner.upload(content.replace("tbc", "1").replace("?", "2"), name="mended.csv")
+    expect(planner.page.get_by_text("5 orders ready to solve")).to_be_visible()
+    request = solved_request(planner)
+    assert (request["name"], request["start"]) == ("Week 20", "2097-05-12T06:00:00")
+    assert [job["processing_times"] for job in request["jobs"]] == [[10], [1], [2], [3], [4]]
+
+
+def test_routings_from_a_second_file_in_another_character_set(planner):
+    planner.upload("Order,Item,Qty,Due (h)\nŁódź,Hinge,10,9\n".encode("cp1250"))
+    expect(planner.page.get_by_text("No stage is known yet")).to_be_visible()
+    with planner.page.expect_file_chooser() as chooser:
+        planner.press("Add a file of routings")
+    routes = b"Item,Step,Work center,Time (min/pc)\nHinge,10,Saw,2\nHinge,20,Weld,3\n"
+    chooser.value.set_files({"name": "routings.csv", "mimeType": "text/csv", "buffer": routes})
+    expect(planner.page.get_by_label("Name, stage 2")).to_have_value("Weld")
+    planner.page.get_by_label("Characters").select_option("Central European")
+    expect(planner.region("What was read")).to_contain_text("Łódź20 min30 min")
+
+
 def test_the_form_reaches_the_request_and_the_shop_is_remembered(planner):
     planner.upload(ORDER_LIST)
     planner.fill("Name, stage 1", "Press")

@@ -56,9 +56,11 @@ export async function postJson(path, body) {
   return jsonOf(await call(path, { method: "POST", body, headers: { "Content-Type": "application/json" } }));
 }
 
-export function postFile(path, file, settings, signal) {
+/** Among the settings, `routes` is a second file. */
+export function postFile(path, file, { routes, ...settings }, signal) {
   const body = new FormData();
   body.append("file", file);
+  if (routes) body.append("routes", routes);
   body.append("settings", JSON.stringify(settings));
   return call(path, { method: "POST", body, signal });
 }

@@ -1,14 +1,17 @@
-// Takes a new list's shop from a past schedule. The forms show what they can of it, and the rest is sent along.
+// The shop behind a new list: the one used last with such a list, or a past schedule's. The forms show what they can
+// of it, and the rest is sent along.
 
 import { getJson, schedulePath } from "./api.js";
-import { el, field, fill } from "./dom.js";
+import { el, field } from "./dom.js";
 import { UNIT_MS, lengthOf, localTime } from "./format.js";
+import { LASTING } from "./new/reading-form.js";
 import { fullName } from "./schedule/state.js";
+import { deviceStorage } from "./storage.js";
 
 const SCHEDULES_OFFERED = 50;
-const BEYOND_THE_FORMS = ["resources", "downtime", "overtime"];
+const NOT_SENT_ALONG = [...LASTING, "answered", "algorithm", "seed"];
 
-const nameOf = (machine) => String(machine.name ?? machine);
+export const nameOf = (machine) => String(machine.name ?? machine);
 const stageName = (stage, index) => String(stage.name ?? `Stage ${index + 1}`);
 const asText = (machines) =>
   [machines]
@@ -22,13 +25,11 @@ function simplified(shop, preview) {
   const unit = shop.time_unit ?? "minutes";
   const stages = shop.stages.map(({ machines, setup, ...stage }, index) => ({
     name: stageName(stage, index),
-    machines: [machines].flat().map(nameOf),
+    machines,
     setup: { default: lengthOf(setup?.default, unit) / UNIT_MS[unit] || "" },
   }));
-  const hasHeader = (header) => header === null || preview.columns.some((column) => column.header === header);
-  const columns = Object.fromEntries(Object.entries(shop.columns ?? {}).filter(([, header]) => hasHeader(header)));
-  for (const { name } of stages)
-    columns[name] ??= preview.suggested_stages.find((stage) => stage.name === name)?.column ?? "";
+  const isHere = (header) => header === null || preview.columns.some(({ reference }) => reference === header);
+  const columns = Object.fromEntries(Object.entries(shop.columns ?? {}).filter(([, header]) => isHere(header)));
   return { ...shop, start: undefined, stages, columns };
 }
 
@@ -36,22 +37,23 @@ function completedStage(stage, past) {
   if (!past) return stage;
   const known = (name) => [past.machines].flat().find((machine) => nameOf(machine) === name) ?? name;
   const edited = Array.isArray(stage.machines) ? stage.machines.map(known) : stage.machines;
-  const setup = past.setup || stage.setup ? { ...past.setup, default: stage.setup?.default } : undefined;
-  return {
-    ...past,
-    ...stage,
-    setup,
-    machines: asText(stage.machines) === asText(past.machines) ? past.machines : edited,
-  };
+  const { default: _, ...rules } = past.setup ?? {};
+  const setup = stage.setup || Object.keys(rules).length > 0 ? { ...rules, ...stage.setup } : undefined;
+  const isSame =
+    asText(stage.machines) === asText(past.machines) && Array.isArray(stage.machines) === Array.isArray(past.machines);
+  return { ...past, ...stage, setup, machines: isSame ? past.machines : edited };
 }
 
 export class PastShop {
-  shop = null;
+  /** The planner's own shop for this kind of list, as it was last left. */
+  own = null;
+  /** `{id, shop}`, while the shop is a past schedule's. Changes to it never reach `own`. */
+  chosen = null;
 
   /** `onChoose()` follows each choice, and `onError(error, retry)` a failed one. */
   constructor({ onChoose, onError }) {
     Object.assign(this, { onChoose, onError });
-    this.control = el("select", { onchange: () => this.load() });
+    this.control = el("select", { onchange: () => this.load() }, el("option", { value: "" }, "The form below"));
     this.element = el("div.sheet.past-shop", { hidden: true }, field("Shop from", this.control));
     // Whatever keeps this list from loading is reported when the file is read.
     this.offer().catch(() => {});
@@ -59,10 +61,14 @@ export class PastShop {
 
   async offer() {
     const { items } = await getJson(`schedules?limit=${SCHEDULES_OFFERED}`);
-    const option = (schedule) =>
-      el("option", { value: schedule.id }, `${fullName(schedule)} (${localTime(schedule.created_at)})`);
-    fill(this.control, el("option", { value: "" }, "The form below"), items.map(option));
-    this.element.hidden = items.length === 0;
+    for (const schedule of items)
+      this.option(schedule.id).text = `${fullName(schedule)} (${localTime(schedule.created_at)})`;
+  }
+
+  option(id) {
+    const found = [...this.control.options].find(({ value }) => value === id);
+    this.element.hidden = false;
+    return found ?? this.control.appendChild(el("option", { value: id }, "The schedule chosen last"));
   }
 
   async load() {
@@ -70,24 +76,57 @@ export class PastShop {
     try {
       const shop = id ? await getJson(`${schedulePath(id)}/shop`) : null;
       if (id !== this.control.value) return;
-      this.shop = shop;
+      this.chosen = shop && { id, shop };
+      this.hasChosen = true;
       this.onChoose();
     } catch (error) {
       this.onError(error, () => this.load());
     }
   }
 
-  /** What to fill the forms with, or null if no schedule is chosen. */
-  known(preview) {
-    return this.shop && simplified(this.shop, preview);
+  /** Loads what is stored under a list's key. */
+  recall(key) {
+    if (key === this.key) return;
+    this.key = key;
+    this.own = deviceStorage.read(key);
+    if (!this.own?.stages?.length) this.own = null;
+    if (!this.hasChosen) this.chosen = deviceStorage.read(`chosen.${key}`);
+    this.wasRemembered = Boolean(this.own);
+    if (this.chosen) this.option(this.chosen.id).selected = true;
   }
 
-  /** The forms' settings, with all of the chosen shop that they have no control for. */
+  remember(shop) {
+    if (!this.chosen) deviceStorage.write(this.key, shop);
+    deviceStorage.write(`chosen.${this.key}`, this.chosen && { id: this.chosen.id, shop });
+    this.latestOwn = this.chosen ? this.latestOwn : { key: this.key, shop };
+  }
+
+  isChosen() {
+    return this.chosen !== null;
+  }
+
+  needsStart() {
+    return Boolean(this.chosen?.shop.start || this.base?.downtime || this.base?.overtime);
+  }
+
+  origin() {
+    if (this.chosen) return "with that shop's holidays and other rules";
+    return this.wasRemembered && "shop settings from your last list with these columns";
+  }
+
+  /** What to fill the forms with, or null if no shop is known. */
+  known(preview) {
+    this.base = this.chosen?.shop ?? (this.latestOwn?.key === this.key ? this.latestOwn?.shop : this.own);
+    return this.base ? simplified(this.base, preview) : null;
+  }
+
+  /** The forms' settings, with all of the shop that they have no control for. */
   completed(settings) {
-    const { shop } = this;
-    if (!shop || !settings.stages) return settings;
-    const pastStage = ({ name }) => shop.stages.find((stage, index) => stageName(stage, index) === name);
-    const stages = settings.stages.map((stage) => completedStage(stage, pastStage(stage)));
-    return { ...settings, ...Object.fromEntries(BEYOND_THE_FORMS.map((name) => [name, shop[name]])), stages };
+    const { base } = this;
+    if (!base) return settings;
+    const past = new Map(base.stages.map((stage, index) => [stageName(stage, index), stage]));
+    const rest = Object.entries(base).filter(([name]) => !NOT_SENT_ALONG.includes(name));
+    const stages = settings.stages.map((stage) => completedStage(stage, past.get(stage.name)));
+    return { ...Object.fromEntries(rest), ...settings, stages };
   }
 }

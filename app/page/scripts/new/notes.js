@@ -10,17 +10,38 @@ const CONTROL_NAMES = new Map([
   ["time_unit", "Times are in"],
   ["now", "As of"],
   ["listed_times", "Its times are"],
-  ["columns", "Change how the file is read"],
+  ["columns", "The file's columns"],
+  ["units", "The file's columns"],
+  ["times_per", "A time is for"],
+  ["times_in", "Times with no unit"],
+  ["dates_in", "Due dates as numbers"],
+  ["routes_sheet", "Routings from sheet"],
+  ["routes", "Add a file of routings"],
+  ["cells", "Mended cells"],
+  ["skip_rows", "Skipped rows"],
+  ["stages", "Stages and machines"],
+  ["machines", "Machines"],
+  ["default", "Set-up"],
 ]);
 // A quoted header may hold a full stop, so quotes and braces are passed over whole.
 const SENTENCE = /(?:"[^"]*"|\{[^}]*\}|\([^)]*\)|[^.]|\.(?! |$))+\.? ?/g;
-const ADVICE = /^(?:If|To|Set|`columns`).*`(?:columns|statuses|resources|times_per|times_in)`|^`columns` \{/;
+const ADVICE =
+  /^(?:If|To|Set|`columns`).*`(?:columns|statuses|resources|times_per|times_in|dates_in|units)`|^`columns` \{/;
 const REWORDINGS = [
   [/,? as in \{[^}]*\}/g, ""],
-  [/, or say that [^{]*\{[^}]*\}/g, ", or choose “None” there"],
+  [/, or say that [^{]*\{[^}]*\}/g, ""],
+  [/ The headers in row \d+ are .*/g, ""],
+  [/end the column's header with \(h:mm\) or \(mm:ss\)/g, "answer the question about it"],
+  [
+    /`columns` names (column .*?) as "(\w+)", but/g,
+    (_, column, role) => `The ${column} is set to hold the ${role.replaceAll("_", " ")}, but`,
+  ],
+  [/the list has no `(\w+)` column/g, (_, role) => `the list has no ${role.replaceAll("_", " ")} column`],
+  [/Kept as metadata/g, "Kept with each order"],
+  [/name that one as `stage`/g, "mark that one as the work centre"],
   [/set `columns` to \{"status": null\}/g, "answer “Plan it anyway”"],
   [/map a stage's name to it in `columns`/g, "rename a stage to match"],
-  [/(?:Name it|Choose one) in `columns`/g, "Choose the column among the stages or under `columns`"],
+  [/(?:Name it|Choose one) in `columns`/g, "Choose the column in the question below or under `columns`"],
 ];
 
 /** A message with the settings named as the page names them. */

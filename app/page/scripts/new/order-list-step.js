@@ -2,10 +2,10 @@
 
 import { AimFields } from "../aims/aim-fields.js";
 import { jsonOf, postFile } from "../api.js";
-import { card, el, fill, setText } from "../dom.js";
+import { card, el, fill, notice, setText } from "../dom.js";
 import { count } from "../format.js";
 import { PastShop } from "../past-shop.js";
-import { deviceStorage } from "../storage.js";
+import { tabStorage } from "../storage.js";
 import { plainNotes } from "./notes.js";
 import { Questions } from "./questions.js";
 import { ReadingForm } from "./reading-form.js";
@@ -13,17 +13,18 @@ import { explainFault } from "./remedies.js";
 import { StagesForm } from "./stages-form.js";
 import { Step } from "./step.js";
 import { TimeForm } from "./time-form.js";
-import { describeRequest, describeRows } from "./what-was-read.js";
+import { describeRequest } from "./what-was-read.js";
 
 const TYPING_PAUSE_MS = 300;
 
 /** Lists with the same headers are taken to come from the same shop. */
-const shopKey = (preview) => `shop.${JSON.stringify(preview.columns.map(({ header }) => header))}`;
+const shopKey = ({ columns }) => `shop.${JSON.stringify(columns.filter((each) => !each.in_routes).map(({ header }) => header))}`;
 
 export class OrderListStep {
   reading = new AbortController();
-  preview = null;
-  /** True until the stages and times have been set up for this sheet. */
+  /** Null until the service has found the table, and again after a change that gives other headers. */
+  key = null;
+  /** True until the forms have been filled for this table and this shop. */
   needsForms = true;
 
   constructor(file, exampleSettings, startOver) {
@@ -31,63 +32,69 @@ export class OrderListStep {
     const changed = () => this.readSoon();
     this.stagesForm = new StagesForm(changed);
     this.timeForm = new TimeForm(file.name.replace(/\.\w+$/, ""), changed);
-    this.readingForm = new ReadingForm(({ isNewTable }) => {
-      this.preview = null;
-      this.needsForms ||= isNewTable;
+    const onReading = ({ isNewTable }) => {
+      this.isNewTable ||= isNewTable;
       this.read();
+    };
+    this.readingForm = new ReadingForm(file, onReading, this.stagesForm);
+    this.questions = new Questions(this.readingForm, (settings) => this.stagesForm.adopt(settings));
+    this.timeForm.controls.time_unit.addEventListener("input", ({ target }) => {
+      this.stagesForm.changeUnit(target.value);
+      delete this.readingForm.values.times_in;
     });
-    this.questions = new Questions(({ times_in: unit }) => {
-      if (unit && !this.pastShop.shop) this.timeForm.controls.time_unit.value = unit;
-      this.rememberShop();
-      this.read();
-    });
-    this.timeForm.controls.time_unit.addEventListener("input", () => this.questions.forget("unit"));
     this.aimFields = new AimFields({ isReplan: false, onChange: changed });
     this.timeForm.controls.time_limit_seconds.parentElement.after(...this.aimFields.elements);
     this.pastShop = new PastShop({
-      onChoose: () => this.readingForm.onChange({ isNewTable: true }),
+      onChoose: () => {
+        this.needsForms = true;
+        this.readingForm.forgetLasting();
+        this.read();
+      },
       onError: (error, retry) => this.step.fail(error, retry),
     });
     this.step = new Step(file, {
       post: () => this.post(),
-      explain: (fault) => explainFault(fault, this),
+      explain: (fault) => explainFault(fault, this.readingForm, this.timeForm, this.stagesForm),
       headControl: [this.pastShop.element, this.readingForm.sheetField],
       startOver,
     });
     const shop = el("div.stack", this.stagesForm.element, this.timeForm.shiftsForm.element);
     this.forms = el("div.forms", { hidden: true }, shop, this.timeForm.element);
     this.result = el("div.stack");
-    fill(this.step.body, this.questions.element, this.forms, card("What was read", this.result, this.readingForm.element));
+    const columns = card("The file's columns", this.readingForm.columnsElement, this.readingForm.element);
+    fill(this.step.body, this.questions.element, columns, this.forms, card("What was read", this.result));
     this.element = this.step.element;
     this.read();
   }
 
+  /** The forms' settings with the reading settings, and all of the shop that the forms have no control for. */
   settings() {
-    return this.questions.answered(this.formSettings());
-  }
-
-  formSettings() {
     const reading = this.readingForm.settings();
-    if (this.needsForms) return reading;
     const { stages, columns } = this.stagesForm.settings();
-    return { ...this.timeForm.settings(), ...this.aimFields.settings(), ...reading, stages, columns: { ...reading.columns, ...columns } };
+    const own = { ...this.timeForm.settings(), ...this.aimFields.settings(), stages };
+    return { ...this.pastShop.completed(own), ...reading, columns: { ...reading.columns, ...columns } };
   }
 
   async post() {
     clearTimeout(this.timer);
-    this.rememberShop();
-    return jsonOf(await postFile("schedules/import", this.file, this.pastShop.completed(this.settings())));
+    this.remember();
+    const schedule = await jsonOf(await postFile("schedules/import", this.file, this.settings()));
+    tabStorage.write(`typed.${this.key}`, null);
+    return schedule;
   }
 
-  /** Done on every change, so that mending a cell and dropping the file again loses no settings. */
-  rememberShop() {
-    // The name and the start belong to one list; the rest describes the shop.
-    const { name, start, ...shop } = this.settings();
-    if (this.preview && !this.exampleSettings) deviceStorage.write(shopKey(this.preview), shop);
+  /** Done on every change, so that mending the file and dropping it again loses nothing. */
+  remember() {
+    // A list whose routings are still to come would forget what was confirmed of them.
+    if (this.needsForms || this.exampleSettings || !this.stagesForm.hasTimes()) return;
+    // The name, the start and the mended cells belong to one list; the rest describes the shop.
+    const { name, start, cells, skip_rows, routes, ...shop } = this.settings();
+    this.pastShop.remember({ ...shop, answered: this.questions.answered });
+    tabStorage.write(`typed.${this.key}`, this.timeForm.typed());
   }
 
   readSoon() {
-    this.rememberShop();
+    this.remember();
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.read(), TYPING_PAUSE_MS);
   }
@@ -98,50 +105,74 @@ export class OrderListStep {
     const { signal } = this.reading;
     this.result.setAttribute("aria-busy", "true");
     try {
-      if (!this.preview) await this.loadPreview(signal);
-      const { stages, time_unit: unit, columns } = this.formSettings();
-      await this.questions.ask(this.file, { ...this.readingForm.settings(), stages, time_unit: unit, columns }, signal);
-      this.stagesForm.showUnit(this.settings().time_unit);
-      const settings = this.pastShop.completed(this.settings());
-      const response = await postFile("schedules/import?dry_run=true", this.file, settings, signal);
-      const request = await jsonOf(response);
-      const notes = JSON.parse(response.headers.get("Dueline-Notes") ?? "[]");
-      fill(this.result, describeRequest(request, plainNotes(notes)));
-      this.step.ready(`${count(request.jobs.length, "order")} ready to solve.`);
+      const preview = await this.look(signal);
+      if (this.stagesForm.stages.length === 0) this.sayWhatIsMissing(preview);
+      else await this.tryImport(signal);
     } catch (error) {
       if (signal.aborted) return;
-      fill(this.result, this.preview ? describeRows(this.preview) : el("p.muted", "Nothing yet."));
+      fill(this.result, el("p.muted", "Nothing yet."));
+      this.readingForm.show(this.shown ?? null);
       this.step.fail(error, () => this.read());
     }
     this.result.setAttribute("aria-busy", "false");
   }
 
-  async loadPreview(signal) {
-    const preview = await jsonOf(await postFile("schedules/import/preview", this.file, this.readingForm.settings(), signal));
-    this.preview = preview;
-    const remembered = this.exampleSettings || this.pastShop.shop ? null : deviceStorage.read(shopKey(preview));
-    if (this.needsForms) {
-      const known = this.pastShop.known(preview) ?? this.exampleSettings ?? remembered ?? {};
-      this.stagesForm.reset(preview, known);
-      this.timeForm.reset(known);
-      if (this.pastShop.shop?.start) this.timeForm.ensureStart();
-      // The shop's set-up and transfer times are in its own unit.
-      this.timeForm.controls.time_unit.disabled = this.pastShop.shop !== null;
-      this.aimFields.reset(known);
-      this.readingForm.adoptColumns(known.columns ?? {});
-      this.questions.recall(known);
-      this.needsForms = false;
-    } else if (preview.layout !== this.stagesForm.preview.layout) {
-      this.stagesForm.reset(preview, {});
-    }
-    this.timeForm.expectDates(preview);
-    this.readingForm.show(preview);
+  /** Brings the stages, the columns and the questions up to date with the settings. */
+  async look(signal) {
+    const { readingForm, stagesForm } = this;
+    if (this.needsForms || this.isNewTable) this.takeTable(await readingForm.firstLook(signal));
+    const suggested = await readingForm.preview(readingForm.settings(), signal);
+    stagesForm.follow(suggested);
+    this.remember();
+    const { stages, time_unit, start, columns } = this.settings();
+    const settings = { ...readingForm.settings(), stages, time_unit, start, columns };
+    this.shown = await readingForm.preview(stages.length > 0 ? settings : readingForm.settings(), signal).catch((error) => {
+      // What is wrong with the stages is told by the import that follows.
+      if (error.status !== 422) throw error;
+      return suggested;
+    });
+    this.shown = stagesForm.withBases(this.shown, suggested);
+    this.timeForm.expectDates(this.shown);
+    readingForm.show(this.shown);
+    this.questions.show(this.shown.questions);
     this.forms.hidden = false;
-    const about = [
-      count(preview.row_count, "row"),
-      remembered && "shop settings from your last list with these columns",
-      this.pastShop.shop && "with that shop's holidays and other rules",
-    ];
+    const about = [count(this.shown.row_count, "row"), this.pastShop.origin(), this.keptTyped && "the name and start that you typed"];
     setText(this.step.subtitle, about.filter(Boolean).join(" · "));
+    return this.shown;
+  }
+
+  takeTable(preview) {
+    const isOtherSheet = this.sheet !== preview.sheet;
+    Object.assign(this, { key: shopKey(preview), sheet: preview.sheet, isNewTable: false, shown: preview });
+    if (!this.exampleSettings) this.pastShop.recall(this.key);
+    const known = this.pastShop.known(preview) ?? this.exampleSettings ?? {};
+    this.readingForm.adopt(known, preview);
+    if (!this.needsForms && !isOtherSheet) return;
+    this.questions.answered = known.answered ?? [];
+    this.stagesForm.reset(known);
+    const typed = this.exampleSettings ? null : tabStorage.read(`typed.${this.key}`);
+    this.keptTyped ??= Boolean(typed?.name || typed?.start);
+    this.timeForm.reset({ ...known, ...typed });
+    if (this.pastShop.needsStart()) this.timeForm.ensureStart();
+    // The shop's set-up and transfer times are in its own unit.
+    this.timeForm.controls.time_unit.disabled = this.pastShop.isChosen();
+    this.aimFields.reset(known);
+    this.needsForms = false;
+  }
+
+  sayWhatIsMissing({ missing, questions }) {
+    const unasked = missing.filter((text) => !questions.some((question) => question.text === text));
+    const advice = "Answer the questions below, say what each column holds, or add a stage or a file of routings.";
+    fill(this.result, el("p.muted", "Nothing yet."));
+    this.step.hold(notice("warning", "No stage is known yet", [...unasked, advice].map((text) => el("p", text))));
+  }
+
+  async tryImport(signal) {
+    const response = await postFile("schedules/import?dry_run=true", this.file, this.settings(), signal);
+    const request = await jsonOf(response);
+    // The columns' card has the note on the character set, beside its control.
+    const notes = JSON.parse(response.headers.get("Dueline-Notes") ?? "[]").filter((note) => !note.endsWith("`encoding`."));
+    fill(this.result, describeRequest(request, plainNotes(notes)));
+    this.step.ready(`${count(request.jobs.length, "order")} ready to solve.`, this.timeForm.caution());
   }
 }

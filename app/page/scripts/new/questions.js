@@ -1,90 +1,67 @@
-// The reader's doubts that change the plan, each as a question with buttons.
+// The reader's doubts that change the plan, each as a question with buttons. An answer goes into the reading settings.
 
-import { jsonOf, postFile } from "../api.js";
 import { button, card, el, fill } from "../dom.js";
 
 const isObject = (value) => value?.constructor === Object;
-
-function merged(settings, more) {
-  const entries = Object.entries(more).map(([name, value]) => [
-    name,
-    isObject(value) ? { ...settings[name], ...value } : value,
-  ]);
-  return { ...settings, ...Object.fromEntries(entries) };
-}
 
 const holds = (whole, part) =>
   isObject(part) ? Object.entries(part).every(([name, value]) => holds(whole?.[name], value)) : whole === part;
 
 export class Questions {
-  questions = [];
-  /** The label of the button that was pressed, by the question's key. */
-  pressed = new Map();
-  earlier = {};
+  open = [];
+  /** An answered question is no longer asked, but stays so that it can be answered again. */
+  answered = [];
+  /** The keys, in the order in which the questions first came. */
+  order = [];
 
-  /** `onChange(settings)` gets the settings of the answer that was just given. */
-  constructor(onChange) {
-    this.onChange = onChange;
+  /** `onStages(settings)` takes an answer that changes the shop. Without it, those answers are not offered. */
+  constructor(readingForm, onStages) {
+    Object.assign(this, { readingForm, onStages });
     this.list = el("div.stack");
     this.element = card("Before you solve", this.list);
     this.element.hidden = true;
   }
 
-  /** Takes over the answers that an earlier list's settings hold. */
-  recall(settings) {
-    this.earlier = settings;
-  }
-
-  /** `settings` are without the answers, so that an answered question stays and can be answered again. */
-  async ask(file, settings, signal) {
-    const asked = JSON.stringify(settings);
-    if (file === this.file && asked === this.asked) return;
-    try {
-      this.questions = (await jsonOf(await postFile("schedules/import/preview", file, settings, signal))).questions;
-      Object.assign(this, { file, asked });
-    } catch (error) {
-      // What is wrong with the file or the settings is told by the import that follows.
-      if (error.status !== 422) throw error;
-    }
-    this.render();
-  }
-
-  answerTo({ key, answers }) {
-    if (this.pressed.has(key)) return answers.find(({ label }) => label === this.pressed.get(key));
-    return answers.find(({ settings }) => Object.keys(settings).length > 0 && holds(this.earlier, settings));
-  }
-
-  answered(settings) {
-    return this.questions.reduce((all, question) => merged(all, this.answerTo(question)?.settings ?? {}), settings);
-  }
-
-  /** Back to the answer that is assumed. */
-  forget(key) {
-    this.pressed.set(key, null);
-  }
-
-  render() {
-    this.element.hidden = this.questions.length === 0;
+  show(open) {
+    // A spelling that could be read two ways is asked for by the refusal.
+    this.open = open.filter(({ topic }) => topic !== "spelling");
+    const isOpen = ({ key }) => this.open.some((question) => question.key === key);
+    this.answered = this.answered.filter((question) => this.given(question));
+    const shown = [...this.open, ...this.answered.filter((question) => !isOpen(question))];
+    this.order = [...new Set([...this.order, ...shown.map(({ key }) => key)])];
+    shown.sort((one, other) => this.order.indexOf(one.key) - this.order.indexOf(other.key));
+    const focused = this.list.contains(document.activeElement) && document.activeElement.dataset.answer;
+    this.element.hidden = shown.length === 0;
     fill(
       this.list,
-      this.questions.map((question) => this.question(question)),
+      shown.map((question) => this.question(question)),
     );
+    [...this.list.querySelectorAll("button")].find(({ dataset }) => dataset.answer === focused)?.focus();
+  }
+
+  given({ answers }) {
+    const settings = this.readingForm.settings();
+    return answers.find((answer) => Object.keys(answer.settings).length > 0 && holds(settings, answer.settings));
+  }
+
+  answer(question, { settings }) {
+    const { stages, ...reading } = settings;
+    const earlier = this.given(question)?.settings;
+    this.answered = [...this.answered.filter(({ key }) => key !== question.key), question];
+    this.readingForm.replace(earlier, stages ? this.onStages(settings) : reading);
   }
 
   question(question) {
-    const { key, text, answers } = question;
-    const showChoice = () => {
-      const chosen = this.answerTo(question) ?? answers.find(({ assumed }) => assumed);
-      for (const [index, each] of buttons.entries()) each.setAttribute("aria-pressed", answers[index] === chosen);
-    };
-    const buttons = answers.map(({ label, settings }) =>
-      button(label, () => {
-        this.pressed.set(key, label);
-        showChoice();
-        this.onChange(settings);
+    const { key, text } = question;
+    const answers = question.answers.filter(({ settings }) => this.onStages || !settings.stages);
+    const chosen = this.given(question) ?? answers.find(({ assumed }) => assumed);
+    const buttons = answers.map((answer) =>
+      button(answer.label, () => this.answer(question, answer), {
+        "aria-pressed": String(answer === chosen),
+        "data-answer": `${key} ${answer.label}`,
       }),
     );
-    showChoice();
-    return el("div.question", { role: "group", "aria-label": text }, el("span", text), el("div.actions", buttons));
+    const words = el("span", !chosen && el("span.badge.warn", "Needs an answer"), " ", text);
+    return el("div.question", { role: "group", "aria-label": text }, words, el("div.actions", buttons));
   }
 }

@@ -21,18 +21,24 @@ export class Step {
     );
   }
 
-  ready(text) {
-    fill(this.messages);
-    setText(this.state, text);
+  ready(text, caution) {
+    fill(this.messages, caution);
+    fill(this.state, text, caution && [" ", this.link("See the caution")]);
     this.solveButton.disabled = false;
   }
 
   fail(error, retry) {
     const message = failureNotice(error, { retry, explain: this.explain });
-    if (!message) return;
+    if (message) this.hold(message);
+  }
+
+  link(label) {
+    return button(label, () => this.messages.scrollIntoView({ block: "center" }), { kind: "link" });
+  }
+
+  hold(message) {
     fill(this.messages, message);
-    const showProblem = () => this.messages.scrollIntoView({ block: "center" });
-    fill(this.state, "Not ready to solve. ", button("See why", showProblem, { kind: "link" }));
+    fill(this.state, "Not ready to solve. ", this.link("See why"));
     // Pressing Solve then shows the problem again, which a disabled button could not.
     this.solveButton.disabled = false;
   }

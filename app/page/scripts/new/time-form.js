@@ -1,8 +1,10 @@
 // The schedule's name, when and where it starts, its working hours and how long to search.
 
-import { button, card, el, field, fill, select } from "../dom.js";
-import { HOUR, UNIT_MS } from "../format.js";
+import { button, card, el, field, fill, notice, select } from "../dom.js";
+import { DAY, HOUR, UNIT_MS, count } from "../format.js";
 import { ShiftsForm } from "./shifts-form.js";
+
+const FAR_START_DAYS = 21;
 
 const ownZone = () => Intl.DateTimeFormat().resolvedOptions().timeZone;
 
@@ -15,6 +17,7 @@ function nextHour(timeZone) {
 export class TimeForm {
   constructor(name, onChange) {
     this.onChange = onChange;
+    this.presets = { name, start: "" };
     this.controls = {
       name: el("input", { value: name }),
       start: el("input", { type: "datetime-local" }),
@@ -58,10 +61,30 @@ export class TimeForm {
   }
 
   ensureStart() {
-    this.controls.start.value ||= nextHour(this.controls.timezone.value);
+    if (this.controls.start.value) return;
+    this.presets.start = nextHour(this.controls.timezone.value);
+    this.controls.start.value = this.presets.start;
+  }
+
+  /** The name and the start, where they are not the presets. */
+  typed() {
+    const own = Object.keys(this.presets).filter((name) => this.controls[name].value !== this.presets[name]);
+    return Object.fromEntries(own.map((name) => [name, this.controls[name].value]));
+  }
+
+  /** With a start that was only preset, and long before the list's dates, any order is on time. */
+  caution() {
+    const { start } = this.controls;
+    const days = (Date.parse(this.earliest) - Date.parse(start.value.slice(0, 10))) / DAY;
+    if (start.value !== this.presets.start || !(days >= FAR_START_DAYS)) return null;
+    const weeks = count(Math.round(days / 7), "week");
+    const text = `The plan starts now, ${weeks} before the list's first date, so its orders may only seem on time.`;
+    const goToStart = () => start.focus();
+    return notice("warning", "Is the start right?", el("p", text), button("Change the start", goToStart));
   }
 
   expectDates({ has_dates: hasDates, earliest_date: earliest }) {
+    this.earliest = earliest;
     if (hasDates) this.ensureStart();
     const startThen = () => {
       this.controls.start.value = `${earliest}T00:00`;
@@ -82,6 +105,10 @@ export class TimeForm {
       time_limit_seconds: limit.value === "" ? undefined : limit.valueAsNumber,
       shifts: shifts.length > 0 ? shifts : undefined,
     };
+  }
+
+  placeOf(setting, [index]) {
+    return setting === "shifts" && index !== undefined && `Shift ${Number(index) + 1}`;
   }
 
   controlFor(setting) {

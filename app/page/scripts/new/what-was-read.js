@@ -5,6 +5,7 @@ import { el, table } from "../dom.js";
 import { UNIT_SYMBOL, count, number } from "../format.js";
 
 const ROWS_SHOWN = 8;
+const MOST_STAGE_COLUMNS = 12;
 
 /** The month is spelled out, since that is what shows a day and a month taken for each other. */
 function timestamp(text, isDeadline) {
@@ -30,13 +31,17 @@ export function describeRequest(request, notes) {
     return job.route.filter((step) => String(step.stage) === stage).map((step) => time(step.time)).join(" + ") || "–";
   };
   const stageNames = request.stages.map(({ name }, index) => String(name ?? `Stage ${index + 1}`));
-  const route = (job) =>
-    (job.route?.map(({ stage }) => stage) ?? stageNames.filter((_, index) => job.processing_times[index])).join(" → ");
+  const hasColumns = stageNames.length <= MOST_STAGE_COLUMNS;
+  const stepsOf = (job) =>
+    job.route ?? stageNames.map((stage, index) => ({ stage, time: job.processing_times[index] })).filter((step) => step.time);
+  const stepText = (step) =>
+    `${step.stage}${hasColumns ? "" : ` ${time(step.time)}`}${step.transfer_time ? `, then ${time(step.transfer_time)} wait` : ""}`;
+  const route = (job) => stepsOf(job).map(stepText).join(" → ");
   const tools = (job) => [...new Set(job.route?.flatMap(({ uses }) => (Array.isArray(uses) ? uses : Object.keys(uses ?? {}))))];
   const columns = [
     { title: "Order", kind: "id", cell: (job) => String(job.id) },
-    ...stageNames.map((name, index) => ({ title: name, kind: "number", cell: (job) => timesAt(job, name, index) })),
-    isUsed("route") && stageNames.length > 1 && { title: "Route", cell: route },
+    ...(hasColumns ? stageNames : []).map((name, index) => ({ title: name, kind: "number", cell: (job) => timesAt(job, name, index) })),
+    (!hasColumns || (isUsed("route") && stageNames.length > 1)) && { title: "Route", cell: route },
     request.jobs.some((job) => tools(job).length > 0) && { title: "Uses", cell: (job) => tools(job).join(", ") || "–" },
     isUsed("after") && { title: "After", cell: (job) => job.after?.join(", ") || "–" },
     isUsed("release_date") && { title: "Release", cell: (job) => time(job.release_date) },
@@ -50,14 +55,5 @@ export function describeRequest(request, notes) {
     table("Orders as read", columns.filter(Boolean), request.jobs.slice(0, ROWS_SHOWN)),
     total > ROWS_SHOWN && el("p.hint", `The first ${ROWS_SHOWN} of ${count(total, "order")}.`),
     notes.length > 0 && el("ul.notes", notes.map((note) => el("li", note))),
-  ];
-}
-
-/** The file's own cells, for when they could not be made into orders. */
-export function describeRows({ columns, rows }) {
-  const asColumn = ({ header, letter }, index) => ({ title: header || letter, cell: (row) => row[index] });
-  return [
-    el("p.muted", "The first rows, as they stand in the file."),
-    table("Rows of the file", columns.map(asColumn), rows.slice(0, ROWS_SHOWN)),
   ];
 }
