@@ -68,7 +68,7 @@ def _about_jobs(changes: Changes, jobs: NewJobs) -> Iterator[str]:
 def _about_the_shop(changes: Changes, shop: NewShop, new: NamedShop) -> Iterator[str]:
     old, body, data = changes.old, changes.body, changes.request.data
     if closed := shop.downtime.added:
-        yield f"Shop closed{_when(changes, closed)}" if () in closed else f"{_scopes(closed)} down"
+        yield ("Shop closed" if () in closed else f"{_scopes(closed)} down") + _when(changes, closed)
     if opened := shop.overtime.added:
         yield ("Overtime" if () in opened else f"Overtime on {_scopes(opened)}") + _when(changes, opened)
     if reopened := shop.downtime.cut:

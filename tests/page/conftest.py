@@ -29,6 +29,13 @@ def locked_server(tmp_path_factory):
         yield server
 
 
+@pytest.fixture(scope="session")
+def plant_server(tmp_path_factory):
+    """For the tests that put plans in force, after which the page no longer opens on its first screen."""
+    with Server(tmp_path_factory.mktemp("plant"), threads=1) as server:
+        yield server
+
+
 @pytest.fixture
 def planner_at(browser):
     """Opens a browser for a server. Afterwards, any console error or outside request fails the test."""

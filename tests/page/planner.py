@@ -1,10 +1,16 @@
 """The page as a planner uses it, and the shops that the page's tests share."""
 
 import random
+import re
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 from playwright.sync_api import expect
 
 KEY = "planner-key-0123456789"
+READ_KEY = "terminal-key-0123456789"
+LAPTOP = {"width": 1366, "height": 768}
+TABLET = {"width": 820, "height": 1180}
 MARKUP = "<img src=x onerror=alert(1)>"
 
 # One press, and the first two orders cannot both be on time: 60 + 90 minutes end at 08:30.
@@ -85,7 +91,8 @@ class Planner:
         self.page.get_by_label(label, exact=True).fill(value)
 
     def upload(self, content, name="orders.csv"):
-        self.page.goto("/")
+        self.page.goto("about:blank")
+        self.page.goto("/#/new")
         with self.page.expect_file_chooser() as chooser:
             self.press("Choose a file")
         data = content.encode() if isinstance(content, str) else content
@@ -107,12 +114,37 @@ class Planner:
 
     def next_schedule(self, action):
         """Does something that opens another schedule, and returns that once the page shows it ended."""
-        before = self.page.url
+        before = self.page.evaluate("document.querySelector('[data-schedule]')?.dataset.schedule ?? ''")
         action()
-        self.page.wait_for_url(lambda url: url != before and "#/schedules/" in url)
-        schedule = self.server.client.get(self.page.url.partition("#")[2], params={"wait": 30}).json()
-        expect(self.page.get_by_text("Change the plan", exact=True)).to_be_visible()
-        return schedule
+        return self.shown(f':not([data-schedule="{before}"])')
+
+    def shown(self, condition=""):
+        """The schedule on show, once it has ended and can be changed."""
+        id = self.page.locator(f"[data-schedule]{condition}").get_attribute("data-schedule")
+        return self.server.client.get(f"/schedules/{id}").json()
+
+    def it_is(self, moment, zone="Europe/Berlin"):
+        self.page.clock.set_fixed_time(datetime.fromisoformat(moment).replace(tzinfo=ZoneInfo(zone)))
+
+    def sign_as(self, name):
+        self.page.context.add_init_script(f"try {{ localStorage['dueline.planner'] = '\"{name}\"' }} catch {{}}")
+
+    def put_in_force(self, version):
+        self.press("Put in force")
+        self.expect_in_force(version)
+
+    def expect_in_force(self, version):
+        expect(self.page.locator(".standing .badge")).to_have_text(re.compile(f"^In force: .*, version {version}$"))
+        self.shown()
+
+    def open_plan(self, request, name):
+        schedule = self.post(request)
+        self.server.client.put(f"/plans/{name}", json={"schedule_id": schedule["id"]}).raise_for_status()
+        self.page.goto(f"/#/plans/{name}")
+        return self.shown(f'[data-schedule="{schedule["id"]}"]')
+
+    def children_of(self, schedule):
+        return self.server.client.get("/schedules", params={"parent_id": schedule["id"]}).json()["items"]
 
     def solve(self, label="Re-plan"):
         return self.next_schedule(lambda: self.press(label))
@@ -132,6 +164,8 @@ class Planner:
         schedule = self.post(request, wait)
         self.page.goto(f"/#/schedules/{schedule['id']}")
         expect(self.shown_range).not_to_be_empty()
+        if wait:
+            self.shown(f'[data-schedule="{schedule["id"]}"]')
         return schedule
 
     def download(self, label):

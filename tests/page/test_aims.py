@@ -12,7 +12,7 @@ def test_an_aim_and_a_limit_reach_the_request_and_can_be_changed(planner):
     least = planner.solve("Solve")
     assert planner.request_of(least)["objectives"] == ["weighted_tardiness", "setup_time", "makespan"]
     expect(planner.headline).to_have_text("1 h of lateness; no plan has less; 3 orders late")
-    expect(planner.page.locator(".subtitle .badge")).to_have_text("Proved best on lateness")
+    expect(planner.page.locator(".subtitle > .badge")).to_have_text("Proved best on lateness")
     expect(planner.page.locator(".figures")).to_contain_text("Worst lateness30 min")
 
     planner.change("Change the aim")

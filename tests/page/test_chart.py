@@ -96,6 +96,20 @@ def test_search_finds_one_order_in_two_thousand_on_a_hundred_machines(planner):
     expect(planner.page.get_by_role("tooltip")).to_contain_text("MachineS4-")
 
 
+def test_a_thousand_stages_and_ten_thousand_orders_are_drawn_and_searched(planner):
+    stages = [{"name": f"S{index}", "machines": 1} for index in range(1000)]
+    jobs = [
+        {"id": f"J{index}", "route": [{"stage": f"S{(index + hop) % 1000}", "time": 30} for hop in (0, 499)]}
+        for index in range(10_000)
+    ]
+    jobs[-1]["metadata"] = {"Customer": "Café Nord"}
+    planner.open({"stages": stages, "jobs": jobs, "algorithm": "dispatch"})
+    planner.fill("Find an order", "cafe")
+    expect(planner.region("Chosen order").locator("td:nth-child(1)")).to_have_text(["S999", "S498"])
+    planner.page.mouse.move(*planner.point_with_colour("--on-time"))
+    expect(planner.page.get_by_role("tooltip")).to_contain_text("J9999No due dateMachineS999-1")
+
+
 def test_the_axis_follows_the_wall_clock_through_a_clock_change(planner):
     planner.page.goto("/")
     labels = planner.page.evaluate(

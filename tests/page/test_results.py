@@ -86,14 +86,71 @@ def test_past_schedules_link_to_each_and_can_be_deleted(planner):
     expect(planner.alert).to_contain_text("There is no such schedule")
 
 
+def test_past_schedules_are_searched_and_keep_up_with_a_solve(planner):
+    running = planner.post(busy_shop(150, time_limit_seconds=300, name="Café order"), wait=0)
+    try:
+        planner.page.goto("/#/schedules")
+        planner.fill("Find a schedule", "cafe")
+        expect(planner.page.locator("tbody tr")).to_contain_text(["Solving"])
+        expect(planner.page.locator("tbody tr")).to_have_count(1)
+    finally:
+        planner.server.client.post(f"/schedules/{running['id']}/cancel")
+    expect(planner.page.locator("tbody tr")).to_contain_text("Stopped early")
+
+
+def test_a_longer_search_is_offered_while_a_later_aim_is_unproved_and_counts_no_moves(planner):
+    shop = busy_shop(60, time_limit_seconds=0.2)
+    summary = planner.open({**shop, "jobs": [{**job, "due_date": 10**6} for job in shop["jobs"]]})["summary"]
+    assert (summary["optimal"], summary["objectives"][-1]["optimal"]) == (True, False)
+    planner.press("Search for longer")
+    planner.fill("Time limit in seconds", "1")
+    longer = planner.solve("Search")["summary"]
+    assert [aim["name"] for aim in longer["objectives"]] == [aim["name"] for aim in summary["objectives"]]
+
+
+def test_every_printed_sheet_names_its_machine_and_page_and_has_the_chosen_columns(planner):
+    details = {"Customer": "North", "Notes": "None", "Item": "Bracket", "Qty": 40}
+    jobs = [{"id": f"J{index}", "processing_times": [10, 1], "metadata": details} for index in range(20)]
+    stages = [{"name": "Saw", "machines": 1}, {"name": "Coat", "machines": ["Booth"]}]
+    planner.open({"stages": stages, "jobs": jobs, "algorithm": "dispatch"})
+    planner.press("Print")
+    second = planner.region("Saw-1, page 2")
+    expect(second).to_contain_text("Saw-1Whole plan · page 2 of 2")
+    expect(second.locator("th")).to_have_text(["Done", "Order", "Item", "Qty", "Start", "End", "Next"])
+    expect(second.locator("tbody tr").first).to_contain_text("Coat: Booth")
+    planner.page.get_by_label("Customer").check()
+    expect(second.locator("tbody tr").first).to_contain_text("NorthBracket40")
+    assert (
+        len(re.findall(rb"/Type /Page\b", planner.page.pdf())) == planner.page.locator(".dispatch-sheet").count() == 4
+    )
+
+
+def test_a_comparison_fits_a_phone(planner_at, open_server):
+    planner = planner_at(open_server, viewport={"width": 375, "height": 700})
+    before = planner.post(SMALL_SHOP)
+    changes = {"downtime": [{"start": 0, "end": 200}]}
+    after = open_server.client.post(f"/schedules/{before['id']}/replan?wait=30", json=changes).json()
+    planner.page.goto(f"/#/schedules/{before['id']}/compare/{after['id']}")
+    expect(planner.region("Became late")).to_be_visible()
+    assert planner.page.locator("html, .table-frame").evaluate_all(
+        "(all) => all.every((each) => each.scrollWidth <= each.clientWidth)"
+    )
+
+
 def test_a_wrong_key_is_asked_for_again_and_the_right_one_survives_a_reload(planner_at, locked_server):
     planner = planner_at(locked_server)
     planner.expect_failed_calls("401")
     planner.page.goto(f"/#/schedules/{planner.post(SMALL_SHOP)['id']}")
+    planner.press("Cancel")
+    expect(planner.alert).to_contain_text("needs an API key")
+    planner.press("API key")
     planner.enter_key("not-the-key")
-    expect(planner.alert).to_contain_text("not accepted")
+    expect(planner.page.get_by_role("dialog")).to_contain_text("not accepted")
     planner.enter_key(KEY)
     expect(planner.chart).to_be_visible()
+    planner.press("API key")
+    planner.enter_key("")
+    planner.press("Cancel")
     planner.page.reload()
     expect(planner.chart).to_be_visible()
     assert planner.page.evaluate("localStorage.length") == 0

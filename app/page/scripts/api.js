@@ -3,12 +3,15 @@
 import { askForKey, currentKey } from "./key.js";
 
 export const UNREACHABLE = 0;
+const RETRY_MS = 2000;
 
 export class ApiError extends Error {
-  constructor(status, problem = {}) {
+  constructor(status, problem = {}, headers = new Headers()) {
     super(problem.detail ?? problem.title ?? "");
     this.status = status;
     this.errors = problem.errors ?? [];
+    /** Whether a plan is being changed by someone else just now. */
+    this.isBusy = status === 409 && headers.has("Retry-After");
   }
 
   /** Whether the same call may well succeed in a moment. */
@@ -41,7 +44,7 @@ export async function call(path, { headers = {}, ...options } = {}) {
     if (response.ok) return response;
     const hasNewKey = async () => currentKey() !== key || askForKey({ wasRefused: key !== null });
     if (response.status === 401 && (await hasNewKey())) continue;
-    throw new ApiError(response.status, await response.json().catch(() => ({})));
+    throw new ApiError(response.status, await response.json().catch(() => ({})), response.headers);
   }
 }
 
@@ -54,6 +57,28 @@ export const getBlob = async (path) => orUnreachable((await call(path)).blob());
 /** `body` is JSON already: text, or a file as it is. */
 export async function postJson(path, body) {
   return jsonOf(await call(path, { method: "POST", body, headers: { "Content-Type": "application/json" } }));
+}
+
+export async function sendJson(method, path, value, headers = {}) {
+  const body = JSON.stringify(value);
+  return jsonOf(await call(path, { method, body, headers: { "Content-Type": "application/json", ...headers } }));
+}
+
+export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+/** Calls `action` until the service answers, riding out a restart. `onTrouble(error or null)` hears of each try. */
+export async function persist(action, onTrouble = () => {}) {
+  for (;;) {
+    try {
+      const result = await action();
+      onTrouble(null);
+      return result;
+    } catch (error) {
+      if (!error.isPassing) throw error;
+      onTrouble(error);
+      await pause(RETRY_MS);
+    }
+  }
 }
 
 /** Among the settings, `routes` is a second file. */

@@ -1,6 +1,6 @@
 // The plant's clock. Times on the page are milliseconds from time 0, and are never shown in the reader's own zone.
 
-import { MINUTE, UNIT_MS, UNIT_SYMBOL, number } from "./format.js";
+import { DAY, MINUTE, UNIT_MS, UNIT_SYMBOL, number } from "./format.js";
 
 const WEEKDAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
@@ -50,6 +50,21 @@ export class PlantClock {
   fromWall(wallMs) {
     const guess = wallMs - this.zone.offsetAt(wallMs);
     return wallMs - this.zone.offsetAt(guess) - this.origin;
+  }
+
+  /** A moment as a request has it. A bare date that is the end of something includes that whole day. */
+  read(written, { isEnd = false } = {}) {
+    const text = String(written).trim();
+    if (!/^\d{4}-\d\d-\d\d/.test(text)) return this.ms(Number(text.replace(",", ".")));
+    if (text.length === "2027-03-15".length) return this.fromWall(Date.parse(text) + (isEnd ? DAY : 0));
+    const timestamp = text.toUpperCase().replace(" ", "T");
+    if (/T.*[Z+-]/.test(timestamp)) return Date.parse(timestamp.replace(/([+-]\d\d)$/, "$1:00")) - this.origin;
+    return this.fromWall(Date.parse(`${timestamp}Z`));
+  }
+
+  /** A time as a request's plain number, which is exact. */
+  inUnits(ms) {
+    return ms / UNIT_MS[this.unit];
   }
 
   /** As in "2027-03-15". */

@@ -15,12 +15,21 @@ export const number = (value) => numbers.format(value + 0);
 export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 
 /** As in "a, b and c". */
-export const listOf = (words, joint = "and") => [words.slice(0, -1).join(", "), words.at(-1)].filter(Boolean).join(` ${joint} `);
+export const listOf = (words, joint = "and") =>
+  [words.slice(0, -1).join(", "), words.at(-1)].filter(Boolean).join(` ${joint} `);
+
+/** Text as a search compares it: without case or accents, so that "cafe" finds "Café". */
+export const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 
 /** The two largest units of a length of time, as in "1 d 4 h". */
 export function duration(ms) {
   if (ms < MINUTE) return `${number(ms / SECOND)} s`;
-  const units = [[DAY, "d"], [HOUR, "h"], [MINUTE, "min"], [SECOND, "s"]];
+  const units = [
+    [DAY, "d"],
+    [HOUR, "h"],
+    [MINUTE, "min"],
+    [SECOND, "s"],
+  ];
   const index = units.findIndex(([size]) => ms >= size);
   const [[large, largeSymbol], [small, smallSymbol]] = units.slice(index);
   // Cut, not rounded, as in the service's own messages.
@@ -32,7 +41,9 @@ const ISO_DURATION = /^P(?:([\d.]+)W)?(?:([\d.]+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+
 
 /** A request's duration in milliseconds, or null if there is none. */
 export function lengthOf(written, unit) {
-  const text = String(written ?? "").trim().replace(",", ".");
+  const text = String(written ?? "")
+    .trim()
+    .replace(",", ".");
   const [isIso, ...parts] = ISO_DURATION.exec(text) ?? [];
   const sizes = [7 * DAY, DAY, HOUR, MINUTE, SECOND];
   if (isIso) return Math.round(parts.reduce((sum, part, index) => sum + Number(part ?? 0) * sizes[index], 0));

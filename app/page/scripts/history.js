@@ -1,107 +1,164 @@
 // Past schedules, newest first, each with the one that it came from and why. Any two can be compared.
 
-import { call, comparisonPath, getJson, schedulePath } from "./api.js";
+import { comparisonPath, getJson, pause, schedulePath } from "./api.js";
+import { deleteSchedule } from "./changes/sending.js";
 import { ask, button, el, fill, setText, table } from "./dom.js";
 import { failureNotice } from "./failure.js";
 import { localTime, number } from "./format.js";
-import { badge, fullName, scheduleName } from "./schedule/state.js";
+import { go } from "./navigation.js";
+import { standingBadge } from "./plans/standing.js";
+import { badge, fullName, hasEnded, scheduleName } from "./schedule/state.js";
 
 const PAGE_SIZE = 25;
+const POLL_MS = 1000;
 
-export function historyView(signal) {
-  const messages = el("div.stack");
-  const list = el("section.card", el("p.muted", "Loading…"));
-  let schedules = [];
-  let cursor = null;
-  const chosen = new Set();
-  const compareHint = el("span.muted");
-  const compareButton = button("Compare", () => {
-    const [after, before] = schedules.filter((schedule) => chosen.has(schedule));
-    location.hash = `#/${comparisonPath(before.id, after.id)}`;
-  });
+class PastSchedules {
+  schedules = [];
+  cursor = null;
+  /** The ticked schedules by id. They stay ticked through a search. */
+  chosen = new Map();
+  loading = new AbortController();
 
-  function showChoice() {
-    compareButton.disabled = chosen.size !== 2;
-    setText(compareHint, chosen.size === 2 ? "" : "Tick two schedules to");
+  constructor(signal) {
+    this.signal = signal;
+    this.messages = el("div.stack");
+    this.list = el("section.card", el("p.muted", "Loading…"));
+    this.search = el("input", {
+      type: "search",
+      placeholder: "Find a schedule",
+      "aria-label": "Find a schedule",
+      oninput: () => this.load(),
+    });
+    this.compareHint = el("span.muted");
+    this.compareButton = button("Compare", () => {
+      const [before, after] = [...this.chosen.values()].sort(
+        (a, b) => Date.parse(a.created_at) - Date.parse(b.created_at),
+      );
+      go(comparisonPath(before.id, after.id));
+    });
+    const actions = el("div.actions", this.compareHint, this.compareButton, el("div.search", this.search));
+    this.element = el("div.stack", el("div.page-head", el("h1", "Past schedules"), actions), this.messages, this.list);
+    this.showChoice();
+    this.load();
+    this.keepCurrent();
   }
 
-  async function attempt(action) {
-    fill(messages);
+  async attempt(action) {
+    fill(this.messages);
     try {
       await action();
-      render();
+      this.render();
     } catch (error) {
-      list.hidden = schedules.length === 0;
-      fill(messages, failureNotice(error, { retry: () => attempt(action) }));
+      const message = failureNotice(error, { retry: () => this.attempt(action) });
+      if (message) this.list.hidden = this.schedules.length === 0;
+      fill(this.messages, message);
     }
   }
 
-  async function loadMore() {
-    const query = new URLSearchParams({ limit: PAGE_SIZE, ...(cursor && { cursor }) });
-    const page = await getJson(`schedules?${query}`, signal);
-    schedules.push(...page.items);
-    cursor = page.next_cursor;
+  /** The page after `cursor`, or the first one. */
+  load(cursor) {
+    this.loading.abort();
+    this.loading = new AbortController();
+    const signal = AbortSignal.any([this.signal, this.loading.signal]);
+    const name = this.search.value.trim();
+    const query = new URLSearchParams({ limit: PAGE_SIZE, ...(cursor && { cursor }), ...(name && { name }) });
+    return this.attempt(async () => {
+      const page = await getJson(`schedules?${query}`, signal);
+      this.schedules = [...(cursor ? this.schedules : []), ...page.items];
+      this.cursor = page.next_cursor;
+    });
   }
 
-  async function remove(schedule) {
+  async keepCurrent() {
+    while (!this.signal.aborted) {
+      await pause(POLL_MS);
+      for (const schedule of this.schedules.filter((each) => !hasEnded(each))) {
+        // One that cannot be asked about now is asked about again.
+        const status = await getJson(`${schedulePath(schedule.id)}/status`, this.signal).catch(() => schedule);
+        if (status.status === schedule.status) continue;
+        Object.assign(schedule, status);
+        this.render();
+      }
+    }
+  }
+
+  async remove(schedule) {
     const warning = el("p", `“${fullName(schedule)}” and its plan will be removed for everyone.`);
     if (!(await ask("Delete this schedule?", "Delete", warning))) return;
-    await call(schedulePath(schedule.id), { method: "DELETE" });
-    schedules = schedules.filter((other) => other !== schedule);
-    chosen.delete(schedule);
+    await deleteSchedule(schedule.id);
+    this.schedules = this.schedules.filter((other) => other !== schedule);
+    this.chosen.delete(schedule.id);
   }
 
-  const link = ({ id }, text) => el("a", { href: `#/${schedulePath(id)}` }, text);
-  const title = (schedule) => [link(schedule, schedule.reason ?? scheduleName(schedule)), schedule.reason && el("div.hint", scheduleName(schedule))];
-  const origin = ({ parent_id: id }) => {
-    const parent = schedules.find((other) => other.id === id);
-    if (parent) return [link(parent, parent.reason ?? scheduleName(parent)), el("div.hint", localTime(parent.created_at))];
-    if (!id) return el("span.muted", "A new list");
-    return cursor ? link({ id }, "An older schedule") : el("span.muted", "A deleted schedule");
-  };
-  const tickBox = (schedule) => {
-    const onchange = () => {
-      if (!chosen.delete(schedule)) chosen.add(schedule);
-      showChoice();
-    };
-    const attributes = { checked: chosen.has(schedule), disabled: !schedule.summary, "aria-label": `Compare ${fullName(schedule)}` };
-    return el("span.check", el("input", { type: "checkbox", onchange, ...attributes }));
-  };
-  const figure = (read) => (schedule) => (schedule.summary ? read(schedule.summary) : "–");
-  const deleteButton = (schedule) =>
-    button("Delete", () => attempt(() => remove(schedule)), {
-      kind: "quiet",
-      "aria-label": `Delete ${fullName(schedule)}`,
-    });
-  const columns = [
-    { title: el("span.unseen", "Compare"), kind: "choose", cell: tickBox },
-    { title: "Schedule", kind: "lineage", cell: title },
-    { title: "Came from", kind: "lineage", cell: origin },
-    { title: "Created", cell: (schedule) => localTime(schedule.created_at) },
-    { title: "State", cell: badge },
-    { title: "Late orders", kind: "number", cell: figure((summary) => number(summary.tardy_jobs)) },
-    { title: "Moves", kind: "number", cell: figure(({ changes = null }) => (changes === null ? "–" : number(changes))) },
-    { title: el("span.unseen", "Actions"), kind: "number", cell: deleteButton },
-  ];
+  showChoice() {
+    this.compareButton.disabled = this.chosen.size !== 2;
+    setText(this.compareHint, this.chosen.size === 2 ? "" : "Tick two schedules to");
+  }
 
-  function render() {
-    const showOlder = (event) => {
-      event.currentTarget.disabled = true;
-      attempt(loadMore);
+  columns() {
+    const link = ({ id }, text) => el("a", { href: `#/${schedulePath(id)}` }, text);
+    const origin = ({ parent_id: id }) => {
+      const parent = this.schedules.find((other) => other.id === id);
+      if (parent)
+        return [link(parent, parent.reason ?? scheduleName(parent)), el("div.hint", localTime(parent.created_at))];
+      if (!id) return el("span.muted", "A new list");
+      return this.cursor || this.search.value
+        ? link({ id }, "An older schedule")
+        : el("span.muted", "A deleted schedule");
     };
-    list.hidden = false;
-    showChoice();
+    const tickBox = (schedule) => {
+      const onchange = () => {
+        if (!this.chosen.delete(schedule.id)) this.chosen.set(schedule.id, schedule);
+        this.showChoice();
+      };
+      const attributes = {
+        checked: this.chosen.has(schedule.id),
+        disabled: !schedule.summary,
+        "aria-label": `Compare ${fullName(schedule)}`,
+      };
+      return el("span.check", el("input", { type: "checkbox", onchange, ...attributes }));
+    };
+    const figure =
+      (name) =>
+      ({ summary }) =>
+        (summary?.[name] ?? null) === null ? "–" : number(summary[name]);
+    const deleteButton = (schedule) =>
+      button("Delete", () => this.attempt(() => this.remove(schedule)), {
+        kind: "quiet",
+        "aria-label": `Delete ${fullName(schedule)}`,
+      });
+    return [
+      { title: el("span.unseen", "Compare"), kind: "choose", cell: tickBox },
+      {
+        title: "Schedule",
+        kind: "lineage",
+        cell: (schedule) => [link(schedule, fullName(schedule)), " ", standingBadge(schedule)],
+      },
+      { title: "Came from", kind: "lineage", cell: origin },
+      { title: "Created", cell: (schedule) => localTime(schedule.created_at) },
+      { title: "State", cell: badge },
+      { title: "Late orders", kind: "number", cell: figure("tardy_jobs") },
+      { title: "Moves", kind: "number", cell: figure("changes") },
+      { title: el("span.unseen", "Actions"), kind: "number", cell: deleteButton },
+    ];
+  }
+
+  render() {
+    const nothing = this.search.value
+      ? "No schedule matches."
+      : ["No schedules yet. ", el("a", { href: "#/new" }, "Make the first one.")];
+    this.list.hidden = false;
+    this.showChoice();
     fill(
-      list,
-      schedules.length > 0
-        ? table("Past schedules", columns, schedules)
-        : !cursor && el("p.empty", "No schedules yet. ", el("a", { href: "#/" }, "Make the first one.")),
-      cursor && el("div.actions", button("Show older", showOlder)),
+      this.list,
+      this.schedules.length > 0 ? table("Past schedules", this.columns(), this.schedules) : el("p.empty", nothing),
+      this.cursor &&
+        el(
+          "div.actions",
+          button("Show older", () => this.load(this.cursor)),
+        ),
     );
   }
-
-  showChoice();
-  attempt(loadMore);
-  const head = el("div.page-head", el("h1", "Past schedules"), el("div.actions", compareHint, compareButton));
-  return el("div.stack", head, messages, list);
 }
+
+export const historyView = (signal) => new PastSchedules(signal).element;

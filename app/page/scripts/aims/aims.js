@@ -2,6 +2,9 @@
 
 import { HOUR, count, duration, number } from "../format.js";
 
+/** The service's own default, which a longer search names in full. */
+const DEFAULT_AIMS = /^tardy_weight,(?:expected_tardy_weight,)?weighted_tardiness,setup_time,makespan$/;
+
 /** `objectives` is null for the service's default. "changes" applies only where there is an earlier plan. */
 export const OFFERED_AIMS = {
   tardy_weight: {
@@ -29,7 +32,13 @@ const SUBJECTS = {
   setup_time: "set-up time",
   makespan: "the plan's length",
   changes: "moves",
+  expected_tardy_weight: "late orders to expect",
+  broken_commitments: "broken commitments",
 };
+
+/** Whether an aim is a plain number. All others are times. */
+export const isCounted = (aim) =>
+  ["tardy_weight", "changes", "expected_tardy_weight", "broken_commitments"].includes(aim);
 
 export const subjectOf = (aim) => SUBJECTS[aim] ?? aim;
 
@@ -45,13 +54,20 @@ export function objectivesFor(aim, { isReplan }) {
 
 /** Which offered aim a request's `objectives` are, or null for a list of its own. */
 export function offeredAimOf(objectives) {
+  if (DEFAULT_AIMS.test(withoutChanges(objectives))) return "tardy_weight";
   const isSame = (aim) => String(objectivesFor(aim, { isReplan: false })) === String(withoutChanges(objectives));
   return Object.keys(OFFERED_AIMS).find(isSame) ?? null;
 }
 
+/** An aim that was chosen for a first plan says nothing of moves, which a re-plan should keep few. */
+export function calmAims({ objectives }) {
+  const aim = objectives && offeredAimOf(objectives);
+  return aim ? { objectives: objectivesFor(aim, { isReplan: true }) } : {};
+}
+
 /** So much of an aim, as the difference between two plans is. */
 export function aimAmount(aim, amount, { clock, isWeighted }) {
-  if (aim === "tardy_weight" || aim === "changes") return number(amount);
+  if (isCounted(aim)) return number(amount);
   if (aim === "weighted_tardiness" && isWeighted)
     return count(Math.floor((clock.ms(amount) / HOUR) * 100) / 100, "weighted hour");
   return amount === 0 ? "0" : duration(clock.ms(amount));

@@ -1,30 +1,34 @@
-// The dialog around a change to a plan. It stays open, with all that was typed, until the service takes the change.
+// The dialog around a change to a plan.
 
-import { postJson, schedulePath } from "../api.js";
-import { objectivesFor, offeredAimOf } from "../aims/aims.js";
-import { button, el, field, fill } from "../dom.js";
-import { failureNotice } from "../failure.js";
-import { inPageTerms } from "../new/notes.js";
+import { el, field, select } from "../dom.js";
+import { formDialog } from "../form-dialog.js";
+import { deviceStorage } from "../storage.js";
+import { explainChange } from "../wording.js";
 import { MomentField } from "./moment-field.js";
+import { replanChange } from "./sending.js";
+import { discard, tryChanges } from "./trials.js";
 
-const explainPlainly = ({ detail }) =>
-  inPageTerms(detail.replaceAll("`start`", "“From”").replaceAll("`end`", "“Until”"));
+const SILENCE = [
+  ["as_planned", "Went as planned"],
+  ["not_started", "Has not begun"],
+];
 
-/** An aim that was chosen for a first plan says nothing of moves, which a re-plan should keep few. */
-export function calmAims({ objectives }) {
-  const aim = objectives && offeredAimOf(objectives);
-  return aim ? { objectives: objectivesFor(aim, { isReplan: true }) } : {};
+const asSetting = (silence) => (silence === "not_started" ? silence : undefined);
+
+/** Whether the floor reports its work is a habit of the plant, so this device keeps the last answer. */
+export const usualSilence = () => asSetting(deviceStorage.read("unreported"));
+
+export function silenceField(hint) {
+  const control = select(SILENCE, usualSilence(), { onchange: () => deviceStorage.write("unreported", control.value) });
+  return { control, element: field("Work that is not reported", control, hint) };
 }
 
-export function postReplan(plan, changes, query = "") {
-  const body = JSON.stringify({ ...calmAims(plan.request), ...changes });
-  return postJson(`${schedulePath(plan.schedule.id)}/replan${query}`, body);
-}
-
-/** When a change takes effect, and how long to search. Nearly every change needs both. */
+/** When a change takes effect, what has happened by then, and how long to search. Nearly every change needs these. */
 export class TimingFields {
   constructor({ model, facts }, now = model.asOf()) {
-    this.now = new MomentField(model.clock, "As of", now, { hint: "Work begun by then stays as it is." });
+    this.now = new MomentField(model.clock, "As of", now);
+    const silence = silenceField();
+    this.unreported = silence.control;
     this.limit = el("input", {
       type: "number",
       min: 0,
@@ -33,49 +37,37 @@ export class TimingFields {
       value: facts.timeLimit,
       required: true,
     });
-    this.element = el("div.pair.timing", this.now.element, field("Search for at most", this.limit, "Seconds."));
+    this.element = el(
+      "div.timing",
+      this.now.element,
+      silence.element,
+      field("Search for at most", this.limit, "Seconds."),
+    );
   }
 
   settings() {
-    return { now: this.now.value, time_limit_seconds: this.limit.valueAsNumber };
+    const unreported = asSetting(this.unreported.value);
+    return { now: this.now.value, unreported, time_limit_seconds: this.limit.valueAsNumber };
   }
 }
 
-/** `send()` resolves to the new schedule, and so does this; or to null, if the planner gives up or leaves. */
-export function changeDialog(plan, { title, submitLabel = "Re-plan", fields, send, explain = explainPlainly, aside }) {
-  const dialog = el("dialog.change", { "aria-label": title });
-  const messages = el("div.stack");
-  const submit = el("button.primary", submitLabel);
-  const close = () => dialog.close();
-  return new Promise((resolve) => {
-    const onsubmit = async (event) => {
-      event.preventDefault();
-      submit.disabled = true;
-      fill(messages);
-      try {
-        resolve(await send());
-        close();
-      } catch (error) {
-        fill(messages, failureNotice(error, { explain }));
-        messages.scrollIntoView({ block: "nearest" });
-      } finally {
-        submit.disabled = false;
-      }
-    };
-    const actions = el("div.actions", aside, button("Cancel", close), submit);
-    document.body.append(fill(dialog, el("form", { onsubmit }, el("h2", title), fields, messages, actions)));
-    plan.signal.addEventListener("abort", close);
-    dialog.addEventListener("close", () => {
-      dialog.remove();
-      resolve(null);
-    });
-    dialog.showModal();
-  });
+/**
+ * A `formDialog` that resolves to a trial. `changes()` gives the list to try, as in sending.js, and `names` are as for
+ * `plainWords`.
+ */
+export function changeDialog(plan, { changes, names, ...rest }) {
+  let sent = [];
+  const submit = async (isOpen) => {
+    sent = await changes();
+    return isOpen() && tryChanges(plan, sent);
+  };
+  const explain = (fault) => explainChange(fault, sent[0]?.body, names);
+  return formDialog({ submitLabel: "Re-plan", explain, ...rest, submit, undo: discard, signal: plan.signal });
 }
 
-/** The commonest kind: some fields, and `changes(timing)`, which makes a re-plan body of them. */
-export function replanDialog(plan, { title, fields, changes }) {
-  const timing = new TimingFields(plan);
-  const send = () => postReplan(plan, { ...timing.settings(), ...changes(timing) });
-  return changeDialog(plan, { title, fields: [fields, timing.element], send });
+/** The commonest kind: some fields, and `body(timing)`, which makes a re-plan's body of them. */
+export function replanDialog(plan, { body, now, ...rest }) {
+  const timing = new TimingFields(plan, now);
+  const changes = async () => [replanChange(plan, { ...timing.settings(), ...(await body(timing)) })];
+  return changeDialog(plan, { ...rest, footer: timing.element, changes });
 }

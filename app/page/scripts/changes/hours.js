@@ -1,9 +1,11 @@
-// Changes to when the machines work: a breakdown, a holiday, overtime.
+// Changes to when the machines work: a breakdown, a holiday or overtime, and shortening or taking back any of them.
 
-import { el, field } from "../dom.js";
+import { el, field, fill, select } from "../dom.js";
+import { Refusal } from "../failure.js";
 import { DAY, HOUR } from "../format.js";
 import { replanDialog } from "./dialog.js";
 import { MomentField } from "./moment-field.js";
+import { describePeriod, downtimeIn, periodChanges, periodsAhead } from "./periods.js";
 import { PlaceField } from "./place-field.js";
 
 const USUAL_LENGTH = 4 * HOUR;
@@ -22,10 +24,11 @@ function momentsFields(clock, from) {
   return {
     element: el("div.pair", start.element, end.element),
     period: () => ({ start: start.value, end: end.value }),
+    times: () => [start.ms, end.ms],
   };
 }
 
-function daysFields(clock, from) {
+export function daysFields(clock, from) {
   const [first, last] = [0, 1].map(() => el("input", { type: "date", value: clock.date(from), required: true }));
   first.addEventListener("change", () => {
     last.min = first.value;
@@ -34,25 +37,26 @@ function daysFields(clock, from) {
   return {
     element: el("div.pair", field("First day", first), field("Last day", last)),
     period: () => ({ start: first.value, end: last.value }),
+    times: () => [clock.read(first.value), clock.read(last.value, { isEnd: true })],
   };
 }
 
-function periodDialog(plan, { title, list, place, when }) {
-  const changes = () => ({ [list]: [{ ...place.value, ...when.period() }] });
-  return replanDialog(plan, { title, fields: [place.element, when.element], changes });
+function downtimeDialog(plan, { title, place, when }) {
+  const body = () => ({ downtime: [{ ...place.value, ...when.period() }] });
+  return replanDialog(plan, { title, fields: [place.element, when.element], body });
 }
 
 export function reportBreakdown(plan) {
   const place = new PlaceField(plan, "Machine", { allowsWider: false });
   const when = momentsFields(plan.model.clock, plan.model.asOf());
-  return periodDialog(plan, { title: "Report a breakdown", list: "downtime", place, when });
+  return downtimeDialog(plan, { title: "Report a breakdown", place, when });
 }
 
 export function addHoliday(plan) {
   const { clock } = plan.model;
   const place = new PlaceField(plan, "What closes", { allowsWider: true });
   const when = (clock.hasDates ? daysFields : momentsFields)(clock, plan.model.asOf() + DAY);
-  return periodDialog(plan, { title: "Add a holiday", list: "downtime", place, when });
+  return downtimeDialog(plan, { title: "Add a holiday", place, when });
 }
 
 export function addOvertime(plan) {
@@ -60,5 +64,50 @@ export function addOvertime(plan) {
   const place = new PlaceField(plan, "What stays open", { allowsWider: true });
   const nextClosing = model.stages[0].machines[0].closed.find(({ start }) => start >= model.asOf());
   const when = momentsFields(model.clock, nextClosing?.start ?? model.asOf());
-  return periodDialog(plan, { title: "Add overtime", list: "overtime", place, when });
+  const lifts = el("input", { type: "checkbox" });
+  const clash = el("div.stack.tight");
+  const showClash = () => {
+    const [closure] = when.times().some(Number.isNaN) ? [] : downtimeIn(model, place.value, ...when.times());
+    const words = closure && el("p.caution", `${describePeriod(model.clock, closure)}. That wins over overtime.`);
+    fill(clash, closure && [words, el("label.check", lifts, "Work in these hours all the same")]);
+  };
+  for (const { element } of [place, when]) element.addEventListener("change", showClash);
+  showClash();
+  const body = () => {
+    const periods = [{ ...place.value, ...when.period() }];
+    return { overtime: periods, reopen: lifts.isConnected && lifts.checked ? periods : undefined };
+  };
+  return replanDialog(plan, { title: "Add overtime", fields: [place.element, when.element, clash], body });
+}
+
+export function changePeriod(plan) {
+  const { model } = plan;
+  const { clock } = model;
+  const periods = periodsAhead(model);
+  if (periods.length === 0) throw new Refusal("This plan has no breakdown, holiday or overtime ahead.");
+  const which = select(periods.map((period, index) => [index, describePeriod(clock, period)]));
+  const [start, end] = [new MomentField(clock, "From", null), new MomentField(clock, "Until", null)];
+  const takesBack = el("input", { type: "checkbox" });
+  const showPeriod = () => {
+    [start.ms, end.ms] = [periods[which.value].start, periods[which.value].end];
+  };
+  which.addEventListener("change", showPeriod);
+  takesBack.addEventListener("change", () => {
+    for (const { input } of [start, end]) input.disabled = takesBack.checked;
+  });
+  showPeriod();
+  const body = () => {
+    const period = periods[which.value];
+    if (!takesBack.checked && end.ms <= start.ms) throw new Refusal("“Until” must be after “From”.");
+    return periodChanges(model, [period], takesBack.checked ? [] : [{ ...period, start: start.ms, end: end.ms }]);
+  };
+  return replanDialog(plan, {
+    title: "Shorten or take back",
+    fields: [
+      field("Breakdown, holiday or overtime", which),
+      el("div.pair", start.element, end.element),
+      el("label.check", takesBack, "Take all of it back"),
+    ],
+    body,
+  });
 }

@@ -1,10 +1,12 @@
-// The menu of changes. Each takes the plan on show, and resolves to a new schedule or to null.
+// The menu of changes. Each takes the plan on show, and resolves to a trial or to nothing.
 
+import { schedulePath } from "../api.js";
 import { menu } from "../menu.js";
+import { go } from "../navigation.js";
 import { chooseExport } from "./fresh-list.js";
-import { addHoliday, addOvertime, reportBreakdown } from "./hours.js";
+import { addHoliday, addOvertime, changePeriod, reportBreakdown } from "./hours.js";
 import { addMachine, removeMachine } from "./machines.js";
-import { addRushOrder, askForDate } from "./orders.js";
+import { addRushOrder, askForDate, dropFinished } from "./orders.js";
 import { changeAim, freezeNextHours } from "./rules.js";
 
 const GROUPS = [
@@ -15,12 +17,17 @@ const GROUPS = [
   [
     ["Add a rush order", addRushOrder],
     ["Promise a date", askForDate],
+    ["Clear finished orders", dropFinished],
   ],
   [
     ["Add a holiday", addHoliday],
     ["Add overtime", addOvertime],
+    ["Shorten or take back", changePeriod],
+  ],
+  [
     ["Add a machine", addMachine],
     ["Remove a machine", removeMachine],
+    ["Edit the shop", ({ schedule }) => go(`${schedulePath(schedule.id)}/shop`)],
   ],
   [
     ["Freeze the next hours", freezeNextHours],

@@ -1,82 +1,213 @@
-// Moving one operation by hand. The move is tried as a pin, with no search, so that nothing else changes its place.
+// Moving one operation by hand. The page says only in what order each machine is to work; the service times that plan
+// with no search, for the preview and for the trial alike.
 
-import { call, schedulePath } from "../api.js";
-import { el, field, select } from "../dom.js";
-import { UNIT_MS } from "../format.js";
-import { earliestStart, landingAt } from "../gantt/landing.js";
-import { changeDialog, postReplan, replanDialog } from "./dialog.js";
-import { MomentField } from "./moment-field.js";
+import { Refusal, failureNotice } from "../failure.js";
+import { count, listOf, number } from "../format.js";
+import { within } from "../gantt/model.js";
+import { leadersOf, workedLength } from "../gantt/slots.js";
+import { ended } from "../schedule/loading.js";
+import { explainChange } from "../wording.js";
+import { deleteSchedule, pinOf, postReplan } from "./sending.js";
 
-const WAIT = "?wait=10";
-const MOST_PLACES_LISTED = 200;
+/** How long the pointer must rest before the service is asked. */
+const REST_MS = 120;
+/** Each further pass lets more of the order's later steps give way. */
+const MOST_PASSES = 4;
+const MOST_NAMED = 3;
 
-export const discard = ({ id }) => call(schedulePath(id), { method: "DELETE" });
+const nameOf = ({ order, step }) => ({ job: order.id, step });
 
-const pinOf = ({ order, lane, step }, place) => ({ job: order.id, stage: lane.stage, step, ...place });
-
-function otherPins({ model }, bar) {
-  const others = model.pinned.filter((other) => other !== bar);
-  return others.map((other) => pinOf(other, { machine: other.pin.machine, start: other.pin.start }));
+function barNamed(model, { job, step }) {
+  const bar = model.orders.get(job)?.operations[step];
+  if (!bar) throw new Refusal(`${job} is no longer in the plan as it was.`);
+  return bar;
 }
 
-/** Resolves to a new schedule with `bar` on `lane`, at `start` or as soon after it as the rules allow. */
-export async function tryMove(plan, bar, { lane, start }) {
-  const post = (time) => {
-    const pinned = [...otherPins(plan, bar), pinOf(bar, { machine: lane.label, start: time })];
-    return postReplan(plan, { pinned, algorithm: "keep" }, WAIT);
-  };
-  const wanted = start / UNIT_MS[plan.model.clock.unit];
-  const tried = await post(wanted);
-  const placed = tried.operations?.find(({ job, step }) => job === bar.order.id && step === bar.step);
-  if (!placed || plan.model.clock.ms(placed.start) <= start) return tried;
-  // A transfer, a release date or a resource held it up. Left as it is, the pin would count as missed in every later plan.
-  const settled = await post(placed.start);
-  await discard(tried);
-  return settled;
+/** A move's operation and slot in this plan, which may be later than the one that it was made on. */
+function resolved({ model }, change) {
+  const bar = barNamed(model, change);
+  const now = Math.max(change.now, model.now);
+  const lane = model.lanesFor(bar).find(({ label }) => label === change.machine);
+  const [before, after] = [change.before, change.after].map((name) => name && barNamed(model, name));
+  const begun = [bar, before].find((each) => each?.isFixed || each?.begin < now);
+  if (begun) throw new Refusal(`${begun.order.id} has begun at ${begun.lane.stage} by now.`);
+  if (!lane) throw new Refusal(`${change.machine} can no longer run ${bar.order.id}.`);
+  const neighbour = before ?? after;
+  if (neighbour && neighbour.lane !== lane) throw new Refusal(`${neighbour.order.id} is no longer on ${lane.label}.`);
+  return { bar, lane, before, after, now, from: neighbour ? null : Math.max(change.from, now) };
 }
 
-/** The same move as a drag, for the keyboard and for fingers. */
-export function askWhereToMove(plan, bar) {
-  const { model } = plan;
-  const lanes = model.lanesFor(bar);
-  const machine = select(
-    lanes.map((lane) => [lane.id, lane.label]),
-    bar.lane.id,
+/** All that waits for an operation, along its route and in assemblies, each behind what it waits for. */
+function followersOf(bar) {
+  const orders = new Set([bar.order]);
+  for (const order of orders) for (const assembly of order.assemblies) orders.add(assembly);
+  const operations = [...orders].flatMap((order) => order.operations.slice(order === bar.order ? bar.step + 1 : 0));
+  return operations.filter(({ isFixed }) => !isFixed).sort((a, b) => a.start - b.start);
+}
+
+/**
+ * The turns of the moved operation and of its followers. A turn is a time that only says where in its machine's order
+ * an operation goes. A follower that is not ready by its old turn gives way, or its machine would stand idle for it.
+ */
+function turnsFor(model, { bar, before, after, from }, places) {
+  const turn = before ? before.start - 1 : after ? after.end - 1 : from;
+  const turns = new Map([[bar, turn]]);
+  const ends = new Map([[bar, Math.max(places?.get(bar).end ?? turn + workedLength(bar), turn + 1)]]);
+  for (const follower of followersOf(bar)) {
+    const ready = Math.max(...leadersOf(model, follower).map((leader) => ends.get(leader) ?? -Infinity));
+    if (ready <= follower.start) continue;
+    turns.set(follower, ready);
+    ends.set(follower, Math.max(places?.get(follower).end ?? 0, ready + workedLength(follower)));
+  }
+  return turns;
+}
+
+const passesOtherWork = (bar, from, to) =>
+  within(bar.lane.bars, from, to + 1).some(
+    (other) => other !== bar && other.kind === "operation" && other.start > from,
   );
-  const lane = () => lanes.find(({ id }) => id === machine.value);
-  const start = new MomentField(model.clock, "Starts", bar.start);
-  const follower = el("select");
-  let followers = [];
-  const listFollowers = () => {
-    const isAhead = (other) => other.kind === "operation" && other !== bar && other.begin >= earliestStart(model, bar);
-    followers = lane()
-      .bars.filter((other) => isAhead(other) && !other.isFixed)
-      .slice(0, MOST_PLACES_LISTED);
-    const label = ({ order, start: time }) => `${order.id} (${model.clock.moment(time)})`;
-    const options = followers.map((other, index) => el("option", { value: index }, label(other)));
-    follower.replaceChildren(el("option", { value: "" }, "Whatever runs then"), ...options);
-  };
-  machine.addEventListener("change", listFollowers);
-  follower.addEventListener("change", () => {
-    if (follower.value) start.ms = followers[follower.value].begin;
-  });
-  start.input.addEventListener("input", () => {
-    follower.value = "";
-  });
-  listFollowers();
-  return changeDialog(plan, {
-    title: `Move ${bar.order.id} at ${bar.lane.stage}`,
-    submitLabel: "See the effect",
-    fields: [field("Machine", machine), el("div.pair", field("Goes before", follower), start.element)],
-    send: () =>
-      tryMove(plan, bar, landingAt(model, bar, lane(), follower.value ? followers[follower.value].begin : start.ms)),
-  });
+
+/** Each operation's `{start, end, machine}` in a schedule that was made from the chart's. */
+function placesIn(model, { operations }) {
+  const { clock } = model;
+  const place = ({ start, end, machine }) => ({ start: clock.ms(start), end: clock.ms(end), machine });
+  return new Map(operations.map((each) => [model.orders.get(each.job)?.operations[each.step], place(each)]));
 }
 
-export function unpin(plan, bar) {
-  return replanDialog(plan, {
-    title: `Unpin ${bar.order.id} at ${bar.lane.stage}`,
-    fields: el("p.muted", "The search may then move it like any other operation."),
-    changes: () => ({ pinned: otherPins(plan, bar) }),
-  });
+/** `starts` gives operations their turns, and `holdsAt(bar)` a pinned one the time that it must wait for, if any. */
+async function keep(plan, move, starts, holdsAt) {
+  const { clock, pinned } = plan.model;
+  const machineOf = (bar) => (bar === move.bar ? move.lane : bar.lane).label;
+  const previous = [...starts].map(([bar, start]) =>
+    pinOf(bar, { machine: machineOf(bar), start: clock.inUnits(start) }),
+  );
+  const pin = (bar) => {
+    const time = bar === move.bar || bar.pin.start !== null ? holdsAt(bar) : null;
+    const machine = bar === move.bar || bar.pin.machine !== null || time === null ? machineOf(bar) : null;
+    return pinOf(bar, { machine, start: time === null ? null : clock.inUnits(time) });
+  };
+  const pins = [...pinned.filter((bar) => bar !== move.bar && bar.begin >= move.now), move.bar].map(pin);
+  const body = { now: clock.inUnits(move.now), previous, pinned: pins, algorithm: "keep" };
+  return ended(await postReplan(plan, { body }, { wait: 30 }));
+}
+
+function some(bars) {
+  const ids = [...new Set(bars.map(({ order }) => order.id))];
+  return listOf(
+    ids.length > MOST_NAMED ? [...ids.slice(0, MOST_NAMED), `${number(ids.length - MOST_NAMED)} more`] : ids,
+  );
+}
+
+/** Whatever is not as the planner may have meant it. */
+function cautionsOf(model, { bar, before, after, from }, places) {
+  const { start } = places.get(bar);
+  const shifts = (other) => other && other !== bar && places.get(other).start !== other.start;
+  const frozen = [...places.keys()].filter((other) => shifts(other) && other.isFrozen);
+  const pushed = model.pinned.filter((other) => shifts(other) && other.pin.start !== null);
+  const isMisplaced = (before && start > places.get(before).start) || (after && start < places.get(after).start);
+  const touchesFreeze = model.frozenUntil !== null && (bar.isFrozen || start < model.frozenUntil);
+  const shifted = frozen.length > 0 ? `, and shifts ${count(frozen.length, "frozen operation")}` : "";
+  return [
+    from !== null &&
+      start > from &&
+      `It cannot start at ${model.clock.moment(from)}: the machine is closed or busy then, or the order or what it needs is not there yet.`,
+    isMisplaced &&
+      `It cannot run ${before ? "before" : "after"} ${(before ?? after).order.id}: other work waits for it.`,
+    (touchesFreeze || shifted) &&
+      `This changes the hours that are frozen until ${model.clock.moment(model.frozenUntil)}${shifted}.`,
+    pushed.length > 0 && `It shifts the pinned work of ${some(pushed)}, which is then pinned at its new time.`,
+  ].filter(Boolean);
+}
+
+async function workOut(plan, move) {
+  const { model } = plan;
+  let turns = turnsFor(model, move);
+  for (let pass = 1; ; pass += 1) {
+    const holdsAt = (bar) => (bar === move.bar ? move.from : turns.has(bar) ? null : bar.start);
+    const tried = await keep(plan, move, turns, holdsAt);
+    await deleteSchedule(tried.id);
+    const places = placesIn(model, tried);
+    const better = turnsFor(model, move, places);
+    const isHoldingUp = ([bar, turn]) => bar !== move.bar && passesOtherWork(bar, turns.get(bar) ?? bar.start, turn);
+    if (pass === MOST_PASSES || ![...better].some(isHoldingUp)) {
+      const [was, is] = [plan.schedule, tried].map(({ summary }) => number(summary.tardy_jobs));
+      const lateOrders = was === is ? `${is}, as before` : `${is}, instead of ${was}`;
+      return { ...places.get(move.bar), places, lateOrders, cautions: cautionsOf(model, move, places) };
+    }
+    turns = better;
+  }
+}
+
+/** The last move that was worked out for each plan, so that the trial is made from the very answer that was shown. */
+const latest = new WeakMap();
+
+function landingOf(plan, change) {
+  const key = JSON.stringify(change);
+  if (latest.get(plan)?.key !== key) {
+    const landing = workOut(plan, resolved(plan, change));
+    latest.set(plan, { key, landing });
+    landing.catch(() => latest.delete(plan));
+  }
+  return latest.get(plan).landing;
+}
+
+/** Resolves to the trial, with `remarks` for the planner. Each pin is at its real start, or it would count as missed. */
+export async function postMove(plan, change) {
+  const { model } = plan;
+  const move = resolved(plan, change);
+  const { places, start } = await landingOf(plan, change);
+  const hasShifted = ([bar, place]) => bar === move.bar || (bar && bar.begin >= move.now && place.start !== bar.start);
+  const starts = new Map([...places].filter(hasShifted).map(([bar, place]) => [bar, place.start]));
+  const trial = await keep(plan, move, starts, (bar) => places.get(bar).start);
+  const final = placesIn(model, trial);
+  const landed = final.get(move.bar).start;
+  const surprise =
+    landed !== start &&
+    `It starts at ${model.clock.moment(landed)}, not as the preview showed: it has to wait for other work.`;
+  return { ...trial, remarks: [surprise, ...cautionsOf(model, move, final)].filter(Boolean) };
+}
+
+/** An operation that is being moved, by a drag or in a dialog. */
+export class Move {
+  asking = Promise.resolve();
+
+  constructor(plan, bar) {
+    Object.assign(this, { plan, bar, model: plan.model, now: plan.model.asOf() });
+  }
+
+  change({ lane, before, after, from }) {
+    const place = { before: before && nameOf(before), after: after && nameOf(after), from };
+    return { kind: "move", ...nameOf(this.bar), machine: lane.label, now: this.now, ...place };
+  }
+
+  /** Calls `show(null)`, and later `show(landing)` unless the slot has changed by then. One question is asked at a time. */
+  watch(slot, show) {
+    const change = this.change(slot);
+    if (JSON.stringify(change) === JSON.stringify(this.watched)) return;
+    this.stopWatching();
+    this.watched = change;
+    show(null);
+    const ask = async () => {
+      if (this.watched !== change) return;
+      const landing = await this.preview(change);
+      if (this.watched === change) show(landing);
+    };
+    this.timer = setTimeout(() => {
+      this.asking = this.asking.then(ask);
+    }, REST_MS);
+  }
+
+  async preview(change) {
+    try {
+      return await landingOf(this.plan, change);
+    } catch (error) {
+      const [fault] = error.errors ?? [];
+      return { refusal: fault ? explainChange(fault) : failureNotice(error).firstChild.textContent };
+    }
+  }
+
+  stopWatching() {
+    clearTimeout(this.timer);
+    this.watched = null;
+  }
 }

@@ -16,6 +16,7 @@ const timed = (title, name) => ({
 const FIGURES = [
   { ...counted("Must-ship dates missed", "missed_deadlines"), isRare: true },
   { ...counted("Pins missed", "missed_pins"), isRare: true },
+  { ...timed("Missed by, in all", "overrun"), isRare: true },
   counted("Late orders", "tardy_jobs"),
   timed("Total lateness", "total_tardiness"),
   timed("Worst lateness", "max_tardiness"),

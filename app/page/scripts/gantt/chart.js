@@ -11,6 +11,8 @@ const LEGEND = [
   ["done", "Done", "done"],
   ["setup", "Set-up", "setup"],
   ["closed", "Closed", "closed"],
+  ["down", "Breakdown or holiday", "down"],
+  ["removed", "Removed machine", "removed"],
   ["overtime", "Overtime", "overtime"],
   ["frozen", "Frozen", "frozen"],
   ["moved", "Moved", "moved"],
@@ -72,25 +74,20 @@ export class GanttChart {
     this.find({ jump: false });
   }
 
-  /** `edits` has `drop(bar, landing)`, `move(bar)`, `unpin(bar)` and `mustShip(order)`, or is null for none. */
+  /**
+   * `edits` is null for none. It has `beginMove(bar)` and `drop(move, slot)` for a drag; `move`, `unpin` and `report`
+   * for an operation; and `mustShip` and `remove` for an order.
+   */
   allowEdits(edits) {
     this.edits = edits;
-    this.plot.onMove = edits?.drop ?? null;
+    this.plot.edits = edits;
     if (this.model) this.find({ jump: false });
   }
 
-  /** What is in view, so that the next plan can open at the same place. */
-  get place() {
-    const { view, scroller, selected } = this.plot;
-    return { from: view.from, span: view.isWhole ? null : view.span, top: scroller.scrollTop, order: selected?.id };
-  }
-
-  set place({ from, span, top, order }) {
-    this.plot.view.show(from, span ?? Infinity);
-    this.plot.scroller.scrollTop = top;
-    this.select(this.model.orders.get(order));
-    // What a move does to the other orders is what the planner has come to see.
+  /** What a move does to the other orders is what the planner has come to see. */
+  showAllOrders() {
     this.plot.highlighted = null;
+    this.plot.moved();
   }
 
   reveal(id) {
@@ -126,7 +123,10 @@ export class GanttChart {
     this.details.hidden = !order;
     const close = () => this.select(null);
     fill(this.details, order && describeOrder(order, this.model, this.edits, close));
-    setText(this.hint, order && this.edits ? "Drag one of its bars to move it" : "Click an order; Ctrl + scroll to zoom");
+    setText(
+      this.hint,
+      order && this.edits ? "Drag one of its bars to move it" : "Click an order; Ctrl + scroll to zoom",
+    );
     const position = (matches?.indexOf(order) ?? -1) + 1;
     const found = position ? `${position} of ${number(matches.length)}` : `${number(matches?.length ?? 0)} found`;
     setText(this.matchCount, matches ? found : "");
@@ -142,8 +142,13 @@ export class GanttChart {
 
     const { clock } = this.model;
     const { from, to, span } = this.plot.view;
-    const precision = clock.hasDates ? (span > 10 * MINUTE ? MINUTE : SECOND) : clock.ms(span > clock.ms(20) ? 1 : 0.01);
-    const rounded = (time) => Math.round(Math.min(Math.max(time, this.model.start), this.model.end) / precision) * precision;
+    const precision = clock.hasDates
+      ? span > 10 * MINUTE
+        ? MINUTE
+        : SECOND
+      : clock.ms(span > clock.ms(20) ? 1 : 0.01);
+    const rounded = (time) =>
+      Math.round(Math.min(Math.max(time, this.model.start), this.model.end) / precision) * precision;
     const zone = clock.hasDates ? ` (${clock.zone.name})` : "";
     setText(this.range, clock.span(rounded(from), rounded(to)) + zone);
   }

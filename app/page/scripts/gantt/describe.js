@@ -1,18 +1,28 @@
 // The words for a bar under the pointer and for the chosen order.
 
-import { button, el, iconButton, table } from "../dom.js";
+import { button, el, iconButton } from "../dom.js";
 import { HOUR, duration, number } from "../format.js";
+import { pagedTable } from "../paged-table.js";
 import { percent } from "./load.js";
 
+const STEPS_SHOWN = 30;
+
 function verdict(order) {
-  if (order.missesDeadline) return el("span.badge.bad", `Misses its must-ship date by ${duration(order.operations.at(-1).end - order.deadline)}`);
+  if (order.missesDeadline)
+    return el(
+      "span.badge.bad",
+      `Misses its must-ship date by ${duration(order.operations.at(-1).end - order.deadline)}`,
+    );
   if (order.due === null) return el("span.badge.neutral", "No due date");
   if (!order.isLate) return el("span.badge.good", "On time");
   return el("span.badge.bad", `Late by ${duration(order.operations.at(-1).end - order.due)}`);
 }
 
-function factList(pairs) {
-  return el("dl.facts", pairs.filter(Boolean).map(([name, value]) => el("div", el("dt", name), el("dd", value))));
+export function factList(pairs) {
+  return el(
+    "dl.facts",
+    pairs.filter(Boolean).map(([name, value]) => el("div", el("dt", name), el("dd", value))),
+  );
 }
 
 function orderFacts(order, clock) {
@@ -26,7 +36,9 @@ function orderFacts(order, clock) {
 }
 
 export const usesOf = ({ uses = {} }) =>
-  Object.entries(uses).map(([name, units]) => (units > 1 ? `${number(units)} × ${name}` : name)).join(", ");
+  Object.entries(uses)
+    .map(([name, units]) => (units > 1 ? `${number(units)} × ${name}` : name))
+    .join(", ");
 
 const stepLabel = ({ lane, stepName }) => (stepName ? `${lane.stage}: ${stepName}` : lane.stage);
 
@@ -57,12 +69,22 @@ function describeLoad({ lane, start, share, worked, open }, clock) {
   const hours = (ms) => `${number(Math.round((ms / HOUR) * 10) / 10)} h`;
   return [
     heading(`${lane.label} is ${percent(share)} loaded`),
-    factList([clock.hasDates && ["Day", clock.day(start)], ["Work and set-ups", hours(worked)], ["Machines open", hours(open)]]),
+    factList([
+      clock.hasDates && ["Day", clock.day(start)],
+      ["Work and set-ups", hours(worked)],
+      ["Machines open", hours(open)],
+    ]),
   ];
 }
 
 function describeUse({ lane, start, end, units }, clock) {
-  return [heading(lane.label), factList([["In use", `${number(units)} of ${number(lane.capacity)}`], ["When", clock.span(start, end)]])];
+  return [
+    heading(lane.label),
+    factList([
+      ["In use", `${number(units)} of ${number(lane.capacity)}`],
+      ["When", clock.span(start, end)],
+    ]),
+  ];
 }
 
 export function describeBar(bar, model) {
@@ -70,7 +92,14 @@ export function describeBar(bar, model) {
   const { clock } = model;
   if (kind === "load") return describeLoad(bar, clock);
   if (kind === "use") return describeUse(bar, clock);
-  const title = { closed: "Closed", overtime: "Overtime", setup: `Set-up for ${order?.id}`, operation: order?.id }[kind];
+  const title = {
+    closed: "Closed",
+    overtime: "Overtime",
+    down: bar.period?.title,
+    removed: "Removed",
+    setup: `Set-up for ${order?.id}`,
+    operation: order?.id,
+  }[kind];
   return [
     heading(title, kind === "operation" && verdict(order)),
     factList([
@@ -82,14 +111,41 @@ export function describeBar(bar, model) {
   ];
 }
 
-export function describeLanding({ bar, landing }, clock) {
-  return [heading(`Move ${bar.order.id}`), factList([["To", landing.lane.label], ["Starts", clock.moment(landing.start)]])];
+/** When an operation would start, as the service has worked it out, and what the planner should know of that. */
+export function describeLanding({ model }, landing, place = []) {
+  if (!landing) return [factList(place), el("p.muted", "Working out when it starts…")];
+  if (landing.refusal) return [factList(place), el("p.caution", landing.refusal)];
+  return [
+    factList([...place, ["Starts", model.clock.moment(landing.start)], ["Late orders", landing.lateOrders]]),
+    landing.cautions.map((caution) => el("p.caution", caution)),
+  ];
 }
 
-function editButtons(bar, edits) {
+export function describeDrag({ move, slot, landing, isMove }) {
+  if (!isMove) return [heading(`${move.bar.order.id} stays where it is`), slot.heldBy && el("p.muted", slot.heldBy)];
+  return [
+    heading(`Move ${move.bar.order.id}`),
+    describeLanding(move, landing, [
+      ["To", slot.lane.label],
+      slot.before && ["Before", slot.before.order.id],
+      slot.after && ["After", slot.after.order.id],
+    ]),
+    slot.heldBy && el("p.muted", slot.heldBy),
+  ];
+}
+
+function editButtons(bar, model, edits) {
   const edit = (label, action) =>
-    button(label, () => action(bar), { kind: "link", "aria-label": `${label} step ${bar.step + 1}, ${bar.lane.stage}` });
-  return !bar.isFixed && [edit("Move", edits.move), bar.pin && edit("Unpin", edits.unpin)];
+    button(label, () => action(bar), {
+      kind: "link",
+      "aria-label": `${label} step ${bar.step + 1}, ${bar.lane.stage}`,
+    });
+  const isOpen = !model.hasBegun(bar);
+  return [
+    isOpen && edit("Move", edits.move),
+    isOpen && bar.pin && edit("Unpin", edits.unpin),
+    edit("Report", edits.report),
+  ];
 }
 
 /** `edits` is as for the chart's `allowEdits`. */
@@ -104,7 +160,7 @@ export function describeOrder(order, model, edits, onClose) {
     { title: "Ends", cell: (bar) => clock.moment(bar.end) },
     operations.some((bar) => bar.uses) && { title: "Uses", cell: usesOf },
     operations.some(state) && { title: "State", cell: state },
-    edits && { title: el("span.unseen", "Actions"), kind: "edits", cell: (bar) => editButtons(bar, edits) },
+    edits && { title: el("span.unseen", "Actions"), kind: "edits", cell: (bar) => editButtons(bar, model, edits) },
   ];
   const isOpen = !operations.at(-1).isFixed;
   return [
@@ -113,9 +169,15 @@ export function describeOrder(order, model, edits, onClose) {
       el("div.title", el("h3", order.id), verdict(order)),
       factList([...orderFacts(order, clock), ...order.details]),
       order.whyLate && el("p", order.whyLate.message),
-      edits && isOpen && el("div", button(order.hasOwnDeadline ? "Change the must-ship date" : "Must ship", () => edits.mustShip(order))),
+      edits &&
+        el(
+          "div.actions",
+          isOpen &&
+            button(order.hasOwnDeadline ? "Change the must-ship date" : "Must ship", () => edits.mustShip(order)),
+          button("Remove the order", () => edits.remove(order)),
+        ),
     ),
-    table("Route of the chosen order", columns.filter(Boolean), operations),
+    pagedTable("Route of the chosen order", columns, operations, { limit: STEPS_SHOWN }),
     iconButton("×", "Close the order's details", onClose),
   ];
 }

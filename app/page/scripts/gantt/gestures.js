@@ -21,7 +21,8 @@ export function listenForGestures(scroller, canvas, chart) {
     canvas.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, pointOf(event));
     travelled = pointers.size > 1 ? Infinity : 0;
-    if (pointers.size === 1) chart.grab(pointOf(event));
+    // A finger always pans: a swipe that happens to begin on a bar must not change the plan.
+    if (pointers.size === 1 && event.pointerType !== "touch") chart.grab(pointOf(event));
     else chart.letGo();
   });
 

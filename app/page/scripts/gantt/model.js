@@ -1,5 +1,7 @@
 // Arranges the service's Gantt data for drawing and look-up: lanes from the top down, each sorted by time.
 
+import { MINUTE, folded } from "../format.js";
+
 const STAGE_HEIGHT = 26;
 const PAUSE_LINE_REACH = 3;
 
@@ -45,7 +47,8 @@ function stackLanes({ rows, resources }, clock) {
     return lane;
   };
   const band = (label, more) => stack({ isStage: true, label, height: STAGE_HEIGHT, ...more });
-  const line = (label, more) => stack({ label, height, bars: [], pieces: [], closed: [], overtime: [], ...more });
+  const line = (label, more) =>
+    stack({ label, height, bars: [], pieces: [], closed: [], overtime: [], stops: [], ...more });
   let stage = null;
   for (const row of rows) {
     if (row.stage !== stage?.label) stage = band(row.stage, { machines: [], loads: new Map() });
@@ -54,7 +57,13 @@ function stackLanes({ rows, resources }, clock) {
   if (resources.length > 0) band("Resources");
   for (const { name, capacity, use } of resources) {
     const lane = line(name, { capacity });
-    lane.use = use.map(({ start, end, units }) => ({ kind: "use", lane, units, start: clock.ms(start), end: clock.ms(end) }));
+    lane.use = use.map(({ start, end, units }) => ({
+      kind: "use",
+      lane,
+      units,
+      start: clock.ms(start),
+      end: clock.ms(end),
+    }));
   }
   return lanes;
 }
@@ -66,9 +75,9 @@ function sharedPrefixLength(ids) {
 }
 
 export class GanttModel {
-  /** `facts` is the schedule's RequestFacts. */
-  constructor(gantt, clock, facts) {
-    Object.assign(this, { clock, facts });
+  /** `facts` is the schedule's RequestFacts, and `createdAt` its timestamp. */
+  constructor(gantt, clock, facts, createdAt) {
+    Object.assign(this, { clock, facts, createdAt });
     this.lanes = stackLanes(gantt, clock);
     this.stages = this.lanes.filter((lane) => lane.machines);
     this.now = clock.ms(gantt.now);
@@ -88,6 +97,7 @@ export class GanttModel {
     for (const order of this.orders.values()) {
       order.operations.sort(byStart);
       order.shortId = order.id.slice(prefixLength);
+      for (const part of order.parts) this.orders.get(part)?.assemblies.push(order);
     }
     for (const lane of machines.values()) {
       lane.bars.sort(byStart);
@@ -95,11 +105,34 @@ export class GanttModel {
       lane.overtime.sort(byStart);
       lane.isRetired = facts.isRetired(lane);
       // An operation takes up its machine from the start of its set-up.
-      lane.bars.forEach((bar, index) => (bar.begin = lane.bars[index - 1]?.kind === "setup" ? lane.bars[index - 1].start : bar.start));
+      for (const [index, bar] of lane.bars.entries())
+        bar.begin = lane.bars[index - 1]?.kind === "setup" ? lane.bars[index - 1].start : bar.start;
       // Fixed work is a fact: if it starts or ends in closed time, the machine did not keep to its calendar.
       const isClosedAt = (time) => within(lane.closed, time, time + 1).length > 0;
       const ignoresHours = (bar) => bar.isFixed && (isClosedAt(bar.start) || isClosedAt(bar.end - 1));
       lane.pieces = lane.bars.flatMap((bar) => workedPieces(bar, ignoresHours(bar) ? [] : lane.closed));
+    }
+    this.addStops(machines);
+  }
+
+  /** Breakdowns, holidays and removed machines, which would otherwise look like a night or like idle time. */
+  addStops(machines) {
+    this.periods = this.facts.periods(this.clock, this.stages);
+    for (const period of this.periods.filter(({ list }) => list === "downtime")) {
+      const { lanes, start, end } = period;
+      if (end <= this.start || start >= this.end) continue;
+      for (const lane of lanes) lane.stops.push({ kind: "down", lane, start, end, period });
+      this.kinds.add("down");
+    }
+    for (const lane of machines.values()) {
+      if (!lane.isRetired) continue;
+      lane.stops.push({
+        kind: "removed",
+        lane,
+        start: Math.max(lane.bars.at(-1)?.end ?? this.now, this.start),
+        end: this.end,
+      });
+      this.kinds.add("removed");
     }
   }
 
@@ -107,7 +140,8 @@ export class GanttModel {
     const bar = { kind, lane, start: this.clock.ms(start), end: this.clock.ms(end) };
     this.kinds.add(kind);
     if (job === null) return lane[kind]?.push(bar);
-    if (!this.orders.has(job)) this.orders.set(job, { id: job, operations: [], deadline: null, ...facts.job(job) });
+    if (!this.orders.has(job))
+      this.orders.set(job, { id: job, operations: [], assemblies: [], deadline: null, ...facts.job(job) });
     Object.assign(bar, { order: this.orders.get(job), step, isFixed: marks.fixed === true });
     if (kind === "operation") {
       bar.order.operations.push(bar);
@@ -126,7 +160,8 @@ export class GanttModel {
   addOutcomes(jobs) {
     for (const { id, deadline = null, missed_deadline: missesDeadline, why_late: whyLate } of jobs) {
       const order = this.orders.get(id);
-      if (order) Object.assign(order, { deadline: deadline === null ? null : this.clock.ms(deadline), missesDeadline, whyLate });
+      if (order)
+        Object.assign(order, { deadline: deadline === null ? null : this.clock.ms(deadline), missesDeadline, whyLate });
     }
   }
 
@@ -144,10 +179,21 @@ export class GanttModel {
     return this.clock.hasDates ? Date.now() - this.clock.origin : null;
   }
 
-  /** When a change is taken to happen: at present, unless the plan lies wholly in the future or in the past. */
+  /** The earliest that new work can start: the next full minute, or the plan's own present if that is later. */
+  presentOrLater() {
+    if (!this.clock.hasDates) return this.now;
+    return Math.max(Math.ceil(Date.now() / MINUTE) * MINUTE - this.clock.origin, this.now);
+  }
+
+  /** When a change is taken to happen: at present, unless the plan is a study of days that were over when it was made. */
   asOf() {
-    const present = this.present();
-    return present !== null && present > this.now && present < this.end ? present : this.now;
+    const isStudy =
+      this.now < this.end && Math.min(Date.parse(this.createdAt), Date.now()) - this.clock.origin >= this.end;
+    return isStudy ? this.now : this.presentOrLater();
+  }
+
+  hasBegun(bar) {
+    return bar.isFixed || bar.begin < this.asOf();
   }
 
   /** The machines that an operation may be moved to. */
@@ -172,13 +218,21 @@ export class GanttModel {
     const piece = within(lane.pieces, time, time + 1)[0] ?? within(lane.pieces, time - reach, time + reach)[0];
     const isOnPauseLine = Math.abs(y - lane.top - lane.height / 2) <= PAUSE_LINE_REACH;
     const [paused] = isOnPauseLine ? within(lane.bars, time, time + 1) : [];
-    return piece?.bar ?? paused ?? within(lane.closed, time, time + 1)[0] ?? within(lane.overtime, time, time + 1)[0] ?? null;
+    const stop = lane.stops.findLast(({ start, end }) => start <= time && time < end);
+    return (
+      piece?.bar ??
+      paused ??
+      stop ??
+      within(lane.closed, time, time + 1)[0] ??
+      within(lane.overtime, time, time + 1)[0] ??
+      null
+    );
   }
 
   /** Orders whose id, family or metadata holds the text: an exact id first, then by time. */
   search(text) {
-    const wanted = text.toLowerCase();
-    const rank = (order) => (order.id.toLowerCase() === wanted ? 0 : 1);
+    const wanted = folded(text);
+    const rank = (order) => (folded(order.id) === wanted ? 0 : 1);
     return [...this.orders.values()]
       .filter((order) => order.searchText.includes(wanted))
       .sort((a, b) => rank(a) - rank(b) || a.operations[0].start - b.operations[0].start);

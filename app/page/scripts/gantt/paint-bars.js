@@ -29,7 +29,8 @@ function colourOf({ model }, { order, isFixed, end }) {
 export function paintHours(scene) {
   const { context, palette, view, yOf } = scene;
   for (const lane of machinesIn(scene)) {
-    for (const stretch of [lane.closed, lane.overtime].flatMap((hours) => within(hours, view.from, view.to))) {
+    const hours = [lane.closed, lane.overtime].flatMap((stretches) => within(stretches, view.from, view.to));
+    for (const stretch of [...hours, ...lane.stops.filter(({ start, end }) => end > view.from && start < view.to)]) {
       context.fillStyle = palette[stretch.kind];
       const left = Math.round(Math.max(view.x(stretch.start), view.left));
       const right = Math.round(Math.min(view.x(stretch.end), view.left + view.width));
@@ -96,7 +97,12 @@ export function paintWork(scene) {
     const bars = within(lane.bars, view.from, view.to);
     if (bars.length === 0) continue;
     const pieces = within(lane.pieces, bars[0].start, bars.at(-1).end);
+    let paintedPixel = null;
     pieces.forEach((piece, index) => {
+      // Of the many pieces that may share a pixel in a long plan, one is enough, unless the planner has picked it out.
+      const pixel = Math.round(view.x(piece.end));
+      if (pixel === paintedPixel && !scene.highlighted?.has(piece.bar.order)) return;
+      paintedPixel = pixel;
       context.globalAlpha = strengthOf(scene, piece.bar.order);
       if (pieces[index + 1]?.bar === piece.bar) paintPause(scene, piece, pieces[index + 1]);
       if (piece.end > view.from && piece.start < view.to) paintPiece(scene, piece);
@@ -135,6 +141,12 @@ export function paintRoute(scene) {
     context.moveTo(scene.view.x(bar.end), y + height / 2);
   });
   context.stroke();
-  if (selected.deadline !== selected.due) paintFlag(scene, selected.due, { label: "Due", colour: "text", isDashed: true });
-  paintFlag(scene, selected.deadline, { label: "Must ship", colour: "bad", isDashed: true, row: selected.deadline === selected.due ? 0 : 1 });
+  if (selected.deadline !== selected.due)
+    paintFlag(scene, selected.due, { label: "Due", colour: "text", isDashed: true });
+  paintFlag(scene, selected.deadline, {
+    label: "Must ship",
+    colour: "bad",
+    isDashed: true,
+    row: selected.deadline === selected.due ? 0 : 1,
+  });
 }

@@ -4,6 +4,8 @@ export const AXIS_HEIGHT = 46;
 export const NAME_INDENT = 24;
 const COARSE_HEIGHT = 24;
 
+export const laneName = ({ label, isRetired }) => (isRetired ? `${label} (removed)` : label);
+
 /** The text, cut with an ellipsis if it is wider than `room`. */
 function fitted(context, text, room) {
   let kept = [...text].slice(0, 80);
@@ -13,7 +15,10 @@ function fitted(context, text, room) {
 }
 
 export function paintGrid({ context, palette, view, marks, height }) {
-  for (const [row, colour] of [[marks.fine, palette.line], [marks.coarse, palette["line-strong"]]]) {
+  for (const [row, colour] of [
+    [marks.fine, palette.line],
+    [marks.coarse, palette["line-strong"]],
+  ]) {
     context.fillStyle = colour;
     for (const { time } of row) context.fillRect(Math.round(view.x(time)), AXIS_HEIGHT, 1, height);
   }
@@ -28,7 +33,11 @@ export function paintStageBands({ context, palette, view, lanes, yOf, width }) {
     context.fillRect(0, yOf(lane) + lane.height - 1, width, 1);
     context.fillStyle = palette.text;
     context.font = palette.font(600, 12);
-    context.fillText(fitted(context, lane.label, view.left - NAME_INDENT - 4), NAME_INDENT, yOf(lane) + lane.height / 2 + 1);
+    context.fillText(
+      fitted(context, lane.label, view.left - NAME_INDENT - 4),
+      NAME_INDENT,
+      yOf(lane) + lane.height / 2 + 1,
+    );
   }
 }
 
@@ -38,7 +47,7 @@ export function paintMachineNames({ context, palette, view, lanes, yOf }) {
     context.fillStyle = palette.line;
     context.fillRect(view.left - 1, yOf(lane), 1, lane.height);
     context.fillStyle = palette.muted;
-    const name = fitted(context, lane.label, view.left - NAME_INDENT - 8);
+    const name = fitted(context, laneName(lane), view.left - NAME_INDENT - 8);
     context.fillText(name, NAME_INDENT, yOf(lane) + lane.height / 2 + 1);
   }
 }

@@ -10,7 +10,11 @@ function stripes(context, ground, ink, inkWidth) {
   const scale = window.devicePixelRatio;
   const size = Math.round(TILE * scale);
   const tile = Object.assign(document.createElement("canvas"), { width: size, height: size });
-  const pen = Object.assign(tile.getContext("2d"), { fillStyle: ground, strokeStyle: ink, lineWidth: inkWidth * scale });
+  const pen = Object.assign(tile.getContext("2d"), {
+    fillStyle: ground,
+    strokeStyle: ink,
+    lineWidth: inkWidth * scale,
+  });
   pen.fillRect(0, 0, size, size);
   for (const shift of [-size, 0, size]) {
     pen.moveTo(shift - size, 2 * size);
@@ -29,6 +33,8 @@ export function readPalette(context) {
     ...Object.fromEntries(COLOURS.map((name) => [name, colour(name)])),
     lateStripes: stripes(context, colour("late"), colour("late-stripe"), 1.8),
     closed: colour("closed"),
+    down: stripes(context, colour("down"), colour("down-stripe"), 1.2),
+    removed: stripes(context, colour("closed"), colour("line-strong"), 1.2),
     font: (weight, size) => `${weight} ${size}px ${style.fontFamily}`,
   };
 }

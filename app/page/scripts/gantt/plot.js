@@ -2,12 +2,12 @@
 
 import { el, fill } from "../dom.js";
 import { MINUTE } from "../format.js";
-import { describeBar, describeLanding } from "./describe.js";
+import { describeBar, describeDrag } from "./describe.js";
 import { Drag, paintDrag } from "./dragging.js";
 import { listenForGestures } from "./gestures.js";
 import { dayAround, loadOf } from "./load.js";
 import { paintHours, paintRoute, paintWork } from "./paint-bars.js";
-import { AXIS_HEIGHT, NAME_INDENT, paintGrid, paintMachineNames, paintStageBands } from "./paint-frame.js";
+import { AXIS_HEIGHT, NAME_INDENT, laneName, paintGrid, paintMachineNames, paintStageBands } from "./paint-frame.js";
 import { paintAxisWithPresent, paintBarMarks, paintFrozenHours } from "./paint-marks.js";
 import { paintLoads, paintResources } from "./paint-use.js";
 import { readPalette } from "./palette.js";
@@ -28,8 +28,8 @@ export class Plot {
   /** The orders to draw at full strength, or null for all. */
   highlighted = null;
   drag = null;
-  /** `onMove(bar, {lane, start})`, or null while nothing may be moved. */
-  onMove = null;
+  /** As for the chart's `allowEdits`, or null while nothing may be changed. */
+  edits = null;
 
   constructor({ onPick, onPaint, signal }) {
     Object.assign(this, { onPick, onPaint });
@@ -66,7 +66,10 @@ export class Plot {
     this.canvas.style.height = `${height}px`;
     Object.assign(this.context, { textBaseline: "middle", font: this.palette.font(600, 12) });
     this.context.scale(scale, scale);
-    const widest = this.model.lanes.reduce((most, { label }) => Math.max(most, this.context.measureText(label).width), 48);
+    const widest = this.model.lanes.reduce(
+      (most, lane) => Math.max(most, this.context.measureText(laneName(lane)).width),
+      48,
+    );
     this.view.left = Math.ceil(Math.min(widest + NAME_INDENT + 14, width / 4));
     this.view.width = width - this.view.left;
     this.paint();
@@ -123,28 +126,37 @@ export class Plot {
 
   /** Only the chosen order's bars, since a full chart would otherwise leave nowhere to take hold of it. */
   canMove(bar) {
-    return this.onMove !== null && bar?.kind === "operation" && bar.order === this.selected && !bar.isFixed;
+    return this.edits !== null && bar?.kind === "operation" && bar.order === this.selected && !this.model.hasBegun(bar);
   }
 
   grab(point) {
     const bar = this.barAt(point);
-    this.drag = this.canMove(bar) ? new Drag(this.model, bar, this.view.timeAt(point.x)) : null;
+    this.drag = this.canMove(bar)
+      ? new Drag(this.edits.beginMove(bar), this.view.timeAt(point.x), () => this.showDrag())
+      : null;
   }
 
   dragTo(point) {
+    this.dragPoint = point;
     this.drag.moveTo(this.view.timeAt(point.x), this.depthOf(point), this.view.msPerPixel);
+    this.showDrag();
+  }
+
+  showDrag() {
+    if (!this.drag?.slot) return;
     this.moved();
-    this.showTooltip(point, describeLanding(this.drag, this.model.clock));
+    this.showTooltip(this.dragPoint, describeDrag(this.drag));
   }
 
   drop() {
     const { drag } = this;
     this.letGo();
-    if (drag?.isMove) this.onMove(drag.bar, drag.landing);
+    if (drag?.isMove) this.edits?.drop(drag.move, drag.slot);
   }
 
   letGo() {
     if (this.drag) this.moved();
+    this.drag?.move.stopWatching();
     this.drag = null;
   }
 
@@ -163,7 +175,8 @@ export class Plot {
   showTooltip(point, content) {
     fill(this.tooltip, content).hidden = false;
     const canvas = this.canvas.getBoundingClientRect();
-    const beside = (at, size, room) => Math.max(at + 14 + size < room - 16 ? at + 14 : at - 14 - size, 0);
+    const beside = (at, size, room) =>
+      Math.max(at + 14 + size < room - 16 ? at + 14 : Math.min(at - 14, room) - size, 0);
     this.tooltip.style.left = `${beside(canvas.left + point.x, this.tooltip.offsetWidth, window.innerWidth)}px`;
     this.tooltip.style.top = `${beside(canvas.top + point.y, this.tooltip.offsetHeight, window.innerHeight)}px`;
   }

@@ -1,6 +1,6 @@
 // What the page needs from a schedule's request, which the result does not repeat.
 
-import { lengthOf } from "../format.js";
+import { folded, lengthOf } from "../format.js";
 
 const MOST_DETAILS = 8;
 
@@ -14,12 +14,19 @@ function machinesAt({ route, processing_times: times = [] }, step) {
   return time && typeof time === "object" ? Object.keys(time) : null;
 }
 
+function periodTitle(list, { stage, machine = stage }) {
+  if (list === "overtime") return machine ? `Overtime on ${machine}` : "Overtime in the whole shop";
+  return machine ? `${machine} is down` : "The shop is closed";
+}
+
 export class RequestFacts {
   constructor(request) {
+    this.request = request;
     this.timezone = request.timezone;
     /** Null until the first chart data, which says where time 0 is. */
     this.clock = null;
-    this.now = request.now ?? 0;
+    /** That of the schedule that this one came from, once it is known. */
+    this.summaryBefore = null;
     this.timeLimit = Number(request.time_limit_seconds ?? 10);
     this.canSearch = request.algorithm !== "dispatch";
     this.jobCount = request.jobs.length;
@@ -27,7 +34,6 @@ export class RequestFacts {
     this.isWeighted = request.jobs.some((job) => weightOf(job) !== 1);
     this.jobs = new Map(request.jobs.map((job) => [String(job.id), job]));
     this.stages = request.stages;
-    this.unit = request.time_unit;
     const hasDeadlines = isSet(request.tardiness_limit) || request.jobs.some((job) => isSet(job.deadline));
     /** What narrows the plans that a proof speaks of. */
     this.restraints = [
@@ -41,7 +47,8 @@ export class RequestFacts {
   /** A chart row's stage and machine, as the request has them. The row's id is "stage.machine". */
   written({ id }) {
     const [stage, machine] = id.split(".");
-    return { stage: this.stages[stage], machine: this.stages[stage].machines[machine] ?? {} };
+    const written = this.stages[stage].machines[machine];
+    return { stage: this.stages[stage], machine: written?.constructor === Object ? written : {} };
   }
 
   /** Whether a machine was removed, and stays only for the work that it had begun. */
@@ -49,14 +56,26 @@ export class RequestFacts {
     return this.written(row).machine.retired === true;
   }
 
-  /** In milliseconds, for an order that follows another on a machine, or follows none. */
-  setupTime(row, before, { family }) {
-    const { stage, machine } = this.written(row);
-    const { matrix, same_family: same, default: usual } = machine.setup ?? stage.setup ?? {};
-    const from = before ? before.family : machine.family;
-    const hasFamilies = isSet(from) && isSet(family);
-    const listed = hasFamilies ? matrix?.[from]?.[family] : null;
-    return lengthOf(listed ?? (hasFamilies && String(from) === String(family) ? same : usual), this.unit) ?? 0;
+  /**
+   * The downtime and overtime of the shop and of each of the chart's `stages` and machines, soonest first.
+   * A period's `place` is as a re-plan names it, and its `lanes` are the machines that it applies to.
+   */
+  periods(clock, stages) {
+    const levels = [
+      [this.request, {}, stages.flatMap(({ machines }) => machines)],
+      ...stages.flatMap(({ label: stage, machines }, index) => [
+        [this.stages[index], { stage }, machines],
+        ...machines.map((lane) => [this.written(lane).machine, { stage, machine: lane.label }, [lane]]),
+      ]),
+    ];
+    const periodsOf = ([level, place, lanes]) =>
+      ["downtime", "overtime"].flatMap((list) =>
+        (level[list] ?? []).map(({ start, end }) => ({
+          ...{ list, place, lanes, title: periodTitle(list, place) },
+          ...{ start: clock.read(start), end: clock.read(end, { isEnd: true }) },
+        })),
+      );
+    return levels.flatMap(periodsOf).sort((a, b) => a.start - b.start);
   }
 
   job(id) {
@@ -71,7 +90,8 @@ export class RequestFacts {
       hasOwnDeadline: isSet(job.deadline),
       machinesAt: (step) => machinesAt(job, step),
       details: details.slice(0, MOST_DETAILS),
-      searchText: [id, job.family, ...details.map(([, value]) => value)].join("\n").toLowerCase(),
+      allDetails: new Map(details),
+      searchText: folded([id, job.family, ...details.map(([, value]) => value)].join("\n")),
     };
   }
 }

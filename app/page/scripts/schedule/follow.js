@@ -1,15 +1,23 @@
 // Polls a schedule until it ends, riding out a restart of the service.
 
-import { getJson, schedulePath } from "../api.js";
+import { getJson, pause, persist, schedulePath } from "../api.js";
 import { hasEnded } from "./state.js";
 
 const POLL_MS = 350;
-const RETRY_MS = 2000;
 const LEAST_REDRAW_MS = 1500;
-const PLAN_FIGURES = ["missed_deadlines", "missed_pins", "tardy_weight", "changes", "total_tardiness", "setup_time", "makespan"];
+const PLAN_FIGURES = [
+  "missed_deadlines",
+  "missed_pins",
+  "overrun",
+  "tardy_weight",
+  "changes",
+  "total_tardiness",
+  "setup_time",
+  "makespan",
+];
 
-const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
-const planKey = ({ summary }) => summary && PLAN_FIGURES.map((name) => summary[name]).join();
+/** Two documents about a schedule that have the same key tell of the same plan. */
+export const planKey = ({ summary }) => summary && PLAN_FIGURES.map((name) => summary[name]).join();
 
 /** `listener` has `onRequest(request)`, `onStatus(status)`, `onPlan(schedule, gantt)` and `onTrouble(error or null)`. */
 export async function follow(id, listener, signal) {
@@ -34,16 +42,5 @@ export async function follow(id, listener, signal) {
     return hasEnded(status);
   }
 
-  for (;;) {
-    try {
-      const isDone = await poll();
-      listener.onTrouble(null);
-      if (isDone) return;
-      await pause(POLL_MS);
-    } catch (error) {
-      if (!error.isPassing) throw error;
-      listener.onTrouble(error);
-      await pause(RETRY_MS);
-    }
-  }
+  while (!(await persist(poll, (error) => listener.onTrouble(error)))) await pause(POLL_MS);
 }

@@ -4,7 +4,7 @@ import { aimValue, firstAim, subjectOf } from "../aims/aims.js";
 import { count, number, solveTime } from "../format.js";
 import { scopeOfProof } from "./proof.js";
 
-// The baseline is the better of due-date and least-slack order, so due-date order alone has "at least" as many.
+// The baseline is the best of several simple rules, so due-date order alone has "at least" as many.
 function countClauses({ tardy_jobs: late, lower_bound: bound, optimal, baseline_tardy_jobs: baseline }) {
   return [
     late === 0 ? "Every order is on time" : `${count(late, "order")} late`,
@@ -41,12 +41,23 @@ function aimClauses(summary, facts) {
   return [lead, optimal ? (proved ?? "no plan has less") : open, lateCount(summary)];
 }
 
-function promiseClauses(summary, { clock }) {
+function promiseClauses(summary, { clock, request }) {
   const { job, completion, lower_bound: bound, optimal } = summary.promise;
   const moment = (time) => clock.moment(clock.ms(time));
+  if (request.promise_by !== undefined) {
+    const wanted = clock.read(request.promise_by, { isEnd: true });
+    const isMet = clock.ms(completion) <= wanted;
+    const miss = clock.ms(bound) > wanted ? "no plan has it by" : "no plan was found that has it by";
+    return [
+      `${job} can be ready by ${moment(completion)}`,
+      `${isMet ? "that meets" : miss} ${clock.deadline(wanted)}`,
+      lateCount(summary),
+    ];
+  }
+  const harm = request.promise_late_may_slip ? "making another order late" : "harm to another order";
   return [
     `${job} can be ready by ${moment(completion)}`,
-    optimal ? "no sooner without harm to another order" : `no plan can have it before ${moment(bound)}`,
+    optimal ? `no sooner without ${harm}` : `no plan can have it before ${moment(bound)}`,
     lateCount(summary),
   ];
 }
@@ -60,8 +71,9 @@ function clausesFor(summary, { isWeighted }) {
 function howItEnded({ stop_reason: reason, solve_seconds: seconds, optimal }, { isKept }) {
   const time = solveTime(seconds);
   if (reason === "solver_failed") return "The search failed. This is the last plan that passed every check.";
-  if (isKept) return "No search was run: all other work keeps its machine and its order.";
-  if (reason === "dispatch_only") return "No search was run: this is the better of due-date and least-slack order.";
+  if (isKept) return "No search was run: work that is not marked as moved keeps its machine and its order.";
+  if (reason === "dispatch_only")
+    return "No search was run: this is the best of the simple rules, such as due-date order.";
   if (reason === "cancelled") return `Stopped early, after ${time}. This is the best plan found by then.`;
   if (optimal) return `Solved and checked in ${time}.`;
   return `The time limit ended the search after ${time}. A longer one may find a better plan or a tighter proof.`;

@@ -1,4 +1,5 @@
-// The must-ship dates and pins that a plan misses. They come before any aim, so they stand above the headline.
+// The must-ship dates and pins that a plan misses, and the orders that a promise harms.
+// They come before any aim, so they stand above the headline.
 
 import { button, el, notice } from "../dom.js";
 import { count, duration, number } from "../format.js";
@@ -23,7 +24,7 @@ function missedNotice(title, items, describe, onChoose) {
   );
 }
 
-export function missedNotices(model, onChoose) {
+export function missedNotices({ overrun, promise }, model, onChoose) {
   const orders = [...model.orders.values()].filter(({ missesDeadline }) => missesDeadline);
   const pins = model.pinned.filter(({ pin }) => pin.missed);
   const are = ({ length }) => (length === 1 ? "is" : "are");
@@ -32,8 +33,18 @@ export function missedNotices(model, onChoose) {
     order,
     `at ${lane.stage}, by ${duration(start - model.clock.ms(pin.start))}`,
   ];
+  const inAll =
+    pins.length === 0 && orders.length > 1 && overrun ? `, by ${duration(model.clock.ms(overrun))} in all` : "";
+  const harmed = (promise?.became_late ?? []).map((id) => model.orders.get(id));
+  const howLate = (order) => [order, `by ${duration(order.operations.at(-1).end - order.due)}`];
   return [
-    missedNotice(`${count(orders.length, "must-ship date")} ${are(orders)} missed`, orders, byHowMuch, onChoose),
+    missedNotice(`This promise makes ${count(harmed.length, "order")} late`, harmed, howLate, onChoose),
+    missedNotice(
+      `${count(orders.length, "must-ship date")} ${are(orders)} missed${inAll}`,
+      orders,
+      byHowMuch,
+      onChoose,
+    ),
     missedNotice(`${count(pins.length, "pin")} ${are(pins)} missed`, pins, where, onChoose),
   ];
 }

@@ -5,6 +5,9 @@ import { el } from "../dom.js";
 
 export const hasEnded = ({ status }) => !["queued", "running"].includes(status);
 
+export const isAllProved = ({ optimal, objectives = [], promise }) =>
+  promise ? promise.optimal : optimal && objectives.every((aim) => aim.optimal);
+
 export const scheduleName = ({ id, name }) => name?.trim() || `Schedule ${id.slice(-8)}`;
 
 /** Re-plans keep their parent's name, so the reason tells them apart. */

@@ -1,35 +1,41 @@
-// One schedule, live until it ends.
+// One schedule, live until it ends. The view can go on to another schedule, with the chart staying where it is.
 
-import { call, postJson, schedulePath } from "../api.js";
+import { call, pause, schedulePath } from "../api.js";
 import { firstAim } from "../aims/aims.js";
 import { Editing } from "../changes/editing.js";
 import { changeMenu } from "../changes/menu.js";
-import { PlantClock } from "../clock.js";
-import { ask, button, el, field, fill, notice, setText } from "../dom.js";
+import { searchLonger } from "../changes/rules.js";
+import { recordOf } from "../changes/trials.js";
+import { button, el, fill, notice, setText } from "../dom.js";
 import { failureNotice } from "../failure.js";
 import { count, localTime } from "../format.js";
 import { GanttChart } from "../gantt/chart.js";
-import { GanttModel } from "../gantt/model.js";
-import { plainNotes } from "../new/notes.js";
+import { go } from "../navigation.js";
+import { watchPlan } from "../plans/api.js";
+import { Standing } from "../plans/standing.js";
+import { explainChange, plainWarnings } from "../wording.js";
 import { downloadMenu } from "./downloads.js";
 import { RequestFacts } from "./facts.js";
-import { follow } from "./follow.js";
+import { follow, planKey } from "./follow.js";
 import { LateOrders } from "./late-orders.js";
+import { planOf } from "./loading.js";
 import { missedNotices } from "./missed.js";
 import { rename } from "./rename.js";
-import { badge, hasEnded, scheduleName } from "./state.js";
+import { badge, hasEnded, isAllProved, scheduleName } from "./state.js";
 import { SummaryCard } from "./summary.js";
 import { reasonForWaiting } from "./waiting.js";
-import { WhatChanged } from "./what-changed.js";
+import { WhatChanged, comparisonWith } from "./what-changed.js";
 
-const LONGEST_TIME_LIMIT = 3600;
+const BUSY_POLL_MS = 300;
 
 export class ScheduleView {
   waitingReason = "";
+  lifetime = new AbortController();
+  showing = new AbortController();
 
   /** `startAnew(file)` makes a schedule of a file that is not meant for this one. */
-  constructor(id, signal, startAnew) {
-    Object.assign(this, { id, signal, startAnew });
+  constructor(startAnew) {
+    this.startAnew = startAnew;
     this.title = el("h1", "Schedule");
     this.nameActions = el("span.name");
     this.subtitle = el("p.subtitle");
@@ -38,18 +44,58 @@ export class ScheduleView {
     this.messages = el("div.stack");
     this.warnings = el("div.stack");
     this.missed = el("div.stack");
-    this.whatChanged = new WhatChanged(signal);
+    this.whatChanged = new WhatChanged();
     this.summary = new SummaryCard();
-    this.chart = new GanttChart(signal);
+    this.chart = new GanttChart(this.lifetime.signal);
     this.lateOrders = new LateOrders((order) => this.chart.reveal(order));
-    this.editing = new Editing(this.chart, this.whatChanged, (action) => this.attempt(action));
+    this.editing = new Editing(this.chart, (action) => this.attempt(action));
+    this.standing = new Standing((action) => this.attempt(action));
     this.element = el(
-      "div.stack",
+      "div.stack.schedule",
       el("div.page-head", el("div.naming", el("div.name", this.title, this.nameActions), this.subtitle), this.actions),
       [this.trouble, this.messages, this.whatChanged.element, this.missed],
-      [this.summary.element, this.chart.element, this.lateOrders.element, this.warnings],
+      [this.summary.element, this.chart.element, this.lateOrders.element, this.warnings, this.standing.element],
     );
-    this.attempt(() => follow(id, this, signal));
+  }
+
+  /** Until `signal` is aborted, or another schedule is shown. `head` is the plan's version that has it in force. */
+  show(id, signal, head = null) {
+    this.leave();
+    this.showing = new AbortController();
+    this.signal = AbortSignal.any([signal, this.showing.signal]);
+    Object.assign(this, { id, head, shownStatus: null, drawnPlan: null });
+    // A new version that comes by itself should not scroll the top of the page away.
+    this.holdsChart = Boolean(this.chart.model) && (!head || window.scrollY > 0);
+    this.attempt(() => follow(id, this, this.signal));
+  }
+
+  /** Shows the schedule that is in force, and each one that comes after it. */
+  followPlan(name, signal) {
+    this.leave();
+    const showVersion = async (head, isFirst) => {
+      while (!isFirst && this.editing.isBusy && !signal.aborted) await pause(BUSY_POLL_MS);
+      if (!signal.aborted) this.show(head.schedule_id, signal, head);
+    };
+    this.attempt(() => watchPlan(name, showVersion, (error) => this.onTrouble(error), signal));
+  }
+
+  leave() {
+    this.showing.abort();
+    this.editing.end();
+    // What is left on show belongs to the schedule before, until the next one has come.
+    for (const part of [this.actions, this.nameActions, this.standing.line, this.standing.element]) part.inert = true;
+    delete this.element.dataset.schedule;
+  }
+
+  close() {
+    this.lifetime.abort();
+  }
+
+  /** Returns a function that scrolls the chart back to where it is on the screen now, whatever has changed above it. */
+  chartHolder() {
+    const topOfChart = () => this.chart.element.getBoundingClientRect().top;
+    const top = topOfChart();
+    return () => this.holdsChart && window.scrollBy(0, topOfChart() - top);
   }
 
   async attempt(action) {
@@ -57,10 +103,15 @@ export class ScheduleView {
     try {
       await action();
     } catch (error) {
-      this.summary.element.hidden = !this.facts;
-      fill(this.messages, failureNotice(error, { retry: () => this.attempt(action) }));
-      this.messages.scrollIntoView({ block: "nearest" });
+      this.showFailure(error, () => this.attempt(action));
     }
+  }
+
+  showFailure(error, retry) {
+    const message = failureNotice(error, { retry, explain: explainChange });
+    if (!message) return;
+    this.summary.element.hidden = !this.facts;
+    fill(this.messages, message).scrollIntoView({ block: "nearest" });
   }
 
   /** Whether it takes a dropped file as a fresh export. JSON is a request, or a list for a new schedule. */
@@ -72,24 +123,26 @@ export class ScheduleView {
   }
 
   onRequest(request) {
-    this.request = request;
     this.facts = new RequestFacts(request);
   }
 
   onTrouble(error) {
     const advice = "Solving does not depend on this page, which keeps trying by itself.";
     if (!error) fill(this.trouble);
-    else if (!this.trouble.firstChild) fill(this.trouble, notice("warning", "The service is not answering", el("p", advice)));
+    else if (!this.trouble.firstChild)
+      fill(this.trouble, notice("warning", "The service is not answering", el("p", advice)));
   }
 
   onStatus(schedule) {
     if (schedule.status === "queued") {
       // Should this call fail, so will the next poll, which reports it.
-      reasonForWaiting(this.signal).then((reason) => (this.waitingReason = reason), () => {});
+      reasonForWaiting(this.signal).then(
+        (reason) => Object.assign(this, { waitingReason: reason }),
+        () => {},
+      );
     }
     this.summary.element.hidden = false;
-    const needsClock = schedule.summary && (schedule.summary.promise || firstAim(schedule.summary) !== "tardy_weight");
-    if (this.facts.clock || !needsClock) this.summary.show(schedule, this.facts, this.waitingReason);
+    if (this.canHeadlineTell(schedule)) this.summary.show(schedule, this.facts, this.waitingReason);
     if (schedule.status === this.shownStatus) return;
     this.shownStatus = schedule.status;
     this.showName(schedule);
@@ -99,10 +152,29 @@ export class ScheduleView {
       button("Rename", () => this.attempt(() => this.rename()), { kind: "link" }),
       navigator.clipboard && button("Copy link", (event) => this.copyLink(event.currentTarget), { kind: "link" }),
     );
-    fill(this.subtitle, badge(schedule), schedule.reason && el("span.reason", schedule.reason), el("span", about));
-    fill(this.actions, hasEnded(schedule) ? this.finalActions(schedule) : this.stopButton());
-    const notes = el("ul", plainNotes(schedule.warnings).map((warning) => el("li", warning)));
+    fill(
+      this.subtitle,
+      this.standing.line,
+      badge(schedule),
+      schedule.reason && el("span.reason", schedule.reason),
+      el("span", about),
+    );
+    this.nameActions.inert = false;
+    if (!hasEnded(schedule) || !schedule.summary) this.showActions(schedule, null);
+    const notes = el(
+      "ul",
+      plainWarnings(schedule.warnings).map((warning) => el("li", warning)),
+    );
     fill(this.warnings, schedule.warnings.length > 0 && notice("info", "Notes", notes));
+  }
+
+  /** It must not tell of a better plan than the figures and the chart show. */
+  canHeadlineTell(schedule) {
+    const { summary } = schedule;
+    if (!summary) return true;
+    if (this.chart.model) return planKey(schedule) === this.drawnPlan;
+    const needsClock = summary.promise || firstAim(summary) !== "tardy_weight";
+    return !needsClock;
   }
 
   showName({ id, name }) {
@@ -117,52 +189,63 @@ export class ScheduleView {
   }
 
   async onPlan(schedule, gantt) {
-    const { facts, request, signal, startAnew } = this;
-    const moved = await this.whatChanged.show(schedule);
-    const clock = new PlantClock(gantt.time_unit, gantt.start, facts.timezone);
-    const model = new GanttModel(gantt, clock, facts);
-    model.addOutcomes(schedule.jobs);
-    model.addMoves(moved);
-    facts.clock = clock;
+    const { facts, signal, startAnew } = this;
+    const before = recordOf(schedule.id)?.from ?? schedule.parent_id;
+    const comparison = before && (await comparisonWith(before, schedule.id, signal));
+    const plan = { ...planOf(schedule, facts, gantt), signal, startAnew };
+    const { model } = plan;
+    const holdChart = this.chartHolder();
+    model.addMoves(comparison?.moved ?? []);
+    facts.summaryBefore = comparison?.before?.summary;
+    this.drawnPlan = planKey(schedule);
+    this.whatChanged.show(comparison);
     this.summary.show(schedule, facts, this.waitingReason);
-    this.summary.showFigures(schedule, clock);
-    const missed = missedNotices(model, (order) => this.chart.reveal(order));
+    this.summary.showFigures(schedule, model.clock);
+    const missed = missedNotices(schedule.summary, model, (order) => this.chart.reveal(order));
     // Left alone while it is the same, since a screen reader reads an alert out each time.
     if (el("div", missed).textContent !== this.missed.textContent) fill(this.missed, missed);
     this.chart.show(model);
-    this.lateOrders.show(schedule.jobs, clock, facts);
+    this.lateOrders.show(schedule.jobs, model.clock, facts);
+    holdChart();
     if (!hasEnded({ status: this.shownStatus })) return;
-    this.editing.begin({ schedule, request, facts, model, signal, startAnew });
-    this.actions.append(changeMenu((change) => this.editing.apply(change), signal));
+    await this.beginEditing(plan);
+    holdChart();
   }
 
-  stopButton() {
-    const stop = () => call(`${schedulePath(this.id)}/cancel`, { method: "POST" });
-    return button("Stop and keep the best plan", () => this.attempt(stop));
+  beginEditing(plan) {
+    const { schedule, model } = plan;
+    this.editing.begin(plan);
+    if (schedule.summary.promise) this.chart.select(model.orders.get(schedule.summary.promise.job));
+    if (plan.facts.isKept) this.chart.showAllOrders();
+    return this.showActions(schedule, plan);
   }
 
-  finalActions(schedule) {
-    const canImprove = schedule.summary?.optimal === false && !schedule.summary.promise && this.facts?.canSearch;
-    return [
-      canImprove && button("Search for longer", () => this.attempt(() => this.searchLonger())),
-      schedule.summary && button("Print", () => (location.hash = `#/${schedulePath(this.id)}/dispatch`)),
-      downloadMenu(schedule, (action) => this.attempt(action), this.signal),
-    ];
+  /** `plan` is null unless the schedule has ended with one. */
+  showActions(schedule, plan) {
+    const stop = () => this.attempt(() => call(`${schedulePath(this.id)}/cancel`, { method: "POST" }));
+    const canImprove = plan && this.facts.canSearch && !isAllProved(schedule.summary);
+    const { id, signal } = this;
+    fill(
+      this.actions,
+      !hasEnded(schedule) && button("Stop and keep the best plan", stop),
+      canImprove && button("Search for longer", () => this.editing.apply(searchLonger)),
+      plan && button("Print", () => go(`${schedulePath(id)}/dispatch`)),
+      hasEnded(schedule) && downloadMenu(schedule, (action) => this.attempt(action), signal),
+      plan && changeMenu((change) => this.editing.apply(change), signal),
+    );
+    this.actions.inert = false;
+    return this.standing.show(schedule, plan, this.head, signal).then(
+      () => plan && !signal.aborted && Object.assign(this.element.dataset, { schedule: id }),
+      (error) => this.showFailure(error, () => this.showActions(schedule, plan)),
+    );
   }
 
   async copyLink(source) {
-    const outcome = await navigator.clipboard.writeText(location.href).then(() => "Copied", () => "Not allowed");
+    const outcome = await navigator.clipboard.writeText(location.href).then(
+      () => "Copied",
+      () => "Not allowed",
+    );
     setText(source, outcome);
     setTimeout(() => setText(source, "Copy link"), 2000);
-  }
-
-  async searchLonger() {
-    const value = Math.min(Math.max(Math.ceil(this.facts.timeLimit * 6), 10), LONGEST_TIME_LIMIT);
-    const seconds = el("input", { type: "number", min: 1, max: LONGEST_TIME_LIMIT, value, required: true });
-    const hint = "A new schedule starts from this plan. This one is kept.";
-    if (!(await ask("Search for longer", "Search", field("Time limit in seconds", seconds, hint)))) return;
-    const changes = { now: this.facts.now, time_limit_seconds: seconds.valueAsNumber };
-    const { id } = await postJson(`${schedulePath(this.id)}/replan`, JSON.stringify(changes));
-    location.hash = `#/${schedulePath(id)}`;
   }
 }

@@ -1,45 +1,37 @@
-// The strip above a re-plan's headline: what changed since the plan that it came from, and what to do with a trial.
+// The strip above a re-plan's headline: what changed since the plan that it came from.
 
 import { comparisonPath, getJson, schedulePath } from "../api.js";
-import { button, el, fill, setText } from "../dom.js";
+import { el, fill, setText } from "../dom.js";
+
+/** Resolves to the comparison of a schedule with the one that it came from, or to `{headline}` alone if there is none. */
+export async function comparisonWith(before, id, signal) {
+  try {
+    return await getJson(comparisonPath(before, id), signal);
+  } catch (error) {
+    if (!error.status || error.isPassing) throw error;
+    // The plan itself is still worth showing.
+    const isGone = error.status === 404;
+    return { headline: isGone ? "The plan that this one came from has been deleted." : "What changed is not known." };
+  }
+}
 
 export class WhatChanged {
-  constructor(signal) {
-    this.signal = signal;
+  constructor() {
     this.words = el("strong");
     this.links = el("span.links");
-    this.actions = el("div.actions");
     const sentence = el("p", { "aria-live": "polite" }, this.words, " ", this.links);
-    this.element = el("section.what-changed", { "aria-label": "What changed", hidden: true }, sentence, this.actions);
+    this.element = el("section.what-changed", { "aria-label": "What changed", hidden: true }, sentence);
   }
 
-  /** Resolves to the operations that moved. */
-  async show({ id, parent_id: parent }) {
-    if (!parent) return [];
-    try {
-      const { headline, moved } = await getJson(comparisonPath(parent, id), this.signal);
-      setText(this.words, headline);
-      if (!this.links.firstChild) {
-        const link = (path, text) => el("a", { href: `#/${path}` }, text);
-        fill(this.links, link(comparisonPath(parent, id), "Compare"), link(schedulePath(parent), "The plan before"));
-      }
-      this.element.hidden = false;
-      return moved;
-    } catch (error) {
-      if (!error.status || error.isPassing) throw error;
-      // The plan itself is still worth showing.
-      const isGone = error.status === 404;
-      setText(this.words, isGone ? "The plan that this one came from has been deleted." : "What changed is not known.");
-      this.element.hidden = false;
-      return [];
-    }
-  }
-
-  /** `choices` are [label, action]; the first is the usual one. */
-  offer(choices) {
-    fill(
-      this.actions,
-      choices.map(([label, action], index) => button(label, action, { kind: index ? "plain" : "primary" })),
-    );
+  /** `comparison` is null for a schedule that came from none. */
+  show(comparison) {
+    this.element.hidden = !comparison;
+    const { headline = "", before, after } = comparison ?? {};
+    setText(this.words, headline);
+    const path = before && comparisonPath(before.id, after.id);
+    if (path === this.linkedTo) return;
+    this.linkedTo = path;
+    const link = (to, text) => el("a", { href: `#/${to}` }, text);
+    fill(this.links, before && [link(path, "Compare"), link(schedulePath(before.id), "The plan before")]);
   }
 }
