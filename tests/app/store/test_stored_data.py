@@ -1,6 +1,6 @@
 """Stored data must open in every later version.
 
-first_format/ holds dumps of two databases that the first release wrote, and the answers that it gave for them.
+first_format/ and second_format/ hold dumps of the databases that each release wrote, and the answers that it gave.
 Never regenerate them: a change of format needs a migration or a reader that makes this test pass as it is.
 """
 
@@ -16,16 +16,19 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
+from pydantic import TypeAdapter
 from sqlalchemy import event, inspect
 
 from app.settings import SettingsError
 from app.store.database import Database
 from app.store.migrate import migrate, migrations_folder
 from app.store.tables import SCHEMA_REVISION, VERSION_TABLE, metadata
+from dueline.results.document import Schedule
+from tests.support.plans import put, replanned
 from tests.support.service import Server, run_dueline
 from tests.support.shops import QUICK_RECOVERY, ended, metric
 
-FIRST_FORMAT = Path(__file__).parent / "first_format"
+SCHEDULE = TypeAdapter(Schedule)
 
 
 def holds(now, then):
@@ -37,10 +40,12 @@ def holds(now, then):
     return now == then
 
 
-def test_a_database_of_the_first_format_is_read_whole(database_url, tmp_path):
+def restored(stored_format, database_url):
+    """Fills and migrates the database, and returns what that format's release answered."""
+    folder = Path(__file__).parent / stored_format
     with closing(Database(database_url)) as database:
         kind = "sqlite" if database.is_sqlite else "postgres"
-        dump = (FIRST_FORMAT / f"{kind}.sql").read_text()
+        dump = (folder / f"{kind}.sql").read_text()
         if database.is_sqlite:
             with closing(sqlite3.connect(database.engine.url.database)) as connection:
                 connection.executescript(dump)
@@ -49,14 +54,20 @@ def test_a_database_of_the_first_format_is_read_whole(database_url, tmp_path):
                 connection.execute(dump)
         migrate(database)
         assert not inspect(database.engine).has_table("alembic_version")
-    answers = json.loads((FIRST_FORMAT / f"{kind}.json").read_text())
+    return json.loads((folder / f"{kind}.json").read_text())
 
+
+@pytest.mark.parametrize(("stored_format", "solves"), [("first_format", 11), ("second_format", 12)])
+def test_a_database_of_an_earlier_format_is_read_whole(stored_format, solves, database_url, tmp_path):
+    answers = restored(stored_format, database_url)
     with Server(tmp_path, database_url=database_url, **QUICK_RECOVERY) as server:
         assert len(server.client.get("/schedules").json()["items"]) == len(answers)
         for then in answers:
             path = f"/schedules/{then['schedule']['id']}"
             assert server.client.get(f"{path}/request").json() == then["request"]
             now = ended(server, then["schedule"]["id"])
+            # A field that results gain later must be optional in the published schema, since these lack it.
+            SCHEDULE.validate_python(now)
             if then["schedule"]["finished_at"]:
                 assert holds(now, then["schedule"])
             else:
@@ -67,8 +78,13 @@ def test_a_database_of_the_first_format_is_read_whole(database_url, tmp_path):
             if now["summary"] is not None:
                 bars = server.client.get(f"{path}/gantt").json()["bars"]
                 assert sum(bar["kind"] == "operation" for bar in bars) == len(now["operations"])
-                assert server.client.get(f"{path}/export?format=xlsx").status_code == 200
-        assert metric(server, "dueline_solve_seconds_count") == len(answers) - 2  # Two ended with no plan.
+                for view in ("export?format=xlsx", "export?format=csv", "gantt?format=vis-timeline", "operations"):
+                    assert server.client.get(f"{path}/{view}").status_code == 200
+            if "shop" in then:
+                assert server.client.get(f"{path}/shop").json() == then["shop"]
+            if post := then.get("post"):
+                assert repeated(server, post).json()["id"] == now["id"]
+        assert metric(server, "dueline_solve_seconds_count") == solves
         first = answers[0]
         again = server.client.post("/schedules", json=first["request"], headers={"Idempotency-Key": "first"})
         assert again.json()["id"] == first["schedule"]["id"]
@@ -78,12 +94,25 @@ def test_a_database_of_the_first_format_is_read_whole(database_url, tmp_path):
                 assert_it_can_be_replanned(server, then["schedule"])
 
 
+def repeated(server, post):
+    files = {name: tuple(file) for name, file in post["sent"].get("files", {}).items()}
+    body = post["sent"] | ({"files": files} if files else {})
+    return server.client.post(post["path"], headers={"Idempotency-Key": post["key"]}, **body)
+
+
 def assert_it_can_be_replanned(server, old):
     """With nothing changed, the child has the old notes, the work that began, and no more late weight."""
-    path, now = f"/schedules/{old['id']}", round(old["summary"]["makespan"] / 2)
-    new = server.client.post(f"{path}/replan?wait=60", json={"now": now, "time_limit_seconds": 0}).json()
+    path, plan = f"/schedules/{old['id']}", f"/plans/{old['id']}"
+    assert put(server, plan, old).status_code == 201
+    now = max(round(old["summary"]["makespan"] / 2), server.client.get(f"{plan}/operations").json()["now"])
+    new = replanned(server, plan, now=now, time_limit_seconds=0)
+    versions = server.client.get(f"{plan}/versions").json()["items"]
+    assert holds([each["summary"] for each in versions], [new["summary"], old["summary"]])
+    assert server.client.get(f"/schedules/{new['id']}/compare/{old['id']}").status_code == 200
     assert (new["parent_id"], new["name"]) == (old["id"], old["name"])
-    assert set(old["warnings"]) <= set(new["warnings"])
+    # What a re-plan said about its own changes is said only once.
+    if old.get("parent_id") is None:
+        assert set(old["warnings"]) <= set(new["warnings"])
     assert new["summary"]["tardy_weight"] <= old["summary"]["tardy_weight"]
     assert all(
         holds(after, before)
