@@ -15,7 +15,7 @@ from benchmarks.measurements import growth, large_shops, replans, scale, startup
 from benchmarks.problems import InputError, Problem, load
 
 COMMANDS = ["compare", "report", "overshoot", "scale", "growth", "threads", "replans", "as-routes"]
-COMMANDS += ["large-shops", "startup"]
+COMMANDS += ["large-shops", "startup", "plans"]
 FLOW_SHOPS = ["two-stage", "two-stage-1000", "multi-stage", "flow-shop", "setups"]
 EVERYDAY = ["everyday-40", "everyday-150", "everyday-500"]
 OTHER_AIMS = ["weighted-tardiness", "max-tardiness", "setup-time", "makespan"]
@@ -72,6 +72,10 @@ def _measure(options: Namespace) -> tuple[str, bool]:
         case "large-shops":
             cases = enumerate(large_shops.cases(options.seed, options.work * 1_000_000), start=1)
             return large_shops.large_shops(dict(islice(cases, options.first - 1, options.first - 1 + options.shops)))
+        case "plans":
+            from benchmarks.plan_in_force import measure
+
+            return measure(options.parts, options.seed)
         case _:
             return startup.startup(options.warm_starts), True
 
@@ -132,6 +136,10 @@ def _parser() -> ArgumentParser:
     checked.add_argument("--seed", type=int, default=0)
     start = add("startup", "from starting the server to its first answer", takes_problems=False)
     start.add_argument("--warm-starts", type=_count, default=3)
+    plans = add("plans", "changes that race for one plan, its events through kills, and its feed", takes_problems=False)
+    parts = ["race", "kills", "feed"]
+    plans.add_argument("--parts", type=_some_of(parts), default=parts, help=f"some of {','.join(parts)}")
+    plans.add_argument("--seed", type=int, default=0)
 
     for command in (side_by_side, report):
         command.add_argument("--plot", type=_image, help="a .png, .svg or .pdf (default: beside the results)")
