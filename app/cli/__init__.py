@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from app.cli.plan import plan_commands
 from app.cli.service import migrate, serve, worker
 from app.cli.solve import solve
 
@@ -31,6 +32,7 @@ def _options(
 
 for command in (serve, worker, migrate, solve):
     commands.command()(command)
+commands.add_typer(plan_commands, name="plan")
 
 
 def main() -> None:

@@ -93,15 +93,20 @@ def _standing(request: Request, outcome: Outcome) -> str:
     return f"[bold]{figure.format(value, clock.unit)}[/] (from {baseline}), at least {bound}"
 
 
-def print_report(request: Request, result: Result, earlier: Result | None, *, show_all: bool) -> None:
+def report_console() -> Console:
     console = Console(highlight=False)
     if not console.is_terminal:
         console.width = _WIDTH_OFF_A_TERMINAL
+    return console
+
+
+def print_report(request: Request, result: Result, earlier: Result | None, *, show_all: bool) -> None:
+    console = report_console()
     dispatch = dispatch_list(request, result).only("Machine", "Order", "Start", "End", "Due", "Late", "Status")
     late = late_orders(request, result).only("Order", "Due", "Late by", "Why")
     for listing in (dispatch, late):
         if listing.rows:
-            _print_table(console, listing, len(listing.rows) if show_all else _ROWS_SHOWN)
+            print_table(console, listing, len(listing.rows) if show_all else _ROWS_SHOWN)
     summary = result["summary"]
     console.print(Text(headline(request, result), style="bold"), soft_wrap=True)
     lines = [
@@ -128,7 +133,7 @@ def _proofs(request: Request, summary: Summary) -> str:
     return f"Proved best: {', then '.join(proved)}." if proved else ""
 
 
-def _print_table(console: Console, listing: Listing, most: int) -> None:
+def print_table(console: Console, listing: Listing, most: int) -> None:
     rows = listing.rows[:most]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for index, column in enumerate(listing.columns):

@@ -70,8 +70,8 @@ class Input:
 
 
 def load_input(file: Path, flags: Flags) -> Input:
-    content = _read(file)
-    settings = {**_settings_file(flags.settings_file), **flags.fields}
+    content = read_file(file)
+    settings = {**read_object(flags.settings_file), **flags.fields}
     earlier_result = None
     if flags.previous_file:
         earlier_result = _previous_file(flags.previous_file)
@@ -80,7 +80,7 @@ def load_input(file: Path, flags: Flags) -> Input:
         if given := {name: value or None for name, value in (_pair(PAIR_FLAGS[setting], text) for text in texts)}:
             earlier = settings.get(setting)
             settings[setting] = {**(earlier if isinstance(earlier, dict) else {}), **given}
-    routes = _read(flags.routes_file) if flags.routes_file else None
+    routes = read_file(flags.routes_file) if flags.routes_file else None
     try:
         if flags.stages:
             own = read_json(content) if "stages" not in settings and is_json(content, file.name) else settings
@@ -103,7 +103,7 @@ def _aiming_at(aim: str | None, request: Request) -> Request:
     return parse_request(data | {"objectives": objectives} if objectives else data)
 
 
-def _read(file: Path) -> bytes:
+def read_file(file: Path) -> bytes:
     try:
         if str(file) == "-":
             content = sys.stdin.buffer.read(MAX_BODY_BYTES + 1)
@@ -119,7 +119,7 @@ def _read(file: Path) -> bytes:
 
 def _json_file(file: Path) -> object:
     try:
-        return read_json(_read(file))
+        return read_json(read_file(file))
     except RequestError as error:
         raise InputError(f"Cannot use {file}:", *(f"  {each.detail}" for each in error.errors)) from None
 
@@ -130,10 +130,10 @@ def _previous_file(file: Path) -> Result:
     return result
 
 
-def _settings_file(file: Path | None) -> dict[str, Any]:
+def read_object(file: Path | None) -> dict[str, Any]:
     settings = _json_file(file) if file else {}
     if not isinstance(settings, dict):
-        raise InputError(f"Cannot use {file}: settings are a JSON object, a request without its jobs.")
+        raise InputError(f"Cannot use {file}: it must hold a JSON object.")
     return settings
 
 

@@ -110,3 +110,5 @@ def test_the_client_example_runs(embedded):
     output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert "1 of 4 orders late; no plan is better" in output
     assert "After the breakdown" in output
+    assert "Next on Test-1, by version 2: WO-" in output
+    assert "by version 4" in subprocess.run(command, capture_output=True, text=True, check=True).stdout

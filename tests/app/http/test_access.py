@@ -6,20 +6,23 @@ import re
 import httpx
 import pytest
 from fastapi import Response
+from typer.testing import CliRunner
 
+from app.cli import commands
 from app.http.access import Access
-from app.settings import Settings
+from app.settings import Settings, SettingsError, load_settings
 from tests.support.service import Server, run_dueline
 from tests.support.shops import assert_problem, small_shop
 
 KEYS = ("first-secret", "second-secret")
+READ_KEY = "terminal-secret"
 ID = "0" * 32
 
 
 @pytest.fixture(scope="module")
 def locked(tmp_path_factory):
     settings = {"api_keys": ", ".join(KEYS), "log_level": "debug", "allowed_origins": "https://mes.example/"}
-    with Server(tmp_path_factory.mktemp("locked"), wait_for_worker=False, **settings) as server:
+    with Server(tmp_path_factory.mktemp("locked"), wait_for_worker=False, read_keys=READ_KEY, **settings) as server:
         yield server
 
 
@@ -37,6 +40,57 @@ def test_every_route_but_health_needs_a_key(stranger):
         answer = stranger.request(method, path.replace("{id}", ID))
         assert_problem(answer, 401)
         assert answer.headers["WWW-Authenticate"] == "Bearer"
+
+
+def test_a_read_key_is_refused_on_every_route_that_changes_anything(locked, stranger):
+    paths = stranger.get("/openapi.json").json()["paths"]
+    routes = [(method, path) for path in paths for method in paths[path]]
+    assert sum(method != "get" for method, _ in routes) >= 13
+    for method, template in routes:
+        path = re.sub(r"\{\w+\}", ID, template)
+        with_full_key = locked.client.request(method, path).status_code
+        assert with_full_key not in (401, 403)
+        for header in ({"X-API-Key": READ_KEY}, {"Authorization": f"Bearer {READ_KEY}"}):
+            answer = stranger.request(method, path, headers=header)
+            if method == "get":
+                assert answer.status_code == with_full_key, path
+            else:
+                assert "may only read" in assert_problem(answer, 403)["detail"], path
+
+
+def test_a_caller_can_ask_what_its_key_may_do(locked, stranger, embedded):
+    assert stranger.get("/access", headers={"X-API-Key": READ_KEY}).json() == {"may_change": False}
+    assert locked.client.get("/access").json() == embedded.client.get("/access").json() == {"may_change": True}
+
+
+def test_the_command_line_takes_its_key_from_the_environment(locked):
+    def said(key, *arguments):
+        return (
+            CliRunner().invoke(commands, ["plan", *arguments, "--url", locked.url], env={"DUELINE_API_KEY": key}).output
+        )
+
+    assert "DUELINE_API_KEY" in said(None, "list")
+    assert said(READ_KEY, "list", "--json") == "[]\n"
+    assert "may only read" in said(READ_KEY, "delete", "plant")
+
+
+@pytest.mark.parametrize(
+    ("settings", "named"),
+    [
+        ({"READ_KEYS": "a-secret"}, "needs DUELINE_API_KEYS"),
+        ({"READ_KEYS": "a-secret", "API_KEYS": "b,a-secret"}, "in both"),
+        ({"READ_KEYS": ",", "API_KEYS": "a-secret"}, "DUELINE_READ_KEYS: it is set but holds no key"),
+        ({"WEBHOOK_URL": "http://127.0.0.1/a-secret"}, "needs DUELINE_WEBHOOK_SECRET"),
+        ({"WEBHOOK_URL": "127.0.0.1/a-secret", "WEBHOOK_SECRET": "whsec_a2V5"}, "DUELINE_WEBHOOK_URL: give the whole"),
+        ({"WEBHOOK_URL": "http://127.0.0.1/", "WEBHOOK_SECRET": "a-secret"}, "DUELINE_WEBHOOK_SECRET: give whsec_"),
+    ],
+)
+def test_settings_that_would_not_protect_are_refused_and_not_repeated(monkeypatch, settings, named):
+    for name, value in settings.items():
+        monkeypatch.setenv(f"DUELINE_{name}", value)
+    with pytest.raises(SettingsError, match=named) as refusal:
+        load_settings()
+    assert "a-secret" not in str(refusal.value)
 
 
 @pytest.mark.parametrize("path", ["/", "/docs", "/openapi.json", "/healthz", "/readyz"])
