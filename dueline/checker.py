@@ -2,10 +2,12 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
+from functools import cached_property
 from itertools import accumulate
 
-from dueline.calendars import Calendar
-from dueline.plan import Plan, Totals
+from dueline.aims import Totals
+from dueline.calendars import WEEK, Calendar, Spans, merged
+from dueline.plan import Plan
 from dueline.shop import Machine, SetupRule, Shop, Step, duration_on
 
 _MOST_FAULTS = 20
@@ -30,10 +32,11 @@ def find_faults(shop: Shop, plan: Plan, totals: Totals, *, keeps: bool = False) 
 
 
 class _OpenTime:
-    """Measures a calendar's open time between any two moments of a window."""
+    """Measures a calendar's open time between two moments that lie in one of the windows."""
 
-    def __init__(self, calendar: Calendar, since: int, until: int) -> None:
-        self._starts, self._ends = calendar.stretches(since, until).T.tolist()
+    def __init__(self, calendar: Calendar, windows: Spans) -> None:
+        rows = [row for window in windows for row in calendar.stretches(*window).tolist()]
+        self._starts, self._ends = [start for start, _ in rows], [end for _, end in rows]
         self._before = [0, *accumulate(end - start for start, end in zip(self._starts, self._ends, strict=True))]
 
     def until(self, moment: int) -> int:
@@ -99,38 +102,30 @@ class _Check:
         setup_time = self._check_machines(self._check_routes(completions))
         if shop.resources:
             self._check_resources()
-        missed_pins = self._check_pins() if shop.pins else 0
+        pin_overruns = self._check_pins()
         changes = self._count_changes() if shop.previous else 0
         if keeps:
             self._check_order(None)
         if shop.freeze_until is not None:
             self._check_order(shop.freeze_until)
 
-        count = weight = weighted = total = worst = missed_deadlines = 0
-        for job, end in zip(shop.jobs, completions, strict=True):
-            if job.due is not None and end > job.due:
-                lateness = end - job.due
-                count += 1
-                weight += job.weight
-                weighted += job.weight * lateness
-                total += lateness
-                worst = lateness if lateness > worst else worst
-            if job.deadline is not None and end > job.deadline:
-                missed_deadlines += 1
-        makespan = max(completions) if completions else 0
-        promised = 0 if shop.promised is None else completions[shop.promised]
+        jobs = list(zip(shop.jobs, completions, strict=True))
+        late = [(job, end - job.due) for job, end in jobs if job.due is not None and end > job.due]
+        overruns = [end - job.deadline for job, end in jobs if job.deadline is not None and end > job.deadline]
         return Totals(
-            count,
-            weight,
-            weighted,
-            total,
-            worst,
-            setup_time,
-            makespan,
-            changes,
-            promised,
-            missed_deadlines,
-            missed_pins,
+            tardy_jobs=len(late),
+            tardy_weight=sum([job.weight for job, _ in late]),
+            weighted_tardiness=sum([job.weight * lateness for job, lateness in late]),
+            total_tardiness=sum([lateness for _, lateness in late]),
+            max_tardiness=max([lateness for _, lateness in late], default=0),
+            setup_time=setup_time,
+            makespan=max(completions, default=0),
+            changes=changes,
+            promised_completion=completions[shop.promise.job] if shop.promise else 0,
+            missed_deadlines=len(overruns),
+            missed_pins=len(pin_overruns),
+            overrun=sum(overruns) + sum(pin_overruns),
+            broken_commitments=sum([job.weight for job, _ in late if job.committed]),
         )
 
     def _check_fixed(self) -> None:
@@ -227,18 +222,18 @@ class _Check:
                     self._fault(at, f"brings the use of {name!r} to {held}, of {capacity}")
                     break
 
-    def _check_pins(self) -> int:
-        """Returns how many are missed."""
-        missed = 0
+    def _check_pins(self) -> list[int]:
+        """Returns by how much each missed one is missed."""
+        overruns = []
         for pin in self._shop.pins:
             at = self._firsts[pin.job] + pin.step
             if pin.machine not in (None, self._places[at]):
                 self._fault(at, "is not on the machine of its pin")
             if pin.start is not None:
-                missed += self._starts[at] > pin.start
+                overruns.append(self._starts[at] - pin.start)
                 if self._starts[at] < pin.start:
                     self._fault(at, "starts before its pin")
-        return missed
+        return [overrun for overrun in overruns if overrun > 0]
 
     def _count_changes(self) -> int:
         """All but the longest run, on each machine, of operations that were there and whose old starts rise."""
@@ -277,10 +272,15 @@ class _Check:
 
     def _open_time(self, calendar: Calendar) -> _OpenTime:
         if calendar not in self._open_times:
-            # Nothing may begin before `now`; what does is reported as such, and is in closed time here too.
-            until = min(max(self._ends, default=0), _LATEST)
-            self._open_times[calendar] = _OpenTime(calendar, self._shop.now, until)
+            self._open_times[calendar] = _OpenTime(calendar, self._busy_spans)
         return self._open_times[calendar]
+
+    @cached_property
+    def _busy_spans(self) -> Spans:
+        """The weeks in which anything runs, so that a far-off order does not have all the years before it expanded."""
+        weeks = set(zip((self._plan.setup_start // WEEK).tolist(), (self._plan.end // WEEK).tolist(), strict=True))
+        # Nothing may begin before `now`; what does is reported as such, and is in closed time here too.
+        return merged((max(first * WEEK, self._shop.now), min((last + 1) * WEEK, _LATEST)) for first, last in weeks)
 
     def _fault(self, at: int, what: str) -> None:
         if len(self.faults) < _MOST_FAULTS:

@@ -1,44 +1,17 @@
 """What the solver hands back: where and when every operation runs, and what is known about the plan."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dueline.aims import Aim, Totals
+
 Algorithm = Literal["auto", "choi-lee", "dispatch", "keep"]
 FoundBy = Literal["edd", "slack", "previous", "local_search", "branch_and_bound"]
 StopReason = Literal["optimal", "time_limit", "dispatch_only", "cancelled", "solver_failed"]
-
-Objective = Literal[
-    "tardy_weight", "weighted_tardiness", "total_tardiness", "max_tardiness", "setup_time", "makespan", "changes"
-]
-"""The aims that a request can name."""
-Aim = Literal[Objective, "missed", "promised_completion"]
-"""Each is the name of a total. `missed` ranks first in every solve, and then comes a promise, if there is one."""
-
-
-class Totals(NamedTuple):
-    """A plan's figures. Times are milliseconds and weights thousandths; weighted tardiness is their product."""
-
-    tardy_jobs: int
-    tardy_weight: int
-    weighted_tardiness: int
-    total_tardiness: int
-    max_tardiness: int
-    setup_time: int
-    makespan: int
-    changes: int
-    """0 without a previous plan."""
-    promised_completion: int
-    """0 without a promise."""
-    missed_deadlines: int
-    missed_pins: int
-
-    @property
-    def missed(self) -> int:
-        return self.missed_deadlines + self.missed_pins
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +24,15 @@ class Plan:
     """Equal to `start` where there is no set-up."""
     start: NDArray[np.int64]
     end: NDArray[np.int64]
+
+
+@dataclass(frozen=True, slots=True)
+class Forecast:
+    """What replays of a plan with varying times give each job."""
+
+    on_time_chance: NDArray[np.float64]
+    safe_completion: NDArray[np.int64]
+    """It is met in nine replays of ten."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,3 +52,7 @@ class Outcome:
     """For each job, when it would end with the shop to itself and its parts, after the fixed operations."""
     stop_reason: StopReason | None
     solve_seconds: float
+    forecast: Forecast | None = None
+    """None where times do not vary."""
+    became_late: Sequence[int] = ()
+    """With a promise: the other jobs that are late, though the previous plan has them on time."""

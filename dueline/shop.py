@@ -40,6 +40,8 @@ class Stage:
     name: str
     machines: Sequence[Machine]
     pausable: bool = True
+    variation: float | None = None
+    """The standard deviation of a real processing time here, over its mean. None where the request gives none."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +75,9 @@ class Job:
     """The earlier of its own and the one that `tardiness_limit` gives it."""
     after: Sequence[int] = ()
     """Its parts: the jobs, each once, that must be complete before it arrives at its first step."""
+    committed: bool = False
+    protected_date: int | None = None
+    """The solver sets this for a promise: a later completion would harm the job."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,6 +111,16 @@ class PreviousPlace(NamedTuple):
     start: int
 
 
+class Promised(NamedTuple):
+    """A job to complete as early as it can be, without harm to what `previous` gives the others."""
+
+    job: int
+    late_may_slip: bool = False
+    """Whether only the jobs that are on time are protected."""
+    by: int | None = None
+    """With this, the job is to be complete by then, and others may be harmed for it."""
+
+
 @dataclass(frozen=True, slots=True)
 class Shop:
     stages: Sequence[Stage]
@@ -119,8 +134,11 @@ class Shop:
     previous: Sequence[PreviousPlace] | None = None
     """At most one for each open operation, by start and then as listed. None if the request has no earlier plan."""
     freeze_until: int | None = None
-    promised: int | None = None
-    """The job to complete as early as it can be, without harm to what `previous` gives the others."""
+    promise: Promised | None = None
+
+    @property
+    def varies(self) -> bool:
+        return any(stage.variation is not None for stage in self.stages)
 
 
 def duration_on(time: StepTime, machine_index: int, machine: Machine) -> int | None:

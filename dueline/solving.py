@@ -7,27 +7,30 @@ import time
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 
-import numpy as np
-
+from dueline.aims import AIMS, Aim, Totals
 from dueline.checker import find_faults
 from dueline.cores import default_threads
-from dueline.plan import Aim, FoundBy, Outcome, Plan, StopReason, Totals
+from dueline.plan import FoundBy, Outcome, StopReason
 from dueline.request import Request
+from dueline.request.errors import FieldError, RequestError, quoted
 from dueline.shop import PlacedOperation
 from dueline.solver import engine
 from dueline.solver.choi_lee.running import search_as_published
-from dueline.solver.compiling.warm_up import load_kernels
+from dueline.solver.dispatch.finishing import Finisher
 from dueline.solver.effort import Effort
-from dueline.solver.first_plans import hold_others, open_solve
+from dueline.solver.first_plans import open_solve, protect_others
 from dueline.solver.incumbent import weakest_bounds
-from dueline.solver.model.timetable import BeyondHorizonError, Timetable, to_plan
+from dueline.solver.model.timetable import BeyondHorizonError, Timetable, stranded_operations, to_plan
+from dueline.solver.turns import until
+from dueline.solver.warm_up.loading import load_kernels
 
 __all__ = ["default_threads", "run", "warm_up"]
 
 logger = logging.getLogger(__name__)
 
 REPORT_INTERVAL = 0.2
-_WEIGHED: tuple[Aim, ...] = ("tardy_weight", "weighted_tardiness")
+WORK_TO_FIND_A_PLAN = 1_000_000_000
+"""Whatever the time limit, where no dispatch rule gives all work that fits only the overtime a place."""
 
 
 class FaultyPlanError(Exception):
@@ -49,16 +52,18 @@ def run(
     on_progress: Callable[[Outcome], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     most_work: int | None = None,
+    without: frozenset[str] = frozenset(),
 ) -> Outcome:
     """Solve the request. Every outcome, reported or returned, has passed the checker.
 
     `saved` is an earlier attempt's plan. `on_progress` gets the first plan before any search, and then better plans and
     bounds a few times a second. `should_stop` is asked every few tens of milliseconds. `most_work` replaces the time
-    limit with a count of work, which makes a solve on one thread repeatable even if it is not proved.
+    limit with a count of work, which makes a solve on one thread repeatable even if it is not proved. `without` names
+    rows of the engine's table to turn off.
     """
     warm_up()
     try:
-        return _Solve(request, saved, saved_found_by, on_progress, should_stop, most_work).finish(threads)
+        return _Solve(request, saved, saved_found_by, on_progress, should_stop, most_work).finish(threads, without)
     except _CallerError as error:
         raise error.__cause__ or error from None
 
@@ -77,24 +82,32 @@ class _Solve:
         self._request, self._on_progress, self._should_stop = request, on_progress, should_stop
         self._work, self._most_work = 0, most_work
         self._keeps = request.algorithm == "keep"
-        self._searches = request.algorithm in ("auto", "choi-lee") and request.time_limit_seconds > 0
-        shop, aims = request.shop, list[Aim](request.aims)
-        if shop.promised is not None:
-            shop, aims = hold_others(shop), ["promised_completion", *aims]
-        self._opening = open_solve(shop, aims, keeps=self._keeps, saved=saved, saved_found_by=saved_found_by)
+        shop = request.shop
+        if shop.promise and shop.promise.by is None:
+            shop = protect_others(shop, shop.promise)
+        self._opening = open_solve(
+            shop, request.aims, keeps=self._keeps, saved=saved, saved_found_by=saved_found_by, seed=request.seed
+        )
+        if self._opening.model.scarce:
+            self._find_overtime()
         self._first_plan = self._opening.incumbent.peek()
-        self._checked: tuple[Timetable, Outcome] | None = None
+        tightens = request.algorithm in ("auto", "dispatch")
+        self._finisher = Finisher(tightens, request.just_in_time, request.safety_margin)
+        self._checked: tuple[Timetable, Timetable, Outcome] | None = None
+        """The plan as the search found it, that plan made tight, and the outcome."""
         self._check_seconds = 0.0
         self._reported_at = 0.0
         self._reported: tuple[object, ...] = ()
 
-    def finish(self, threads: int) -> Outcome:
+    def finish(self, threads: int, without: frozenset[str]) -> Outcome:
         reason: StopReason
         # With nobody to show it to, a small shop's first plan is checked only if it is needed.
         if self._on_progress or self._opening.model.operation_count > 1000:
             self._report()
         try:
-            reason = self._search(threads)
+            reason = self._search(
+                Effort(self._request.seed, threads, self._request.aims_are_given, self._spent, without)
+            )
             outcome = self._check(*self._opening.incumbent.peek())
         except _CallerError:
             raise
@@ -102,18 +115,47 @@ class _Solve:
             logger.exception("The search failed; the last checked plan is the answer")
             if self._checked is None:
                 self._opening.incumbent.forget_bounds()
-            reason, outcome = "solver_failed", self._checked[1] if self._checked else self._check(*self._first_plan)
-        first_aim = self._request.aims[0]
-        if reason in ("time_limit", "cancelled") and outcome.lower_bounds[first_aim] == getattr(
-            outcome.totals, first_aim
-        ):
+            reason, outcome = "solver_failed", self._checked[2] if self._checked else self._check(*self._first_plan)
+        if reason in ("time_limit", "cancelled") and self._is_proved():
             reason = "optimal"
         return dataclasses.replace(outcome, stop_reason=reason, solve_seconds=self._elapsed())
 
-    def _search(self, threads: int) -> StopReason:
-        if not self._searches:
+    def _is_proved(self) -> bool:
+        """Whether all that was asked for is: what ranks ahead of the aims, the first aim, and all that were named."""
+        assert self._checked
+        model, bounds = self._opening.model, self._opening.incumbent.bounds
+        are_named = self._request.aims_are_given and self._request.algorithm != "choi-lee"
+        asked = zip(
+            model.aims if are_named else model.aims[: model.first_rank + 1], self._checked[1].cost, strict=False
+        )
+        return all(value <= bounds[aim] for aim, value in asked)
+
+    def _find_overtime(self) -> None:
+        """Refuses the request if no search finds all work a place either."""
+        work = 0
+        while self._opening.incumbent.cost[0] and not self._keeps:
+            model, incumbent = self._opening.model, self._opening.incumbent
+            effort = Effort(self._request.seed, 1, True, lambda: 0.3 * work / WORK_TO_FIND_A_PLAN)
+            try:
+                for done in until(lambda: not incumbent.is_open(0), engine.search(model, incumbent, effort)):  # noqa: B023
+                    if (work := work + done + 10_000) > WORK_TO_FIND_A_PLAN:
+                        break
+                self._opening = dataclasses.replace(self._opening, baseline=incumbent.best())
+                break
+            except BeyondHorizonError as error:
+                self._opening = self._opening.widened(error.moments)
+        model = self._opening.model
+        if stranded := stranded_operations(model, self._opening.incumbent.best().places):
+            job = int(model.arrays.operations["job"][stranded[0]])
+            detail = (
+                f"Job {quoted(model.shop.jobs[job].id)}: it cannot pause and fits only the overtime, and no way was found"
+                " to give it that time; add overtime, split the job or make the stage pausable."
+            )
+            raise RequestError([FieldError(f"/jobs/{job}", detail)])
+
+    def _search(self, effort: Effort) -> StopReason:
+        if self._request.algorithm in ("keep", "dispatch") or not self._request.time_limit_seconds:
             return "dispatch_only"
-        effort = Effort(self._request.seed, threads, self._request.aims_are_given, self._spent)
         while True:
             model, incumbent = self._opening.model, self._opening.incumbent
             try:
@@ -124,7 +166,7 @@ class _Solve:
                 incumbent.best()  # Filling in the late jobs can pass the horizon too.
                 return reason
             except BeyondHorizonError as error:
-                self._opening = self._opening.with_horizon_beyond(error.makespan)
+                self._opening = self._opening.widened(error.moments)
 
     def _follow(self, slices: Generator[int, None, None]) -> StopReason:
         incumbent = self._opening.incumbent
@@ -143,7 +185,7 @@ class _Solve:
         if self._most_work is not None:
             return self._work / self._most_work
         # What the latest check took is about what the last one will.
-        return (self._elapsed() + 2 * self._check_seconds) / self._request.time_limit_seconds
+        return (self._elapsed() + 1.5 * self._check_seconds) / self._request.time_limit_seconds
 
     def _report(self) -> None:
         incumbent = self._opening.incumbent
@@ -159,64 +201,76 @@ class _Solve:
         except Exception as error:
             raise _CallerError from error
 
-    def _check(self, timetable: Timetable, found_by: FoundBy) -> Outcome:
-        began = time.perf_counter()
-        opening, model = self._opening, self._opening.model
-        if self._checked and self._checked[0].cost < timetable.cost:
-            timetable, found_by = self._checked[0], self._checked[1].found_by  # A report's lucky plan; see `peek`.
-        bounds = self._bounds_for(timetable)
-        if self._checked and self._checked[0] is timetable:
-            plan, totals = self._checked[1].plan, self._checked[1].totals
-        else:
-            plan = to_plan(model, timetable)
-            totals = self._totals_of(timetable, plan)
-            if faults := find_faults(self._request.shop, plan, totals, keeps=self._keeps):
-                raise FaultyPlanError("; ".join(faults[:3]))
-            self._check_seconds = time.perf_counter() - began
-        outcome = Outcome(
-            plan=plan,
-            totals=totals,
-            lower_bounds=bounds,
-            baseline=self._totals_of(opening.baseline),
-            previous=opening.kept and self._totals_of(opening.kept),
-            found_by=found_by,
-            earliest_completion=model.alone,
-            stop_reason=None,
-            solve_seconds=self._elapsed(),
+    def _check(self, found: Timetable, found_by: FoundBy) -> Outcome:
+        began, opening, last = time.perf_counter(), self._opening, self._checked
+        is_new = not last or last[0] is not found
+        tight = (
+            self._finisher.tight(opening.model, found, is_tight=found is opening.baseline)
+            if is_new or not last
+            else last[1]
         )
-        self._checked = timetable, outcome
+        # Making an earlier plan tight, or filling it in, can have been luckier.
+        if last and (not is_new or last[1].cost < tight.cost):
+            outcome = dataclasses.replace(last[2], lower_bounds=self._bounds_for(tight := last[1]))
+        else:
+            outcome = self._outcome_of(tight, found_by)
+            self._check_seconds = time.perf_counter() - began
+        outcome = dataclasses.replace(outcome, solve_seconds=self._elapsed())
+        self._checked = found, tight, outcome
         return outcome
+
+    def _outcome_of(self, tight: Timetable, found_by: FoundBy) -> Outcome:
+        opening, shop, bounds = self._opening, self._request.shop, self._bounds_for(tight)
+        final, forecast = self._finisher.for_the_floor(opening.model, tight)
+        plan, totals = to_plan(opening.model, final), self._totals_of(final)
+        if faults := find_faults(shop, plan, totals, keeps=self._keeps):
+            raise FaultyPlanError("; ".join(faults[:3]))
+        became_late = []
+        if shop.promise and opening.kept:
+            is_harmed = (final.completions > opening.model.dues) & (opening.kept.completions <= opening.model.dues)
+            became_late = [job for job in is_harmed.nonzero()[0].tolist() if job != shop.promise.job]
+        previous = opening.kept and self._totals_of(opening.kept)
+        return Outcome(
+            *(plan, totals, bounds, self._totals_of(opening.baseline), previous, found_by, opening.model.alone),
+            *(None, 0.0, forecast, became_late),
+        )
 
     def _bounds_for(self, timetable: Timetable) -> dict[Aim, int]:
         """In the shop's own weights. Another thread may have a better plan by now, and bounds that rest on that one."""
         model, incumbent = self._opening.model, self._opening.incumbent
-        bounds, is_matched = incumbent.bounds.copy(), True
-        for aim, value in zip(model.aims, timetable.cost, strict=True):
-            if bounds[aim] > value and is_matched:
+        proved, is_matched = incumbent.bounds.copy(), True
+        bounds: dict[Aim, int] = {"missed": 0, "overrun": 0}
+        for aim, value in zip(model.aims, timetable.cost, strict=False):
+            if proved[aim] > value and is_matched:
                 if self._checked:
-                    no_bounds = weakest_bounds(model)
-                    self._checked = self._checked[0], dataclasses.replace(self._checked[1], lower_bounds=no_bounds)
-                raise FaultyPlanError(f"the bound {bounds[aim]} on {aim} is above a plan's {value}")
+                    no_bounds = dataclasses.replace(self._checked[2], lower_bounds=bounds | weakest_bounds(model))
+                    self._checked = *self._checked[:2], no_bounds
+                raise FaultyPlanError(f"the bound {proved[aim]} on {aim} is above a plan's {value}")
             if not is_matched and incumbent.cost < timetable.cost:
-                bounds[aim] = weakest_bounds(model)[aim]
-            is_matched = is_matched and bounds[aim] == value
-            bounds[aim] *= model.weight_unit if aim in _WEIGHED else 1
-        if model.shop.promised is not None:
-            bounds["missed"] = 0  # That bound is on the promise's own deadlines.
+                proved[aim] = weakest_bounds(model)[aim]
+            is_matched = is_matched and proved[aim] == value
+            if aim == "promise_overrun" and (promise := model.shop.promise):
+                late_by = [proved[aim] + (promise.by or 0)] if proved[aim] else []
+                bounds["promised_completion"] = max([int(model.earliest[promise.job]), *late_by])
+            elif hasattr(timetable.totals, aim):
+                bounds[aim] = proved[aim] * (model.weight_unit if AIMS[aim].is_weighted else 1)
         return bounds
 
-    def _totals_of(self, timetable: Timetable, plan: Plan | None = None) -> Totals:
-        """In the shop's own weights, and by its own deadlines."""
-        model, shop, totals = self._opening.model, self._request.shop, timetable.totals
-        if shop.promised is not None:
-            last_steps = np.cumsum([len(job.route) for job in shop.jobs]) - 1
-            ends = (plan or to_plan(model, timetable)).end[last_steps].tolist()
-            missed = [job.deadline is not None and end > job.deadline for job, end in zip(shop.jobs, ends, strict=True)]
-            totals = totals._replace(missed_deadlines=sum(missed))
-        return Totals(totals[0], totals[1] * model.weight_unit, totals[2] * model.weight_unit, *totals[3:])
+    def _totals_of(self, timetable: Timetable) -> Totals:
+        """In the shop's own weights."""
+        unit = self._opening.model.weight_unit
+        return Totals(
+            *[
+                total * unit if is_weighted else total
+                for total, is_weighted in zip(timetable.totals, _WEIGHTED, strict=True)
+            ]
+        )
 
     def _elapsed(self) -> float:
         return time.perf_counter() - self._began
+
+
+_WEIGHTED = [definition.is_weighted for name in Totals._fields for aim, definition in AIMS.items() if aim == name]
 
 
 class _CallerError(Exception):

@@ -2,8 +2,8 @@
 
 import pytest
 
+from dueline.aims import Totals
 from dueline.checker import find_faults
-from dueline.plan import Totals
 from dueline.request import parse_request
 from tests.support.by_hand import MINUTE, MONDAY, fact, job, pin, plan_of, request, routed, shift, stage, totals_of, was
 

@@ -21,7 +21,7 @@ from benchmarks.generators.everyday import everyday_shop
 from benchmarks.generators.flow_shops import Body
 from benchmarks.generators.mixed_rules import RULES, mixed_shop
 from benchmarks.markdown import table
-from dueline.plan import Objective
+from dueline.aims import Objective
 from dueline.request import parse_request
 from dueline.request.limits import MAX_TIME_LIMIT_SECONDS
 

@@ -9,7 +9,7 @@ from itertools import accumulate
 from math import gcd
 from typing import NamedTuple
 
-from dueline.plan import Objective
+from dueline.aims import Objective
 from dueline.shop import Machine, SetupRule, Shop, duration_on
 
 Family = str | None

@@ -7,7 +7,8 @@ from itertools import accumulate
 import numpy as np
 
 from benchmarks.peers.peer_shop import Bank, Operation, PeerShop, Place, Places
-from dueline.plan import Plan, Totals
+from dueline.aims import Totals
+from dueline.plan import Plan
 from dueline.shop import Shop
 
 

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from dueline.aims import Objective
 from dueline.garbage import collection_paused
-from dueline.plan import Algorithm, Objective
+from dueline.plan import Algorithm
 from dueline.request.building.aims import read_aims
 from dueline.request.building.fixed import read_fixed
 from dueline.request.building.jobs import read_jobs
@@ -23,7 +24,7 @@ from dueline.request.errors import Faults
 from dueline.request.schema.body import RequestBody
 from dueline.request.schema.scalars import zero_if_none
 from dueline.request.schema.shape import read_shape
-from dueline.shop import Shop
+from dueline.shop import Promised, Shop
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +42,8 @@ class Request:
     data: dict[str, Any]
     """A copy of the document as it was given, fit to store and to post again."""
     warnings: list[str]
+    just_in_time: bool = False
+    safety_margin: int | None = None
 
 
 @collection_paused()
@@ -54,15 +57,19 @@ def parse_request(data: object) -> Request:
     if body.fixed or body.pinned or body.previous is not None or has_retired_machines(shop):
         shop, warnings = _with_places(body, shop, clock, faults)
     warnings += check_workload(body, shop, clock, faults)
+    just_in_time, margin = body.start_work == "just_in_time", None
+    if body.safety_margin is not None:
+        margin = faults.read(clock.duration, body.safety_margin, ("safety_margin",), None)
+        warnings += [] if just_in_time else ['`safety_margin` has no effect unless `start_work` is "just_in_time".']
     if body.algorithm == "choi-lee":
         check_published_problem(body, shop, faults)
     faults.raise_any()
     check_kept_order(shop, faults, keeps=body.algorithm == "keep")
     faults.raise_any()
     warnings += advise(body, shop, aims[0])
-    time_limit = float(body.time_limit_seconds)
     return Request(
-        shop, aims, bool(body.objectives), body.name, time_limit, body.algorithm, body.seed, clock, plain, warnings
+        *(shop, aims, bool(body.objectives), body.name, float(body.time_limit_seconds), body.algorithm, body.seed),
+        *(clock, plain, warnings, just_in_time, margin),
     )
 
 
@@ -98,7 +105,8 @@ def _with_places(body: RequestBody, shop: Shop, clock: Clock, faults: Faults) ->
     if body.promise is not None:
         if body.promise not in names.jobs:
             faults.add(("promise",), no_such("job", body.promise, names.jobs))
-        shop = replace(shop, promised=names.jobs.get(body.promise))
+        by = None if body.promise_by is None else faults.read(clock.deadline, body.promise_by, ("promise_by",), None)
+        shop = replace(shop, promise=Promised(names.jobs.get(body.promise, 0), body.promise_late_may_slip, by))
     faults.raise_any()
     return shop, warnings
 

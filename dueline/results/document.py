@@ -9,7 +9,7 @@ from typing import Any, Literal, NotRequired
 from typing_extensions import TypedDict
 
 from dueline.garbage import collection_paused
-from dueline.plan import Outcome
+from dueline.plan import Forecast, Outcome
 from dueline.request import Request
 from dueline.request.building.names import Names
 from dueline.results.missed import warn_of_misses
@@ -47,6 +47,11 @@ class JobResult(TypedDict):
     deadline: NotRequired[float]
     deadline_at: NotRequired[str]
     missed_deadline: NotRequired[bool]
+    committed: NotRequired[bool]
+    slack: NotRequired[float]
+    on_time_chance: NotRequired[float]
+    safe_completion: NotRequired[float]
+    safe_completion_at: NotRequired[str]
     why_late: NotRequired[WhyLate]
     metadata: NotRequired[dict[str, Any]]
 
@@ -118,11 +123,11 @@ def describe(request: Request, outcome: Outcome) -> Result:
     clock, timeline = request.clock, Timeline(request.shop, outcome.plan)
     # One operation often starts as another ends, and formatting is the dearest step here.
     timestamp = cache(clock.timestamp) if clock.origin else None
-    jobs = _jobs(request, timeline.completions, timestamp)
+    jobs = _jobs(request, timeline.completions, outcome.forecast, timestamp)
     for index, why_late in explain_lateness(request, outcome, timeline).items():
         jobs[index]["why_late"] = why_late
     return {
-        "summary": summarise(request, outcome),
+        "summary": summarise(request, outcome, timeline),
         "jobs": jobs,
         "operations": _operations(request, timeline, timestamp),
         "warnings": [*request.warnings, *warn_of_misses(outcome, timeline)],
@@ -171,9 +176,11 @@ def read_operations(request: Request, operations: Iterable[Operation]) -> list[P
     return placed
 
 
-def _jobs(request: Request, completions: list[int], timestamp: Callable[[int], str] | None) -> list[JobResult]:
+def _jobs(
+    request: Request, completions: list[int], forecast: Forecast | None, timestamp: Callable[[int], str] | None
+) -> list[JobResult]:
     number, results = request.clock.number, []
-    for job, given, end in zip(request.shop.jobs, request.data["jobs"], completions, strict=True):
+    for index, (job, given, end) in enumerate(zip(request.shop.jobs, request.data["jobs"], completions, strict=True)):
         tardiness = 0 if job.due is None or end <= job.due else end - job.due
         result: JobResult = {
             "id": job.id,
@@ -185,6 +192,15 @@ def _jobs(request: Request, completions: list[int], timestamp: Callable[[int], s
         if timestamp:
             result["due_at"] = None if job.due is None else timestamp(job.due)
             result["completion_at"] = timestamp(end)
+        if job.due is not None:
+            result["slack"] = number(job.due - end)
+            if forecast:
+                result["on_time_chance"] = round(float(forecast.on_time_chance[index]), 4)
+                result["safe_completion"] = number(safe := int(forecast.safe_completion[index]))
+                if timestamp:
+                    result["safe_completion_at"] = timestamp(safe)
+        if job.committed:
+            result["committed"] = True
         if job.deadline is not None:
             result["deadline"], result["missed_deadline"] = number(job.deadline), end > job.deadline
             if timestamp:

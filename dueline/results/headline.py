@@ -2,19 +2,11 @@
 
 from collections.abc import Iterator
 
+from dueline.aims import AIMS
 from dueline.request import Request
 from dueline.results.document import Result, Summary
 from dueline.results.words import UNIT_SYMBOLS
 from dueline.shop import WEIGHT_SCALE
-
-_AIMS = {
-    "weighted_tardiness": "weighted lateness",
-    "total_tardiness": "total lateness",
-    "max_tardiness": "worst lateness",
-    "setup_time": "set-up time",
-    "makespan": "length of the plan",
-    "changes": "operations moved",
-}
 
 
 def is_weighted(request: Request) -> bool:
@@ -33,7 +25,7 @@ def headline(request: Request, result: Result) -> str:
         if count:
             parts.append(f"{count:,} {noun}{'s' * (count > 1)} missed")
     # A bound holds only among the plans that are as good on what ranks above the aims.
-    if request.shop.promised is not None:
+    if request.shop.promise:
         no_plan = "no plan that keeps the promise"
     elif any(job.deadline is not None for job in request.shop.jobs):
         no_plan = "no plan that meets as many deadlines"
@@ -49,14 +41,15 @@ def _about_late_orders(request: Request, summary: Summary, no_plan: str) -> Iter
         fewer = "less late weight" if weighted else "fewer"
         yield f"{no_plan} has {fewer}" + ("" if summary["optimal"] else f" than {bound:,.12g}")
     if baseline > summary["tardy_weight"]:
-        # The baseline is the better of due-date and least-slack order.
-        yield f"due-date order would have {'a late weight of ' * weighted}at least {baseline:,.12g}"
+        yield f"the best dispatch rule would have {'a late weight of ' * weighted}{baseline:,.12g}"
 
 
 def _about_another_aim(request: Request, summary: Summary, no_plan: str) -> Iterator[str]:
     aim = summary["objectives"][0]
-    unit, less = ("", "fewer") if aim["name"] == "changes" else (f" {UNIT_SYMBOLS[request.clock.unit]}", "less")
-    yield f"{_AIMS[aim['name']]}: {round(aim['value'], 3):,.12g}{unit}"
+    definition = AIMS[aim["name"]]
+    unit = f" {UNIT_SYMBOLS[request.clock.unit]}" if definition.is_time else ""
+    less = "less" if definition.is_time or definition.is_weighted else "fewer"
+    yield f"{definition.words}: {round(aim['value'], 3):,.12g}{unit}"
     if aim["value"] and aim["optimal"]:
         yield f"{no_plan} has {less}"
     elif aim["lower_bound"]:

@@ -23,7 +23,7 @@ def warn_of_misses(outcome: Outcome, timeline: Timeline) -> list[str]:
         for pin in shop.pins
         if pin.start is not None and (start := timeline.starts[timeline.firsts[pin.job] + pin.step]) > pin.start
     ]
-    verdict = _verdict(int(outcome.lower_bounds["missed"]), int(outcome.totals.missed))
+    verdict = _verdict(outcome)
     return [
         f"Missed {noun}{'s' * (len(misses) > 1)}: {first_few(misses, _NAMES_SHOWN)}. {verdict}"
         for noun, misses in (("deadline", deadlines), ("pin", pins))
@@ -31,9 +31,13 @@ def warn_of_misses(outcome: Outcome, timeline: Timeline) -> list[str]:
     ]
 
 
-def _verdict(bound: int, missed: int) -> str:
+def _verdict(outcome: Outcome) -> str:
+    bound, missed = int(outcome.lower_bounds["missed"]), int(outcome.totals.missed)
     if bound == missed:
-        return f"That is proved unavoidable: no plan misses fewer than {missed:,} of the deadlines and pins."
+        fewest = f"no plan misses fewer than {missed:,} of the deadlines and pins"
+        if outcome.lower_bounds.get("overrun") == outcome.totals.overrun:
+            return f"That is proved unavoidable: {fewest}, or those by less."
+        return f"It is proved that {fewest}, but one may miss them by less."
     known = (
         f"every plan misses at least {bound:,}, and this one {missed:,}"
         if bound

@@ -1,12 +1,16 @@
 """A plan's figures and bounds, in the request's units."""
 
-from typing import NotRequired
+from bisect import bisect_right
+from typing import NotRequired, cast
 
+import numpy as np
 from typing_extensions import TypedDict
 
-from dueline.plan import FoundBy, Objective, Outcome, StopReason, Totals
+from dueline.aims import AIMS, Aim, Objective, Totals
+from dueline.plan import Forecast, FoundBy, Outcome, StopReason
 from dueline.request import Clock, Request
-from dueline.shop import WEIGHT_SCALE
+from dueline.results.timeline import Timeline
+from dueline.shop import WEIGHT_SCALE, Shop
 
 
 class AimResult(TypedDict):
@@ -31,10 +35,19 @@ class Figures(TypedDict):
     changes: int
     missed_deadlines: int
     missed_pins: int
+    missed_waits: NotRequired[int]
+    overrun: NotRequired[float]
+    broken_commitments: NotRequired[float]
+
+
+_FIGURES = [aim for aim in AIMS if aim in Totals._fields and aim in Figures.__annotations__]
 
 
 class Promise(TypedDict):
-    """When the promised job is complete. It is proven that it cannot be before `lower_bound`."""
+    """When the promised job is complete. It is proven that it cannot be before `lower_bound`.
+
+    With `variation`, the date to quote is `safe_completion`, which is met in nine replays of ten.
+    """
 
     job: str
     completion: float
@@ -42,13 +55,16 @@ class Promise(TypedDict):
     optimal: bool
     completion_at: NotRequired[str]
     lower_bound_at: NotRequired[str]
+    became_late: NotRequired[list[str]]
+    safe_completion: NotRequired[float]
+    safe_completion_at: NotRequired[str]
 
 
 class Summary(TypedDict):
     """How good the plan is. `lower_bound` is proven for the first aim, and `optimal` says that the plan has reached it.
 
-    `previous` and `promise` are there if the request has them; `previous` is null if its order cannot be run. The other
-    optional fields are missing only from schedules that were stored in format 1.
+    `previous` and `promise` are there if the request has them; `previous` is null if its order cannot be run. The
+    expected figures need `variation`. The other optional fields are missing only from what earlier releases stored.
     """
 
     tardy_jobs: int
@@ -65,6 +81,13 @@ class Summary(TypedDict):
     changes: NotRequired[int | None]
     missed_deadlines: NotRequired[int]
     missed_pins: NotRequired[int]
+    missed_waits: NotRequired[int]
+    overrun: NotRequired[float]
+    broken_commitments: NotRequired[float]
+    expected_tardy_jobs: NotRequired[float]
+    expected_tardy_weight: NotRequired[float]
+    holding_time: NotRequired[float]
+    peak_jobs_in_progress: NotRequired[int]
     objectives: NotRequired[list[AimResult]]
     previous: NotRequired[Figures | None]
     promise: NotRequired[Promise]
@@ -73,32 +96,22 @@ class Summary(TypedDict):
     solve_seconds: float
 
 
-def summarise(request: Request, outcome: Outcome) -> Summary:
+def summarise(request: Request, outcome: Outcome, timeline: Timeline | None = None) -> Summary:
+    timeline = timeline or Timeline(request.shop, outcome.plan)
     shop, clock, figures = request.shop, request.clock, _figures(outcome.totals, request.clock)
-    aims: list[AimResult] = [
-        {
-            "name": aim,
-            "value": figures[aim],
-            "lower_bound": in_units(aim, outcome.lower_bounds[aim], clock),
-            "optimal": bool(outcome.lower_bounds[aim] == getattr(outcome.totals, aim)),
-        }
-        for aim in request.aims
-    ]
-    summary: Summary = {
+    expected = _expected(shop, outcome.forecast) if outcome.forecast else {}
+    aims = [_aim(aim, outcome, clock, expected.get(aim)) for aim in request.aims]
+    summary = {
         "tardy_jobs": figures["tardy_jobs"],
         "tardy_weight": figures["tardy_weight"],
         "lower_bound": aims[0]["lower_bound"],
         "optimal": aims[0]["optimal"],
         "baseline_tardy_jobs": int(outcome.baseline.tardy_jobs),
         "baseline_tardy_weight": in_units("tardy_weight", outcome.baseline.tardy_weight, clock),
-        "total_tardiness": figures["total_tardiness"],
-        "makespan": figures["makespan"],
-        "weighted_tardiness": figures["weighted_tardiness"],
-        "max_tardiness": figures["max_tardiness"],
-        "setup_time": figures["setup_time"],
+        **figures,
         "changes": None if shop.previous is None else figures["changes"],
-        "missed_deadlines": figures["missed_deadlines"],
-        "missed_pins": figures["missed_pins"],
+        **expected,
+        **_work_in_progress(timeline, clock),
         "objectives": aims,
         "found_by": outcome.found_by,
         "stop_reason": outcome.stop_reason,
@@ -106,41 +119,65 @@ def summarise(request: Request, outcome: Outcome) -> Summary:
     }
     if shop.previous is not None:
         summary["previous"] = None if outcome.previous is None else _figures(outcome.previous, clock)
-    if shop.promised is not None:
-        summary["promise"] = _promise(shop.jobs[shop.promised].id, outcome, clock)
-    return summary
+    if shop.promise:
+        summary["promise"] = _promise(shop, shop.promise.job, outcome, clock)
+    return cast(Summary, summary)
 
 
-def in_units(aim: Objective, total: int, clock: Clock) -> float:
+def in_units(aim: Aim, total: int, clock: Clock) -> float:
     """A total as the user reads it; an int where it is whole."""
-    scales = {"changes": 1, "tardy_weight": WEIGHT_SCALE, "weighted_tardiness": WEIGHT_SCALE * clock.unit_ms}
-    total, scale = int(total), scales.get(aim, clock.unit_ms)
+    definition, total = AIMS[aim], int(total)
+    scale = (WEIGHT_SCALE if definition.is_weighted else 1) * (clock.unit_ms if definition.is_time else 1)
     return total / scale if total % scale else total // scale
 
 
+def _aim(aim: Objective, outcome: Outcome, clock: Clock, estimate: float | None) -> AimResult:
+    if estimate is not None:
+        return {"name": aim, "value": estimate, "lower_bound": 0, "optimal": estimate == 0}
+    total, bound = getattr(outcome.totals, aim), outcome.lower_bounds[aim]
+    value, lower_bound = in_units(aim, total, clock), in_units(aim, bound, clock)
+    return {"name": aim, "value": value, "lower_bound": lower_bound, "optimal": bool(bound == total)}
+
+
 def _figures(totals: Totals, clock: Clock) -> Figures:
+    figures = {aim: in_units(aim, getattr(totals, aim), clock) for aim in _FIGURES}
+    return cast(Figures, figures | {"missed_waits": 0})
+
+
+def _expected(shop: Shop, forecast: Forecast) -> dict[str, float]:
+    risks, weights = 1 - forecast.on_time_chance, [job.weight / WEIGHT_SCALE for job in shop.jobs]
     return {
-        "tardy_jobs": int(totals.tardy_jobs),
-        "tardy_weight": in_units("tardy_weight", totals.tardy_weight, clock),
-        "weighted_tardiness": in_units("weighted_tardiness", totals.weighted_tardiness, clock),
-        "total_tardiness": in_units("total_tardiness", totals.total_tardiness, clock),
-        "max_tardiness": in_units("max_tardiness", totals.max_tardiness, clock),
-        "setup_time": in_units("setup_time", totals.setup_time, clock),
-        "makespan": in_units("makespan", totals.makespan, clock),
-        "changes": int(totals.changes),
-        "missed_deadlines": int(totals.missed_deadlines),
-        "missed_pins": int(totals.missed_pins),
+        "expected_tardy_jobs": round(float(risks.sum()), 3),
+        "expected_tardy_weight": round(float(risks @ np.array(weights)), 6),
     }
 
 
-def _promise(job: str, outcome: Outcome, clock: Clock) -> Promise:
-    completion, bound = int(outcome.totals.promised_completion), int(outcome.lower_bounds["promised_completion"])
-    promise: Promise = {
-        "job": job,
-        "completion": clock.number(completion),
-        "lower_bound": clock.number(bound),
-        "optimal": bound == completion,
+def _work_in_progress(timeline: Timeline, clock: Clock) -> dict[str, float]:
+    starts, ends = (
+        [timeline.starts[first] for first in timeline.firsts[: len(timeline.completions)]],
+        timeline.completions,
+    )
+    leaves = [end if job.due is None else max(end, job.due) for job, end in zip(timeline.shop.jobs, ends, strict=True)]
+    in_order = sorted(ends)
+    begun = enumerate(sorted(starts), 1)
+    return {
+        "holding_time": clock.number(sum(leaves) - sum(starts)),
+        "peak_jobs_in_progress": max([count - bisect_right(in_order, start) for count, start in begun], default=0),
     }
-    if clock.origin:
-        promise["completion_at"], promise["lower_bound_at"] = clock.timestamp(completion), clock.timestamp(bound)
-    return promise
+
+
+def _promise(shop: Shop, job: int, outcome: Outcome, clock: Clock) -> Promise:
+    moments = {
+        "completion": int(outcome.totals.promised_completion),
+        "lower_bound": int(outcome.lower_bounds["promised_completion"]),
+    }
+    if outcome.forecast:
+        moments["safe_completion"] = int(outcome.forecast.safe_completion[job])
+    promise = {
+        "job": shop.jobs[job].id,
+        **{name: clock.number(moment) for name, moment in moments.items()},
+        "optimal": moments["lower_bound"] == moments["completion"],
+        "became_late": [shop.jobs[other].id for other in outcome.became_late],
+        **{f"{name}_at": clock.timestamp(moment) for name, moment in moments.items() if clock.origin},
+    }
+    return cast(Promise, promise)

@@ -3,6 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from dueline.aims import TIE_BREAKS, Aim
+from dueline.solver.bounds.tardy_weight import Relaxed
+from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model
 
 FIRST_AIM_SHARE = 0.65
@@ -13,6 +16,9 @@ LATER_AIM_SHARE = 0.55
 """Of what is left, for each later aim in turn."""
 SHARE_BEFORE_MAKESPAN = 0.9
 """The same where only the makespan is to come, for which the earlier aims seldom leave room."""
+SHARE_BEFORE_ESTIMATE = 0.5
+"""The same where the plan is then to be made safe, which is as hard."""
+SHARE_BEFORE_TIE_BREAKS = 0.96
 LEAST_WORK = 40_000
 """With less, a stint would spend more on setting up than on searching."""
 
@@ -25,6 +31,8 @@ class Effort:
     """Whether to go on until every aim is proved. If not, the later aims get `work_after_proof`."""
     spent: Callable[[], float]
     """The share of the cap that is gone."""
+    without: frozenset[str] = frozenset()
+    """Rows of the table that are turned off, to measure what they add."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,16 +49,41 @@ class Stint:
     def left(self) -> float:
         return self.until - self.spent()
 
+    def share_left(self) -> Callable[[], float]:
+        """What is left, as a share of what is left now."""
+        whole = max(self.left(), 1e-9)
+        return lambda: self.left() / whole
+
+
+@dataclass(frozen=True, slots=True)
+class Turn:
+    """What a row of the engine's table is given to work with."""
+
+    model: Model
+    incumbent: Incumbent
+    relaxed: Relaxed
+    stint: Stint
+    seed: int = 0
+    thread: int = 0
+    threads: int = 1
+
+    @property
+    def aim(self) -> Aim:
+        return self.model.ranking[self.stint.rank]
+
 
 def share_of(model: Model, rank: int, later_ranks: list[int]) -> float:
     """Of what is left."""
-    if not later_ranks:
-        return 1.0
-    if rank == 0:
+    later = [model.ranking[later] for later in later_ranks if model.ranking[later] not in TIE_BREAKS]
+    if not later:
+        return SHARE_BEFORE_TIE_BREAKS if later_ranks else 1.0
+    if rank < model.first_rank and model.aims[rank] != "promised_completion":
         return MISSED_SHARE
-    if [model.aims[later] for later in later_ranks] == ["makespan"]:
+    if later == ["makespan"] or model.aims[rank] == "expected_tardy_weight":
         return SHARE_BEFORE_MAKESPAN
-    return FIRST_AIM_SHARE if rank == 1 else LATER_AIM_SHARE
+    if later[0] == "expected_tardy_weight":
+        return SHARE_BEFORE_ESTIMATE
+    return FIRST_AIM_SHARE if rank <= model.first_rank or model.aims[rank] == "tardy_weight" else LATER_AIM_SHARE
 
 
 def work_after_proof(model: Model) -> int:

@@ -1,154 +1,206 @@
-"""The order of work for `algorithm: auto`: cheap bounds and plans first, then search and proof, aim by aim."""
+"""The order of work for `algorithm: auto`. Aim by aim, it runs the rows of the table that cover the shop."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
+from itertools import chain
 
-from dueline.solver.bounds.capacity_rows import build_relaxation
-from dueline.solver.bounds.every_aim import bound_every_aim
-from dueline.solver.bounds.paths.plans import suits_paths
-from dueline.solver.bounds.pools import Pool
-from dueline.solver.bounds.tardy_weight import Guidance, capacity_bound, moore_bound, tighten
-from dueline.solver.effort import LEAST_WORK, Effort, Stint, share_of, work_after_proof
-from dueline.solver.incumbent import Incumbent
+from dueline.aims import AIMS, COUNT
+from dueline.solver.bounds.tardy_weight import Relaxed
+from dueline.solver.dispatch.baseline import best_dispatch_plan
+from dueline.solver.effort import LEAST_WORK, Effort, Stint, Turn, share_of, work_after_proof
+from dueline.solver.incumbent import Incumbent, credited
 from dueline.solver.model.model import Model
-from dueline.solver.proof.pairs.search import suits_pair_search
-from dueline.solver.proof.set_search import prove_tardy_weight
-from dueline.solver.proof.whole_search import search_whole_shop
-from dueline.solver.search.finding import chooses_on_time_set, find_plans
-from dueline.solver.search.job_order.on_time_set import construct
+from dueline.solver.model.timetable import timetable_of
+from dueline.solver.specialists import EXACT_SEARCH, TABLE, Row
 from dueline.solver.turns import Task, side_by_side, take_turns, until, up_to
 
 WORK_BEFORE_THREADS = 5_000_000
 """Starting threads costs more than most small shops take."""
-PROOF_HEAD_START = 5_000_000
-MOST_JOBS_TO_PROVE_FIRST = 20
-"""In a two-stage shop this small, the tree usually finds the best plan too, sooner than annealing would."""
-PATH_SHARE = 8.0
-"""Against the other proofs, where the paths suit the shop. They give up by themselves when they stop gaining."""
 MOST_JOBS_TO_SETTLE = 8
-SETTLING_WORK = 60_000_000
-"""After the first aim's proof, what the complete search may spend on the later aims of so small a shop."""
+"""A shop this small goes to the exact search first, which usually settles every aim at once."""
+SETTLING_WORK, TIE_BREAK_WORK = 60_000_000, 1_000_000
+"""After the first aim's proof, what the exact search may spend on the later aims of such a shop, and on its ties."""
+TIE_BREAK_SHARE = 0.15
+"""Of `work_after_proof`, for choosing among the plans that are equal on every aim."""
+PATIENT_AIMS = ("changes", "expected_tardy_weight")
+"""After the first aim's proof, the work on these goes on for as long as it pays."""
+CALM_SHARE, CALM_JOBS = 0.05, 1.5
+"""A re-plan gives way to a plan made afresh only if that is better by this share, and by so many typical jobs."""
 
 
 def search(model: Model, incumbent: Incumbent, effort: Effort) -> Generator[int, None, None]:
     """Improve the plan and the bounds, yielding every few milliseconds, until they meet or the effort is spent."""
-    engine = _Engine(model, incumbent, effort)
-    return until(lambda: incumbent.proved == len(model.aims), engine.run())
+    yield from _Engine(model, incumbent, effort).run()
 
 
 class _Engine:
     def __init__(self, model: Model, incumbent: Incumbent, effort: Effort) -> None:
-        self._model, self._incumbent, self._effort = model, incumbent, effort
-        self._guidance: Guidance | None = None
-        self._proofs: list[Task] = []
-        self._paths: Task | None = None
-        self._bounded_at = -1
+        self._model, self._incumbent, self._effort, self._relaxed = model, incumbent, effort, Relaxed(model)
+        self._rows = [row for row in TABLE if row.name not in effort.without and row.covers(model)]
+        self._proofs: dict[str, Task] = {}
+        self._opened: set[int] = set()
         self._stints = 0
 
     def run(self) -> Iterator[int]:
         model, incumbent, effort = self._model, self._incumbent, self._effort
-        whole_search = search_whole_shop(model, incumbent)
-        if len(model.open_jobs) <= MOST_JOBS_TO_SETTLE:
-            yield from up_to(WORK_BEFORE_THREADS, whole_search)
-        if model.aims[1] == "tardy_weight" and len(model.candidates):
-            yield from until(lambda: incumbent.proved > 1, self._open_tardy_weight())
-        self._proofs.append(Task(whole_search, self._whole_search_share))
-        while effort.spent() < 1 and incumbent.proved < len(model.aims):
-            for rank in range(len(model.aims)):
-                if incumbent.proved > 1 and not effort.is_thorough:
-                    yield from self._after_proof()
-                    return
-                yield from self._bound()
-                if self._is_open(rank):
-                    spent = effort.spent()
-                    share = share_of(model, rank, self._open_ranks(rank + 1))
-                    yield from self._work(Stint(rank, spent + share * (1 - spent), effort.spent), proves=True)
+        count, is_tiny = len(model.aims), len(model.open_jobs) <= MOST_JOBS_TO_SETTLE or not model.operation_count
+        if is_tiny:
+            yield from self._settle(WORK_BEFORE_THREADS, count)
+        while effort.spent() < 1 and incumbent.proved < count and not self._is_settled():
+            for rank in range(count):
+                if incumbent.is_open(rank) and not self._is_settled():
+                    yield from self._work(rank, None, proves=True)
+            if not self._is_settled():
+                yield from self._break_ties(None)
+        # The later aims get an effort that grows with the shop, and ends when it stops paying.
+        work = work_after_proof(model)
+        for rank in self._open_ranks(0):
+            if rank < count:
+                share = share_of(model, rank, self._open_ranks(rank + 1))
+                is_patient = model.aims[rank] in PATIENT_AIMS and not is_tiny
+                yield from self._work(rank, 1 << 60 if is_patient else int(share * work), proves=False)
+                work -= 0 if is_patient else int(share * work)
+        if is_tiny:
+            yield from self._settle(SETTLING_WORK, count)
+            yield from self._settle(TIE_BREAK_WORK, len(model.ranking))
+        yield from self._break_ties(int(TIE_BREAK_SHARE * work_after_proof(model)))
 
-    def _open_tardy_weight(self) -> Iterator[int]:
-        model, incumbent = self._model, self._incumbent
-        pools: list[Pool] = []
-        self._guidance = yield from moore_bound(model, incumbent, pools)
-        if constructs := chooses_on_time_set(model):
-            yield from construct(model, incumbent, self._guidance.promising)
-        lp = build_relaxation(model, pools)
-        self._guidance = yield from capacity_bound(model, incumbent, lp, self._guidance)
-        if constructs:
-            yield from construct(model, incumbent, self._guidance.promising)
-        self._proofs = [
-            Task(until(lambda: not self._is_open(1), proof))
-            for proof in (prove_tardy_weight(model, incumbent, lp), tighten(model, incumbent))
-        ]
-        self._proofs[1].charged = WORK_BEFORE_THREADS
-        if suits_paths(model):
-            self._paths = self._proofs[1]
-            self._paths.share = lambda: PATH_SHARE
+    def _is_settled(self) -> bool:
+        """With the default aims, the solve draws to its end once the first is proved."""
+        return self._incumbent.proved > self._model.first_rank and not self._effort.is_thorough
 
-    def _after_proof(self) -> Iterator[int]:
-        """The later aims get an effort that grows with the shop, and ends when it stops paying."""
-        model, effort, work = self._model, self._effort, work_after_proof(self._model)
-        ranks = self._open_ranks(2)
-        yield from self._bound()
-        for rank in ranks:
-            if self._is_open(rank) and work >= LEAST_WORK:
-                spent, share = effort.spent(), share_of(model, rank, self._open_ranks(rank + 1))
-                yield from self._work(Stint(rank, spent + share * (1 - spent), effort.spent, int(share * work)), False)
-                work -= int(share * work)
-        if len(model.open_jobs) <= MOST_JOBS_TO_SETTLE:
-            yield from up_to(SETTLING_WORK, self._proofs[-1].slices)
+    def _settle(self, most_work: int, ranks: int) -> Iterator[int]:
+        if EXACT_SEARCH in self._rows:
+            turn = Turn(self._model, self._incumbent, self._relaxed, Stint(0, 1.0, self._effort.spent))
+            yield from until(
+                lambda: self._incumbent.proved >= ranks, up_to(most_work, self._proof(EXACT_SEARCH, turn).slices)
+            )
 
-    def _bound(self) -> Iterator[int]:
-        """A bound may rest on the aims that are proved, so there can be a better one after each proof."""
-        if self._incumbent.proved > self._bounded_at and not (
-            self._guidance and self._stints == 0 and self._is_open(1)
+    def _break_ties(self, most_work: int | None) -> Iterator[int]:
+        """Where an estimate is an aim, it has seen to the margins."""
+        rank = len(self._model.aims)
+        is_worthwhile = most_work is None or most_work >= LEAST_WORK
+        if is_worthwhile and "expected_tardy_weight" not in self._model.aims and rank in self._open_ranks(rank):
+            yield from self._work(rank, most_work, proves=False)
+
+    def _work(self, rank: int, most_work: int | None, *, proves: bool) -> Iterator[int]:
+        model, incumbent, effort = self._model, self._incumbent, self._effort
+        turn = Turn(model, incumbent, self._relaxed, Stint(rank, 1.0, effort.spent), threads=effort.threads)
+        if rank not in self._opened:
+            self._opened.add(rank)
+            yield from until(lambda: not incumbent.is_open(rank), self._in_turn("opening", turn))
+        if (
+            not incumbent.is_open(rank)
+            or not model.operation_count
+            or (most_work is not None and most_work < LEAST_WORK)
         ):
-            self._bounded_at = self._incumbent.proved
-            yield from bound_every_aim(self._model, self._incumbent)
+            return
+        proofs = [
+            (row, self._proof(row, turn)) for row in self._rows if proves and row.role == "proof" and row.applies(turn)
+        ]
+        for row, task in proofs if not self._stints else ():
+            yield from until(lambda: not incumbent.is_open(rank), up_to(row.head_start(turn), task.slices))
+        if incumbent.is_open(rank):
+            spent, share = effort.spent(), share_of(model, rank, self._open_ranks(rank + 1))
+            self._stints += 1
+            stint = Stint(rank, spent + share * (1 - spent), effort.spent, most_work)
+            turn = replace(turn, stint=stint, seed=effort.seed + 104_729 * (self._stints - 1))
+            for row, task in proofs:
+                task.share = _share_of_row(row, turn)
+            yield from self._search(turn, [task for _, task in proofs if not task.is_done])
 
-    def _work(self, stint: Stint, proves: bool) -> Iterator[int]:
-        model, effort = self._model, self._effort
-        self._stints += 1
+    def _search(self, turn: Turn, proofs: list[Task]) -> Iterator[int]:
+        threads, fresh = self._effort.threads, _FreshStart(turn) if _FreshStart.pays(turn) else None
 
-        def finder(number: int) -> Iterator[int]:
-            seed = effort.seed + 7919 * number + 104_729 * (self._stints - 1)
-            return find_plans(model, self._incumbent, stint, self._guidance, seed)
+        def searches(thread: int) -> Iterator[int]:
+            own = replace(turn, thread=thread, seed=turn.seed + 7919 * thread)
+            if fresh and thread % 2:
+                yield from until(fresh.is_proved, self._in_turn("search", fresh.turn_like(own)))
+            yield from self._in_turn("search", own)
 
         def is_over() -> bool:
-            is_settled = proves and self._incumbent.proved > 1 and not effort.is_thorough
-            return is_settled or not self._is_open(stint.rank) or stint.left() <= 0
+            is_settled = turn.stint.most_work is None and self._is_settled()
+            return is_settled or not self._incumbent.is_open(turn.stint.rank) or turn.stint.left() <= 0
 
-        finding, proving = Task(finder(0)), Task(take_turns(self._proofs if proves else []), self._proof_share)
-        if stint.rank == 1 and len(model.candidates) <= MOST_JOBS_TO_PROVE_FIRST and suits_pair_search(model):
-            finding.charged = PROOF_HEAD_START
-        alone = until(is_over, take_turns([finding, proving]))
-        yield from up_to(int(WORK_BEFORE_THREADS + finding.charged), alone) if effort.threads > 1 else alone
-        if effort.threads > 1 and not is_over() and not finding.is_done:
-            # Twice the proof's share of two threads; a second search takes the rest.
+        def proof_share() -> float:
+            return min(1.0, max([task.share() for task in proofs if not task.is_done], default=1.0))
+
+        finding, proving = Task(searches(0)), Task(take_turns(proofs), proof_share)
+        alone = until(is_over, take_turns([finding, proving, *([Task(searches(1))] if fresh and threads == 1 else [])]))
+        yield from up_to(WORK_BEFORE_THREADS, alone) if threads > 1 else alone
+        if threads > 1 and not is_over() and not finding.is_done:
+            # Twice the proofs' share of two threads; a second search takes the rest.
             second = [
-                Task(proving.slices, lambda: 2 * self._proof_share()),
-                Task(finder(1), lambda: 1.001 - self._proof_share()),
+                Task(proving.slices, lambda: 2 * proof_share()),
+                Task(searches(1), lambda: 1.001 - proof_share() / (1 + bool(fresh))),
             ]
-            others = [take_turns(second), *map(finder, range(2, effort.threads))]
-            yield from until(is_over, side_by_side(finding.slices, others))
+            yield from until(
+                is_over, side_by_side(finding.slices, [take_turns(second), *map(searches, range(2, threads))])
+            )
+        if fresh:
+            fresh.offer_if_far_ahead()
 
-    def _is_open(self, rank: int) -> bool:
-        return self._incumbent.cost[rank] > self._incumbent.bounds[self._model.aims[rank]]
+    def _in_turn(self, role: str, turn: Turn) -> Iterator[int]:
+        rows = (row for row in self._rows if row.role == role and row.applies(turn))
+        return chain.from_iterable(credited(row.name, row.run(turn)) for row in rows)
+
+    def _proof(self, row: Row, turn: Turn) -> Task:
+        """A proof goes on where it left off."""
+        if row.name not in self._proofs:
+            self._proofs[row.name] = Task(credited(row.name, _when_asked(row, turn)))
+        return self._proofs[row.name]
 
     def _open_ranks(self, first: int) -> list[int]:
-        if first > 1:
-            self._incumbent.best()  # A partial plan knows only its first aim.
-        return [rank for rank in range(first, len(self._model.aims)) if self._is_open(rank)]
+        self._incumbent.best()  # A partial plan knows only its first aim.
+        return [rank for rank in range(first, len(self._model.aims) + 1) if self._incumbent.is_open(rank)]
 
-    def _proof_share(self) -> float:
-        """A proof is in reach when the shop is small, or little more than a job separates plan and bound."""
-        model, incumbent, count = self._model, self._incumbent, len(self._model.candidates)
-        if self._guidance is None or not self._is_open(1):
-            return 1.0 if len(model.open_jobs) <= 15 else 0.1
-        if self._paths and not self._paths.is_done:
-            return 1.0
-        gap_in_jobs = (incumbent.tardy_weight - incumbent.bounds["tardy_weight"]) * count / model.candidate_weight
-        return 1.0 if count <= 30 or (gap_in_jobs <= 2 and count <= 100) else 0.2
 
-    def _whole_search_share(self) -> float:
-        """Where the set search is exact, it is much the quicker way to prove the tardy weight."""
-        model = self._model
-        is_second_best = self._guidance and self._is_open(1) and not model.has_ties
-        return 0.01 if is_second_best and model.without_bridges is model.arrays else 1.0
+def _when_asked(row: Row, turn: Turn) -> Iterator[int]:
+    yield from row.run(turn)
+
+
+def _share_of_row(row: Row, turn: Turn) -> Callable[[], float]:
+    return lambda: row.share(turn)
+
+
+class _FreshStart:
+    """Beside a re-plan's small moves, a search from scratch, so that calm never costs much on the aim ahead of it."""
+
+    def __init__(self, turn: Turn) -> None:
+        self._turn = turn
+        self._own: Turn | None = None
+
+    @staticmethod
+    def pays(turn: Turn) -> bool:
+        model, rank = turn.model, turn.stint.rank
+        return model.aims[rank + 1 : rank + 2] == ("changes",) and rank >= model.first_rank and not model.shop.promise
+
+    def turn_like(self, turn: Turn) -> Turn:
+        if self._own is None:
+            old = turn.model
+            model = Model(old.shop, [aim for aim in old.objectives if aim != "changes"], old.horizon, old.seed)
+            model.features = old.features
+            self._own = replace(turn, model=model, incumbent=Incumbent(model, *best_dispatch_plan(model)))
+        return replace(turn, model=self._own.model, incumbent=self._own.incumbent)
+
+    def is_proved(self) -> bool:
+        if self._own is None:
+            return False
+        self._own.incumbent.raise_bound(self._turn.aim, self._turn.incumbent.bounds[self._turn.aim])
+        return self._own.incumbent.proved > self._turn.stint.rank
+
+    def offer_if_far_ahead(self) -> None:
+        if self._own:
+            model, incumbent, rank, aim = (
+                self._turn.model,
+                self._turn.incumbent,
+                self._turn.stint.rank,
+                AIMS[self._turn.aim],
+            )
+            plan = self._own.incumbent.best()
+            one_job = (model.weights.mean() if aim.is_weighted else 1) * (
+                1 if aim.shape == COUNT else model.typical_time
+            )
+            lead = max(CALM_SHARE * plan.cost[rank], CALM_JOBS * one_job)
+            if (*plan.cost[:rank], plan.cost[rank] + lead) < incumbent.cost[: rank + 1]:
+                incumbent.offer(timetable_of(model, plan.places, plan.order), self._own.incumbent.found_by)

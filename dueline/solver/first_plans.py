@@ -3,17 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from dueline.plan import Aim, FoundBy
-from dueline.request.errors import FieldError, RequestError, quoted
-from dueline.shop import PlacedOperation, Shop
+from dueline.aims import Aim
+from dueline.calendars import DAY
+from dueline.plan import FoundBy
+from dueline.shop import PlacedOperation, Promised, Shop
 from dueline.solver.dispatch.baseline import best_dispatch_plan
 from dueline.solver.dispatch.keeping import keep
+from dueline.solver.dispatch.tightening import tightened
 from dueline.solver.incumbent import Incumbent
+from dueline.solver.model.hours import Horizon
 from dueline.solver.model.model import Model
-from dueline.solver.model.timetable import BeyondHorizonError, Timetable, stranded_operations
+from dueline.solver.model.scarcity import longest_weekly_stretch, scarce_steps
+from dueline.solver.model.timetable import BeyondHorizonError, Timetable, stranded_operations, timetable_of
 
-FIRST_HORIZON = 28 * 86_400_000
+FIRST_REACH = 28 * DAY
 """Calendars are expanded so far at first. A plan that runs beyond is made again, on longer ones."""
+LOOSE_DEADLINE = 1.5
+"""Deadlines that all lie beyond so many times the baseline's length turn no specialist off. They still count."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,77 +30,85 @@ class Opening:
     """None without a previous plan, or if its order leaves some work no place."""
     incumbent: Incumbent
 
-    def with_horizon_beyond(self, makespan: int) -> "Opening":
-        shop = self.model.shop
-        model = Model(shop, self.model.aims[1:], _horizon_beyond(shop, makespan))
-        return replace(self, model=model, incumbent=self.incumbent.on_longer_horizon(model))
+    def widened(self, moments: frozenset[int]) -> "Opening":
+        """Whole plans and bounds still hold on a wider horizon. A partial plan is given up."""
+        old, plan = self.model, self.incumbent.last_whole_plan()
+        if stranded_operations(old, plan.places):
+            return open_solve(old.shop, old.objectives, seed=old.seed, horizon=old.horizon.widened(moments))
+        model = Model(old.shop, old.objectives, old.horizon.widened(moments), old.seed)
+        model.features = old.features
+        incumbent = Incumbent(model, timetable_of(model, plan.places, plan.order), self.incumbent.found_by)
+        for aim, bound in self.incumbent.bounds.items():
+            incumbent.raise_bound(aim, 0 if aim == "waiting" else bound)
+        return replace(self, model=model, incumbent=incumbent)
 
 
 def open_solve(
     shop: Shop,
-    aims: Sequence[Aim],
+    objectives: Sequence[Aim],
     *,
     keeps: bool = False,
     saved: Sequence[PlacedOperation] = (),
     saved_found_by: FoundBy = "local_search",
+    seed: int = 0,
+    horizon: Horizon | None = None,
 ) -> Opening:
     """With `keeps`, the incumbent is the previous plan, however good the others are."""
-    horizon = _horizon_beyond(shop, max(_all_ready(shop), _end_of_scarce_time(shop)))
+    horizon = horizon or first_horizon(shop)
     while True:
         try:
-            model = Model(shop, aims, horizon)
+            model = Model(shop, objectives, horizon, seed)
             baseline, rule = best_dispatch_plan(model)
-            kept, is_free = None, shop.promised is None
-            if shop.previous is not None:
-                kept = keep(model, shop.previous, slots_in=is_free, pins_are_moves=keeps and is_free)
-            if kept and (keeps or kept.cost <= baseline.cost):
+            baseline = tightened(model, baseline)
+            kept = None if shop.previous is None else keep(model, shop.previous, slots_in=shop.promise is None)
+            if "job.deadline" in model.features and _are_deadlines_loose(model, baseline):
+                model.features.remove("job.deadline")
+            if kept and (keeps or kept.cost[: len(model.aims)] <= baseline.cost[: len(model.aims)]):
                 incumbent = Incumbent(model, kept, "previous")
             else:
                 incumbent = Incumbent(model, baseline, rule)
             if saved and not keeps:
                 incumbent.offer(keep(model, saved), saved_found_by)
-            if model.scarce:
-                _refuse_if_stranded(model, incumbent.best())
-                kept = None if kept and stranded_operations(model, kept.places) else kept
-            return Opening(model, baseline, kept, incumbent)
+            return Opening(
+                model, baseline, None if kept and stranded_operations(model, kept.places) else kept, incumbent
+            )
         except BeyondHorizonError as error:
-            horizon = _horizon_beyond(shop, error.makespan)
+            horizon = horizon.widened(error.moments)
 
 
-def hold_others(shop: Shop) -> Shop:
-    """For a promise: a deadline keeps every other job on time, or no later than the previous plan has it."""
-    opening = open_solve(shop, ("promised_completion",), keeps=True)
-    model = opening.model
-    completions = model.alone.copy()
-    last_operations = model.arrays.jobs["end_operation"][model.open_jobs] - 1
-    completions[model.open_jobs] = opening.incumbent.best().places["end"][last_operations]
+def protect_others(shop: Shop, promise: Promised) -> Shop:
+    """Every other job is to stay on time, or to be no later than the previous plan has it."""
+    completions = open_solve(shop, (), keeps=True).incumbent.best().completions.tolist()
     jobs = []
-    for index, (job, completion) in enumerate(zip(shop.jobs, completions.tolist(), strict=True)):
-        holds = [max(date, completion) for date in (job.due, job.deadline) if date is not None]
-        jobs.append(replace(job, deadline=None if index == shop.promised else min(holds, default=None)))
+    for index, (job, completion) in enumerate(zip(shop.jobs, completions, strict=True)):
+        may_slip = promise.late_may_slip and job.due is not None and completion > job.due
+        dates = [max(date, completion) for date in (None if may_slip else job.due, job.deadline) if date is not None]
+        jobs.append(replace(job, protected_date=None if index == promise.job else min(dates, default=None)))
     return replace(shop, jobs=jobs)
 
 
-def _refuse_if_stranded(model: Model, timetable: Timetable) -> None:
-    if stranded := stranded_operations(model, timetable.places):
-        job = int(model.arrays.operations["job"][stranded[0]])
-        detail = (
-            f"Job {quoted(model.shop.jobs[job].id)}: it cannot pause and fits only the overtime, and no way was found"
-            " to give it that time; add overtime, split the job or make the stage pausable."
-        )
-        raise RequestError([FieldError(f"/jobs/{job}", detail)])
+def first_horizon(shop: Shop) -> Horizon:
+    machines = [(stage, machine) for stage in shop.stages for machine in stage.machines if machine.calendar]
+    if not machines:
+        return Horizon(frozenset([shop.now]), FIRST_REACH)
+    moments = [
+        *[machine.available_from for _, machine in machines],
+        *[job.release for job in shop.jobs],
+        *[fixed.end for fixed in shop.fixed],
+        *[pin.start or 0 for pin in shop.pins],
+    ]
+    overtimes = [
+        machine.calendar.overtime[-1][1]
+        for stage, machine in machines
+        if machine.calendar and not stage.pausable and longest_weekly_stretch(machine)
+    ]
+    if overtimes and scarce_steps(shop):
+        # Work that fits only the overtime counts as stranded beyond the horizon, so that must have no gap.
+        return Horizon(frozenset([shop.now]), max(*moments, *overtimes, shop.now) - shop.now + FIRST_REACH)
+    return Horizon(frozenset({max(moment, shop.now) // DAY * DAY for moment in (shop.now, *moments)}), FIRST_REACH)
 
 
-def _end_of_scarce_time(shop: Shop) -> int:
-    calendars = [machine.calendar for stage in shop.stages if not stage.pausable for machine in stage.machines]
-    return max([shop.now, *[calendar.overtime[-1][1] for calendar in calendars if calendar and calendar.overtime]])
-
-
-def _all_ready(shop: Shop) -> int:
-    """A time by which every machine is ready."""
-    available = [machine.available_from for stage in shop.stages for machine in stage.machines]
-    return max(shop.now, *available, *[operation.end for operation in shop.fixed])
-
-
-def _horizon_beyond(shop: Shop, makespan: int) -> int:
-    return makespan + 3 * max(0, makespan - _all_ready(shop)) + FIRST_HORIZON
+def _are_deadlines_loose(model: Model, baseline: Timetable) -> bool:
+    """So far off that a search which does not look at them will hardly miss one."""
+    now = model.shop.now
+    return bool(model.arrays.jobs["deadline"].min() - now >= LOOSE_DEADLINE * (baseline.totals.makespan - now))

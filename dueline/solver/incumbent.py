@@ -1,14 +1,20 @@
 """The best plan and the best bounds so far, shared by every search and thread."""
 
+import logging
 import threading
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from dueline.plan import Aim, FoundBy
+from dueline.aims import AIMS, LAST, Aim
+from dueline.plan import FoundBy
 from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.dispatch.fill_in import fill_in
 from dueline.solver.model.arrays import Place
+from dueline.solver.model.features import SIDE_CONSTRAINTS
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import Cost, Timetable
+
+logger = logging.getLogger(__name__)
 
 UNKNOWN = 1 << 100
 """In `cost`, for the later aims of a partial plan."""
@@ -21,12 +27,27 @@ class Recipe(NamedTuple):
     thrift: int = 0
 
 
+class _AtWork(threading.local):
+    row = "the opening"
+
+
+_at_work = _AtWork()
+
+
+def credited(row: str, slices: Iterator[int]) -> Iterator[int]:
+    """The log names this row of the engine's table for each better plan and bound that `slices` comes up with."""
+    logger.debug("%s runs", row)
+    while True:
+        _at_work.row = row
+        if (work := next(slices, None)) is None:
+            return
+        yield work
+
+
 def weakest_bounds(model: Model) -> dict[Aim, int]:
     """They rest on no proof. A moment can lie before time 0, so 0 is no bound on one."""
-    bounds = dict.fromkeys(model.aims, 0)
-    for aim in bounds.keys() & ("makespan", "promised_completion"):
-        bounds[aim] = int(model.earliest.min(initial=0))
-    return bounds
+    first_moment = min([model.shop.now, 0, *[fixed.end for fixed in model.shop.fixed]])
+    return {aim: first_moment if AIMS[aim].shape == LAST else 0 for aim in model.ranking}
 
 
 class Incumbent:
@@ -40,16 +61,16 @@ class Incumbent:
         self.found_by = found_by
         """What found the best value of the first aim."""
         self.recipe: Recipe | None = None
-        self.bounds: dict[Aim, int]
-        self.forget_bounds()
-        self.raise_bound("tardy_weight", model.lost_weight)
+        self.bounds = weakest_bounds(model)
+        if model.features <= SIDE_CONSTRAINTS:
+            self.raise_bound("tardy_weight", model.lost_weight)
 
     def forget_bounds(self) -> None:
         self.bounds = weakest_bounds(self._model)
 
     @property
     def proved(self) -> int:
-        """How many of the model's aims, from the first on, have met their bounds. So the rank of the open one."""
+        """How many of the model's ranking, from the first on, have met their bounds. So the rank of the open one."""
         rank = 0
         for value, bound in zip(self.cost, self.bounds.values(), strict=True):
             if value > bound:
@@ -57,11 +78,15 @@ class Incumbent:
             rank += 1
         return rank
 
+    def is_open(self, rank: int) -> bool:
+        return self.cost[rank] > self.bounds[self._model.ranking[rank]]
+
     def raise_bound(self, aim: Aim, bound: int) -> None:
         """It must hold for all plans, or for all that match the aims that are `proved`. Other aims are ignored."""
         with self._lock:
             if bound > self.bounds.get(aim, bound):
                 self.bounds[aim] = bound
+                logger.debug("%s bounds %s by %d", _at_work.row, aim, bound)
 
     @property
     def on_time_weight(self) -> int:
@@ -79,23 +104,29 @@ class Incumbent:
     def offer_partial(
         self, places: Table[Place], on_time_weight: int, found_by: FoundBy, recipe: Recipe | None = None
     ) -> None:
-        """Take a plan of some candidates if it is better. The other jobs are filled in only when someone looks.
+        """Take a plan of some candidates if it is better. It assumes independent jobs.
 
-        It assumes a model without ties, whose first aim after `missed` is the tardy weight.
+        Where the tardy weight alone decides that, the other jobs are filled in only when someone looks.
         """
+        if on_time_weight > self.on_time_weight and self._model.aims[0] != "tardy_weight":
+            self.offer(fill_in(self._model, places), found_by, recipe)
+            return
         with self._lock:
             if on_time_weight > self.on_time_weight:
                 self._partial, self.found_by, self.recipe = places, found_by, recipe
                 self.tardy_weight = self._model.tardy_weight_with(on_time_weight)
-                self.cost = (0, self.tardy_weight, *[UNKNOWN] * (len(self.cost) - 2))
+                self.cost = (self.tardy_weight, *[UNKNOWN] * (len(self.cost) - 1))
+                logger.debug("%s lowers tardy_weight to %d", _at_work.row, self.tardy_weight)
 
-    def offer(self, timetable: Timetable, found_by: FoundBy) -> None:
+    def offer(self, timetable: Timetable, found_by: FoundBy, recipe: Recipe | None = None) -> None:
         with self._lock:
-            if timetable.cost[:2] == self.cost[:2]:
+            if timetable.cost[0] == self.cost[0]:
                 self._settle()
             if timetable.cost < self.cost:
-                if timetable.cost[:2] < self.cost[:2] or self.found_by == "previous":
-                    self.found_by, self.recipe = found_by, None
+                rank = next(rank for rank, value in enumerate(timetable.cost) if value < self.cost[rank])
+                if rank <= self._model.first_rank or self.found_by == "previous":
+                    self.found_by, self.recipe = found_by, recipe
+                logger.debug("%s lowers %s to %d", _at_work.row, self._model.ranking[rank], timetable.cost[rank])
                 self._take(timetable)
 
     def best(self) -> Timetable:
@@ -108,12 +139,8 @@ class Incumbent:
         with self._lock:
             return self._filled_in(), self.found_by
 
-    def on_longer_horizon(self, model: Model) -> "Incumbent":
-        """Whole plans and bounds still hold there. A partial plan is given up."""
-        incumbent = Incumbent(model, self._timetable, self.found_by)
-        for aim, bound in self.bounds.items():
-            incumbent.raise_bound(aim, bound)
-        return incumbent
+    def last_whole_plan(self) -> Timetable:
+        return self._timetable
 
     def _settle(self) -> None:
         self._take(self._filled_in())

@@ -10,12 +10,12 @@ from tests.support.by_hand import job, only_error
 def test_a_new_job_is_added_and_promised_by_the_full_engine():
     child = child_for_promise(*line(algorithm="dispatch"), {"now": 5, "job": job("Q", 1, 1), "name": "Ask"})
     new = child.request
-    assert (new.shop.promised, new.algorithm, new.name, fixed(new)) == (3, "auto", "Ask", {"A Cut": (0, 10)})
+    assert (new.shop.promise.job, new.algorithm, new.name, fixed(new)) == (3, "auto", "Ask", {"A Cut": (0, 10)})
     assert child.reason == "Promise for order Q"
 
 
 def test_a_job_of_the_schedule_is_named_by_its_id():
-    assert child_for_promise(*line(), {"job": "B"}).request.shop.promised == 1
+    assert child_for_promise(*line(), {"job": "B"}).request.shop.promise.job == 1
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ def test_a_promise_harms_no_other_order(plan):
     *others, quote = result["jobs"]
     assert result["summary"]["promise"]["completion"] == quote["completion"]
     assert all(job["tardiness"] <= was["tardiness"] for job, was in zip(others, old["jobs"], strict=True))
-    assert replan(new, result, {}).shop.promised is None
+    assert replan(new, result, {}).shop.promise is None
 
 
 def random_changes(rng, parsed, result, now, span):

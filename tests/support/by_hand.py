@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from dueline.plan import Outcome, Plan, Totals
+from dueline.aims import Totals
+from dueline.plan import Outcome, Plan
 from dueline.request import RequestError, parse_request
 from dueline.results.document import describe
 
@@ -77,7 +78,7 @@ def totals_of(shop, rows, **others):
         total_tardiness=sum(lateness for _, lateness in late),
         max_tardiness=max((lateness for _, lateness in late), default=0),
         makespan=max(ends, default=0),
-        promised_completion=0 if shop.promised is None else ends[shop.promised],
+        promised_completion=0 if shop.promise is None else ends[shop.promise.job],
         missed_deadlines=sum(job.deadline is not None and end > job.deadline for job, end in jobs),
         **others,
     )

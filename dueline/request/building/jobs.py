@@ -32,7 +32,8 @@ def read_jobs(
         if indices[job.id] != index:
             faults.add(("jobs", index, "id"), "another job has this id; give each job its own")
         after = _parts(job.after, index, indices, faults) if job.after else ()
-        jobs.append(Job(job.id, route, due, round(job.weight * WEIGHT_SCALE), release, job.family, deadline, after))
+        weight = round(job.weight * WEIGHT_SCALE)
+        jobs.append(Job(job.id, route, due, weight, release, job.family, deadline, after, job.committed))
         operations += len(route)
         parts += len(after)
         if resources:

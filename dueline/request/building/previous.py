@@ -17,6 +17,12 @@ _REPEATED = "Listed more than once in `previous`, where the last entry counts"
 
 
 def check_previous_is_given(body: RequestBody, faults: Faults) -> None:
+    for field, is_given in (
+        ("promise_by", body.promise_by is not None),
+        ("promise_late_may_slip", body.promise_late_may_slip),
+    ):
+        if is_given and body.promise is None:
+            faults.add((field,), f"`{field}` needs `promise`, the id of a job")
     if body.previous is not None:
         return
     needs = {

@@ -16,7 +16,7 @@ from dueline.shop import Machine, SetupRule, Stage
 def read_stages(body: RequestBody, clock: Clock, faults: Faults) -> list[Stage]:
     reader = _StageReader(clock, faults, HoursReader(clock, faults))
     shop_hours = reader.hours.level(body, (), None)
-    stages = [reader.stage(stage, index, shop_hours) for index, stage in enumerate(body.stages)]
+    stages = [reader.stage(stage, index, shop_hours, body.variation) for index, stage in enumerate(body.stages)]
     check_unique([stage.name for stage in stages], ("stages",), "stages", faults)
     return stages
 
@@ -28,7 +28,7 @@ class _StageReader:
     hours: HoursReader
     matrix_entries: int = 0
 
-    def stage(self, body: StageBody, index: int, shop_hours: Calendar | None) -> Stage:
+    def stage(self, body: StageBody, index: int, shop_hours: Calendar | None, variation: float | None) -> Stage:
         path = ("stages", index)
         name = body.name or f"Stage {index + 1}"
         hours = self.hours.level(body, path, shop_hours)
@@ -45,7 +45,7 @@ class _StageReader:
                 (*path, "name"), f"with a machine's number, a name must fit in {MAX_NAME_LENGTH} characters"
             )
         check_unique([machine.name for machine in machines], (*path, "machines"), "machines of a stage", self.faults)
-        return Stage(name, machines, body.pausable)
+        return Stage(name, machines, body.pausable, variation if body.variation is None else body.variation)
 
     def _machine(self, body: MachineBody, path: Path, stage_hours: Calendar | None, setup: SetupRule | None) -> Machine:
         available_from = self.faults.read(

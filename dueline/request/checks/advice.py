@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from unicodedata import normalize
 
-from dueline.plan import Objective
+from dueline.aims import Objective
 from dueline.request.building.names import operation_in_words
 from dueline.request.clock import looks_like_date
 from dueline.request.errors import first_few, quoted, some

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
-from dueline.plan import Objective
+from dueline.aims import Objective
 from dueline.request import limits
 from dueline.request.errors import shown
 from dueline.request.schema import fields, scalars
@@ -134,6 +134,8 @@ class StageBody(Hours):
     """Whether an operation may stop over closed time and go on afterwards."""
     uses: fields.Uses | None = None
     """Resources that every operation here holds, from its set-up to its end: a list of names, or `{name: units}`."""
+    variation: fields.Fraction | None = None
+    """Replaces the request's."""
 
 
 class StepBody(Body):
@@ -171,6 +173,8 @@ class JobBody(Body):
     """The moment before which its first operation cannot start; time 0 unless given."""
     family: Family | None = None
     """Its product family, which decides set-up times."""
+    committed: Flag = False
+    """Its due date has been given to the customer. The aim `broken_commitments` counts it when it is late."""
     metadata: Metadata | None = None
     """Your own data, returned with the job."""
 
@@ -267,7 +271,7 @@ class RequestBody(Hours):
     resources: ResourceList | None = None
     objectives: ObjectiveList | None = None
     """Aims, the most important first. Unless given: `tardy_weight`, `changes` if there is a `previous`,
-    `weighted_tardiness`, `setup_time`, `makespan`."""
+    `expected_tardy_weight` if there is a `variation`, `weighted_tardiness`, `setup_time`, `makespan`."""
     tardiness_limit: fields.OptionalDuration = None
     """Gives every job with a due date a deadline this long after it, unless its own is earlier."""
     name: fields.Title | None = None
@@ -275,7 +279,7 @@ class RequestBody(Hours):
     time_limit_seconds: fields.TimeLimit = 10
     """The most time to spend on solving. 0 gives the dispatch plan."""
     algorithm: fields.AlgorithmName = "auto"
-    """`auto` is the full engine; `dispatch` the better of due-date and least-slack order; `choi-lee` the branch and
+    """`auto` is the full engine; `dispatch` the best of a few dispatch rules; `choi-lee` the branch and
     bound of Choi and Lee, for two stages of identical machines only; `keep` times `previous` as it stands."""
     seed: fields.Seed = 0
     """Seeds the search."""
@@ -297,5 +301,16 @@ class RequestBody(Hours):
     promise: Name | None = None
     """The id of a job to complete as early as it can be, while no other gets later than its due date or than
     `previous` has it."""
+    promise_late_may_slip: Flag = False
+    """With `promise`: only the jobs that `previous` has on time are protected."""
+    promise_by: OptionalMoment = None
+    """With `promise`: the job is complete by then if it can be, harming others as little as the aims allow. A bare
+    date includes that whole day."""
+    variation: fields.Fraction | None = None
+    """From 0 to 1: how much real processing times vary, as a standard deviation over the mean."""
+    start_work: fields.StartWork = "early"
+    """`just_in_time` starts each operation as late as it can be, on the same machine and in the same order."""
+    safety_margin: fields.OptionalDuration = None
+    """With `just_in_time`: how long before its due date a job is to be complete."""
     metadata: Metadata | None = None
     """Your own data, returned as it is."""

@@ -3,11 +3,12 @@
 from collections import Counter
 from functools import partial
 from itertools import islice
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, WithJsonSchema, model_validator
 
-from dueline.plan import Algorithm, Objective
+from dueline.aims import Objective
+from dueline.plan import Algorithm
 from dueline.request import limits
 from dueline.request.clock import TimeUnit
 from dueline.request.errors import quoted, shown
@@ -125,6 +126,7 @@ Uses = Annotated[
 ]
 TimeLimit = Annotated[float, *_range(0, limits.MAX_TIME_LIMIT_SECONDS)]
 Fraction = Annotated[float, *_range(0, 1)]
+StartWork = Annotated[Literal["early", "just_in_time"], BeforeValidator(_lower_case)]
 Speed = Annotated[float, *_range(limits.MIN_SPEED, limits.MAX_SPEED)]
 Weight = Annotated[float, PlainValidator(_weight), _range(0, limits.MAX_WEIGHT)[1]]
 Seed = Annotated[

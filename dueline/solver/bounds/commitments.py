@@ -65,8 +65,8 @@ def place_pins(shop: ShopArrays, pinned: Ints, machines: Ints, ends: Ints) -> No
 
 
 def earliest_promise(model: Model, job: int) -> Generator[int, None, int]:
-    """It holds for the plans that miss no deadline."""
-    dates = model.arrays.jobs["deadline"].copy()
+    """It holds for the plans that harm no other job."""
+    dates = model.dates_of("harm").copy()
     dates[job] = FAR
     jobs = np.append(job, np.flatnonzero(dates < FAR))
     dates[job] = AFTER_ALL

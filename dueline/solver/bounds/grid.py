@@ -24,8 +24,9 @@ def time_grid(model: Model) -> int:
         if model.has_calendars:
             times += [arrays.stretches["start"], arrays.stretches["end"]]
         if model.has_ties:
-            times += [arrays.jobs["deadline"], arrays.operations["pinned_start"]]
+            times += [arrays.operations["pinned_start"]]
             times += [arrays.holds["start"], arrays.holds["end"]]
+        times += [model.dates_of(aim) for aim in model.aims[: model.first_rank] if aim != "stranded"]
         values = np.concatenate(times)
         grid = _FOUND[model] = int(np.gcd.reduce(values[abs(values) < FAR])) or 1
     return grid

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from dueline.solver.bounds.capacity_rows import build_relaxation
 from dueline.solver.bounds.deadline_rows import relaxation_with_deadlines
 from dueline.solver.bounds.knapsack import lightest_loss
 from dueline.solver.bounds.paths.network import network_of
@@ -45,6 +46,29 @@ class Guidance:
     def price_limit(self) -> float:
         """No set of jobs that can all be on time has prices that add up to more."""
         return self._priced[1]
+
+
+class Relaxed:
+    """What the bounds on tardy weight leave for the searches and the proofs of one solve."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self.pools: list[Pool] = []
+        self.guidance = Guidance(model.candidates, lambda: (np.zeros(model.job_count), math.inf))
+
+    @property
+    def prices(self) -> Floats:
+        return self.guidance.prices
+
+    @cached_property
+    def lp(self) -> Relaxation:
+        return build_relaxation(self._model, self.pools or list(find_pools(self._model)))
+
+    def by_moores_rule(self, incumbent: Incumbent) -> Iterator[int]:
+        self.guidance = yield from moore_bound(self._model, incumbent, self.pools)
+
+    def by_capacity_rows(self, incumbent: Incumbent) -> Iterator[int]:
+        self.guidance = yield from capacity_bound(self._model, incumbent, self.lp, self.guidance)
 
 
 def moore_bound(model: Model, incumbent: Incumbent, pools: list[Pool]) -> Generator[int, None, Guidance]:
@@ -93,7 +117,7 @@ def capacity_bound(
 
 def deadline_bound(model: Model, incumbent: Incumbent) -> Iterator[int]:
     """It does nothing until a plan is known that misses nothing, for it speaks only of such plans."""
-    if model.has_commitments and incumbent.cost[0] == 0:
+    if "job.deadline" in model.features and not any(incumbent.cost[: model.aims.index("missed") + 1]):
         yield from _solve(incumbent, (yield from relaxation_with_deadlines(model)))
 
 
@@ -121,7 +145,6 @@ def tighten(model: Model, incumbent: Incumbent) -> Iterator[int]:
         pools.append(pool)
         losses.append(loss)
     _add_up(model, incumbent, pools, losses)
-    yield from deadline_bound(model, incumbent)
     for position in range(len(pools)) if model.has_setups else ():
         yield from _follow_paths(model, incumbent, pools, losses, position)
 

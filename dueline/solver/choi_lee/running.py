@@ -2,8 +2,6 @@
 
 from collections.abc import Generator
 
-import numpy as np
-
 from dueline.solver.choi_lee.search import ChoiLeeSearch
 from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.incumbent import Incumbent
@@ -16,10 +14,10 @@ SLICE = 10_000_000
 
 def search_as_published(model: Model, incumbent: Incumbent) -> Generator[int, None, None]:
     """It assumes the published problem, which the request's validation ensures. So a job weighs 1."""
-    first_times, second_times = np.ascontiguousarray(model.stage_times.T)
+    first_times, second_times = model.work_at(0), model.work_at(1)
     first, second = (len(stage.machines) for stage in model.shop.stages)
     search = ChoiLeeSearch(first_times, second_times, model.dues.copy(), first, second, incumbent.tardy_weight)
-    while not search.finished and incumbent.proved < 2:
+    while not search.finished and not incumbent.proved:
         search.advance(SLICE)
         if search.best_tardy < incumbent.tardy_weight and (orders := search.best_orders()):
             incumbent.offer(timetable_of(model, _places(model, orders)), "branch_and_bound")
@@ -32,7 +30,7 @@ def _places(model: Model, orders: tuple[Ints, Ints]) -> Table[Place]:
     places, arrivals = model.empty_places(), [0] * model.job_count
     for stage, order in enumerate(orders):
         first_machine = model.arrays.stages["first_machine"][stage]
-        free, times = [0] * len(model.shop.stages[stage].machines), model.stage_times[:, stage].tolist()
+        free, times = [0] * len(model.shop.stages[stage].machines), model.work_at(stage).tolist()
         for job in order.tolist():
             machine = free.index(min(free))
             start = max(free[machine], arrivals[job])

@@ -10,7 +10,7 @@ import numpy as np
 
 from dueline.solver.compiling.jit import helper, inlined, kernel
 from dueline.solver.compiling.records import Ints, Record, Table, new_table
-from dueline.solver.dispatch.dispatcher import dispatch
+from dueline.solver.dispatch.dispatcher import Dispatcher
 from dueline.solver.model.arrays import FAR, NONE, Place, ShopArrays
 from dueline.solver.model.model import Model
 from dueline.solver.model.open_time import start_to_end_by
@@ -27,7 +27,7 @@ class Queued(Record):
     arrive_by: int
 
 
-class Lane(Record):
+class MachineQueue(Record):
     """A machine."""
 
     next: int
@@ -41,18 +41,21 @@ class Merge(NamedTuple):
     places: Table[Place]
     """In: the partial plan. Out: the whole one."""
     queued: Table[Queued]
-    lanes: Table[Lane]
+    lanes: Table[MachineQueue]
 
 
 def fill_in(model: Model, partial: Table[Place]) -> Timetable:
-    """It assumes a model without ties, and that each job has all its places or none."""
+    """It assumes independent jobs, and that each job has all its places or none."""
     places, operations = partial.copy(), model.arrays.operations
     if not model.is_flow:
-        return dispatch(model, model.dues[operations["job"]], places)
+        kept = np.flatnonzero(places["machine"] != NONE)
+        kept = kept[places["start"][kept].argsort(kind="stable")]
+        urgencies = np.where(places["machine"] != NONE, places["start"], model.dues[operations["job"]])
+        return Dispatcher(model).keep(urgencies, kept, places["machine"][kept])
     # Quickest first, and those without a date last.
     ranks = (model.alone + (model.dues == FAR) * FAR)[operations["job"]]
     order = np.lexsort((np.where(places["machine"] == NONE, ranks, places["start"]), operations["stage"]))
-    merge = Merge(places, new_table(Queued, len(places)), new_table(Lane, len(model.arrays.machines)))
+    merge = Merge(places, new_table(Queued, len(places)), new_table(MachineQueue, len(model.arrays.machines)))
     merge_stages(model.arrays, merge, order)
     return timetable_of(model, places)
 

@@ -1,53 +1,56 @@
 """An earlier plan's machines and order, as early as today's shop lets them run. Other work is fitted in."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from dueline.shop import PlacedOperation, PreviousPlace
 from dueline.solver.compiling.records import Flags, Ints
-from dueline.solver.dispatch.baseline import latest_starts
-from dueline.solver.dispatch.dispatcher import keep_and_dispatch
-from dueline.solver.dispatch.units import has_shared_resources, with_own_units, without_resources
+from dueline.solver.dispatch.baseline import latest_starts, needed_by
+from dueline.solver.dispatch.dispatcher import Dispatcher
+from dueline.solver.dispatch.tightening import shifted_left
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import Timetable
 
 LEADS = (1, 4, FAR)
 """How long before it is needed new work is slotted in, in typical operation times. Each is one more plan to make."""
+MOST_PINS_TO_TRY = 8
+"""So many pins that ask for an earlier start are tried one by one. More are tried all together."""
 
 
-def keep(
-    model: Model,
-    earlier: Sequence[PreviousPlace | PlacedOperation],
-    *,
-    slots_in: bool = True,
-    pins_are_moves: bool = False,
-) -> Timetable:
-    """An operation that cannot stay on its machine leaves the order, and so do pinned ones if that is the better plan.
+def keep(model: Model, earlier: Sequence[PreviousPlace | PlacedOperation], *, slots_in: bool = True) -> Timetable:
+    """A plan that can still be run as it stands comes back with nothing later than it was.
 
-    New work follows the old or, with `slots_in` and if that is the better plan, goes among it. Without `slots_in`, only
-    fewer misses make a plan better than the one that is most like the earlier plan.
+    An operation leaves the order if it cannot stay on its machine, or is pinned to a later start. A pin before its old
+    start may have been missed already, so that moves it only if the plan then misses less.
 
-    A pin after an operation's old start always moves it. One before may have been missed already, so it is sure to move
-    it only with `pins_are_moves`.
+    New work follows the old or, with `slots_in` and if that is the better plan, goes among it.
     """
-    keeper = _Keeper(model, earlier, pins_are_moves)
-    plans = []
-    for moves_pins in (False, True) if model.shop.pins else (False,):
-        own = [keeper.plan(model, moves_pins)]
-        if has_shared_resources(model):
-            spans = keeper.plan(without_resources(model, keeper.old_starts), moves_pins).places
-            own.insert(0, keeper.plan(with_own_units(model, spans), moves_pins))
-        if slots_in and keeper.has_old_and_new:
-            own += [keeper.plan(model, moves_pins, lead) for lead in LEADS]
-        # In an order that cannot be run with the pins in it, other operations may have yielded to them.
-        plans += [plan for plan in own if moves_pins or not model.shop.pins or keeper.is_in_order(plan)]
-    return min(plans, key=lambda plan: plan.cost if slots_in else plan.cost[:1])
+    keeper = _Keeper(model, earlier, slots_in)
+    pinned_starts, misses = model.arrays.operations["pinned_start"], slice(_rank_after_misses(model))
+    is_moved = pinned_starts > keeper.old_starts
+    plan = keeper.best(is_moved)
+    if plan is None:
+        # The order cannot be run with the pinned operations in it.
+        return min(keeper.plans(keeper.is_pinned), key=lambda plan: plan.cost)
+    early = np.flatnonzero((pinned_starts > -FAR) & (pinned_starts < keeper.old_starts))
+    for tried in ([early] if len(early) > 1 else []) + (early.tolist() if len(early) <= MOST_PINS_TO_TRY else []):
+        also_moved = is_moved.copy()
+        also_moved[tried] = ~is_moved[tried]
+        other = keeper.best(also_moved)
+        if other and (other.cost[misses], also_moved.sum()) < (plan.cost[misses], is_moved.sum()):
+            plan, is_moved = other, also_moved
+    return plan
+
+
+def _rank_after_misses(model: Model) -> int:
+    return model.aims.index("overrun") + 1 if "overrun" in model.aims else 0
 
 
 class _Keeper:
-    def __init__(self, model: Model, earlier: Sequence[PreviousPlace | PlacedOperation], pins_are_moves: bool) -> None:
+    def __init__(self, model: Model, earlier: Sequence[PreviousPlace | PlacedOperation], slots_in: bool) -> None:
+        self._model, self._dispatcher, self._slots_in = model, Dispatcher(model), slots_in
         arrays, numbering, count = model.arrays, model.numbering, model.operation_count
         operations = arrays.operations
         rows = [
@@ -61,30 +64,45 @@ class _Keeper:
         can_run = arrays.durations[operations["durations_at"][kept] + arrays.machines["column"][machines]] > 0
         self._kept: Ints = kept
         self._machines: Ints = np.where((offsets != NONE) & can_run, machines, NONE)
-        self._is_pinned: Flags = np.zeros(count, bool)
-        self._is_pinned[[numbering.operation(pin.job, pin.step) for pin in model.shop.pins]] = True
-        self._pinned_starts: Ints = operations["pinned_start"]
+        self.is_pinned: Flags = np.zeros(count, bool)
+        self.is_pinned[[numbering.operation(pin.job, pin.step) for pin in model.shop.pins]] = True
         self.old_starts: Ints = np.full(count, -FAR)
         self.old_starts[kept] = starts
         self._is_new: Flags = self.old_starts == -FAR
-        is_earlier = (self._pinned_starts > -FAR) & (self._pinned_starts < self.old_starts)
-        self._is_moved: Flags = (self._pinned_starts > self.old_starts) | (is_earlier & pins_are_moves)
-        self._machines[self._is_moved[kept]] = NONE
-        self._urgencies: Ints = np.where(self._is_new, latest_starts(model), self.old_starts)
-        self.has_old_and_new = 0 < len(kept) < count
+        self._urgencies: Ints = np.where(self._is_new, latest_starts(model, needed_by(model)), self.old_starts)
 
-    def plan(self, model: Model, moves_pins: bool, lead: float | None = None) -> Timetable:
+    def best(self, is_moved: Flags) -> Timetable | None:
+        """None if pins make other operations leave their order."""
+        plans = [
+            plan for plan in self.plans(is_moved) if not self._model.shop.pins or self._is_in_order(plan, is_moved)
+        ]
+        if not self._slots_in:
+            return next(iter(plans), None)
+        ranks = len(self._model.aims) if self._is_new.any() else self._model.first_rank + 1
+        return min(plans, key=lambda plan: plan.cost[:ranks], default=None)
+
+    def plans(self, is_moved: Flags) -> Iterator[Timetable]:
+        """The one that is most like the earlier plan comes first."""
+        if len(self._model.arrays.uses):
+            # An operation that starts sooner than it did can take a resource from another, so at first none may.
+            yield shifted_left(self._model, self._plan(is_moved, None, np.where(is_moved, -FAR, self.old_starts)))
+        yield self._plan(is_moved, None)
+        if self._slots_in and 0 < len(self._kept) < len(is_moved):
+            yield from (self._plan(is_moved, lead) for lead in LEADS)
+
+    def _plan(self, is_moved: Flags, lead: float | None, not_before: Ints | None = None) -> Timetable:
         """Without a `lead`, new work follows the old, unless it has a pinned start."""
-        is_timed = (self._pinned_starts > -FAR) & (self._is_moved | moves_pins)
+        pinned_starts = self._model.arrays.operations["pinned_start"]
+        is_timed = (pinned_starts > -FAR) & is_moved
         added = np.flatnonzero(self._is_new & (is_timed | (lead is not None)))
-        keys = self._urgencies - self._is_new * int(min((lead or 0) * model.typical_time, FAR / 4))
-        machines = np.where(self._is_pinned[self._kept] & moves_pins, NONE, self._machines)
+        keys = self._urgencies - self._is_new * int(min((lead or 0) * self._model.typical_time, FAR / 4))
+        machines = np.where(is_moved[self._kept], NONE, self._machines)
         kept, machines = np.append(self._kept, added), np.append(machines, np.full(len(added), NONE))
-        keys = np.where(is_timed, self._pinned_starts, keys)
-        return keep_and_dispatch(model, keys, kept, machines, gives_way=bool(is_timed.any()))
+        keys = np.where(is_timed, pinned_starts, keys)
+        return self._dispatcher.keep(keys, kept, machines, gives_way=is_timed, not_before=not_before)
 
-    def is_in_order(self, plan: Timetable) -> bool:
-        stays = np.flatnonzero(self._machines != NONE)
+    def _is_in_order(self, plan: Timetable, is_moved: Flags) -> bool:
+        stays = np.flatnonzero((self._machines != NONE) & ~is_moved[self._kept])
         stays = stays[self._machines[stays].argsort(kind="stable")]
         starts = plan.places["start"][self._kept[stays]]
         return bool(((np.diff(starts) > 0) | (np.diff(self._machines[stays]) > 0)).all())

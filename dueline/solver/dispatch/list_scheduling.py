@@ -1,6 +1,6 @@
 """List scheduling of a flow shop: from an order of jobs to places, each operation on the machine that ends it first.
 
-A machine state is one flat array: every machine's free time, then every machine's family. An operation's row of
+An operation's row of
 `tweaks` holds the machine that it is held to or NONE, and how much later than its arrival it joins the queue when a
 shop is decoded stage by stage.
 """
@@ -30,23 +30,18 @@ def no_tweaks(model: Model) -> Ints:
     return np.full((model.operation_count, 2), NONE)
 
 
-def machine_state(model: Model) -> Ints:
-    machines = model.arrays.machines
-    return np.concatenate((machines["ready"], machines["family"]))
-
-
 def list_schedule(
     model: Model, order: Ints, *, skip_late: bool, tweaks: Ints | None = None, thrift: int = 0
 ) -> tuple[Table[Place], int]:
     """The places of the jobs in `order`, and how much of their weight is on time."""
     places = model.empty_places()
     tweaks = no_tweaks(model) if tweaks is None else tweaks
-    return places, decode(model.arrays, order, tweaks, thrift, skip_late, machine_state(model), places)
+    return places, decode(model.arrays, order, tweaks, thrift, skip_late, model.first_state.copy(), places)
 
 
 def schedule_by_stage(model: Model, order: Ints, tweaks: Ints, thrift: int) -> tuple[Table[Place], int]:
     places, queue = model.empty_places(), new_table(Waiting, model.job_count)
-    decode_by_stage(model.arrays, order, tweaks, thrift, machine_state(model), places, queue)
+    decode_by_stage(model.arrays, order, tweaks, thrift, model.first_state.copy(), places, queue)
     return places, int(model.weights[order] @ (queue["completion"][order] <= model.dues[order]))
 
 
@@ -61,7 +56,7 @@ def route_job(shop: ShopArrays, state: Ints, job: int, tweaks: Ints, thrift: int
 
 
 @inlined
-def occupy(shop: ShopArrays, state: Ints, job: int, places: Table[Place]) -> int:
+def occupy_machines(shop: ShopArrays, state: Ints, job: int, places: Table[Place]) -> int:
     """Returns the job's set-up time."""
     row, setups = shop.jobs[job], 0
     for index in range(row.first_operation, row.end_operation):
@@ -86,7 +81,7 @@ def decode(
             for index in range(row.first_operation, row.end_operation):
                 places[index].machine = NONE
         else:
-            occupy(shop, state, job, places)
+            occupy_machines(shop, state, job, places)
     return on_time_weight
 
 

@@ -35,6 +35,17 @@ class JobRow(Record):
     first_assembly: int
     end_assembly: int
     """In `links`: the first operations of the jobs that wait for it."""
+    dates_at: int
+    """Plus a measure's `date`: its place in `dates`."""
+
+
+class Measure(Record):
+    """An aim, as `dueline.aims` defines it."""
+
+    shape: int
+    date: int
+    is_weighted: bool
+    counts_pins: bool
 
 
 class OperationRow(Record):
@@ -113,11 +124,17 @@ class MachineRow(Record):
 
 
 class ResourceRow(Record):
+    capacity: int
     first_unit: int
     end_unit: int
-    """In a list of when each unit is free. Their number is the capacity."""
+    """In the exact search's list of when each unit is free."""
+    first_cell: int
+    end_cell: int
+    """In a shop state: pairs of a moment and how many units are free from then on, the earliest first."""
     first_hold: int
     end_hold: int
+    first_later_hold: int
+    """The holds before this one are in the first shop state already."""
 
 
 class Use(Record):
@@ -156,3 +173,6 @@ class ShopArrays(NamedTuple):
     resources: Table[ResourceRow]
     uses: Table[Use]
     holds: Table[Hold]
+    measures: Table[Measure]
+    """The aims in rank order, and then those that are only reported."""
+    dates: Ints

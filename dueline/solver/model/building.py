@@ -6,7 +6,7 @@ import numpy as np
 
 from dueline.shop import Shop, Step, StepTime, duration_on
 from dueline.solver.compiling.jit import kernel
-from dueline.solver.compiling.records import Floats, Ints, new_table, table_of
+from dueline.solver.compiling.records import Floats, Ints, Table, new_table, table_of
 from dueline.solver.model.arrays import (
     FAR,
     NO_SETUP,
@@ -14,15 +14,16 @@ from dueline.solver.model.arrays import (
     Hold,
     JobRow,
     MachineRow,
+    Measure,
     OperationRow,
     ResourceRow,
     ShopArrays,
     StageRow,
     Use,
 )
-from dueline.solver.model.hours import Hours
+from dueline.solver.model.hours import Horizon, Hours
 from dueline.solver.model.setups import SetupTables, family_numbers, note_least_setups
-from dueline.solver.model.ties import (
+from dueline.solver.model.side_constraints import (
     Numbering,
     forced_machines,
     link_assemblies,
@@ -38,7 +39,7 @@ _WITHOUT_SETUP = (False, NO_SETUP, 0, 0, 0, 0)
 class Builder:
     """Weights are divided by `weight_unit`. Families tell jobs apart only where some machine has set-ups."""
 
-    def __init__(self, shop: Shop, horizon: int, weight_unit: int) -> None:
+    def __init__(self, shop: Shop, horizon: Horizon, weight_unit: int) -> None:
         self._shop, self._weight_unit = shop, weight_unit
         self._machines = [machine for stage in shop.stages for machine in stage.machines]
         self._first_machines = [0]
@@ -55,14 +56,25 @@ class Builder:
         self._steps = [step for route in routes for step in route]
         self._hours = Hours(min(self._ready), horizon)
 
-    def build(self) -> ShopArrays:
+    def build(self, measures: Table[Measure], dates: Ints) -> ShopArrays:
         shop, steps, firsts, families = self._shop, self._steps, self.numbering.firsts, self._families
         jobs = table_of(
             JobRow,
             [
                 (
                     *(FAR if job.due is None else job.due, FAR if job.deadline is None else job.deadline),
-                    *(job.weight // self._weight_unit, release, families.get(job.family, NONE), first, end, 0, 0, 0, 0),
+                    *(
+                        job.weight // self._weight_unit,
+                        release,
+                        families.get(job.family, NONE),
+                        first,
+                        end,
+                        0,
+                        0,
+                        0,
+                        0,
+                        0,
+                    ),
                 )
                 for job, release, first, end in zip(shop.jobs, self._releases, firsts, firsts[1:], strict=False)
             ],
@@ -83,6 +95,8 @@ class Builder:
             setups.times() if self.has_setups else _NO_INTS,
             link_assemblies(shop, self.numbering, jobs) if any(job.after for job in shop.jobs) else _NO_INTS,
             *(resource_tables(shop, steps, operations) if shop.resources else _NO_RESOURCES),
+            measures,
+            dates,
         )
         entries = [(operation, *entry) for operation, times in listed.items() for entry in times.items()]
         fill_operations(

@@ -7,17 +7,22 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
-from dueline.plan import Aim
+from dueline.aims import AIMS, COUNT, SUM, TIE_BREAKS, Aim, leading_aims
 from dueline.shop import Shop
 from dueline.solver.compiling.records import Ints, Table, new_table
 from dueline.solver.model.arrays import FAR, LAST_FROZEN, LEAST_SETUP, NONE, Place, ShopArrays
 from dueline.solver.model.building import Builder
+from dueline.solver.model.features import FLOW_SHOP, INDEPENDENT_JOBS, features_of
+from dueline.solver.model.hours import Horizon
+from dueline.solver.model.measures import measures_for
 from dueline.solver.model.scarcity import scarce_steps
 from dueline.solver.model.setups import late_jobs_never_help
 from dueline.solver.model.windows import find_windows
 
 RELEASE, DUE = TIME, TRANSFER = range(2)
 """The columns of `Model.flow_times`: in a job's first row, and in each stage's."""
+MARGIN = 2.0
+"""Beyond its own work, how many typical operation times before its due date a job is comfortably on time."""
 
 _NO_OPERATIONS = np.empty(0, np.int64)
 
@@ -25,14 +30,28 @@ _NO_OPERATIONS = np.empty(0, np.int64)
 class Model:
     """Weights here are divided by `weight_unit`, their greatest common divisor, so that bounds round well."""
 
-    def __init__(self, shop: Shop, aims: Sequence[Aim], horizon: int) -> None:
-        self.shop, self.horizon = shop, horizon
-        self.aims: tuple[Aim, ...] = ("missed", *aims)
-        """In rank order. A plan's cost is its totals for these."""
+    def __init__(self, shop: Shop, objectives: Sequence[Aim], horizon: Horizon, seed: int = 0) -> None:
+        self.shop, self.objectives, self.horizon, self.seed = shop, tuple(objectives), horizon, seed
+        self.features = features_of(shop)
         self.weight_unit = math.gcd(*[job.weight for job in shop.jobs]) or 1
         builder = Builder(shop, horizon, self.weight_unit)
-        self.arrays = arrays = builder.build()
         self.numbering = builder.numbering
+        self.scarce = {
+            self.numbering.operation(job, step): machines
+            for (job, step), machines in (scarce_steps(shop).items() if "stage.pausable" in self.features else ())
+            if step >= self.numbering.fixed_counts[job]
+        }
+        """By operation, the machines of its stage on which it depends on overtime."""
+        leading: list[Aim] = ["stranded", *leading_aims(shop)] if self.scarce else leading_aims(shop)
+        self.aims = tuple(dict.fromkeys((*leading, *objectives)))
+        """In rank order. Each has a bound."""
+        self.ranking = self.aims + TIE_BREAKS
+        """A plan's cost is its totals for these."""
+        self.first_rank = len(leading)
+        """That of the request's first aim."""
+        self.measures = measures_for(self.ranking)
+        self._dates = np.full((len(shop.jobs), len(self.measures.date_sources)), FAR)
+        self.arrays = arrays = builder.build(self.measures.table, self._dates.ravel())
         self.job_count, self.operation_count = len(arrays.jobs), len(arrays.operations)
         self.weights: Ints = arrays.jobs["weight"]
         self.dues: Ints = arrays.jobs["due"]
@@ -40,23 +59,12 @@ class Model:
         self.has_calendars = len(arrays.stretches) > 0
         self.is_plain = not self.has_calendars and all(arrays.stages["interchangeable"].tolist())
         """Each stage's machines are alike, never close and need no set-ups."""
-        self.has_commitments = any(job.deadline is not None for job in shop.jobs) or any(
-            pin.start is not None for pin in shop.pins
-        )
-        """Whether anything can be missed."""
-        self.scarce = {
-            self.numbering.operation(job, step): machines
-            for (job, step), machines in (scarce_steps(shop).items() if self.has_calendars else ())
-            if step >= self.numbering.fixed_counts[job]
-        }
-        """By operation, the machines of its stage on which it depends on overtime."""
-        is_frozen = shop.freeze_until is not None and bool((arrays.machines["last_frozen"] != NONE).any())
-        self.has_ties = bool(self.has_commitments or is_frozen or len(arrays.links) or len(arrays.uses) or self.scarce)
-        """Without ties, jobs meet only at the machines, and one that is late can wait until all others are done."""
+        self._settle_features()
 
         self.parts_first: Ints = _parts_first(shop) if len(arrays.links) else np.arange(self.job_count)
         facts = np.empty((3, self.job_count), np.int64)
-        find_windows(arrays, self.parts_first, _frozen_in_order(arrays) if is_frozen else _NO_OPERATIONS, facts)
+        frozen = _frozen_in_order(arrays) if "shop.freeze_until" in self.features else _NO_OPERATIONS
+        find_windows(arrays, self.parts_first, frozen, facts)
         self.alone: Ints = facts[0]
         """When each job would end with the shop to itself and its parts."""
         self.earliest: Ints = facts[1]
@@ -73,18 +81,60 @@ class Model:
         self.typical_time = sum(self.work.tolist()) / max(1, self.operation_count)
         """The mean length of an operation, which sets the scale of the searches."""
         self._no_places = new_table(Place, self.operation_count, machine=NONE)
+        self._note_dates()
+
+    def _settle_features(self) -> None:
+        """A rule that cannot bind in this shop is no feature of it."""
+        shop, arrays, features = self.shop, self.arrays, self.features
+        if not len(arrays.uses):
+            features -= {"step.uses", "shop.resources", "resource.capacity"}
+        if not len(arrays.links):
+            features.discard("job.after")
+        if all(pin.start is None for pin in shop.pins):
+            features.discard("shop.pins")
+        if shop.freeze_until is not None and (arrays.machines["last_frozen"] == NONE).all():
+            features.discard("shop.freeze_until")
+        stages = arrays.operations["stage"]
+        if np.count_nonzero((stages[1:] <= stages[:-1]) & (arrays.operations["before"][1:] != NONE)):
+            features.add("routes")
+        if self.scarce:
+            features.add("scarce overtime")
+
+    def _note_dates(self) -> None:
+        self.arrays.jobs["dates_at"] = np.arange(0, self._dates.size, self._dates.shape[1])
+        for column, source in enumerate(self.measures.date_sources):
+            if callable(source) and (dates := source(self.shop)).count(None) < len(dates):
+                self._dates[:, column] = [FAR if date is None else date for date in dates]
+        self.dates_of("waiting")[:] = self.earliest
+        comfortable = self.dues - self.work - int(MARGIN * self.typical_time)
+        self.dates_of("thin_margins")[:] = np.where(self.dues < FAR, comfortable, FAR)
+        if self.scarce:
+            self.dates_of("stranded")[self.arrays.operations["job"][list(self.scarce)]] = self.horizon.end - 1
+
+    def dates_of(self, aim: Aim) -> Ints:
+        """By job; FAR where the aim gives it none."""
+        return self._dates[:, self.measures.dates[aim]]
+
+    def firm_dates(self, rank: int) -> Ints:
+        """The earliest date that the aims before this rank hold each job to."""
+        columns = [self.measures.dates[aim] for aim in self.aims[:rank] if AIMS[aim].shape in (COUNT, SUM)]
+        dates: Ints = self._dates[:, columns].min(axis=1, initial=FAR)
+        return dates
 
     @cached_property
     def open_jobs(self) -> Ints:
         """The jobs with an operation still to place."""
         return self.work.nonzero()[0]
 
-    @cached_property
+    @property
     def is_flow(self) -> bool:
         """Whether every job takes the stages in their order, each at most once."""
-        operations = self.arrays.operations
-        stages = operations["stage"]
-        return not np.count_nonzero((stages[1:] <= stages[:-1]) & (operations["before"][1:] != NONE))
+        return "routes" not in self.features
+
+    @property
+    def has_ties(self) -> bool:
+        """Whether more than the machines stands between jobs, so that a late one cannot simply go last."""
+        return not self.features <= INDEPENDENT_JOBS
 
     @property
     def has_single_steps(self) -> bool:
@@ -94,13 +144,13 @@ class Model:
     @property
     def has_job_orders(self) -> bool:
         """Whether one order of jobs can stand for a plan."""
-        return self.is_flow and not self.has_ties
+        return self.features <= FLOW_SHOP
 
-    @cached_property
-    def stage_times(self) -> Ints:
-        """By [job, stage]: the shortest times of its open operations there, added up."""
-        operations, times = self.arrays.operations, np.zeros((self.job_count, len(self.arrays.stages)), np.int64)
-        np.add.at(times, (operations["job"], operations["stage"]), operations["shortest"])
+    def work_at(self, stage: int) -> Ints:
+        """By job: the shortest times of its open operations at that stage, added up."""
+        operations, times = self.arrays.operations, np.zeros(self.job_count, np.int64)
+        is_there = operations["stage"] == stage
+        np.add.at(times, operations["job"][is_there], operations["shortest"][is_there])
         return times
 
     @cached_property
@@ -145,10 +195,28 @@ class Model:
     def empty_places(self) -> Table[Place]:
         return self._no_places.copy()
 
-    def units_free(self) -> Ints:
-        """For `place_with_resources`, before any operation has taken a unit."""
-        resources = self.arrays.resources
-        return np.full(resources["end_unit"][-1] if len(resources) else 0, -FAR)
+    @cached_property
+    def first_state(self) -> Ints:
+        """The shop state before any open operation is placed; see `place_next`. Work on a copy."""
+        arrays = self.arrays
+        state = np.concatenate((arrays.machines["ready"], arrays.machines["family"]))
+        if not len(arrays.resources):
+            return state
+        state = np.append(state, np.zeros(arrays.resources["end_cell"][-1] - len(state), np.int64))
+        for capacity, _, _, cell, _, first_hold, _, first_later_hold in np.asarray(arrays.resources).tolist():
+            # As each hold ends, the units that the next one does not need come free.
+            holds = [
+                hold
+                for hold in np.asarray(arrays.holds[first_hold:first_later_hold]).tolist()
+                if hold[1] > self.shop.now
+            ]
+            held = [capacity, *[min(units, capacity) for *_, units in holds], 0]
+            for moment, before, after in zip(
+                [self.shop.now, *[end for _, end, _ in holds]], held, held[1:], strict=False
+            ):
+                if before > after:
+                    state[cell : cell + 2], cell = (moment, before - after), cell + 2
+        return state
 
 
 def _frozen_in_order(arrays: ShopArrays) -> Ints:

@@ -1,7 +1,9 @@
 """The one rule that every plan is timed by: an operation starts as early as its job, machine and resources allow."""
 
+from numpy import uint64
+
 from dueline.open_time import Stretches
-from dueline.solver.compiling.jit import helper, inlined
+from dueline.solver.compiling.jit import at, helper, inlined
 from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import (
     DENSE_SETUP,
@@ -17,7 +19,6 @@ from dueline.solver.model.arrays import (
     Place,
     ResourceRow,
     ShopArrays,
-    Use,
 )
 from dueline.solver.model.open_time import run_in_open_time, start_to_end_by, stretch_after
 
@@ -102,60 +103,102 @@ def latest_start(stretches: Stretches, machine: MachineRow, end_by: int, duratio
 
 
 @inlined
-def place_with_resources(
+def place_next(
+    shop: ShopArrays, state: Ints, number: int, operation: OperationRow, arrival: int, duration: int
+) -> tuple[int, int, int, int]:
+    """Where an operation goes behind all that is placed: when it is free to begin, its set-up, its start and its end.
+
+    A shop state has each machine's free time, then each machine's family, and then the resources' cells. No gap before
+    an earlier holder's end is used, so this is always safe, and loses nothing for operations in order of their starts.
+    """
+    machine, free = at(shop.machines, number), state[uint64(number)]
+    setup = setup_time(shop.setup_times, machine, state[uint64(len(shop.machines) + number)], operation)
+    if operation.first_use == operation.end_use:
+        start, end = place(shop.stretches, machine, operation, free, setup, arrival, duration)
+        return free, setup, start, end
+    return _place_holder(shop, state, machine, operation, free, setup, arrival, duration)
+
+
+@inlined
+def occupy(
+    shop: ShopArrays, state: Ints, number: int, operation: OperationRow, setup: int, start: int, end: int
+) -> None:
+    """Enter a placed operation in the shop state."""
+    state[uint64(number)], state[uint64(len(shop.machines) + number)] = end, operation.family
+    if operation.first_use != operation.end_use:
+        # A set-up is done as late as it can be, which holds the resources for the shortest time.
+        begin = start_to_end_by(shop.stretches, shop.machines[number], start, setup)
+        for index in range(operation.first_use, operation.end_use):
+            take_units(state, shop.resources[shop.uses[index].resource], shop.uses[index].units, begin, end)
+
+
+@inlined
+def _place_holder(
     shop: ShopArrays,
-    units_free: Ints,
+    state: Ints,
     machine: MachineRow,
     operation: OperationRow,
     free: int,
     setup: int,
     arrival: int,
     duration: int,
-) -> tuple[int, int]:
-    """`place`, behind the operations that took its resources earlier. Each resource's `units_free` are sorted.
-
-    This never uses a gap before an earlier taker's end, so it is always safe, and exact for takers in order of their
-    set-ups' starts. A set-up is done as late as it can be, which holds the resources for the shortest time.
-    """
+) -> tuple[int, int, int, int]:
     for index in range(operation.first_use, operation.end_use):
-        use = shop.uses[index]
-        free = max(free, units_free[shop.resources[use.resource].first_unit + use.units - 1])
+        free = max(free, units_free_at(state, shop.resources[shop.uses[index].resource], shop.uses[index].units))
     while True:
         start, end = place(shop.stretches, machine, operation, free, setup, arrival, duration)
-        if operation.first_use == operation.end_use or len(shop.holds) == 0:
-            return start, end
-        free = begin = start_to_end_by(shop.stretches, machine, start, setup)
+        if len(shop.holds) == 0:
+            return free, setup, start, end
+        clear = begin = start_to_end_by(shop.stretches, machine, start, setup)
         for index in range(operation.first_use, operation.end_use):
             use = shop.uses[index]
-            free = max(free, _clear_of_holds(shop.holds, units_free, shop.resources[use.resource], use, begin, end))
-        if free == begin:
-            return start, end
+            clear = max(clear, _clear_of_holds(shop.holds, state, shop.resources[use.resource], use.units, begin, end))
+        if clear == begin:
+            return free, setup, start, end
+        free = clear
+
+
+@inlined
+def units_free_at(state: Ints, resource: ResourceRow, units: int) -> int:
+    """The moment from which so many units stay free."""
+    for cell in range(resource.first_cell, resource.end_cell, 2):
+        units -= state[uint64(cell + 1)]
+        if units <= 0:
+            return int(state[uint64(cell)])
+    return 4 * FAR
 
 
 @helper
-def _clear_of_holds(holds: Table[Hold], units_free: Ints, resource: ResourceRow, use: Use, begin: int, end: int) -> int:
+def _clear_of_holds(holds: Table[Hold], state: Ints, resource: ResourceRow, units: int, begin: int, end: int) -> int:
     """`begin` if the fixed operations leave room until `end`, or else a later moment before which they do not."""
-    for index in range(resource.first_hold, resource.end_hold):
+    for index in range(resource.first_later_hold, resource.end_hold):
         hold = holds[index]
         if hold.start >= end:
             break
         if hold.end > begin:
-            last_unit = resource.first_unit + hold.units + use.units - 1
-            room_from = units_free[last_unit] if last_unit < resource.end_unit else 4 * FAR
+            room_from = units_free_at(state, resource, hold.units + units)
             if room_from > max(begin, hold.start):
                 return min(room_from, hold.end)
     return begin
 
 
-@inlined
-def take_resources(shop: ShopArrays, units_free: Ints, operation: OperationRow, end: int) -> None:
-    """The units that are free first are now held until `end`."""
-    for index in range(operation.first_use, operation.end_use):
-        use = shop.uses[index]
-        resource = shop.resources[use.resource]
-        unit = resource.first_unit
-        while unit + use.units < resource.end_unit and units_free[unit + use.units] < end:
-            units_free[unit] = units_free[unit + use.units]
-            unit += 1
-        for taken in range(unit, unit + use.units):
-            units_free[taken] = end
+@helper
+def take_units(state: Ints, resource: ResourceRow, units: int, begin: int, end: int) -> None:
+    """Of the units that are free at `begin`, take those that came free last: the others can serve whatever these could."""
+    first, wanted = resource.first_cell, units
+    for cell in range(resource.end_cell - 2, first - 2, -2):
+        if state[cell] <= begin:
+            taken = min(wanted, state[cell + 1])
+            state[cell + 1], wanted = state[cell + 1] - taken, wanted - taken
+    if state[first + 1] and state[resource.end_cell - 1] and resource.end_cell - first < 2 * resource.capacity:
+        # With no cell to spare, the units that came free first count as free with the next, which only restricts.
+        state[first + 3], state[first + 1] = state[first + 3] + state[first + 1], 0
+    cell = first
+    for old in range(first, resource.end_cell, 2):
+        if state[old + 1]:
+            state[cell], state[cell + 1], cell = state[old], state[old + 1], cell + 2
+    for spare in range(cell, resource.end_cell):
+        state[spare] = 0
+    while cell > first and state[cell - 2] > end:
+        state[cell], state[cell + 1], cell = state[cell - 2], state[cell - 1], cell - 2
+    state[cell], state[cell + 1] = end, units

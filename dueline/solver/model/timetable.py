@@ -1,76 +1,86 @@
 """A whole plan and its cost. Every search's plans are added up here, and compared by `cost` alone."""
 
+from itertools import repeat
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
 
-from dueline.plan import Plan, Totals
-from dueline.solver.compiling.jit import helper, kernel
-from dueline.solver.compiling.records import Flags, Ints, Record, Table, new_table
-from dueline.solver.model.arrays import FAR, NONE, Place, ShopArrays
+from dueline.aims import AIMS, CHANGES, COUNT, ESTIMATE, LAST, SETUPS, SUM, WORST, Aim, Totals
+from dueline.calendars import WEEK
+from dueline.open_time import StretchRange
+from dueline.plan import Plan
+from dueline.solver.compiling.jit import kernel
+from dueline.solver.compiling.records import Ints, Table
+from dueline.solver.model.arrays import FAR, Place, ShopArrays
+from dueline.solver.model.changes import changed_operations
+from dueline.solver.model.measures import LARGEST_SUM, empty_total, with_job, with_pin
 from dueline.solver.model.model import Model
-from dueline.solver.model.open_time import start_to_end_by
-from dueline.solver.model.placement import setup_time
+from dueline.solver.model.open_time import start_to_end_by, worked_by
+from dueline.solver.model.placement import arrival_at, occupy, place_next, setup_time
+from dueline.solver.model.replay import risk_grade
 
 Cost = tuple[int, ...]
-"""A plan's totals for `Model.aims`. The lesser tuple is the better plan."""
-
-LARGEST_SUM = 1 << 62
-"""A weighted tardiness beyond this does not fit a kernel's integers."""
-IMPOSSIBLE = 1 << 30
-"""What a stranded operation adds to the misses, so that any plan that can run is better."""
+"""A plan's totals for `Model.ranking`. The lesser tuple is the better plan."""
 
 
 class BeyondHorizonError(Exception):
-    """A plan runs past the time up to which the calendars were expanded."""
+    """A plan works at moments for which the calendars were not expanded."""
 
-    def __init__(self, makespan: int) -> None:
-        super().__init__(makespan)
-        self.makespan = makespan
+    def __init__(self, moments: frozenset[int]) -> None:
+        super().__init__()
+        self.moments = moments
 
 
 class Timetable(NamedTuple):
     places: Table[Place]
     order: Ints
     """All operations, each after those that it waits for. Placing them in turn makes this plan, or one much like it."""
+    completions: Ints
     totals: Totals
     """With the model's weights."""
     cost: Cost
 
 
-class Run(Record):
-    """For each operation, the search for the longest run that keeps its old order on a machine."""
-
-    before: int
-    """Its predecessor in the longest run that ends with it."""
-    tip: int
-    """In a machine's own part of the table: the operation that ends the best run of each length."""
-
-
 def timetable_of(model: Model, places: Table[Place], order: Ints | None = None) -> Timetable:
     """Takes every operation's machine, start and end, and fills in its set-up's start."""
-    arrays = model.arrays
+    arrays, measures = model.arrays, model.measures
     if order is None:
         order = places["start"].argsort(kind="stable")
-    completions = np.empty(model.job_count, np.int64)
-    jobs, weight, weighted, tardiness, worst, setups, makespan, deadlines, pins = add_up(
-        arrays, places, order, arrays.machines["family"].copy(), completions
-    )
-    if model.has_calendars and (last_end := int(places["end"].max(initial=0))) >= model.horizon:
-        if not (stranded := stranded_operations(model, places)):
-            raise BeyondHorizonError(last_end)
-        deadlines += IMPOSSIBLE * len(stranded)
-    if weight * worst > LARGEST_SUM:
-        lateness = (completions - model.dues).clip(0).tolist()
-        weighted = sum(weight * time for weight, time in zip(model.weights.tolist(), lateness, strict=True))
-    changes = int(np.count_nonzero(changed_operations(model, places, order))) if model.shop.previous else 0
-    promise = 0 if model.shop.promised is None else int(completions[model.shop.promised])
-    totals = Totals(jobs, weight, weighted, tardiness, worst, setups, makespan, changes, promise, deadlines, pins)
-    cost = [getattr(totals, aim) for aim in model.aims]
-    if model.shop.promised is not None and model.shop.previous is not None and model.shop.pins:
-        # A promise's deadlines protect the other jobs, so saving a pin is no reason to miss one.
-        cost[0] += IMPOSSIBLE * deadlines
-    return Timetable(places, order, totals, tuple(cost))
+    completions, sums = np.empty(model.job_count, np.int64), np.empty(len(measures.aims), np.int64)
+    add_up(arrays, places, order, arrays.machines["family"].copy(), completions, sums)
+    if model.has_calendars:
+        _check_horizon(model, places)
+    values = sums.tolist()
+    for row, aim in enumerate(measures.aims):
+        if values[row] > LARGEST_SUM // 2:
+            values[row] = total_of(model, aim, completions)
+        elif AIMS[aim].shape == CHANGES and model.shop.previous:
+            values[row] = int(np.count_nonzero(changed_operations(model, places, order)))
+        elif AIMS[aim].shape == ESTIMATE:
+            values[row] = risk_grade(model, places)
+    totals = Totals(*[values[row] for row in measures.totals])
+    return Timetable(places, order, completions, totals, tuple(values[: len(model.ranking)]))
+
+
+def timed(model: Model, order: Ints, machines: Ints) -> Timetable:
+    """The plan that comes of placing the operations in this order, each on its machine."""
+    places = model.empty_places()
+    places["machine"] = machines
+    place_in_turn(model.arrays, order, model.first_state.copy(), places)
+    return timetable_of(model, places, order)
+
+
+def total_of(model: Model, aim: Aim, completions: Ints) -> int:
+    """What the jobs add to the aim if they are complete then, in Python's integers. A job at -FAR adds nothing."""
+    definition, dates = AIMS[aim], model.dates_of(aim)
+    counts = (dates < FAR) & (completions > -FAR)
+    delays = (completions - dates)[counts]
+    if definition.shape in (WORST, LAST):
+        return int(delays.max(initial=0 if definition.shape == WORST else -FAR))
+    weights = model.weights[counts][delays > 0].tolist() if definition.is_weighted else repeat(1)
+    amounts = delays[delays > 0].clip(0, 1 if definition.shape == COUNT else 4 * FAR).tolist()
+    return sum(map(mul, weights, amounts)) if definition.shape in (COUNT, SUM) else 0
 
 
 def stranded_operations(model: Model, places: Table[Place]) -> list[int]:
@@ -79,19 +89,9 @@ def stranded_operations(model: Model, places: Table[Place]) -> list[int]:
     return [
         index
         for index, machines in model.scarce.items()
-        if places["end"][index] >= model.horizon
+        if places["end"][index] >= model.horizon.end
         and places["machine"][index] - first_machines[stages[index]] in machines
     ]
-
-
-def changed_operations(model: Model, places: Table[Place], order: Ints) -> Flags:
-    """The operations that count for the aim `changes`."""
-    old_machines = model.arrays.operations["old_machine"]
-    is_changed: Flags = old_machines != NONE
-    stayed = order[places["machine"][order] == old_machines[order]]
-    stayed = stayed[old_machines[stayed].argsort(kind="stable")]
-    spare_longest_runs(model.arrays, stayed, new_table(Run, len(stayed)), is_changed)
-    return is_changed
 
 
 def to_plan(model: Model, timetable: Timetable) -> Plan:
@@ -109,56 +109,53 @@ def to_plan(model: Model, timetable: Timetable) -> Plan:
     return Plan(*table)
 
 
+def _check_horizon(model: Model, places: Table[Place]) -> None:
+    machines, stretches, horizon = model.arrays.machines, model.arrays.stretches, model.horizon
+    outside = places["end"] >= horizon.end
+    for since, until in horizon.gaps:
+        is_inside = (places["end"] > since) & (places["end"] <= until)
+        outside |= is_inside | ((places["setup_start"] >= since) & (places["setup_start"] < until))
+        # Work may pause across the whole gap, if downtime closes its machine for all of it.
+        for index in np.flatnonzero((places["setup_start"] < since) & (places["end"] > until)).tolist():
+            machine = machines[places["machine"][index]]
+            hours = StretchRange(machine["first_stretch"], machine["end_stretch"])
+            outside[index] = worked_by(stretches, hours, until) > worked_by(stretches, hours, since)
+    outside &= (machines["first_stretch"] < machines["end_stretch"])[places["machine"]]
+    if outside.any() and not stranded_operations(model, places):
+        moments = np.append(places["setup_start"][outside], places["end"][outside])
+        raise BeyondHorizonError(frozenset((moments // WEEK * WEEK).tolist()))
+
+
 @kernel
-def add_up(
-    shop: ShopArrays, places: Table[Place], order: Ints, families: Ints, completions: Ints
-) -> tuple[int, int, int, int, int, int, int, int, int]:
-    setups = missed_pins = 0
+def place_in_turn(shop: ShopArrays, order: Ints, state: Ints, places: Table[Place]) -> None:
+    for index in order:
+        operation, spot = shop.operations[index], places[index]
+        duration = shop.durations[operation.durations_at + shop.machines[spot.machine].column]
+        arrival = arrival_at(shop, places, operation)
+        _, setup, spot.start, spot.end = place_next(shop, state, spot.machine, operation, arrival, duration)
+        occupy(shop, state, spot.machine, operation, setup, spot.start, spot.end)
+
+
+@kernel
+def add_up(shop: ShopArrays, places: Table[Place], order: Ints, families: Ints, completions: Ints, sums: Ints) -> None:
+    for row in range(len(sums)):
+        sums[row] = empty_total(shop.measures[row])
+    setups = 0
     for index in order:
         operation, spot = shop.operations[index], places[index]
         machine = shop.machines[spot.machine]
         setup = setup_time(shop.setup_times, machine, families[spot.machine], operation)
         # A set-up is done as late as it can be, which is when a plant would do it.
         spot.setup_start = start_to_end_by(shop.stretches, machine, spot.start, setup)
-        families[spot.machine] = operation.family
-        setups += setup
-        missed_pins += -FAR < operation.pinned_start < spot.start
-    count = weight = weighted = tardiness = worst = missed_deadlines = 0
-    makespan = -FAR if len(shop.jobs) else 0
-    for job in range(len(shop.jobs)):
-        row = shop.jobs[job]
-        end = row.release if row.first_operation == row.end_operation else places[row.end_operation - 1].end
-        completions[job], makespan = end, max(makespan, end)
-        missed_deadlines += end > row.deadline
-        if end > row.due:
-            count, weight, weighted = count + 1, weight + row.weight, weighted + row.weight * (end - row.due)
-            tardiness, worst = tardiness + end - row.due, max(worst, end - row.due)
-    return count, weight, weighted, tardiness, worst, setups, makespan, missed_deadlines, missed_pins
-
-
-@kernel
-def spare_longest_runs(shop: ShopArrays, stayed: Ints, runs: Table[Run], is_changed: Flags) -> None:
-    """`stayed` has the operations that are on their old machines, by machine and then in running order."""
-    first = 0
-    while first < len(stayed):
-        machine, end, length = shop.operations[stayed[first]].old_machine, first, 0
-        while end < len(stayed) and shop.operations[stayed[end]].old_machine == machine:
-            shorter = _runs_ending_before(shop, stayed, runs[first : first + length], stayed[end])
-            runs[end].before = runs[first + shorter - 1].tip if shorter else NONE
-            runs[first + shorter].tip, length, end = end, max(length, shorter + 1), end + 1
-        member = runs[first + length - 1].tip
-        while member != NONE:
-            is_changed[stayed[member]], member = False, runs[member].before
-        first = end
-
-
-@helper
-def _runs_ending_before(shop: ShopArrays, stayed: Ints, runs: Table[Run], operation: int) -> int:
-    low, high = 0, len(runs)
-    while low < high:
-        middle = (low + high) >> 1
-        if shop.operations[stayed[runs[middle].tip]].old_start < shop.operations[operation].old_start:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+        families[spot.machine], setups = operation.family, setups + setup
+        for row in range(len(sums) if operation.pinned_start != -FAR else 0):
+            sums[row] = with_pin(sums[row], shop.measures[row], operation.pinned_start, spot.start)
+    for number in range(len(shop.jobs)):
+        job = shop.jobs[number]
+        end = completions[number] = (
+            job.release if job.first_operation == job.end_operation else places[job.end_operation - 1].end
+        )
+        for row in range(len(sums)):
+            sums[row] = with_job(sums[row], shop.measures[row], shop.dates, job, end)
+    for row in range(len(sums)):
+        sums[row] = setups if shop.measures[row].shape == SETUPS else 0 if sums[row] == -FAR else sums[row]

@@ -96,8 +96,7 @@ class SetSearch:
         """A plan of the loosened shop, which may be no plan of the real one."""
         if not self._model.has_ties and self._model.without_bridges is self._model.arrays:
             self._incumbent.offer_partial(places, weight, "branch_and_bound")
-        else:
-            self._relaxed_best = weight
+        self._relaxed_best = weight
 
     def _add_conflict(self, members: Ints) -> None:
         """The lists are doubled once half full, which leaves the sieve room for its own conflicts."""

@@ -162,7 +162,7 @@ class SetTester:
         """The work that it took to refute `jobs`, or 0 if that failed within `budget`."""
         if self._tried.get((jobs.tobytes(), view), 0) >= budget:
             return 0
-        if view.stage != NONE and not self._model.stage_times[jobs, view.stage].any():
+        if view.stage != NONE and not self._model.work_at(view.stage)[jobs].any():
             return 0
         tree = self._tree(jobs, view)
         status = yield from _run(tree, budget)

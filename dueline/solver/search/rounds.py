@@ -35,11 +35,14 @@ class Rounds:
     def run(self, first_work: int, most_work: int, one_round: Callable[[Span], Iterator[int]]) -> Iterator[int]:
         work, idle_rounds = first_work, 0
         while self.left() > 0 and (self._stint.most_work is None or idle_rounds < PATIENCE):
-            before, is_last = self._incumbent.best().cost, self.left() < work + min(GROWTH * work, most_work) / 2
+            before, is_last = (
+                self._incumbent.best().cost[: self._stint.rank + 1],
+                self.left() < work + min(GROWTH * work, most_work) / 2,
+            )
             for slice_work in one_round(Span(self, None if is_last else work)):
                 self.done += slice_work
                 yield slice_work
             if is_last:
                 return
-            idle_rounds = 0 if self._incumbent.cost < before else idle_rounds + 1
+            idle_rounds = 0 if self._incumbent.cost[: len(before)] < before else idle_rounds + 1
             work = min(int(work * GROWTH), most_work)

@@ -118,7 +118,7 @@ def test_previous_is_by_start_and_then_as_listed_without_what_is_fixed():
         request(*jobs, previous=previous, fixed=[fact("A", "Cut", 0, 1)], freeze_until=2, promise="B")
     )
     assert [place.job for place in parsed.shop.previous] == [3, 2, 1]
-    assert (parsed.shop.freeze_until, parsed.shop.promised, parsed.warnings) == (2 * MINUTE, 1, [])
+    assert (parsed.shop.freeze_until, parsed.shop.promise.job, parsed.warnings) == (2 * MINUTE, 1, [])
 
 
 @pytest.mark.parametrize(

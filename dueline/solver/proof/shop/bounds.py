@@ -4,46 +4,27 @@ They assume that nothing still to come is ahead of the last step in the order, a
 starts later than its job and its machine make it.
 """
 
+from dueline.aims import COUNT, LAST, SUM, WORST
 from dueline.solver.compiling.jit import helper, inlined
 from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import FAR, GONE, NONE, JobRow, OperationRow, ShopArrays
+from dueline.solver.model.measures import with_job, with_pin
 from dueline.solver.model.open_time import start_to_end_by
 from dueline.solver.model.placement import arrival_at, place, setup_time
 from dueline.solver.proof.shop.branches import NEVER, units_free_at
-from dueline.solver.proof.shop.state import (
-    CAPS,
-    CHANGES,
-    LEAST,
-    MAKESPAN,
-    MAX_TARDINESS,
-    MISSED,
-    NO_CAP,
-    PLACED,
-    PROMISED_COMPLETION,
-    TARDY_WEIGHT,
-    TOTAL_TARDINESS,
-    WEIGHTED_TARDINESS,
-    Lane,
-    ShopTree,
-)
+from dueline.solver.proof.shop.state import CAPS, LEAST, PLACED, Lane, ShopTree
 
 
 @helper
-def charge_job(costs: Ints, job: JobRow, is_promised: bool, completion: int) -> None:
-    """Weighted tardiness stops at NO_CAP, so that it cannot overflow, and is exact below that.
+def count_job(shop: ShopArrays, tree: ShopTree, costs: Ints, job: JobRow, completion: int) -> None:
+    for column in range(len(tree.measures)):
+        costs[column] = with_job(costs[column], tree.measures[column], shop.dates, job, completion)
 
-    It must be exact: the memo compares these costs, while other rules reason from the jobs' real lateness.
-    """
-    costs[MISSED] += completion > job.deadline
-    costs[MAKESPAN] = max(costs[MAKESPAN], completion)
-    if is_promised:
-        costs[PROMISED_COMPLETION] = max(costs[PROMISED_COMPLETION], completion)
-    if completion > job.due:
-        lateness, room = completion - job.due, NO_CAP - costs[WEIGHTED_TARDINESS]
-        costs[TARDY_WEIGHT] += job.weight
-        costs[WEIGHTED_TARDINESS] += room if job.weight > room // lateness else job.weight * lateness
-        costs[TOTAL_TARDINESS] += lateness
-        costs[MAX_TARDINESS] = max(costs[MAX_TARDINESS], lateness)
+
+@inlined
+def count_pin(tree: ShopTree, costs: Ints, operation: OperationRow, start: int) -> None:
+    for column in range(len(tree.measures) if operation.pinned_start != -FAR else 0):
+        costs[column] = with_pin(costs[column], tree.measures[column], operation.pinned_start, start)
 
 
 @helper
@@ -58,8 +39,10 @@ def look_ahead(shop: ShopArrays, tree: ShopTree) -> bool:
         least[aim] = tree.costs[PLACED + cursor.depth, aim]
     if cursor.counts_changes:
         for index in range(len(shop.operations)):
-            least[CHANGES] += tree.places[index].machine == NONE and _is_displaced(tree.lanes, shop.operations[index])
-    may_change = least[CHANGES] < caps[CHANGES]
+            least[cursor.changes_column] += tree.places[index].machine == NONE and _is_displaced(
+                tree.lanes, shop.operations[index]
+            )
+    may_change = least[cursor.changes_column] < caps[cursor.changes_column]
     # A bit for each stage. Stages that share one are judged together, which only cuts off less.
     has_work = can_go_on = 0
     for job in range(len(tree.members)):
@@ -73,9 +56,9 @@ def look_ahead(shop: ShopArrays, tree: ShopTree) -> bool:
             can_go_on |= bit if _place_alone(shop, tree, index, is_here, stays) else 0
             if spot.end > (operation.latest_end if cursor.all_on_time else FAR):
                 return False
-            least[MISSED] += -FAR < operation.pinned_start < spot.start
+            count_pin(tree, least, operation, spot.start)
         if first < row.end_operation and not cursor.all_on_time:
-            charge_job(least, row, job == cursor.promised, tree.places[row.end_operation - 1].end)
+            count_job(shop, tree, least, row, tree.places[row.end_operation - 1].end)
     is_within_caps = True
     for aim in range(len(least)):
         is_within_caps &= cursor.all_on_time or least[aim] <= caps[aim]
@@ -136,13 +119,13 @@ def _place_alone(shop: ShopArrays, tree: ShopTree, index: int, is_here: bool, st
 @helper
 def work_back(shop: ShopArrays, tree: ShopTree) -> bool:
     """Gives each operation its latest end, as if all other jobs cost their least. False if one cannot meet it."""
-    cursor, caps, least = tree.cursor[0], tree.costs[CAPS], tree.costs[LEAST]
+    cursor = tree.cursor[0]
     for job in range(len(tree.members) - 1, -1, -1):
         row, first = shop.jobs[job], tree.members[job].operation
         if first == row.end_operation:
             continue
         completion = tree.places[row.end_operation - 1].end
-        leave_by = _latest_completion(caps, least, row, job == cursor.promised, completion)
+        leave_by = _latest_completion(shop, tree, row, completion)
         for link in range(row.first_assembly, row.end_assembly):
             leave_by = min(leave_by, tree.tasks[shop.links[link]].latest_start)
         is_on_time, free_until = leave_by <= row.due, max(row.due, completion)
@@ -159,17 +142,22 @@ def work_back(shop: ShopArrays, tree: ShopTree) -> bool:
 
 
 @inlined
-def _latest_completion(caps: Ints, least: Ints, job: JobRow, is_promised: bool, earliest: int) -> int:
+def _latest_completion(shop: ShopArrays, tree: ShopTree, job: JobRow, earliest: int) -> int:
     """It assumes that `least` is within the caps, and charges this job for completing at `earliest`.
 
     No other job can cost less than it does there, so this one can add only what each cap has to spare.
     """
-    latest = min(FAR, caps[MAKESPAN], job.due + caps[MAX_TARDINESS], caps[PROMISED_COMPLETION] if is_promised else FAR)
-    if earliest <= job.deadline and least[MISSED] == caps[MISSED]:
-        latest = min(latest, job.deadline)
-    if earliest <= job.due and least[TARDY_WEIGHT] + job.weight > caps[TARDY_WEIGHT]:
-        latest = min(latest, job.due)
-    spare = caps[TOTAL_TARDINESS] - least[TOTAL_TARDINESS]
-    if job.weight and caps[WEIGHTED_TARDINESS] < NO_CAP:
-        spare = min(spare, (caps[WEIGHTED_TARDINESS] - least[WEIGHTED_TARDINESS]) // job.weight)
-    return int(min(latest, max(earliest, job.due) + spare))
+    latest = FAR
+    for column in range(len(tree.measures)):
+        measure, cap = tree.measures[column], tree.costs[CAPS, column]
+        date, weight = shop.dates[job.dates_at + measure.date], job.weight if measure.is_weighted else 1
+        spare = cap - tree.costs[LEAST, column]
+        if date == FAR:
+            continue
+        if measure.shape in (WORST, LAST):
+            latest = min(latest, date + cap)
+        elif measure.shape == COUNT and earliest <= date and weight > spare:
+            latest = min(latest, date)
+        elif measure.shape == SUM and weight:
+            latest = min(latest, max(earliest, date) + spare // weight)
+    return int(latest)

@@ -116,8 +116,11 @@ def _repeats_last_job(shop: ShopArrays, tree: ShopTree, job: int) -> bool:
     left = mine.end_operation - member.operation
     if member.is_unique or rival.is_unique or left != theirs.end_operation - rival.operation:
         return False
-    if mine.weight != theirs.weight or mine.family != theirs.family or mine.deadline != theirs.deadline:
+    if mine.weight != theirs.weight or mine.family != theirs.family:
         return False
+    for measure in tree.measures:
+        if shop.dates[mine.dates_at + measure.date] != shop.dates[theirs.dates_at + measure.date]:
+            return False
     arrival = arrival_at(shop, tree.places, shop.operations[member.operation])
     if arrival != arrival_at(shop, tree.places, shop.operations[rival.operation]):
         return False

@@ -1,22 +1,13 @@
 """Bounds at a node of the shop tree from what jobs need of one stage or resource together."""
 
+from dueline.aims import SUM
 from dueline.open_time import Stretches
 from dueline.solver.compiling.jit import helper, inlined
 from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import FAR, LEAST_SETUP, NO_SETUP, NONE, MachineRow, ShopArrays, StageRow
 from dueline.solver.model.open_time import worked_by
 from dueline.solver.proof.shop.queueing import queues_too_long
-from dueline.solver.proof.shop.state import (
-    CAPS,
-    LEAST,
-    NO_CAP,
-    SETUP_TIME,
-    TOTAL_TARDINESS,
-    WEIGHTED_TARDINESS,
-    Lane,
-    Load,
-    ShopTree,
-)
+from dueline.solver.proof.shop.state import CAPS, LEAST, Lane, Load, ShopTree
 
 MOST_LOADS_FOR_WINDOWS = 24
 """Up to so many, a window opens at each operation's head, at a cost of their number squared. Beyond, only one does."""
@@ -25,7 +16,8 @@ MOST_LOADS_FOR_WINDOWS = 24
 @helper
 def overfills(shop: ShopArrays, tree: ShopTree) -> bool:
     """It assumes that `places` has the earliest times, and `tasks` the latest."""
-    cursor, setups = tree.cursor[0], tree.costs[LEAST, SETUP_TIME]
+    cursor = tree.cursor[0]
+    setups = tree.costs[LEAST, cursor.setup_column]
     for pool in range(len(tree.pools)):
         loads = tree.loads[: _gather(shop, tree, pool)]
         cursor.work += 4 * (tree.pools[pool].end_visit - tree.pools[pool].first_visit)
@@ -40,22 +32,27 @@ def overfills(shop: ShopArrays, tree: ShopTree) -> bool:
         cursor.work += windows * len(loads) * (2 + stage.end_machine - stage.first_machine) >> 2
         if len(loads) > 1 and _overfills_stage(shop.stretches, shop.machines, tree.lanes, stage, loads):
             return True
-        for aim in (WEIGHTED_TARDINESS, TOTAL_TARDINESS):
-            if tree.costs[CAPS, aim] < NO_CAP and len(loads) > stage.end_machine - stage.first_machine:
+        for aim in range(len(tree.measures)):
+            measure = tree.measures[aim]
+            if (
+                measure.shape == SUM
+                and measure.date == cursor.due_date
+                and len(loads) > stage.end_machine - stage.first_machine
+            ):
                 cursor.work += 4 * len(loads) * len(loads)
                 spare, lanes = (
                     tree.costs[CAPS, aim] - tree.costs[LEAST, aim],
                     tree.lanes[stage.first_machine : stage.end_machine],
                 )
                 if queues_too_long(
-                    shop.jobs, shop.operations, tree.tasks, lanes, loads, tree.queues, aim == WEIGHTED_TARDINESS, spare
+                    shop.jobs, shop.operations, tree.tasks, lanes, loads, tree.queues, measure.is_weighted, spare
                 ):
                     return True
         if shop.machines[stage.first_machine].setup_kind != NO_SETUP:
             cursor.work += 4 * len(loads)
             needed = _least_setups(shop, tree.lanes, stage, loads)
             setups += needed
-            if needed == NONE or setups > tree.costs[CAPS, SETUP_TIME]:
+            if needed == NONE or setups > tree.costs[CAPS, cursor.setup_column]:
                 return True
     return False
 

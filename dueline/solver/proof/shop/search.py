@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dueline.plan import Aim
+from dueline.aims import Aim
 from dueline.solver.compiling.records import Flags, Table, new_table, table_of
 from dueline.solver.model.arrays import FAR, LEAST_SETUP, NO_SETUP, NONE, Place, ShopArrays
 from dueline.solver.model.model import Model
@@ -13,7 +13,6 @@ from dueline.solver.proof.memo import GrowingMemo
 from dueline.solver.proof.shop.excerpts import Excerpt
 from dueline.solver.proof.shop.seen import signature_width
 from dueline.solver.proof.shop.state import (
-    AIMS,
     CAPS,
     NO_CAP,
     PLACED,
@@ -46,8 +45,7 @@ class Goal(NamedTuple):
     caps: Mapping[Aim, int]
     base: Mapping[Aim, int]
     """The costs before any operation is placed."""
-    promised: int
-    """The excerpt's number for that job, or NONE."""
+    takes_shortcuts: bool = True
 
 
 class ShopSearch:
@@ -56,7 +54,8 @@ class ShopSearch:
     def __init__(self, model: Model, excerpt: Excerpt, goal: Goal | None = None) -> None:
         self._model = model
         self._operations, self._shop = _, shop = excerpt
-        caps, base, promised = goal or Goal({}, {}, NONE)
+        caps, base, takes_shortcuts = goal or Goal({}, {})
+        self._aims = aims = list(caps)
         jobs, machines, counts_changes = shop.jobs, shop.machines, "changes" in caps
         holds = _fixed_holds(shop)
         depths, unit_count = len(shop.operations) + len(holds) + 1, count_units(shop)
@@ -65,20 +64,34 @@ class ShopSearch:
         has_families = (machines["setup_kind"] != NO_SETUP) & (machines["setup_kind"] != LEAST_SETUP)
         families = np.where(has_families, machines["family"], NONE)
         lanes = new_table(Lane, len(machines), free=machines["ready"], family=families, twin=machines["twin"])
-        costs = np.zeros((PLACED + depths, len(AIMS)), np.int64)
-        costs[CAPS] = [caps.get(aim, NO_CAP) for aim in AIMS]
-        costs[PLACED] = [base[aim] if aim in caps else 0 for aim in AIMS]
+        costs = np.zeros((PLACED + depths, len(aims) + 1), np.int64)
+        costs[CAPS], costs[PLACED] = [*caps.values(), NO_CAP], [*[base[aim] for aim in aims], 0]
+        columns = [aims.index(aim) if aim in caps else len(aims) for aim in ("setup_time", "changes")]
         if goal:
             lanes["has_bridges"] = model.without_bridges.machines["setup_kind"] == LEAST_SETUP
-            members["is_unique"] = _unique_jobs(shop, promised) | counts_changes
-        if counts_changes:
+            members["is_unique"] = _unique_jobs(shop) | counts_changes | (not takes_shortcuts)
+        if counts_changes or not takes_shortcuts:
             # Swapping machines or jobs, or moving an operation of the previous plan ahead of others, can add a change.
             lanes["twin"], lanes["last_kept"] = np.arange(len(machines)), -FAR
-            tasks["fills_gaps"] &= shop.operations["old_machine"] < 0
+            tasks["fills_gaps"] &= (shop.operations["old_machine"] < 0) & takes_shortcuts
         width = signature_width(len(jobs), len(machines), unit_count, len(caps), counts_changes=counts_changes)
         self._memo = GrowingMemo(width)
         self._tree = ShopTree(
-            cursor=table_of(Cursor, [(0, 0, 0, goal is None, counts_changes, promised)]),
+            cursor=table_of(
+                Cursor,
+                [
+                    (
+                        0,
+                        0,
+                        0,
+                        goal is None,
+                        counts_changes,
+                        takes_shortcuts,
+                        *columns,
+                        model.measures.dates["tardy_weight"],
+                    )
+                ],
+            ),
             steps=new_table(Step, depths, start=-2 * FAR),
             places=new_table(Place, len(shop.operations), machine=NONE),
             members=members,
@@ -89,6 +102,7 @@ class ShopSearch:
             loads=new_table(Load, len(shop.operations)),
             holds=holds,
             units=np.full((depths, unit_count), -FAR),
+            measures=shop.measures[np.array([model.measures.aims.index(aim) for aim in aims], np.int64)],
             costs=costs,
             signature=np.zeros((2, width), np.int64),
             lane_order=lanes["twin"].argsort(),
@@ -104,11 +118,11 @@ class ShopSearch:
 
     def lower_cap(self, aim: Aim, cap: int) -> None:
         """The aim must have had a cap from the start."""
-        self._tree.costs[CAPS, AIMS.index(aim)] = cap
+        self._tree.costs[CAPS, self._aims.index(aim)] = cap
 
     def cost(self, aim: Aim) -> int:
         """Of the plan just found."""
-        return int(self._tree.costs[-1, AIMS.index(aim)])
+        return int(self._tree.costs[-1, self._aims.index(aim)])
 
     def places(self) -> Table[Place]:
         """The plan just found, in the model's numbering."""
@@ -159,9 +173,9 @@ def _fixed_holds(shop: ShopArrays) -> Table[FixedHold]:
     return table[holds["start"].argsort(kind="stable")]
 
 
-def _unique_jobs(shop: ShopArrays, promised: int) -> Flags:
-    """Those that cannot swap with an equal job: parts, assemblies, the promised one, and all if an order is frozen."""
+def _unique_jobs(shop: ShopArrays) -> Flags:
+    """Those that cannot swap with an equal job: parts, assemblies, and all if an order is frozen."""
     jobs = shop.jobs
     is_linked = (jobs["first_part"] < jobs["end_part"]) | (jobs["first_assembly"] < jobs["end_assembly"])
-    is_unique: Flags = is_linked | (np.arange(len(jobs)) == promised) | (shop.machines["last_frozen"] != NONE).any()
+    is_unique: Flags = is_linked | (shop.machines["last_frozen"] != NONE).any()
     return is_unique

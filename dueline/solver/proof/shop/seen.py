@@ -1,11 +1,12 @@
 """Compares a node of the shop tree with those seen before it."""
 
+from dueline.aims import LAST, WORST
 from dueline.solver.compiling.jit import helper, inlined
 from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import FAR, NO_SETUP, NONE, ShopArrays
 from dueline.solver.model.placement import arrival_at
 from dueline.solver.proof.memo import Memo, is_dominated
-from dueline.solver.proof.shop.state import CAPS, FIRST_MAXIMUM, LEAST, NO_CAP, PLACED, Lane, ShopTree
+from dueline.solver.proof.shop.state import LEAST, PLACED, Lane, ShopTree
 
 
 def signature_width(jobs: int, machines: int, units: int, capped_aims: int, *, counts_changes: bool) -> int:
@@ -50,11 +51,10 @@ def seen_better(shop: ShopArrays, tree: ShopTree, memo: Memo) -> bool:
         for unit in range(shop.resources[resource].first_unit, shop.resources[resource].end_unit):
             free = tree.units[cursor.depth, unit]
             state[slot], relaxed[slot], slot = free, max(free, since), slot + 1
-    for aim in range(tree.costs.shape[1]):
-        if tree.costs[CAPS, aim] < NO_CAP:
-            # A maximum will reach its bound anyway.
-            cost = tree.costs[PLACED + cursor.depth, aim]
-            state[slot], relaxed[slot], slot = cost, tree.costs[LEAST, aim] if aim >= FIRST_MAXIMUM else cost, slot + 1
+    for aim in range(len(tree.measures)):
+        # A maximum will reach its bound anyway.
+        cost, is_maximum = tree.costs[PLACED + cursor.depth, aim], tree.measures[aim].shape in (WORST, LAST)
+        state[slot], relaxed[slot], slot = cost, tree.costs[LEAST, aim] if is_maximum else cost, slot + 1
     cursor.work += 40 + 6 * slot
     return is_dominated(memo, state, relaxed, exact)
 

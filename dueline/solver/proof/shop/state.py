@@ -2,19 +2,8 @@
 
 from typing import NamedTuple
 
-from dueline.plan import Aim
 from dueline.solver.compiling.records import Ints, Record, Table
-from dueline.solver.model.arrays import Place
-
-AIMS: tuple[Aim, ...] = (
-    *("missed", "tardy_weight", "weighted_tardiness", "total_tardiness", "setup_time", "changes"),
-    *("max_tardiness", "makespan", "promised_completion"),
-)
-"""The columns of a row of costs."""
-MISSED, TARDY_WEIGHT, WEIGHTED_TARDINESS, TOTAL_TARDINESS, SETUP_TIME, CHANGES = range(6)
-MAX_TARDINESS, MAKESPAN, PROMISED_COMPLETION = range(6, len(AIMS))
-FIRST_MAXIMUM = MAX_TARDINESS
-"""The aims before it are sums."""
+from dueline.solver.model.arrays import Measure, Place
 
 
 class Cursor(Record):
@@ -24,8 +13,13 @@ class Cursor(Record):
     all_on_time: bool
     """It looks for one plan in which every operation meets its `latest_end`, and keeps no costs."""
     counts_changes: bool
-    promised: int
-    """The job, or NONE."""
+    takes_shortcuts: bool
+    """Whether it may pass over a plan for another that is as good, which assumes that it knows every rule."""
+    setup_column: int
+    changes_column: int
+    """In a row of costs. An aim that does not count has the spare last one."""
+    due_date: int
+    """Which of a job's dates that is."""
 
 
 class Step(Record):
@@ -49,7 +43,7 @@ class Member(Record):
     operation: int
     """Its next one; its `end_operation` once it is complete."""
     is_unique: bool
-    """It may differ from other jobs in more than its own rows show."""
+    """It may differ from other jobs in more than the tree compares."""
 
 
 class Task(Record):
@@ -137,6 +131,8 @@ class ShopTree(NamedTuple):
     """By start."""
     units: Ints
     """[depth]: when each unit is free, sorted within each resource."""
+    measures: Table[Measure]
+    """The aims that count, one for each column of `costs` but the last."""
     costs: Ints
     """Rows CAPS and LEAST, and then by depth the costs of what is placed."""
     signature: Ints
@@ -149,4 +145,4 @@ class ShopTree(NamedTuple):
 CAPS, LEAST, PLACED = range(3)
 """The rows of `costs`: the most that a plan may cost, and the least that any below this node does."""
 NO_CAP = 1 << 62
-"""For an aim that does not count. No cost passes it, and every other cap is below it."""
+"""For the spare column. No cost passes it."""

@@ -11,15 +11,15 @@ the last moment at which it is held.
 
 from dueline.solver.compiling.jit import helper, kernel
 from dueline.solver.compiling.records import Ints
-from dueline.solver.model.arrays import FAR, LEAST_SETUP, NO_SETUP, NONE, ResourceRow, ShopArrays
+from dueline.solver.model.arrays import LEAST_SETUP, NO_SETUP, NONE, ResourceRow, ShopArrays
 from dueline.solver.model.open_time import start_to_end_by
 from dueline.solver.model.placement import setup_time
 from dueline.solver.proof.memo import Memo
-from dueline.solver.proof.shop.bounds import charge_job, look_ahead, work_back
+from dueline.solver.proof.shop.bounds import count_job, count_pin, look_ahead, work_back
 from dueline.solver.proof.shop.branches import choose_next
 from dueline.solver.proof.shop.capacity import overfills
 from dueline.solver.proof.shop.seen import seen_better
-from dueline.solver.proof.shop.state import CHANGES, MISSED, PLACED, SETUP_TIME, ShopTree
+from dueline.solver.proof.shop.state import PLACED, ShopTree
 from dueline.solver.proof.status import EXHAUSTED, FOUND, PAUSED
 
 
@@ -33,7 +33,7 @@ def search_shop(shop: ShopArrays, tree: ShopTree, memo: Memo, budget: int) -> in
             _apply(shop, tree)
             if (
                 look_ahead(shop, tree)
-                and not seen_better(shop, tree, memo)
+                and not (cursor.takes_shortcuts and seen_better(shop, tree, memo))
                 and (cursor.all_on_time or work_back(shop, tree))
                 and not overfills(shop, tree)
             ):
@@ -78,14 +78,14 @@ def _apply(shop: ShopArrays, tree: ShopTree) -> None:
     tree.pools[operation.stage].waiting -= 1
     if cursor.all_on_time:
         return
-    costs[SETUP_TIME] += setup
-    costs[MISSED] += -FAR < operation.pinned_start < step.start
+    costs[cursor.setup_column] += setup
+    count_pin(tree, costs, operation, step.start)
     if step.is_kept:
         lane.last_kept = operation.old_start
     elif cursor.counts_changes and operation.old_machine != NONE:
-        costs[CHANGES] += 1
+        costs[cursor.changes_column] += 1
     if operation.after == NONE:
-        charge_job(costs, shop.jobs[operation.job], operation.job == cursor.promised, step.end)
+        count_job(shop, tree, costs, shop.jobs[operation.job], step.end)
 
 
 @helper

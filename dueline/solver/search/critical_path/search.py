@@ -72,7 +72,7 @@ class _Search:
         while self._goes_on():
             plan = yield from self._descend(plan)
             self._admit(population, plan)
-            if self._incumbent.cost[1] < population[0].makespan:
+            if self._incumbent.cost[self._model.first_rank] < population[0].makespan:
                 self._admit(population, self._shared_best())
             room = 2 + round((POPULATION - 2) * self._share_left())
             del population[room:]
@@ -83,14 +83,17 @@ class _Search:
                 plan = self._blend(population[one], population[other])
 
     def _goes_on(self, until: float = 0.0) -> bool:
-        return self._share_left() > max(until, 0.0) and self._incumbent.cost[1] > self._incumbent.bounds["makespan"]
+        return (
+            self._share_left() > max(until, 0.0)
+            and self._incumbent.cost[self._model.first_rank] > self._incumbent.bounds["makespan"]
+        )
 
     def _shared_best(self) -> Sequencing:
         places = self._incumbent.best().places
         return self._bench.timed(places["machine"], places["start"])
 
     def _offer(self, plan: Sequencing) -> None:
-        if plan.makespan < self._incumbent.cost[1]:
+        if plan.makespan < self._incumbent.cost[self._model.first_rank]:
             self._incumbent.offer(timetable_of(self._model, self._bench.places(plan)), "local_search")
 
     def _back_and_forth(self, plan: Sequencing) -> Search:

@@ -23,18 +23,22 @@ LEAST_SLICE = 60_000
 
 
 def suits_job_order(model: Model, rank: int) -> bool:
-    aims = model.aims[1 : rank + 1]
-    if model.has_single_steps or not (model.has_job_orders and aims):
+    aims = model.ranking[model.first_rank : rank + 1]
+    if model.has_single_steps or not aims:
         return False
     sums = ("tardy_weight", "weighted_tardiness", "total_tardiness", "setup_time")
-    return aims == ("makespan",) or ("changes" not in model.aims and all(aim in sums for aim in aims))
+    return aims == ("makespan",) or all(aim in sums for aim in aims)
 
 
 def anneal_all_jobs(
     model: Model, incumbent: Incumbent, rank: int, heat: tuple[float, float], work_left: Callable[[], int], seed: int
 ) -> Generator[int, None, Timetable]:
     """Returns its best plan, which can be worse than the one that it started from: not every plan is a job order."""
-    time, aims, weights = model.typical_time, model.aims[: rank + 1], model.weights / (model.weights.mean() or 1.0)
+    time, aims, weights = (
+        model.typical_time,
+        model.aims[model.first_rank : rank + 1],
+        model.weights / (model.weights.mean() or 1.0),
+    )
     rates = (
         weights if "weighted_tardiness" in aims else np.full(model.job_count, 1.0 if "total_tardiness" in aims else 0.1)
     )
@@ -47,7 +51,7 @@ def anneal_all_jobs(
         weight_rate=HELD_JOB * time / (model.weights.mean() or 1.0) * ("tardy_weight" in aims),
         thrift=thrift,
         setup_rate=0.0 if by_makespan else 1.0 if saves_setups else SETUP_RATE,
-        rates=rates * (HELD_LATENESS if saves_setups else 1.0) * (len(aims) > 2 or not saves_setups),
+        rates=rates * (HELD_LATENESS if saves_setups else 1.0) * (len(aims) > 1 or not saves_setups),
         by_makespan=by_makespan,
     )
     order = _order_of(model, incumbent, thrift)

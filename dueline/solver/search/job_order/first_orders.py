@@ -6,13 +6,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from dueline.solver.compiling.records import Ints
-from dueline.solver.model.model import Model
+from dueline.solver.model.model import TIME, Model
 
 
 def starting_orders(model: Model, jobs: Ints) -> Iterator[Ints]:
     """Several orders of `jobs`, the cheapest to make first."""
     dues = model.dues[jobs]
-    yield jobs[(dues - model.stage_times[jobs, -1] * (len(model.shop.stages) > 1)).argsort(kind="stable")]
+    yield jobs[
+        (dues - model.work_at(len(model.shop.stages) - 1)[jobs] * (len(model.shop.stages) > 1)).argsort(kind="stable")
+    ]
     if len(jobs) < 20:
         return
     yield jobs[dues.argsort(kind="stable")]
@@ -45,7 +47,7 @@ def _queue_building_order(model: Model, jobs: Ints, margin: float) -> Ints:
 
     It fills the order from the back, among the jobs due at least `margin` after the work before them should be done.
     """
-    loads = model.stage_times[jobs] / [len(stage.machines) for stage in model.shop.stages]
+    loads = model.flow_times[jobs, 1:, TIME] / [len(stage.machines) for stage in model.shop.stages]
     slopes = (loads @ (np.arange(len(model.shop.stages)) - (len(model.shop.stages) - 1) / 2)).tolist()
     busiest = loads[:, loads.sum(axis=0).argmax()].tolist()
     dues, by_due = model.dues[jobs].tolist(), model.dues[jobs].argsort(kind="stable").tolist()

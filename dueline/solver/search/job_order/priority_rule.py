@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from dueline.solver.compiling.jit import helper, inlined, kernel
 from dueline.solver.compiling.records import Floats, Ints, Record, Table
-from dueline.solver.dispatch.list_scheduling import occupy, route_job
+from dueline.solver.dispatch.list_scheduling import occupy_machines, route_job
 from dueline.solver.model.arrays import NONE, Place, ShopArrays
 from dueline.solver.model.placement import setup_time
 
@@ -73,7 +73,7 @@ def build_order(shop: ShopArrays, builder: Builder, budget: int) -> bool:
             job = builder.order[status.size] = waiting[best]
             status.size += 1
             _route(shop, builder, job)
-            occupy(shop, state, job, builder.places)
+            occupy_machines(shop, state, job, builder.places)
             _take_out(builder, best)
     return False
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dueline.solver.compiling.records import Floats, new_table, table_of
-from dueline.solver.dispatch.list_scheduling import list_schedule, machine_state, no_tweaks
+from dueline.solver.dispatch.list_scheduling import list_schedule, no_tweaks
 from dueline.solver.incumbent import Incumbent, Recipe
 from dueline.solver.model.model import Model
 from dueline.solver.search.job_order.priority_rule import Build, Builder, Rivals, build_order
@@ -72,7 +72,7 @@ def _build(model: Model, incumbent: Incumbent, rule: Rule, dearness: Floats) -> 
         rivals=new_table(Rivals, model.arrays.jobs["family"].max() + 2),
         order=np.empty(len(jobs), np.int64),
         no_tweaks=no_tweaks(model),
-        machine_state=machine_state(model),
+        machine_state=model.first_state.copy(),
         places=model.empty_places(),
         status=table_of(Build, [status]),
     )

@@ -7,7 +7,7 @@ from numpy import uint64
 
 from dueline.solver.compiling.jit import inlined
 from dueline.solver.compiling.records import Floats, Ints, Record, Table
-from dueline.solver.dispatch.list_scheduling import Waiting, decode_by_stage, occupy, route_job
+from dueline.solver.dispatch.list_scheduling import Waiting, decode_by_stage, occupy_machines, route_job
 from dueline.solver.model.arrays import FAR, Place, ShopArrays
 from dueline.solver.model.model import DUE, RELEASE, TIME, TRANSFER
 from dueline.solver.search.chance import Dice
@@ -134,7 +134,7 @@ def evaluate(shop: ShopArrays, walk: Walk, allowance: float) -> float:
                 completion = walk.queue[job].completion
             else:
                 completion = route_job(shop, machines, job, walk.tweaks, judging.thrift, walk.places)
-                state[TARDINESS] += int(judging.setup_rate * occupy(shop, machines, job, walk.places))
+                state[TARDINESS] += int(judging.setup_rate * occupy_machines(shop, machines, job, walk.places))
             due = walk.times[uint64(job), 0, DUE] if judging.is_plain else shop.jobs[job].due
             if judging.by_makespan:
                 state[TARDINESS] = max(state[TARDINESS], completion)

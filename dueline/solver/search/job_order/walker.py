@@ -1,4 +1,4 @@
-"""Holds a walk's arrays, and runs one round of annealing on them. It assumes a flow shop, and ignores ties."""
+"""Holds a walk's arrays, and runs one round of annealing on them. It assumes a flow shop, and ignores side constraints."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dueline.solver.compiling.records import Floats, Ints, Table, new_table, table_of
-from dueline.solver.dispatch.list_scheduling import Waiting, list_schedule, machine_state, no_tweaks, schedule_by_stage
+from dueline.solver.dispatch.list_scheduling import Waiting, list_schedule, no_tweaks, schedule_by_stage
 from dueline.solver.model.arrays import FAR, Place
 from dueline.solver.model.model import Model
 from dueline.solver.search.chance import first_bits
@@ -49,7 +49,7 @@ class Walker:
     def __init__(self, model: Model, start: Arrangement, rules: Round, prices: Floats, seed: int) -> None:
         self._model, self._rules = model, rules
         is_plain = model.is_plain and not rules.by_stage and not rules.tweak_share and not model.shop.pins
-        first_state = _sorted_free_times(model) if is_plain else machine_state(model)
+        first_state = _sorted_free_times(model) if is_plain else model.first_state.copy()
         count, width = len(start.order), TOTALS + len(first_state)
         shift = max(1 + (count > 40) + (is_plain and count > 300), (count * width // MOST_SNAPSHOT_CELLS).bit_length())
         snapshots = np.zeros((2, (count >> shift) + 2, width), np.int64)

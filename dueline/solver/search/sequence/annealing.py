@@ -2,30 +2,15 @@
 
 from math import inf
 
+from dueline.aims import LAST, SUM, WORST
 from dueline.solver.compiling.jit import at, inlined, kernel
-from dueline.solver.compiling.records import Floats
-from dueline.solver.model.arrays import FAR, NONE, JobRow, ShopArrays
+from dueline.solver.model.arrays import FAR, NONE, OperationRow, ShopArrays
+from dueline.solver.model.measures import empty_total, with_job, with_pin
 from dueline.solver.search.chance import allowance_at
 from dueline.solver.search.sequence.moves import propose
 from dueline.solver.search.sequence.outlook import look_back
 from dueline.solver.search.sequence.relocation import arrange, clear
-from dueline.solver.search.sequence.state import (
-    BEST,
-    CHANGES,
-    CURRENT,
-    FLOOR,
-    MAKESPAN,
-    MAX_TARDINESS,
-    MISSED,
-    NOW,
-    SAVED,
-    SETUP_TIME,
-    TARDY_WEIGHT,
-    TOTAL_TARDINESS,
-    TRIAL,
-    WEIGHTED_TARDINESS,
-    Sequence,
-)
+from dueline.solver.search.sequence.state import BEST, CURRENT, FLOOR, NOW, SAVED, TRIAL, Sequence, Slot, charge
 from dueline.solver.search.sequence.timing import judge
 
 MOVE_WORK = 200
@@ -38,7 +23,8 @@ TIDY_WORK = 800
 def anneal_sequence(shop: ShopArrays, search: Sequence, is_new_list: bool, budget: int) -> bool:
     """Run for about `budget`. False once the round is over, or the best plan is down to the floor."""
     status, count = search.status[0], len(search.slots)
-    progress, move = status.progress, status.move
+    progress, move, window = status.progress, status.move, status.window
+    is_whole = window.end - window.first == count
     stop_at, temperature, moves = progress.work + budget, progress.hottest, 0
     operation_work = OPERATION_WORK * (2 if len(shop.stretches) or len(shop.uses) else 1)
     while is_new_list or progress.work < min(stop_at, progress.round_work):
@@ -48,11 +34,12 @@ def anneal_sequence(shop: ShopArrays, search: Sequence, is_new_list: bool, budge
             status.rates.setup = status.rates.least_setup + status.rates.setup_heat * temperature
         moves += 1
         progress.work += MOVE_WORK
-        tidies = is_new_list or progress.work > progress.tidied_at + TIDY_WORK * count
+        tidies = is_new_list or progress.work > progress.tidied_at + TIDY_WORK * (window.end - window.first)
         if tidies:
             if not is_new_list:
                 _sort_by_start(shop, search)
-            move.first, move.end, allowance, progress.tidied_at = 0, count, inf, progress.work
+            move.first, move.end = (0, count) if is_new_list else (window.first, window.timed_end)
+            allowance, progress.tidied_at = inf, progress.work
         else:
             allowance = allowance_at(status.dice, temperature)
             if not (propose(shop, search, allowance) and arrange(shop, search)):
@@ -61,35 +48,34 @@ def anneal_sequence(shop: ShopArrays, search: Sequence, is_new_list: bool, budge
         is_accepted = judge(shop, search, allowance) <= allowance
         progress.work += (move.timed_to - move.timed_from) * operation_work * (3 if is_accepted else 1)
         if is_accepted:
-            _accept(shop, search, is_new_list)
-            if _keep_if_best(shop, search) and _squeeze(search):
+            _accept(shop, search)
+            if is_whole and _keep_if_best(shop, search) and _lower_target(search):
                 move.timed_from, move.timed_to = 0, count
             look_back(shop, search, max(0, move.timed_from - 1), move.timed_to)
         clear(shop, search)
         is_new_list = False
-        if is_accepted and _is_at_floor(search):
+        if is_accepted and is_whole and _is_at_floor(search):
             return False
     return progress.work < progress.round_work
 
 
 @inlined
-def _accept(shop: ShopArrays, search: Sequence, is_new_list: bool) -> None:
+def _accept(shop: ShopArrays, search: Sequence) -> None:
     status, totals, states = search.status[0], search.totals[CURRENT], search.states
     move, progress = status.move, status.progress
     for position in range(move.timed_from, move.timed_to):
         index = search.orders[NOW, position] = search.orders[TRIAL, position]
         operation, slot = at(shop.operations, index), at(search.slots, index)
         now, trial = slot.now, slot.trial
-        if operation.after == NONE and (is_new_list or trial.end != now.end):
-            _count(shop.jobs[operation.job], trial.end, totals, 1.0)
-            _count(shop.jobs[operation.job], now.end, totals, 0.0 if is_new_list else -1.0)
-        if operation.pinned_start != -FAR:
-            totals[MISSED] += int(trial.start > operation.pinned_start) - int(now.start > operation.pinned_start)
-        totals[SETUP_TIME] += trial.setup - now.setup
+        if trial.end != now.end or trial.start != now.start:
+            _count(shop, search, operation, slot)
+            if operation.after != NONE and at(search.slots, index + 1).position >= status.window.timed_end:
+                at(search.slots, index + 1).now.arrival += trial.end - now.end
+        totals[status.tally.setup_rank] += trial.setup - now.setup
         slot.position, now.machine, now.arrival, now.free = position, trial.machine, trial.arrival, trial.free
         now.family_before, now.duration = trial.family_before, trial.duration
         now.setup, now.start, now.end, now.is_kept = trial.setup, trial.start, trial.end, trial.is_kept
-    totals[CHANGES] += move.changes
+    totals[status.tally.changes_rank] += move.changes
     for cut in range((move.timed_from >> status.cut_shift) + 1, ((move.timed_to - 1) >> status.cut_shift) + 2):
         for cell in range(len(search.state)):
             states[NOW, cut, cell] = states[TRIAL, cut, cell]
@@ -98,26 +84,35 @@ def _accept(shop: ShopArrays, search: Sequence, is_new_list: bool) -> None:
 
 
 @inlined
-def _count(job: JobRow, completion: int, totals: Floats, sign: float) -> None:
-    totals[MISSED] += sign * (completion > job.deadline)
-    if completion > job.due:
-        totals[TARDY_WEIGHT] += sign * job.weight
-        totals[WEIGHTED_TARDINESS] += sign * job.weight * (completion - job.due)
-        totals[TOTAL_TARDINESS] += sign * (completion - job.due)
+def _count(shop: ShopArrays, search: Sequence, operation: OperationRow, slot: Slot) -> None:
+    """Brings the sums up to date with the operation's new times."""
+    tally, totals, job = search.status[0].tally, search.totals[CURRENT], at(shop.jobs, operation.job)
+    for rank in range(tally.ranks if operation.after == NONE else 0):
+        measure = at(shop.measures, rank)
+        if measure.shape <= SUM:
+            old = with_job(0, measure, shop.dates, job, slot.now.end)
+            totals[rank] += with_job(0, measure, shop.dates, job, slot.trial.end) - old
+    for number in range(slot.first_penalty, slot.first_penalty + 2 * (tally.risk_rank < tally.ranks)):
+        if operation.after == NONE:
+            penalty = search.penalties[number]
+            totals[tally.risk_rank] += charge(penalty, slot.trial.end) - charge(penalty, slot.now.end)
+    for rank in range(tally.ranks if operation.pinned_start != -FAR else 0):
+        old = with_pin(0, shop.measures[rank], operation.pinned_start, slot.now.start)
+        totals[rank] += with_pin(0, shop.measures[rank], operation.pinned_start, slot.trial.start) - old
 
 
 @inlined
 def _keep_if_best(shop: ShopArrays, search: Sequence) -> bool:
-    totals, progress, is_better = search.totals, search.status[0].progress, False
-    for total in search.ranking:
-        if total >= MAX_TARDINESS:
-            totals[CURRENT, total] = _maximum(shop, search, total)
-        if not is_better and totals[CURRENT, total] > totals[BEST, total]:
+    totals, progress, ranks, is_better = search.totals, search.status[0].progress, search.status[0].tally.ranks, False
+    for rank in range(ranks):
+        if shop.measures[rank].shape == WORST or shop.measures[rank].shape == LAST:
+            totals[CURRENT, rank] = _maximum(shop, search, rank)
+        if not is_better and totals[CURRENT, rank] > totals[BEST, rank]:
             return False
-        is_better = is_better or totals[CURRENT, total] < totals[BEST, total]
+        is_better = is_better or totals[CURRENT, rank] < totals[BEST, rank]
     if is_better:
-        for total in search.ranking:
-            totals[BEST, total] = totals[CURRENT, total]
+        for rank in range(ranks):
+            totals[BEST, rank] = totals[CURRENT, rank]
         for position in range(progress.unsaved_from, progress.unsaved_to):
             index = search.orders[SAVED, position] = search.orders[NOW, position]
             now, spot = search.slots[index].now, search.best_places[index]
@@ -128,39 +123,38 @@ def _keep_if_best(shop: ShopArrays, search: Sequence) -> bool:
 
 
 @inlined
-def _maximum(shop: ShopArrays, search: Sequence, total: int) -> int:
-    is_promise = total > MAKESPAN
-    first = search.status[0].promised if is_promise else 0
-    worst = 0 if total == MAX_TARDINESS else -FAR
-    for job in shop.jobs[first : first + 1 if is_promise else len(shop.jobs)]:
+def _maximum(shop: ShopArrays, search: Sequence, rank: int) -> int:
+    measure = shop.measures[rank]
+    worst = empty_total(measure)
+    for job in shop.jobs:
         end = (
             job.release if job.first_operation == job.end_operation else at(search.slots, job.end_operation - 1).now.end
         )
-        worst = max(worst, end - job.due if total == MAX_TARDINESS else end)
+        worst = with_job(worst, measure, shop.dates, job, end)
     return worst
 
 
 @inlined
-def _squeeze(search: Sequence) -> bool:
+def _lower_target(search: Sequence) -> bool:
     """Keep the limit its margin below the best plan. It is each job's last penalty."""
-    squeeze = search.status[0].squeeze
-    if squeeze.total == NONE:
+    target = search.status[0].target
+    if target.rank == NONE:
         return False
-    level = max(search.totals[BEST, squeeze.total] - squeeze.margin, search.totals[FLOOR, squeeze.total])
-    if level == squeeze.level:
+    level = max(search.totals[BEST, target.rank] - target.margin, search.totals[FLOOR, target.rank])
+    if level == target.level:
         return False
     for slot in search.slots:
         if slot.first_penalty < slot.end_penalty:
-            search.penalties[slot.end_penalty - 1].at += int(level) - int(squeeze.level)
-    squeeze.level = level
+            search.penalties[slot.end_penalty - 1].at += int(level) - int(target.level)
+    target.level = level
     return True
 
 
 @inlined
 def _is_at_floor(search: Sequence) -> bool:
     is_at_floor = True
-    for total in search.ranking:
-        is_at_floor = is_at_floor and search.totals[BEST, total] <= search.totals[FLOOR, total]
+    for rank in range(search.status[0].tally.ranks):
+        is_at_floor = is_at_floor and search.totals[BEST, rank] <= search.totals[FLOOR, rank]
     return is_at_floor
 
 
@@ -173,7 +167,8 @@ def _sort_by_start(shop: ShopArrays, search: Sequence) -> None:
     slots, order, keys = search.slots, search.orders[TRIAL], search.state
     for cell in range(len(keys)):
         keys[cell] = -FAR
-    for position in range(len(order)):
+    first = search.status[0].window.first
+    for position in range(first, search.status[0].window.end):
         index = order[position]
         operation, now = shop.operations[index], slots[index].now
         key = max(now.start, keys[now.machine])
@@ -183,11 +178,11 @@ def _sort_by_start(shop: ShopArrays, search: Sequence) -> None:
             for link in range(shop.jobs[operation.job].first_part, shop.jobs[operation.job].end_part):
                 key = max(key, slots[shop.links[link]].trial.start)
         for use in shop.uses[operation.first_use : operation.end_use]:
-            key = max(key, keys[2 * len(shop.machines) + shop.resources[use.resource].first_unit])
+            key = max(key, keys[shop.resources[use.resource].first_cell])
         for use in shop.uses[operation.first_use : operation.end_use]:
-            keys[2 * len(shop.machines) + shop.resources[use.resource].first_unit] = key
+            keys[shop.resources[use.resource].first_cell] = key
         keys[now.machine] = slots[index].trial.start = key
-        while position > 0 and at(slots, order[position - 1]).trial.start > key:
+        while position > first and at(slots, order[position - 1]).trial.start > key:
             order[position] = order[position - 1]
             position -= 1
             search.status[0].progress.work += 1

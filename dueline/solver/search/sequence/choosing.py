@@ -2,7 +2,7 @@
 
 A count of late jobs gives annealing no slope. So some late jobs join those that are on time, and annealing drives the
 tardiness of that set to zero, with the other jobs out of the way. Where it cannot, the jobs that stay late leave. A
-job's tardiness counts less the dearer it is, so it is the annealing that finds the best one to give up.
+job's tardiness counts less the more capacity it takes for its weight, so it is the annealing that finds the best one to give up.
 """
 
 from collections.abc import Generator, Iterator
@@ -10,8 +10,8 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from dueline.solver.compiling.records import Flags, Floats, Ints
-from dueline.solver.dispatch.baseline import latest_starts
-from dueline.solver.dispatch.dispatcher import keep_and_dispatch
+from dueline.solver.dispatch.baseline import latest_starts, needed_by
+from dueline.solver.dispatch.dispatcher import Dispatcher
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.model import Model
@@ -33,67 +33,76 @@ LEAD = 1.0
 TOLERANCE = 0.3
 """About how much more tardy weight, in typical jobs, a plan may have and still replace the last. More roams wider."""
 NOISE = 0.4
-"""In the log of a job's dearness. More tries the unlikely jobs too."""
+"""In the log of a job's capacity cost. More tries the unlikely jobs too."""
 PRICE_SHARE = 2.0
-"""How much the relaxation's prices count towards dearness, beside a job's work at the busy stages."""
+"""How much the relaxation's prices count towards capacity cost, beside a job's work at the busy stages."""
 RATES, NEWCOMER_RATE = (0.2, 5.0), 3.0
 """The range of what a job's tardiness counts at first, and the least for a new one. More makes others give way."""
-WEARINESS, MEMORY = 0.3, 0.99
-"""What joining adds to a job's dearness as a newcomer, and what each try keeps of that. More evens out the turns."""
+RETRY_PENALTY, MEMORY = 0.3, 0.99
+"""What joining adds to a job's capacity cost as a newcomer, and what each try keeps of that. More evens out the turns."""
+
+
+def capacity_costs(model: Model, prices: Floats) -> Floats:
+    """For each job, the log of the scarce capacity that it takes for its weight."""
+    operations, stages = model.arrays.operations, model.arrays.stages
+    loads = operations["shortest"] / (stages["end_machine"] - stages["first_machine"])[operations["stage"]]
+    stage_loads = np.bincount(operations["stage"], loads)
+    pressure = (stage_loads / stage_loads.max()) ** 4
+    use = np.bincount(operations["job"], loads * pressure[operations["stage"]], model.job_count)
+    use = use / use.mean() + PRICE_SHARE * prices / (1e-9 + prices.mean())
+    costs: Floats = np.log((1e-3 + use) / model.weights.clip(1))
+    return costs
 
 
 class SetChooser:
-    """It assumes that the tardy weight is the first aim after `missed`, and that there are candidates."""
+    """It assumes that the aims before the tardy weight only hold jobs to dates, and that there are candidates."""
 
     def __init__(self, model: Model, incumbent: Incumbent, prices: Floats, seed: int) -> None:
         self._model, self._incumbent = model, incumbent
         self._annealer, self._random = Annealer(model, incumbent, seed), np.random.default_rng(abs(seed))
-        jobs, self._job_of = model.arrays.jobs, model.arrays.operations["job"]
-        self._last_operations = (jobs["end_operation"] - 1).clip(0)
+        self._job_of = model.arrays.operations["job"]
         self._is_candidate = np.zeros(model.job_count, bool)
         self._is_candidate[model.candidates] = True
-        self._latest_starts = latest_starts(model)
-        loads = model.stage_times / [len(stage.machines) for stage in model.shop.stages]
-        pressure = (loads.sum(axis=0) / loads.sum(axis=0).max()) ** 4
-        use = loads @ pressure
-        use = use / use.mean() + PRICE_SHARE * prices / (1e-9 + prices.mean())
-        self._dearness = np.log((1e-3 + use) / model.weights.clip(1))
-        self._weariness = np.zeros(model.job_count)
-        self._has_commitment = jobs["deadline"] < FAR
+        self._rank, self._dispatcher = model.aims.index("tardy_weight"), Dispatcher(model)
+        self._firm_dates = model.firm_dates(self._rank)
+        self._latest_starts = latest_starts(model, needed_by(model))
+        self._costs = capacity_costs(model, prices)
+        self._retry_penalties = np.zeros(model.job_count)
+        self._has_commitment = self._firm_dates < FAR
         self._has_commitment[self._job_of[model.arrays.operations["pinned_start"] > -FAR]] = True
 
     def tries(self) -> Iterator[int]:
         """Several jobs join at once while that works, so that a large shop gets on."""
         model, incumbent, work = self._model, self._incumbent, float(FIRST_WORK)
         typical_weight = model.candidate_weight / len(model.candidates)
-        plan = incumbent.best()
-        known, batch = plan.cost[:2], model.job_count
+        plan, rank = incumbent.best(), self._rank
+        known, batch = plan.cost[: rank + 1], model.job_count
         while True:
-            if incumbent.cost[:2] < known:
+            if incumbent.cost[: rank + 1] < known:
                 plan = incumbent.best()
-                known = plan.cost[:2]
-            most_weight = plan.cost[1] + TOLERANCE * typical_weight * self._random.exponential()
+                known = plan.cost[: rank + 1]
+            most_weight = plan.cost[rank] + TOLERANCE * typical_weight * self._random.exponential()
             batch = min(batch, 1 + int(JOINING * plan.totals.tardy_jobs))
             result = yield from self._try(plan, batch, most_weight, int(work * model.operation_count))
-            if result.cost[:2] < plan.cost[:2]:
+            if result.cost[: rank + 1] < plan.cost[: rank + 1]:
                 batch, work = batch + 1 + batch // 2, max(work / GROWTH, FIRST_WORK)
             else:
                 batch, work = max(1, batch // 2), min(work * GROWTH, MOST_WORK)
-            if result.cost[:2] <= (plan.cost[0], most_weight):
-                plan, known = result, min(known, result.cost[:2])
+            if result.cost[: rank + 1] <= (*plan.cost[:rank], most_weight):
+                plan, known = result, min(known, result.cost[: rank + 1])
 
     def _try(self, plan: Timetable, batch: int, most_weight: float, work: int) -> Generator[int, None, Timetable]:
         """Ends when all the chosen jobs are on time, or those that have left weigh too much."""
-        model, heat, missed = self._model, HEAT, plan.cost[0]
+        model, heat, missed = self._model, HEAT, plan.cost[: self._rank]
         was_chosen = self._is_candidate & (self._tardiness(plan) == 0)
         is_new = self._newcomers(was_chosen, batch)
-        is_chosen, dearness = was_chosen | is_new, self._noisy_dearness()
-        rates = np.exp(np.median(dearness[is_chosen]) - dearness).clip(*RATES)
+        is_chosen, costs = was_chosen | is_new, self._noisy_costs()
+        rates = np.exp(np.median(costs[is_chosen]) - costs).clip(*RATES)
         rates[is_new] = rates[is_new].clip(NEWCOMER_RATE)
         while (weight := model.tardy_weight_with(int(model.weights @ is_chosen))) <= most_weight:
             start, is_idle = self._rearranged(plan, is_chosen, was_chosen)
             self._incumbent.offer(start, "local_search")
-            rules = SequenceRound(1, work, *heat, rates * is_chosen, (missed, weight), is_idle)
+            rules = SequenceRound(self._rank, work, *heat, rates * is_chosen, (*missed, weight), is_idle)
             yield from self._annealer.run(start, rules)
             plan, heat, was_chosen = self._annealer.last(), MENDING_HEAT, is_chosen.copy()
             tardiness = self._tardiness(plan) * is_chosen / model.typical_time
@@ -109,16 +118,16 @@ class SetChooser:
     def _newcomers(self, is_chosen: Flags, batch: int) -> Flags:
         outside = np.flatnonzero(self._is_candidate & ~is_chosen)
         is_new = np.zeros_like(is_chosen)
-        is_new[outside[(self._noisy_dearness() + self._weariness)[outside].argsort()[:batch]]] = True
-        self._weariness = MEMORY * self._weariness + WEARINESS * is_new
+        is_new[outside[(self._noisy_costs() + self._retry_penalties)[outside].argsort()[:batch]]] = True
+        self._retry_penalties = MEMORY * self._retry_penalties + RETRY_PENALTY * is_new
         return is_new
 
-    def _noisy_dearness(self) -> Floats:
-        dearness: Floats = self._dearness + self._random.gumbel(0, NOISE, self._model.job_count)
-        return dearness
+    def _noisy_costs(self) -> Floats:
+        costs: Floats = self._costs + self._random.gumbel(0, NOISE, self._model.job_count)
+        return costs
 
     def _tardiness(self, plan: Timetable) -> Ints:
-        tardiness: Ints = (plan.places["end"][self._last_operations] - self._model.dues).clip(0)
+        tardiness: Ints = (plan.completions - self._model.dues).clip(0)
         return tardiness
 
     def _rearranged(self, plan: Timetable, is_chosen: Flags, was_chosen: Flags) -> tuple[Timetable, Flags]:
@@ -141,10 +150,9 @@ class SetChooser:
         is_free[model.arrays.machines["last_frozen"].clip(0)] &= model.shop.freeze_until is None
         kept = plan.order[~(is_out & is_free)[plan.order]]
         # One that is given up but has a deadline goes as late as that allows.
-        jobs = model.arrays.jobs
-        grace = np.where(was_chosen & ~is_chosen & (jobs["deadline"] < FAR), jobs["deadline"] - jobs["due"], 0)
+        grace = np.where(was_chosen & ~is_chosen & (self._firm_dates < FAR), self._firm_dates - model.dues, 0)
         wanted += grace.clip(0)[self._job_of]
         moves = (is_early | ((grace > 0)[self._job_of] & (wanted > starts))) & is_free
         machines = np.where(moves, NONE, plan.places["machine"])[kept]
-        plan = keep_and_dispatch(model, np.where(moves, wanted, starts), kept, machines)
+        plan = self._dispatcher.keep(np.where(moves, wanted, starts), kept, machines)
         return plan, is_idle & ("changes" not in model.aims)

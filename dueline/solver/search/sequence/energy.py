@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dueline.plan import Aim
+from dueline.aims import AIMS, CHANGES, COUNT, ESTIMATE, LAST, SETUPS, SUM, WORST
 from dueline.solver.compiling.records import Floats, Ints
 from dueline.solver.model.arrays import FAR
 from dueline.solver.model.model import Model
-from dueline.solver.model.timetable import Cost
+from dueline.solver.model.replay import SEARCH_OPERATIONS, SEARCH_STREAM, replay_count, replayed
+from dueline.solver.model.timetable import Timetable
 from dueline.solver.search.sequence.tuning import (
     HELD,
     HELD_CAP,
@@ -22,9 +23,9 @@ from dueline.solver.search.sequence.tuning import (
     LEAST_CHANGE,
     LEAST_SETUP_RATE,
     MINOR,
+    RISK,
+    RISK_RAMPS,
 )
-
-MAXIMA = ("max_tardiness", "makespan", "promised_completion")
 
 
 class Limit(NamedTuple):
@@ -36,52 +37,64 @@ class Limit(NamedTuple):
     climb: Floats | float = 0.0
     cap: Floats | float = 0.0
 
+    def plus(self, other: "Limit") -> "Limit":
+        """Both have the same dates."""
+        return Limit(
+            self.at, self.rate + other.rate, self.entry + other.entry, self.climb + other.climb, self.cap + other.cap
+        )
+
 
 class Energy(NamedTuple):
     limits: list[Limit]
-    """If the round's aim is a maximum, the last of these is the limit on it."""
-    commitment: Limit
-    """For pins, whose own starts replace its `at`."""
+    """Those of an estimate come first. If the round's aim is a maximum, the last is the limit on it."""
+    on_pins: Limit
+    """The pins' own starts replace its `at`."""
     setup_rate: float
     change_rate: float
 
 
-def energy_for(model: Model, rank: int, cost: Cost, job_rates: Floats | None) -> Energy:
+def is_maximum(model: Model, rank: int) -> bool:
+    return AIMS[model.ranking[rank]].shape in (WORST, LAST)
+
+
+def energy_for(model: Model, rank: int, start: Timetable, job_rates: Floats | None) -> Energy:
     """With `job_rates`, the tardy weight is pursued as the tardiness of just the jobs that have a rate."""
-    time, aims = model.typical_time, model.aims
-    importance: dict[Aim, float] = {
-        aim: HELD ** min(rank - other, 3) if other <= rank else MINOR ** (other - rank)
-        for other, aim in enumerate(aims)
-    }
-    weights = model.weights / (model.weights.mean() or 1.0)
-
-    def count_of(aim: Aim, at: Ints, shares: Floats | float) -> Limit:
-        scale = importance.get(aim, 0.0) * time * shares
-        entry, cap = (HELD_ENTRY, HELD_CAP) if aim in aims[:rank] else (LATE_ENTRY, LATE_CAP)
-        return Limit(at, 0.0, entry * scale, importance.get(aim, 0.0) * shares, cap * scale)
-
-    rate = importance.get("weighted_tardiness", 0.0) * weights + importance.get("total_tardiness", 0.0)
-    limits = [count_of("tardy_weight", model.dues, weights)._replace(rate=rate)]
+    time, weights = model.typical_time, model.weights / (model.weights.mean() or 1.0)
+    by_dates: dict[int, Limit] = {}
+    risks: list[Limit] = []
+    maxima: list[Limit] = []
+    on_pins, setup_rate, change_rate = Limit(model.dues), LEAST_SETUP_RATE, 0.0
+    for other, aim in enumerate(model.ranking[: max(rank + 1, len(model.aims))]):
+        definition, dates, column = AIMS[aim], model.dates_of(aim), model.measures.dates[aim]
+        importance = HELD ** min(rank - other, 3) if other <= rank else MINOR ** (other - rank)
+        rate = importance * weights if definition.is_weighted else importance
+        if definition.shape in (COUNT, SUM):
+            limit = Limit(dates, rate if definition.shape == SUM else 0.0)
+            # An earlier sum that is down to 0 is held like a count, so that it does not creep up by minutes.
+            if definition.shape == COUNT or (other < rank and start.cost[other] == 0 and column not in by_dates):
+                entry, cap = (HELD_ENTRY, HELD_CAP) if other < rank else (LATE_ENTRY, LATE_CAP)
+                limit = limit._replace(entry=entry * time * rate, climb=rate, cap=cap * time * rate)
+            by_dates[column] = by_dates[column].plus(limit) if column in by_dates else limit
+            on_pins = on_pins.plus(limit) if definition.counts_pins else on_pins
+        elif definition.shape == SETUPS:
+            setup_rate = max(importance, setup_rate)
+        elif definition.shape == CHANGES:
+            change_rate = max(importance, LEAST_CHANGE) * time if other < rank + 3 else 0.0
+        elif other <= rank and definition.shape == ESTIMATE:
+            risks = _risk_limits(model, start, RISK * time * rate)
+        elif other <= rank:
+            maxima.append(Limit(np.where(dates < FAR, dates + start.cost[other], FAR), importance))
     if job_rates is not None:
-        limits = [Limit(np.where(job_rates > 0, model.dues, FAR), job_rates)]
-    commitment = count_of("missed", model.arrays.jobs["deadline"], 1.0)
-    if model.has_commitments:
-        limits.append(commitment)
-    limits += [
-        Limit(_offsets(model, aim) + cost[other], importance[aim])
-        for other, aim in enumerate(aims[: rank + 1])
-        if aim in MAXIMA
-    ]
-    setup_rate = max(importance.get("setup_time", 0.0), LEAST_SETUP_RATE)
-    change_rate = max(importance["changes"], LEAST_CHANGE) if "changes" in aims[: rank + 3] else 0.0
-    return Energy(limits, commitment, setup_rate, change_rate * time)
+        by_dates[model.measures.dates["tardy_weight"]] = Limit(np.where(job_rates > 0, model.dues, FAR), job_rates)
+    return Energy([*risks, *by_dates.values(), *maxima], on_pins, setup_rate, change_rate)
 
 
-def _offsets(model: Model, aim: Aim) -> Ints:
-    """What a job's completion is measured from, for an aim that is a maximum."""
-    if aim == "max_tardiness":
-        return model.dues
-    offsets = np.full(model.job_count, 0 if aim == "makespan" else FAR)
-    if aim == "promised_completion":
-        offsets[model.shop.promised] = 0
-    return offsets
+def _risk_limits(model: Model, plan: Timetable, late_costs: Floats | float) -> list[Limit]:
+    """Two ramps that follow a job's chance of being late, if it slips about as it does in replays of this plan."""
+    slips = replayed(model, plan.places, SEARCH_STREAM, replay_count(model, SEARCH_OPERATIONS)) - plan.completions
+    expected, spread = model.dues - slips.mean(axis=0), np.maximum(slips.std(axis=0), 1.0)
+    limits = []
+    for begins, width, chance in RISK_RAMPS:
+        dates = np.where(model.dues < FAR, expected - begins * spread, FAR).astype(np.int64)
+        limits.append(Limit(dates, climb=chance * late_costs / (width * spread), cap=chance * late_costs))
+    return limits

@@ -42,7 +42,7 @@ def reinsert(
         own, machine = slots[index].now.machine, slots[order[position]].now.machine
         # Anywhere between the gap's two operations will do, so disturb the list least.
         least = position + 1 if is_behind else find(slots, order, position, -1, machine, 1) + 1
-        most = len(order) if is_behind else position
+        most = search.status[0].window.end if is_behind else position
         gap = min(max(first if steps == 1 else floor if step else most, least), most)
         for moving in order[first : last + 1]:
             if at(slots, moving).now.machine == own:
@@ -91,7 +91,7 @@ def _best_gap(
     rest = tail_slot.now.end - head_slot.now.end
 
     best, best_price, best_position, best_is_behind, best_end = inf, inf, NONE, False, 0
-    for position in range(max(0, low), min(high, len(order))):
+    for position in range(max(search.status[0].window.first, low), min(high, search.status[0].window.end)):
         index = order[position]
         slot, operation = at(slots, index), at(operations, index)
         if operation.stage != head.stage:

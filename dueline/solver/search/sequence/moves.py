@@ -7,7 +7,7 @@ from dueline.solver.search.chance import any_scale, below
 from dueline.solver.search.sequence.insertion import reinsert
 from dueline.solver.search.sequence.machine_runs import find, run_around
 from dueline.solver.search.sequence.relocation import key_before, key_of, relocate
-from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, Sequence, Slot, Status
+from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, Sequence, Slot, Status, any_operation, is_in_window
 
 
 @inlined
@@ -15,11 +15,11 @@ def propose(shop: ShopArrays, search: Sequence, allowance: float) -> bool:
     """False if the move came to nothing."""
     status, slots = search.status[0], search.slots
     dice, mix = status.dice, status.mix
-    index = below(dice, len(slots))
+    index = any_operation(search)
     for _ in range(8):
-        index = below(dice, len(slots)) if at(slots, index).is_idle else index
+        index = any_operation(search) if at(slots, index).is_idle else index
     for _ in range(below(dice, mix.draws)):
-        rival = below(dice, len(slots))
+        rival = any_operation(search)
         if _interest(status, at(slots, rival)) > _interest(status, at(slots, index)) and not at(slots, rival).is_idle:
             index = rival
     if below(dice, 100) < mix.looking:
@@ -48,18 +48,25 @@ def _look_and_move(shop: ShopArrays, search: Sequence, index: int, allowance: fl
     dice, mix, job = status.dice, status.mix, shop.jobs[shop.operations[index].job]
     steps, length, origin = 1, 1, slots[index].position
     if below(dice, 100) < mix.whole_job:
-        index = job.first_operation if below(dice, 4) else index
-        steps, origin = job.end_operation - index, slots[index].position
+        goes_back = below(dice, 4) > 0
+        while goes_back and index > job.first_operation and is_in_window(search, index - 1):
+            index -= 1
+        while index + steps < job.end_operation and is_in_window(search, index + steps):
+            steps += 1
+        origin = slots[index].position
     if steps == 1 and below(dice, 100) >= mix.single:
         length = any_scale(dice, mix.longest_run)
     by_setups = shop.machines[slots[index].now.machine].setup_kind != NO_SETUP and below(dice, 100) < mix.by_setups
     first, last = run_around(slots, search.orders[NOW], dice, index, length, by_setups)
     width = len(shop.machines) * (1 + any_scale(dice, mix.gaps))
-    away = any_scale(dice, len(slots) if below(dice, 4) == 0 or len(shop.jobs) == len(slots) else width) - 1
-    low = min(last + away, len(slots) - width) if below(dice, 2) else max(first - away - width, 0)
+    window = status.window
+    away = (
+        any_scale(dice, window.end - window.first if below(dice, 4) == 0 or len(shop.jobs) == len(slots) else width) - 1
+    )
+    low = min(last + away, window.end - width) if below(dice, 2) else max(first - away - width, window.first)
     if below(dice, 3) == 0:
         low = origin - width // 2
-    status.progress.work += 6 * steps * min(width, len(slots))
+    status.progress.work += 6 * steps * min(width, window.end - window.first)
     return reinsert(shop, search, first, last, steps, low, width, allowance)
 
 
@@ -149,13 +156,16 @@ def _send_run(
         low = job.first_operation if takes_job and style != 0 else index
         high = job.end_operation if takes_job and style != 1 else index + 1
         for moving in range(low, high):
+            if moving != index and not is_in_window(search, moving):
+                continue
             target, key = machine, key_of(position)
             if anchor != NONE:
                 mate = anchor if moving == index else _at_same_stage(shop, anchor, moving, moving - index)
                 if mate != NONE:
                     gap, target = slots[mate].position + is_behind, slots[mate].now.machine
                 else:
-                    gap = min(max(slots[moving].position + slots[anchor].position - position, 0), len(slots))
+                    gap = slots[moving].position + slots[anchor].position - position
+                    gap = min(max(gap, status.window.first), status.window.end)
                     target = ANY_MACHINE
                 key = key_before(gap, move)
                 if moving != index and style > 4:
@@ -211,17 +221,15 @@ def _late_operation(shop: ShopArrays, search: Sequence) -> tuple[int, int]:
     """An operation of a job that pays a penalty, and about where in the list it would have to be to avoid that."""
     slots, dice = search.slots, search.status[0].dice
     for _ in range(32):
-        job = shop.jobs[below(dice, len(shop.jobs))]
-        if job.first_operation == job.end_operation:
-            continue
+        index = any_operation(search)
+        job = shop.jobs[shop.operations[index].job]
         last = slots[job.end_operation - 1]
         for penalty in search.penalties[last.first_penalty : last.end_penalty]:
             if last.now.end > penalty.at:
-                index = job.first_operation + below(dice, job.end_operation - job.first_operation)
                 operation = shop.operations[index]
                 slack = max(0, penalty.at - shop.operations[job.end_operation - 1].earliest_end)
                 time = operation.earliest_end - operation.shortest + slack - (slack * any_scale(dice, 64) >> 6)
-                low, high = 0, len(slots) - 1
+                low, high = search.status[0].window.first, search.status[0].window.end - 1
                 while low < high:
                     middle = (low + high) >> 1
                     low, high = (
@@ -239,7 +247,7 @@ def _exchange_between_machines(shop: ShopArrays, search: Sequence, index: int) -
     other, left = _allowed_machine(shop, status, index, own), 1 + any_scale(status.dice, 100)
     if other == own:
         return False
-    for position in range(slots[index].position, len(slots)):
+    for position in range(slots[index].position, status.window.end):
         moving = search.orders[NOW, position]
         machine = at(slots, moving).now.machine
         if machine in (own, other):
@@ -262,5 +270,5 @@ def _go_home(shop: ShopArrays, search: Sequence, index: int) -> bool:
                 neighbour = slots[neighbour].old_before if is_behind else slots[neighbour].old_after
             gap = slots[index].position if neighbour == NONE else slots[neighbour].position + is_behind
             return relocate(slots, search.relocations, status.move, index, machine, key_before(gap, status.move))
-        index = below(status.dice, len(slots))
+        index = any_operation(search)
     return False

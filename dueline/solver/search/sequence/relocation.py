@@ -41,7 +41,7 @@ def relocate(
 
 @inlined
 def arrange(shop: ShopArrays, search: Sequence) -> bool:
-    """Write the list on trial. False if the move puts an operation ahead of one that it waits for."""
+    """Write the list on trial. False if the move puts an operation ahead of one that it waits for, or leaves the window."""
     move, slots, relocations = search.status[0].move, search.slots, search.relocations
     number = 0
     while number < move.size:
@@ -68,6 +68,8 @@ def arrange(shop: ShopArrays, search: Sequence) -> bool:
         assign(shop, slots, row.operation, slot.now.machine if row.machine == ANY_MACHINE else row.machine)
         slot.trial.machine, slot.trial.is_kept = row.machine, False
         move.changes += slot.now.is_kept
+    if move.first < search.status[0].window.first or move.end > search.status[0].window.end:
+        return False
     written, number = move.first, 0
     for position in range(move.first, move.end + 1):
         while number < move.size and at(relocations, number).key >> _KEY_BITS == position:

@@ -10,19 +10,13 @@ from typing import NamedTuple
 from dueline.solver.compiling.jit import at, inlined
 from dueline.solver.compiling.records import Floats, Ints, Record, Table
 from dueline.solver.model.arrays import Place, ShopArrays
-from dueline.solver.search.chance import Dice
+from dueline.solver.search.chance import Dice, below
 
 ANY_MACHINE = -1
 """In a move: whichever ends the operation first."""
 
-TOTALS = (
-    *("missed", "tardy_weight", "weighted_tardiness", "total_tardiness", "setup_time", "changes"),
-    *("max_tardiness", "makespan", "promised_completion"),
-)
-MISSED, TARDY_WEIGHT, WEIGHTED_TARDINESS, TOTAL_TARDINESS, SETUP_TIME, CHANGES = range(6)
-MAX_TARDINESS, MAKESPAN, PROMISE = range(6, 9)
 CURRENT, BEST, FLOOR = range(3)
-"""The rows of `Sequence.totals`. A plan that is down to the floor on every aim ends the search."""
+"""The rows of `Sequence.totals`, which has a column for each aim and a spare one. A plan that is down to the floor on every aim ends the search."""
 
 
 class Penalty(Record):
@@ -108,11 +102,11 @@ class Rates(Record):
     """How much a set-up counts beyond its delay, when any machine will do."""
 
 
-class Squeeze(Record):
+class Target(Record):
     """An aim that is a maximum is pursued as a limit on every job, which drops whenever a plan meets it."""
 
-    total: int
-    """Which, or NONE."""
+    rank: int
+    """Of that aim, or NONE."""
     level: float
     margin: float
     """How far below the best plan the limit is."""
@@ -173,12 +167,33 @@ class Progress(Record):
     improvements: int
 
 
+class Tally(Record):
+    """Which totals are kept."""
+
+    ranks: int
+    """Plans are compared on so many aims."""
+    setup_rank: int
+    changes_rank: int
+    risk_rank: int
+    """That of an estimate, for which each job's first two penalties stand in. Each is the spare column if unused."""
+
+
+class Window(Record):
+    """The span of the list that moves may rearrange. In a large shop it is short, so a move's cost does not grow."""
+
+    first: int
+    end: int
+    timed_end: int
+    """Moves are timed up to this cut. What they do to the rest of the plan is judged by its delay costs."""
+
+
 class Status(Record):
     cut_shift: int
     """The list is cut every 2**cut_shift places."""
-    promised: int
+    tally: Tally
+    window: Window
     rates: Rates
-    squeeze: Squeeze
+    target: Target
     mix: Mix
     move: Move
     progress: Progress
@@ -199,13 +214,24 @@ class Sequence(NamedTuple):
     resource_rates: Floats
     """By [cut, resource]: the rates of the operations from there on that wait for an earlier holder."""
     totals: Floats
-    ranking: Ints
     best_places: Table[Place]
     status: Table[Status]
 
 
 NOW, TRIAL, SAVED = range(3)
 """The rows of `orders` and `states`."""
+
+
+@inlined
+def any_operation(search: Sequence) -> int:
+    """One in the window."""
+    status = search.status[0]
+    return int(search.orders[NOW, status.window.first + below(status.dice, status.window.end - status.window.first)])
+
+
+@inlined
+def is_in_window(search: Sequence, index: int) -> bool:
+    return search.status[0].window.first <= at(search.slots, index).position < search.status[0].window.end
 
 
 @inlined

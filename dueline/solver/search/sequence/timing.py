@@ -9,7 +9,7 @@ from dueline.solver.compiling.jit import at, helper, inlined
 from dueline.solver.compiling.records import Ints
 from dueline.solver.model.arrays import FAR, NONE, MachineRow, OperationRow, ShopArrays
 from dueline.solver.model.open_time import worked_by
-from dueline.solver.model.placement import must_follow, place, place_with_resources, setup_time, take_resources
+from dueline.solver.model.placement import must_follow, occupy, place, place_next, setup_time
 from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, TRIAL, Sequence, Slot, assign, breach_of, charge
 
 
@@ -21,7 +21,8 @@ def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
     at the rates of the operations that they reach, estimate what is still to come; tardiness grows no slower than that.
     """
     status, slots, state, states = search.status[0], search.slots, search.state, search.states
-    move, shift, count, machines = status.move, status.cut_shift, len(search.slots), len(shop.machines)
+    move, shift, machines = status.move, status.cut_shift, len(shop.machines)
+    count, beyond = max(status.window.timed_end, move.end), 0.0
     cut = move.first >> shift
     for cell in range(len(state)):
         state[cell] = states[NOW, cut, cell]
@@ -63,6 +64,7 @@ def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
                     under_way += _cost_of_arrival(shop, follower, arrival)
                 if arrival > follower.outlook.latest_arrival and follower.position >= max(stop, move.end):
                     breach = max(breach, breach_of(search, follower, arrival - follower.outlook.latest_arrival))
+                    beyond = max(beyond, breach if follower.position >= count else 0.0)
                 continue
             for number in range(slot.first_penalty, slot.end_penalty):
                 penalty = at(search.penalties, number)
@@ -71,6 +73,8 @@ def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
                 for link in range(shop.jobs[operation.job].first_assembly, shop.jobs[operation.job].end_assembly):
                     follower = slots[shop.links[link]]
                     reach = max(reach, follower.position + 1)
+                    if follower.position >= count and trial.end > follower.outlook.latest_arrival:
+                        beyond = max(beyond, breach_of(search, follower, trial.end - follower.outlook.latest_arrival))
                     if follower.now.arrival == now.end:
                         under_way += follower.outlook.arrival_rate * (trial.end - now.end)
         position = move.timed_to = stop
@@ -79,7 +83,7 @@ def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
         for cell in range(len(state)):
             states[TRIAL, cut, cell] = state[cell]
             differences |= state[cell] ^ states[NOW, cut, cell]
-        if position < move.end or position == count:
+        if position < move.end or position == len(slots):
             continue
         if differences == 0 and position >= reach:
             break
@@ -99,52 +103,26 @@ def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
                     breach = max(breach, breach_of(search, slot, free + setup - slot.outlook.latest_start))
         if added + ahead + breach > allowance:
             return inf
+        if position == count:
+            return added + ahead + max(breach, beyond)
         breach = 0.0
     return added
 
 
 @inlined
 def _time(shop: ShopArrays, state: Ints, operation: OperationRow, slot: Slot, arrival: int) -> None:
-    now, trial, machines = slot.now, slot.trial, len(shop.machines)
-    machine, free_cell, family_cell = (
-        at(shop.machines, trial.machine),
-        uint64(trial.machine),
-        uint64(machines + trial.machine),
-    )
-    free, setup = state[free_cell], setup_time(shop.setup_times, machine, state[family_cell], operation)
-    duration = trial.duration
-    if operation.first_use != operation.end_use:
-        free, trial.start, trial.end = _time_holder(shop, state, machine, operation, free, setup, arrival, duration)
-    elif len(shop.stretches) and (arrival, free, setup, trial.machine) == (
-        now.arrival,
-        now.free,
-        now.setup,
-        now.machine,
-    ):
-        trial.start, trial.end = now.start, now.end
+    now, trial, number = slot.now, slot.trial, slot.trial.machine
+    free, family = state[uint64(number)], state[uint64(len(shop.machines) + number)]
+    # Calendars take time to look through, and most operations find all as it was.
+    is_as_before = len(shop.stretches) > 0 and operation.first_use == operation.end_use
+    if is_as_before and (arrival, free, family, number) == (now.arrival, now.free, now.family_before, now.machine):
+        trial.free, trial.setup, trial.start, trial.end = free, now.setup, now.start, now.end
     else:
-        trial.start, trial.end = place(shop.stretches, machine, operation, free, setup, arrival, duration)
-    trial.arrival, trial.free, trial.family_before, trial.setup = arrival, free, state[family_cell], setup
-    state[free_cell], state[family_cell] = trial.end, operation.family
-
-
-@inlined
-def _time_holder(
-    shop: ShopArrays,
-    state: Ints,
-    machine: MachineRow,
-    operation: OperationRow,
-    free: int,
-    setup: int,
-    arrival: int,
-    duration: int,
-) -> tuple[int, int, int]:
-    units_free = state[2 * len(shop.machines) :]
-    for use in shop.uses[operation.first_use : operation.end_use]:
-        free = max(free, units_free[shop.resources[use.resource].first_unit + use.units - 1])
-    start, end = place_with_resources(shop, units_free, machine, operation, free, setup, arrival, duration)
-    take_resources(shop, units_free, operation, end)
-    return free, start, end
+        trial.free, trial.setup, trial.start, trial.end = place_next(
+            shop, state, number, operation, arrival, trial.duration
+        )
+    trial.arrival, trial.family_before = arrival, family
+    occupy(shop, state, number, operation, trial.setup, trial.start, trial.end)
 
 
 @inlined
@@ -173,14 +151,14 @@ def _cost_of_arrival(shop: ShopArrays, slot: Slot, arrival: int) -> float:
 
 @inlined
 def _cost_of_resources(shop: ShopArrays, search: Sequence, cut: int) -> float:
-    cost, first_cell = 0.0, 2 * len(shop.machines)
+    """By the mean time at which each one's units come free."""
+    cost, state = 0.0, search.state
     for number in range(len(shop.resources)):
-        resource, delay = shop.resources[number], 0
+        resource, old, delay = shop.resources[number], search.states[NOW, cut], 0.0
         if search.resource_rates[cut, number]:
-            for cell in range(first_cell + resource.first_unit, first_cell + resource.end_unit):
-                old = search.states[NOW, cut, cell]
-                delay += search.state[cell] - old if min(old, search.state[cell]) > -FAR else 0
-            cost += search.resource_rates[cut, number] * delay / (resource.end_unit - resource.first_unit)
+            for cell in range(resource.first_cell, resource.end_cell, 2):
+                delay += state[cell] * state[cell + 1] - old[cell] * old[cell + 1]
+            cost += search.resource_rates[cut, number] * delay / resource.capacity
     return cost
 
 

@@ -19,6 +19,10 @@ LATE_ENTRY, LATE_CAP = 1.0, 8.0
 """What a miss costs as it begins, and when it is given up. A high cap crowds the plan with work that nearly fits."""
 HELD_ENTRY, HELD_CAP = 3.0, 10.0
 """The same where an earlier aim holds the job, so that it is given up only in exchange for another."""
+RISK = 8.0
+"""What a job costs that is sure to be late in replays, where their mean is the aim."""
+RISK_RAMPS = (3.6, 2.3, 0.13), (1.3, 2.6, 0.87)
+"""Each begins so many standard deviations before a job's chance is even, is so many wide, and adds so much chance."""
 MARGINS = 0.05, 0.15, 0.5
 """How far below the best plan a maximum is pursued; a round takes one. More is a smoother slope to a vaguer goal."""
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from llvmlite.binding import get_host_cpu_name  # type: ignore[import-untyped]
 
 from dueline.solver.compiling.cache import cache_folder, can_save, mark_used, remove_unused, source_digest
-from dueline.solver.compiling.first_calls import HALVES
+from dueline.solver.warm_up.first_calls import HALVES
 
 
 def load_kernels(cores: int) -> None:

@@ -1,25 +1,20 @@
-"""Which searches work on an aim. The sequence search serves every shop; flow shops have quicker ones ahead of it."""
+"""The core's improving search, which serves every aim under every rule; and its rounds behind a job-order search."""
 
 from collections.abc import Iterator
 from functools import cached_property
 from random import Random
 
-from dueline.solver.bounds.tardy_weight import Guidance
-from dueline.solver.effort import Stint
-from dueline.solver.incumbent import Incumbent
-from dueline.solver.model.model import Model
-from dueline.solver.search.job_order.all_jobs import anneal_all_jobs, suits_job_order
-from dueline.solver.search.job_order.on_time_set import OnTimeSetSearch
-from dueline.solver.search.job_order.rule_search import largeness, search_rules
+from dueline.aims import AIMS, COUNT, ESTIMATE, SUM, due_dates
+from dueline.solver.effort import Turn
+from dueline.solver.search.job_order.all_jobs import anneal_all_jobs
 from dueline.solver.search.rounds import Rounds, Span
 from dueline.solver.search.sequence.choosing import SetChooser
 from dueline.solver.search.sequence.driver import Annealer, SequenceRound
-from dueline.solver.search.sequence.energy import MAXIMA
+from dueline.solver.search.sequence.energy import is_maximum
+from dueline.solver.search.sequence.safety import search_safer_plans
 from dueline.solver.search.sequence.tuning import HEAT_PER_LATE_JOB, heat_for
-from dueline.solver.turns import Task, take_turns
+from dueline.solver.search.sequence.windows import anneal_windows, has_windows
 
-FEWEST_JOBS_FOR_RULE_SEARCH = 100
-"""Below this, annealing batches families well enough by itself."""
 FIRST_WORK, MOST_WORK = 20_000, 4_000_000
 """Of a round, per operation. Beyond some length, several rounds find more than one."""
 JOB_ORDER_SHARE = 0.7
@@ -34,41 +29,47 @@ HEAT_SPREAD = 3.0
 """A round starts up to so many times hotter, at random: no one heat suits every shop."""
 
 
-def chooses_on_time_set(model: Model) -> bool:
-    """Whether plans may be made afresh from a set of on-time jobs, whatever the others or a previous plan do."""
-    return model.has_job_orders and "changes" not in model.aims[:3]
+def search_sequences(turn: Turn) -> Iterator[int]:
+    model, rank = turn.model, turn.stint.rank
+    if has_windows(model) and not is_maximum(model, rank):
+        return anneal_windows(turn)
+    if AIMS[turn.aim].shape == ESTIMATE:
+        return search_safer_plans(turn)
+    if chooses_on_time_jobs(turn):
+        return SetChooser(model, turn.incumbent, turn.relaxed.prices, turn.seed).tries()
+    return _Annealing(turn, by_job_order=False).rounds()
 
 
-def find_plans(model: Model, incumbent: Incumbent, stint: Stint, guidance: Guidance | None, seed: int) -> Iterator[int]:
-    if not (count := model.operation_count):
-        return
-    if guidance is None or stint.rank != 1:
-        annealing = _Annealing(model, incumbent, stint.rank, seed)
-        yield from Rounds(incumbent, stint).run(FIRST_WORK * count, MOST_WORK * count, annealing.one_round)
-    elif chooses_on_time_set(model):
-        tasks = [Task(OnTimeSetSearch(model, incumbent, guidance, seed).rounds())]
-        if model.has_setups and len(model.candidates) >= FEWEST_JOBS_FOR_RULE_SEARCH:
-            tasks.insert(0, Task(search_rules(model, incumbent, guidance.prices, seed), lambda: 3 * largeness(model)))
-        yield from take_turns(tasks)
-    else:
-        yield from SetChooser(model, incumbent, guidance.prices, seed).tries()
+def search_job_orders(turn: Turn) -> Iterator[int]:
+    return _Annealing(turn, by_job_order=True).rounds()
+
+
+def chooses_on_time_jobs(turn: Turn) -> bool:
+    """Whether the aim is the tardy weight, and those before it only hold some jobs to firm dates."""
+    earlier = [AIMS[aim] for aim in turn.model.aims[: turn.stint.rank]]
+    is_free = all(aim.shape in (COUNT, SUM) and aim.dates != due_dates for aim in earlier)
+    return turn.aim == "tardy_weight" and is_free and len(turn.model.candidates) > 0
 
 
 class _Annealing:
-    def __init__(self, model: Model, incumbent: Incumbent, rank: int, seed: int) -> None:
-        self._model, self._incumbent, self._rank, self._seed = model, incumbent, rank, seed
-        self._random, self._tries_job_order = Random(seed), suits_job_order(model, rank)
+    def __init__(self, turn: Turn, by_job_order: bool) -> None:
+        self._model, self._incumbent, self._stint, self._seed = turn.model, turn.incumbent, turn.stint, turn.seed
+        self._random, self._rank, self._tries_job_order = Random(turn.seed), turn.stint.rank, by_job_order
 
     @cached_property
     def _annealer(self) -> Annealer:
         return Annealer(self._model, self._incumbent, self._seed)
 
-    def one_round(self, span: Span) -> Iterator[int]:
+    def rounds(self) -> Iterator[int]:
+        count = self._model.operation_count
+        return Rounds(self._incumbent, self._stint).run(FIRST_WORK * count, MOST_WORK * count, self._one_round)
+
+    def _one_round(self, span: Span) -> Iterator[int]:
         count = self._model.operation_count
         hottest, coldest = self._heat()
         if self._tries_job_order:
             melt = min(max(span.left() / count**2 / MELTING_WORK, 0.25), 150) ** 0.5
-            by_makespan = self._model.aims[self._rank] == "makespan"
+            by_makespan = self._model.ranking[self._rank] == "makespan"
             heat = JOB_ORDER_HEAT_FOR_MAKESPAN if by_makespan else (melt * hottest, 2 * coldest)
             is_brief = span.left() < FIRST_WORK * count
             yield from self._anneal_job_order(span, heat, 1.0 if is_brief else JOB_ORDER_SHARE)
@@ -96,8 +97,8 @@ class _Annealing:
         self._tries_job_order = incumbent.cost < before or model.operation_count <= MOST_OPERATIONS_TO_RETRY
 
     def _heat(self) -> tuple[float, float]:
-        aim = self._model.aims[self._rank]
-        hottest, coldest = heat_for(self._model, aim in MAXIMA)
-        late_jobs = self._incumbent.best().totals.tardy_jobs * (aim in ("weighted_tardiness", "total_tardiness"))
+        aim = AIMS[self._model.ranking[self._rank]]
+        hottest, coldest = heat_for(self._model, is_maximum(self._model, self._rank))
+        late_jobs = self._incumbent.best().totals.tardy_jobs * (aim.shape == SUM and aim.dates == due_dates)
         scale = 1 + HEAT_PER_LATE_JOB * late_jobs
         return scale * hottest * HEAT_SPREAD ** self._random.random(), scale * coldest

@@ -1,6 +1,7 @@
-"""The rules that tie operations to one another or to a place: assemblies, resources, pins and the previous plan."""
+"""The rules beyond routes and machines, as arrays: assemblies, resources, pins and the previous plan."""
 
 import math
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
@@ -10,6 +11,9 @@ import numpy as np
 from dueline.shop import Shop, Step
 from dueline.solver.compiling.records import Ints, Table, table_of
 from dueline.solver.model.arrays import GONE, LAST_FROZEN, NONE, Hold, JobRow, OperationRow, ResourceRow, Use
+
+MOMENTS_PER_MACHINE = 2
+"""How many moments a shop state keeps apart for a resource. Each machine has one holder at a time, so few matter."""
 
 
 class Numbering:
@@ -99,14 +103,22 @@ def resource_tables(
     rows: list[tuple[int, ...]] = []
     holds: list[tuple[int, ...]] = []
     kept: dict[int, tuple[int, int]] = {}
+    machine_count = sum(len(stage.machines) for stage in shop.stages)
+    unit, cell = 0, 2 * machine_count
     for resource, wanted in amounts.items():
         capacity, lot = shop.resources[resource].capacity, math.gcd(*wanted)
         if sum(wanted) > capacity:
-            first_unit, first_hold, moments = rows[-1][1] if rows else 0, len(holds), sorted(changes[resource])
-            levels = accumulate(changes[resource][moment] for moment in moments)
-            holds += [(*span, level // lot) for span, level in zip(pairwise(moments), levels, strict=False) if level]
+            first_hold, moments = len(holds), sorted(changes[resource])
+            levels = [level // lot for level in accumulate(changes[resource][moment] for moment in moments)]
+            holds += [(*span, level) for span, level in zip(pairwise(moments), levels, strict=False) if level]
+            # Holds that only come to an end from `now` on are as good as operations that are placed already.
+            to_come = levels[max(0, bisect_right(moments, shop.now) - 1) :]
+            is_placed = not moments or (moments[0] <= shop.now and to_come == sorted(to_come, reverse=True))
+            end_cell = cell + 2 * min(capacity // lot, MOMENTS_PER_MACHINE * (machine_count + 1))
             kept[resource] = len(rows), lot
-            rows.append((first_unit, first_unit + capacity // lot, first_hold, len(holds)))
+            later_hold, units = len(holds) if is_placed else first_hold, capacity // lot
+            rows.append((units, unit, unit + units, cell, end_cell, first_hold, len(holds), later_hold))
+            unit, cell = unit + units, end_cell
     uses = [[(kept[used][0], units // kept[used][1]) for used, units in step.uses if used in kept] for step in steps]
     edges = [0, *accumulate(map(len, uses))]
     operations["first_use"], operations["end_use"] = edges[:-1], edges[1:]

@@ -1,0 +1,45 @@
+"""The last steps from a plan that a search has found to the one that the floor gets."""
+
+from dueline.calendars import WEEK
+from dueline.plan import Forecast
+from dueline.solver.dispatch.just_in_time import just_in_time
+from dueline.solver.dispatch.tightening import tightened
+from dueline.solver.model.arrays import FAR
+from dueline.solver.model.model import Model
+from dueline.solver.model.replay import forecast_of
+from dueline.solver.model.timetable import BeyondHorizonError, Timetable
+
+
+class Finisher:
+    def __init__(self, tightens: bool, holds_back: bool, safety_margin: int | None) -> None:
+        self._tightens, self._holds_back, self._safety_margin = tightens, holds_back, safety_margin
+        self._wide_model: Model | None = None
+
+    def tight(self, model: Model, plan: Timetable, *, is_tight: bool) -> Timetable:
+        try:
+            return tightened(model, plan) if self._tightens and not is_tight else plan
+        except BeyondHorizonError:
+            # It found room at a time for which the shifts are not expanded.
+            return self.tight(self._widened(model, plan), plan, is_tight=False)
+
+    def for_the_floor(self, model: Model, plan: Timetable) -> tuple[Timetable, Forecast | None]:
+        """The plan, held back if that is asked for, and what replays make of it."""
+        if not self._holds_back and not model.shop.varies:
+            return plan, None
+        model = self._wide_model or (self._widened(model, plan) if model.has_calendars else model)
+        while True:
+            try:
+                final = just_in_time(model, plan, self._safety_margin) if self._holds_back else plan
+                break
+            except BeyondHorizonError:
+                model = self._widened(model, plan)
+        return final, forecast_of(
+            model, final.places, waits_for_first_starts=self._holds_back
+        ) if model.shop.varies else None
+
+    def _widened(self, model: Model, plan: Timetable) -> Model:
+        """Work that is held back runs near its due date, and a replay can run well past the plan's end."""
+        moments = plan.completions.tolist() + (model.dues[model.dues < FAR].tolist() if self._holds_back else [])
+        horizon = model.horizon.widened(frozenset(moment // WEEK * WEEK for moment in moments))
+        self._wide_model = Model(model.shop, model.objectives, horizon, model.seed)
+        return self._wide_model

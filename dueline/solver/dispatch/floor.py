@@ -1,0 +1,272 @@
+"""The dispatcher's kernel, which simulates the shop floor event by event."""
+
+from typing import NamedTuple
+
+from dueline.solver.compiling.jit import at, helper, inlined, kernel
+from dueline.solver.compiling.records import Ints, Record, Table
+from dueline.solver.dispatch.heaps import Entry, Heap, copy_entry, pop, push, push_with_tie
+from dueline.solver.model.arrays import FAR, NONE, Place, ShopArrays
+from dueline.solver.model.placement import arrival_at, must_follow, occupy, place_next, setup_time
+
+MOST_TRIED = 12
+"""How many waiting operations that cannot begin at once are tried. More keeps machines busier, and is slower."""
+MOST_SEEN = 100
+"""How far down a queue a machine looks for work that needs less set-up."""
+NEVER = 8 * FAR
+
+
+class Ticket(Record):
+    """An operation."""
+
+    urgency: int
+    machine: int
+    """The one that it is kept on, or NONE."""
+    waits_for: int
+    """How many of the operations before it have no place yet; NONE once it has its own."""
+    successor: int
+    """The operation that is kept or frozen behind it on its machine, or NONE."""
+    next_pin: int
+    """For one with a pinned start, the next such on its machine."""
+    is_kept: bool
+    """Then it goes by urgency alone, ahead of all that is not kept."""
+    is_barred: bool
+    """It left its queue because the freeze barred all its machines."""
+    is_next_in_line: bool
+
+
+class Queue(Record):
+    """A stage's operations; and in the last, the kept ones."""
+
+    coming: Heap
+    """By arrival."""
+    first_waiting: int
+    waiting: int
+    """Those that have arrived, sorted so that the most urgent is the last."""
+    clock: int
+    retry_at: int
+    """When one of the waiting operations may be able to begin."""
+    first_free: int
+    next_event: int
+    waste_rate: float
+
+
+class Floor(NamedTuple):
+    places: Table[Place]
+    order: Ints
+    tickets: Table[Ticket]
+    state: Ints
+    next_pins: Ints
+    """By machine: the first operation that is pinned to it with a start and has no place yet, or NONE."""
+    queues: Table[Queue]
+    entries: Table[Entry]
+    agenda: Ints
+    """A tournament of the queues, which the one with the earliest event wins."""
+    is_eager: bool
+    waste_aversion: float
+
+
+@kernel
+def dispatch_all(shop: ShopArrays, floor: Floor) -> bool:
+    for slot in range(len(floor.agenda)):
+        floor.agenda[slot] = len(shop.stages)
+    for queue in floor.queues:
+        queue.coming.size, queue.waiting, queue.next_event = 0, 0, NEVER
+        queue.clock = queue.retry_at = queue.first_free = -FAR
+    for index in range(len(shop.operations)):
+        operation = shop.operations[index]
+        job = shop.jobs[operation.job]
+        floor.tickets[index].waits_for = 1 if operation.before != NONE else job.end_part - job.first_part
+        if floor.tickets[index].waits_for == 0:
+            _release(shop, floor, index)
+    for position in range(len(shop.operations)):
+        index = _next_operation(shop, floor)
+        if index == NONE:
+            return False
+        floor.order[position] = index
+        _commit(shop, floor, index)
+    return True
+
+
+@helper
+def _release(shop: ShopArrays, floor: Floor, index: int) -> None:
+    """Queue the operation if nothing stands before it any more."""
+    ticket, operation = at(floor.tickets, index), at(shop.operations, index)
+    if ticket.waits_for or not ticket.is_next_in_line:
+        return
+    arrival = max(arrival_at(shop, floor.places, operation), operation.pinned_start)
+    if ticket.is_kept:
+        key = max(arrival, ticket.urgency) if ticket.machine == NONE else ticket.urgency
+        push(floor.entries, floor.queues[len(shop.stages)].coming, key, index)
+    else:
+        push_with_tie(floor.entries, at(floor.queues, operation.stage).coming, arrival, -ticket.urgency, index)
+        _note_next_event(floor.queues, floor.entries, floor.agenda, operation.stage)
+
+
+@helper
+def _note_next_event(queues: Table[Queue], entries: Table[Entry], agenda: Ints, stage: int) -> None:
+    queue = at(queues, stage)
+    event = min(
+        queue.retry_at if queue.waiting else NEVER, at(entries, queue.coming.first).key if queue.coming.size else NEVER
+    )
+    event = max(event, queue.clock, queue.first_free)
+    if event == queue.next_event:
+        return
+    queue.next_event, slot, winner = event, (len(agenda) >> 1) + stage, stage
+    while slot:
+        agenda[slot], rival = winner, agenda[slot ^ 1]
+        winner, slot = rival if at(queues, rival).next_event < at(queues, winner).next_event else winner, slot >> 1
+
+
+@inlined
+def _next_operation(shop: ShopArrays, floor: Floor) -> int:
+    """The operation to place now, with its place written; NONE if the freeze lets none run."""
+    kept = floor.queues[len(shop.stages)].coming
+    while True:
+        if kept.size:
+            index = pop(floor.entries, kept)
+            is_placed = floor.tickets[index].waits_for == NONE
+            index = index if not is_placed and _find_place(shop, floor, index, NEVER) < NEVER else NONE
+        elif floor.queues[floor.agenda[1]].next_event == NEVER:
+            return _first_that_can_run(shop, floor)
+        else:
+            stage = floor.agenda[1]
+            index = _choose_at(shop, floor, stage)
+            if index == NONE:
+                _note_next_event(floor.queues, floor.entries, floor.agenda, stage)
+        if index != NONE:
+            return _give_way_to_pin(shop, floor, index)
+
+
+@inlined
+def _choose_at(shop: ShopArrays, floor: Floor, stage: int) -> int:
+    """Of the operations that can begin at once, the most urgent for the time that it wastes; or NONE."""
+    queue, entries = at(floor.queues, stage), floor.entries
+    queue.clock = clock = queue.next_event
+    while queue.coming.size and at(entries, queue.coming.first).key <= clock:
+        index = pop(entries, queue.coming)
+        slot, urgency = queue.first_waiting + queue.waiting, at(floor.tickets, index).urgency
+        while slot > queue.first_waiting and at(entries, slot - 1).key <= urgency:
+            copy_entry(entries, slot - 1, slot)
+            slot -= 1
+        at(entries, slot).key, at(entries, slot).operation, queue.waiting = urgency, index, queue.waiting + 1
+    best, best_score, tried, queue.retry_at = NONE, NEVER, 0, NEVER
+    slot = top = queue.first_waiting + queue.waiting
+    while slot > queue.first_waiting and tried < MOST_TRIED and (best == NONE or top - slot < MOST_SEEN):
+        slot -= 1
+        urgency, index = at(entries, slot).key, at(entries, slot).operation
+        if urgency >= best_score:
+            break
+        if best != NONE and urgency + queue.waste_rate * _least_waste(shop, floor, index, clock) >= best_score:
+            continue
+        waste = NEVER if at(floor.tickets, index).waits_for == NONE else _find_place(shop, floor, index, clock)
+        if waste == NEVER:
+            best -= best > slot
+            _leave_queue(entries, queue, slot)
+        elif at(floor.places, index).setup_start > clock:
+            tried, queue.retry_at = tried + 1, min(queue.retry_at, at(floor.places, index).setup_start)
+        elif urgency + int(queue.waste_rate * waste) < best_score:
+            best, best_score = slot, urgency + int(queue.waste_rate * waste)
+    if best == NONE:
+        return NONE
+    index, queue.retry_at = at(entries, best).operation, clock
+    _leave_queue(entries, queue, best)
+    return index
+
+
+@inlined
+def _leave_queue(entries: Table[Entry], queue: Queue, slot: int) -> None:
+    queue.waiting -= 1
+    for later in range(slot, queue.first_waiting + queue.waiting):
+        copy_entry(entries, later + 1, later)
+
+
+@inlined
+def _least_waste(shop: ShopArrays, floor: Floor, index: int, clock: int) -> int:
+    """On any machine that is free."""
+    operation, least = at(shop.operations, index), FAR
+    for number in range(at(shop.stages, operation.stage).first_machine, at(shop.stages, operation.stage).end_machine):
+        if floor.state[number] <= clock:
+            machine = at(shop.machines, number)
+            duration = shop.durations[operation.durations_at + machine.column]
+            setup = setup_time(shop.setup_times, machine, floor.state[len(shop.machines) + number], operation)
+            least = min(least, setup + duration - operation.shortest if duration else FAR)
+    return least
+
+
+@inlined
+def _first_that_can_run(shop: ShopArrays, floor: Floor) -> int:
+    """With the queues empty, the kept order cannot be run. One operation leaves it."""
+    first = NONE
+    for index in range(len(shop.operations)):
+        ticket = floor.tickets[index]
+        is_sooner = ticket.waits_for == 0 and (first == NONE or ticket.urgency < floor.tickets[first].urgency)
+        if is_sooner and _find_place(shop, floor, index, NEVER) < NEVER:
+            first = index
+    if first != NONE:
+        floor.tickets[first].is_next_in_line = True
+    return first
+
+
+@inlined
+def _give_way_to_pin(shop: ShopArrays, floor: Floor, index: int) -> int:
+    """An operation with a pinned start goes first on its machine, if it can run and this one would make it miss."""
+    spot = at(floor.places, index)
+    pin: int = floor.next_pins[spot.machine]
+    while pin != NONE and floor.tickets[pin].waits_for == NONE:
+        pin = floor.next_pins[spot.machine] = floor.tickets[pin].next_pin
+    if pin in (NONE, index) or floor.tickets[pin].waits_for:
+        return index
+    pinned, machine = shop.operations[pin], shop.machines[spot.machine]
+    if spot.end + setup_time(shop.setup_times, machine, shop.operations[index].family, pinned) <= pinned.pinned_start:
+        return index
+    _find_place(shop, floor, pin, NEVER)
+    _release(shop, floor, index)
+    return pin
+
+
+@helper
+def _find_place(shop: ShopArrays, floor: Floor, index: int, clock: int) -> int:
+    """Writes its place on the best machine, and returns the time that it wastes there; NEVER if the freeze bars all."""
+    operation, spot, ticket = at(shop.operations, index), at(floor.places, index), at(floor.tickets, index)
+    stage, arrival = at(shop.stages, operation.stage), arrival_at(shop, floor.places, operation)
+    is_free = ticket.machine == NONE
+    least_score = least_waste = NEVER
+    for number in range(
+        stage.first_machine if is_free else ticket.machine, stage.end_machine if is_free else ticket.machine + 1
+    ):
+        machine = at(shop.machines, number)
+        duration, ahead = shop.durations[operation.durations_at + machine.column], must_follow(operation, machine)
+        if duration and (ahead == NONE or floor.tickets[ahead].waits_for == NONE):
+            _, setup, start, end = place_next(shop, floor.state, number, operation, arrival, duration)
+            waste = setup + duration - operation.shortest
+            score = end + int(floor.waste_aversion * waste) + (FAR if floor.is_eager and start - setup > clock else 0)
+            if score < least_score:
+                least_score, least_waste = score, waste
+                spot.machine, spot.setup_start, spot.start, spot.end = number, start - setup, start, end
+    ticket.is_barred = least_waste == NEVER and ticket.is_next_in_line
+    return least_waste
+
+
+@inlined
+def _commit(shop: ShopArrays, floor: Floor, index: int) -> None:
+    operation, spot, ticket = at(shop.operations, index), at(floor.places, index), at(floor.tickets, index)
+    stage, queue = at(shop.stages, operation.stage), at(floor.queues, operation.stage)
+    ticket.waits_for, queue.first_free = NONE, NEVER
+    occupy(shop, floor.state, spot.machine, operation, spot.start - spot.setup_start, spot.start, spot.end)
+    for number in range(stage.first_machine, stage.end_machine):
+        queue.first_free = min(queue.first_free, floor.state[number])
+    _note_next_event(floor.queues, floor.entries, floor.agenda, operation.stage)
+    if at(shop.machines, spot.machine).last_frozen == index:
+        for other in range(len(shop.operations)):
+            if floor.tickets[other].is_barred:
+                floor.tickets[other].is_barred = False
+                _release(shop, floor, other)
+    if ticket.successor != NONE and not floor.tickets[ticket.successor].is_next_in_line:
+        floor.tickets[ticket.successor].is_next_in_line = True
+        _release(shop, floor, ticket.successor)
+    job = at(shop.jobs, operation.job)
+    first_link = job.first_assembly if operation.after == NONE else job.end_assembly - 1
+    for link in range(first_link, job.end_assembly):
+        follower = shop.links[link] if operation.after == NONE else operation.after
+        floor.tickets[follower].waits_for -= 1
+        _release(shop, floor, follower)

@@ -1,0 +1,68 @@
+"""What a shop makes use of. A specialist runs only where it names every feature that the shop has.
+
+Each field of the shop's classes that is not at its default is a feature, such as "job.deadline". So a new rule is a new
+feature with no word said here, and turns every specialist off until someone adds it to that specialist's set.
+"""
+
+import dataclasses
+from collections.abc import Callable, Iterator, Sequence
+from operator import attrgetter
+
+from dueline.shop import Job, Machine, Resource, Shop, Stage, Step
+
+Features = frozenset[str]
+_Field = tuple[str, Callable[[object], object], object]
+"""Its name as a feature, how to read it, and its default."""
+
+FLOW_SHOP: Features = frozenset(
+    {
+        *("shop.now", "shop.fixed", "shop.previous", "stage.pausable", "stage.variation"),
+        *("machine.speed", "machine.available_from", "machine.family", "machine.retired"),
+        *("machine.calendar", "machine.setup", "step.transfer_time", "step.name"),
+        *("job.due", "job.weight", "job.release", "job.family", "job.committed"),
+    }
+)
+"""Every job takes the stages in their order, so one order of jobs can stand for a plan."""
+INDEPENDENT_JOBS = FLOW_SHOP | {"routes"}
+"""Jobs meet only at the machines, and one that is late can wait until all others are done."""
+SIDE_CONSTRAINTS = INDEPENDENT_JOBS | {
+    *("job.deadline", "job.after", "job.protected_date", "step.uses", "resource.capacity", "shop.resources"),
+    *("shop.pins", "shop.freeze_until", "shop.promise", "scarce overtime"),
+}
+"""With rules that only forbid. They make no plan shorter, so a bound that leaves them out still holds."""
+
+
+def features_of(shop: Shop) -> set[str]:
+    machines = [machine for stage in shop.stages for machine in stage.machines]
+    steps = [step for job in shop.jobs for step in job.route]
+    return {
+        *_in_use(Shop, [shop]),
+        *_in_use(Stage, shop.stages),
+        *_in_use(Machine, machines),
+        *_in_use(Resource, shop.resources),
+        *_in_use(Job, shop.jobs),
+        *_in_use(Step, steps),
+    }
+
+
+def _in_use(kind: type, items: Sequence[object]) -> Iterator[str]:
+    for feature, value_of, default in _OPTIONAL_FIELDS[kind] if items else ():
+        values = [*map(value_of, items)]
+        if any(values) if default == () else values.count(default) < len(values):
+            yield feature
+
+
+def _optional_fields(kind: type) -> list[_Field]:
+    defaults = (
+        {field.name: field.default for field in dataclasses.fields(kind)} if kind != Step else Step._field_defaults
+    )
+    return [
+        (f"{kind.__name__.lower()}.{name}", attrgetter(name), default)
+        for name, default in defaults.items()
+        if default is not dataclasses.MISSING
+    ]
+
+
+_OPTIONAL_FIELDS: dict[type, list[_Field]] = {
+    kind: _optional_fields(kind) for kind in (Shop, Stage, Machine, Resource, Job, Step)
+}

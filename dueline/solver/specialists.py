@@ -1,0 +1,241 @@
+"""The engine's table: every bound, proof and search, with the features and the aims that it handles.
+
+A row runs only where it names every feature of the shop, so one that nobody has thought about turns it off. The two
+rows of the core name none, and always run.
+"""
+
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from dueline.aims import AIMS, Aim
+from dueline.solver.bounds.commitments import earliest_promise, least_missed_deadlines, least_missed_pins
+from dueline.solver.bounds.every_aim import least_alone, least_changes, least_maximum, least_setup_time, least_sum
+from dueline.solver.bounds.grid import round_up, time_grid
+from dueline.solver.bounds.paths.plans import suits_paths
+from dueline.solver.bounds.tardy_weight import deadline_bound, tighten
+from dueline.solver.effort import Turn
+from dueline.solver.model.features import FLOW_SHOP, INDEPENDENT_JOBS, SIDE_CONSTRAINTS, Features
+from dueline.solver.model.model import Model
+from dueline.solver.proof.pairs.search import suits_pair_search
+from dueline.solver.proof.set_search import prove_tardy_weight
+from dueline.solver.proof.whole_search import search_whole_shop
+from dueline.solver.search.annealing import chooses_on_time_jobs, search_job_orders, search_sequences
+from dueline.solver.search.critical_path.search import search_critical_paths
+from dueline.solver.search.dispatch_tuning import tune_dispatching
+from dueline.solver.search.job_order.all_jobs import suits_job_order
+from dueline.solver.search.job_order.on_time_set import OnTimeSetSearch, construct
+from dueline.solver.search.job_order.rule_search import search_rules
+
+HEAD_START = 5_000_000
+"""The work that a proof gets ahead of the searches, where it usually finds the best plan sooner than they would."""
+PATH_SHARE = 8.0
+"""Against the other proofs, where the paths suit the shop. They give up by themselves when they stop gaining."""
+FEWEST_OPERATIONS_TO_TUNE = 700
+"""In a smaller shop, annealing does better than any dispatch rule."""
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    name: str
+    role: Literal["opening", "proof", "search"]
+    """Openings run once for an aim, in turn. Then its proofs run beside its searches, of which each follows the last."""
+    features: Features | None
+    """All that it handles; None for the core."""
+    aims: tuple[Aim, ...] | None
+    """None for every aim."""
+    run: Callable[[Turn], Iterator[int]]
+    suits: Callable[[Turn], bool] = lambda _: True
+    """Whether it is worth running on this shop, and after these earlier aims."""
+    share: Callable[[Turn], float] = lambda _: 1.0
+    """For a proof: its claim on the time, against the searches' 1."""
+    head_start: Callable[[Turn], int] = lambda _: 0
+
+    def covers(self, model: Model) -> bool:
+        return self.features is None or model.features <= self.features
+
+    def applies(self, turn: Turn) -> bool:
+        return (self.aims is None or turn.aim in self.aims) and self.covers(turn.model) and self.suits(turn)
+
+
+def _bound(least: Callable[[Model, Aim], int | Generator[int, None, int]]) -> Callable[[Turn], Iterator[int]]:
+    def run(turn: Turn) -> Iterator[int]:
+        found = least(turn.model, turn.aim)
+        bound = found if isinstance(found, int) else (yield from found)
+        turn.incumbent.raise_bound(
+            turn.aim, round_up(bound, time_grid(turn.model)) if AIMS[turn.aim].is_time else bound
+        )
+
+    return run
+
+
+def _least_missed(model: Model, _: Aim) -> Generator[int, None, int]:
+    return (yield from least_missed_deadlines(model)) + least_missed_pins(model)
+
+
+def _earliest_promise(model: Model, _: Aim) -> Generator[int, None, int]:
+    assert model.shop.promise
+    return earliest_promise(model, model.shop.promise.job)
+
+
+def _has_candidates(turn: Turn) -> bool:
+    return len(turn.model.candidates) > 0
+
+
+def _plans_afresh(turn: Turn) -> bool:
+    """Whether a plan may be made with no regard for the previous one."""
+    return "changes" not in turn.model.aims[: turn.stint.rank + 2]
+
+
+def _is_first(turn: Turn) -> bool:
+    return turn.stint.rank == turn.model.first_rank and _plans_afresh(turn)
+
+
+def _chooses_afresh(turn: Turn) -> bool:
+    return _is_first(turn) and _has_candidates(turn)
+
+
+def _is_large(turn: Turn) -> bool:
+    is_first = chooses_on_time_jobs(turn) or turn.stint.rank <= turn.model.first_rank
+    return turn.model.operation_count >= FEWEST_OPERATIONS_TO_TUNE and is_first and _plans_afresh(turn)
+
+
+def _simple_orders(turn: Turn) -> Iterator[int]:
+    return construct(turn.model, turn.incumbent, turn.relaxed.guidance.promising)
+
+
+def _within_reach(turn: Turn) -> float:
+    """A proof is in reach when the shop is small, or little more than a job separates plan and bound."""
+    model, incumbent, count = turn.model, turn.incumbent, len(turn.model.candidates)
+    gap_in_jobs = (incumbent.tardy_weight - incumbent.bounds["tardy_weight"]) * count / model.candidate_weight
+    return 1.0 if count <= 30 or (gap_in_jobs <= 2 and count <= 100) else 0.2
+
+
+def _exact_share(turn: Turn) -> float:
+    model = turn.model
+    if turn.aim != "tardy_weight" or not len(model.candidates):
+        return 1.0 if len(model.open_jobs) <= 15 else 0.1
+    # Where the set search is exact, it is much the quicker way to prove the tardy weight.
+    is_second_best = model.features <= INDEPENDENT_JOBS and model.without_bridges is model.arrays and _is_first(turn)
+    return 0.01 if is_second_best else _within_reach(turn)
+
+
+def _pair_head_start(turn: Turn) -> int:
+    return HEAD_START * (len(turn.model.candidates) <= 20 and suits_pair_search(turn.model))
+
+
+_TARDY: tuple[Aim, ...] = ("tardy_weight",)
+_TARDINESS: tuple[Aim, ...] = ("weighted_tardiness", "total_tardiness")
+_SIMPLE_ORDERS = Row("simple job orders", "opening", FLOW_SHOP, _TARDY, _simple_orders, _chooses_afresh)
+_JOB_SHOP = INDEPENDENT_JOBS - {"machine.calendar", "machine.setup"}
+
+EXACT_SEARCH = Row(
+    "exact search",
+    "proof",
+    None,
+    None,
+    # Its shortcuts pass over plans for others that are as good, which holds only under the rules that they know.
+    lambda turn: search_whole_shop(turn.model, turn.incumbent, takes_shortcuts=turn.model.features <= SIDE_CONSTRAINTS),
+    share=_exact_share,
+)
+
+TABLE = (
+    Row(
+        "Moore's rule",
+        "opening",
+        SIDE_CONSTRAINTS,
+        _TARDY,
+        lambda turn: turn.relaxed.by_moores_rule(turn.incumbent),
+        _has_candidates,
+    ),
+    _SIMPLE_ORDERS,
+    Row(
+        "capacity rows",
+        "opening",
+        SIDE_CONSTRAINTS,
+        _TARDY,
+        lambda turn: turn.relaxed.by_capacity_rows(turn.incumbent),
+        _has_candidates,
+    ),
+    _SIMPLE_ORDERS,
+    Row(
+        "deadline rows",
+        "opening",
+        SIDE_CONSTRAINTS,
+        _TARDY,
+        lambda turn: deadline_bound(turn.model, turn.incumbent),
+        _has_candidates,
+    ),
+    Row(
+        "jobs alone",
+        "opening",
+        SIDE_CONSTRAINTS,
+        None,
+        _bound(least_alone),
+        lambda turn: turn.aim not in ("tardy_weight", "thin_margins"),
+    ),
+    Row("pooled deadlines", "opening", SIDE_CONSTRAINTS, ("missed",), _bound(_least_missed)),
+    Row("room for a promise", "opening", SIDE_CONSTRAINTS, ("promised_completion",), _bound(_earliest_promise)),
+    Row("pooled delay", "opening", SIDE_CONSTRAINTS, ("makespan", "max_tardiness"), _bound(least_maximum)),
+    Row("pooled tardiness", "opening", SIDE_CONSTRAINTS, _TARDINESS, _bound(least_sum)),
+    Row(
+        "least set-ups",
+        "opening",
+        SIDE_CONSTRAINTS,
+        ("setup_time",),
+        _bound(lambda model, _: least_setup_time(model)),
+    ),
+    Row(
+        "forced changes",
+        "opening",
+        SIDE_CONSTRAINTS,
+        ("changes",),
+        _bound(lambda model, _: least_changes(model)),
+    ),
+    Row(
+        *("set search", "proof", SIDE_CONSTRAINTS, _TARDY),
+        lambda turn: prove_tardy_weight(turn.model, turn.incumbent, turn.relaxed.lp),
+        *(_has_candidates, _within_reach, _pair_head_start),
+    ),
+    Row(
+        *("knapsacks and paths", "proof", SIDE_CONSTRAINTS, _TARDY),
+        lambda turn: tighten(turn.model, turn.incumbent),
+        _has_candidates,
+        lambda turn: PATH_SHARE if suits_paths(turn.model) else _within_reach(turn),
+    ),
+    EXACT_SEARCH,
+    Row(
+        "dispatch tuning",
+        "search",
+        SIDE_CONSTRAINTS,
+        (*_TARDY, *_TARDINESS, "max_tardiness", "missed"),
+        tune_dispatching,
+        _is_large,
+    ),
+    Row(
+        "priority rules",
+        "search",
+        FLOW_SHOP,
+        _TARDY,
+        lambda turn: search_rules(turn.model, turn.incumbent, turn.relaxed.prices, turn.seed),
+        lambda turn: _chooses_afresh(turn) and turn.model.has_setups and len(turn.model.candidates) >= 100,
+    ),
+    Row(
+        *("on-time set", "search", FLOW_SHOP, _TARDY),
+        lambda turn: OnTimeSetSearch(turn.model, turn.incumbent, turn.relaxed.guidance, turn.seed).rounds(),
+        _chooses_afresh,
+    ),
+    Row(
+        *("job orders", "search", FLOW_SHOP, (*_TARDINESS, "setup_time", "makespan"), search_job_orders),
+        lambda turn: _plans_afresh(turn) and suits_job_order(turn.model, turn.stint.rank),
+    ),
+    Row(
+        "critical paths",
+        "search",
+        _JOB_SHOP,
+        ("makespan",),
+        lambda turn: search_critical_paths(turn.model, turn.incumbent, turn.seed, turn.stint.share_left()),
+        _is_first,
+    ),
+    Row("sequence search", "search", None, None, search_sequences),
+)

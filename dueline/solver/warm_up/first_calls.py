@@ -1,0 +1,84 @@
+"""Tiny shops that take every kernel through one call, with the very types that real solves use."""
+
+from collections import deque
+from dataclasses import replace
+
+import numpy as np
+
+from dueline.shop import Job, Machine, PreviousPlace, Resource, Shop, Stage, Step
+from dueline.solver.bounds.commitments import least_missed_pins
+from dueline.solver.bounds.every_aim import least_maximum, least_sum
+from dueline.solver.bounds.paths.labels import PathSearch
+from dueline.solver.bounds.paths.network import Network
+from dueline.solver.bounds.simplex import evaluate_bound, optimise
+from dueline.solver.bounds.tardy_weight import Relaxed
+from dueline.solver.choi_lee.running import search_as_published
+from dueline.solver.dispatch.fill_in import fill_in
+from dueline.solver.dispatch.just_in_time import just_in_time
+from dueline.solver.dispatch.list_scheduling import list_schedule, no_tweaks, schedule_by_stage
+from dueline.solver.first_plans import first_horizon, open_solve
+from dueline.solver.incumbent import Incumbent
+from dueline.solver.model.model import Model
+from dueline.solver.model.timetable import timed, timetable_of
+from dueline.solver.proof.pairs.search import PairSearch, as_pair_shop
+from dueline.solver.proof.set_search import SetSearch
+from dueline.solver.proof.shop.excerpts import excerpt_of
+from dueline.solver.proof.shop.search import ShopSearch
+from dueline.solver.search.critical_path.search import call_the_critical_path_kernels
+from dueline.solver.search.job_order.rule_search import search_rules
+from dueline.solver.search.job_order.walker import Arrangement, Round, Walker
+from dueline.solver.search.sequence.driver import Annealer, SequenceRound
+
+MACHINES = [Machine("M")]
+JOBS = [Job(name, [Step(0, 2.0), Step(1, 2.0)], 4) for name in "abc"]
+SHOP = Shop([Stage("A", MACHINES), Stage("B", MACHINES)], JOBS)
+
+
+def call_the_core_kernels() -> None:
+    jobs = [replace(job, route=[Step(0, 2.0, uses=((0, 1),))]) for job in JOBS]
+    shop = Shop(
+        [Stage("A", MACHINES, variation=0.1)], jobs, resources=[Resource("R")], previous=[PreviousPlace(0, 0, 0, 0)]
+    )
+    opening = open_solve(shop, ["changes"])
+    model, plan = opening.model, opening.baseline
+    next(Annealer(model, opening.incumbent, 0).run(plan, SequenceRound(0, 1, 1.0, 1.0)))
+    just_in_time(model, timed(model, plan.order, plan.places["machine"]), None)
+
+
+def call_the_specialists_kernels() -> None:
+    model = Model(SHOP, ["tardy_weight"], first_horizon(SHOP))
+    jobs, no_prices = model.candidates, np.zeros(len(JOBS))
+    plan = timetable_of(model, list_schedule(model, jobs, skip_late=False)[0])
+    ShopSearch(model, excerpt_of(model.arrays, jobs)).advance(1)
+    next(Walker(model, Arrangement(jobs, len(jobs)), Round(1, 1.0, 1.0), no_prices, 0).run())
+    schedule_by_stage(model, jobs, no_tweaks(model), 0)
+    fill_in(model, model.empty_places())
+    next(search_as_published(model, Incumbent(model, plan, "edd")))
+    next(search_rules(model, Incumbent(model, plan, "edd"), no_prices, 0))
+    call_the_critical_path_kernels(model, Incumbent(model, plan, "edd"))
+    _call_the_bounds_kernels(model)
+    pairs = as_pair_shop(model)
+    assert pairs
+    PairSearch(pairs, jobs).advance(1)
+    next(SetSearch(model, Incumbent(model, plan, "edd"), Relaxed(model).lp).passes())
+
+
+def _call_the_bounds_kernels(model: Model) -> None:
+    relaxed = Relaxed(model)
+    deque(
+        relaxed.by_moores_rule(
+            Incumbent(model, timetable_of(model, list_schedule(model, model.candidates, skip_late=False)[0]), "edd")
+        )
+    )
+    optimise(relaxed.lp, 0.0, 1)
+    evaluate_bound(relaxed.lp)
+    relaxed.pools[0].rooms_by(np.ones(1, np.int64))
+    least_missed_pins(model)
+    deque(least_maximum(model, "makespan"))
+    deque(least_sum(model, "weighted_tardiness"))
+    times = np.ones(1, np.int64)
+    deque(PathSearch(Network(times, times, times, np.ones((1, 1), np.int64))).best_paths(np.ones(1), 1))
+
+
+HALVES = (call_the_core_kernels, call_the_specialists_kernels)
+"""They take about equally long to compile."""
