@@ -4,7 +4,7 @@ import dataclasses
 import functools
 import logging
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
 
 from dueline.aims import AIMS, Aim, Totals
@@ -148,8 +148,8 @@ class _Solve:
         if stranded := stranded_operations(model, self._opening.incumbent.best().places):
             job = int(model.arrays.operations["job"][stranded[0]])
             detail = (
-                f"Job {quoted(model.shop.jobs[job].id)}: it cannot pause and fits only the overtime, and no way was found"
-                " to give it that time; add overtime, split the job or make the stage pausable."
+                f"Job {quoted(model.shop.jobs[job].id)}: it cannot pause and fits only the overtime, and no way was"
+                " found to give it that time; add overtime, split the job or make the stage pausable."
             )
             raise RequestError([FieldError(f"/jobs/{job}", detail)])
 
@@ -236,23 +236,31 @@ class _Solve:
         )
 
     def _bounds_for(self, timetable: Timetable) -> dict[Aim, int]:
-        """In the shop's own weights. Another thread may have a better plan by now, and bounds that rest on that one."""
+        """Another thread may have a better plan by now, and bounds that rest on that one."""
         model, incumbent = self._opening.model, self._opening.incumbent
         proved, is_matched = incumbent.bounds.copy(), True
-        bounds: dict[Aim, int] = {"missed": 0, "overrun": 0}
         for aim, value in zip(model.aims, timetable.cost, strict=False):
             if proved[aim] > value and is_matched:
                 if self._checked:
-                    no_bounds = dataclasses.replace(self._checked[2], lower_bounds=bounds | weakest_bounds(model))
+                    no_bounds = dataclasses.replace(
+                        self._checked[2], lower_bounds=self._reported_bounds(weakest_bounds(model))
+                    )
                     self._checked = *self._checked[:2], no_bounds
                 raise FaultyPlanError(f"the bound {proved[aim]} on {aim} is above a plan's {value}")
             if not is_matched and incumbent.cost < timetable.cost:
                 proved[aim] = weakest_bounds(model)[aim]
             is_matched = is_matched and proved[aim] == value
+        return self._reported_bounds(proved)
+
+    def _reported_bounds(self, proved: Mapping[Aim, int]) -> dict[Aim, int]:
+        """Those on `Totals`, in the shop's own weights."""
+        model = self._opening.model
+        bounds: dict[Aim, int] = {"missed": 0, "overrun": 0}
+        for aim in model.aims:
             if aim == "promise_overrun" and (promise := model.shop.promise):
                 late_by = [proved[aim] + (promise.by or 0)] if proved[aim] else []
                 bounds["promised_completion"] = max([int(model.earliest[promise.job]), *late_by])
-            elif hasattr(timetable.totals, aim):
+            elif hasattr(Totals, aim):
                 bounds[aim] = proved[aim] * (model.weight_unit if AIMS[aim].is_weighted else 1)
         return bounds
 

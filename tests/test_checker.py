@@ -273,11 +273,12 @@ def test_a_broken_rule_is_found(name):
 
 @pytest.mark.parametrize("name", Totals._fields)
 def test_every_total_is_confirmed_to_the_last_unit(name):
-    jobs = job("A", 10, due_date=20, weight=2.5, deadline=23), job("B", 10, due_date=10, deadline=12), C
+    jobs = job("A", 10, due_date=20, weight=2.5, deadline=22, committed=True), job("B", 10, due_date=10, deadline=12), C
     top = {"previous": A_THEN_B, "pinned": [pin("C", "Cut", start=25)], "promise": "B"}
     shop = parse_request(set_up(*jobs, default=2, top=top)).shop
     plan = plan_of([[(0, 12, 14, 24)], [(0, 0, 2, 12)], [(0, 24, 26, 36)]])
     totals = Totals(2, 3500, 12_000 * MINUTE, 6 * MINUTE, 4 * MINUTE, 6 * MINUTE, 36 * MINUTE, 1, 12 * MINUTE, 1, 1)
+    totals = totals._replace(overrun=3 * MINUTE, broken_commitments=2500)
     assert find_faults(shop, plan, totals) == []
     true = getattr(totals, name)
     assert find_faults(shop, plan, totals._replace(**{name: true - 1})) == [

@@ -42,7 +42,8 @@ def test_a_fresh_list_and_a_promise_follow_from_a_schedule_and_bring_their_notes
     assert draft.notes
     assert set(draft.notes) <= set(plan["warnings"])
     promise = dueline.solve(dueline.promise_request(draft, plan, {"job": {"id": "Q", "processing_times": [3, 1]}}))
-    assert promise["summary"]["promise"] == {"job": "Q", "completion": 12, "lower_bound": 12, "optimal": True}
+    expected = {"job": "Q", "completion": 12, "lower_bound": 12, "optimal": True, "became_late": []}
+    assert promise["summary"]["promise"] == expected
 
 
 def test_an_export_needs_a_known_kind_and_a_plan(tmp_path):

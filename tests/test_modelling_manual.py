@@ -26,12 +26,12 @@ def example(name):
 
 
 def solved(parsed):
-    return describe(parsed, run(parsed))
+    return describe(parsed, run(parsed, most_work=200_000_000))
 
 
 @pytest.fixture(scope="module")
 def plant():
-    parsed = parse_request(example("plant.json") | {"time_limit_seconds": 0.3})
+    parsed = parse_request(example("plant.json"))
     return parsed, solved(parsed)
 
 
@@ -66,7 +66,7 @@ def test_the_plant_example_raises_no_warning_and_has_every_kind_of_bar(plant):
 
 
 def test_the_job_shop_example_meets_its_deadline_and_its_pin_and_never_books_a_mould_twice():
-    parsed = parse_request(example("job-shop.json") | {"time_limit_seconds": 0.5})
+    parsed = parse_request(example("job-shop.json"))
     result = solved(parsed)
     assert result["warnings"] == []
     peaks = [max(use["units"] for use in each["use"]) for each in gantt(parsed, result)["resources"]]

@@ -141,7 +141,8 @@ def test_an_error_on_another_thread_keeps_the_plan_that_was_reached(monkeypatch,
             yield 100_000
         raise ZeroDivisionError
 
-    monkeypatch.setattr(engine, "find_plans", find_plans)
+    rows = [dataclasses.replace(row, run=find_plans) if row.role == "search" else row for row in engine.TABLE]
+    monkeypatch.setattr(engine, "TABLE", rows)
     outcome = solved(hard_shop(), threads=2)
     assert outcome.stop_reason == "solver_failed"
     assert outcome.totals.tardy_weight < outcome.baseline.tardy_weight

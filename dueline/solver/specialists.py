@@ -39,7 +39,7 @@ FEWEST_OPERATIONS_TO_TUNE = 700
 class Row:
     name: str
     role: Literal["opening", "proof", "search"]
-    """Openings run once for an aim, in turn. Then its proofs run beside its searches, of which each follows the last."""
+    """Openings run once for an aim, in turn. Then its proofs run beside its searches, which follow one another."""
     features: Features | None
     """All that it handles; None for the core."""
     aims: tuple[Aim, ...] | None

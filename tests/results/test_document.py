@@ -31,6 +31,7 @@ def test_a_result_is_in_the_request_s_names_and_units_with_whole_numbers_as_inte
                     "completion": 3.5,
                     "tardy": True,
                     "tardiness": 0.5,
+                    "slack": -0.5,
                     "metadata": {"po": None},
                 },
                 {"id": "B", "due_date": None, "completion": 4, "tardy": False, "tardiness": 0},
@@ -114,17 +115,25 @@ def test_the_summary_has_the_previous_plan_s_figures_and_the_promise():
         "lower_bound": 9,
         "lower_bound_at": "2027-03-01T00:09:00+00:00",
         "optimal": False,
+        "became_late": [],
     }
     assert "promised_completion" not in [aim["name"] for aim in summary["objectives"]]
     assert TypeAdapter(Summary).validate_python(summary, strict=True) == summary
 
 
 @pytest.mark.parametrize(
-    ("bound", "verdict"), [(2, "That is proved unavoidable"), (1, "at least 1, and this one 2"), (0, "none may exist")]
+    ("bound", "overrun", "verdict"),
+    [
+        (2, 7, "That is proved unavoidable"),
+        (2, 6, "but one may miss them by less"),
+        (1, 7, "at least 1, and this one 2"),
+        (0, 0, "none may exist"),
+    ],
 )
-def test_missed_deadlines_and_pins_are_named(bound, verdict):
+def test_missed_deadlines_and_pins_are_named(bound, overrun, verdict):
     data = request(job("A", 10, deadline=10), job("B", 10, due_date=99, deadline=15), pinned=[pin("B", "Cut", start=8)])
-    _, result = described(data, [[(0, 0, 10)], [(0, 10, 20)]], bounds={"missed": bound}, missed_pins=1)
+    bounds = {"missed": bound, "overrun": overrun * MINUTE}
+    _, result = described(data, [[(0, 0, 10)], [(0, 10, 20)]], bounds=bounds, missed_pins=1, overrun=7 * MINUTE)
     deadlines, pins = result["warnings"]
     assert deadlines.startswith('Missed deadline: "B" by 5 min. ')
     assert pins.startswith('Missed pin: "B" at "Cut" by 2 min. ')

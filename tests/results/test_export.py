@@ -51,7 +51,7 @@ def test_the_workbook_has_real_dates_and_the_late_orders(night_of_the_clock_chan
     header, late = book["Late orders"]
     assert header == ("Order", "Due", "Done", "Late by (min)", "Why", "Customer")
     assert late[:5] == ("B", at(1, 20), at(3, 40), 80, night_of_the_clock_change[1]["jobs"][0]["why_late"]["message"])
-    assert ("Result", "1 of 2 orders late; no plan has fewer; due-date order would have at least 2.") in book["Summary"]
+    assert ("Result", "1 of 2 orders late; no plan has fewer; the best dispatch rule would have 2.") in book["Summary"]
 
 
 def test_the_csv_file_is_marked_as_utf8_and_has_wall_clock_times(night_of_the_clock_change):

@@ -9,8 +9,8 @@ import numpy as np
 from tests.solver.grid import NEVER, NONE
 
 AIMS = (
-    *("missed", "tardy_weight", "weighted_tardiness", "total_tardiness", "max_tardiness"),
-    *("setup_time", "changes", "makespan", "promised_completion"),
+    *("missed", "overrun", "tardy_weight", "weighted_tardiness", "total_tardiness", "max_tardiness"),
+    *("setup_time", "changes", "makespan", "promised_completion", "broken_commitments"),
 )
 """The columns of a plan's totals."""
 
@@ -171,19 +171,23 @@ def _part(crowd, holders, waits, cases):
 
 @numba.njit(cache=True)
 def _add_up(machines, operations, jobs, promised, on, before, spans, totals):
-    missed = weight = weighted = tardiness = worst = setups = changes = makespan = promise = 0
+    missed = overrun = weight = weighted = tardiness = worst = setups = changes = makespan = promise = broken = 0
     for job in range(len(jobs.due)):
         end = jobs.fixed_end[job] if jobs.last[job] == NONE else spans[jobs.last[job], 2]
         lateness = max(0, end - jobs.due[job])
         missed, weight = missed + (end > jobs.deadline[job]), weight + jobs.weight[job] * (lateness > 0)
         weighted, tardiness, worst = weighted + jobs.weight[job] * lateness, tardiness + lateness, max(worst, lateness)
+        overrun += max(0, end - jobs.deadline[job])
+        broken += jobs.weight[job] * (lateness > 0 and jobs.is_committed[job])
         makespan, promise = max(makespan, end), end if job == promised else promise
     for operation in range(len(on)):
-        missed += NONE < operations.pin[operation] < spans[operation, 1]
+        if NONE < operations.pin[operation] < spans[operation, 1]:
+            missed, overrun = missed + 1, overrun + spans[operation, 1] - operations.pin[operation]
         setups += machines.setups[on[operation], before[operation], operation]
         changes += operations.old_machine[operation] != NONE
     changes -= _count_kept(operations, on, spans) if changes else 0
-    for column, total in enumerate((missed, weight, weighted, tardiness, worst, setups, changes, makespan, promise)):
+    row = (missed, overrun, weight, weighted, tardiness, worst, setups, changes, makespan, promise, broken)
+    for column, total in enumerate(row):
         totals[column] = total
 
 

@@ -57,6 +57,7 @@ class Jobs(NamedTuple):
     deadline: np.ndarray
     weight: np.ndarray
     """In thousandths."""
+    is_committed: np.ndarray
     last: np.ndarray
     """Its last operation, or NONE if that is fixed."""
     fixed_end: np.ndarray
@@ -187,6 +188,7 @@ class Grid:
             due=dues,
             deadline=np.minimum(deadlines, dues + self._request.get("tardiness_limit", NEVER)),
             weight=np.array([round(1000 * job.get("weight", 1)) for job in jobs], int),
+            is_committed=np.array([job.get("committed", False) for job in jobs], bool),
             last=np.array([self._numbers.get(key, NONE) for key in lasts]),
             fixed_end=np.array([self._fixed.get(key, {"end": 0})["end"] + PAST for key in lasts]),
         )

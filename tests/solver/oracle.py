@@ -33,7 +33,7 @@ class Oracle:
         return totals | {aim: totals[aim] - PAST for aim in ("makespan", "promised_completion")}
 
     def best(self, aims):
-        """The least tuple of these aims' values. A solve ranks `missed` first."""
+        """The least tuple of these aims' values. A solve ranks `missed` and `overrun` first."""
         return min(zip(*(self.totals[aim].tolist() for aim in aims), strict=True))
 
     def best_completions(self):

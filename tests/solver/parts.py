@@ -4,20 +4,30 @@ from itertools import count
 
 import numpy as np
 
+from dueline.aims import AIMS
 from dueline.checker import find_faults
 from dueline.request import parse_request
 from dueline.solver.bounds.capacity_rows import build_relaxation
-from dueline.solver.bounds.tardy_weight import capacity_bound, moore_bound
+from dueline.solver.bounds.tardy_weight import Relaxed, capacity_bound, moore_bound
 from dueline.solver.dispatch.baseline import best_dispatch_plan
+from dueline.solver.effort import Stint, Turn
 from dueline.solver.incumbent import Incumbent
+from dueline.solver.model.hours import Horizon
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import to_plan
 from dueline.solver.proof.set_search import prove_tardy_weight
+from dueline.solver.specialists import TABLE
 from dueline.solving import run
 
 HOUR = 3_600_000
-HORIZON = 20_000 * HOUR
 MOST_WORK = 2_000_000_000
+
+
+def horizon_to(moment):
+    return Horizon(frozenset([0]), moment)
+
+
+HORIZON = horizon_to(20_000 * HOUR)
 
 
 def model_of(request, horizon=HORIZON):
@@ -27,12 +37,12 @@ def model_of(request, horizon=HORIZON):
 
 def unit_of(aim):
     """One of the oracle's units in an outcome's."""
-    return 1 if aim in ("missed", "tardy_weight", "changes") else HOUR
+    return HOUR if AIMS[aim].is_time else 1
 
 
 def in_model_units(model, aim, value):
     """From the oracle's hours and thousandths."""
-    return value * unit_of(aim) // (model.weight_unit if aim in ("tardy_weight", "weighted_tardiness") else 1)
+    return value * unit_of(aim) // (model.weight_unit if AIMS[aim].is_weighted else 1)
 
 
 def dispatched(model):
@@ -42,14 +52,14 @@ def dispatched(model):
 def poor_incumbent(model):
     """One that counts every candidate as late, so that a search for the tardy weight has to find all by itself."""
     timetable, weight = best_dispatch_plan(model)[0], model.tardy_weight_with(0)
-    cost = (timetable.cost[0], weight, *[1 << 60] * (len(model.aims) - 2))
+    cost = (*timetable.cost[: model.first_rank], weight, *[1 << 60] * (len(model.ranking) - model.first_rank - 1))
     return Incumbent(model, timetable._replace(totals=timetable.totals._replace(tardy_weight=weight), cost=cost), "edd")
 
 
 def totals_of(model, timetable):
     """In the shop's own weights."""
     totals, unit = timetable.totals, model.weight_unit
-    return totals._replace(tardy_weight=unit * totals.tardy_weight, weighted_tardiness=unit * totals.weighted_tardiness)
+    return totals._replace(**{aim: unit * total for aim, total in totals._asdict().items() if AIMS[aim].is_weighted})
 
 
 def faults_of(model, timetable):
@@ -74,6 +84,21 @@ def root_bounds(model, incumbent):
     lp = build_relaxation(model, pools)
     finish(capacity_bound(model, incumbent, lp, guidance))
     return lp
+
+
+def turn_at(rank, model, incumbent, **fields):
+    """What a row of the engine's table is given, with all the time that it wants."""
+    return Turn(model, incumbent, Relaxed(model), Stint(rank, 1.0, lambda: 0.0), **fields)
+
+
+def bound_every_aim(model, incumbent):
+    """Runs the table's opening bounds, and returns those on the aims."""
+    for rank in range(len(model.aims)):
+        turn = turn_at(rank, model, incumbent)
+        for row in TABLE:
+            if row.role == "opening" and row.name != "simple job orders" and row.applies(turn):
+                finish(row.run(turn))
+    return {aim: incumbent.bounds[aim] for aim in model.aims}
 
 
 def search_sets(model, most_work=MOST_WORK):

@@ -8,7 +8,7 @@ import pytest
 from dueline.solver import first_plans
 from tests.solver.named_shops import BEATS_DISPATCH
 from tests.solver.oracle import Oracle
-from tests.solver.parts import after, assert_checked, solved
+from tests.solver.parts import HOUR, after, assert_checked, solved
 from tests.solver.random_shops import CALENDAR_RULES, MIXES, TIED_MIXES, random_shop, seeds
 
 # The best plan saves the short jobs and leaves the long one, which cannot pause, until after a year's closure.
@@ -32,7 +32,7 @@ def test_cancelling_with_a_plan_past_the_horizon_is_no_failure(slices):
 
 @pytest.fixture
 def near_horizon(monkeypatch):
-    monkeypatch.setattr(first_plans, "_horizon_beyond", lambda _, makespan: makespan + 1)
+    monkeypatch.setattr(first_plans, "FIRST_REACH", HOUR)
 
 
 @pytest.mark.usefixtures("near_horizon")
@@ -87,7 +87,7 @@ def fewest_late(jobs, days):
 
 def test_work_that_fits_only_the_overtime_gets_it_though_other_work_is_more_urgent():
     request = overtime_shop([(90, 500), (30, 30)])
-    outcome = solved(request | {"time_limit_seconds": 0.2})
+    outcome = solved(request, most_work=10_000_000)
     assert (outcome.plan.start.tolist(), outcome.totals.tardy_jobs) == ([0, DAY * 60_000], 1)
     assert_checked(request, outcome)
 

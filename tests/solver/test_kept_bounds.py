@@ -1,17 +1,18 @@
 """The bounds that are kept on a longer horizon, and those reported beside a plan that is no longer the best."""
 
+from dueline.solver.first_plans import Opening
 from dueline.solver.incumbent import Incumbent
-from dueline.solver.model.model import Model
-from tests.solver.parts import HOUR, dispatched, model_of, solved
+from tests.solver.parts import HOUR, dispatched, horizon_to, model_of, solved
 
 
 def test_a_longer_horizon_adds_the_jobs_that_it_shows_to_be_lost():
-    stage = {"machines": 1, "downtime": [{"start": 5, "end": 100}]}
+    stage = {"machines": 1, "shifts": [{"days": ["mon"], "from": "00:00", "to": "05:00"}]}
     jobs = [{"id": "a", "processing_times": [1], "release_date": 20, "due_date": 50}]
-    model = model_of({"time_unit": "hours", "stages": [stage], "jobs": jobs})
-    on_short = dispatched(model).on_longer_horizon(Model(model.shop, model.aims[1:], 10 * HOUR))
-    on_short.forget_bounds()
-    assert on_short.on_longer_horizon(model).bounds["tardy_weight"] == 1
+    request = {"time_unit": "hours", "start": "2027-03-01T00:00", "stages": [stage], "jobs": jobs}
+    short, plan = model_of(request, horizon_to(10 * HOUR)), dispatched(model_of(request)).best()
+    opening = Opening(short, plan, None, Incumbent(short, plan, "edd"))
+    assert opening.incumbent.bounds["tardy_weight"] == 0
+    assert opening.widened(frozenset(hour * HOUR for hour in (60, 120, 170))).incumbent.bounds["tardy_weight"] == 1
 
 
 def test_a_plan_that_another_thread_has_beaten_proves_no_makespan_before_time_0(monkeypatch):

@@ -80,15 +80,18 @@ def totals_of(shop, rows, **others):
         makespan=max(ends, default=0),
         promised_completion=0 if shop.promise is None else ends[shop.promise.job],
         missed_deadlines=sum(job.deadline is not None and end > job.deadline for job, end in jobs),
-        **others,
-    )
+        overrun=sum(max(0, end - job.deadline) for job, end in jobs if job.deadline is not None),
+        broken_commitments=sum(
+            job.weight for job, end in jobs if job.committed and job.due is not None and end > job.due
+        ),
+    )._replace(**others)
 
 
 def described(data, rows, earliest=None, bounds=None, previous=None, **others):
     """The parsed request and the result of a plan that is spelled out. A bound is 0 unless it is given."""
     parsed = parse_request(data)
     totals = totals_of(parsed.shop, rows, **others)
-    bounds = dict.fromkeys(("missed", "promised_completion", *parsed.aims), 0) | (bounds or {})
+    bounds = dict.fromkeys(("missed", "overrun", "promised_completion", *parsed.aims), 0) | (bounds or {})
     earliest = np.rint(np.array(earliest or [row[-1][-1] for row in rows]) * MINUTE).astype(np.int64)
     baseline = totals._replace(tardy_jobs=len(rows))
     outcome = Outcome(plan_of(rows), totals, bounds, baseline, previous, "edd", earliest, "time_limit", 0.5)

@@ -14,7 +14,7 @@ from dueline.solver.model.timetable import total_of
 
 
 def least_alone(model: Model, aim: Aim) -> int:
-    """Every aim grows with the jobs' completions and the pins' starts, and none is earlier than with the shop to itself."""
+    """Every aim grows with completions and pinned starts, and none is earlier than with the shop to itself."""
     total = total_of(model, aim, model.earliest)
     if aim == "overrun":
         operations = model.arrays.operations

@@ -68,7 +68,7 @@ def latest_starts(model: Model, dates: Ints) -> Ints:
 
 
 def needed_by(model: Model, dues: Ints | None = None) -> Ints:
-    """When each job is needed: by its due date or a firmer one, a pinned start of its own, or an assembly that waits."""
+    """When each job is needed: by its due date or a firmer one, a pinned start, or an assembly that waits."""
     operations, dates = model.arrays.operations, model.dues if dues is None else dues
     if not model.first_rank and not len(model.arrays.links):
         return dates

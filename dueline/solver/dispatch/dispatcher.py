@@ -51,6 +51,7 @@ class Dispatcher:
         *,
         gives_way: Flags | None = None,
         not_before: Ints | None = None,
+        ignores_later_holds: bool = False,
     ) -> Timetable:
         """`kept` lists operations in the order to keep on their `machines`, where NONE leaves one free to go anywhere.
 
@@ -66,6 +67,8 @@ class Dispatcher:
         if not_before is not None:
             arrays = arrays._replace(operations=arrays.operations.copy())
             arrays.operations["pinned_start"] = np.maximum(arrays.operations["pinned_start"], not_before)
+        if ignores_later_holds:
+            arrays = arrays._replace(holds=arrays.holds[:0])
         return timetable_of(self._model, *self._run(arrays, DispatchRule(urgencies), tickets, gives_way))
 
     def _run(

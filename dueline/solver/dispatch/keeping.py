@@ -9,6 +9,7 @@ from dueline.solver.compiling.records import Flags, Ints
 from dueline.solver.dispatch.baseline import latest_starts, needed_by
 from dueline.solver.dispatch.dispatcher import Dispatcher
 from dueline.solver.dispatch.tightening import shifted_left
+from dueline.solver.dispatch.usage import usage_of
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import Timetable
@@ -34,6 +35,9 @@ def keep(model: Model, earlier: Sequence[PreviousPlace | PlacedOperation], *, sl
     if plan is None:
         # The order cannot be run with the pinned operations in it.
         return min(keeper.plans(keeper.is_pinned), key=lambda plan: plan.cost)
+    if model.shop.promise:
+        # What the other jobs are owed is read from this plan, so it must not make them later for a pin.
+        return plan
     early = np.flatnonzero((pinned_starts > -FAR) & (pinned_starts < keeper.old_starts))
     for tried in ([early] if len(early) > 1 else []) + (early.tolist() if len(early) <= MOST_PINS_TO_TRY else []):
         also_moved = is_moved.copy()
@@ -46,6 +50,12 @@ def keep(model: Model, earlier: Sequence[PreviousPlace | PlacedOperation], *, sl
 
 def _rank_after_misses(model: Model) -> int:
     return model.aims.index("overrun") + 1 if "overrun" in model.aims else 0
+
+
+def _overbooks(model: Model, plan: Timetable) -> bool:
+    changes, firsts = usage_of(model, plan.places)
+    capacities = model.arrays.resources["capacity"].repeat(np.diff(firsts))
+    return bool(((changes["held"] > capacities)[:-1] & (np.diff(changes["moment"]) > 0)).any())
 
 
 class _Keeper:
@@ -85,12 +95,19 @@ class _Keeper:
         """The one that is most like the earlier plan comes first."""
         if len(self._model.arrays.uses):
             # An operation that starts sooner than it did can take a resource from another, so at first none may.
-            yield shifted_left(self._model, self._plan(is_moved, None, np.where(is_moved, -FAR, self.old_starts)))
+            # Placing is wary of fixed work that is still to begin, and can delay an operation that had room beside it.
+            not_before = np.where(is_moved, -FAR, self.old_starts)
+            plan = self._plan(is_moved, None, not_before, ignores_later_holds=True)
+            if len(self._model.arrays.holds) and _overbooks(self._model, plan):
+                plan = self._plan(is_moved, None, not_before)
+            yield shifted_left(self._model, plan)
         yield self._plan(is_moved, None)
         if self._slots_in and 0 < len(self._kept) < len(is_moved):
             yield from (self._plan(is_moved, lead) for lead in LEADS)
 
-    def _plan(self, is_moved: Flags, lead: float | None, not_before: Ints | None = None) -> Timetable:
+    def _plan(
+        self, is_moved: Flags, lead: float | None, not_before: Ints | None = None, ignores_later_holds: bool = False
+    ) -> Timetable:
         """Without a `lead`, new work follows the old, unless it has a pinned start."""
         pinned_starts = self._model.arrays.operations["pinned_start"]
         is_timed = (pinned_starts > -FAR) & is_moved
@@ -99,7 +116,9 @@ class _Keeper:
         machines = np.where(is_moved[self._kept], NONE, self._machines)
         kept, machines = np.append(self._kept, added), np.append(machines, np.full(len(added), NONE))
         keys = np.where(is_timed, pinned_starts, keys)
-        return self._dispatcher.keep(keys, kept, machines, gives_way=is_timed, not_before=not_before)
+        return self._dispatcher.keep(
+            keys, kept, machines, gives_way=is_timed, not_before=not_before, ignores_later_holds=ignores_later_holds
+        )
 
     def _is_in_order(self, plan: Timetable, is_moved: Flags) -> bool:
         stays = np.flatnonzero((self._machines != NONE) & ~is_moved[self._kept])

@@ -27,6 +27,10 @@ class Neighbours(Record):
     setup: int
     earlier_gap: int
     """The last operation ahead of it that has a gap in front, or NONE."""
+    is_pending: bool
+    """The pass has yet to deal with it."""
+    has_jumped: bool
+    """It has moved in among the pending operations of a quicker machine, and is dealt with again in its turn."""
 
 
 class Sweep(Record):
@@ -86,21 +90,29 @@ def fill_gaps(shop: ShopArrays, board: Board, order: Ints) -> bool:
     """One pass. Returns whether anything moved."""
     _link(shop, board, order)
     has_moved = False
-    for index in order:
-        operation, spot, own = at(shop.operations, index), at(board.places, index), at(board.neighbours, index)
-        arrival = arrival_at(shop, board.places, operation)
-        if operation.first_use != operation.end_use:
-            arrival = _first_with_resources(shop, board, index, arrival)
-        # It is taken off its machine, and put back in the best gap, which may be the one that it leaves.
-        at(board.sweeps, spot.machine).next = own.after
-        if own.after != NONE:
-            at(board.neighbours, own.after).before = own.before
-        best = (spot.machine, own.after, spot.setup_start, spot.start, spot.end)
-        if arrival + operation.shortest < spot.end:
-            best = _best_gap(shop, board, index, arrival, best)
-        has_moved |= best[4] < spot.end
-        _settle(shop, board, index, best)
+    for first in order:
+        index, sweep = first, at(board.sweeps, at(board.places, first).machine)
+        while index == first or (index != NONE and at(board.neighbours, index).has_jumped):
+            has_moved |= _move_to_best_gap(shop, board, index)
+            index = sweep.next
     return has_moved
+
+
+@inlined
+def _move_to_best_gap(shop: ShopArrays, board: Board, index: int) -> bool:
+    """It is taken off its machine, and put back in the best gap, which may be the one that it leaves."""
+    operation, spot, own = at(shop.operations, index), at(board.places, index), at(board.neighbours, index)
+    arrival, old_end = arrival_at(shop, board.places, operation), spot.end
+    if operation.first_use != operation.end_use:
+        arrival = _first_with_resources(shop, board, index, arrival)
+    at(board.sweeps, spot.machine).next = own.after
+    if own.after != NONE:
+        at(board.neighbours, own.after).before = own.before
+    best = (spot.machine, own.after, spot.setup_start, spot.start, spot.end, own.before)
+    if arrival + operation.shortest < spot.end:
+        best = _best_gap(shop, board, index, arrival, best)
+    _settle(shop, board, index, best)
+    return spot.end < old_end
 
 
 @inlined
@@ -111,6 +123,7 @@ def _link(shop: ShopArrays, board: Board, order: Ints) -> None:
         number, own = board.places[index].machine, board.neighbours[index]
         operation, sweep = shop.operations[index], board.sweeps[number]
         own.before, own.after, sweep.last = sweep.last, NONE, index
+        own.is_pending, own.has_jumped = True, False
         own.setup = _setup_after(shop, shop.machines[number], own.before, index)
         if own.before == NONE:
             sweep.next = index
@@ -141,8 +154,8 @@ def _first_with_resources(shop: ShopArrays, board: Board, index: int, arrival: i
     return arrival
 
 
-Gap = tuple[int, int, int, int, int]
-"""A machine, the operation that the gap is in front of or NONE, and the set-up's start, the start and the end there."""
+Gap = tuple[int, int, int, int, int, int]
+"""A machine, the operation behind the gap, the set-up's start, the start, the end, and the operation before the gap."""
 
 
 @inlined
@@ -160,6 +173,9 @@ def _best_gap(shop: ShopArrays, board: Board, index: int, arrival: int, best: Ga
         machine, sweep = at(shop.machines, number), at(board.sweeps, number)
         duration, ahead = shop.durations[operation.durations_at + machine.column], must_follow(operation, machine)
         behind, before, earlier_gap = sweep.next, sweep.last, sweep.last_gap
+        # On a quicker machine it can end sooner though it starts later.
+        while duration and behind != NONE and at(board.places, behind).end + duration < best[4]:
+            behind, before = at(board.neighbours, behind).after, behind
         while (
             duration
             and arrival + duration < best[4]
@@ -180,7 +196,10 @@ def _best_gap(shop: ShopArrays, board: Board, index: int, arrival: int, best: Ga
                     added += exit_setup - at(board.neighbours, behind).setup
                 if is_own or not board.counts_setups or added + setup <= 0:
                     begin, start, end = _fit(shop, board, index, number, free, setup, arrival, min(closes, best[4] - 1))
-                    best = (number, behind, begin, start, end) if end <= min(closes, best[4] - 1) else best
+                    best = (number, behind, begin, start, end, before) if end <= min(closes, best[4] - 1) else best
+            if before != NONE and at(board.neighbours, before).is_pending:
+                behind, before = before, at(board.neighbours, before).before
+                continue
             if not may_leave or earlier_gap == NONE:
                 break
             behind = earlier_gap
@@ -219,13 +238,14 @@ def _fit(
 
 @inlined
 def _settle(shop: ShopArrays, board: Board, index: int, gap: Gap) -> None:
-    number, behind, begin, start, end = gap
+    number, behind, begin, start, end, before = gap
     spot, own, sweep = at(board.places, index), at(board.neighbours, index), at(board.sweeps, number)
     old_behind, is_last, has_moved = own.after, behind == sweep.next, end < spot.end
     if has_moved:
         move_holding(shop, board.usage, index, spot, begin, end)
     spot.machine, spot.setup_start, spot.start, spot.end = number, begin, start, end
-    own.before, own.after = sweep.last if is_last else at(board.neighbours, behind).before, behind
+    own.before, own.after = before, behind
+    own.is_pending = own.has_jumped = before != NONE and at(board.neighbours, before).is_pending
     if behind != NONE:
         at(board.neighbours, behind).before = index
     for changed in (index, behind, old_behind):
@@ -236,7 +256,9 @@ def _settle(shop: ShopArrays, board: Board, index: int, gap: Gap) -> None:
     has_gap = start - free >= sweep.shortest and (
         worked_by(shop.stretches, machine, start) - worked_by(shop.stretches, machine, free) >= sweep.shortest
     )
-    if is_last:
+    if own.has_jumped:
+        at(board.neighbours, before).after = index
+    elif is_last:
         own.earlier_gap, sweep.last, sweep.last_gap = sweep.last_gap, index, index if has_gap else sweep.last_gap
     elif has_gap:
         own.earlier_gap, board.neighbours[behind].earlier_gap = board.neighbours[behind].earlier_gap, index

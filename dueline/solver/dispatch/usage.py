@@ -40,7 +40,7 @@ def usage_of(model: Model, places: Table[Place]) -> Usage:
 
 @helper
 def first_room(shop: ShopArrays, usage: Usage, index: int, old: Place, begin: int, end: int) -> int:
-    """`begin` if the operation, once it has left `old`, finds its units free until `end`; else a later moment to try."""
+    """`begin` if the operation, once it has left `old`, finds its units free until `end`; else a later moment."""
     room, changes = begin, usage.changes
     for use in shop.uses[shop.operations[index].first_use : shop.operations[index].end_use]:
         first, last = usage.firsts[use.resource], usage.firsts[use.resource + 1] - 1

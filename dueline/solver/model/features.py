@@ -53,9 +53,10 @@ def _in_use(kind: type, items: Sequence[object]) -> Iterator[str]:
 
 
 def _optional_fields(kind: type) -> list[_Field]:
-    defaults = (
-        {field.name: field.default for field in dataclasses.fields(kind)} if kind != Step else Step._field_defaults
-    )
+    defaults = getattr(kind, "_field_defaults", None) or {
+        field.name: field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
+        for field in dataclasses.fields(kind)
+    }
     return [
         (f"{kind.__name__.lower()}.{name}", attrgetter(name), default)
         for name, default in defaults.items()

@@ -1,4 +1,4 @@
-"""Who hands each unit of a resource to whom in a plan. With the machines' orders, that fixes all that waits for what."""
+"""Who hands each unit of a resource to whom in a plan. With the machines' orders, that fixes what waits for what."""
 
 from typing import NamedTuple
 

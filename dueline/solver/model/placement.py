@@ -184,7 +184,7 @@ def _clear_of_holds(holds: Table[Hold], state: Ints, resource: ResourceRow, unit
 
 @helper
 def take_units(state: Ints, resource: ResourceRow, units: int, begin: int, end: int) -> None:
-    """Of the units that are free at `begin`, take those that came free last: the others can serve whatever these could."""
+    """Takes the units that came free last before `begin`, as the others can serve whatever these could."""
     first, wanted = resource.first_cell, units
     for cell in range(resource.end_cell - 2, first - 2, -2):
         if state[cell] <= begin:

@@ -50,7 +50,7 @@ class Replay(NamedTuple):
 def replayed(
     model: Model, places: Table[Place], stream: int, count: int, *, waits_for_first_starts: bool = False
 ) -> Ints:
-    """The jobs' completions, by [replay, job]. The same seed and stream give an operation the same times in any plan."""
+    """The jobs' completions, by [replay, job]. One seed and stream give an operation the same times in any plan."""
     arrays, operations = model.arrays, model.arrays.operations
     variations = [stage.variation or 0.0 for stage in model.shop.stages]
     distinct = list(dict.fromkeys(variations))
@@ -64,8 +64,22 @@ def replayed(
     plan = Replay(places["start"].argsort(kind="stable"), places.copy(), links, handovers_of(model, places), factors)
     completions = np.empty((count, model.job_count), np.int64)
     seed = (model.seed * 3 + stream) * 0x9E3779B97F4A7C15 % (1 << 64)
-    replay(arrays, plan, np.empty((2, len(arrays.machines)), np.int64), uint64(seed), completions)
+    replay(arrays, plan, np.full(len(arrays.machines), NONE), _longest_stretches(model), uint64(seed), completions)
     return completions
+
+
+def _longest_stretches(model: Model) -> Ints:
+    """By machine, for work that cannot pause. Stretches outside the horizon only stand in for shifts."""
+    rows, longest = model.arrays.machines, np.full(len(model.arrays.machines), FAR)
+    if "stage.pausable" in model.features:
+        stretches, edges = model.arrays.stretches, np.ravel(model.horizon.spans)
+        spans = edges.searchsorted(stretches["start"], "right")
+        is_inside = (spans % 2 == 1) & (spans == edges.searchsorted(stretches["end"]))
+        lengths = (stretches["end"] - stretches["start"]) * is_inside
+        for number, machine in enumerate(machine for stage in model.shop.stages for machine in stage.machines):
+            if machine.calendar and machine.calendar.week and not rows["pausable"][number]:
+                longest[number] = lengths[rows["first_stretch"][number] : rows["end_stretch"][number]].max(initial=0)
+    return longest
 
 
 def replay_count(model: Model, operations: int) -> int:
@@ -106,8 +120,8 @@ def _normal_quantiles() -> Floats:
 
 
 @kernel
-def replay(shop: ShopArrays, plan: Replay, by_machine: Ints, seed: np.uint64, completions: Ints) -> None:
-    _link(shop, plan, by_machine[0], by_machine[1])
+def replay(shop: ShopArrays, plan: Replay, lasts: Ints, longest: Ints, seed: np.uint64, completions: Ints) -> None:
+    _link(shop, plan, lasts, longest)
     places, handovers = plan.places, plan.handovers
     for number in range(len(completions)):
         for index in plan.order:
@@ -132,18 +146,13 @@ def replay(shop: ShopArrays, plan: Replay, by_machine: Ints, seed: np.uint64, co
 
 @inlined
 def _link(shop: ShopArrays, plan: Replay, lasts: Ints, longest: Ints) -> None:
-    for number in range(len(shop.machines)):
-        machine = shop.machines[number]
-        lasts[number], longest[number] = NONE, 0
-        for index in range(machine.first_stretch, machine.end_stretch - 1):
-            longest[number] = max(longest[number], shop.stretches[index]["end"] - shop.stretches[index]["start"])
     for index in plan.order:
         operation, link, number = shop.operations[index], plan.links[index], plan.places[index].machine
         machine, link.machine_before, lasts[number] = shop.machines[number], lasts[number], index
         family = machine.family if link.machine_before == NONE else shop.operations[link.machine_before].family
         link.setup = setup_time(shop.setup_times, machine, family, operation)
         link.duration = shop.durations[operation.durations_at + machine.column]
-        link.longest = FAR if machine.pausable or longest[number] < link.duration else longest[number]
+        link.longest = FAR if longest[number] < link.duration else longest[number]
 
 
 @inlined

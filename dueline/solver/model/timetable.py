@@ -119,7 +119,7 @@ def _check_horizon(model: Model, places: Table[Place]) -> None:
         for index in np.flatnonzero((places["setup_start"] < since) & (places["end"] > until)).tolist():
             machine = machines[places["machine"][index]]
             hours = StretchRange(machine["first_stretch"], machine["end_stretch"])
-            outside[index] = worked_by(stretches, hours, until) > worked_by(stretches, hours, since)
+            outside[index] |= worked_by(stretches, hours, until) > worked_by(stretches, hours, since)
     outside &= (machines["first_stretch"] < machines["end_stretch"])[places["machine"]]
     if outside.any() and not stranded_operations(model, places):
         moments = np.append(places["setup_start"][outside], places["end"][outside])

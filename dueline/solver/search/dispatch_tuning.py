@@ -5,7 +5,6 @@ pass after pass, each late job is made more urgent while older boosts fade; Josl
 Where the tardy weight counts and jobs stay late, those that take the most capacity for their weight are given up.
 """
 
-import os
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
@@ -16,22 +15,17 @@ from dueline.solver.dispatch.baseline import needed_by, time_left
 from dueline.solver.dispatch.dispatcher import Dispatcher, DispatchRule
 from dueline.solver.effort import Turn
 from dueline.solver.model.arrays import FAR
-from dueline.solver.model.timetable import Timetable
+from dueline.solver.model.timetable import Cost, Timetable
 from dueline.solver.search.sequence.choosing import capacity_costs
 
-
-def P(name, value):
-    return float(os.environ.get(name, value))
-
-
 PASS_WORK, OPERATION_WORK = 150_000, 150
-TUNING_PATIENCE, WHEEL_PATIENCE = int(P("TP", 40)), int(P("WP", 300))
+TUNING_PATIENCE, WHEEL_PATIENCE = 40, 300
 """Passes in a row without a better plan, after which each phase ends."""
-TUNING_SHARE, MOST_SHARE = P("TS", 0.35), P("MS", 0.8)
+TUNING_SHARE, MOST_SHARE = 0.35, 0.8
 """Of the stint, at which the first phase ends in any case, and the second."""
-BOOST, FADE = P("BOOST", 1.0), P("FADE", 0.98)
+BOOST, FADE = 1.0, 0.98
 """The share of its tardiness by which a late job is brought forward, and what each pass keeps of a boost."""
-PASSES_PER_SET = int(P("PPS", 4))
+PASSES_PER_SET = 4
 """After so many passes that leave no fewer chosen jobs late, some are given up."""
 
 
@@ -90,15 +84,14 @@ class _Tuner:
                 best, best_settings, best_factors = score, settings, factors
             steps = 2 ** (random.normal(0, 0.8, len(settings)) * (random.random(len(settings)) < 0.4))
             settings = Settings(*np.clip(steps * best_settings, 1e-4, 1e3).tolist())
-            factors = best_factors * 2 ** (
-                random.normal(0, 0.8, len(factors)) * (random.random(len(factors)) < P("FS", 0.1))
-            )
+            factors = best_factors * 2 ** (random.normal(0, 0.8, len(factors)) * (random.random(len(factors)) < 0.1))
         yield from self._squeaky_wheel(best_settings, best_factors, (1 - MOST_SHARE) * whole)
 
     def _squeaky_wheel(self, settings: Settings, factors: Floats, until_left: float) -> Iterator[int]:
         model, turn = self._turn.model, self._turn
         boosts, is_chosen, retries = np.zeros(model.job_count), self._first_set(settings), np.zeros(model.job_count)
-        best, idle, fewest, stuck = (FAR,), 0, FAR, 0
+        best: Cost = (FAR,)
+        idle, fewest, stuck = 0, FAR, 0
         while idle < WHEEL_PATIENCE and turn.stint.left() > until_left:
             plan = yield from self._pass(settings, factors, boosts, is_chosen)
             cost = plan.cost[: turn.stint.rank + 1]
@@ -107,7 +100,7 @@ class _Tuner:
             is_late = (tardiness > 0) & is_chosen
             boosts = (
                 FADE * boosts
-                + is_late * (BOOST * tardiness + P("BT", 2) * model.typical_time) * self._random.random(len(boosts)) * 2
+                + is_late * (BOOST * tardiness + 2 * model.typical_time) * self._random.random(len(boosts)) * 2
             )
             late_count = int(np.count_nonzero(is_late))
             fewest, stuck = min(fewest, late_count), 0 if late_count < fewest else stuck + 1
@@ -115,14 +108,12 @@ class _Tuner:
                 continue
             noisy_costs = self._costs + self._random.gumbel(0, 0.4, len(boosts))
             outside = np.flatnonzero(self._is_wanted & ~is_chosen)
-            if late_count > P("LC", 0.0) * len(outside):
+            if late_count:
                 leaving = np.flatnonzero(is_chosen & (model.dues <= model.dues[is_late].max()))
-                leaving = leaving[
-                    (noisy_costs + P("LB", 1.5) * is_late)[leaving].argsort()[-1 - int(P("LS", 0.1) * late_count) :]
-                ]
+                leaving = leaving[(noisy_costs + 1.5 * is_late)[leaving].argsort()[-1 - int(0.1 * late_count) :]]
                 is_chosen[leaving], boosts[leaving] = False, 0
             else:
-                joining = outside[(noisy_costs + retries)[outside].argsort()[: 1 + int(P("JS", 0.1) * len(outside))]]
+                joining = outside[(noisy_costs + retries)[outside].argsort()[: 1 + int(0.1 * len(outside))]]
                 is_chosen[joining], retries = True, 0.95 * retries
                 retries[joining] += 0.3
             fewest, stuck = FAR, 0
@@ -153,6 +144,6 @@ class _Tuner:
         model, rank = self._turn.model, self._turn.stint.rank
         if not self._gives_up:
             return plan.cost[: rank + 1]
-        delays = (plan.completions - model.dues).clip(0) / (P("SD", 20) * model.typical_time)
-        shares = np.where(delays > 0, np.where(is_chosen, P("S0", 0.3) + np.log1p(delays), 1.0), 0.0)
+        delays = (plan.completions - model.dues).clip(0) / (20 * model.typical_time)
+        shares = np.where(delays > 0, np.where(is_chosen, 0.3 + np.log1p(delays), 1.0), 0.0)
         return *plan.cost[:rank], float(model.weights @ shares)

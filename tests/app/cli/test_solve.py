@@ -47,7 +47,7 @@ def test_the_table_has_each_operation_the_late_orders_and_the_headline():
     assert run.exit_code == 0
     assert lines[3:5] == ["Saw-1 B 0 10 30", "Saw-1 A 10 60 20 late"]
     assert any(line.startswith("A 20 40 A finishes 40 min late") for line in lines)
-    assert lines[-4] == "1 of 2 orders late; no plan has fewer; due-date order would have at least 2."
+    assert lines[-4] == "1 of 2 orders late; no plan has fewer; the best dispatch rule would have 2."
     assert "\x1b" not in run.output
 
 

@@ -7,24 +7,23 @@ from random import Random
 import pytest
 
 from dueline.request import parse_request
+from dueline.shop import Promised
 from dueline.solver.bounds import makespan_and_worst, summed_tardiness
-from dueline.solver.bounds.every_aim import bound_every_aim
 from dueline.solver.model.model import Model
 from tests.solver.oracle import Oracle
-from tests.solver.parts import HORIZON, HOUR, dispatched, finish, in_model_units
+from tests.solver.parts import HORIZON, HOUR, bound_every_aim, dispatched, in_model_units
 from tests.solver.random_shops import MIXES, OBJECTIVES, TIED_MIXES, planted_shop, random_shop, seeds, tiny_shop
 
 AIMS = [*reversed(OBJECTIVES), "changes"]
 TIME_AIMS = ["makespan", "max_tardiness", "total_tardiness", "weighted_tardiness"]
 
 
-def bounded(request, aims=AIMS, promised=None, missed=1 << 60):
+def bounded(request, shop=None):
     """The model and its bounds, from a plan so poor that it hides none."""
-    model = Model(replace(parse_request(request).shop, promised=promised), aims, HORIZON)
+    model = Model(shop or parse_request(request).shop, AIMS, HORIZON)
     incumbent = dispatched(model)
-    incumbent.cost = (missed, *[1 << 90] * len(aims))
-    finish(bound_every_aim(model, incumbent))
-    return model, incumbent.bounds
+    incumbent.cost = (1 << 90,) * len(model.ranking)
+    return model, bound_every_aim(model, incumbent)
 
 
 def on_their_own(model):
@@ -76,7 +75,7 @@ def test_nor_in_larger_shops_whose_dates_one_plan_meets_exactly(mix):
         request = planted_shop(random_shop(seed, rules, jobs=(8, 20, 40)), hours=6000) | {"tardiness_limit": 0}
         _, bounds = bounded(request)
         assert bounds.pop("makespan") <= HOUR * max(job["due_date"] for job in request["jobs"]), seed
-        assert not any(bounds[aim] for aim in ("missed", "tardy_weight", *TIME_AIMS[1:])), seed
+        assert not any(bounds[aim] for aim in ("missed", "overrun", "tardy_weight", *TIME_AIMS[1:])), seed
 
 
 def test_on_one_machine_the_makespan_and_the_worst_lateness_are_exact():
@@ -96,15 +95,20 @@ def test_a_bound_is_rounded_up_only_to_a_grid_that_all_times_lie_on():
 
 
 @pytest.mark.parametrize("mix", ["routes", "everything"])
-def test_no_plan_that_misses_nothing_keeps_a_promise_sooner(mix):
+def test_no_plan_that_harms_nobody_keeps_a_promise_sooner(mix):
     met = 0
     for seed in seeds(100):
         request = tiny_shop(seed, TIED_MIXES[mix], most_steps=6)
         job = Random(seed).randrange(len(request["jobs"]))
         ends = Oracle(request).some_plan(Random(seed)).completions.tolist()
         request["jobs"] = [other | {"deadline": end} for other, end in zip(request["jobs"], ends, strict=True)]
+        request.pop("tardiness_limit", None)
         missed, best = Oracle(request, promised=job).best(["missed", "promised_completion"])
-        model, bounds = bounded(request, ["promised_completion"], job, missed)
+        if missed:
+            continue
+        shop = parse_request(request).shop
+        protected = [replace(other, protected_date=other.deadline) for other in shop.jobs]
+        model, bounds = bounded(request, replace(shop, jobs=protected, promise=Promised(job)))
         assert bounds["promised_completion"] <= best * HOUR, seed
         met += model.earliest[job] < bounds["promised_completion"] == best * HOUR
     assert met >= 2

@@ -4,12 +4,13 @@ from random import Random
 
 import pytest
 
+from dueline.aims import AIMS
 from dueline.request import parse_request
-from dueline.solver.bounds.every_aim import bound_every_aim
 from dueline.solver.bounds.tardy_weight import tighten
+from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model
 from tests.solver.oracle import Oracle
-from tests.solver.parts import HORIZON, HOUR, dispatched, finish, root_bounds
+from tests.solver.parts import HORIZON, HOUR, bound_every_aim, dispatched, finish, horizon_to, root_bounds
 from tests.solver.random_shops import OBJECTIVES, TIED_MIXES, rescaled, seeds, tiny_shop
 
 WITHOUT_SHIFTS = [rule for rule in TIED_MIXES["everything"] if rule != "shifts"]
@@ -19,15 +20,14 @@ DECADES = 40 * 365 * 86_400
 def every_bound(request, horizon=1 << 45):
     """In the shop's own weights, from a plan so poor that it hides none."""
     shop = parse_request(request).shop
-    model = Model(shop, OBJECTIVES, horizon)
-    incumbent = dispatched(Model(shop, OBJECTIVES, max(horizon, HORIZON))).on_longer_horizon(model)
-    incumbent.cost = (1 << 60, *[1 << 90] * len(OBJECTIVES))
-    finish(bound_every_aim(model, incumbent))
+    model, wide = (Model(shop, OBJECTIVES, horizon_to(end)) for end in (horizon, max(horizon, HORIZON.end)))
+    incumbent = Incumbent(model, dispatched(wide).best(), "edd")
+    incumbent.cost = (1 << 90,) * len(model.ranking)
+    bound_every_aim(model, incumbent)
     if len(model.candidates):
         root_bounds(model, incumbent)
         finish(tighten(model, incumbent))
-    weighed = ("tardy_weight", "weighted_tardiness")
-    return {aim: bound * (model.weight_unit if aim in weighed else 1) for aim, bound in incumbent.bounds.items()}
+    return {aim: incumbent.bounds[aim] * (model.weight_unit if AIMS[aim].is_weighted else 1) for aim in model.aims}
 
 
 def count_met(request, bounds, hour=HOUR, offset=0):

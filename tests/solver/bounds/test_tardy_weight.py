@@ -11,7 +11,7 @@ from dueline.solver.bounds.pools import find_pools
 from dueline.solver.bounds.tardy_weight import deadline_bound, moore_bound, tighten
 from dueline.solver.incumbent import Incumbent
 from tests.solver.oracle import Oracle
-from tests.solver.parts import HORIZON, HOUR, finish, model_of, poor_incumbent, root_bounds
+from tests.solver.parts import HORIZON, HOUR, finish, horizon_to, model_of, poor_incumbent, root_bounds
 from tests.solver.random_shops import MIXES, TIED_MIXES, planted_shop, random_shop, seeds, tightest_shops, tiny_shop
 
 every_mix = pytest.mark.parametrize("rules", MIXES.values(), ids=MIXES)
@@ -54,7 +54,7 @@ def test_nor_where_a_job_pauses_through_a_window_in_which_another_machine_works(
 def test_nor_where_the_calendars_end_before_the_plan():
     for seed in seeds(40):
         request = planted_shop(random_shop(seed, MIXES["calendars"]))
-        assert bound_of(request, horizon=(25 + seed % 10) * HOUR) == 0, seed
+        assert bound_of(request, horizon=horizon_to((25 + seed % 10) * HOUR)) == 0, seed
 
 
 @every_mix
@@ -119,7 +119,7 @@ def test_where_no_deadline_is_missed_late_jobs_take_their_time_too():
 
 
 def with_deadlines_met(model, incumbent):
-    incumbent.cost = (0, *incumbent.cost[1:])
+    incumbent.cost = (0, 0, *incumbent.cost[2:])
     finish(deadline_bound(model, incumbent))
 
 

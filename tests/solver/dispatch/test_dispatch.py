@@ -5,13 +5,17 @@ import pytest
 
 from dueline.request import parse_request
 from dueline.solver.dispatch.baseline import best_dispatch_plan
-from dueline.solver.dispatch.dispatcher import dispatch
+from dueline.solver.dispatch.dispatcher import Dispatcher, DispatchRule
 from dueline.solver.dispatch.fill_in import fill_in
 from dueline.solver.dispatch.keeping import keep
 from dueline.solver.dispatch.list_scheduling import list_schedule
 from dueline.solver.model.timetable import to_plan
 from tests.solver.parts import HOUR, assert_checked, cost_of, faults_of, model_of, previous_of, solved, totals_of
 from tests.solver.random_shops import TIED_MIXES, random_shop, seeds, tiny_shop, with_objectives
+
+
+def dispatch(model, urgencies, **settings):
+    return Dispatcher(model).plan(DispatchRule(urgencies, **settings))
 
 
 def late_jobs_in_order(request, key):
@@ -44,7 +48,8 @@ def test_dispatch_keeps_every_rule_whatever_is_most_urgent(mix):
         model = model_of(random_shop(seed, TIED_MIXES[mix], jobs=(3, 8, 20)))
         urgencies = np.random.default_rng(seed).integers(0, 50, model.operation_count) * HOUR
         assert faults_of(model, best_dispatch_plan(model)[0]) == [], seed
-        assert faults_of(model, dispatch(model, urgencies)) == [], seed
+        for settings in ({}, {"is_eager": True}, {"waste_rates": 10.0, "waste_aversion": 1.0}):
+            assert faults_of(model, dispatch(model, urgencies, **settings)) == [], seed
 
 
 @pytest.mark.parametrize("mix", ["previous", "everything"])

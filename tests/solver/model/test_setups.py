@@ -56,6 +56,8 @@ def test_a_sparse_matrix_gives_the_same_plans_as_a_dense_one(monkeypatch):
     sparse_shops = 0
     for seed in seeds(20):
         request = random_shop(seed, (*SETUP_RULES * 3, "routes"), jobs=(4, 12))
+        # A sparse matrix hides the grid of whole hours from the proofs, so neither solve gets one.
+        request["jobs"][0]["due_date"] += 1 / HOUR
         dense, kinds = solved(request, most_work=4_000_000), model_of(request).arrays.machines["setup_kind"]
         with monkeypatch.context() as patch:
             patch.setattr(setups, "MOST_DENSE_CELLS", 0)

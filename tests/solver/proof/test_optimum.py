@@ -8,7 +8,7 @@ from benchmarks.comparison.solvers import dispatch, peer_answer
 from benchmarks.problems import Problem
 from dueline.shop import WEIGHT_SCALE
 from tests.solver.oracle import Oracle
-from tests.solver.parts import HOUR, model_of, search_sets, solved, unit_of
+from tests.solver.parts import HOUR, horizon_to, model_of, search_sets, solved, unit_of
 from tests.solver.random_shops import (
     ALL_RULES,
     MACHINE_RULES,
@@ -42,14 +42,15 @@ def test_flow_shops_get_the_least_tardy_weight_and_then_the_least_tardiness(mix)
     for seed in seeds(30):
         request = random_shop(100 + seed, MIXES[mix]) | {"objectives": ["tardy_weight", "total_tardiness"]}
         weight, tardiness = Oracle(request).least_cost()
-        assert proved(request) == {"missed": 0, "tardy_weight": weight, "total_tardiness": tardiness * HOUR}, seed
+        best = {"missed": 0, "overrun": 0, "tardy_weight": weight, "total_tardiness": tardiness * HOUR}
+        assert proved(request) == best, seed
 
 
 @pytest.mark.parametrize("mix", TIED_MIXES)
 def test_any_tiny_shop_misses_the_least_and_then_has_the_best_of_each_aim_asked_for(mix):
     for seed in seeds(25):
         request = with_objectives(tiny_shop(2000 + seed, TIED_MIXES[mix]), seed)
-        aims = ["missed", *request["objectives"]]
+        aims = ["missed", "overrun", *request["objectives"]]
         best = zip(aims, Oracle(request).best(aims), strict=True)
         assert proved(request) == {aim: value * unit_of(aim) for aim, value in best}, seed
 
@@ -139,7 +140,7 @@ def test_decades_of_work_with_weights_a_thousandth_apart():
         for job in request["jobs"]:
             job["weight"] = random.choice([1_000_000, 999_999.999, 999_999.998, 500_000.001, 0.001])
         huge = rescaled(request, "seconds", 4_999_999.999)
-        model, weight = model_of(huge, 10**13), Oracle(request).least_cost()[0]
+        model, weight = model_of(huge, horizon_to(10**13)), Oracle(request).least_cost()[0]
         assert search_sets(model).bounds["tardy_weight"] * model.weight_unit <= weight == proved_weight(huge), seed
 
 

@@ -7,10 +7,14 @@ from random import Random
 import pytest
 
 from dueline.request import parse_request
+from dueline.shop import Promised
+from dueline.solver.model.measures import LARGEST_SUM
 from dueline.solver.model.model import Model
-from dueline.solver.model.timetable import LARGEST_SUM, timetable_of
+from dueline.solver.model.timetable import timetable_of
 from dueline.solver.proof.status import EXHAUSTED, FOUND
 from dueline.solver.proof.whole_search import WholeShop, search_whole_shop
+from dueline.solver.turns import until
+from tests.solver.exhaustive import AIMS
 from tests.solver.oracle import Oracle
 from tests.solver.parts import HORIZON, HOUR, dispatched, faults_of, finish, in_model_units, model_of
 from tests.solver.proof.trees import verdict
@@ -19,10 +23,11 @@ from tests.solver.random_shops import MIXES, TIED_MIXES, random_shop, seeds, tin
 
 def settled(model):
     incumbent = dispatched(model)
-    finish(search_whole_shop(model, incumbent))
+    finish(until(lambda: incumbent.proved >= len(model.aims), search_whole_shop(model, incumbent)))
     assert faults_of(model, incumbent.best()) == []
-    assert incumbent.cost == tuple(incumbent.bounds.values())
-    return incumbent.cost
+    cost = incumbent.cost[: len(model.aims)]
+    assert cost == tuple(incumbent.bounds[aim] for aim in model.aims)
+    return cost
 
 
 @pytest.mark.parametrize("mix", TIED_MIXES)
@@ -32,13 +37,13 @@ def test_it_matches_each_plan_that_no_other_beats_and_finds_none_better(mix):
         random, most_steps = Random(seed), (4, 5, 5, 6)[seed % 4]
         request = random_shop(seed, TIED_MIXES[mix], jobs=(3, 4, 4, 5), stages=(1, 1, 2, 2, 3), most_steps=most_steps)
         promised = random.randrange(len(request["jobs"]))
-        model = Model(replace(parse_request(request).shop, promised=promised), ["makespan"], HORIZON)
+        model = Model(replace(parse_request(request).shop, promise=Promised(promised)), AIMS, HORIZON)
         if not model.operation_count:
             continue
         shop, oracle = WholeShop(model), Oracle(request, promised=promised)
         plans = len(oracle.totals["missed"])
         for plan in random.sample(range(plans), min(plans, 8)):
-            aims = random.sample(list(oracle.totals), random.randint(6, 9))
+            aims = random.sample(list(oracle.totals), random.randint(8, len(AIMS)))
             caps = {aim: in_model_units(model, aim, int(oracle.totals[aim][plan])) for aim in aims}
             assert verdict(shop.search(caps, {})) == FOUND, (seed, caps)
         aims = random.sample(list(oracle.totals), random.randint(1, 4))
@@ -66,14 +71,14 @@ def test_it_proves_larger_flow_shops(mix):
     for seed in seeds(30):
         request = random_shop(seed, MIXES[mix]) | {"objectives": ["tardy_weight", "total_tardiness"]}
         model, (weight, tardiness) = model_of(request), Oracle(request).least_cost()
-        assert settled(model) == (0, weight // model.weight_unit, tardiness * HOUR), seed
+        assert settled(model) == (weight // model.weight_unit, tardiness * HOUR), seed
 
 
 def test_like_jobs_are_told_apart_by_weight():
     for weights in product([1, 2, 5], repeat=3):
         jobs = [{"id": n, "processing_times": [2], "due_date": 2, "weight": weight} for n, weight in enumerate(weights)]
         model = model_of({"stages": [{"machines": 1}], "jobs": jobs})
-        assert settled(model)[1] * model.weight_unit == 1000 * (sum(weights) - max(weights))
+        assert settled(model)[0] * model.weight_unit == 1000 * (sum(weights) - max(weights))
 
 
 def step(stage, time, units=0):
@@ -92,7 +97,7 @@ def test_an_operation_waits_to_leave_a_unit_to_a_setup_that_began_before_it(is_f
     ]
     fixed = [{"job": "first", "stage": "A", "machine": "A", "start": 0, "end": 5}] * is_fixed
     request = {"stages": stages, "jobs": jobs, "fixed": fixed, "resources": [{"name": "Crew", "capacity": 2}]}
-    assert settled(model_of(request | {"objectives": ["tardy_weight"]})) == (0, 0)
+    assert settled(model_of(request | {"objectives": ["tardy_weight"]})) == (0,)
 
 
 def test_an_operation_may_start_sooner_after_another_whose_setup_needs_no_tool():
@@ -103,7 +108,7 @@ def test_an_operation_may_start_sooner_after_another_whose_setup_needs_no_tool()
     jobs += [job("other", "B", 1, uses=["Tool"]) | {"due_date": 7}, job("bridge", "A", {"S-1": 2}) | {"due_date": 11}]
     stages = [{"name": "S", "machines": 3, "setup": {"default": 3}}]
     request = {"stages": stages, "jobs": jobs, "resources": [{"name": "Tool"}], "objectives": ["makespan"]}
-    assert settled(model_of(request | {"time_unit": "hours"})) == (0, 11 * HOUR)
+    assert settled(model_of(request | {"time_unit": "hours"})) == (11 * HOUR,)
 
 
 def test_it_claims_nothing_that_its_integers_cannot_hold():
@@ -113,7 +118,7 @@ def test_it_claims_nothing_that_its_integers_cannot_hold():
     model = model_of(request | {"objectives": ["makespan", "weighted_tardiness"]})
     incumbent = dispatched(model)
     finish(search_whole_shop(model, incumbent))
-    assert incumbent.proved == 2
+    assert incumbent.proved == 1
     assert incumbent.bounds["weighted_tardiness"] == 0
 
 
@@ -121,7 +126,7 @@ def test_a_vast_weight_does_not_hide_how_late_the_light_jobs_are():
     jobs = [{"id": n, "processing_times": [2000 + n], "due_date": n, "weight": n / 1000} for n in (1, 2)]
     jobs += [{"id": "heavy", "processing_times": [1], "weight": 1_000_000}]
     request = {"time_unit": "hours", "stages": [{"machines": 1}], "jobs": jobs, "objectives": ["weighted_tardiness"]}
-    assert settled(model_of(request)) == (0, (2 * 2000 + 4002) * HOUR)
+    assert settled(model_of(request)) == ((2 * 2000 + 4002) * HOUR,)
 
 
 def test_a_weighted_tardiness_that_would_overflow_passes_every_cap():
@@ -146,4 +151,4 @@ def test_a_vast_weighted_tardiness_that_is_no_aim_cuts_nothing_off():
     ]
     fixed = [{"job": "done", "stage": "S", "machine": "S-1", "start": -1, "end": 0}]
     request = {"time_unit": "seconds", "stages": [{"name": "S", "machines": 1}], "jobs": jobs, "fixed": fixed}
-    assert settled(model_of(request | {"objectives": ["tardy_weight"]})) == (0, 999_999_999 + 1000)
+    assert settled(model_of(request | {"objectives": ["tardy_weight"]})) == (999_999_999 + 1000,)

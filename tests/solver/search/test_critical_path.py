@@ -24,7 +24,7 @@ def search(model, incumbent, most_work, seed=0):
     for work in search_critical_paths(model, incumbent, seed, lambda: 1 - done / most_work):  # noqa: B023
         done += work
     assert faults_of(model, incumbent.best()) == []
-    return incumbent.cost[1]
+    return incumbent.cost[0]
 
 
 def cut_from_a_full_plan(machines, operations, length, seed):
@@ -52,7 +52,7 @@ def test_it_finds_the_best_makespan_of_tiny_shops():
         request = tiny_shop(seed, RULES, most_steps=8) | MAKESPAN
         model = model_of(request)
         incumbent, best = dispatched(model), in_model_units(model, "makespan", Oracle(request).best(["makespan"])[0])
-        improved += incumbent.cost[1] > best
+        improved += incumbent.cost[0] > best
         incumbent.raise_bound("makespan", best)
         assert search(model, incumbent, 20_000_000, seed) == best, seed
     assert improved >= 20
@@ -79,7 +79,7 @@ def test_every_pass_and_every_window_gives_a_plan_that_keeps_the_rules():
 def test_it_comes_near_a_hidden_plan_without_idle_time(machines, operations):
     model = model_of(cut_from_a_full_plan(machines, operations, 5000, seed=1))
     incumbent, best = dispatched(model), in_model_units(model, "makespan", 5000)
-    assert incumbent.cost[1] > 1.15 * best
+    assert incumbent.cost[0] > 1.15 * best
     incumbent.raise_bound("makespan", best)
     assert best <= search(model, incumbent, 400_000_000) <= 1.1 * best
 

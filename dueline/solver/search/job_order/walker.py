@@ -1,4 +1,4 @@
-"""Holds a walk's arrays, and runs one round of annealing on them. It assumes a flow shop, and ignores side constraints."""
+"""Holds a walk's arrays, and runs one round of annealing on them. It assumes a flow shop with no side constraints."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

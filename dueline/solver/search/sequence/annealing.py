@@ -5,7 +5,7 @@ from math import inf
 from dueline.aims import LAST, SUM, WORST
 from dueline.solver.compiling.jit import at, inlined, kernel
 from dueline.solver.model.arrays import FAR, NONE, OperationRow, ShopArrays
-from dueline.solver.model.measures import empty_total, with_job, with_pin
+from dueline.solver.model.measures import empty_total, with_delay, with_job, with_pin
 from dueline.solver.search.chance import allowance_at
 from dueline.solver.search.sequence.moves import propose
 from dueline.solver.search.sequence.outlook import look_back
@@ -90,8 +90,10 @@ def _count(shop: ShopArrays, search: Sequence, operation: OperationRow, slot: Sl
     for rank in range(tally.ranks if operation.after == NONE else 0):
         measure = at(shop.measures, rank)
         if measure.shape <= SUM:
-            old = with_job(0, measure, shop.dates, job, slot.now.end)
-            totals[rank] += with_job(0, measure, shop.dates, job, slot.trial.end) - old
+            # The weight is applied in floats, as a weighted tardiness can pass 64 bits.
+            date = shop.dates[job.dates_at + measure.date]
+            more = with_delay(0, measure, 1, slot.trial.end - date) - with_delay(0, measure, 1, slot.now.end - date)
+            totals[rank] += float(more) * (job.weight if measure.is_weighted else 1)
     for number in range(slot.first_penalty, slot.first_penalty + 2 * (tally.risk_rank < tally.ranks)):
         if operation.after == NONE:
             penalty = search.penalties[number]

@@ -2,7 +2,7 @@
 
 A count of late jobs gives annealing no slope. So some late jobs join those that are on time, and annealing drives the
 tardiness of that set to zero, with the other jobs out of the way. Where it cannot, the jobs that stay late leave. A
-job's tardiness counts less the more capacity it takes for its weight, so it is the annealing that finds the best one to give up.
+job's tardiness counts less the more capacity it takes for its weight, so the annealing finds the one to give up.
 """
 
 from collections.abc import Generator, Iterator
@@ -39,7 +39,7 @@ PRICE_SHARE = 2.0
 RATES, NEWCOMER_RATE = (0.2, 5.0), 3.0
 """The range of what a job's tardiness counts at first, and the least for a new one. More makes others give way."""
 RETRY_PENALTY, MEMORY = 0.3, 0.99
-"""What joining adds to a job's capacity cost as a newcomer, and what each try keeps of that. More evens out the turns."""
+"""What joining adds to a job's capacity cost, and what each try keeps of that. More evens out the turns."""
 
 
 def capacity_costs(model: Model, prices: Floats) -> Floats:

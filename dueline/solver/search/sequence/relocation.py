@@ -41,7 +41,7 @@ def relocate(
 
 @inlined
 def arrange(shop: ShopArrays, search: Sequence) -> bool:
-    """Write the list on trial. False if the move puts an operation ahead of one that it waits for, or leaves the window."""
+    """Write the list on trial. False if an operation passes one that it waits for, or leaves the window."""
     move, slots, relocations = search.status[0].move, search.slots, search.relocations
     number = 0
     while number < move.size:

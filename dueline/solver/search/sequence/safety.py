@@ -1,4 +1,4 @@
-"""Lowers the expected tardy weight. Each round costs the jobs by how they slip in replays of the plan that it starts from."""
+"""Lowers the expected tardy weight. Each round costs the jobs by how they slip in replays of its first plan."""
 
 from collections.abc import Iterator
 from random import Random

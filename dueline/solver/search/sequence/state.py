@@ -16,7 +16,7 @@ ANY_MACHINE = -1
 """In a move: whichever ends the operation first."""
 
 CURRENT, BEST, FLOOR = range(3)
-"""The rows of `Sequence.totals`, which has a column for each aim and a spare one. A plan that is down to the floor on every aim ends the search."""
+"""The rows of `Sequence.totals`, which has a column for each aim and a spare one. A search ends at the floor."""
 
 
 class Penalty(Record):
