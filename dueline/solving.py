@@ -6,11 +6,12 @@ import logging
 import time
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
+from typing import NamedTuple
 
-from dueline.aims import AIMS, Aim, Totals
+from dueline.aims import AIMS, ESTIMATE, Aim, Totals
 from dueline.checker import find_faults
 from dueline.cores import default_threads
-from dueline.plan import FoundBy, Outcome, StopReason
+from dueline.plan import Forecast, FoundBy, Outcome, StopReason
 from dueline.request import Request
 from dueline.request.errors import FieldError, RequestError, quoted
 from dueline.shop import PlacedOperation
@@ -68,6 +69,17 @@ def run(
         raise error.__cause__ or error from None
 
 
+class _Checked(NamedTuple):
+    found: Timetable
+    """The plan as the search found it."""
+    tight: Timetable
+    final: Timetable
+    """`tight`, or that plan held back."""
+    outcome: Outcome
+    is_lucky: bool = False
+    """Whether `tight` came of an earlier plan than `found`."""
+
+
 class _Solve:
     def __init__(
         self,
@@ -93,8 +105,7 @@ class _Solve:
         self._first_plan = self._opening.incumbent.peek()
         tightens = request.algorithm in ("auto", "dispatch")
         self._finisher = Finisher(tightens, request.just_in_time, request.safety_margin)
-        self._checked: tuple[Timetable, Timetable, Outcome] | None = None
-        """The plan as the search found it, that plan made tight, and the outcome."""
+        self._checked: _Checked | None = None
         self._check_seconds = 0.0
         self._reported_at = 0.0
         self._reported: tuple[object, ...] = ()
@@ -108,14 +119,19 @@ class _Solve:
             reason = self._search(
                 Effort(self._request.seed, threads, self._request.aims_are_given, self._spent, without)
             )
-            outcome = self._check(*self._opening.incumbent.peek())
+            # Reports go by the clock, so a solve that the clock did not stop must not owe its plan to one.
+            is_repeatable = reason != "cancelled" and (self._most_work is not None or self._spent() < 1)
+            outcome = self._check(*self._opening.incumbent.peek(), keeps_luck=not is_repeatable)
         except _CallerError:
             raise
         except Exception:
             logger.exception("The search failed; the last checked plan is the answer")
             if self._checked is None:
                 self._opening.incumbent.forget_bounds()
-            reason, outcome = "solver_failed", self._checked[2] if self._checked else self._check(*self._first_plan)
+            reason, outcome = (
+                "solver_failed",
+                self._checked.outcome if self._checked else self._check(*self._first_plan),
+            )
         if reason in ("time_limit", "cancelled") and self._is_proved():
             reason = "optimal"
         return dataclasses.replace(outcome, stop_reason=reason, solve_seconds=self._elapsed())
@@ -125,10 +141,12 @@ class _Solve:
         assert self._checked
         model, bounds = self._opening.model, self._opening.incumbent.bounds
         are_named = self._request.aims_are_given and self._request.algorithm != "choi-lee"
-        asked = zip(
-            model.aims if are_named else model.aims[: model.first_rank + 1], self._checked[1].cost, strict=False
-        )
-        return all(value <= bounds[aim] for aim, value in asked)
+        asked = model.aims if are_named else model.aims[: model.first_rank + 1]
+        # The search goes by a few replays, and the report's many can show a risk that it did not see.
+        forecast = self._checked.outcome.forecast
+        if forecast and "expected_tardy_weight" in asked and (forecast.on_time_chance[model.weights > 0] < 1).any():
+            return False
+        return all(value <= bounds[aim] for aim, value in zip(asked, self._checked.tight.cost, strict=False))
 
     def _find_overtime(self) -> None:
         """Refuses the request if no search finds all work a place either."""
@@ -201,27 +219,28 @@ class _Solve:
         except Exception as error:
             raise _CallerError from error
 
-    def _check(self, found: Timetable, found_by: FoundBy) -> Outcome:
-        began, opening, last = time.perf_counter(), self._opening, self._checked
-        is_new = not last or last[0] is not found
-        tight = (
-            self._finisher.tight(opening.model, found, is_tight=found is opening.baseline)
-            if is_new or not last
-            else last[1]
-        )
-        # Making an earlier plan tight, or filling it in, can have been luckier.
-        if last and (not is_new or last[1].cost < tight.cost):
-            outcome = dataclasses.replace(last[2], lower_bounds=self._bounds_for(tight := last[1]))
-        else:
-            outcome = self._outcome_of(tight, found_by)
+    def _check(self, found: Timetable, found_by: FoundBy, *, keeps_luck: bool = True) -> Outcome:
+        """Making an earlier plan tight, or filling it in, can have been luckier. With `keeps_luck` that one stays."""
+        began, opening, checked = time.perf_counter(), self._opening, self._checked
+        tight = None
+        if not checked or checked.found is not found or (checked.is_lucky and not keeps_luck):
+            tight = self._finisher.tight(opening.model, found, is_tight=found is opening.baseline)
+        if tight and checked and keeps_luck and checked.tight.cost < tight.cost:
+            checked = checked._replace(found=found, is_lucky=True)
+        elif tight:
+            final, forecast = self._finisher.for_the_floor(opening.model, tight)
+            checked = _Checked(found, tight, final, self._outcome_of(final, forecast, found_by))
             self._check_seconds = time.perf_counter() - began
-        outcome = dataclasses.replace(outcome, solve_seconds=self._elapsed())
-        self._checked = found, tight, outcome
+        assert checked
+        outcome = dataclasses.replace(
+            checked.outcome, lower_bounds=self._bounds_for(checked), solve_seconds=self._elapsed()
+        )
+        self._checked = checked._replace(outcome=outcome)
         return outcome
 
-    def _outcome_of(self, tight: Timetable, found_by: FoundBy) -> Outcome:
-        opening, shop, bounds = self._opening, self._request.shop, self._bounds_for(tight)
-        final, forecast = self._finisher.for_the_floor(opening.model, tight)
+    def _outcome_of(self, final: Timetable, forecast: Forecast | None, found_by: FoundBy) -> Outcome:
+        """Its bounds and its time are still to be filled in."""
+        opening, shop = self._opening, self._request.shop
         plan, totals = to_plan(opening.model, final), self._totals_of(final)
         if faults := find_faults(shop, plan, totals, keeps=self._keeps):
             raise FaultyPlanError("; ".join(faults[:3]))
@@ -231,25 +250,27 @@ class _Solve:
             became_late = [job for job in is_harmed.nonzero()[0].tolist() if job != shop.promise.job]
         previous = opening.kept and self._totals_of(opening.kept)
         return Outcome(
-            *(plan, totals, bounds, self._totals_of(opening.baseline), previous, found_by, opening.model.alone),
+            *(plan, totals, {}, self._totals_of(opening.baseline), previous, found_by, opening.model.alone),
             *(None, 0.0, forecast, became_late),
         )
 
-    def _bounds_for(self, timetable: Timetable) -> dict[Aim, int]:
-        """Another thread may have a better plan by now, and bounds that rest on that one."""
+    def _bounds_for(self, checked: _Checked) -> dict[Aim, int]:
+        """A bound may rest on the earlier aims' best values. It is dropped for a plan that is worse on those.
+
+        Another thread may have found a better plan by now, and holding work back makes a plan longer.
+        """
         model, incumbent = self._opening.model, self._opening.incumbent
-        proved, is_matched = incumbent.bounds.copy(), True
-        for aim, value in zip(model.aims, timetable.cost, strict=False):
+        proved, weakest, is_matched, is_worse = incumbent.bounds.copy(), weakest_bounds(model), True, False
+        for aim, value, final in zip(model.aims, checked.tight.cost, checked.final.cost, strict=False):
             if proved[aim] > value and is_matched:
                 if self._checked:
-                    no_bounds = dataclasses.replace(
-                        self._checked[2], lower_bounds=self._reported_bounds(weakest_bounds(model))
-                    )
-                    self._checked = *self._checked[:2], no_bounds
+                    no_bounds = dataclasses.replace(self._checked.outcome, lower_bounds=self._reported_bounds(weakest))
+                    self._checked = self._checked._replace(outcome=no_bounds)
                 raise FaultyPlanError(f"the bound {proved[aim]} on {aim} is above a plan's {value}")
-            if not is_matched and incumbent.cost < timetable.cost:
-                proved[aim] = weakest_bounds(model)[aim]
+            if is_worse or (not is_matched and incumbent.cost < checked.tight.cost):
+                proved[aim] = weakest[aim]
             is_matched = is_matched and proved[aim] == value
+            is_worse = is_worse or (final > value and AIMS[aim].shape != ESTIMATE)
         return self._reported_bounds(proved)
 
     def _reported_bounds(self, proved: Mapping[Aim, int]) -> dict[Aim, int]:

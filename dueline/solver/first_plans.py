@@ -60,6 +60,10 @@ def open_solve(
             model = Model(shop, objectives, horizon, seed)
             baseline, rule = best_dispatch_plan(model)
             baseline = tightened(model, baseline)
+            # An order that is complete beyond the horizon would count as stranded, so plans get room to be longer.
+            is_cramped = model.scarce and 2 * baseline.totals.makespan - shop.now > horizon.end
+            if is_cramped and not stranded_operations(model, baseline.places):
+                raise BeyondHorizonError(frozenset())
             kept = None if shop.previous is None else keep(model, shop.previous, slots_in=shop.promise is None)
             if "job.deadline" in model.features and _are_deadlines_loose(model, baseline):
                 model.features.remove("job.deadline")

@@ -39,7 +39,11 @@ def credited(row: str, slices: Iterator[int]) -> Iterator[int]:
     logger.debug("%s runs", row)
     while True:
         _at_work.row = row
-        if (work := next(slices, None)) is None:
+        try:
+            work = next(slices, None)
+        finally:
+            _at_work.row = _AtWork.row
+        if work is None:
             return
         yield work
 

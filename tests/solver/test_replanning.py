@@ -58,7 +58,7 @@ def test_a_promise_makes_no_job_late_to_save_a_pin_that_was_missed_already():
     }
     outcome = solved(request, most_work=WORK)
     assert (outcome.totals.tardy_jobs, outcome.totals.missed_pins) == (0, 1)
-    assert outcome.lower_bounds["promised_completion"] <= 4 * HOUR <= outcome.totals.promised_completion <= 5 * HOUR
+    assert outcome.lower_bounds["promised_completion"] == outcome.totals.promised_completion == 5 * HOUR
 
 
 @pytest.mark.parametrize("mix", RULES)

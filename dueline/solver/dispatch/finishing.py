@@ -13,7 +13,7 @@ from dueline.solver.model.timetable import BeyondHorizonError, Timetable
 class Finisher:
     def __init__(self, tightens: bool, holds_back: bool, safety_margin: int | None) -> None:
         self._tightens, self._holds_back, self._safety_margin = tightens, holds_back, safety_margin
-        self._wide_model: Model | None = None
+        self._wide_models: dict[Model, Model] = {}
 
     def tight(self, model: Model, plan: Timetable, *, is_tight: bool) -> Timetable:
         try:
@@ -26,20 +26,20 @@ class Finisher:
         """The plan, held back if that is asked for, and what replays make of it."""
         if not self._holds_back and not model.shop.varies:
             return plan, None
-        model = self._wide_model or (self._widened(model, plan) if model.has_calendars else model)
+        wide = self._wide_models.get(model) or (self._widened(model, plan) if model.has_calendars else model)
         while True:
             try:
-                final = just_in_time(model, plan, self._safety_margin) if self._holds_back else plan
+                final = just_in_time(wide, plan, self._safety_margin) if self._holds_back else plan
                 break
             except BeyondHorizonError:
-                model = self._widened(model, plan)
-        return final, forecast_of(
-            model, final.places, waits_for_first_starts=self._holds_back
-        ) if model.shop.varies else None
+                wide = self._widened(wide, plan)
+        self._wide_models = {model: wide}
+        if not model.shop.varies:
+            return final, None
+        return final, forecast_of(wide, final.places, waits_for_first_starts=self._holds_back)
 
     def _widened(self, model: Model, plan: Timetable) -> Model:
         """Work that is held back runs near its due date, and a replay can run well past the plan's end."""
         moments = plan.completions.tolist() + (model.dues[model.dues < FAR].tolist() if self._holds_back else [])
         horizon = model.horizon.widened(frozenset(moment // WEEK * WEEK for moment in moments))
-        self._wide_model = Model(model.shop, model.objectives, horizon, model.seed)
-        return self._wide_model
+        return Model(model.shop, model.objectives, horizon, model.seed)
