@@ -120,8 +120,8 @@ class _Solve:
                 Effort(self._request.seed, threads, self._request.aims_are_given, self._spent, without)
             )
             # Reports go by the clock, so a solve that the clock did not stop must not owe its plan to one.
-            is_repeatable = reason != "cancelled" and (self._most_work is not None or self._spent() < 1)
-            outcome = self._check(*self._opening.incumbent.peek(), keeps_luck=not is_repeatable)
+            is_timed_out = reason == "time_limit" and self._most_work is None and self._spent() >= 1
+            outcome = self._check(*self._opening.incumbent.peek(), keeps_luck=is_timed_out or reason == "cancelled")
         except _CallerError:
             raise
         except Exception:
