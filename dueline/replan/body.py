@@ -132,6 +132,11 @@ class PromiseBody(Body):
 
     job: Annotated[JobBody, BeforeValidator(_job, json_schema_input_type=JobBody | Name)]
     """A new order, or the id of one that the schedule has."""
+    late_may_slip: Flag = False
+    """Only the orders that are on time are protected; late ones may get later."""
+    by: OptionalMoment = None
+    """The order is complete by then if it can be at all, with the least harm to the others. A bare date includes
+    that whole day."""
     now: OptionalMoment = None
     """As in a re-plan."""
     name: Title | None = None

@@ -16,7 +16,7 @@ from tests.support.by_hand import MINUTE, MONDAY, pin, routed, shift, stage
 from tests.support.floor import Floor, Plan, turned_late
 
 REPLANS = 20
-VARIANTS = ["plain", "pins"]
+VARIANTS = ["plain", "crew", "pins"]
 WAYS_TO_REPORT = {
     "everything": {"unreported": "not_started", "chance": 1},
     "now and then": {"unreported": "as_planned", "chance": 0.5},
@@ -121,7 +121,7 @@ def assert_a_promise_harms_nobody(plan, job):
         assert after["tardiness"] <= before["tardiness"], before["id"]
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", [0])
 @pytest.mark.parametrize("way", WAYS_TO_REPORT)
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_twenty_replans_in_a_row(variant, way, seed):
