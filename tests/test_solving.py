@@ -204,3 +204,16 @@ def test_a_saved_plan_for_other_times_and_machines_does_no_harm():
         assert outcome.totals.tardy_weight == outcome.lower_bounds["tardy_weight"] == Oracle(request).least_cost()[0], (
             seed
         )
+
+
+@pytest.mark.parametrize(
+    ("asked", "reason"),
+    [({}, "optimal"), ({"objectives": ["tardy_weight", "makespan"]}, None), ({"promise": "J59"}, None)],
+    ids=["the first aim", "a later aim", "a promise"],
+)
+@pytest.mark.parametrize("stop", ["cancelled", "time_limit"])
+def test_a_solve_that_is_stopped_is_optimal_only_if_all_that_was_asked_is_proved(stop, asked, reason):
+    request = hard_shop() | {"previous": []} | asked
+    request["jobs"] = [job | {"due_date": 10_000} for job in request["jobs"]]
+    outcome = solved(request, **{"should_stop": after(0)} if stop == "cancelled" else {"most_work": 1})
+    assert (outcome.totals.tardy_weight, outcome.stop_reason) == (0, reason or stop)

@@ -120,6 +120,28 @@ def _deadlines(rng: Random, body: Body) -> None:
         body["tardiness_limit"] = _last_due_date(body) // rng.choice([2, 10])
 
 
+def _commitments(rng: Random, body: Body) -> None:
+    for job in body["jobs"]:
+        job["committed"] = "due_date" in job and rng.random() < 0.3
+
+
+def _variation(rng: Random, body: Body) -> None:
+    body["variation"], rng.choice(body["stages"])["variation"] = 0.2, rng.choice([0, 1])
+
+
+def _just_in_time(rng: Random, body: Body) -> None:
+    body |= {"start_work": "just_in_time", "safety_margin": rng.choice([None, None, 0, 240])}
+
+
+def _promise(rng: Random, body: Body) -> Body:
+    kinds: list[Body] = [
+        {},
+        {"promise_late_may_slip": True},
+        {"promise_by": rng.randint(NOW, NOW + _last_due_date(body))},
+    ]
+    return {"promise": rng.choice(body["jobs"])["id"], **kinds[rng.randrange(3)]}
+
+
 def _fixed(rng: Random, body: Body) -> None:
     """First steps that run at `now` or begin after it. Together they may hold more of a resource than there is."""
     body["now"], by_machine = NOW, {}
@@ -171,11 +193,14 @@ _LATER_RULES: dict[str, Callable[[Random, Body], None]] = {
     "downtime": _periods("downtime"),
     "overtime": _periods("overtime"),
     "deadlines": _deadlines,
+    "commitments": _commitments,
+    "variation": _variation,
+    "just-in-time": _just_in_time,
     "fixed": _fixed,
     "pins": _pins,
     "previous": _previous,
     "freeze": _with_previous(lambda _, body: {"freeze_until": NOW + len(body["previous"]) // 10}),
-    "promise": _with_previous(lambda rng, body: {"promise": rng.choice(body["jobs"])["id"]}),
+    "promise": _with_previous(_promise),
     "keep": _with_previous(lambda *_: {"algorithm": "keep"}),
 }
 """Those that are added to a shop that has its dates, in this order."""

@@ -29,6 +29,8 @@ SIZES = (130, 200, 260, 400, 520, 800, 1100, 2100, 4200)
 """Several lie just past a power of two, where tables change their stride."""
 LOADS = (0.4, 0.7, 0.85, 1.0, 1.3, 3.0)
 AIMS: tuple[Objective, ...] = get_args(Objective)
+RULE_FOR_AIM = {"changes": "previous", "expected_tardy_weight": "variation", "broken_commitments": "commitments"}
+"""These aims mean nothing without their rule."""
 
 
 class Case(NamedTuple):
@@ -54,11 +56,10 @@ def cases(seed: int, work: int) -> Iterator[Case]:
             body = nearly_punctual_shop(rng.choice(SIZES[1:6]), seed=rng.getrandbits(32))
         else:
             rules = next(single_rules) if number % 4 == 1 else rng.sample(RULES, 3 if number % 4 == 2 else 10)
-            # `changes` needs a previous plan.
-            rules = sorted({*rules, "previous"} if aim == "changes" else rules)
+            rules = sorted({*rules, RULE_FOR_AIM[aim]} if aim in RULE_FOR_AIM else rules)
             body = mixed_shop(jobs, load, rules, seed=rng.getrandbits(32))
             if aim:
-                later = rng.sample([other for other in AIMS if other not in (aim, "changes")], rng.randint(0, 2))
+                later = rng.sample([other for other in AIMS if other not in (aim, *RULE_FOR_AIM)], rng.randint(0, 2))
                 body["objectives"] = [aim, *later]
         yield Case(body | {"seed": number}, work, threads=2 if number % 5 == 4 else 1)
 

@@ -57,7 +57,7 @@ class _Engine:
         for rank in self._open_ranks(0):
             if rank < count:
                 share = share_of(model, rank, self._open_ranks(rank + 1))
-                is_patient = model.aims[rank] in PATIENT_AIMS and not is_tiny
+                is_patient = model.aims[rank] in PATIENT_AIMS and not (is_tiny and model.aims[rank] == "changes")
                 yield from self._work(rank, 1 << 60 if is_patient else int(share * work), proves=False)
                 work -= 0 if is_patient else int(share * work)
         if is_tiny:

@@ -232,3 +232,27 @@ def test_any_value_anywhere_is_read_or_refused(position, value):
         outcome = refusal.errors
     assert outcome
     json.dumps(outcome, allow_nan=False, ensure_ascii=False).encode()
+
+
+@pytest.mark.parametrize(
+    ("data", "pointer", "words"),
+    [
+        (request(variation=20), "/variation", "from 0 to 1"),
+        (request(variation=-0.1), "/variation", "from 0 to 1"),
+        (request(variation=True), "/variation", "number"),
+        (one_stage(variation=float("nan")), "/stages/0/variation", "finite"),
+        (request(objectives=["expected_tardy_weight"]), "/objectives", "needs `variation`"),
+        (request(start_work="late"), "/start_work", "just_in_time"),
+        (request(start_work="just_in_time", safety_margin=-5), "/safety_margin", "from 0 to 100 years"),
+        (request(start_work="just_in_time", safety_margin="soon"), "/safety_margin", "a number of minutes"),
+        (request(job("A", 1, committed="perhaps")), "/jobs/0/committed", "true"),
+        (request(previous=[], promise_by=5), "/promise_by", "needs `promise`"),
+        (request(previous=[], promise_late_may_slip=True), "/promise_late_may_slip", "needs `promise`"),
+        (request(previous=[], promise="A", promise_by="Friday", **BERLIN), "/promise_by", "ISO 8601"),
+        (request(previous=[], promise="A", promise_by="2027-03-05"), "/promise_by", "needs `start`"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_bad_setting_for_promises_or_safe_plans_is_refused(data, pointer, words):
+    error = only_error(parse_request, data)
+    assert (error.pointer, words in error.detail) == (pointer, True), error.detail

@@ -5,10 +5,13 @@ from random import Random
 
 import pytest
 
+from dueline.calendars import Calendar
+from dueline.request import RequestError, parse_request
+from dueline.results.document import describe
 from dueline.solver import first_plans
 from tests.solver.named_shops import BEATS_DISPATCH
 from tests.solver.oracle import Oracle
-from tests.solver.parts import HOUR, after, assert_checked, solved
+from tests.solver.parts import HOUR, after, assert_checked, model_of, solved
 from tests.solver.random_shops import CALENDAR_RULES, MIXES, TIED_MIXES, random_shop, seeds
 
 # The best plan saves the short jobs and leaves the long one, which cannot pause, until after a year's closure.
@@ -144,3 +147,70 @@ def test_work_never_goes_to_a_machine_whose_shifts_are_all_too_short_for_it():
         outcome = solved(request, most_work=20_000_000)
         assert outcome.stop_reason != "solver_failed"
         assert not outcome.plan.machine.any()
+
+
+def test_a_search_finds_the_overtime_that_no_dispatch_rule_does():
+    """The short step is pinned, so the long one after it can only have the second stretch of overtime."""
+    request = overtime_shop([(70, 5000)], days=(0, 1))
+    request["stages"][0]["name"] = "S"
+    request["jobs"].append({"id": "two", "route": [{"stage": "S", "time": 20}, {"stage": "S", "time": 75}]})
+    request["pinned"] = [{"job": "two", "stage": "S", "step": 0, "start": 50}]
+    outcome = solved(request | {"time_limit_seconds": 0})
+    assert (outcome.plan.start // 60_000).tolist() == [0, 70, DAY]
+
+
+def test_work_that_cannot_reach_the_overtime_in_time_is_refused_and_the_order_is_named():
+    """Each order alone could, but both need the saw first."""
+    request = overtime_shop([], machines=2)
+    oven = request["stages"][0] | {"shifts": request.pop("shifts"), "overtime": request.pop("overtime")}
+    request |= {"stages": [{"machines": 1}, oven], "jobs": [{"id": n, "processing_times": [8, 90]} for n in range(2)]}
+    with pytest.raises(RequestError, match="fits only the overtime") as refusal:
+        solved(request)
+    assert refusal.value.errors[0].pointer in ("/jobs/0", "/jobs/1")
+
+
+def test_such_an_order_may_be_complete_long_after_all_overtime_if_that_saves_another():
+    request = overtime_shop([])
+    request["stages"] = [request["stages"][0] | {"shifts": request.pop("shifts"), "overtime": request.pop("overtime")}]
+    request["stages"].append({"machines": 1})
+    request["jobs"] = [
+        {"id": "scarce", "processing_times": [90, 20 * DAY]},
+        {"id": "due", "processing_times": [0, 20 * DAY], "release_date": DAY, "due_date": 21 * DAY},
+    ]
+    assert solved(request).totals.tardy_jobs == 0
+
+
+def test_work_that_pauses_over_years_of_downtime_goes_on_within_the_shifts():
+    stages = [{"machines": 1, "downtime": [{"start": 30, "end": 1000 * DAY + 600}]}, {"machines": 1}]
+    jobs = [
+        {"id": "a", "processing_times": [50, 0]},
+        {"id": "b", "processing_times": [0, 5], "release_date": 400 * DAY},
+    ]
+    outcome = solved({"start": "2027-03-01T00:00", "shifts": HOUR_A_DAY, "stages": stages, "jobs": jobs})
+    assert outcome.plan.end[0] == (1001 * DAY + 20) * 60_000
+
+
+@pytest.mark.parametrize("settings", [{}, {"variation": 0.2, "start_work": "just_in_time"}], ids=["early", "held back"])
+@pytest.mark.parametrize("field", ["release_date", "due_date", "deadline"])
+def test_a_date_decades_off_does_not_have_the_years_between_expanded(monkeypatch, field, settings):
+    expand, sizes = Calendar.stretches, []
+
+    def counted(calendar, *span):
+        sizes.append(len(rows := expand(calendar, *span)))
+        return rows
+
+    monkeypatch.setattr(Calendar, "stretches", counted)
+    jobs = [{"id": n, "processing_times": [30], "due_date": 60} for n in range(3)]
+    jobs[0][field] = "2110-01-01"
+    request = {"start": "2027-03-01T00:00", "shifts": HOUR_A_DAY, "stages": [{"machines": 1}], "jobs": jobs} | settings
+    describe(parse_request(request), solved(request, most_work=5_000_000))
+    assert 0 < sum(sizes) < 2000
+
+
+def test_the_size_of_a_shop_state_does_not_follow_a_resources_capacity():
+    def cells(capacity):
+        steps = [{"stage": "S", "time": 1, "uses": {"kW": capacity - n}} for n in range(40)]
+        request = {"stages": [{"name": "S", "machines": 3}], "jobs": [{"id": "a", "route": steps}]}
+        return len(model_of(request | {"resources": [{"name": "kW", "capacity": capacity}]}).first_state)
+
+    assert cells(10_000) == cells(100) < 30

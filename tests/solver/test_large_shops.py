@@ -18,6 +18,9 @@ MIXES = [
     (260, 1.0, ["previous", "setups"], "changes"),
     (300, 1.0, ["freeze", "routes", "fixed"], None),
     (200, 0.85, ["promise", "setups"], None),
+    (200, 0.85, ["variation", "resources"], "expected_tardy_weight"),
+    (260, 1.3, ["commitments", "just-in-time", "shifts"], "broken_commitments"),
+    (1100, 1.0, ["routes", "resources", "after", "pins"], "setup_time"),
     (400, 1.0, list(RULES), None),
     (400, 1.0, [rule for rule in RULES if rule not in ("keep", "promise")], None),
 ]

@@ -4,14 +4,18 @@ from random import Random
 
 import pytest
 
+import dueline
 from dueline.request import parse_request
+from tests.solver.oracle import Oracle
 from tests.solver.parts import HOUR, assert_checked, completions_of, previous_of, solved
-from tests.solver.random_shops import MIXES, TIED_MIXES, random_shop, seeds
+from tests.solver.random_shops import MIXES, TIED_MIXES, random_shop, seeds, tiny_shop
+from tests.support import by_hand
 
 WORK = 8_000_000
 RULES = {
     "flow": MIXES["all"],
     "routes": TIED_MIXES["routes"],
+    "crews": TIED_MIXES["held setups"],
     "everything": [rule for rule in TIED_MIXES["everything"] if rule not in ("previous", "freeze")],
 }
 
@@ -71,3 +75,35 @@ def test_an_order_without_a_date_moves_nothing_in_a_plan_that_is_proved(mix):
             outcome = solved(with_new_order(request, first.plan, seed), most_work=WORK)
             before, now = ((each.missed, each.tardy_weight, each.changes) for each in (first.totals, outcome.totals))
             assert now <= before, seed
+
+
+@pytest.mark.parametrize(
+    ("terms", "completions", "became_late"),
+    [
+        ({}, [10, 20, 25], []),
+        ({"promise_late_may_slip": True}, [10, 25, 15], []),
+        ({"promise_by": 25}, [10, 20, 25], []),
+        ({"promise_by": 15}, [10, 25, 15], []),
+        ({"promise_by": 5}, [15, 25, 5], ["on time"]),
+        ({"promise_by": 1}, [15, 25, 5], ["on time"]),
+    ],
+    ids=str,
+)
+def test_the_terms_of_a_promise_say_who_gives_way(terms, completions, became_late):
+    jobs = by_hand.job("on time", 10, due_date=12), by_hand.job("late", 10, due_date=1), by_hand.job("new", 5)
+    previous = [by_hand.was("on time", "Cut", 0), by_hand.was("late", "Cut", 10)]
+    result = dueline.solve(by_hand.request(*jobs, previous=previous, promise="new") | terms)
+    promise = result["summary"]["promise"]
+    assert [job["completion"] for job in result["jobs"]] == completions
+    assert (promise["became_late"], result["summary"]["stop_reason"]) == (became_late, "optimal")
+    assert promise["lower_bound"] == (5 if "promise_by" in terms else completions[2])
+
+
+def test_a_promise_by_a_date_is_as_near_to_it_as_any_plan_that_misses_no_more():
+    for seed in seeds(25):
+        request = tiny_shop(seed, TIED_MIXES["everything"], most_steps=6)
+        job, by = seed % len(request["jobs"]), seed % 12
+        *_, soonest = Oracle(request, promised=job).best(["missed", "overrun", "promised_completion"])
+        outcome = solved({"previous": []} | request | {"promise": request["jobs"][job]["id"], "promise_by": by})
+        assert max(outcome.totals.promised_completion, by * HOUR) == max(soonest, by) * HOUR, seed
+        assert outcome.lower_bounds["promised_completion"] <= soonest * HOUR, seed

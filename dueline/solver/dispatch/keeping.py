@@ -86,7 +86,8 @@ class _Keeper:
         plans = [
             plan for plan in self.plans(is_moved) if not self._model.shop.pins or self._is_in_order(plan, is_moved)
         ]
-        if not self._slots_in:
+        # A plan that runs as it stands is kept, though another turn at the resources might be better.
+        if not self._slots_in or (plans and (plans[0].places["start"] <= self.old_starts).all()):
             return next(iter(plans), None)
         ranks = len(self._model.aims) if self._is_new.any() else self._model.first_rank + 1
         return min(plans, key=lambda plan: plan.cost[:ranks], default=None)

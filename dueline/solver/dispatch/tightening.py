@@ -49,38 +49,37 @@ class Board(NamedTuple):
     neighbours: Table[Neighbours]
     sweeps: Table[Sweep]
     usage: Usage
-    may_leave: Flags
-    """Whether an operation may leave its place in its machine's order."""
+    is_kept: Flags
+    kept_ahead: Ints
+    """A kept operation stays on its machine, and behind the last kept one there. NONE for the first, and for others."""
     counts_setups: bool
 
 
 def tightened(model: Model, plan: Timetable) -> Timetable:
-    operations, may_leave = model.arrays.operations, np.ones(model.operation_count, bool)
+    is_kept = np.zeros(model.operation_count, bool)
     if "changes" in model.aims:
-        may_leave = changed_operations(model, plan.places, plan.order) | (operations["old_machine"] == NONE)
-    if "shop.freeze_until" in model.features:
-        frozen = np.append(operations["follows"], model.arrays.machines["last_frozen"])
-        may_leave[frozen[frozen >= 0]] = False
-    tight = _in_passes(model, plan, may_leave)
+        is_kept = ~changed_operations(model, plan.places, plan.order) & (model.arrays.operations["old_machine"] != NONE)
+    tight = _in_passes(model, plan, is_kept)
     # Only an estimate can suffer, from work that now runs just ahead of a job at risk.
     return tight if tight.cost <= plan.cost else shifted_left(model, plan)
 
 
 def shifted_left(model: Model, plan: Timetable) -> Timetable:
     """Every machine keeps its order."""
-    return _in_passes(model, plan, np.zeros(model.operation_count, bool))
+    return _in_passes(model, plan, np.ones(model.operation_count, bool))
 
 
-def _in_passes(model: Model, plan: Timetable, may_leave: Flags) -> Timetable:
+def _in_passes(model: Model, plan: Timetable, is_kept: Flags) -> Timetable:
     arrays, places, passes = model.arrays, plan.places.copy(), 0
     neighbours, sweeps = new_table(Neighbours, len(places)), new_table(Sweep, len(arrays.machines))
-    order = plan.order
+    order, kept, kept_ahead = plan.order, plan.order[is_kept[plan.order]], np.full(len(places), NONE)
+    kept = kept[places["machine"][kept].argsort(kind="stable")]
+    kept_ahead[kept[1:]] = np.where(np.diff(places["machine"][kept]) == 0, kept[:-1], NONE)
     while True:
         order = order[places["start"][order].argsort(kind="stable")]
         usage = usage_of(model, places) if len(arrays.uses) else NO_USAGE
-        if not fill_gaps(
-            arrays, Board(places, neighbours, sweeps, usage, may_leave, "setup_time" in model.aims), order
-        ):
+        board = Board(places, neighbours, sweeps, usage, is_kept, kept_ahead, "setup_time" in model.aims)
+        if not fill_gaps(arrays, board, order):
             return timetable_of(model, places, order) if passes else plan
         passes += 1
 
@@ -161,15 +160,15 @@ Gap = tuple[int, int, int, int, int, int]
 @inlined
 def _best_gap(shop: ShopArrays, board: Board, index: int, arrival: int, best: Gap) -> Gap:
     operation, own, own_machine = at(shop.operations, index), at(board.neighbours, index), best[0]
-    stage, may_leave, saved = at(shop.stages, operation.stage), board.may_leave[index], own.setup
+    stage, may_leave, saved = at(shop.stages, operation.stage), True, own.setup
     if own.after != NONE:
         closing = _setup_after(shop, at(shop.machines, own_machine), own.before, own.after)
         free = at(shop.machines, own_machine).ready if own.before == NONE else at(board.places, own.before).end
-        may_leave = may_leave and _latest_free(shop, board, own.after, closing) >= free
+        may_leave = _latest_free(shop, board, own.after, closing) >= free
         saved += at(board.neighbours, own.after).setup - closing
-    for number in range(
-        stage.first_machine if may_leave else own_machine, stage.end_machine if may_leave else own_machine + 1
-    ):
+    stays, kept_ahead = board.is_kept[index] or not may_leave, board.kept_ahead[index]
+    first_free = -FAR if kept_ahead == NONE else at(board.places, kept_ahead).end
+    for number in range(own_machine if stays else stage.first_machine, own_machine + 1 if stays else stage.end_machine):
         machine, sweep = at(shop.machines, number), at(board.sweeps, number)
         duration, ahead = shop.durations[operation.durations_at + machine.column], must_follow(operation, machine)
         behind, before, earlier_gap = sweep.next, sweep.last, sweep.last_gap
@@ -183,12 +182,9 @@ def _best_gap(shop: ShopArrays, board: Board, index: int, arrival: int, best: Ga
         ):
             free = machine.ready if before == NONE else at(board.places, before).end
             is_own = number == own_machine and behind == own.after
-            is_open = ahead == NONE or free >= board.places[ahead].end
-            if (
-                is_open
-                and free + duration < best[4]
-                and (behind == NONE or free + duration <= board.places[behind].start)
-            ):
+            if free < first_free or (ahead != NONE and free < board.places[ahead].end):
+                break
+            if free + duration < best[4] and (behind == NONE or free + duration <= board.places[behind].start):
                 setup, closes, added = _setup_after(shop, machine, before, index), 4 * FAR, -saved
                 if behind != NONE:
                     exit_setup = _setup_after(shop, machine, index, behind)

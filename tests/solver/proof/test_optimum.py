@@ -13,6 +13,7 @@ from tests.solver.random_shops import (
     ALL_RULES,
     MACHINE_RULES,
     MIXES,
+    OBJECTIVES,
     PAIR_RULES,
     TIED_MIXES,
     random_shop,
@@ -188,3 +189,23 @@ def test_a_late_job_may_save_another_its_setup(setup, release):
     stages = [{"machines": [{"name": "M", "family": "A"}], "setup": setup}]
     assert proved_weight({"stages": stages, "jobs": [saved]}) == 1000
     assert proved_weight({"stages": stages, "jobs": [saved, bridge]}) == 1000
+
+
+def test_broken_commitments_are_the_fewest_at_any_rank():
+    broken = 0
+    for seed in seeds(40):
+        request, random = tiny_shop(5000 + seed, list(TIED_MIXES.values())[seed % len(TIED_MIXES)], 6), Random(seed)
+        for job in request["jobs"]:
+            job["committed"] = "due_date" in job and random.random() < 0.6
+        request["objectives"] = random.sample(["broken_commitments", "tardy_weight", random.choice(OBJECTIVES[1:])], 3)
+        aims = ["missed", "overrun", *request["objectives"]]
+        best = {aim: value * unit_of(aim) for aim, value in zip(aims, Oracle(request).best(aims), strict=True)}
+        assert proved(request) == best, seed
+        broken += 0 < best["broken_commitments"] < best["tardy_weight"]
+    assert broken > 5
+
+
+def test_an_order_that_must_miss_its_deadline_misses_it_by_the_least_though_others_are_then_late():
+    jobs = [*alike(3, [10], 30), {"id": "rush", "processing_times": [10], "deadline": 8}]
+    request = {"time_unit": "hours", "stages": [{"machines": 1}], "jobs": jobs, "objectives": ["tardy_weight"]}
+    assert proved(request) == {"missed": 1, "overrun": 2 * HOUR, "tardy_weight": 1000}
