@@ -217,3 +217,9 @@ def test_a_solve_that_is_stopped_is_optimal_only_if_all_that_was_asked_is_proved
     request["jobs"] = [job | {"due_date": 10_000} for job in request["jobs"]]
     outcome = solved(request, **{"should_stop": after(0)} if stop == "cancelled" else {"most_work": 1})
     assert (outcome.totals.tardy_weight, outcome.stop_reason) == (0, reason or stop)
+
+
+def test_a_solve_ends_soon_after_the_aims_that_it_names_are_proved():
+    request = random_shop(0, (), jobs=(12,), stages=(2,)) | {"objectives": ["tardy_weight"]}
+    assert solved(request, should_stop=(is_stopped := after(300))).stop_reason == "optimal"
+    assert not is_stopped()

@@ -50,7 +50,7 @@ class _Engine:
             for rank in range(count):
                 if incumbent.is_open(rank) and not self._is_settled():
                     yield from self._work(rank, None, proves=True)
-            if not self._is_settled():
+            if incumbent.proved < count and not self._is_settled():
                 yield from self._break_ties(None)
         # The later aims get an effort that grows with the shop, and ends when it stops paying.
         work = work_after_proof(model)
