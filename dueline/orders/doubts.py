@@ -195,7 +195,8 @@ class Doubts:
         named = [name for name in ROLES if evidence.rank(header, name) or self._is_hinted(header, name)]
         is_dated = header.mostly(is_date)
         is_work = evidence.names_work(header) and not is_dated
-        is_time = is_work or (evidence.says_time(header) and evidence.holds(header, "durations"))
+        is_said = evidence.says_time(header) or any(ROLES[name].holds == "durations" for name in named)
+        is_time = is_work or (is_said and evidence.holds_some(header, "durations"))
         is_unknown = not named and not evidence.is_harmless(header)
         if any(map(meanings.is_off, named)) and not is_work:
             return None

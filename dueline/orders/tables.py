@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from dueline.orders.columns.header_row import HeaderRow, HeaderScorer, find_header_row
 from dueline.orders.columns.matching import find_meanings, with_likely_stages
 from dueline.orders.columns.meanings import Meanings
-from dueline.orders.columns.routings import find_keys, joined
+from dueline.orders.columns.routings import find_keys, joined, misspelt_items
 from dueline.orders.files.opening import TableFile
 from dueline.orders.files.table import Row, Table, column_letter, quoted, rows_named, some
 from dueline.orders.jobs.rows import check_widths, order_rows
@@ -57,7 +57,7 @@ def open_tables(content: bytes, routes: bytes | None, reading: Reading, stages: 
         steps = find_header_row(routes_table, score, reading.units)
         check_widths(orders, header_row, header_row.below, reading.skipped(in_routes=False))
         check_widths(routings, steps, steps.below, reading.skipped(in_routes=True))
-        header_row = _joined(header_row, steps, reading)
+        header_row = _joined(header_row, steps, reading, notes)
         source = f"the sheet {quoted(routings.sheet)}" if routings.sheet else "the second file"
         notes.append(f"Each order takes its steps from {source}, by {header_row.keys[0]}.")
     meanings = _meanings(header_row, reading, stages, suggest)
@@ -70,8 +70,10 @@ def _meanings(header_row: HeaderRow, reading: Reading, stages: Sequence[str], su
     return with_likely_stages(meanings, reading.columns) if suggest else meanings
 
 
-def _joined(orders: HeaderRow, routes: HeaderRow, reading: Reading) -> HeaderRow:
-    if keys := find_keys(orders, routes, reading.columns.get("item")):
+def _joined(orders: HeaderRow, routes: HeaderRow, reading: Reading, notes: list[str]) -> HeaderRow:
+    if keys := find_keys(orders, routes, reading.columns.get("item"), are_meant=True):
+        if rows := misspelt_items(orders, routes, keys):
+            notes.append(f"Not used, though its item is nearly one that is ordered: {rows_named(rows)} of the routings.")
         return joined(orders, routes, keys, reading.skipped(in_routes=True))
     ours, theirs = (some((quoted(each.text) for each in side.headers if each.text), 25) for side in (orders, routes))
     raise refusal(

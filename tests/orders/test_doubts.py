@@ -220,3 +220,8 @@ def test_a_stage_with_a_set_up_asks_for_the_family():
 def test_a_column_confirmed_as_unused_may_be_gone_from_the_next_list():
     assert times(f"{HEADER}\nA,1,2,9\n", columns={"Order date": None}) == {"A": [1, 2]}
     assert 'Did you mean "due_date"' in refused(f"{HEADER}\nA,1,2,9\n", columns={"duedate": None})
+
+
+def test_a_known_column_with_mostly_bad_cells_is_not_passed_over():
+    assert '"?" is not a number' in refused("Order,Qty,Saw (min/pc)\nA,?,1\nB,2,1\n", stages=STAGES[:1])
+    assert "column setup" in questions("Order,Setup,Saw\nA,?,1\nB,2,1\n", stages=STAGES[:1])

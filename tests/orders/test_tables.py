@@ -135,3 +135,14 @@ def test_routings_with_several_rows_and_no_work_centre_suggest_no_stage():
     found = preview_order_list(ORDERS.encode(), "orders.csv", None, routes.encode())
     assert (found["suggested_stages"], '"Zq"' in found["missing"][-1]) == ([], True)
     assert "several rows in the routings" in refusal(ORDERS, routes, stages=SETTINGS["stages"][:1])
+
+
+def test_a_routing_row_with_a_slip_in_its_item_is_pointed_out():
+    routes = ROUTES.replace("Bracket,10", "Bracket.,10").encode()
+    found = read_order_list(ORDERS.encode(), "orders.csv", SETTINGS, routes).notes
+    assert "Not used, though its item is nearly one that is ordered: row 3 of the routings." in found
+
+
+def test_orders_that_share_no_item_with_the_routings_are_named_and_no_orders_are_none():
+    assert '"Gear" has no routing' in refusal("Order,Item,Qty\nA,Gear,1\n")
+    assert joined("Order,Item,Qty\n") == {}

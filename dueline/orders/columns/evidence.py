@@ -209,6 +209,11 @@ def holds(header: Header, kind: str, *, wholly: bool = False) -> bool:
     return kind not in _COLUMN_KINDS or _COLUMN_KINDS[kind](header)
 
 
+def holds_some(header: Header, kind: str) -> bool:
+    """Under a header that is known, one such value is enough, so that bad cells are refused and not passed over."""
+    return kind not in _CELL_KINDS or any(map(_CELL_KINDS[kind], header.sample))
+
+
 def values_tell(header: Header, kind: str) -> bool:
     """Whether values that are of this kind are a reason to ask, with nothing in the header to go by."""
     if kind in _TELLING:

@@ -10,7 +10,7 @@ from dueline.orders.cells.dates import is_date
 from dueline.orders.cells.durations import looks_like_duration
 from dueline.orders.cells.units import read_unit
 from dueline.orders.columns import layout
-from dueline.orders.columns.evidence import hints_at, holds, mentions, mentions_setup, names_work, rank
+from dueline.orders.columns.evidence import hints_at, holds, holds_some, mentions, mentions_setup, names_work, rank
 from dueline.orders.columns.header_row import HeaderRow
 from dueline.orders.columns.headers import Header, beside_stage, could_name, stage_name
 from dueline.orders.columns.meanings import CLOCK_FIELDS, Meanings
@@ -129,9 +129,7 @@ def _take_first(meanings: Meanings, name: str) -> None:
     ranked = [
         (sure, header)
         for sure, header in meanings.ranked(name)
-        if name == "due_date"
-        or not header.sample
-        or any(meanings.fits(replace(header, sample=[cell]), name) for cell in header.sample)
+        if name == "due_date" or not header.sample or holds_some(header, ROLES[name].holds)
     ]
     found = [header for sure, header in ranked if sure[0] == ranked[0][0][0]]
     if not found and name == "due_date":

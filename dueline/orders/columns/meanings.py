@@ -6,7 +6,7 @@ from itertools import chain
 
 from dueline.orders.cells.lists import listed
 from dueline.orders.cells.numbers import readings
-from dueline.orders.columns.evidence import holds, rank
+from dueline.orders.columns.evidence import holds, holds_some, rank
 from dueline.orders.columns.header_row import HeaderRow
 from dueline.orders.columns.headers import Header, measure_named
 from dueline.orders.files.table import Cell, Row, quoted, some, text_of
@@ -117,7 +117,7 @@ class Meanings:
         if "quantity" in self.columns:
             return self.columns_of("quantity")
         is_counted = measure == "pieces" or measure not in MEASURES.values()
-        ranked = [(sure, each) for sure, each in self.ranked("quantity") if holds(each, "numbers")]
+        ranked = [(sure, each) for sure, each in self.ranked("quantity") if holds_some(each, "numbers")]
         ranked = [entry for entry in ranked if is_counted or measure_named(entry[1]) in (None, measure)]
         tied = [header for sure, header in ranked if sure[0] == ranked[0][0][0]]
         # A rate in cases an hour goes with a column of "Cases".

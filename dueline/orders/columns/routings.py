@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from dueline.orders.cells.numbers import plain
 from dueline.orders.columns.evidence import is_harmless, rank
 from dueline.orders.columns.header_row import HeaderRow
 from dueline.orders.columns.headers import Header
@@ -15,12 +16,15 @@ _BARE_IDS = ("id", "no", "nr", "number", "name")
 
 def _key(cell: Cell) -> str:
     """One program pads an item's number with zeros, and another does not."""
-    text = text_of(cell).casefold()
+    text = " ".join(plain(text_of(cell)).casefold().split())
     return text.lstrip("0") or text if text.isdecimal() else text
 
 
-def find_keys(orders: HeaderRow, routes: HeaderRow, named: str | None) -> tuple[Header, Header] | None:
-    """The column in each table by which they join: one that both headers and shared values point to."""
+def find_keys(orders: HeaderRow, routes: HeaderRow, named: str | None, *, are_meant: bool = False) -> tuple[Header, Header] | None:
+    """The column in each table by which they join: one that both headers and shared values point to.
+
+    Where the tables `are_meant` to be joined, sure headers are enough, so that each item without a routing is named.
+    """
 
     def likeness(ours: Header, theirs: Header) -> int:
         if named is not None:
@@ -35,8 +39,17 @@ def find_keys(orders: HeaderRow, routes: HeaderRow, named: str | None) -> tuple[
     pairs = [(like, a, b) for a in orders.headers[:100] for b in routes.headers[:100] if (like := likeness(a, b))]
     ours = {a: {_key(row[a.column]) for row in orders.below} - {""} for a in {a for _, a, _ in pairs}}
     theirs = {b: {_key(row[b.column]) for row in routes.below} for b in {b for _, _, b in pairs}}
-    scored = [((like, shared), a, b) for like, a, b in pairs if (shared := len(ours[a] & theirs[b]))]
-    return max(scored, key=lambda entry: entry[0])[1:] if scored else None
+    scored = [((bool(shared := len(ours[a] & theirs[b])), like, shared), a, b) for like, a, b in pairs]
+    best = max(scored, key=lambda entry: entry[0], default=None)
+    return best[1:] if best and (best[0][0] or (are_meant and best[0][1] >= 3)) else None
+
+
+def misspelt_items(orders: HeaderRow, routes: HeaderRow, keys: tuple[Header, Header]) -> list[int]:
+    """The routings' rows whose item no order has, though one has nearly that name. That order may lack a step."""
+    ordered = {_key(row[keys[0].column]) for row in orders.below}
+    alike = set(map(squash, ordered)) - {""}
+    items = ((row.number, _key(row[keys[1].column])) for row in routes.below)
+    return [number for number, item in items if item not in ordered and squash(item) in alike]
 
 
 def joined(orders: HeaderRow, routes: HeaderRow, keys: tuple[Header, Header], skipped: frozenset[int]) -> HeaderRow:

@@ -122,5 +122,5 @@ def is_json(content: bytes, filename: str = "") -> bool:
     """By its opening. The name counts only for what cannot be a table, so that broken JSON is refused as JSON."""
     # Dropping zero bytes and byte-order marks leaves the same opening in every Unicode encoding.
     opening = content[:400].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
-    is_named = filename.lower().endswith(".json") and opening.lstrip().startswith((b"{", b"[", b"/"))
+    is_named = filename.lower().endswith(".json") and opening.lstrip().startswith((b"{", b"[", b"/", b"`"))
     return is_named or bool(re.match(rb'\s*(\{\s*["}]|\[\s*[{\]])', opening))

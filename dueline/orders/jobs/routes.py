@@ -129,7 +129,7 @@ class Routes:
             share = self._values.value(step.row, "fraction_done", header) if header else None
             if isinstance(share, float) and step.state != "done":
                 if header is self._meanings.fields.get("fraction_done") and self._shares_are_the_orders:
-                    share = round((share * total - earlier) / length, 9) * (share == 1 or not self._times.are_remaining)
+                    share = round((share * total - earlier) / length, 13) * (share == 1 or not self._times.are_remaining)
                 if share >= 1 or (share > 0 and not self._times.are_remaining):
                     step.state, step.fraction_done = ("done", 0) if share >= 1 else ("running", share)
                     self._partly_done += [step.row.number] * (share < 1)

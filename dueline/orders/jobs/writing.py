@@ -36,7 +36,7 @@ class JobWriter:
             return step.time
 
         def rest(time: float) -> float:
-            return float(f"{time * (1 - step.fraction_done):.12g}")
+            return float(f"{time * (1 - step.fraction_done):.10g}")
 
         return (
             {name: rest(time) for name, time in step.time.items()} if isinstance(step.time, dict) else rest(step.time)

@@ -74,6 +74,7 @@ def test_only_the_rest_of_a_step_is_planned_and_a_fresh_list_reports_its_share(c
 def test_an_orders_share_is_worked_off_from_its_first_step():
     content = f"{HEADER},Percent complete\nA,40,60,9,70\nB,40,60,9,100\nC,40,60,9,\n"
     assert times(content) == {"A": [0, 30], "C": [40, 60]}
+    assert times(f"{HEADER},% done\nA,45,15,9,50\n") == {"A": [15, 15]}
     assert times("Order,Remaining time,% complete\nA,40,50\n", stages=SAW) == {"A": [40]}
 
 
