@@ -17,7 +17,7 @@ from dueline.orders.columns.matching import belongs
 from dueline.orders.files.table import quoted, some
 from dueline.orders.jobs.machines import ShopNames, listed_machines, serving_several, with_listed_machines
 from dueline.orders.jobs.progress import CLOSED, Statuses
-from dueline.orders.jobs.routes import rows_by_order
+from dueline.orders.jobs.routes import STEP_DATES, orders_varying, rows_by_order
 from dueline.orders.jobs.shop import suggested_stages
 from dueline.orders.jobs.values import Values
 from dueline.orders.jobs.work_times import has_unclear_unit, header_unit, is_cycle_time, minutes_first
@@ -69,6 +69,7 @@ class Doubts:
         self._tables, self._meanings, self._reading, self._shop = tables, tables.meanings, reading, shop
         self._stages = shop.shop.stages if shop else ()
         self._names = ShopNames(self._stages, reading.columns)
+        self._orders = rows_by_order(self._meanings, tables.rows)
         self._quantities = [
             header
             for measure in {"pieces", *(work.unit.measure for work in self._meanings.work_columns())}
@@ -266,6 +267,10 @@ class Doubts:
         due = meanings.fields.get("due_date")
         is_odd = name == "must_ship_by" or (role.holds == "moments" and due is not None and due.mostly(is_date))
         is_odd &= not header.mostly(is_date) and not evidence.hints_at(header, name)
+        if is_free and role.of == "order" and role.gives:
+            # An order has one value, unless most orders have a date for each step.
+            varying, are_most = orders_varying(header, self._orders)
+            is_free = not varying or (are_most and name in STEP_DATES)
         return is_free and not is_odd and meanings.fits(header, name, wholly=True)
 
     def _dismissing(self, headers: list[Header]) -> dict[str, Any]:
@@ -343,8 +348,7 @@ class Doubts:
         return all(split_unit(cell)[1].basis for cell in header.sample)
 
     def _about_statuses(self) -> Iterator[Doubt]:
-        meanings = self._meanings
-        orders = rows_by_order(meanings, self._tables.rows)
+        meanings, orders = self._meanings, self._orders
         statuses = Statuses(meanings, orders, self._reading)
         stages = (None, *(stage for name, stage in meanings.of_stage if name == "status"))
         closed = sum(

@@ -73,7 +73,9 @@ def _meanings(header_row: HeaderRow, reading: Reading, stages: Sequence[str], su
 def _joined(orders: HeaderRow, routes: HeaderRow, reading: Reading, notes: list[str]) -> HeaderRow:
     if keys := find_keys(orders, routes, reading.columns.get("item"), are_meant=True):
         if rows := misspelt_items(orders, routes, keys):
-            notes.append(f"Not used, though its item is nearly one that is ordered: {rows_named(rows)} of the routings.")
+            notes.append(
+                f"Not used, though its item is nearly one that is ordered: {rows_named(rows)} of the routings."
+            )
         return joined(orders, routes, keys, reading.skipped(in_routes=True))
     ours, theirs = (some((quoted(each.text) for each in side.headers if each.text), 25) for side in (orders, routes))
     raise refusal(

@@ -225,3 +225,8 @@ def test_a_column_confirmed_as_unused_may_be_gone_from_the_next_list():
 def test_a_known_column_with_mostly_bad_cells_is_not_passed_over():
     assert '"?" is not a number' in refused("Order,Qty,Saw (min/pc)\nA,?,1\nB,2,1\n", stages=STAGES[:1])
     assert "column setup" in questions("Order,Setup,Saw\nA,?,1\nB,2,1\n", stages=STAGES[:1])
+
+
+def test_a_column_that_changes_within_an_order_is_not_offered_as_the_orders():
+    (question,) = questions("Order,Work center,Minutes,Due (h),Zq\nA,Saw,1,9,5\nA,Weld,1,9,6\n").values()
+    assert not any("Weight" in each["label"] or "Earliest" in each["label"] for each in question["answers"])

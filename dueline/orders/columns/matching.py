@@ -3,7 +3,6 @@
 import difflib
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from datetime import time, timedelta
 
 from dueline.orders.cells.dates import is_date

@@ -20,7 +20,9 @@ def _key(cell: Cell) -> str:
     return text.lstrip("0") or text if text.isdecimal() else text
 
 
-def find_keys(orders: HeaderRow, routes: HeaderRow, named: str | None, *, are_meant: bool = False) -> tuple[Header, Header] | None:
+def find_keys(
+    orders: HeaderRow, routes: HeaderRow, named: str | None, *, are_meant: bool = False
+) -> tuple[Header, Header] | None:
     """The column in each table by which they join: one that both headers and shared values point to.
 
     Where the tables `are_meant` to be joined, sure headers are enough, so that each item without a routing is named.

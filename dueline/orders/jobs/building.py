@@ -15,7 +15,7 @@ from dueline.orders.jobs.machines import ShopNames, serving_several
 from dueline.orders.jobs.metadata import Metadata
 from dueline.orders.jobs.parts import Parts
 from dueline.orders.jobs.progress import CLOSED, Statuses
-from dueline.orders.jobs.routes import ListedStep, Routes, in_step_order, rows_by_order
+from dueline.orders.jobs.routes import STEP_DATES, ListedStep, Routes, in_step_order, orders_varying, rows_by_order
 from dueline.orders.jobs.values import Values, settle_midnights
 from dueline.orders.jobs.work_times import WorkTimes
 from dueline.orders.refusals import refusal
@@ -123,14 +123,8 @@ class OrderBuilder:
 
     @cached_property
     def _dates_of_steps(self) -> set[str]:
-        """Where most orders have several due dates, or earliest starts, they are the operations' own and not slips."""
-        several = [rows for rows in self._rows if len(rows) > 1]
-        return {
-            name
-            for name in ("due_date", "release_date")
-            if sum(len({self._meanings.cell(row, name) for row in rows} - {""}) > 1 for rows in several)
-            > max(1, len(several) / 2)
-        }
+        fields = self._meanings.fields
+        return {name for name in STEP_DATES if name in fields and orders_varying(fields[name], self._rows)[1]}
 
     def _agreed(self, rows: list[Row], name: str) -> object:
         """A job's field may stand in any of its rows, or in all, but not with two values."""

@@ -23,6 +23,8 @@ from dueline.request.limits import MAX_MACHINES, MAX_NAME_LENGTH
 from dueline.shop import Stage
 
 StepTime = float | dict[str, float]
+STEP_DATES = ("due_date", "release_date")
+"""Each operation may have its own."""
 
 
 @dataclass(slots=True)
@@ -52,6 +54,13 @@ def rows_by_order(meanings: Meanings, rows: list[Row]) -> list[list[Row]]:
         name = own or name
         orders.setdefault((name, line), []).append(row)
     return list(orders.values())
+
+
+def orders_varying(header: Header, orders: list[list[Row]]) -> tuple[int, bool]:
+    """How many orders have several values in the column, and whether those are too many to be slips."""
+    several = [rows for rows in orders if len(rows) > 1]
+    count = sum(len({row[header.column] for row in rows} - {""}) > 1 for rows in several)
+    return count, count > max(1, len(several) / 2)
 
 
 def _step_key(meanings: Meanings, row: Row) -> tuple[tuple[float, ...], str] | None:
@@ -129,7 +138,9 @@ class Routes:
             share = self._values.value(step.row, "fraction_done", header) if header else None
             if isinstance(share, float) and step.state != "done":
                 if header is self._meanings.fields.get("fraction_done") and self._shares_are_the_orders:
-                    share = round((share * total - earlier) / length, 13) * (share == 1 or not self._times.are_remaining)
+                    share = round((share * total - earlier) / length, 13) * (
+                        share == 1 or not self._times.are_remaining
+                    )
                 if share >= 1 or (share > 0 and not self._times.are_remaining):
                     step.state, step.fraction_done = ("done", 0) if share >= 1 else ("running", share)
                     self._partly_done += [step.row.number] * (share < 1)

@@ -1,7 +1,7 @@
 // For an error that a setting settles, offers the choice itself, or a way to the control. A bad cell is mended in place.
 
 import { button, el } from "../dom.js";
-import { inPageTerms } from "./notes.js";
+import { plainWords } from "../wording.js";
 import { CHOICES } from "./reading-form.js";
 
 const PLACE = /^Row (\d+)(?:, column ([A-Z]+)(?: \(.*?\))?( of the routings)?[,:])?/;
@@ -36,7 +36,7 @@ function mendControls([, row, letter, inRoutes], readingForm) {
 /** `forms` are those that may have a control for the setting. */
 export function explainFault({ pointer, detail }, readingForm, ...forms) {
   const [, root, setting, ...rest] = pointer.split("/").map((part) => part.replaceAll("~1", "/").replaceAll("~0", "~"));
-  const words = (text) => el("span", inPageTerms(text));
+  const words = (text) => el("span", plainWords(text));
   const place = PLACE.exec(detail);
   if (["date_order", "decimal_mark"].includes(setting)) {
     const choose = ([value, label]) => button(label, () => readingForm.choose(setting, value));
