@@ -81,9 +81,9 @@ def test_postgres_read_only_or_without_a_permission_or_full(tmp_path, postgres_u
 
 @pytest.fixture
 def small_disk(tmp_path):
-    """A launcher for commands that see a 16 MB disk at tmp_path/disk, and the path by which the test sees it."""
+    """A launcher for commands that see a 17 MB disk at tmp_path/disk, and the path by which the test sees it."""
     (tmp_path / "disk").mkdir()
-    mounting = ["sh", "-c", 'mount -t tmpfs -o size=16m disk "$0" && echo mounted && read _', tmp_path / "disk"]
+    mounting = ["sh", "-c", 'mount -t tmpfs -o size=17m disk "$0" && echo mounted && read _', tmp_path / "disk"]
     as_root = [] if os.geteuid() == 0 else ["--user", "--map-root-user"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen(["env", "unshare", *as_root, "--mount", *mounting], **pipes) as holder:
