@@ -181,11 +181,11 @@ class Planner:
             """async (canvas, [variable, share]) => {
                 await new Promise(requestAnimationFrame);
                 const hex = getComputedStyle(canvas).getPropertyValue(variable).trim();
-                const wanted = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+                const [red, green, blue] = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
                 const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
                 const found = [];
                 for (let at = 0; at < data.length; at += 4) {
-                    if (wanted.every((value, channel) => data[at + channel] === value)) found.push(at / 4);
+                    if (data[at] === red && data[at + 1] === green && data[at + 2] === blue) found.push(at / 4);
                 }
                 if (found.length === 0) return null;
                 const pixel = found[Math.floor(found.length * share)];

@@ -176,6 +176,18 @@ def test_new_work_starts_from_the_present_after_the_plan_has_ended(planner):
     assert planner.solve("Find the date")["summary"]["promise"]["completion_at"].startswith("2127-03-19T09:40")
 
 
+def test_a_promise_by_a_date_names_whom_it_harms(planner):
+    planner.open({**QUEUE, "jobs": QUEUE["jobs"][:2]})
+    planner.change("Promise a date")
+    planner.fill("Order", "Quote")
+    planner.fill("Saw", "10")
+    planner.fill("Wanted by (min)", "10")
+    planner.page.get_by_label("late anyway").check()
+    [harmed] = planner.solve("Find the date")["summary"]["promise"]["became_late"]
+    expect(planner.headline).to_contain_text("Quote can be ready by 10 min; that meets 10 min")
+    expect(planner.alert).to_have_text(f"This promise makes 1 order late{harmed} by 5 min")
+
+
 def test_same_work_as_copies_an_assembly_with_its_parts(planner):
     jobs = [
         {"id": "Shaft", "processing_times": [40]},
