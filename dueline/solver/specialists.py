@@ -20,7 +20,12 @@ from dueline.solver.model.model import Model
 from dueline.solver.proof.pairs.search import suits_pair_search
 from dueline.solver.proof.set_search import prove_tardy_weight
 from dueline.solver.proof.whole_search import search_whole_shop
-from dueline.solver.search.annealing import chooses_on_time_jobs, search_job_orders, search_sequences
+from dueline.solver.search.annealing import (
+    chooses_on_time_jobs,
+    open_with_job_orders,
+    search_job_orders,
+    search_sequences,
+)
 from dueline.solver.search.critical_path.search import search_critical_paths
 from dueline.solver.search.dispatch_tuning import tune_dispatching
 from dueline.solver.search.job_order.all_jobs import suits_job_order
@@ -226,8 +231,8 @@ TABLE = (
         _chooses_afresh,
     ),
     Row(
-        *("job orders", "search", FLOW_SHOP, (*_TARDINESS, "setup_time", "makespan"), search_job_orders),
-        lambda turn: _plans_afresh(turn) and suits_job_order(turn.model, turn.stint.rank),
+        *("opening job orders", "search", FLOW_SHOP & _JOB_SHOP, ("makespan",), open_with_job_orders),
+        lambda turn: _is_first(turn) and suits_job_order(turn.model, turn.stint.rank),
     ),
     Row(
         "critical paths",
@@ -236,6 +241,10 @@ TABLE = (
         ("makespan",),
         lambda turn: search_critical_paths(turn.model, turn.incumbent, turn.seed, turn.stint.share_left()),
         _is_first,
+    ),
+    Row(
+        *("job orders", "search", FLOW_SHOP, (*_TARDINESS, "setup_time", "makespan"), search_job_orders),
+        lambda turn: _plans_afresh(turn) and suits_job_order(turn.model, turn.stint.rank),
     ),
     Row("sequence search", "search", None, None, search_sequences),
 )

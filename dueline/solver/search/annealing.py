@@ -1,6 +1,7 @@
 """The core's improving search, which serves every aim under every rule; and its rounds behind a job-order search."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from random import Random
 
@@ -22,6 +23,8 @@ JOB_ORDER_SHARE = 0.7
 MELTING_WORK = 300
 """Per operation squared. A job-order round that is longer starts hotter, as it has the time to settle again."""
 JOB_ORDER_HEAT_FOR_MAKESPAN = 0.1, 0.015
+FINISHING_SHARE = 0.2
+"""Of the stint, for moves on critical paths. They soon gain what they can from a good job order."""
 MOST_OPERATIONS_TO_RETRY = 1000
 SETTLING_WORK = 2_000_000
 """Per operation. A shorter round of the sequence search runs cooler, as it could not mend what more heat undoes."""
@@ -42,6 +45,19 @@ def search_sequences(turn: Turn) -> Iterator[int]:
 
 def search_job_orders(turn: Turn) -> Iterator[int]:
     return _Annealing(turn, by_job_order=True).rounds()
+
+
+def open_with_job_orders(turn: Turn) -> Iterator[int]:
+    """Only job orders, for the makespan. It leaves the end of the stint to the search that finishes the plan."""
+    model, incumbent, random = turn.model, turn.incumbent, Random(turn.seed)
+    stint = replace(turn.stint, until=turn.stint.until - FINISHING_SHARE * turn.stint.left())
+
+    def one_round(span: Span) -> Iterator[int]:
+        seed = random.getrandbits(32)
+        return anneal_all_jobs(model, incumbent, stint.rank, JOB_ORDER_HEAT_FOR_MAKESPAN, span.left, seed)
+
+    count = model.operation_count
+    return Rounds(incumbent, stint).run(FIRST_WORK * count, MOST_WORK * count, one_round)
 
 
 def chooses_on_time_jobs(turn: Turn) -> bool:
