@@ -8,9 +8,12 @@ from random import Random
 import numpy as np
 import pytest
 
+from benchmarks.generators.flow_shops import flow_shop
+from dueline.request import parse_request
 from dueline.solver.model.timetable import timetable_of
 from dueline.solver.search.critical_path.search import search_critical_paths
 from dueline.solver.search.critical_path.workbench import Workbench
+from dueline.solving import run
 from tests.solver.oracle import Oracle
 from tests.solver.parts import dispatched, faults_of, finish, in_model_units, model_of
 from tests.solver.random_shops import MACHINE_RULES, PLAIN_RULES, random_shop, seeds, tiny_shop
@@ -69,7 +72,7 @@ def test_every_pass_and_every_window_gives_a_plan_that_keeps_the_rules():
             found = finish(bench.improved(plan, range(first, last + 1)))
             assert (found.machines[outside] == plan.machines[outside]).all()
             plan = finish(bench.dispatched(found, is_backwards=turn % 2 == 0))
-            shared_out = bench.reassigned(found)
+            shared_out = finish(bench.reassigned(found))
             assert shared_out.makespan <= found.makespan, seed
             for each in (found, plan, shared_out):
                 assert faults_of(model, timetable_of(model, bench.places(each))) == [], seed
@@ -82,6 +85,14 @@ def test_it_comes_near_a_hidden_plan_without_idle_time(machines, operations):
     assert incumbent.cost[0] > 1.15 * best
     incumbent.raise_bound("makespan", best)
     assert best <= search(model, incumbent, 400_000_000) <= 1.1 * best
+
+
+def test_a_flow_shop_gets_job_orders_first_and_then_moves_on_critical_paths(caplog):
+    request = parse_request(flow_shop(30, 10) | MAKESPAN)
+    with caplog.at_level("DEBUG", "dueline.solver.incumbent"):
+        outcome = run(request, most_work=100_000_000)
+    assert caplog.messages.index("opening job orders runs") < caplog.messages.index("critical paths runs")
+    assert outcome.totals.makespan < outcome.baseline.makespan
 
 
 def search_large_shops():

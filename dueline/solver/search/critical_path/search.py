@@ -40,7 +40,8 @@ def call_the_critical_path_kernels(model: Model, incumbent: Incumbent) -> None:
     bench, places = Workbench(model.arrays, 0), incumbent.best().places
     plan = bench.timed(places["machine"], places["start"])
     next(bench.dispatched(plan, is_backwards=False))
-    next(bench.improved(bench.reassigned(plan), range(model.operation_count)))
+    next(bench.reassigned(plan))
+    next(bench.improved(plan, range(model.operation_count)))
 
 
 @dataclass(slots=True)
@@ -144,7 +145,7 @@ class _Search:
             size = window.size
             first = min(max(0, int(self._random.integers(count)) - size // 2), count - size)
             work_before = self._bench.work
-            start = self._bench.reassigned(plan) if self._has_twins else plan
+            start = (yield from self._bench.reassigned(plan)) if self._has_twins else plan
             found = yield from self._bench.improved(start, range(first, first + size))
             gain, work = max(0, plan.makespan - found.makespan), self._bench.work - work_before
             window.gain, window.work = MEMORY * window.gain + gain, MEMORY * window.work + work

@@ -48,7 +48,7 @@ class Workbench:
         self._shop, self._graph, self._count = shop, new_graph(shop), count
         self._random = Random(seed)
         self.work = 0
-        """What the tabu search has done so far."""
+        """What `reassigned` and `improved` have done so far."""
         status = new_table(TabuStatus, 1)
         status["dice"]["bits"] = first_bits(seed)
         sizes = TABU_SLOTS, count, machines, machines, count, count
@@ -84,13 +84,14 @@ class Workbench:
         yield CALL_WORK + self._count * DISPATCH_WORK % SLICE
         return self._linked()
 
-    def reassigned(self, plan: Sequencing) -> Sequencing:
+    def reassigned(self, plan: Sequencing) -> Search:
         """It changes the twins of many operations at once, which moves of single operations cannot do."""
         is_backwards, delay = self._random.random() < 0.5, self._random.random()
         durations = self._durations(plan)
         starts = (1 - delay) * (plan.ends - durations) - delay * plan.tails
         self._load(plan.machines, starts + durations * is_backwards)
         reassign(self._shop, self._graph, self._pass.idle, is_backwards)
+        yield self._counted(0)
         return self._linked()
 
     def improved(self, plan: Sequencing, window: range) -> Search:
@@ -109,13 +110,16 @@ class Workbench:
         tabu.expiries[:] = 0
         for _ in range(MOST_SLICES):
             goes_on = take_steps(self._shop, graph, tabu, SLICE)
-            work = int(status["work"]) + CALL_WORK + self._count * LINK_WORK
-            self.work += work
-            yield work
+            yield self._counted(int(status["work"]))
             if not goes_on:
                 break
         graph.order[:], graph.machines[:] = tabu.best_order, tabu.best_machines
         return self._linked()
+
+    def _counted(self, kernel_work: int) -> int:
+        work = kernel_work + CALL_WORK + self._count * LINK_WORK
+        self.work += work
+        return work
 
     def _durations(self, plan: Sequencing) -> Ints:
         slots: Ints = self._shop.operations["durations_at"] + self._shop.machines["column"][plan.machines]
