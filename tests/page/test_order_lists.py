@@ -31,7 +31,7 @@ def test_upload_to_chart_to_download(planner_at, request, server_name):
     expect(planner.region("What was read")).to_contain_text(f"{MARKUP}90 min10 minMon 15 Mar 2027, 06:30")
     planner.press("Solve")
 
-    expect(planner.headline).to_have_text("1 order late; no plan has fewer; due-date order would have at least 2")
+    expect(planner.headline).to_have_text("1 order late; no plan has fewer; the best simple rule would have 2")
     expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
     expect(planner.shown_range).to_contain_text(re.compile(r"Mon 15 Mar, 06:00 .* \(Europe/Berlin\)"))
     assert planner.point_with_colour("--on-time")

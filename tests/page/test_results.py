@@ -12,7 +12,7 @@ def test_a_running_search_can_be_watched_stopped_and_taken_further(planner):
     schedule = planner.open(busy_shop(150, time_limit_seconds=300), wait=0)
     result = planner.region("Result")
     expect(result).to_contain_text("best plan so far")
-    expect(planner.headline).to_contain_text("due-date order would have at least")
+    expect(planner.headline).to_contain_text("the best simple rule would have")
     planner.press("Stop and keep the best plan")
     expect(result).to_contain_text("Stopped early")
     summary = planner.server.client.get(f"/schedules/{schedule['id']}/status").json()["summary"]
@@ -47,8 +47,8 @@ def test_the_headline_claims_no_more_than_the_summary(planner):
         return {"status": status, "summary": summary}
 
     cases = [
-        (ended(3, 3, 11, "optimal"), "3 orders late; no plan has fewer; due-date order would have at least 11; Solved"),
-        (ended(0, 0, 2, "optimal"), "Every order is on time; due-date order would have at least 2 late; Solved"),
+        (ended(3, 3, 11, "optimal"), "3 orders late; no plan has fewer; the best simple rule would have 11; Solved"),
+        (ended(0, 0, 2, "optimal"), "Every order is on time; the best simple rule would have 2 late; Solved"),
         (ended(5, 3, 5, "time_limit"), "5 orders late; no plan can have fewer than 3; The time limit ended"),
         (ended(1, 0, 1, "dispatch_only"), "1 order late; a better plan is not ruled out; No search was run"),
         (ended(5, 3, 5, "solver_failed"), "5 orders late; no plan can have fewer than 3; The search failed"),

@@ -1,4 +1,4 @@
-// A scale from nothing late to due-date order, on which the proven bound and the plan close in on each other.
+// A scale from nothing late to the best simple rule, on which the proven bound and the plan close in on each other.
 
 import { aimAmount, aimValue, firstAim, isCounted, subjectOf } from "../aims/aims.js";
 import { el, setText } from "../dom.js";
@@ -35,7 +35,7 @@ export class Gauge {
       Boolean(before) && firstAim(before) === aim && before.lower_bound > ownBound && before.lower_bound <= plan;
     const bound = isBoundOld ? before.lower_bound : ownBound;
     setText(this.names[0], isBoundOld ? "Proven before the change" : "Proven minimum");
-    // Due-date order is only measured on late orders, and may do better there by breaking a rule that this plan keeps.
+    // That rule is only measured on late orders, and may do better there by breaking a rule that this plan keeps.
     const hasBaseline = aim === "tardy_weight" && baselineWeight >= plan;
     const baseline = hasBaseline ? baselineWeight : plan;
     this.element.hidden = !(baseline > 0) || Boolean(summary.promise) || (isUnproved && bound === 0);

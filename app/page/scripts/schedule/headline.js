@@ -4,13 +4,12 @@ import { aimValue, firstAim, subjectOf } from "../aims/aims.js";
 import { count, number, solveTime } from "../format.js";
 import { scopeOfProof } from "./proof.js";
 
-// The baseline is the best of several simple rules, so due-date order alone has "at least" as many.
 function countClauses({ tardy_jobs: late, lower_bound: bound, optimal, baseline_tardy_jobs: baseline }) {
   return [
     late === 0 ? "Every order is on time" : `${count(late, "order")} late`,
     late > 0 && optimal && "no plan has fewer",
     !optimal && (bound > 0 ? `no plan can have fewer than ${number(bound)}` : "a better plan is not ruled out"),
-    baseline > late && `due-date order would have at least ${number(baseline)}${late === 0 ? " late" : ""}`,
+    baseline > late && `the best simple rule would have ${number(baseline)}${late === 0 ? " late" : ""}`,
   ];
 }
 
@@ -21,7 +20,7 @@ function weightClauses(summary) {
   return [
     late === 0 ? "Every order is on time" : `${count(late, "order")} late, with a weight of ${number(weight)}`,
     late > 0 && (summary.optimal ? "no plan has a lower late weight" : unproved),
-    baseline > weight && `due-date order would have a late weight of at least ${number(baseline)}`,
+    baseline > weight && `the best simple rule would have a late weight of ${number(baseline)}`,
   ];
 }
 
