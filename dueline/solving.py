@@ -245,8 +245,8 @@ class _Solve:
         if faults := find_faults(shop, plan, totals, keeps=self._keeps):
             raise FaultyPlanError("; ".join(faults[:3]))
         became_late = []
-        if shop.promise and opening.kept:
-            is_harmed = (final.completions > opening.model.dues) & (opening.kept.completions <= opening.model.dues)
+        if shop.promise and opening.was_on_time is not None:
+            is_harmed = (final.completions > opening.model.dues) & opening.was_on_time
             became_late = [job for job in is_harmed.nonzero()[0].tolist() if job != shop.promise.job]
         previous = opening.kept and self._totals_of(opening.kept)
         return Outcome(

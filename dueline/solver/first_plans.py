@@ -7,6 +7,7 @@ from dueline.aims import Aim
 from dueline.calendars import DAY
 from dueline.plan import FoundBy
 from dueline.shop import PlacedOperation, Promised, Shop
+from dueline.solver.compiling.records import Flags
 from dueline.solver.dispatch.baseline import best_dispatch_plan
 from dueline.solver.dispatch.keeping import keep
 from dueline.solver.dispatch.tightening import tightened
@@ -29,6 +30,8 @@ class Opening:
     kept: Timetable | None
     """None without a previous plan, or if its order leaves some work no place."""
     incumbent: Incumbent
+    was_on_time: Flags | None = None
+    """By job, in the previous plan's order."""
 
     def widened(self, moments: frozenset[int]) -> "Opening":
         """Whole plans and bounds still hold on a wider horizon. A partial plan is given up."""
@@ -73,9 +76,8 @@ def open_solve(
                 incumbent = Incumbent(model, baseline, rule)
             if saved and not keeps:
                 incumbent.offer(keep(model, saved), saved_found_by)
-            return Opening(
-                model, baseline, None if kept and stranded_operations(model, kept.places) else kept, incumbent
-            )
+            runnable = None if kept and stranded_operations(model, kept.places) else kept
+            return Opening(model, baseline, runnable, incumbent, kept.completions <= model.dues if kept else None)
         except BeyondHorizonError as error:
             horizon = horizon.widened(error.moments)
 

@@ -83,6 +83,11 @@ def _earliest_promise(model: Model, _: Aim) -> Generator[int, None, int]:
     return earliest_promise(model, model.shop.promise.job)
 
 
+def _harms_nobody(turn: Turn) -> bool:
+    """A promised job that fits only the overtime may have to take it from another."""
+    return not any(turn.incumbent.cost[: turn.model.aims.index("harm") + 1])
+
+
 def _has_candidates(turn: Turn) -> bool:
     return len(turn.model.candidates) > 0
 
@@ -180,7 +185,14 @@ TABLE = (
         lambda turn: turn.aim not in ("tardy_weight", "thin_margins"),
     ),
     Row("pooled deadlines", "opening", SIDE_CONSTRAINTS, ("missed",), _bound(_least_missed)),
-    Row("room for a promise", "opening", SIDE_CONSTRAINTS, ("promised_completion",), _bound(_earliest_promise)),
+    Row(
+        "room for a promise",
+        "opening",
+        SIDE_CONSTRAINTS,
+        ("promised_completion",),
+        _bound(_earliest_promise),
+        _harms_nobody,
+    ),
     Row("pooled delay", "opening", SIDE_CONSTRAINTS, ("makespan", "max_tardiness"), _bound(least_maximum)),
     Row("pooled tardiness", "opening", SIDE_CONSTRAINTS, _TARDINESS, _bound(least_sum)),
     Row(

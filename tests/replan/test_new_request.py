@@ -271,7 +271,7 @@ def test_null_or_an_empty_list_removes_what_would_carry_over(nothing):
 
 def test_a_promise_keep_and_a_freeze_that_has_passed_do_not_carry_over():
     new = replan(*line(previous=[], promise="C", algorithm="keep", freeze_until=15), {"now": 15})
-    assert (new.shop.promise.job, new.algorithm, new.shop.freeze_until) == (None, "auto", None)
+    assert (new.shop.promise, new.algorithm, new.shop.freeze_until) == (None, "auto", None)
 
 
 @pytest.mark.parametrize(

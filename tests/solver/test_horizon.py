@@ -214,3 +214,14 @@ def test_the_size_of_a_shop_state_does_not_follow_a_resources_capacity():
         return len(model_of(request | {"resources": [{"name": "kW", "capacity": capacity}]}).first_state)
 
     assert cells(10_000) == cells(100) < 30
+
+
+@pytest.mark.parametrize("others", [0, 12])
+def test_a_promised_order_that_must_take_the_overtime_says_whom_it_makes_late(others):
+    request = overtime_shop([(30, 30), (90, 500), *[(1, 9 * DAY)] * others])
+    request["stages"][0]["name"] = "S"
+    request |= {"previous": [{"job": 0, "stage": "S", "machine": "S-1", "start": 0}], "promise": "1"}
+    outcome = solved(request, most_work=10_000_000)
+    assert (outcome.totals.promised_completion, list(outcome.became_late)) == (90 * 60_000, [0])
+    assert outcome.stop_reason != "solver_failed"
+    assert_checked(request, outcome)

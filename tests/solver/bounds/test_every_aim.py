@@ -22,7 +22,7 @@ def bounded(request, shop=None):
     """The model and its bounds, from a plan so poor that it hides none."""
     model = Model(shop or parse_request(request).shop, AIMS, HORIZON)
     incumbent = dispatched(model)
-    incumbent.cost = (1 << 90,) * len(model.ranking)
+    incumbent.cost = tuple(0 if aim == "harm" else 1 << 90 for aim in model.ranking)
     return model, bound_every_aim(model, incumbent)
 
 
