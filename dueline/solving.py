@@ -103,8 +103,7 @@ class _Solve:
         if self._opening.model.scarce:
             self._find_overtime()
         self._first_plan = self._opening.incumbent.peek()
-        tightens = request.algorithm in ("auto", "dispatch")
-        self._finisher = Finisher(tightens, request.just_in_time, request.safety_margin)
+        self._finisher = Finisher(request.just_in_time, request.safety_margin)
         self._checked: _Checked | None = None
         self._check_seconds = 0.0
         self._reported_at = 0.0
@@ -117,7 +116,14 @@ class _Solve:
             self._report()
         try:
             reason = self._search(
-                Effort(self._request.seed, threads, self._request.aims_are_given, self._spent, without)
+                Effort(
+                    self._request.seed,
+                    threads,
+                    self._request.aims_are_given,
+                    self._spent,
+                    without,
+                    self._request.just_in_time,
+                )
             )
             # Reports go by the clock, so a solve that the clock did not stop must not owe its plan to one.
             is_timed_out = reason == "time_limit" and self._most_work is None and self._spent() >= 1
@@ -222,9 +228,12 @@ class _Solve:
     def _check(self, found: Timetable, found_by: FoundBy, *, keeps_luck: bool = True) -> Outcome:
         """Making an earlier plan tight, or filling it in, can have been luckier. With `keeps_luck` that one stays."""
         began, opening, checked = time.perf_counter(), self._opening, self._checked
-        tight = None
+        tight, waits_are_meant = None, self._request.algorithm in ("keep", "choi-lee") or opening.incumbent.is_held_back
+        # Estimates from different turns of the search cannot be compared.
+        keeps_luck = keeps_luck and not waits_are_meant and not opening.model.shop.varies
         if not checked or checked.found is not found or (checked.is_lucky and not keeps_luck):
-            tight = self._finisher.tight(opening.model, found, is_tight=found is opening.baseline)
+            is_final = waits_are_meant or found is opening.baseline
+            tight = found if is_final else self._finisher.tight(opening.model, found, opening.incumbent.with_estimate)
         if tight and checked and keeps_luck and checked.tight.cost < tight.cost:
             checked = checked._replace(found=found, is_lucky=True)
         elif tight:

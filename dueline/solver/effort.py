@@ -1,6 +1,6 @@
 """How much a solve may spend, and how it is shared among the aims."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from dueline.aims import TIE_BREAKS, Aim
@@ -33,6 +33,8 @@ class Effort:
     """The share of the cap that is gone."""
     without: frozenset[str] = frozenset()
     """Rows of the table that are turned off, to measure what they add."""
+    holds_back: bool = False
+    """Whether work is to start just in time."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +57,10 @@ class Stint:
         return lambda: self.left() / whole
 
 
+Aside = Callable[[Model, Incumbent, Effort], Iterator[int]]
+"""The engine, for a search that solves a variant of the shop on the side."""
+
+
 @dataclass(frozen=True, slots=True)
 class Turn:
     """What a row of the engine's table is given to work with."""
@@ -63,6 +69,7 @@ class Turn:
     incumbent: Incumbent
     relaxed: Relaxed
     stint: Stint
+    aside: Aside
     seed: int = 0
     thread: int = 0
     threads: int = 1

@@ -4,13 +4,11 @@ from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
 from itertools import chain
 
-from dueline.aims import AIMS, COUNT
 from dueline.solver.bounds.tardy_weight import Relaxed
-from dueline.solver.dispatch.baseline import best_dispatch_plan
 from dueline.solver.effort import LEAST_WORK, Effort, Stint, Turn, share_of, work_after_proof
 from dueline.solver.incumbent import Incumbent, credited
 from dueline.solver.model.model import Model
-from dueline.solver.model.timetable import timetable_of
+from dueline.solver.search.variants import release_later
 from dueline.solver.specialists import EXACT_SEARCH, TABLE, Row
 from dueline.solver.turns import Task, side_by_side, take_turns, until, up_to
 
@@ -24,8 +22,6 @@ TIE_BREAK_SHARE = 0.15
 """Of `work_after_proof`, for choosing among the plans that are equal on every aim."""
 PATIENT_AIMS = ("changes", "expected_tardy_weight")
 """After the first aim's proof, the work on these goes on for as long as it pays."""
-CALM_SHARE, CALM_JOBS = 0.05, 1.5
-"""A re-plan gives way to a plan made afresh only if that is better by this share, and by so many typical jobs."""
 
 
 def search(model: Model, incumbent: Incumbent, effort: Effort) -> Generator[int, None, None]:
@@ -52,6 +48,10 @@ class _Engine:
                     yield from self._work(rank, None, proves=True)
             if incumbent.proved < count and not self._is_settled():
                 yield from self._break_ties(None)
+        if effort.holds_back and self._is_settled() and not is_tiny:
+            yield from credited("later releases", release_later(model, incumbent, effort, self._aside))
+            if incumbent.is_held_back:
+                return
         # The later aims get an effort that grows with the shop, and ends when it stops paying.
         work = work_after_proof(model)
         for rank in self._open_ranks(0):
@@ -65,13 +65,16 @@ class _Engine:
             yield from self._settle(TIE_BREAK_WORK, len(model.ranking))
         yield from self._break_ties(int(TIE_BREAK_SHARE * work_after_proof(model)))
 
+    def _aside(self, model: Model, incumbent: Incumbent, effort: Effort) -> Iterator[int]:
+        return search(model, incumbent, replace(effort, without=self._effort.without | effort.without))
+
     def _is_settled(self) -> bool:
         """With the default aims, the solve draws to its end once the first is proved."""
         return self._incumbent.proved > self._model.first_rank and not self._effort.is_thorough
 
     def _settle(self, most_work: int, ranks: int) -> Iterator[int]:
         if EXACT_SEARCH in self._rows:
-            turn = Turn(self._model, self._incumbent, self._relaxed, Stint(0, 1.0, self._effort.spent))
+            turn = Turn(self._model, self._incumbent, self._relaxed, Stint(0, 1.0, self._effort.spent), self._aside)
             yield from until(
                 lambda: self._incumbent.proved >= ranks, up_to(most_work, self._proof(EXACT_SEARCH, turn).slices)
             )
@@ -85,7 +88,11 @@ class _Engine:
 
     def _work(self, rank: int, most_work: int | None, *, proves: bool) -> Iterator[int]:
         model, incumbent, effort = self._model, self._incumbent, self._effort
-        turn = Turn(model, incumbent, self._relaxed, Stint(rank, 1.0, effort.spent), threads=effort.threads)
+        turn = Turn(
+            model, incumbent, self._relaxed, Stint(rank, 1.0, effort.spent), self._aside, threads=effort.threads
+        )
+        if turn.aim == "expected_tardy_weight":
+            incumbent.begin_estimates(rank)
         if rank not in self._opened:
             self._opened.add(rank)
             yield from until(lambda: not incumbent.is_open(rank), self._in_turn("opening", turn))
@@ -108,15 +115,14 @@ class _Engine:
             for row, task in proofs:
                 task.share = _share_of_row(row, turn)
             yield from self._search(turn, [task for _, task in proofs if not task.is_done])
+            if turn.aim == "expected_tardy_weight":
+                incumbent.let_estimates_tie()
 
     def _search(self, turn: Turn, proofs: list[Task]) -> Iterator[int]:
-        threads, fresh = self._effort.threads, _FreshStart(turn) if _FreshStart.pays(turn) else None
+        threads = self._effort.threads
 
         def searches(thread: int) -> Iterator[int]:
-            own = replace(turn, thread=thread, seed=turn.seed + 7919 * thread)
-            if fresh and thread % 2:
-                yield from until(fresh.is_proved, self._in_turn("search", fresh.turn_like(own)))
-            yield from self._in_turn("search", own)
+            return self._in_turn("search", replace(turn, thread=thread, seed=turn.seed + 7919 * thread))
 
         def is_over() -> bool:
             is_settled = turn.stint.most_work is None and self._is_settled()
@@ -126,19 +132,17 @@ class _Engine:
             return min(1.0, max([task.share() for task in proofs if not task.is_done], default=1.0))
 
         finding, proving = Task(searches(0)), Task(take_turns(proofs), proof_share)
-        alone = until(is_over, take_turns([finding, proving, *([Task(searches(1))] if fresh and threads == 1 else [])]))
+        alone = until(is_over, take_turns([finding, proving]))
         yield from up_to(WORK_BEFORE_THREADS, alone) if threads > 1 else alone
         if threads > 1 and not is_over() and not finding.is_done:
             # Twice the proofs' share of two threads; a second search takes the rest.
             second = [
                 Task(proving.slices, lambda: 2 * proof_share()),
-                Task(searches(1), lambda: 1.001 - proof_share() / (1 + bool(fresh))),
+                Task(searches(1), lambda: 1.001 - proof_share()),
             ]
             yield from until(
                 is_over, side_by_side(finding.slices, [take_turns(second), *map(searches, range(2, threads))])
             )
-        if fresh:
-            fresh.offer_if_far_ahead()
 
     def _in_turn(self, role: str, turn: Turn) -> Iterator[int]:
         rows = (row for row in self._rows if row.role == role and row.applies(turn))
@@ -161,46 +165,3 @@ def _when_asked(row: Row, turn: Turn) -> Iterator[int]:
 
 def _share_of_row(row: Row, turn: Turn) -> Callable[[], float]:
     return lambda: row.share(turn)
-
-
-class _FreshStart:
-    """Beside a re-plan's small moves, a search from scratch, so that calm never costs much on the aim ahead of it."""
-
-    def __init__(self, turn: Turn) -> None:
-        self._turn = turn
-        self._own: Turn | None = None
-
-    @staticmethod
-    def pays(turn: Turn) -> bool:
-        model, rank = turn.model, turn.stint.rank
-        return model.aims[rank + 1 : rank + 2] == ("changes",) and rank >= model.first_rank and not model.shop.promise
-
-    def turn_like(self, turn: Turn) -> Turn:
-        if self._own is None:
-            old = turn.model
-            model = Model(old.shop, [aim for aim in old.objectives if aim != "changes"], old.horizon, old.seed)
-            model.features = old.features
-            self._own = replace(turn, model=model, incumbent=Incumbent(model, *best_dispatch_plan(model)))
-        return replace(turn, model=self._own.model, incumbent=self._own.incumbent)
-
-    def is_proved(self) -> bool:
-        if self._own is None:
-            return False
-        self._own.incumbent.raise_bound(self._turn.aim, self._turn.incumbent.bounds[self._turn.aim])
-        return self._own.incumbent.proved > self._turn.stint.rank
-
-    def offer_if_far_ahead(self) -> None:
-        if self._own:
-            model, incumbent, rank, aim = (
-                self._turn.model,
-                self._turn.incumbent,
-                self._turn.stint.rank,
-                AIMS[self._turn.aim],
-            )
-            plan = self._own.incumbent.best()
-            one_job = (model.weights.mean() if aim.is_weighted else 1) * (
-                1 if aim.shape == COUNT else model.typical_time
-            )
-            lead = max(CALM_SHARE * plan.cost[rank], CALM_JOBS * one_job)
-            if (*plan.cost[:rank], plan.cost[rank] + lead) < incumbent.cost[: rank + 1]:
-                incumbent.offer(timetable_of(model, plan.places, plan.order), self._own.incumbent.found_by)

@@ -12,10 +12,12 @@ from dueline.solver.dispatch.fill_in import fill_in
 from dueline.solver.model.arrays import Place
 from dueline.solver.model.features import SIDE_CONSTRAINTS
 from dueline.solver.model.model import Model
-from dueline.solver.model.timetable import Cost, Timetable
+from dueline.solver.model.replay import late_weight_in_replays
+from dueline.solver.model.timetable import NOT_ESTIMATED, Cost, Timetable
 
 logger = logging.getLogger(__name__)
 
+ESTIMATE_TIE = 1.02
 UNKNOWN = 1 << 100
 """In `cost`, for the later aims of a partial plan."""
 
@@ -65,6 +67,10 @@ class Incumbent:
         self.found_by = found_by
         """What found the best value of the first aim."""
         self.recipe: Recipe | None = None
+        self.is_held_back = False
+        """Whether the plan's waits are meant, so that it must not be made tight."""
+        self._estimate_rank: int | None = None
+        self._tying_estimate = 0
         self.bounds = weakest_bounds(model)
         if model.features <= SIDE_CONSTRAINTS:
             self.raise_bound("tardy_weight", model.lost_weight)
@@ -123,6 +129,8 @@ class Incumbent:
                 logger.debug("%s lowers tardy_weight to %d", _at_work.row, self.tardy_weight)
 
     def offer(self, timetable: Timetable, found_by: FoundBy, recipe: Recipe | None = None) -> None:
+        if (rank := self._estimate_rank) is not None and timetable.cost[:rank] <= self.cost[:rank]:
+            timetable = self.with_estimate(timetable)
         with self._lock:
             if timetable.cost[0] == self.cost[0]:
                 self._settle()
@@ -132,6 +140,30 @@ class Incumbent:
                     self.found_by, self.recipe = found_by, recipe
                 logger.debug("%s lowers %s to %d", _at_work.row, self._model.ranking[rank], timetable.cost[rank])
                 self._take(timetable)
+
+    def begin_estimates(self, rank: int) -> None:
+        """Until its turn comes, all plans count as equal on an estimate."""
+        self._estimate_rank, self._tying_estimate = rank, 0
+        self._take(self.with_estimate(self.best()))
+
+    def let_estimates_tie(self) -> None:
+        """From now on an estimate that is nearly as low as the best ties with it, so that later aims still count."""
+        if self._estimate_rank is not None:
+            self._tying_estimate = int(ESTIMATE_TIE * self.best().cost[self._estimate_rank])
+            self._take(self.with_estimate(self.best()))
+
+    def with_estimate(self, plan: Timetable) -> Timetable:
+        if (rank := self._estimate_rank) is None:
+            return plan
+        estimate = (
+            late_weight_in_replays(self._model, plan.places) if plan.cost[rank] == NOT_ESTIMATED else plan.cost[rank]
+        )
+        return plan._replace(cost=(*plan.cost[:rank], max(estimate, self._tying_estimate), *plan.cost[rank + 1 :]))
+
+    def hold_back(self, timetable: Timetable) -> None:
+        """Take a plan that is as good on the aims that are proved, whatever it does on the others."""
+        self.is_held_back = True
+        self._take(timetable)
 
     def best(self) -> Timetable:
         with self._lock:

@@ -31,6 +31,7 @@ from dueline.solver.search.dispatch_tuning import tune_dispatching
 from dueline.solver.search.job_order.all_jobs import suits_job_order
 from dueline.solver.search.job_order.on_time_set import OnTimeSetSearch, construct
 from dueline.solver.search.job_order.rule_search import search_rules
+from dueline.solver.search.variants import keep_margins, start_afresh
 
 HEAD_START = 5_000_000
 """The work that a proof gets ahead of the searches, where it usually finds the best plan sooner than they would."""
@@ -97,6 +98,18 @@ def _plans_afresh(turn: Turn) -> bool:
     return "changes" not in turn.model.aims[: turn.stint.rank + 2]
 
 
+def _ranks_before_changes(turn: Turn) -> bool:
+    """One thread of two starts afresh."""
+    model, rank = turn.model, turn.stint.rank
+    is_its_thread = turn.threads == 1 or turn.thread % 2 == 1
+    return rank >= model.first_rank and model.aims[rank + 1 : rank + 2] == ("changes",) and is_its_thread
+
+
+def _needs_a_set(turn: Turn) -> bool:
+    """Whether no earlier aim has chosen the jobs that are on time."""
+    return _has_candidates(turn) and _plans_afresh(turn) and "tardy_weight" not in turn.model.aims[: turn.stint.rank]
+
+
 def _is_first(turn: Turn) -> bool:
     return turn.stint.rank == turn.model.first_rank and _plans_afresh(turn)
 
@@ -107,7 +120,13 @@ def _chooses_afresh(turn: Turn) -> bool:
 
 def _is_large(turn: Turn) -> bool:
     is_first = chooses_on_time_jobs(turn) or turn.stint.rank <= turn.model.first_rank
-    return turn.model.operation_count >= FEWEST_OPERATIONS_TO_TUNE and is_first and _plans_afresh(turn)
+    has_job_orders = turn.model.has_job_orders and _is_first(turn) and not turn.model.has_calendars
+    return (
+        turn.model.operation_count >= FEWEST_OPERATIONS_TO_TUNE
+        and is_first
+        and _plans_afresh(turn)
+        and not has_job_orders
+    )
 
 
 def _simple_orders(turn: Turn) -> Iterator[int]:
@@ -221,6 +240,8 @@ TABLE = (
         lambda turn: PATH_SHARE if suits_paths(turn.model) else _within_reach(turn),
     ),
     EXACT_SEARCH,
+    Row("fresh start", "search", SIDE_CONSTRAINTS - {"shop.promise"}, None, start_afresh, _ranks_before_changes),
+    Row("margins", "search", SIDE_CONSTRAINTS, ("expected_tardy_weight",), keep_margins, _needs_a_set),
     Row(
         "dispatch tuning",
         "search",

@@ -1,9 +1,11 @@
 """The last steps from a plan that a search has found to the one that the floor gets."""
 
+from collections.abc import Callable
+
 from dueline.calendars import WEEK
 from dueline.plan import Forecast
 from dueline.solver.dispatch.just_in_time import just_in_time
-from dueline.solver.dispatch.tightening import tightened
+from dueline.solver.dispatch.tightening import shifted_left, tightened
 from dueline.solver.model.arrays import FAR
 from dueline.solver.model.model import Model
 from dueline.solver.model.replay import forecast_of
@@ -11,16 +13,18 @@ from dueline.solver.model.timetable import BeyondHorizonError, Timetable
 
 
 class Finisher:
-    def __init__(self, tightens: bool, holds_back: bool, safety_margin: int | None) -> None:
-        self._tightens, self._holds_back, self._safety_margin = tightens, holds_back, safety_margin
+    def __init__(self, holds_back: bool, safety_margin: int | None) -> None:
+        self._holds_back, self._safety_margin = holds_back, safety_margin
         self._wide_models: dict[Model, Model] = {}
 
-    def tight(self, model: Model, plan: Timetable, *, is_tight: bool) -> Timetable:
+    def tight(self, model: Model, plan: Timetable, with_estimate: Callable[[Timetable], Timetable]) -> Timetable:
         try:
-            return tightened(model, plan) if self._tightens and not is_tight else plan
+            # Only an estimate can suffer, from work that now runs just ahead of a job at risk.
+            tight = with_estimate(tightened(model, plan))
+            return tight if tight.cost <= plan.cost else with_estimate(shifted_left(model, plan))
         except BeyondHorizonError:
             # It found room at a time for which the shifts are not expanded.
-            return self.tight(self._widened(model, plan), plan, is_tight=False)
+            return self.tight(self._widened(model, plan), plan, with_estimate)
 
     def for_the_floor(self, model: Model, plan: Timetable) -> tuple[Timetable, Forecast | None]:
         """The plan, held back if that is asked for, and what replays make of it."""

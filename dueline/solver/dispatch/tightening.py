@@ -59,9 +59,7 @@ def tightened(model: Model, plan: Timetable) -> Timetable:
     is_kept = np.zeros(model.operation_count, bool)
     if "changes" in model.aims:
         is_kept = ~changed_operations(model, plan.places, plan.order) & (model.arrays.operations["old_machine"] != NONE)
-    tight = _in_passes(model, plan, is_kept)
-    # Only an estimate can suffer, from work that now runs just ahead of a job at risk.
-    return tight if tight.cost <= plan.cost else shifted_left(model, plan)
+    return _in_passes(model, plan, is_kept)
 
 
 def shifted_left(model: Model, plan: Timetable) -> Timetable:

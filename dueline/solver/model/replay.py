@@ -20,8 +20,6 @@ SEARCH_STREAM, REPORT_STREAM, MARGIN_STREAM = range(3)
 """Draws come in separate streams, so that a plan which was chosen for its luck in one is not reported by it."""
 SEARCH_OPERATIONS, REPORT_OPERATIONS = 300_000, 5_000_000
 """About how many operations are placed for one estimate. A large shop needs fewer replays, as its errors even out."""
-TIE = 1.02
-"""Estimates are graded in steps of this factor, so that near ones tie and later aims still count."""
 _LEVEL_BITS = 12
 """A factor is drawn from so many bits' worth of its quantiles."""
 
@@ -86,16 +84,10 @@ def replay_count(model: Model, operations: int) -> int:
     return min(max(operations // max(1, model.operation_count), operations // 50_000), operations // 1000)
 
 
-def expected_tardy_weight(model: Model, places: Table[Place]) -> float:
-    """On the search's own draws."""
+def late_weight_in_replays(model: Model, places: Table[Place]) -> int:
+    """The tardy weight, added up over the search's own draws."""
     completions = replayed(model, places, SEARCH_STREAM, replay_count(model, SEARCH_OPERATIONS))
-    return float((completions > model.dues).mean(axis=0) @ model.weights)
-
-
-def risk_grade(model: Model, places: Table[Place]) -> int:
-    """The expected tardy weight in steps of `TIE`. It is 0 only if no replay has a late job."""
-    total = expected_tardy_weight(model, places) * replay_count(model, SEARCH_OPERATIONS)
-    return 1 + int(math.log(max(total, 1), TIE)) if total else 0
+    return int(np.count_nonzero(completions > model.dues, axis=0) @ model.weights)
 
 
 def forecast_of(model: Model, places: Table[Place], *, waits_for_first_starts: bool) -> Forecast:

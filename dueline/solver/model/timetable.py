@@ -18,10 +18,11 @@ from dueline.solver.model.measures import LARGEST_SUM, empty_total, with_job, wi
 from dueline.solver.model.model import Model
 from dueline.solver.model.open_time import start_to_end_by, worked_by
 from dueline.solver.model.placement import arrival_at, occupy, place_next, setup_time
-from dueline.solver.model.replay import risk_grade
 
 Cost = tuple[int, ...]
 """A plan's totals for `Model.ranking`. The lesser tuple is the better plan."""
+NOT_ESTIMATED = 1 << 60
+"""In a cost, for an estimate. Replays take long, so it is worked out only for a plan that could be the best."""
 
 
 class BeyondHorizonError(Exception):
@@ -58,7 +59,7 @@ def timetable_of(model: Model, places: Table[Place], order: Ints | None = None) 
         elif AIMS[aim].shape == CHANGES and model.shop.previous:
             values[row] = int(np.count_nonzero(changed_operations(model, places, order)))
         elif AIMS[aim].shape == ESTIMATE:
-            values[row] = risk_grade(model, places)
+            values[row] = NOT_ESTIMATED
     totals = Totals(*[values[row] for row in measures.totals])
     return Timetable(places, order, completions, totals, tuple(values[: len(model.ranking)]))
 

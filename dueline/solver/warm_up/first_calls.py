@@ -18,6 +18,7 @@ from dueline.solver.dispatch.just_in_time import just_in_time
 from dueline.solver.dispatch.list_scheduling import list_schedule, no_tweaks, schedule_by_stage
 from dueline.solver.first_plans import first_horizon, open_solve
 from dueline.solver.incumbent import Incumbent
+from dueline.solver.model.clocks import OpenClocks
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import timed, timetable_of
 from dueline.solver.proof.pairs.search import PairSearch, as_pair_shop
@@ -42,6 +43,7 @@ def call_the_core_kernels() -> None:
     opening = open_solve(shop, ["changes"])
     model, plan = opening.model, opening.baseline
     next(Annealer(model, opening.incumbent, 0).run(plan, SequenceRound(0, 1, 1.0, 1.0)))
+    OpenClocks(model, np.zeros(len(jobs), np.int64)).worked_by(model.dues)
     just_in_time(model, timed(model, plan.order, plan.places["machine"]), None)
 
 

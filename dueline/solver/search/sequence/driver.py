@@ -91,7 +91,7 @@ class Annealer:
         search, incumbent = self._search, self._incumbent
         progress, is_new_list, goes_on = search.status[0]["progress"], True, True
         offered, offered_at, self.best = 0, 0, start
-        estimates = any(AIMS[aim].shape == ESTIMATE for aim in self._model.aims)
+        estimates = any(AIMS[aim].shape == ESTIMATE for aim in self._model.aims[: rules.rank + 1])
         between_offers = WORK_BETWEEN_REPLAYS if estimates else WORK_BETWEEN_OFFERS * len(search.slots)
         while goes_on:
             floor = rules.goal or tuple(incumbent.bounds.values())

@@ -11,6 +11,7 @@ import numpy as np
 from dueline.aims import AIMS, CHANGES, COUNT, ESTIMATE, LAST, SETUPS, SUM, WORST
 from dueline.solver.compiling.records import Floats, Ints
 from dueline.solver.model.arrays import FAR
+from dueline.solver.model.clocks import OpenClocks
 from dueline.solver.model.model import Model
 from dueline.solver.model.replay import SEARCH_OPERATIONS, SEARCH_STREAM, replay_count, replayed
 from dueline.solver.model.timetable import Timetable
@@ -91,10 +92,14 @@ def energy_for(model: Model, rank: int, start: Timetable, job_rates: Floats | No
 
 def _risk_limits(model: Model, plan: Timetable, late_costs: Floats | float) -> list[Limit]:
     """Two ramps that follow a job's chance of being late, if it slips about as it does in replays of this plan."""
-    slips = replayed(model, plan.places, SEARCH_STREAM, replay_count(model, SEARCH_OPERATIONS)) - plan.completions
-    expected, spread = model.dues - slips.mean(axis=0), np.maximum(slips.std(axis=0), 1.0)
+    completions = replayed(model, plan.places, SEARCH_STREAM, replay_count(model, SEARCH_OPERATIONS))
+    # A job slips in open time: a night that it runs into says nothing about how near it is to its date.
+    clocks = OpenClocks(model, plan.places["machine"][model.arrays.jobs["end_operation"] - 1])
+    slips = clocks.worked_by(completions) - clocks.worked_by(plan.completions)
+    even_chance, spread = clocks.worked_by(model.dues) - slips.mean(axis=0), np.maximum(slips.std(axis=0), 1.0)
     limits = []
     for begins, width, chance in RISK_RAMPS:
-        dates = np.where(model.dues < FAR, expected - begins * spread, FAR).astype(np.int64)
-        limits.append(Limit(dates, climb=chance * late_costs / (width * spread), cap=chance * late_costs))
+        first, last = (clocks.time_at(even_chance - spread * ahead) for ahead in (begins, begins - width))
+        dates = np.where(model.dues < FAR, np.minimum(first, model.dues), FAR)
+        limits.append(Limit(dates, climb=chance * late_costs / np.maximum(last - first, 1), cap=chance * late_costs))
     return limits
