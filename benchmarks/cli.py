@@ -15,13 +15,15 @@ from benchmarks.measurements import growth, large_shops, replans, scale, startup
 from benchmarks.problems import InputError, Problem, load
 
 COMMANDS = ["compare", "report", "overshoot", "scale", "growth", "threads", "replans", "as-routes"]
-COMMANDS += ["large-shops", "startup", "plans"]
+COMMANDS += ["contributions", "large-shops", "startup", "plans"]
 FLOW_SHOPS = ["two-stage", "two-stage-1000", "multi-stage", "flow-shop", "setups"]
 EVERYDAY = ["everyday-40", "everyday-150", "everyday-500"]
 OTHER_AIMS = ["weighted-tardiness", "max-tardiness", "setup-time", "makespan"]
 FULL = ["paper", *FLOW_SHOPS, *EVERYDAY, *OTHER_AIMS, "routes", "resources", "job-shops", "planted"]
 QUICK = ["paper:41", "two-stage:25", "multi-stage:4", "flow-shop:4", "everyday-40:2"]
 QUICK += [*(f"{aim}:4" for aim in OTHER_AIMS), "routes:3", "resources:3", "job-shops:3", "planted:6"]
+EVERY_KIND = ["paper:240", "two-stage:36", "multi-stage:5", "flow-shop:6", "setups:3", "everyday-150:2", "everyday-500:4"]
+EVERY_KIND += [*(f"{aim}:4" for aim in OTHER_AIMS), "routes:3", "resources:3", "job-shops:6", "planted:4"]
 CAP, QUICK_CAP = 10.0, 2.0
 RESULTS_FOLDER = Path(__file__).parent / "results"
 
@@ -49,7 +51,7 @@ def _run(options: Namespace) -> int:
 
 
 def _measure(options: Namespace) -> tuple[str, bool]:
-    """The report, and whether all was well. Two imports wait because numba would count in the memory of `scale`."""
+    """The report, and whether all was well. Some imports wait because numba would count in the memory of `scale`."""
     match options.command:
         case "overshoot":
             return scale.overshoot(_problems(options, ["two-stage-1000"]), options.caps, options.threads), True
@@ -69,6 +71,10 @@ def _measure(options: Namespace) -> tuple[str, bool]:
             from benchmarks.measurements.as_routes import as_routes
 
             return as_routes(_problems(options, ["paper", "two-stage:5", "flow-shop:2"]), options.cap, options.threads)
+        case "contributions":
+            from benchmarks.measurements.contributions import contributions
+
+            return contributions(_problems(options, EVERY_KIND), options.work * 1_000_000), True
         case "large-shops":
             cases = enumerate(large_shops.cases(options.seed, options.work * 1_000_000), start=1)
             return large_shops.large_shops(dict(islice(cases, options.first - 1, options.first - 1 + options.shops)))
@@ -129,6 +135,8 @@ def _parser() -> ArgumentParser:
     events = list(replans.EVENTS)
     calm.add_argument("--events", type=_some_of(events), default=events, help=f"some of {','.join(events)}")
     routed = add("as-routes", "flow shops as they are, and written as routes")
+    rows = add("contributions", "what each row of the engine's table adds, by turning it off")
+    rows.add_argument("--work", type=_count, default=500, help="millions of units for each solve (default 500)")
     checked = add("large-shops", "large shops of every rule and aim, with array bounds checked", takes_problems=False)
     checked.add_argument("--shops", type=_count, default=200, help="how many (default 200)")
     checked.add_argument("--first", type=_count, default=1, metavar="N", help="begin with the Nth shop")

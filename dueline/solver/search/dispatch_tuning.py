@@ -16,17 +16,23 @@ from dueline.solver.dispatch.dispatcher import Dispatcher, DispatchRule
 from dueline.solver.effort import Turn
 from dueline.solver.model.arrays import FAR
 from dueline.solver.model.timetable import Cost, Timetable
-from dueline.solver.search.sequence.choosing import capacity_costs
+from dueline.solver.search.sequence.choosing import MEMORY, NOISE, RETRY_PENALTY, capacity_costs
 
 PASS_WORK, OPERATION_WORK = 150_000, 150
 TUNING_PATIENCE, WHEEL_PATIENCE = 40, 300
 """Passes in a row without a better plan, after which each phase ends."""
 TUNING_SHARE, MOST_SHARE = 0.35, 0.8
 """Of the stint, at which the first phase ends in any case, and the second."""
-BOOST, FADE = 1.0, 0.98
-"""The share of its tardiness by which a late job is brought forward, and what each pass keeps of a boost."""
-PASSES_PER_SET = 4
-"""After so many passes that leave no fewer chosen jobs late, some are given up."""
+STEP, SETTINGS_CHANGED, STAGES_CHANGED = 0.8, 0.4, 0.1
+"""A step's spread, in powers of two; and the shares of the settings and of the stages' own factors that it changes."""
+LEAST_BOOST, FADE = 2.0, 0.98
+"""In typical operation times, beyond its tardiness, by how much a late job is brought forward; and what a pass keeps."""
+PASSES_PER_SET, SET_CHANGE = 4, 0.1
+"""After so many passes that leave no fewer chosen jobs late, this share of their number is given up."""
+LATE_COST = 1.5
+"""What being late adds to a job's capacity cost, when one must be given up."""
+NEAR_MISS, MISS_SCALE = 0.3, 20
+"""What a chosen job that is just late counts in the hill climb, and in how many typical operation times that grows."""
 
 
 class Settings(NamedTuple):
@@ -69,7 +75,7 @@ class _Tuner:
         self._last_date = int(model.dues[model.dues < FAR].max(initial=0)) + int(model.work.sum())
 
     def run(self) -> Iterator[int]:
-        model, random, stint = self._turn.model, self._random, self._turn.stint
+        model, stint = self._turn.model, self._turn.stint
         whole, no_boosts = stint.left(), np.zeros(model.job_count)
         least_given_up = (
             1 - self._turn.incumbent.on_time_ceiling / max(1, model.candidate_weight) if self._gives_up else 0
@@ -82,9 +88,8 @@ class _Tuner:
             idle = 0 if best is None or score < best else idle + 1
             if best is None or score <= best:
                 best, best_settings, best_factors = score, settings, factors
-            steps = 2 ** (random.normal(0, 0.8, len(settings)) * (random.random(len(settings)) < 0.4))
-            settings = Settings(*np.clip(steps * best_settings, 1e-4, 1e3).tolist())
-            factors = best_factors * 2 ** (random.normal(0, 0.8, len(factors)) * (random.random(len(factors)) < 0.1))
+            settings = Settings(*np.clip(self._varied(np.array(best_settings), SETTINGS_CHANGED), 1e-4, 1e3).tolist())
+            factors = self._varied(best_factors, STAGES_CHANGED)
         yield from self._squeaky_wheel(best_settings, best_factors, (1 - MOST_SHARE) * whole)
 
     def _squeaky_wheel(self, settings: Settings, factors: Floats, until_left: float) -> Iterator[int]:
@@ -98,25 +103,28 @@ class _Tuner:
             best, idle = min(best, cost), 0 if cost < best else idle + 1
             tardiness = (plan.completions - model.dues).clip(0)
             is_late = (tardiness > 0) & is_chosen
-            boosts = (
-                FADE * boosts
-                + is_late * (BOOST * tardiness + 2 * model.typical_time) * self._random.random(len(boosts)) * 2
-            )
+            pushes = (tardiness + LEAST_BOOST * model.typical_time) * self._random.uniform(0, 2, len(boosts))
+            boosts = FADE * boosts + is_late * pushes
             late_count = int(np.count_nonzero(is_late))
             fewest, stuck = min(fewest, late_count), 0 if late_count < fewest else stuck + 1
             if not self._gives_up or (late_count and stuck < PASSES_PER_SET):
                 continue
-            noisy_costs = self._costs + self._random.gumbel(0, 0.4, len(boosts))
-            outside = np.flatnonzero(self._is_wanted & ~is_chosen)
+            noisy_costs = self._costs + self._random.gumbel(0, NOISE, len(boosts))
             if late_count:
-                leaving = np.flatnonzero(is_chosen & (model.dues <= model.dues[is_late].max()))
-                leaving = leaving[(noisy_costs + 1.5 * is_late)[leaving].argsort()[-1 - int(0.1 * late_count) :]]
+                rivals = np.flatnonzero(is_chosen & (model.dues <= model.dues[is_late].max()))
+                leaving = rivals[(noisy_costs + LATE_COST * is_late)[rivals].argsort()[-1 - int(SET_CHANGE * late_count) :]]
                 is_chosen[leaving], boosts[leaving] = False, 0
             else:
-                joining = outside[(noisy_costs + retries)[outside].argsort()[: 1 + int(0.1 * len(outside))]]
-                is_chosen[joining], retries = True, 0.95 * retries
-                retries[joining] += 0.3
+                outside = np.flatnonzero(self._is_wanted & ~is_chosen)
+                joining = outside[(noisy_costs + retries)[outside].argsort()[: 1 + int(SET_CHANGE * len(outside))]]
+                is_chosen[joining], retries = True, MEMORY * retries
+                retries[joining] += RETRY_PENALTY
             fewest, stuck = FAR, 0
+
+    def _varied(self, values: Floats, share: float) -> Floats:
+        is_changed = self._random.random(len(values)) < share
+        varied: Floats = values * 2 ** (self._random.normal(0, STEP, len(values)) * is_changed)
+        return varied
 
     def _first_set(self, settings: Settings) -> Flags:
         is_chosen = self._is_wanted.copy()
@@ -144,6 +152,6 @@ class _Tuner:
         model, rank = self._turn.model, self._turn.stint.rank
         if not self._gives_up:
             return plan.cost[: rank + 1]
-        delays = (plan.completions - model.dues).clip(0) / (20 * model.typical_time)
-        shares = np.where(delays > 0, np.where(is_chosen, 0.3 + np.log1p(delays), 1.0), 0.0)
+        delays = (plan.completions - model.dues).clip(0) / (MISS_SCALE * model.typical_time)
+        shares = np.where(delays > 0, np.where(is_chosen, NEAR_MISS + np.log1p(delays), 1.0), 0.0)
         return *plan.cost[:rank], float(model.weights @ shares)

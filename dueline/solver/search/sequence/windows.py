@@ -12,9 +12,7 @@ from dueline.solver.search.sequence.driver import Annealer, SequenceRound
 
 LEAST_OPERATIONS, OPERATIONS_PER_MACHINE = 500, 10
 """In a window. A longer one lets work move farther, and makes each move dearer."""
-import os
-
-FEWEST_WINDOWS = int(os.environ.get("FW", 5))
+FEWEST_WINDOWS = 5
 """A plan that is shorter than this is annealed whole."""
 FIRST_WORK, GROWTH = 12_000, 2.0
 """Per operation in the first sweep, and its factor from one sweep to the next."""
