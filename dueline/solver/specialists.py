@@ -12,6 +12,7 @@ from dueline.aims import AIMS, Aim
 from dueline.solver.bounds.commitments import earliest_promise, least_missed_deadlines, least_missed_pins
 from dueline.solver.bounds.every_aim import least_alone, least_changes, least_maximum, least_setup_time, least_sum
 from dueline.solver.bounds.grid import round_up, time_grid
+from dueline.solver.bounds.paths.first_due import bound_first_due, suits_first_due
 from dueline.solver.bounds.paths.plans import suits_paths
 from dueline.solver.bounds.tardy_weight import deadline_bound, tighten
 from dueline.solver.effort import Turn
@@ -238,6 +239,11 @@ TABLE = (
         lambda turn: tighten(turn.model, turn.incumbent),
         _has_candidates,
         lambda turn: PATH_SHARE if suits_paths(turn.model) else _within_reach(turn),
+    ),
+    Row(
+        *("first-due paths", "proof", SIDE_CONSTRAINTS, _TARDY),
+        lambda turn: bound_first_due(turn.model, turn.incumbent),
+        lambda turn: suits_first_due(turn.model),
     ),
     EXACT_SEARCH,
     Row("fresh start", "search", SIDE_CONSTRAINTS - {"shop.promise"}, None, start_afresh, _ranks_before_changes),

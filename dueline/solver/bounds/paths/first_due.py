@@ -11,6 +11,7 @@ import numpy as np
 
 from dueline.solver.bounds.dates import dates_to_meet
 from dueline.solver.bounds.paths.network import network_of
+from dueline.solver.bounds.paths.plans import suits_paths
 from dueline.solver.bounds.paths.pricing import PathPricing
 from dueline.solver.bounds.pools import find_pools
 from dueline.solver.incumbent import Incumbent
@@ -22,6 +23,13 @@ MOST_WORK = 500_000_000
 """All attempts together give up after so much computing work. Most gains come in the first half of it."""
 NETWORK_WORK = 10_000_000
 """Building a network takes about so much at a stage with many families."""
+MOST_CANDIDATES = 300
+"""In a larger shop, the first few jobs seldom add to the capacity rows, and the search needs the time more."""
+
+
+def suits_first_due(model: Model) -> bool:
+    """Where the paths suit the whole shop, they are better spent on all of its jobs."""
+    return model.has_setups and not suits_paths(model) and min(JOB_COUNTS) < len(model.candidates) <= MOST_CANDIDATES
 
 
 def bound_first_due(model: Model, incumbent: Incumbent) -> Iterator[int]:
