@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dueline.solver.bounds.capacity_rows import build_relaxation
+from dueline.solver.bounds.capacity_rows import build_relaxation, relaxation_in_steps
 from dueline.solver.bounds.deadline_rows import relaxation_with_deadlines
 from dueline.solver.bounds.knapsack import lightest_loss
 from dueline.solver.bounds.paths.network import network_of
@@ -68,6 +68,7 @@ class Relaxed:
         self.guidance = yield from moore_bound(self._model, incumbent, self.pools)
 
     def by_capacity_rows(self, incumbent: Incumbent) -> Iterator[int]:
+        self.lp = yield from relaxation_in_steps(self._model, self.pools or list(find_pools(self._model)))
         self.guidance = yield from capacity_bound(self._model, incumbent, self.lp, self.guidance)
 
 
