@@ -22,7 +22,15 @@ OTHER_AIMS = ["weighted-tardiness", "max-tardiness", "setup-time", "makespan"]
 FULL = ["paper", *FLOW_SHOPS, *EVERYDAY, *OTHER_AIMS, "routes", "resources", "job-shops", "planted"]
 QUICK = ["paper:41", "two-stage:25", "multi-stage:4", "flow-shop:4", "everyday-40:2"]
 QUICK += [*(f"{aim}:4" for aim in OTHER_AIMS), "routes:3", "resources:3", "job-shops:3", "planted:6"]
-EVERY_KIND = ["paper:240", "two-stage:36", "multi-stage:5", "flow-shop:6", "setups:3", "everyday-150:2", "everyday-500:4"]
+EVERY_KIND = [
+    "paper:240",
+    "two-stage:36",
+    "multi-stage:5",
+    "flow-shop:6",
+    "setups:3",
+    "everyday-150:2",
+    "everyday-500:4",
+]
 EVERY_KIND += [*(f"{aim}:4" for aim in OTHER_AIMS), "routes:3", "resources:3", "job-shops:6", "planted:4"]
 CAP, QUICK_CAP = 10.0, 2.0
 RESULTS_FOLDER = Path(__file__).parent / "results"

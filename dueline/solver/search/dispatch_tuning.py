@@ -112,7 +112,9 @@ class _Tuner:
             noisy_costs = self._costs + self._random.gumbel(0, NOISE, len(boosts))
             if late_count:
                 rivals = np.flatnonzero(is_chosen & (model.dues <= model.dues[is_late].max()))
-                leaving = rivals[(noisy_costs + LATE_COST * is_late)[rivals].argsort()[-1 - int(SET_CHANGE * late_count) :]]
+                leaving = rivals[
+                    (noisy_costs + LATE_COST * is_late)[rivals].argsort()[-1 - int(SET_CHANGE * late_count) :]
+                ]
                 is_chosen[leaving], boosts[leaving] = False, 0
             else:
                 outside = np.flatnonzero(self._is_wanted & ~is_chosen)

@@ -95,12 +95,18 @@ def release_later(model: Model, incumbent: Incumbent, effort: Effort, aside: Asi
 def _with_releases(
     model: Model, incumbent: Incumbent, effort: Effort, aside: Aside, releases: list[int]
 ) -> Generator[int, None, Timetable]:
-    jobs = [replace(job, release=max(job.release, release)) for job, release in zip(model.shop.jobs, releases, strict=True)]
+    jobs = [
+        replace(job, release=max(job.release, release)) for job, release in zip(model.shop.jobs, releases, strict=True)
+    ]
     variant, found = _variant(model, jobs, model.objectives)
     found.raise_bound("tardy_weight", incumbent.bounds["tardy_weight"])
     began = effort.spent()
-    own = replace(effort, holds_back=False, without=_PROOFS, spent=lambda: (effort.spent() - began) / (1 - LAST_SHARE - began))
-    yield from until(lambda: own.spent() > (TRIAL_SHARE if found.proved <= model.first_rank else 1), aside(variant, found, own))
+    own = replace(
+        effort, holds_back=False, without=_PROOFS, spent=lambda: (effort.spent() - began) / (1 - LAST_SHARE - began)
+    )
+    yield from until(
+        lambda: own.spent() > (TRIAL_SHARE if found.proved <= model.first_rank else 1), aside(variant, found, own)
+    )
     return timetable_of(model, tightened(variant, found.best()).places)
 
 
