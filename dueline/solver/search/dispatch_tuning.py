@@ -26,7 +26,7 @@ TUNING_SHARE, MOST_SHARE = 0.35, 0.8
 STEP, SETTINGS_CHANGED, STAGES_CHANGED = 0.8, 0.4, 0.1
 """A step's spread, in powers of two; and the shares of the settings and of the stages' own factors that it changes."""
 LEAST_BOOST, FADE = 2.0, 0.98
-"""In typical operation times, beyond its tardiness, by how much a late job is brought forward; and what a pass keeps."""
+"""How far beyond its tardiness a late job is brought forward, in typical operation times; and what a pass keeps."""
 PASSES_PER_SET, SET_CHANGE = 4, 0.1
 """After so many passes that leave no fewer chosen jobs late, this share of their number is given up."""
 LATE_COST = 1.5

@@ -13,7 +13,7 @@ FIRST_WORK, MOST_WORK, GROWTH = 10_000, 600_000, 1.6
 HEAT = 0.3, 0.02
 """In typical operation times, for the longest rounds."""
 PATIENCE, LEAST_GAIN = 8, 0.995
-"""Rounds in a row that do not lower the estimate by this factor, after which a stint with a limit on its work has stopped paying."""
+"""Rounds in a row that do not lower the estimate by this factor, after which a limited stint has stopped paying."""
 REPLAY_WORK = 30 * SEARCH_OPERATIONS
 
 
