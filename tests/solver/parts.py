@@ -7,6 +7,7 @@ import numpy as np
 from dueline.aims import AIMS
 from dueline.checker import find_faults
 from dueline.request import parse_request
+from dueline.solver import engine
 from dueline.solver.bounds.capacity_rows import build_relaxation
 from dueline.solver.bounds.tardy_weight import Relaxed, capacity_bound, moore_bound
 from dueline.solver.dispatch.baseline import best_dispatch_plan
@@ -88,7 +89,7 @@ def root_bounds(model, incumbent):
 
 def turn_at(rank, model, incumbent, **fields):
     """What a row of the engine's table is given, with all the time that it wants."""
-    return Turn(model, incumbent, Relaxed(model), Stint(rank, 1.0, lambda: 0.0), **fields)
+    return Turn(model, incumbent, Relaxed(model), Stint(rank, 1.0, lambda: 0.0), engine.search, **fields)
 
 
 def bound_every_aim(model, incumbent):
