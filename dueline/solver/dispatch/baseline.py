@@ -21,7 +21,9 @@ def best_dispatch_plan(model: Model) -> tuple[Timetable, FoundBy]:
 def _dispatch_plans(model: Model) -> Iterator[tuple[Timetable, FoundBy]]:
     dispatcher, dates = Dispatcher(model), needed_by(model)
     by_date = dates[model.arrays.operations["job"]]
-    yield dispatcher.plan(DispatchRule(by_date, is_eager=True)), "edd"
+    # Whole days' orders share a date, and more of them are on time if the short ones go first.
+    shortest_first = model.work[model.arrays.operations["job"]] * (999 / max(1, model.work.max(initial=0)))
+    yield dispatcher.plan(DispatchRule(by_date + shortest_first.astype(np.int64), is_eager=True)), "edd"
     if model.features - {"job.deadline"} <= FLOW_SHOP:
         yield from _job_order_plans(model)
     if not model.has_job_orders:
