@@ -9,15 +9,15 @@ from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model
 
 FIRST_AIM_SHARE = 0.65
-"""Of the cap, while it is not proved. More finds a better first aim now and then, and leaves the rest as they fall."""
+"""The first aim gets this share of the cap while it is not proved. More would leave the others as they fall."""
 MISSED_SHARE = 0.3
-"""Of the cap, for missed deadlines and pins alone. The work on the other aims goes on lessening them."""
+"""Missed deadlines and pins alone get this share of the time that is left. Later work goes on lessening them."""
 LATER_AIM_SHARE = 0.55
-"""Of what is left, for each later aim in turn."""
+"""Each later aim in turn gets this share of the time that is left."""
 SHARE_BEFORE_MAKESPAN = 0.9
-"""The same where only the makespan is to come, for which the earlier aims seldom leave room."""
+"""An aim gets more where only the makespan is to come, for which the earlier aims seldom leave room."""
 SHARE_BEFORE_ESTIMATE = 0.5
-"""The same where the plan is then to be made safe, which is as hard."""
+"""An aim gets less where the plan is then to be made safe, which is as hard."""
 SHARE_BEFORE_TIE_BREAKS = 0.96
 LEAST_WORK = 40_000
 """With less, a stint would spend more on setting up than on searching."""
@@ -80,7 +80,7 @@ class Turn:
 
 
 def share_of(model: Model, rank: int, later_ranks: list[int]) -> float:
-    """Of what is left."""
+    """The share of the time that is left which goes to this aim."""
     later = [model.ranking[later] for later in later_ranks if model.ranking[later] not in TIE_BREAKS]
     if not later:
         return SHARE_BEFORE_TIE_BREAKS if later_ranks else 1.0

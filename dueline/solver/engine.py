@@ -9,7 +9,7 @@ from dueline.solver.effort import LEAST_WORK, Effort, Stint, Turn, share_of, wor
 from dueline.solver.incumbent import Incumbent, credited
 from dueline.solver.model.model import Model
 from dueline.solver.search.variants import release_later
-from dueline.solver.specialists import EXACT_SEARCH, TABLE, Row
+from dueline.solver.specialists import EXACT_SEARCH, TABLE, Specialist
 from dueline.solver.turns import Task, side_by_side, take_turns, until, up_to
 
 WORK_BEFORE_THREADS = 5_000_000
@@ -148,7 +148,7 @@ class _Engine:
         rows = (row for row in self._rows if row.role == role and row.applies(turn))
         return chain.from_iterable(credited(row.name, row.run(turn)) for row in rows)
 
-    def _proof(self, row: Row, turn: Turn) -> Task:
+    def _proof(self, row: Specialist, turn: Turn) -> Task:
         """A proof goes on where it left off."""
         if row.name not in self._proofs:
             self._proofs[row.name] = Task(credited(row.name, _when_asked(row, turn)))
@@ -159,9 +159,9 @@ class _Engine:
         return [rank for rank in range(first, len(self._model.aims) + 1) if self._incumbent.is_open(rank)]
 
 
-def _when_asked(row: Row, turn: Turn) -> Iterator[int]:
+def _when_asked(row: Specialist, turn: Turn) -> Iterator[int]:
     yield from row.run(turn)
 
 
-def _share_of_row(row: Row, turn: Turn) -> Callable[[], float]:
+def _share_of_row(row: Specialist, turn: Turn) -> Callable[[], float]:
     return lambda: row.share(turn)

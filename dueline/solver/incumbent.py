@@ -26,7 +26,7 @@ class Recipe(NamedTuple):
     """How list scheduling made a plan, so that the job-order search can go on from it."""
 
     order: Ints
-    thrift: int = 0
+    setup_aversion: int = 0
 
 
 class _AtWork(threading.local):

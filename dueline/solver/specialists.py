@@ -43,7 +43,7 @@ FEWEST_OPERATIONS_TO_TUNE = 700
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class Specialist:
     name: str
     role: Literal["opening", "proof", "search"]
     """Openings run once for an aim, in turn. Then its proofs run beside its searches, which follow one another."""
@@ -146,7 +146,7 @@ def _exact_share(turn: Turn) -> float:
     if turn.aim != "tardy_weight" or not len(model.candidates):
         return 1.0 if len(model.open_jobs) <= 15 else 0.1
     # Where the set search is exact, it is much the quicker way to prove the tardy weight.
-    is_second_best = model.features <= INDEPENDENT_JOBS and model.without_bridges is model.arrays and _is_first(turn)
+    is_second_best = model.features <= INDEPENDENT_JOBS and model.relaxed_setups is model.arrays and _is_first(turn)
     return 0.01 if is_second_best else _within_reach(turn)
 
 
@@ -156,10 +156,10 @@ def _pair_head_start(turn: Turn) -> int:
 
 _TARDY: tuple[Aim, ...] = ("tardy_weight",)
 _TARDINESS: tuple[Aim, ...] = ("weighted_tardiness", "total_tardiness")
-_SIMPLE_ORDERS = Row("simple job orders", "opening", FLOW_SHOP, _TARDY, _simple_orders, _chooses_afresh)
+_SIMPLE_ORDERS = Specialist("simple job orders", "opening", FLOW_SHOP, _TARDY, _simple_orders, _chooses_afresh)
 _JOB_SHOP = INDEPENDENT_JOBS - {"machine.calendar", "machine.setup"}
 
-EXACT_SEARCH = Row(
+EXACT_SEARCH = Specialist(
     "exact search",
     "proof",
     None,
@@ -170,7 +170,7 @@ EXACT_SEARCH = Row(
 )
 
 TABLE = (
-    Row(
+    Specialist(
         "Moore's rule",
         "opening",
         SIDE_CONSTRAINTS,
@@ -179,7 +179,7 @@ TABLE = (
         _has_candidates,
     ),
     _SIMPLE_ORDERS,
-    Row(
+    Specialist(
         "capacity rows",
         "opening",
         SIDE_CONSTRAINTS,
@@ -188,7 +188,7 @@ TABLE = (
         _has_candidates,
     ),
     _SIMPLE_ORDERS,
-    Row(
+    Specialist(
         "deadline rows",
         "opening",
         SIDE_CONSTRAINTS,
@@ -196,7 +196,7 @@ TABLE = (
         lambda turn: deadline_bound(turn.model, turn.incumbent),
         _has_candidates,
     ),
-    Row(
+    Specialist(
         "jobs alone",
         "opening",
         SIDE_CONSTRAINTS,
@@ -204,8 +204,8 @@ TABLE = (
         _bound(least_alone),
         lambda turn: turn.aim not in ("tardy_weight", "thin_margins"),
     ),
-    Row("pooled deadlines", "opening", SIDE_CONSTRAINTS, ("missed",), _bound(_least_missed)),
-    Row(
+    Specialist("pooled deadlines", "opening", SIDE_CONSTRAINTS, ("missed",), _bound(_least_missed)),
+    Specialist(
         "room for a promise",
         "opening",
         SIDE_CONSTRAINTS,
@@ -213,42 +213,42 @@ TABLE = (
         _bound(_earliest_promise),
         _harms_nobody,
     ),
-    Row("pooled delay", "opening", SIDE_CONSTRAINTS, ("makespan", "max_tardiness"), _bound(least_maximum)),
-    Row("pooled tardiness", "opening", SIDE_CONSTRAINTS, _TARDINESS, _bound(least_sum)),
-    Row(
+    Specialist("pooled delay", "opening", SIDE_CONSTRAINTS, ("makespan", "max_tardiness"), _bound(least_maximum)),
+    Specialist("pooled tardiness", "opening", SIDE_CONSTRAINTS, _TARDINESS, _bound(least_sum)),
+    Specialist(
         "least set-ups",
         "opening",
         SIDE_CONSTRAINTS,
         ("setup_time",),
         _bound(lambda model, _: least_setup_time(model)),
     ),
-    Row(
+    Specialist(
         "forced changes",
         "opening",
         SIDE_CONSTRAINTS,
         ("changes",),
         _bound(lambda model, _: least_changes(model)),
     ),
-    Row(
+    Specialist(
         *("set search", "proof", SIDE_CONSTRAINTS, _TARDY),
         lambda turn: prove_tardy_weight(turn.model, turn.incumbent, turn.relaxed.lp),
         *(_has_candidates, _within_reach, _pair_head_start),
     ),
-    Row(
+    Specialist(
         *("knapsacks and paths", "proof", SIDE_CONSTRAINTS, _TARDY),
         lambda turn: tighten(turn.model, turn.incumbent),
         _has_candidates,
         lambda turn: PATH_SHARE if suits_paths(turn.model) else _within_reach(turn),
     ),
-    Row(
+    Specialist(
         *("first-due paths", "proof", SIDE_CONSTRAINTS, _TARDY),
         lambda turn: bound_first_due(turn.model, turn.incumbent),
         lambda turn: suits_first_due(turn.model),
     ),
     EXACT_SEARCH,
-    Row("fresh start", "search", SIDE_CONSTRAINTS - {"shop.promise"}, None, start_afresh, _ranks_before_changes),
-    Row("margins", "search", SIDE_CONSTRAINTS, ("expected_tardy_weight",), keep_margins, _needs_a_set),
-    Row(
+    Specialist("fresh start", "search", SIDE_CONSTRAINTS - {"shop.promise"}, None, start_afresh, _ranks_before_changes),
+    Specialist("margins", "search", SIDE_CONSTRAINTS, ("expected_tardy_weight",), keep_margins, _needs_a_set),
+    Specialist(
         "dispatch tuning",
         "search",
         SIDE_CONSTRAINTS,
@@ -256,7 +256,7 @@ TABLE = (
         tune_dispatching,
         _is_large,
     ),
-    Row(
+    Specialist(
         "priority rules",
         "search",
         FLOW_SHOP,
@@ -264,16 +264,16 @@ TABLE = (
         lambda turn: search_rules(turn.model, turn.incumbent, turn.relaxed.prices, turn.seed),
         lambda turn: _chooses_afresh(turn) and turn.model.has_setups and len(turn.model.candidates) >= 100,
     ),
-    Row(
+    Specialist(
         *("on-time set", "search", FLOW_SHOP, _TARDY),
         lambda turn: OnTimeSetSearch(turn.model, turn.incumbent, turn.relaxed.guidance, turn.seed).rounds(),
         _chooses_afresh,
     ),
-    Row(
+    Specialist(
         *("opening job orders", "search", FLOW_SHOP & _JOB_SHOP, ("makespan",), open_with_job_orders),
         lambda turn: _is_first(turn) and suits_job_order(turn.model, turn.stint.rank),
     ),
-    Row(
+    Specialist(
         "critical paths",
         "search",
         _JOB_SHOP,
@@ -281,9 +281,9 @@ TABLE = (
         lambda turn: search_critical_paths(turn.model, turn.incumbent, turn.seed, turn.stint.share_left()),
         _is_first,
     ),
-    Row(
+    Specialist(
         *("job orders", "search", FLOW_SHOP, (*_TARDINESS, "setup_time", "makespan"), search_job_orders),
         lambda turn: _plans_afresh(turn) and suits_job_order(turn.model, turn.stint.rank),
     ),
-    Row("sequence search", "search", None, None, search_sequences),
+    Specialist("sequence search", "search", None, None, search_sequences),
 )

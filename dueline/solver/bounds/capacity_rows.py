@@ -129,7 +129,7 @@ def _windows(pool: Pool, kind: int, most: int) -> Iterator[tuple[Ints, Ints]]:
 def _arrivals_are_spread(pool: Pool) -> bool:
     """Without releases, all jobs can reach their first or second step almost at once."""
     model = pool.model
-    if model.has_releases or model.has_ties:
+    if model.has_releases or model.has_side_constraints:
         return True
     if model.operation_count <= 2 * model.job_count:
         return False

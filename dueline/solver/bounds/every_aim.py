@@ -30,7 +30,7 @@ def least_maximum(model: Model, aim: Aim) -> Generator[int, None, int]:
 
 
 def least_sum(model: Model, aim: Aim) -> Generator[int, None, int]:
-    """Of tardiness."""
+    """The least total or weighted tardiness that the pools allow."""
     weights = model.weights if AIMS[aim].is_weighted else np.ones(model.job_count, np.int64)
     return (yield from least_tardiness(model, weights))
 

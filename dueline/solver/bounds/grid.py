@@ -23,7 +23,7 @@ def time_grid(model: Model) -> int:
             times += [arrays.machines["default_setup"], arrays.machines["same_family_setup"], arrays.setup_times]
         if model.has_calendars:
             times += [arrays.stretches["start"], arrays.stretches["end"]]
-        if model.has_ties:
+        if model.has_side_constraints:
             times += [arrays.operations["pinned_start"]]
             times += [arrays.holds["start"], arrays.holds["end"]]
         times += [model.dates_of(aim) for aim in model.aims[: model.first_rank] if aim != "stranded"]

@@ -37,7 +37,10 @@ _FOUND: WeakKeyDictionary[Model, list[Group]] = WeakKeyDictionary()
 
 def groups_of(model: Model) -> list[Group]:
     if (groups := _FOUND.get(model)) is None:
-        groups = _FOUND[model] = [*_machine_groups(model), *(_resource_groups(model) if model.has_ties else ())]
+        groups = _FOUND[model] = [
+            *_machine_groups(model),
+            *(_resource_groups(model) if model.has_side_constraints else ()),
+        ]
     return groups
 
 

@@ -18,7 +18,7 @@ SOLVED, BELOW_CUTOFF, STUCK, UNFINISHED = range(4)
 TOLERANCE = 1e-7
 
 
-class Progress(Record):
+class SimplexProgress(Record):
     rows: int
     """So many rows are in use. The others are spare, for cuts."""
     basis_size: int
@@ -50,7 +50,7 @@ class Relaxation(NamedTuple):
     tableau: Floats
     """The change in each basic job per unit of each column's variable; the row after the last is scratch."""
     shortlist: Ints
-    progress: Table[Progress]
+    progress: Table[SimplexProgress]
 
 
 def new_relaxation(usage: Floats, capacity: Floats, weights: Floats, rows: int, most_basic: int) -> Relaxation:
@@ -70,7 +70,7 @@ def new_relaxation(usage: Floats, capacity: Floats, weights: Floats, rows: int, 
         gains=np.empty(count),
         tableau=np.empty((most_basic + 2, count)),
         shortlist=np.empty(count, np.int64),
-        progress=table_of(Progress, [(rows, 0, 0, 0)]),
+        progress=table_of(SimplexProgress, [(rows, 0, 0, 0)]),
     )
     reset(lp)
     return lp

@@ -31,27 +31,27 @@ def no_tweaks(model: Model) -> Ints:
 
 
 def list_schedule(
-    model: Model, order: Ints, *, skip_late: bool, tweaks: Ints | None = None, thrift: int = 0
+    model: Model, order: Ints, *, skip_late: bool, tweaks: Ints | None = None, setup_aversion: int = 0
 ) -> tuple[Table[Place], int]:
     """The places of the jobs in `order`, and how much of their weight is on time."""
     places = model.empty_places()
     tweaks = no_tweaks(model) if tweaks is None else tweaks
-    return places, decode(model.arrays, order, tweaks, thrift, skip_late, model.first_state.copy(), places)
+    return places, decode(model.arrays, order, tweaks, setup_aversion, skip_late, model.first_state.copy(), places)
 
 
-def schedule_by_stage(model: Model, order: Ints, tweaks: Ints, thrift: int) -> tuple[Table[Place], int]:
+def schedule_by_stage(model: Model, order: Ints, tweaks: Ints, setup_aversion: int) -> tuple[Table[Place], int]:
     places, queue = model.empty_places(), new_table(Waiting, model.job_count)
-    decode_by_stage(model.arrays, order, tweaks, thrift, model.first_state.copy(), places, queue)
+    decode_by_stage(model.arrays, order, tweaks, setup_aversion, model.first_state.copy(), places, queue)
     return places, int(model.weights[order] @ (queue["completion"][order] <= model.dues[order]))
 
 
 @inlined
-def route_job(shop: ShopArrays, state: Ints, job: int, tweaks: Ints, thrift: int, places: Table[Place]) -> int:
+def route_job(shop: ShopArrays, state: Ints, job: int, tweaks: Ints, setup_aversion: int, places: Table[Place]) -> int:
     """Write the job's places and return its completion, leaving `state` as it is."""
     row = shop.jobs[job]
     arrival = row.release
     for index in range(row.first_operation, row.end_operation):
-        arrival = _choose(shop, state, index, arrival, tweaks[index, HELD_TO], thrift, places[index])
+        arrival = _choose(shop, state, index, arrival, tweaks[index, HELD_TO], setup_aversion, places[index])
     return arrival
 
 
@@ -68,13 +68,13 @@ def occupy_machines(shop: ShopArrays, state: Ints, job: int, places: Table[Place
 
 @kernel
 def decode(
-    shop: ShopArrays, order: Ints, tweaks: Ints, thrift: int, skip_late: bool, state: Ints, places: Table[Place]
+    shop: ShopArrays, order: Ints, tweaks: Ints, setup_aversion: int, skip_late: bool, state: Ints, places: Table[Place]
 ) -> int:
     """Take each job through the whole shop in turn. Returns the weight that is on time."""
     on_time_weight = 0
     for job in order:
         row = shop.jobs[job]
-        is_late = route_job(shop, state, job, tweaks, thrift, places) > row.due
+        is_late = route_job(shop, state, job, tweaks, setup_aversion, places) > row.due
         if not is_late:
             on_time_weight += row.weight
         if is_late and skip_late:
@@ -87,7 +87,13 @@ def decode(
 
 @kernel
 def decode_by_stage(
-    shop: ShopArrays, order: Ints, tweaks: Ints, thrift: int, state: Ints, places: Table[Place], queue: Table[Waiting]
+    shop: ShopArrays,
+    order: Ints,
+    tweaks: Ints,
+    setup_aversion: int,
+    state: Ints,
+    places: Table[Place],
+    queue: Table[Waiting],
 ) -> None:
     """The first stage goes by `order` and each later one by arrival, so jobs can overtake one another anywhere."""
     for position in range(len(order)):
@@ -101,7 +107,7 @@ def decode_by_stage(
             operation = at(shop.operations, index)
             if operation.stage == stage:
                 spot = at(places, index)
-                arrival = _choose(shop, state, index, arrival, tweaks[uint64(index), HELD_TO], thrift, spot)
+                arrival = _choose(shop, state, index, arrival, tweaks[uint64(index), HELD_TO], setup_aversion, spot)
                 state[uint64(spot.machine)], state[uint64(len(shop.machines) + spot.machine)] = (
                     spot.end,
                     operation.family,
@@ -119,8 +125,10 @@ def decode_by_stage(
 
 
 @inlined
-def _choose(shop: ShopArrays, state: Ints, index: int, arrival: int, held_to: int, thrift: int, spot: Place) -> int:
-    """Write the operation's place, and return when the job has left it. `thrift` is a set-up's cost beside delay."""
+def _choose(
+    shop: ShopArrays, state: Ints, index: int, arrival: int, held_to: int, setup_aversion: int, spot: Place
+) -> int:
+    """Write the operation's place, and return when the job has left it. A set-up counts beside its delay."""
     operation = at(shop.operations, index)
     stage = at(shop.stages, operation.stage)
     first, end_machine = (stage.first_machine, stage.end_machine) if held_to == NONE else (held_to, held_to + 1)
@@ -142,7 +150,7 @@ def _choose(shop: ShopArrays, state: Ints, index: int, arrival: int, held_to: in
         free = state[uint64(number)]
         setup = setup_time(shop.setup_times, machine, state[uint64(len(shop.machines) + number)], operation)
         start, end = place(shop.stretches, machine, operation, free, setup, arrival, duration)
-        score = end + thrift * setup
+        score = end + setup_aversion * setup
         # On a tie, the machine that waits least, which leaves the earlier one for a job that overtakes.
         if score < best_score or (score == best_score and free > best_free):
             best_score, best_free, best_machine, best_setup, best_start, best_end = (

@@ -33,7 +33,7 @@ class Neighbours(Record):
     """It has moved in among the pending operations of a quicker machine, and is dealt with again in its turn."""
 
 
-class Sweep(Record):
+class MachineSweep(Record):
     """How far a pass has come on a machine."""
 
     last: int
@@ -47,7 +47,7 @@ class Sweep(Record):
 class Board(NamedTuple):
     places: Table[Place]
     neighbours: Table[Neighbours]
-    sweeps: Table[Sweep]
+    sweeps: Table[MachineSweep]
     usage: Usage
     is_kept: Flags
     kept_ahead: Ints
@@ -69,10 +69,11 @@ def shifted_left(model: Model, plan: Timetable) -> Timetable:
 
 def _in_passes(model: Model, plan: Timetable, is_kept: Flags) -> Timetable:
     arrays, places, passes = model.arrays, plan.places.copy(), 0
-    neighbours, sweeps = new_table(Neighbours, len(places)), new_table(Sweep, len(arrays.machines))
+    neighbours, sweeps = new_table(Neighbours, len(places)), new_table(MachineSweep, len(arrays.machines))
     order, kept, kept_ahead = plan.order, plan.order[is_kept[plan.order]], np.full(len(places), NONE)
-    kept = kept[places["machine"][kept].argsort(kind="stable")]
-    kept_ahead[kept[1:]] = np.where(np.diff(places["machine"][kept]) == 0, kept[:-1], NONE)
+    if len(kept):
+        kept = kept[places["machine"][kept].argsort(kind="stable")]
+        kept_ahead[kept[1:]] = np.where(np.diff(places["machine"][kept]) == 0, kept[:-1], NONE)
     while True:
         order = order[places["start"][order].argsort(kind="stable")]
         usage = usage_of(model, places) if len(arrays.uses) else NO_USAGE

@@ -11,7 +11,7 @@ from dueline.solver.model.handovers import holdings_of
 from dueline.solver.model.model import Model
 
 
-class Change(Record):
+class UsageChange(Record):
     moment: int
     units: int
     """Taken, or if negative given back."""
@@ -20,13 +20,13 @@ class Change(Record):
 
 
 class Usage(NamedTuple):
-    changes: Table[Change]
+    changes: Table[UsageChange]
     """By resource, and then by moment."""
     firsts: Ints
     """By resource, its first change; and last, the number of changes."""
 
 
-NO_USAGE = Usage(new_table(Change, 0), np.zeros(1, np.int64))
+NO_USAGE = Usage(new_table(UsageChange, 0), np.zeros(1, np.int64))
 
 
 def usage_of(model: Model, places: Table[Place]) -> Usage:
@@ -34,7 +34,7 @@ def usage_of(model: Model, places: Table[Place]) -> Usage:
     resources, moments = np.tile(holdings["resource"], 2), np.append(holdings["begin"], holdings["end"])
     order = np.lexsort((moments, resources))
     units = np.append(holdings["units"], -holdings["units"])[order]
-    changes = new_table(Change, len(order), moment=moments[order], units=units, held=units.cumsum())
+    changes = new_table(UsageChange, len(order), moment=moments[order], units=units, held=units.cumsum())
     return Usage(changes, resources[order].searchsorted(np.arange(len(model.arrays.resources) + 1)))
 
 
@@ -65,7 +65,7 @@ def move_holding(shop: ShopArrays, usage: Usage, index: int, old: Place, begin: 
 
 
 @helper
-def _move_change(changes: Table[Change], first: int, last: int, units: int, old: int, new: int) -> None:
+def _move_change(changes: Table[UsageChange], first: int, last: int, units: int, old: int, new: int) -> None:
     row = _first_after(changes, first, last, old - 1)
     while at(changes, row).units != units:
         row += 1
@@ -78,7 +78,7 @@ def _move_change(changes: Table[Change], first: int, last: int, units: int, old:
 
 
 @inlined
-def _first_after(changes: Table[Change], first: int, last: int, moment: int) -> int:
+def _first_after(changes: Table[UsageChange], first: int, last: int, moment: int) -> int:
     while first <= last:
         middle = (first + last) >> 1
         first, last = (middle + 1, last) if at(changes, middle).moment <= moment else (first, middle - 1)

@@ -70,15 +70,14 @@ class OperationRow(Record):
     """In the previous plan. NONE if it was not there, or GONE."""
     old_start: int
     least_setup: int
-    """On any machine, after anything."""
+    """Its shortest set-up on any machine, after any job."""
     entry_extra: int
     """After a job of another family, its set-up takes at least so much more than `least_setup`."""
     earliest_arrival: int
-    """In any plan."""
     earliest_end: int
-    """In any plan."""
+    """No plan has it arrive or end sooner."""
     latest_end: int
-    """In any plan that has its job on time."""
+    """No plan that has its job on time ends it later."""
 
 
 LAST_FROZEN = -2

@@ -21,7 +21,7 @@ from dueline.solver.model.arrays import (
     StageRow,
     Use,
 )
-from dueline.solver.model.hours import Horizon, Hours
+from dueline.solver.model.hours import Horizon, StretchTable
 from dueline.solver.model.setups import SetupTables, family_numbers, note_least_setups
 from dueline.solver.model.side_constraints import (
     Numbering,
@@ -54,7 +54,7 @@ class Builder:
         fixed_counts = self._take_out_fixed(routes) if shop.fixed else [0] * len(routes)
         self.numbering = Numbering(fixed_counts, [len(route) for route in routes])
         self._steps = [step for route in routes for step in route]
-        self._hours = Hours(min(self._ready), horizon)
+        self._hours = StretchTable(min(self._ready), horizon)
 
     def build(self, measures: Table[Measure], dates: Ints) -> ShopArrays:
         shop, steps, firsts, families = self._shop, self._steps, self.numbering.firsts, self._families

@@ -5,14 +5,14 @@ feature with no word said here, and turns every specialist off until someone add
 """
 
 import dataclasses
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from operator import attrgetter
 
 from dueline.shop import Job, Machine, Resource, Shop, Stage, Step
 
 Features = frozenset[str]
-_Field = tuple[str, Callable[[object], object], object]
-"""Its name as a feature, how to read it, and its default."""
+_Field = tuple[str, str, object]
+"""Its name as a feature, its own name, and its default."""
 
 FLOW_SHOP: Features = frozenset(
     {
@@ -45,11 +45,14 @@ def features_of(shop: Shop) -> set[str]:
     }
 
 
-def _in_use(kind: type, items: Sequence[object]) -> Iterator[str]:
-    for feature, value_of, default in _OPTIONAL_FIELDS[kind] if items else ():
-        values = [*map(value_of, items)]
-        if any(values) if default == () else values.count(default) < len(values):
-            yield feature
+def _in_use(kind: type, items: Sequence[object]) -> list[str]:
+    fields = _OPTIONAL_FIELDS[kind]
+    columns = zip(*map(_READERS[kind], items), strict=True)
+    return [
+        feature
+        for (feature, _, default), values in zip(fields, columns, strict=False)
+        if (any(values) if default == () else values.count(default) < len(values))
+    ]
 
 
 def _optional_fields(kind: type) -> list[_Field]:
@@ -58,7 +61,7 @@ def _optional_fields(kind: type) -> list[_Field]:
         for field in dataclasses.fields(kind)
     }
     return [
-        (f"{kind.__name__.lower()}.{name}", attrgetter(name), default)
+        (f"{kind.__name__.lower()}.{name}", name, default)
         for name, default in defaults.items()
         if default is not dataclasses.MISSING
     ]
@@ -66,4 +69,8 @@ def _optional_fields(kind: type) -> list[_Field]:
 
 _OPTIONAL_FIELDS: dict[type, list[_Field]] = {
     kind: _optional_fields(kind) for kind in (Shop, Stage, Machine, Resource, Job, Step)
+}
+# The class comes last so that even a single field is read as a tuple.
+_READERS = {
+    kind: attrgetter(*[name for _, name, _ in fields], "__class__") for kind, fields in _OPTIONAL_FIELDS.items()
 }

@@ -40,7 +40,7 @@ class Horizon:
         return Horizon(self.moments | moments, 3 * self.reach)
 
 
-class Hours:
+class StretchTable:
     """The table of stretches, in which each set of calendars is expanded once."""
 
     def __init__(self, since: int, horizon: Horizon) -> None:

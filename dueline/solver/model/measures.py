@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple, cast
 
-from dueline.aims import AIMS, COUNT, LAST, SUM, WORST, Aim, Dates, Totals
+from dueline.aims import AIMS, COUNT, ESTIMATE, LAST, SUM, WORST, Aim, Dates, Totals
 from dueline.solver.compiling.jit import inlined
 from dueline.solver.compiling.records import Ints, Table, table_of
 from dueline.solver.model.arrays import FAR, JobRow, Measure
@@ -25,6 +25,7 @@ class Measures(NamedTuple):
     totals: list[int]
     """The rows that make up `Totals`."""
     dates: Mapping[Aim, int]
+    estimates: list[int]
 
 
 @lru_cache(maxsize=256)
@@ -34,7 +35,8 @@ def measures_for(ranking: tuple[Aim, ...]) -> Measures:
     distinct = list(dict.fromkeys(sources.values()))
     dates = {aim: distinct.index(source) for aim, source in sources.items()}
     rows = [(AIMS[aim].shape, dates[aim], AIMS[aim].is_weighted, AIMS[aim].counts_pins) for aim in aims]
-    return Measures(aims, table_of(Measure, rows), distinct, [aims.index(aim) for aim in _TOTALS], dates)
+    estimates = [row for row, aim in enumerate(aims) if AIMS[aim].shape == ESTIMATE]
+    return Measures(aims, table_of(Measure, rows), distinct, [aims.index(aim) for aim in _TOTALS], dates, estimates)
 
 
 @inlined

@@ -132,7 +132,7 @@ class Model:
         return "routes" not in self.features
 
     @property
-    def has_ties(self) -> bool:
+    def has_side_constraints(self) -> bool:
         """Whether more than the machines stands between jobs, so that a late one cannot simply go last."""
         return not self.features <= INDEPENDENT_JOBS
 
@@ -172,7 +172,7 @@ class Model:
         return bool((self.arrays.jobs["release"][self.candidates] > self.arrays.machines["ready"].min()).any())
 
     @cached_property
-    def without_bridges(self) -> ShopArrays:
+    def relaxed_setups(self) -> ShopArrays:
         """A relaxation of the set-ups in which leaving out a job never hurts; `arrays` itself if that holds."""
         if not self.has_setups:
             return self.arrays

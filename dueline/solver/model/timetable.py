@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dueline.aims import AIMS, CHANGES, COUNT, ESTIMATE, LAST, SETUPS, SUM, WORST, Aim, Totals
+from dueline.aims import AIMS, COUNT, LAST, SETUPS, SUM, WORST, Aim, Totals
 from dueline.calendars import WEEK
 from dueline.open_time import StretchRange
 from dueline.plan import Plan
@@ -53,13 +53,15 @@ def timetable_of(model: Model, places: Table[Place], order: Ints | None = None) 
     if model.has_calendars:
         _check_horizon(model, places)
     values = sums.tolist()
-    for row, aim in enumerate(measures.aims):
-        if values[row] > LARGEST_SUM // 2:
-            values[row] = total_of(model, aim, completions)
-        elif AIMS[aim].shape == CHANGES and model.shop.previous:
-            values[row] = int(np.count_nonzero(changed_operations(model, places, order)))
-        elif AIMS[aim].shape == ESTIMATE:
-            values[row] = NOT_ESTIMATED
+    if max(values) > LARGEST_SUM // 2:
+        sums_by_aim = zip(measures.aims, values, strict=True)
+        values = [
+            total_of(model, aim, completions) if value > LARGEST_SUM // 2 else value for aim, value in sums_by_aim
+        ]
+    if model.shop.previous:
+        values[measures.aims.index("changes")] = int(np.count_nonzero(changed_operations(model, places, order)))
+    for row in measures.estimates:
+        values[row] = NOT_ESTIMATED
     totals = Totals(*[values[row] for row in measures.totals])
     return Timetable(places, order, completions, totals, tuple(values[: len(model.ranking)]))
 

@@ -6,8 +6,8 @@ set up a strict order (ties go by index), so the swaps end.
 Where late jobs can help others, the swap must also keep the set within the capacity rows. It does: the job's old
 operations can stay where they were, as those of a late job, and the rows allow for late jobs.
 
-Only the two jobs need be free of ties. The swap moves no third job's operation and changes no set-up, since the two
-share a family and a route, so all other jobs keep their pins, deadlines, parts and resources.
+Only the two jobs need be free of side constraints. The swap moves no third job's operation and changes no set-up,
+since the two share a family and a route, so all other jobs keep their pins, deadlines, parts and resources.
 """
 
 import numpy as np
@@ -23,20 +23,20 @@ def find_dominance(model: Model) -> Flags:
     count = len(model.candidates)
     dominates = np.empty((count, count), bool)
     compare_jobs(model.arrays, model.candidates, dominates)
-    if model.has_ties:
-        is_tied = _tied_jobs(model.arrays)[model.candidates]
-        dominates[is_tied] = dominates[:, is_tied] = False
+    if model.has_side_constraints:
+        is_constrained = _constrained_jobs(model.arrays)[model.candidates]
+        dominates[is_constrained] = dominates[:, is_constrained] = False
     return dominates
 
 
-def _tied_jobs(shop: ShopArrays) -> Flags:
+def _constrained_jobs(shop: ShopArrays) -> Flags:
     """Those for which more than the machines decides where they can go, or whether they can go last."""
     jobs, operations = shop.jobs, shop.operations
-    is_tied: Flags = (jobs["deadline"] < FAR) | (shop.machines["last_frozen"] != NONE).any()
-    is_tied |= (jobs["first_part"] < jobs["end_part"]) | (jobs["first_assembly"] < jobs["end_assembly"])
+    is_constrained: Flags = (jobs["deadline"] < FAR) | (shop.machines["last_frozen"] != NONE).any()
+    is_constrained |= (jobs["first_part"] < jobs["end_part"]) | (jobs["first_assembly"] < jobs["end_assembly"])
     is_held = (operations["first_use"] < operations["end_use"]) | (operations["pinned_start"] > -FAR)
-    is_tied[operations["job"][is_held]] = True
-    return is_tied
+    is_constrained[operations["job"][is_held]] = True
+    return is_constrained
 
 
 @kernel

@@ -27,7 +27,7 @@ SLICE = 2_000_000
 def prove_tardy_weight(model: Model, incumbent: Incumbent, lp: Relaxation) -> Iterator[int]:
     """Raises the bound on tardy weight over all plans, whatever they miss. It takes `lp` over.
 
-    Where the model has no ties and late jobs never help, it offers plans too, and ends only with a proof.
+    Where the model has no side constraints and late jobs never help, it offers plans too, and ends only with a proof.
     """
     if 0 < len(model.candidates) <= MOST_CANDIDATES:
         yield from SetSearch(model, incumbent, lp).passes()
@@ -94,7 +94,7 @@ class SetSearch:
 
     def _accept(self, places: Table[Place], weight: int) -> None:
         """A plan of the loosened shop, which may be no plan of the real one."""
-        if not self._model.has_ties and self._model.without_bridges is self._model.arrays:
+        if not self._model.has_side_constraints and self._model.relaxed_setups is self._model.arrays:
             self._incumbent.offer_partial(places, weight, "branch_and_bound")
         self._relaxed_best = weight
 

@@ -35,7 +35,7 @@ NEAR_MISS, MISS_SCALE = 0.3, 20
 """What a chosen job that is just late counts in the hill climb, and in how many typical operation times that grows."""
 
 
-class Settings(NamedTuple):
+class RuleSettings(NamedTuple):
     """Each is positive, and is changed by a factor."""
 
     work_rate: float = 1.0
@@ -80,7 +80,7 @@ class _Tuner:
         least_given_up = (
             1 - self._turn.incumbent.on_time_ceiling / max(1, model.candidate_weight) if self._gives_up else 0
         )
-        settings, factors = Settings(given_up=max(1e-4, least_given_up)), np.ones(len(model.shop.stages))
+        settings, factors = RuleSettings(given_up=max(1e-4, least_given_up)), np.ones(len(model.shop.stages))
         best, best_settings, best_factors, idle = None, settings, factors, 0
         while best is None or (idle < TUNING_PATIENCE and stint.left() > (1 - TUNING_SHARE) * whole):
             is_chosen = self._first_set(settings)
@@ -88,11 +88,13 @@ class _Tuner:
             idle = 0 if best is None or score < best else idle + 1
             if best is None or score <= best:
                 best, best_settings, best_factors = score, settings, factors
-            settings = Settings(*np.clip(self._varied(np.array(best_settings), SETTINGS_CHANGED), 1e-4, 1e3).tolist())
+            settings = RuleSettings(
+                *np.clip(self._varied(np.array(best_settings), SETTINGS_CHANGED), 1e-4, 1e3).tolist()
+            )
             factors = self._varied(best_factors, STAGES_CHANGED)
         yield from self._squeaky_wheel(best_settings, best_factors, (1 - MOST_SHARE) * whole)
 
-    def _squeaky_wheel(self, settings: Settings, factors: Floats, until_left: float) -> Iterator[int]:
+    def _squeaky_wheel(self, settings: RuleSettings, factors: Floats, until_left: float) -> Iterator[int]:
         model, turn = self._turn.model, self._turn
         boosts, is_chosen, retries = np.zeros(model.job_count), self._first_set(settings), np.zeros(model.job_count)
         best: Cost = (FAR,)
@@ -128,14 +130,14 @@ class _Tuner:
         varied: Floats = values * 2 ** (self._random.normal(0, STEP, len(values)) * is_changed)
         return varied
 
-    def _first_set(self, settings: Settings) -> Flags:
+    def _first_set(self, settings: RuleSettings) -> Flags:
         is_chosen = self._is_wanted.copy()
         if self._gives_up:
             is_chosen[self._by_cost[max(1, round(len(self._by_cost) * (1 - settings.given_up))) :]] = False
         return is_chosen
 
     def _pass(
-        self, settings: Settings, factors: Floats, boosts: Floats, is_chosen: Flags
+        self, settings: RuleSettings, factors: Floats, boosts: Floats, is_chosen: Flags
     ) -> Generator[int, None, Timetable]:
         model = self._turn.model
         dues = np.where(

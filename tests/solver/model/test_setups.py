@@ -48,7 +48,7 @@ def test_late_jobs_are_left_out_of_a_proof_only_where_they_cannot_help():
             oracle, model = Oracle(tight), model_of(tight)
             if not all(oracle.all_on_time(pair) for pair in combinations(range(3), 2)):
                 helped += 1
-                assert model.without_bridges is not model.arrays, tight
+                assert model.relaxed_setups is not model.arrays, tight
     assert helped > 10
 
 

@@ -65,7 +65,7 @@ def test_a_late_job_may_help_among_too_many_families_to_compare():
     others = [{"id": job, "processing_times": [1], "family": f"F{job}"} for job in range(250)]
     assert proved_weight({"stages": stages, "jobs": jobs}) == 1000
     model = model_of({"stages": stages, "jobs": jobs + others})
-    assert model.without_bridges is not model.arrays
+    assert model.relaxed_setups is not model.arrays
 
 
 @pytest.mark.filterwarnings("ignore:overflow")

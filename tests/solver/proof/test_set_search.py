@@ -43,7 +43,7 @@ def test_it_reaches_the_optimum_or_stays_below_it_where_late_jobs_may_help(rules
         model, (optimum, _) = model_of(request), Oracle(request).least_cost()
         incumbent = search_sets(model)
         assert incumbent.bounds["tardy_weight"] * model.weight_unit <= optimum, seed
-        if model.without_bridges is model.arrays:
+        if model.relaxed_setups is model.arrays:
             assert incumbent.bounds["tardy_weight"] * model.weight_unit == optimum, seed
             assert faults_of(model, incumbent.best()) == []
 
@@ -58,7 +58,11 @@ def test_with_routes_and_ties_it_never_passes_the_optimum_and_mostly_meets_it(mi
         bound = incumbent.bounds["tardy_weight"] * model.weight_unit
         assert bound <= optimum, seed
         met += bound == optimum
-        if not model.has_ties and model.without_bridges is model.arrays and incumbent.found_by == "branch_and_bound":
+        if (
+            not model.has_side_constraints
+            and model.relaxed_setups is model.arrays
+            and incumbent.found_by == "branch_and_bound"
+        ):
             assert (bound, faults_of(model, incumbent.best())) == (optimum, []), seed
     assert met > len(seeds(40)) // 2
 
@@ -87,7 +91,7 @@ def test_every_conflict_is_real(rules):
             conflicts += 1
             assert set(tester.conflict) <= set(model.candidates)
             assert not oracle.all_on_time(tester.conflict), seed
-        elif model.without_bridges is model.arrays:
+        elif model.relaxed_setups is model.arrays:
             assert oracle.all_on_time(model.candidates), seed
     assert conflicts > 3
 

@@ -33,7 +33,7 @@ def assert_refutes_an_earlier_date(search, request, seed):
     dues = [job["due_date"] for job in request["jobs"]]
     dues[Random(seed).choice(model_of(request).open_jobs)] -= 1
     model = model_of(with_dues(request, dues))
-    if model.without_bridges is model.arrays and not model.lost_weight:
+    if model.relaxed_setups is model.arrays and not model.lost_weight:
         assert verdict(search(model)) == EXHAUSTED, request
 
 

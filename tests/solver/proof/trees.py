@@ -34,7 +34,7 @@ def assert_finds_a_plan(search, request):
     model = model_of(request)
     tree = search(model)
     assert verdict(tree) == FOUND, request
-    if model.without_bridges is model.arrays:
+    if model.relaxed_setups is model.arrays:
         timetable = timetable_of(model, tree.places())
         assert (faults_of(model, timetable), timetable.totals.tardy_jobs) == ([], 0)
 

@@ -29,7 +29,7 @@ def best_cover(paths: list[Path], visits: Floats, ranks: Floats, weights: Floats
 
 def suits_paths(model: Model) -> bool:
     """Whether paths leave out nothing that matters, so that they may well end in a proof."""
-    return model.has_setups and not model.has_ties and model.has_single_steps
+    return model.has_setups and not model.has_side_constraints and model.has_single_steps
 
 
 def paths_are_plans(model: Model, pool: Pool) -> bool:

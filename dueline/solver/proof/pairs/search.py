@@ -22,7 +22,7 @@ from dueline.solver.proof.pairs.tree import (
 
 
 class PairShop(NamedTuple):
-    """A model whose candidates are as the pair tree assumes, once its ties are dropped."""
+    """A model whose candidates are as the pair tree assumes, once its side constraints are dropped."""
 
     model: Model
     jobs: Table[PairJob]

@@ -12,7 +12,7 @@ from dueline.solver.model.measures import with_job, with_pin
 from dueline.solver.model.open_time import start_to_end_by
 from dueline.solver.model.placement import arrival_at, place, setup_time
 from dueline.solver.proof.shop.branches import NEVER, units_free_at
-from dueline.solver.proof.shop.state import CAPS, LEAST, PLACED, Lane, ShopTree
+from dueline.solver.proof.shop.state import CAPS, LEAST, PLACED, MachineState, ShopTree
 
 
 @helper
@@ -66,7 +66,7 @@ def look_ahead(shop: ShopArrays, tree: ShopTree) -> bool:
 
 
 @inlined
-def _is_displaced(lanes: Table[Lane], operation: OperationRow) -> bool:
+def _is_displaced(lanes: Table[MachineState], operation: OperationRow) -> bool:
     """Whether it counts as changed wherever it goes from here."""
     if operation.old_machine < 0:
         return operation.old_machine == GONE
@@ -79,7 +79,7 @@ def _place_alone(shop: ShopArrays, tree: ShopTree, index: int, is_here: bool, st
 
     Where it would have started before the last step it has been passed over, and can run only after another operation.
     That is known only if its arrival is, and if no resource can hold it back. Elsewhere going next is soonest, unless
-    the machine `has_bridges` or the set-up holds a resource.
+    the machine's set-ups break the triangle inequality, or the set-up holds a resource.
     """
     cursor, operation, spot = tree.cursor[0], shop.operations[index], tree.places[index]
     step, stage = tree.steps[cursor.depth], shop.stages[operation.stage]
@@ -106,7 +106,7 @@ def _place_alone(shop: ShopArrays, tree: ShopTree, index: int, is_here: bool, st
         is_passed = is_known and (start < step.start or (start == step.start and index < step.operation))
         can_be_next |= not is_passed
         # After another operation its set-up can be shorter, and then it needs its resources that much later.
-        if is_passed or (setup > operation.least_setup and (lane.has_bridges or has_uses)):
+        if is_passed or (setup > operation.least_setup and (lane.lacks_triangle_inequality or has_uses)):
             free = max(free, max(lane.free, step.start) + tree.pools[operation.stage].shortest)
             later = place(shop.stretches, machine, operation, free, operation.least_setup, arrival, duration)
             if is_passed or later[1] < end:

@@ -5,7 +5,7 @@ from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import FAR, NO_SETUP, NONE, MachineRow, OperationRow, ShopArrays
 from dueline.solver.model.open_time import start_to_end_by
 from dueline.solver.model.placement import arrival_at, must_follow, place, setup_time
-from dueline.solver.proof.shop.state import Lane, ShopTree
+from dueline.solver.proof.shop.state import MachineState, ShopTree
 
 NEVER = 4 * FAR
 
@@ -143,7 +143,7 @@ def _repeats_last_job(shop: ShopArrays, tree: ShopTree, job: int) -> bool:
 
 @inlined
 def _has_better_twin(
-    lanes: Table[Lane], machine: MachineRow, number: int, end: int, ready: int, may_wait: bool
+    lanes: Table[MachineState], machine: MachineRow, number: int, end: int, ready: int, may_wait: bool
 ) -> bool:
     """Two machines with the same times, hours and set-up rule can swap all their later work.
 

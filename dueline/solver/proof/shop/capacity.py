@@ -7,7 +7,7 @@ from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import FAR, LEAST_SETUP, NO_SETUP, NONE, MachineRow, ShopArrays, StageRow
 from dueline.solver.model.open_time import worked_by
 from dueline.solver.proof.shop.queueing import queues_too_long
-from dueline.solver.proof.shop.state import CAPS, LEAST, Lane, Load, ShopTree
+from dueline.solver.proof.shop.state import CAPS, LEAST, Load, MachineState, ShopTree
 
 MOST_LOADS_FOR_WINDOWS = 24
 """Up to so many, a window opens at each operation's head, at a cost of their number squared. Beyond, only one does."""
@@ -77,7 +77,7 @@ def _gather(shop: ShopArrays, tree: ShopTree, pool: int) -> int:
 
 @inlined
 def _overfills_stage(
-    stretches: Stretches, machines: Table[MachineRow], lanes: Table[Lane], stage: StageRow, loads: Table[Load]
+    stretches: Stretches, machines: Table[MachineRow], lanes: Table[MachineState], stage: StageRow, loads: Table[Load]
 ) -> bool:
     """Operations that start no earlier than one time and must end by another need that much open machine time."""
     tries_windows, earliest = len(loads) <= MOST_LOADS_FOR_WINDOWS, -FAR
@@ -100,7 +100,7 @@ def _overfills_stage(
 def _has_room(
     stretches: Stretches,
     machines: Table[MachineRow],
-    lanes: Table[Lane],
+    lanes: Table[MachineState],
     stage: StageRow,
     opens: int,
     closes: int,
@@ -133,7 +133,7 @@ def _overfills_resource(loads: Table[Load], units: Ints) -> bool:
 
 
 @inlined
-def _least_setups(shop: ShopArrays, lanes: Table[Lane], stage: StageRow, loads: Table[Load]) -> int:
+def _least_setups(shop: ShopArrays, lanes: Table[MachineState], stage: StageRow, loads: Table[Load]) -> int:
     """The set-up time that the stage still needs, or NONE if that and its work do not fit.
 
     Set-ups may run ahead of their jobs, so here all of each machine's free time counts. Every operation needs its least

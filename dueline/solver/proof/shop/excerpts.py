@@ -26,8 +26,8 @@ def loosened(model: Model, *, keeps_resources: bool) -> ShopArrays:
     A job waits for its parts only until they could be complete at best, and frozen operations keep only their machines.
     A resource counts only where no set-up depends on the job before: a longer one would hold it sooner.
     """
-    shop = model.without_bridges
-    if not model.has_ties:
+    shop = model.relaxed_setups
+    if not model.has_side_constraints:
         return shop
     jobs, operations = shop.jobs.copy(), shop.operations.copy()
     open_jobs = model.open_jobs
@@ -70,7 +70,7 @@ def one_stage(excerpt: Excerpt, stage: int) -> Excerpt:
 
 
 def mirrored(excerpt: Excerpt) -> Excerpt:
-    """Time and the routes run backwards, so that a tree meets a squeeze near the due dates first.
+    """Time and the routes run backwards, so that a tree meets a shortage of time near the due dates first.
 
     It assumes a `loosened` shop with no set-ups and no closed time. Machines' ready times survive only as each stage's
     earliest, and what fixed operations hold is dropped; both loosen the shop.

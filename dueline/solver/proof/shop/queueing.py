@@ -8,7 +8,7 @@ Pairing those ends with the earliest dates gives the least tardiness.
 from dueline.solver.compiling.jit import helper, inlined
 from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import FAR, JobRow, OperationRow
-from dueline.solver.proof.shop.state import Lane, Load, Task
+from dueline.solver.proof.shop.state import Load, MachineState, OperationState
 
 TIMES, DATES, FREES = range(3)
 
@@ -17,8 +17,8 @@ TIMES, DATES, FREES = range(3)
 def queues_too_long(
     jobs: Table[JobRow],
     operations: Table[OperationRow],
-    tasks: Table[Task],
-    lanes: Table[Lane],
+    tasks: Table[OperationState],
+    lanes: Table[MachineState],
     loads: Table[Load],
     queues: Ints,
     is_weighted: bool,

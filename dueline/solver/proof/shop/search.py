@@ -18,13 +18,13 @@ from dueline.solver.proof.shop.state import (
     PLACED,
     Cursor,
     FixedHold,
-    Lane,
+    JobState,
     Load,
-    Member,
-    Pool,
+    MachineState,
+    OperationState,
+    Placement,
+    PoolState,
     ShopTree,
-    Step,
-    Task,
     Visit,
 )
 from dueline.solver.proof.shop.tree import search_shop
@@ -60,15 +60,15 @@ class ShopSearch:
         holds = _fixed_holds(shop)
         depths, unit_count = len(shop.operations) + len(holds) + 1, count_units(shop)
         pools, visits, tasks = _pools_and_tasks(shop)
-        members = new_table(Member, len(jobs), operation=jobs["first_operation"])
+        members = new_table(JobState, len(jobs), operation=jobs["first_operation"])
         has_families = (machines["setup_kind"] != NO_SETUP) & (machines["setup_kind"] != LEAST_SETUP)
         families = np.where(has_families, machines["family"], NONE)
-        lanes = new_table(Lane, len(machines), free=machines["ready"], family=families, twin=machines["twin"])
+        lanes = new_table(MachineState, len(machines), free=machines["ready"], family=families, twin=machines["twin"])
         costs = np.zeros((PLACED + depths, len(aims) + 1), np.int64)
         costs[CAPS], costs[PLACED] = [*caps.values(), NO_CAP], [*[base[aim] for aim in aims], 0]
         columns = [aims.index(aim) if aim in caps else len(aims) for aim in ("setup_time", "changes")]
         if goal:
-            lanes["has_bridges"] = model.without_bridges.machines["setup_kind"] == LEAST_SETUP
+            lanes["lacks_triangle_inequality"] = model.relaxed_setups.machines["setup_kind"] == LEAST_SETUP
             members["is_unique"] = _unique_jobs(shop) | counts_changes | (not takes_shortcuts)
         if counts_changes or not takes_shortcuts:
             # Swapping machines or jobs, or moving an operation of the previous plan ahead of others, can add a change.
@@ -92,7 +92,7 @@ class ShopSearch:
                     )
                 ],
             ),
-            steps=new_table(Step, depths, start=-2 * FAR),
+            steps=new_table(Placement, depths, start=-2 * FAR),
             places=new_table(Place, len(shop.operations), machine=NONE),
             members=members,
             tasks=tasks,
@@ -131,7 +131,7 @@ class ShopSearch:
         return places
 
 
-def _pools_and_tasks(shop: ShopArrays) -> tuple[Table[Pool], Table[Visit], Table[Task]]:
+def _pools_and_tasks(shop: ShopArrays) -> tuple[Table[PoolState], Table[Visit], Table[OperationState]]:
     """An operation fills gaps only if neither its stage nor its resources have set-ups.
 
     One at its stage could grow when it moves, and one that holds its resource could have begun in the gap. It may wait
@@ -140,8 +140,8 @@ def _pools_and_tasks(shop: ShopArrays) -> tuple[Table[Pool], Table[Visit], Table
     operations, machines, stage_count = shop.operations, shop.machines, len(shop.stages)
     stages, firsts = operations["stage"], shop.stages["first_machine"]
     sets_up = np.logical_or.reduceat(machines["setup_kind"] != NO_SETUP, firsts)[stages]
-    tasks = new_table(Task, len(operations), fills_gaps=~sets_up, latest_end=operations["latest_end"])
-    pools = new_table(Pool, stage_count + len(shop.resources), shortest=FAR)
+    tasks = new_table(OperationState, len(operations), fills_gaps=~sets_up, latest_end=operations["latest_end"])
+    pools = new_table(PoolState, stage_count + len(shop.resources), shortest=FAR)
     pools["meets_setups"][:stage_count] = np.logical_or.reduceat(machines["needs_job"], firsts)
     np.minimum.at(pools["shortest"], stages, operations["shortest"])
     visitors, visited, units = np.arange(len(operations)), stages, np.ones(len(operations), np.int64)

@@ -6,7 +6,7 @@ from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import FAR, NO_SETUP, NONE, ShopArrays
 from dueline.solver.model.placement import arrival_at
 from dueline.solver.proof.memo import Memo, is_dominated
-from dueline.solver.proof.shop.state import LEAST, PLACED, Lane, ShopTree
+from dueline.solver.proof.shop.state import LEAST, PLACED, MachineState, ShopTree
 
 
 def signature_width(jobs: int, machines: int, units: int, capped_aims: int, *, counts_changes: bool) -> int:
@@ -60,7 +60,7 @@ def seen_better(shop: ShopArrays, tree: ShopTree, memo: Memo) -> bool:
 
 
 @inlined
-def _sort_twins(lanes: Table[Lane], order: Ints) -> None:
+def _sort_twins(lanes: Table[MachineState], order: Ints) -> None:
     """An insertion sort, as one machine has changed since the last node. Twins lie together, so others stay put."""
     for position in range(1, len(order)):
         number, slot = order[position], position

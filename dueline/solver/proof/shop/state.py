@@ -22,7 +22,7 @@ class Cursor(Record):
     """Which of a job's dates that is."""
 
 
-class Step(Record):
+class Placement(Record):
     """What was last tried at a depth, and what that overwrote."""
 
     operation: int
@@ -37,7 +37,7 @@ class Step(Record):
     last_kept_before: int
 
 
-class Member(Record):
+class JobState(Record):
     """A job."""
 
     operation: int
@@ -46,7 +46,7 @@ class Member(Record):
     """It may differ from other jobs in more than the tree compares."""
 
 
-class Task(Record):
+class OperationState(Record):
     """An operation."""
 
     fills_gaps: bool
@@ -60,7 +60,7 @@ class Task(Record):
     """In any plan below this node that meets the caps."""
 
 
-class Lane(Record):
+class MachineState(Record):
     """A machine."""
 
     free: int
@@ -70,11 +70,11 @@ class Lane(Record):
     """The old start of the last operation that it kept."""
     twin: int
     """The first machine that it can swap its future with."""
-    has_bridges: bool
+    lacks_triangle_inequality: bool
     """An operation might start sooner here if another went first."""
 
 
-class Pool(Record):
+class PoolState(Record):
     """A stage or, after those, a resource."""
 
     first_visit: int
@@ -115,14 +115,14 @@ class FixedHold(Record):
 
 class ShopTree(NamedTuple):
     cursor: Table[Cursor]
-    steps: Table[Step]
+    steps: Table[Placement]
     """Entry 0 stands for the root; the step to depth d is in entry d."""
     places: Table[Place]
     """An operation that has no machine yet has its earliest start and end here."""
-    members: Table[Member]
-    tasks: Table[Task]
-    lanes: Table[Lane]
-    pools: Table[Pool]
+    members: Table[JobState]
+    tasks: Table[OperationState]
+    lanes: Table[MachineState]
+    pools: Table[PoolState]
     visits: Table[Visit]
     """By pool, and then by the latest end that has the job on time."""
     loads: Table[Load]

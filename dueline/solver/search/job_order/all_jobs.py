@@ -9,7 +9,7 @@ from dueline.solver.dispatch.list_scheduling import list_schedule
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import Timetable, timetable_of
-from dueline.solver.search.job_order.on_time_set import USUAL_THRIFT
+from dueline.solver.search.job_order.on_time_set import USUAL_SETUP_AVERSION
 from dueline.solver.search.job_order.walker import Arrangement, Round, Walker
 
 HELD_JOB = 30.0
@@ -43,18 +43,18 @@ def anneal_all_jobs(
         weights if "weighted_tardiness" in aims else np.full(model.job_count, 1.0 if "total_tardiness" in aims else 0.1)
     )
     saves_setups, by_makespan = aims[-1] == "setup_time", aims[-1] == "makespan"
-    thrift = USUAL_THRIFT * model.has_setups
+    setup_aversion = USUAL_SETUP_AVERSION * model.has_setups
     rules = Round(
         1 << 60,
         heat[0] * time,
         heat[0] * time,
         weight_rate=HELD_JOB * time / (model.weights.mean() or 1.0) * ("tardy_weight" in aims),
-        thrift=thrift,
+        setup_aversion=setup_aversion,
         setup_rate=0.0 if by_makespan else 1.0 if saves_setups else SETUP_RATE,
         rates=rates * (HELD_LATENESS if saves_setups else 1.0) * (len(aims) > 1 or not saves_setups),
         by_makespan=by_makespan,
     )
-    order = _order_of(model, incumbent, thrift)
+    order = _order_of(model, incumbent, setup_aversion)
     walker, done = Walker(model, Arrangement(order, len(order)), rules, np.zeros(model.job_count), seed), 0
     for work in walker.run(max(work_left() // 30, LEAST_SLICE)):
         yield work
@@ -67,7 +67,7 @@ def anneal_all_jobs(
     return timetable
 
 
-def _order_of(model: Model, incumbent: Incumbent, thrift: int) -> Ints:
+def _order_of(model: Model, incumbent: Incumbent, setup_aversion: int) -> Ints:
     """An order that list scheduling should turn into much the same plan."""
     jobs, places, recipe = model.open_jobs, incumbent.best().places, incumbent.recipe
     orders: list[Ints] = [jobs[places["start"][model.arrays.jobs["first_operation"][jobs]].argsort(kind="stable")]]
@@ -76,4 +76,4 @@ def _order_of(model: Model, incumbent: Incumbent, thrift: int) -> Ints:
     is_other = np.ones(model.job_count, bool)
     is_other[recipe.order] = False
     orders.append(np.append(recipe.order, orders[0][is_other[orders[0]]]))
-    return max(orders, key=lambda order: list_schedule(model, order, skip_late=False, thrift=thrift)[1])
+    return max(orders, key=lambda order: list_schedule(model, order, skip_late=False, setup_aversion=setup_aversion)[1])

@@ -5,7 +5,7 @@ from dueline.solver.compiling.records import Floats, Ints, Table
 from dueline.solver.dispatch.list_scheduling import DELAY, HELD_TO
 from dueline.solver.model.arrays import NONE, JobRow, ShopArrays
 from dueline.solver.search.chance import any_scale, below
-from dueline.solver.search.job_order.walk import CLOCK, LATE_WEIGHT, Status, Walk, copy_tally, last_snapshot
+from dueline.solver.search.job_order.walk import CLOCK, LATE_WEIGHT, Walk, WalkStatus, copy_tally, last_snapshot
 
 SWAP, SHIFT, TWEAK = range(3)
 MOST_EDITS = 32
@@ -14,7 +14,7 @@ NEARBY = 8
 
 
 @inlined
-def begin_trial(status: Status) -> None:
+def begin_trial(status: WalkStatus) -> None:
     status.change.edits, status.change.first, status.change.last = 0, status.current.size, 0
     copy_tally(status.current, status.trial)
 
@@ -68,9 +68,16 @@ def add_job(jobs: Table[JobRow], walk: Walk, draws: int) -> None:
 
 @helper
 def _draw(
-    jobs: Table[JobRow], status: Status, order: Ints, prices: Floats, first: int, count: int, draws: int, sign: float
+    jobs: Table[JobRow],
+    status: WalkStatus,
+    order: Ints,
+    prices: Floats,
+    first: int,
+    count: int,
+    draws: int,
+    sign: float,
 ) -> int:
-    """The position of the dearest of some jobs for its weight or, with a `sign` of -1, of the cheapest."""
+    """The position of the costliest of some jobs for its weight or, with a `sign` of -1, of the cheapest."""
     chosen = first + below(status.dice, count)
     for _ in range(draws - 1):
         rival = first + below(status.dice, count)
@@ -81,7 +88,7 @@ def _draw(
 
 
 @inlined
-def _count_in(status: Status, job: JobRow, price: float, sign: int) -> None:
+def _count_in(status: WalkStatus, job: JobRow, price: float, sign: int) -> None:
     status.trial.size += sign
     status.trial.weight += sign * job.weight
     status.trial.price += sign * price
@@ -149,7 +156,7 @@ def _tweak(shop: ShopArrays, walk: Walk, position: int) -> bool:
 
 
 @helper
-def _join_family(jobs: Table[JobRow], status: Status, order: Ints, edits: Ints, position: int) -> bool:
+def _join_family(jobs: Table[JobRow], status: WalkStatus, order: Ints, edits: Ints, position: int) -> bool:
     """Move a job, or a short run of its family, next to another job of that family."""
     dice, size = status.dice, status.current.size
     family, direction = jobs[order[position]].family, 2 * below(dice, 2) - 1
@@ -174,7 +181,7 @@ def _join_family(jobs: Table[JobRow], status: Status, order: Ints, edits: Ints, 
 
 
 @inlined
-def _pick_position(status: Status, snapshots: Ints) -> int:
+def _pick_position(status: WalkStatus, snapshots: Ints) -> int:
     """Anywhere; or shortly before a late job; or near the front, where idle time is decided."""
     dice, current = status.dice, status.current
     choice = below(dice, 8)
@@ -188,13 +195,13 @@ def _pick_position(status: Status, snapshots: Ints) -> int:
 
 
 @inlined
-def _position_at(status: Status, snapshots: Ints, time: int) -> int:
+def _position_at(status: WalkStatus, snapshots: Ints, time: int) -> int:
     """Roughly where in the order jobs complete at `time`."""
     return _first_position_with(status, snapshots, CLOCK, time)
 
 
 @helper
-def _first_position_with(status: Status, snapshots: Ints, total: int, value: int) -> int:
+def _first_position_with(status: WalkStatus, snapshots: Ints, total: int, value: int) -> int:
     low, high = 1, last_snapshot(status)
     while low < high:
         middle = (low + high) >> 1
@@ -206,7 +213,7 @@ def _first_position_with(status: Status, snapshots: Ints, total: int, value: int
 
 
 @helper
-def _edit(status: Status, order: Ints, edits: Ints, kind: int, source: int, target: int) -> None:
+def _edit(status: WalkStatus, order: Ints, edits: Ints, kind: int, source: int, target: int) -> None:
     change = status.change
     edits[change.edits, 0], edits[change.edits, 1], edits[change.edits, 2] = kind, source, target
     change.edits += 1

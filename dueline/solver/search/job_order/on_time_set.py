@@ -27,7 +27,7 @@ EXCHANGE_SHARE = 30
 """Percent of the moves that change the set, against those that order it."""
 TWEAK_SHARE = 20
 """Percent of the moves that overrule the greedy choice of a machine, in the styles that do."""
-USUAL_THRIFT = 2
+USUAL_SETUP_AVERSION = 2
 """How much a set-up counts against a machine beyond its delay. More saves set-ups, and makes jobs wait."""
 MOST_JOBS_TO_TWEAK = 120
 """Beyond this, the slower styles cost more time than their plans are worth."""
@@ -45,11 +45,11 @@ class Style(NamedTuple):
 def construct(model: Model, incumbent: Incumbent, jobs: Ints) -> Iterator[int]:
     """Try some simple orders of `jobs`, leaving out each job that would be late."""
     for order in starting_orders(model, jobs):
-        for thrift in (0, USUAL_THRIFT) if model.has_setups else (0,):
-            places, on_time = list_schedule(model, order, skip_late=True, thrift=thrift)
+        for setup_aversion in (0, USUAL_SETUP_AVERSION) if model.has_setups else (0,):
+            places, on_time = list_schedule(model, order, skip_late=True, setup_aversion=setup_aversion)
             if on_time > incumbent.on_time_weight:
                 kept = order[places["machine"][model.arrays.jobs["first_operation"][order]] != NONE]
-                incumbent.offer_partial(places, on_time, "local_search", Recipe(kept, thrift))
+                incumbent.offer_partial(places, on_time, "local_search", Recipe(kept, setup_aversion))
             yield 10 * len(order) * len(model.arrays.machines)
 
 
@@ -61,7 +61,9 @@ class OnTimeSetSearch:
         """The best plan that this search has found or started from."""
         self._arrangement: Arrangement
         promising = guidance.promising
-        by_due = Recipe(promising[model.dues[promising].argsort(kind="stable")], USUAL_THRIFT * model.has_setups)
+        by_due = Recipe(
+            promising[model.dues[promising].argsort(kind="stable")], USUAL_SETUP_AVERSION * model.has_setups
+        )
         self._start_from(incumbent.recipe or by_due)
 
     def rounds(self) -> Iterator[int]:
@@ -82,7 +84,9 @@ class OnTimeSetSearch:
         for work in walker.run():
             if walker.best_on_time > incumbent.on_time_weight:
                 order, size, _ = walker.best()
-                incumbent.offer_partial(*walker.best_places(), "local_search", Recipe(order[:size], rules.thrift))
+                incumbent.offer_partial(
+                    *walker.best_places(), "local_search", Recipe(order[:size], rules.setup_aversion)
+                )
                 self._known_weight = walker.best_on_time
             yield work
             if incumbent.recipe and incumbent.on_time_weight > self._known_weight + 2 * self._typical_weight:
@@ -103,7 +107,7 @@ class OnTimeSetSearch:
             price_rate=PRICE_RATE * time_per_weight,
             price_limit=self._guidance.price_limit,
             by_stage=style.by_stage,
-            thrift=self._thrift,
+            setup_aversion=self._setup_aversion,
             exchange_share=EXCHANGE_SHARE,
             tweak_share=TWEAK_SHARE * style.tweaks,
         )
@@ -115,7 +119,7 @@ class OnTimeSetSearch:
         order = np.concatenate([recipe.order, candidates[is_outside[candidates]]])
         self._arrangement = Arrangement(order, len(recipe.order))
         is_large = len(candidates) > MOST_JOBS_TO_TWEAK
-        self._thrift = recipe.thrift if is_large else USUAL_THRIFT * self._model.has_setups
+        self._setup_aversion = recipe.setup_aversion if is_large else USUAL_SETUP_AVERSION * self._model.has_setups
 
 
 def _styles(model: Model) -> list[Style]:

@@ -14,7 +14,7 @@ RIVALS_TRIED = 2
 
 class Build(Record):
     lookahead: int
-    thrift: int
+    setup_aversion: int
     next: int
     """The first of `waiting` that is still to be placed."""
     size: int
@@ -32,7 +32,7 @@ class Rivals(Record):
     best_base_score: float
 
 
-class Builder(NamedTuple):
+class OrderBuilder(NamedTuple):
     waiting: Ints
     """From `next` on, the jobs still to place. Only the first `lookahead` of them compete."""
     base_scores: Floats
@@ -47,7 +47,7 @@ class Builder(NamedTuple):
 
 
 @kernel
-def build_order(shop: ShopArrays, builder: Builder, budget: int) -> bool:
+def build_order(shop: ShopArrays, builder: OrderBuilder, budget: int) -> bool:
     """Go on for about `budget`; False once no job is waiting. A job that would be late is left out."""
     status, waiting, state = builder.status[0], builder.waiting, builder.machine_state
     status.work = 0
@@ -79,7 +79,7 @@ def build_order(shop: ShopArrays, builder: Builder, budget: int) -> bool:
 
 
 @inlined
-def _has_better_rivals(shop: ShopArrays, builder: Builder, job: int) -> bool:
+def _has_better_rivals(shop: ShopArrays, builder: OrderBuilder, job: int) -> bool:
     """A family's jobs fare much alike on the machines, so only its most urgent and its best scored are tried."""
     family, step = shop.jobs[job].family, builder.status[0].size + 1
     rivals, score = builder.rivals[family], builder.base_scores[job]
@@ -91,12 +91,14 @@ def _has_better_rivals(shop: ShopArrays, builder: Builder, job: int) -> bool:
 
 
 @helper
-def _route(shop: ShopArrays, builder: Builder, job: int) -> int:
-    return route_job(shop, builder.machine_state, job, builder.no_tweaks, builder.status[0].thrift, builder.places)
+def _route(shop: ShopArrays, builder: OrderBuilder, job: int) -> int:
+    return route_job(
+        shop, builder.machine_state, job, builder.no_tweaks, builder.status[0].setup_aversion, builder.places
+    )
 
 
 @inlined
-def _waste(shop: ShopArrays, builder: Builder, job: int) -> float:
+def _waste(shop: ShopArrays, builder: OrderBuilder, job: int) -> float:
     """What the route just found would cost in set-ups and idle machines, and how late it starts."""
     status, state = builder.status[0], builder.machine_state
     waste, start_rate = 0.0, status.start_rate
@@ -111,7 +113,7 @@ def _waste(shop: ShopArrays, builder: Builder, job: int) -> float:
 
 
 @inlined
-def _take_out(builder: Builder, position: int) -> None:
+def _take_out(builder: OrderBuilder, position: int) -> None:
     for index in range(position, builder.status[0].next, -1):
         builder.waiting[index] = builder.waiting[index - 1]
     builder.status[0].next += 1

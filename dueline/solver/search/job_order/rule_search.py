@@ -14,7 +14,7 @@ from dueline.solver.compiling.records import Floats, new_table, table_of
 from dueline.solver.dispatch.list_scheduling import list_schedule, no_tweaks
 from dueline.solver.incumbent import Incumbent, Recipe
 from dueline.solver.model.model import Model
-from dueline.solver.search.job_order.priority_rule import Build, Builder, Rivals, build_order
+from dueline.solver.search.job_order.priority_rule import Build, OrderBuilder, Rivals, build_order
 from dueline.solver.turns import SLICE
 
 PATIENCE, USUAL_JOBS = 60, 170
@@ -26,14 +26,14 @@ class Rule(NamedTuple):
 
     lookahead: float = 0.2
     """The share of the jobs, most urgent first, that compete for each place."""
-    thrift: float = 3.0
+    setup_aversion: float = 3.0
     due_rate: float = 0.1
     start_rate: float = 2.0
     setup_rate: float = 16.0
     gap_rate: float = 1.0
     price_rate: float = 2.0
     left_out: float = 0.03
-    """The share of the jobs, dearest first, that is given up from the start."""
+    """The share of the jobs, costliest first, that is given up from the start."""
     release_lean: float = 0.1
 
 
@@ -44,13 +44,15 @@ def largeness(model: Model) -> float:
 def search_rules(model: Model, incumbent: Incumbent, prices: Floats, seed: int) -> Iterator[int]:
     random = Random(seed)
     jobs = model.candidates
-    dearness = np.zeros(model.job_count)
+    capacity_costs = np.zeros(model.job_count)
     work = model.work[jobs]
-    dearness[jobs] = np.log((prices[jobs] / (1e-9 + prices[jobs].mean()) + work / work.mean()) / model.weights[jobs])
+    capacity_costs[jobs] = np.log(
+        (prices[jobs] / (1e-9 + prices[jobs].mean()) + work / work.mean()) / model.weights[jobs]
+    )
     best = rule = Rule()
     most, idle_builds = -1, 0
     while idle_builds < PATIENCE * largeness(model) ** 3:
-        on_time = yield from _build(model, incumbent, rule, dearness)
+        on_time = yield from _build(model, incumbent, rule, capacity_costs)
         idle_builds = 0 if on_time > most else idle_builds + 1
         if on_time >= most:
             best, most = rule, on_time
@@ -58,17 +60,26 @@ def search_rules(model: Model, incumbent: Incumbent, prices: Floats, seed: int) 
         rule = Rule(*[min(max(value, 1e-3), 1e3) for value in changed])
 
 
-def _build(model: Model, incumbent: Incumbent, rule: Rule, dearness: Floats) -> Generator[int, None, int]:
+def _build(model: Model, incumbent: Incumbent, rule: Rule, capacity_costs: Floats) -> Generator[int, None, int]:
     """Offers the rule's plan, and returns its on-time weight."""
-    jobs = model.candidates[np.argsort(dearness[model.candidates], kind="stable")]
+    jobs = model.candidates[np.argsort(capacity_costs[model.candidates], kind="stable")]
     jobs = jobs[: 1 + int(len(jobs) / (1 + rule.left_out))]
     earliest_end = model.arrays.jobs["release"] + model.work
     urgency = model.dues + min(rule.release_lean, 1) * (earliest_end - model.dues)
-    thrift = int(min(rule.thrift, 50))
-    status = (8 + int(rule.lookahead * len(jobs)), thrift, 0, 0, 0, rule.setup_rate, rule.gap_rate, rule.start_rate)
-    builder = Builder(
+    setup_aversion = int(min(rule.setup_aversion, 50))
+    status = (
+        8 + int(rule.lookahead * len(jobs)),
+        setup_aversion,
+        0,
+        0,
+        0,
+        rule.setup_rate,
+        rule.gap_rate,
+        rule.start_rate,
+    )
+    builder = OrderBuilder(
         waiting=jobs[np.argsort(urgency[jobs], kind="stable")],
-        base_scores=rule.due_rate * model.dues + rule.price_rate * model.typical_time * dearness,
+        base_scores=rule.due_rate * model.dues + rule.price_rate * model.typical_time * capacity_costs,
         rivals=new_table(Rivals, model.arrays.jobs["family"].max() + 2),
         order=np.empty(len(jobs), np.int64),
         no_tweaks=no_tweaks(model),
@@ -81,7 +92,7 @@ def _build(model: Model, incumbent: Incumbent, rule: Rule, dearness: Floats) -> 
     order = builder.order[: builder.status["size"][0]]
     on_time = int(model.weights[order].sum())
     if on_time > incumbent.on_time_weight:
-        places, _ = list_schedule(model, order, skip_late=False, thrift=thrift)
-        incumbent.offer_partial(places, on_time, "local_search", Recipe(order, thrift))
+        places, _ = list_schedule(model, order, skip_late=False, setup_aversion=setup_aversion)
+        incumbent.offer_partial(places, on_time, "local_search", Recipe(order, setup_aversion))
     yield int(builder.status["work"][0]) + 50_000
     return on_time

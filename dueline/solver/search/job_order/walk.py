@@ -22,7 +22,7 @@ class Judging(Record):
 
     is_plain: bool
     by_stage: bool
-    thrift: int
+    setup_aversion: int
     snapshot_shift: int
     weight_rate: float
     """The energy of a unit of late weight."""
@@ -55,7 +55,7 @@ class Tally(Record):
     price: float
 
 
-class Change(Record):
+class WalkChange(Record):
     """How the order on trial differs from the current one."""
 
     first: int
@@ -65,7 +65,7 @@ class Change(Record):
     """The last snapshot that judging it wrote."""
 
 
-class Progress(Record):
+class WalkProgress(Record):
     moves: int
     round_moves: int
     hottest: float
@@ -76,14 +76,14 @@ class Progress(Record):
     work: int
 
 
-class Status(Record):
+class WalkStatus(Record):
     judging: Judging
     choices: Choices
     current: Tally
     trial: Tally
     best: Tally
-    change: Change
-    progress: Progress
+    change: WalkChange
+    progress: WalkProgress
     dice: Dice
 
 
@@ -105,7 +105,7 @@ class Walk(NamedTuple):
     edits: Ints
     best_order: Ints
     best_tweaks: Ints
-    status: Table[Status]
+    status: Table[WalkStatus]
 
 
 @inlined
@@ -123,7 +123,7 @@ def evaluate(shop: ShopArrays, walk: Walk, allowance: float) -> float:
     position = begin = index << shift
     change.snapshots, added = FAR, inf
     if judging.by_stage:
-        decode_by_stage(shop, walk.order[:size], walk.tweaks, judging.thrift, machines, walk.places, walk.queue)
+        decode_by_stage(shop, walk.order[:size], walk.tweaks, judging.setup_aversion, machines, walk.places, walk.queue)
         begin -= 2 * size
     while position < size:
         stop = min(position + (1 << shift), size)
@@ -133,7 +133,7 @@ def evaluate(shop: ShopArrays, walk: Walk, allowance: float) -> float:
             elif judging.by_stage:
                 completion = walk.queue[job].completion
             else:
-                completion = route_job(shop, machines, job, walk.tweaks, judging.thrift, walk.places)
+                completion = route_job(shop, machines, job, walk.tweaks, judging.setup_aversion, walk.places)
                 state[TARDINESS] += int(judging.setup_rate * occupy_machines(shop, machines, job, walk.places))
             due = walk.times[uint64(job), 0, DUE] if judging.is_plain else shop.jobs[job].due
             if judging.by_makespan:
@@ -173,7 +173,7 @@ def evaluate(shop: ShopArrays, walk: Walk, allowance: float) -> float:
 
 
 @inlined
-def accept(status: Status, snapshots: Ints) -> None:
+def accept(status: WalkStatus, snapshots: Ints) -> None:
     current, trial, change = status.current, status.trial, status.change
     for index in range((change.first >> status.judging.snapshot_shift) + 1, change.snapshots + 1):
         for slot in range(snapshots.shape[2]):
@@ -192,12 +192,12 @@ def copy_tally(source: Tally, target: Tally) -> None:
 
 
 @inlined
-def last_snapshot(status: Status) -> int:
+def last_snapshot(status: WalkStatus) -> int:
     return (status.current.size + (1 << status.judging.snapshot_shift) - 1) >> status.judging.snapshot_shift
 
 
 @inlined
-def _added(status: Status, state: Ints) -> float:
+def _added(status: WalkStatus, state: Ints) -> float:
     more_weight = state[LATE_WEIGHT] - status.current.late_weight
     return float(status.judging.weight_rate * more_weight + (state[TARDINESS] - status.current.tardiness))
 

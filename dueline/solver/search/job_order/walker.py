@@ -12,7 +12,7 @@ from dueline.solver.model.model import Model
 from dueline.solver.search.chance import first_bits
 from dueline.solver.search.job_order.annealing import anneal
 from dueline.solver.search.job_order.moves import MOST_EDITS
-from dueline.solver.search.job_order.walk import TOTALS, Status, Walk
+from dueline.solver.search.job_order.walk import TOTALS, Walk, WalkStatus
 from dueline.solver.turns import SLICE
 
 MOST_SNAPSHOT_CELLS = 1_000_000
@@ -30,7 +30,7 @@ class Round(NamedTuple):
     price_rate: float = 0.0
     price_limit: float = float("inf")
     by_stage: bool = False
-    thrift: int = 0
+    setup_aversion: int = 0
     exchange_share: int = 0
     tweak_share: int = 0
     setup_rate: float = 0.0
@@ -57,7 +57,7 @@ class Walker:
         tweaks = no_tweaks(model) if start.tweaks is None or not rules.tweak_share else start.tweaks.copy()
         rates = rules.weight_rate, rules.price_rate, rules.setup_rate
         status = (
-            (is_plain, rules.by_stage, rules.thrift, shift, *rates, rules.by_makespan),
+            (is_plain, rules.by_stage, rules.setup_aversion, shift, *rates, rules.by_makespan),
             (rules.exchange_share, rules.tweak_share, model.has_setups, int(model.typical_time), rules.price_limit),
             *((start.size, 0, 0, 0, 0.0), (0, 0, 0, 0, 0.0), (0, -1, 0, 0, 0.0)),
             (0, 0, 0, 0),
@@ -77,7 +77,7 @@ class Walker:
             edits=np.empty((MOST_EDITS, 3), np.int64),
             best_order=np.empty(count, np.int64),
             best_tweaks=tweaks.copy() if rules.tweak_share else tweaks,
-            status=table_of(Status, [status]),
+            status=table_of(WalkStatus, [status]),
         )
         self._progress, self._best = self._walk.status[0]["progress"], self._walk.status[0]["best"]
 
@@ -112,8 +112,8 @@ class Walker:
         """The best arrangement's places and on-time weight."""
         order, tweaks, rules = self._walk.best_order[: self._best["size"]], self._walk.best_tweaks, self._rules
         if rules.by_stage:
-            return schedule_by_stage(self._model, order, tweaks, rules.thrift)
-        return list_schedule(self._model, order, skip_late=False, tweaks=tweaks, thrift=rules.thrift)
+            return schedule_by_stage(self._model, order, tweaks, rules.setup_aversion)
+        return list_schedule(self._model, order, skip_late=False, tweaks=tweaks, setup_aversion=rules.setup_aversion)
 
 
 def _sorted_free_times(model: Model) -> Ints:

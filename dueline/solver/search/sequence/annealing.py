@@ -7,8 +7,8 @@ from dueline.solver.compiling.jit import at, inlined, kernel
 from dueline.solver.model.arrays import FAR, NONE, OperationRow, ShopArrays
 from dueline.solver.model.measures import empty_total, with_delay, with_job, with_pin
 from dueline.solver.search.chance import allowance_at
+from dueline.solver.search.sequence.delay_costs import look_back
 from dueline.solver.search.sequence.moves import propose
-from dueline.solver.search.sequence.outlook import look_back
 from dueline.solver.search.sequence.relocation import arrange, clear
 from dueline.solver.search.sequence.state import BEST, CURRENT, FLOOR, NOW, SAVED, TRIAL, Sequence, Slot, charge
 from dueline.solver.search.sequence.timing import judge
@@ -16,7 +16,7 @@ from dueline.solver.search.sequence.timing import judge
 MOVE_WORK = 200
 OPERATION_WORK = 16
 TIDY_WORK = 800
-"""Per operation, between two tidyings. Less keeps the outlooks fresher, and leaves less time for moves."""
+"""Per operation, between two tidyings. Less keeps the delay costs fresher, and leaves less time for moves."""
 
 
 @kernel

@@ -24,9 +24,9 @@ from dueline.solver.search.sequence.state import (
     SAVED,
     Penalty,
     Relocation,
+    SearchStatus,
     Sequence,
     Slot,
-    Status,
 )
 from dueline.solver.search.sequence.tuning import MARGINS, SETUP_HEAT, WORK_RATE, mix_for
 from dueline.solver.turns import SLICE
@@ -40,17 +40,17 @@ WORK_BETWEEN_REPLAYS = 100_000_000
 
 class SequenceRound(NamedTuple):
     rank: int
-    """Of the aim that it works on."""
+    """The rank of the aim that the round works on."""
     work: int
     hottest: float
     coldest: float
-    """In typical operation times."""
+    """Temperatures are in typical operation times."""
     rates: Floats | None = None
     """By job. With these, the tardy weight is pursued as the jobs' tardiness at such rates."""
     goal: Cost | None = None
     """For the aims up to its own. The round ends as soon as it is met, and not at the bounds."""
     is_idle: Flags | None = None
-    """By operation."""
+    """For each operation, whether its job is given up."""
     window: range | None = None
     """The span of the list to work on. Such a round offers no plan: its outcome is `last_list`."""
 
@@ -78,7 +78,7 @@ class Annealer:
             resource_rates=np.zeros((cuts, len(arrays.resources))),
             totals=np.zeros((3, len(model.ranking) + 1)),
             best_places=model.empty_places(),
-            status=new_table(Status, 1),
+            status=new_table(SearchStatus, 1),
         )
         self.best: Timetable
         """Of the last round."""
@@ -162,7 +162,7 @@ class Annealer:
             (0, max(1, rules.work), rules.hottest * time, rules.coldest * time, 0, 0, count, 0),
             (self._bits,),
         )
-        self._search = search._replace(penalties=self._penalties(energy), status=table_of(Status, [status]))
+        self._search = search._replace(penalties=self._penalties(energy), status=table_of(SearchStatus, [status]))
 
     def _penalties(self, energy: Energy) -> Table[Penalty]:
         """Also tells each operation which are its own."""
@@ -179,7 +179,7 @@ class Annealer:
         if model.shop.pins:
             penalties[firsts[is_pinned] - 1] = (0, *energy.on_pins[1:])
             penalties["at"][firsts[is_pinned] - 1] = model.arrays.operations["pinned_start"][is_pinned]
-        search.slots["outlook"]["penalty"] = 0
+        search.slots["delay_cost"]["penalty"] = 0
         return penalties
 
     def _link_previous(self) -> None:

@@ -1,4 +1,4 @@
-"""Moves that look before they leap: of many gaps, they take the one that the outlooks say is best.
+"""Moves that look before they leap: of many gaps, they take the one that the delay costs say is best.
 
 Each gap is priced in a few steps, from the delay that it puts on the operation behind it and from where it leaves the
 moved work. A move whose best gap is too dear is dropped untimed.
@@ -79,15 +79,15 @@ def _best_gap(
     own, work_rate = head_slot.now.machine, search.status[0].rates.work
 
     saved, gain, rate_behind = head_slot.now.setup, 0, 0.0
-    successor = tail_slot.outlook.successor
+    successor = tail_slot.delay_cost.successor
     if successor != NONE:
         behind = at(slots, successor)
         closing = setup_time(
             shop.setup_times, shop.machines[own], head_slot.now.family_before, at(operations, successor)
         )
         gain = behind.now.start - max(head_slot.now.free + closing, behind.now.arrival)
-        saved, rate_behind = saved + behind.now.setup - closing, behind.outlook.machine_rate
-    own_rate = max(0.0, head_slot.outlook.rate - rate_behind)
+        saved, rate_behind = saved + behind.now.setup - closing, behind.delay_cost.machine_rate
+    own_rate = max(0.0, head_slot.delay_cost.rate - rate_behind)
     rest = tail_slot.now.end - head_slot.now.end
 
     best, best_price, best_position, best_is_behind, best_end = inf, inf, NONE, False, 0
@@ -102,7 +102,7 @@ def _best_gap(
         is_own = number == own
         if duration == 0 or (is_own and first <= position <= last):
             continue
-        for is_behind in range(1 + (slot.outlook.successor == NONE)):
+        for is_behind in range(1 + (slot.delay_cost.successor == NONE)):
             is_old_gap = index == successor and not is_behind
             if is_old_gap and not may_stay:
                 continue
@@ -121,12 +121,14 @@ def _best_gap(
                     exit_setup - (slot.now.setup + head_slot.now.setup - saved if is_old_gap else slot.now.setup)
                 )
                 delay = end + exit_setup - slot.now.start
-                over = end + exit_setup - slot.outlook.latest_start
-                price += (slot.outlook.rate if delay > 0 else slot.outlook.machine_rate) * (delay + gain * is_later)
+                over = end + exit_setup - slot.delay_cost.latest_start
+                price += (slot.delay_cost.rate if delay > 0 else slot.delay_cost.machine_rate) * (
+                    delay + gain * is_later
+                )
                 if is_own and not is_later:
                     # Its delay does not reach the run itself any more, and those behind the run get the gain.
-                    price -= own_rate * delay * (slot.outlook.rate >= head_slot.outlook.rate and delay > 0)
-                    over -= gain * (slot.outlook.penalty == tail_slot.outlook.penalty)
+                    price -= own_rate * delay * (slot.delay_cost.rate >= head_slot.delay_cost.rate and delay > 0)
+                    over -= gain * (slot.delay_cost.penalty == tail_slot.delay_cost.penalty)
                 if over > 0:
                     price += breach_of(search, slot, over)
             if first != last:
@@ -148,11 +150,11 @@ def _price_of_end(shop: ShopArrays, search: Sequence, index: int, end: int, is_f
     operation, slot, price = at(shop.operations, index), at(search.slots, index), 0.0
     if operation.after != NONE and is_final:
         follower, arrival = at(search.slots, index + 1), end + operation.transfer
-        if arrival > follower.outlook.latest_arrival:
-            price = breach_of(search, follower, arrival - follower.outlook.latest_arrival)
+        if arrival > follower.delay_cost.latest_arrival:
+            price = breach_of(search, follower, arrival - follower.delay_cost.latest_arrival)
         if arrival > follower.now.start:
-            return price + follower.outlook.rate * (arrival - follower.now.start)
-        return price + follower.outlook.arrival_rate * (arrival - follower.now.start)
+            return price + follower.delay_cost.rate * (arrival - follower.now.start)
+        return price + follower.delay_cost.arrival_rate * (arrival - follower.now.start)
     if operation.after != NONE:
         last = at(shop.jobs, operation.job).end_operation - 1
         slot, price = at(search.slots, last), URGENCY * end

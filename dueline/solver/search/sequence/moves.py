@@ -7,7 +7,15 @@ from dueline.solver.search.chance import any_scale, below
 from dueline.solver.search.sequence.insertion import reinsert
 from dueline.solver.search.sequence.machine_runs import find, run_around
 from dueline.solver.search.sequence.relocation import key_before, key_of, relocate
-from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, Sequence, Slot, Status, any_operation, is_in_window
+from dueline.solver.search.sequence.state import (
+    ANY_MACHINE,
+    NOW,
+    SearchStatus,
+    Sequence,
+    Slot,
+    any_operation,
+    is_in_window,
+)
 
 
 @inlined
@@ -71,8 +79,8 @@ def _look_and_move(shop: ShopArrays, search: Sequence, index: int, allowance: fl
 
 
 @inlined
-def _interest(status: Status, slot: Slot) -> float:
-    return slot.outlook.rate + status.rates.setup * (slot.now.setup > 0)
+def _interest(status: SearchStatus, slot: Slot) -> float:
+    return slot.delay_cost.rate + status.rates.setup * (slot.now.setup > 0)
 
 
 @inlined
@@ -198,7 +206,7 @@ def _can_run(shop: ShopArrays, index: int, machine: int) -> bool:
 
 
 @inlined
-def _allowed_machine(shop: ShopArrays, status: Status, index: int, own: int) -> int:
+def _allowed_machine(shop: ShopArrays, status: SearchStatus, index: int, own: int) -> int:
     """Another machine for the operation, the quicker of two; its own if there is none."""
     operation = shop.operations[index]
     first, count = shop.stages[operation.stage].first_machine, shop.stages[operation.stage].end_machine

@@ -8,7 +8,7 @@ from dueline.solver.compiling.jit import at, helper, inlined
 from dueline.solver.compiling.records import Table
 from dueline.solver.model.arrays import NONE, ShopArrays
 from dueline.solver.model.placement import must_follow
-from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, TRIAL, Move, Relocation, Sequence, Slot, assign
+from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, TRIAL, Relocation, Sequence, Slot, TrialMove, assign
 
 MOST_RELOCATIONS = 128
 _KEY_BITS = 20
@@ -20,14 +20,14 @@ def key_of(position: int) -> int:
 
 
 @inlined
-def key_before(position: int, move: Move) -> int:
+def key_before(position: int, move: TrialMove) -> int:
     """Operations that a move sends to one gap stand there in the order in which it names them."""
     return (position << _KEY_BITS) + (move.size + 1) * 2 * MOST_RELOCATIONS
 
 
 @helper
 def relocate(
-    slots: Table[Slot], relocations: Table[Relocation], move: Move, index: int, machine: int, key: int
+    slots: Table[Slot], relocations: Table[Relocation], move: TrialMove, index: int, machine: int, key: int
 ) -> bool:
     """False if the operation is moving already, the move is full, or frozen work would fall behind."""
     slot = at(slots, index)
@@ -86,7 +86,7 @@ def arrange(shop: ShopArrays, search: Sequence) -> bool:
 
 
 @inlined
-def _drag(slots: Table[Slot], relocations: Table[Relocation], move: Move, index: int, key: int, side: int) -> bool:
+def _drag(slots: Table[Slot], relocations: Table[Relocation], move: TrialMove, index: int, key: int, side: int) -> bool:
     """See that the operation stays on that side of the key, taking it along if need be."""
     if index == NONE:
         return True

@@ -44,7 +44,7 @@ class Timing(Record):
     """It counts as no change from the previous plan. The kept operations of a machine are in their old order."""
 
 
-class Outlook(Record):
+class DelayCost(Record):
     """What a delay of the operation would do to all that follows. It only screens moves, so it may be out of date."""
 
     rate: float
@@ -56,7 +56,7 @@ class Outlook(Record):
     """A later start brings on a penalty that is not being paid now."""
     latest_arrival: int
     penalty: int
-    """Which that is."""
+    """The row of that penalty."""
     successor: int
     """The next operation on its machine, or NONE."""
 
@@ -68,7 +68,7 @@ class Slot(Record):
     now: Timing
     trial: Timing
     """Between trials, its `machine`, `duration`, `end` and `is_kept` are as in `now`."""
-    outlook: Outlook
+    delay_cost: DelayCost
     relocation: int
     """Its row in the move on trial, or NONE."""
     first_penalty: int
@@ -98,7 +98,7 @@ class Rates(Record):
     work: float
     """Processing time counts a little, so that an operation prefers its quicker machines."""
     change: float
-    thrift: int
+    setup_aversion: int
     """How much a set-up counts beyond its delay, when any machine will do."""
 
 
@@ -106,13 +106,13 @@ class Target(Record):
     """An aim that is a maximum is pursued as a limit on every job, which drops whenever a plan meets it."""
 
     rank: int
-    """Of that aim, or NONE."""
+    """The rank of that aim, or NONE if the round has no such target."""
     level: float
     margin: float
     """How far below the best plan the limit is."""
 
 
-class Move(Record):
+class TrialMove(Record):
     """The move on trial."""
 
     size: int
@@ -154,20 +154,20 @@ class Mix(Record):
     """Of so many random operations at most, the one with the highest rate moves."""
 
 
-class Progress(Record):
+class Cooling(Record):
     work: int
     round_work: int
     hottest: float
     coldest: float
     tidied_at: int
-    """The work at which the list was last sorted, and all outlooks renewed."""
+    """The work at which the list was last sorted, and all delay costs renewed."""
     unsaved_from: int
     unsaved_to: int
     """The span of the list that may differ from the best plan."""
     improvements: int
 
 
-class Tally(Record):
+class KeptTotals(Record):
     """Which totals are kept."""
 
     ranks: int
@@ -187,16 +187,16 @@ class Window(Record):
     """Moves are timed up to this cut. What they do to the rest of the plan is judged by its delay costs."""
 
 
-class Status(Record):
+class SearchStatus(Record):
     cut_shift: int
     """The list is cut every 2**cut_shift places."""
-    tally: Tally
+    tally: KeptTotals
     window: Window
     rates: Rates
     target: Target
     mix: Mix
-    move: Move
-    progress: Progress
+    move: TrialMove
+    progress: Cooling
     dice: Dice
 
 
@@ -215,7 +215,7 @@ class Sequence(NamedTuple):
     """By [cut, resource]: the rates of the operations from there on that wait for an earlier holder."""
     totals: Floats
     best_places: Table[Place]
-    status: Table[Status]
+    status: Table[SearchStatus]
 
 
 NOW, TRIAL, SAVED = range(3)
@@ -251,5 +251,5 @@ def charge(penalty: Penalty, time: int) -> float:
 @inlined
 def breach_of(search: Sequence, slot: Slot, over: int) -> float:
     """The least that it costs to start the operation so long after its latest start."""
-    penalty = at(search.penalties, slot.outlook.penalty)
+    penalty = at(search.penalties, slot.delay_cost.penalty)
     return charge(penalty, penalty.at + over)

@@ -15,7 +15,7 @@ from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, TRIAL, Sequen
 
 @inlined
 def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
-    """What the move adds to the energy, or infinity once the outlook says that it will pass `allowance`.
+    """What the move adds to the energy, or infinity once the delay costs say that it will pass `allowance`.
 
     Past the move, the rest of the plan differs only through the machines' states and the jobs under way. Their delays,
     at the rates of the operations that they reach, estimate what is still to come; tardiness grows no slower than that.
@@ -36,7 +36,7 @@ def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
             now, trial = slot.now, slot.trial
             if operation.before != NONE:
                 arrival = at(slots, index - 1).trial.end + at(shop.operations, index - 1).transfer
-                if arrival != now.arrival and slot.outlook.arrival_rate:
+                if arrival != now.arrival and slot.delay_cost.arrival_rate:
                     under_way -= _cost_of_arrival(shop, slot, arrival)
             else:
                 job = at(shop.jobs, operation.job)
@@ -45,7 +45,7 @@ def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
                     part = slots[shop.links[link]]
                     arrival = max(arrival, part.trial.end)
                     if part.now.end == now.arrival:
-                        under_way -= slot.outlook.arrival_rate * (part.trial.end - part.now.end)
+                        under_way -= slot.delay_cost.arrival_rate * (part.trial.end - part.now.end)
             if trial.machine == ANY_MACHINE:
                 assign(shop, search.slots, index, _choose_machine(shop, search, index, arrival))
             _time(shop, state, operation, slot, arrival)
@@ -60,10 +60,10 @@ def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
             if operation.after != NONE:
                 follower, arrival = at(slots, index + 1), trial.end + operation.transfer
                 reach = max(reach, follower.position + 1)
-                if follower.outlook.arrival_rate:
+                if follower.delay_cost.arrival_rate:
                     under_way += _cost_of_arrival(shop, follower, arrival)
-                if arrival > follower.outlook.latest_arrival and follower.position >= max(stop, move.end):
-                    breach = max(breach, breach_of(search, follower, arrival - follower.outlook.latest_arrival))
+                if arrival > follower.delay_cost.latest_arrival and follower.position >= max(stop, move.end):
+                    breach = max(breach, breach_of(search, follower, arrival - follower.delay_cost.latest_arrival))
                     beyond = max(beyond, breach if follower.position >= count else 0.0)
                 continue
             for number in range(slot.first_penalty, slot.end_penalty):
@@ -73,10 +73,12 @@ def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
                 for link in range(shop.jobs[operation.job].first_assembly, shop.jobs[operation.job].end_assembly):
                     follower = slots[shop.links[link]]
                     reach = max(reach, follower.position + 1)
-                    if follower.position >= count and trial.end > follower.outlook.latest_arrival:
-                        beyond = max(beyond, breach_of(search, follower, trial.end - follower.outlook.latest_arrival))
+                    if follower.position >= count and trial.end > follower.delay_cost.latest_arrival:
+                        beyond = max(
+                            beyond, breach_of(search, follower, trial.end - follower.delay_cost.latest_arrival)
+                        )
                     if follower.now.arrival == now.end:
-                        under_way += follower.outlook.arrival_rate * (trial.end - now.end)
+                        under_way += follower.delay_cost.arrival_rate * (trial.end - now.end)
         position = move.timed_to = stop
         cut += 1
         differences = 0
@@ -97,10 +99,10 @@ def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
                 setup = setup_time(shop.setup_times, machine, family, operation)
                 longer = setup - setup_time(shop.setup_times, machine, old_family, operation)
                 ahead += status.rates.setup * longer
-                if slot.outlook.machine_rate:
-                    ahead += slot.outlook.machine_rate * (_lag(shop.stretches, machine, old_free, free) + longer)
-                if free + setup > slot.outlook.latest_start:
-                    breach = max(breach, breach_of(search, slot, free + setup - slot.outlook.latest_start))
+                if slot.delay_cost.machine_rate:
+                    ahead += slot.delay_cost.machine_rate * (_lag(shop.stretches, machine, old_free, free) + longer)
+                if free + setup > slot.delay_cost.latest_start:
+                    breach = max(breach, breach_of(search, slot, free + setup - slot.delay_cost.latest_start))
         if added + ahead + breach > allowance:
             return inf
         if position == count:
@@ -136,7 +138,7 @@ def _choose_machine(shop: ShopArrays, search: Sequence, index: int, arrival: int
         if duration and (number == own or ahead == NONE or search.slots[ahead].position < status.move.first):
             setup = setup_time(shop.setup_times, machine, state[len(shop.machines) + number], operation)
             _, end = place(shop.stretches, machine, operation, state[number], setup, arrival, duration)
-            score = end + status.rates.thrift * (setup + duration)
+            score = end + status.rates.setup_aversion * (setup + duration)
             if score < best_score or (score == best_score and state[number] > state[best]):
                 best, best_score = number, score
     return best
@@ -144,7 +146,7 @@ def _choose_machine(shop: ShopArrays, search: Sequence, index: int, arrival: int
 
 @inlined
 def _cost_of_arrival(shop: ShopArrays, slot: Slot, arrival: int) -> float:
-    return slot.outlook.arrival_rate * _lag(
+    return slot.delay_cost.arrival_rate * _lag(
         shop.stretches, at(shop.machines, slot.now.machine), slot.now.arrival, arrival
     )
 

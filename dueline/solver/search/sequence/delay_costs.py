@@ -9,7 +9,7 @@ from dueline.solver.search.sequence.state import NOW, Penalty, Sequence
 
 @helper
 def look_back(shop: ShopArrays, search: Sequence, first: int, end: int) -> None:
-    """Renew the outlooks between two cuts, given as places in the list.
+    """Renew the delay costs between two cuts, given as places in the list.
 
     An operation's rate is its own, plus the rates of all that are waiting for it and for nothing later.
     """
@@ -23,10 +23,10 @@ def look_back(shop: ShopArrays, search: Sequence, first: int, end: int) -> None:
         for position in range(min((cut + 1) << shift, len(slots)) - 1, (cut << shift) - 1, -1):
             index = search.orders[NOW, position]
             operation, slot = at(shop.operations, index), at(slots, index)
-            now, outlook, machine = slot.now, slot.outlook, at(shop.machines, slot.now.machine)
+            now, delay_cost, machine = slot.now, slot.delay_cost, at(shop.machines, slot.now.machine)
             rate, latest_end, binding = 0.0, FAR, 0
             if operation.after != NONE:
-                ahead = at(slots, index + 1).outlook
+                ahead = at(slots, index + 1).delay_cost
                 rate, latest_end, binding = ahead.arrival_rate, ahead.latest_arrival - operation.transfer, ahead.penalty
             else:
                 for number in range(slot.first_penalty, slot.end_penalty):
@@ -35,34 +35,36 @@ def look_back(shop: ShopArrays, search: Sequence, first: int, end: int) -> None:
                         latest_end, binding = penalties[number].at, number
                 for link in range(shop.jobs[operation.job].first_assembly, shop.jobs[operation.job].end_assembly):
                     assembly = slots[shop.links[link]]
-                    rate += assembly.outlook.arrival_rate * (assembly.now.arrival == now.end)
-                    if assembly.outlook.latest_arrival < latest_end:
-                        latest_end, binding = assembly.outlook.latest_arrival, assembly.outlook.penalty
+                    rate += assembly.delay_cost.arrival_rate * (assembly.now.arrival == now.end)
+                    if assembly.delay_cost.latest_arrival < latest_end:
+                        latest_end, binding = assembly.delay_cost.latest_arrival, assembly.delay_cost.penalty
             if next_on[now.machine] != NONE:
                 behind = at(slots, next_on[now.machine])
-                setup_by = behind.outlook.latest_start - behind.now.setup
+                setup_by = behind.delay_cost.latest_start - behind.now.setup
                 if len(shop.stretches):
-                    setup_by = start_to_end_by(shop.stretches, machine, behind.outlook.latest_start, behind.now.setup)
+                    setup_by = start_to_end_by(
+                        shop.stretches, machine, behind.delay_cost.latest_start, behind.now.setup
+                    )
                 # One that is held up by a resource does not wait for its machine.
-                rate += behind.outlook.machine_rate * (behind.now.free == now.end)
+                rate += behind.delay_cost.machine_rate * (behind.now.free == now.end)
                 if setup_by < latest_end:
-                    latest_end, binding = setup_by, behind.outlook.penalty
+                    latest_end, binding = setup_by, behind.delay_cost.penalty
             for use in range(operation.first_use, operation.end_use):
                 rate += resource_rates[shop.uses[use].resource]
                 resource_rates[shop.uses[use].resource] = 0.0
-            outlook.latest_start = latest_end - (now.end - now.start)
+            delay_cost.latest_start = latest_end - (now.end - now.start)
             if len(shop.stretches):
-                outlook.latest_start = latest_start(shop.stretches, machine, latest_end, now.duration)
+                delay_cost.latest_start = latest_start(shop.stretches, machine, latest_end, now.duration)
             if operation.pinned_start != -FAR:
                 rate += _slope(penalties[slot.first_penalty - 1], now.start)
-                if now.start <= operation.pinned_start < outlook.latest_start:
-                    outlook.latest_start, binding = operation.pinned_start, slot.first_penalty - 1
-            outlook.latest_arrival = outlook.latest_start - now.setup * machine.needs_job
-            outlook.rate, outlook.penalty, outlook.successor = rate, binding, next_on[now.machine]
+                if now.start <= operation.pinned_start < delay_cost.latest_start:
+                    delay_cost.latest_start, binding = operation.pinned_start, slot.first_penalty - 1
+            delay_cost.latest_arrival = delay_cost.latest_start - now.setup * machine.needs_job
+            delay_cost.rate, delay_cost.penalty, delay_cost.successor = rate, binding, next_on[now.machine]
             if now.start == operation.pinned_start:
                 rate = 0.0
             waits_for_job = now.arrival > now.free + (0 if machine.needs_job else now.setup)
-            outlook.arrival_rate, outlook.machine_rate = (rate, 0.0) if waits_for_job else (0.0, rate)
+            delay_cost.arrival_rate, delay_cost.machine_rate = (rate, 0.0) if waits_for_job else (0.0, rate)
             if not waits_for_job and operation.first_use != operation.end_use:
                 _pass_to_resources(shop, search, cut, position)
             next_on[now.machine] = index
@@ -78,10 +80,10 @@ def _pass_to_resources(shop: ShopArrays, search: Sequence, cut: int, position: i
         if search.slots[earlier].now.machine == slot.now.machine:
             machine_free = search.slots[earlier].now.end
     if machine_free < slot.now.free:
-        share = slot.outlook.machine_rate / (operation.end_use - operation.first_use)
+        share = slot.delay_cost.machine_rate / (operation.end_use - operation.first_use)
         for use in range(operation.first_use, operation.end_use):
             search.resource_rates[cut, shop.uses[use].resource] += share
-        slot.outlook.machine_rate = 0.0
+        slot.delay_cost.machine_rate = 0.0
 
 
 @inlined
