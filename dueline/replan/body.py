@@ -26,6 +26,7 @@ from dueline.request.schema.fields import (
     Name,
     OptionalDuration,
     OptionalMoment,
+    StartWork,
     TimeLimit,
     Title,
 )
@@ -96,6 +97,14 @@ class ReplanBody(Body):
     """Replaces the old resources."""
     objectives: ObjectiveList | None = None
     """Replaces the old aims; null or an empty list gives the default ones."""
+    keep_on_time: Flag = False
+    """Commits every job that the old plan has on time, and puts `broken_commitments` first among the aims."""
+    variation: Fraction | None = None
+    """Replaces the request's old one; null removes it. A stage's own stays."""
+    start_work: StartWork | None = None
+    """Replaces the old choice; null gives `early`."""
+    safety_margin: OptionalDuration = None
+    """Replaces the old margin; null removes it."""
     tardiness_limit: OptionalDuration = None
     """Replaces the old limit; null removes it."""
     pinned: PinList | None = None

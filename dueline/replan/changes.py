@@ -11,7 +11,10 @@ from dueline.request.schema.shape import read_shape
 
 _MERGED = ("downtime", "overtime", "pinned", "previous")
 """Every other field that the body shares with a request replaces the old one."""
-_NULL_REMOVES = ("objectives", "tardiness_limit", "freeze_until", "metadata")
+_NULL_REMOVES = (
+    *("objectives", "tardiness_limit", "freeze_until", "metadata"),
+    *("variation", "start_work", "safety_margin"),
+)
 _INSTEAD_OF_NULL = {
     "downtime": "to take a closure back, use `reopen`",
     "overtime": "to take overtime back, use `cancel_overtime`",

@@ -87,7 +87,7 @@ def remnant(changes: Changes, shop: NewShop, job: str, entry: Json, steps: int) 
 
 
 def without_dates(entry: Json) -> Json:
-    return {name: value for name, value in entry.items() if name not in ("due_date", "deadline", "after")}
+    return {name: value for name, value in entry.items() if name not in ("due_date", "deadline", "committed", "after")}
 
 
 def with_steps(changes: Changes, shop: NewShop, job: str, entry: Json, count: int) -> Json:

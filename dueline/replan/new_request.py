@@ -9,6 +9,7 @@ from dueline.replan.begun import Booking, last_where_set_up, read_bookings
 from dueline.replan.body import Json, is_of_the_shop
 from dueline.replan.carrying import Places, choices
 from dueline.replan.changes import Changes, read_changes
+from dueline.replan.commitments import commit_jobs, with_commitments_first
 from dueline.replan.history import Evidence, History, taken_as_planned, trace
 from dueline.replan.job_changes import NewJobs, change_jobs, forget_parts, remnant, without_dates, without_first_steps
 from dueline.replan.named_shop import NamedShop
@@ -68,6 +69,7 @@ def make_child(
     shop = change_shop(changes, in_use)
     jobs = change_jobs(changes, shop)
     changes.faults.raise_any()
+    commit_jobs(changes, result, jobs, (fields or {}).get("promise"))
     sources = Sources(changes, jobs)
     with sources.pointing_at_changes():
         new = _draft(changes, shop, jobs)
@@ -88,7 +90,7 @@ def make_child(
     sources.pinned = [index for _, index in pins]
     sources.progress = [booking.report.position if booking.report else None for booking in history.fixed]
     with sources.pointing_at_changes():
-        request = parse_request(data)
+        request = parse_request(with_commitments_first(changes, data, varies=new.shop.varies))
     _warn_of_newly_hopeless_jobs(changes, request.shop)
     return _with_notes(Child(request, [], reason_for(changes, shop, jobs, history, request, cause)), changes.notes)
 

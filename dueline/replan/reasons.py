@@ -116,9 +116,17 @@ def _about_choices(changes: Changes, request: Request, new: NamedShop) -> Iterat
     if "freeze_until" in given and request.shop.freeze_until != old.shop.freeze_until:
         until = request.shop.freeze_until
         yield "Freeze lifted" if until is None else f"Frozen until {changes.in_words(until)}"
-    # `changes` joins the aims of any first re-plan, which is no news.
-    if [aim for aim in request.aims if aim != "changes"] != [aim for aim in old.aims if aim != "changes"]:
+    # Aims that join by themselves are no news.
+    usual = {"changes", *["broken_commitments"] * changes.body.keep_on_time}
+    usual |= {"expected_tardy_weight"} if request.shop.varies != old.shop.varies else set()
+    if [aim for aim in request.aims if aim not in usual] != [aim for aim in old.aims if aim not in usual]:
         yield "Aims changed"
+    if request.data.get("variation") != old.data.get("variation"):
+        yield "Reliability of times changed"
+    if request.just_in_time != old.just_in_time:
+        yield "Work starts just in time" if request.just_in_time else "Work starts early"
+    elif request.safety_margin != old.safety_margin:
+        yield "Safety margin changed"
     if request.data.get("tardiness_limit") != old.data.get("tardiness_limit"):
         yield "Limit on lateness changed"
 

@@ -9,6 +9,7 @@ from typing_extensions import TypedDict
 from dueline.aims import AIMS, Aim, Objective, Totals
 from dueline.plan import Forecast, FoundBy, Outcome, StopReason
 from dueline.request import Clock, Request
+from dueline.results.observed import ObservedVariation, observed_variation
 from dueline.results.timeline import Timeline
 from dueline.shop import WEIGHT_SCALE, Shop
 
@@ -64,7 +65,8 @@ class Summary(TypedDict):
     """How good the plan is. `lower_bound` is proven for the first aim, and `optimal` says that the plan has reached it.
 
     `previous` and `promise` are there if the request has them; `previous` is null if its order cannot be run. The
-    expected figures need `variation`. The other optional fields are missing only from what earlier releases stored.
+    expected figures need `variation`, and `observed_variation` enough reported times. The other optional fields are
+    missing only from what earlier releases stored.
     """
 
     tardy_jobs: int
@@ -91,6 +93,7 @@ class Summary(TypedDict):
     objectives: NotRequired[list[AimResult]]
     previous: NotRequired[Figures | None]
     promise: NotRequired[Promise]
+    observed_variation: NotRequired[list[ObservedVariation]]
     found_by: FoundBy
     stop_reason: StopReason | None
     solve_seconds: float
@@ -121,6 +124,8 @@ def summarise(request: Request, outcome: Outcome, timeline: Timeline | None = No
         summary["previous"] = None if outcome.previous is None else _figures(outcome.previous, clock)
     if shop.promise:
         summary["promise"] = _promise(shop, shop.promise.job, outcome, clock)
+    if observed := observed_variation(request):
+        summary["observed_variation"] = observed
     return cast(Summary, summary)
 
 

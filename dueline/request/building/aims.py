@@ -10,11 +10,15 @@ _DEFAULT: tuple[Objective, ...] = (
 )
 
 
+def default_aims(*, has_previous: bool, varies: bool) -> tuple[Objective, ...]:
+    applies = {"changes": has_previous, "expected_tardy_weight": varies}
+    return tuple([aim for aim in _DEFAULT if applies.get(aim, True)])
+
+
 def read_aims(body: RequestBody, faults: Faults) -> tuple[Objective, ...]:
     varies = body.variation is not None or any(stage.variation is not None for stage in body.stages)
     if not body.objectives:
-        applies = {"changes": body.previous is not None, "expected_tardy_weight": varies}
-        return tuple([aim for aim in _DEFAULT if applies.get(aim, True)])
+        return default_aims(has_previous=body.previous is not None, varies=varies)
     if "expected_tardy_weight" in body.objectives and not varies:
         faults.add(("objectives",), "the aim `expected_tardy_weight` needs `variation`, such as 0.2")
     for index, aim in enumerate(body.objectives):
