@@ -56,3 +56,5 @@ class Outcome:
     """None where times do not vary."""
     became_late: Sequence[int] = ()
     """With a promise: the other jobs that are late, though the previous plan has them on time."""
+    early_plan: Plan | None = None
+    """Where work is held back to be just in time: the plan as it was before."""

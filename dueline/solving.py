@@ -238,7 +238,7 @@ class _Solve:
             checked = checked._replace(found=found, is_lucky=True)
         elif tight:
             final, forecast = self._finisher.for_the_floor(opening.model, tight)
-            checked = _Checked(found, tight, final, self._outcome_of(final, forecast, found_by))
+            checked = _Checked(found, tight, final, self._outcome_of(tight, final, forecast, found_by))
             self._check_seconds = time.perf_counter() - began
         assert checked
         outcome = dataclasses.replace(
@@ -247,7 +247,7 @@ class _Solve:
         self._checked = checked._replace(outcome=outcome)
         return outcome
 
-    def _outcome_of(self, final: Timetable, forecast: Forecast | None, found_by: FoundBy) -> Outcome:
+    def _outcome_of(self, tight: Timetable, final: Timetable, forecast: Forecast | None, found_by: FoundBy) -> Outcome:
         """Its bounds and its time are still to be filled in."""
         opening, shop = self._opening, self._request.shop
         plan, totals = to_plan(opening.model, final), self._totals_of(final)
@@ -260,7 +260,7 @@ class _Solve:
         previous = opening.kept and self._totals_of(opening.kept)
         return Outcome(
             *(plan, totals, {}, self._totals_of(opening.baseline), previous, found_by, opening.model.alone),
-            *(None, 0.0, forecast, became_late),
+            *(None, 0.0, forecast, became_late, None if final is tight else to_plan(opening.model, tight)),
         )
 
     def _bounds_for(self, checked: _Checked) -> dict[Aim, int]:
