@@ -1,6 +1,16 @@
 """Schedules a factory's orders so that the fewest are late, and proves how close to the best possible that is."""
 
-from dueline.library import Draft, compare, export, promise_request, read_orders, replan_request, solve
+from dueline.library import Draft, compare, export, load, promise_request, read_orders, replan_request, solve
 from dueline.request import RequestError
 
-__all__ = ["Draft", "RequestError", "compare", "export", "promise_request", "read_orders", "replan_request", "solve"]
+__all__ = [
+    "Draft",
+    "RequestError",
+    "compare",
+    "export",
+    "load",
+    "promise_request",
+    "read_orders",
+    "replan_request",
+    "solve",
+]

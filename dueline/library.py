@@ -14,6 +14,7 @@ from dueline.request import FieldError, Request, RequestError, parse_request
 if TYPE_CHECKING:
     from dueline.results.compare import Differences
     from dueline.results.document import Result, Schedule, Summary
+    from dueline.results.load import ShopLoad
 
 File = str | os.PathLike[str]
 
@@ -107,6 +108,15 @@ def compare(earlier: "Schedule", request: AnyRequest, schedule: "Schedule") -> "
     from dueline.results import compare as comparing
 
     return comparing.compare(_result(earlier), *_answered(request, schedule))
+
+
+def load(request: AnyRequest, schedule: "Schedule", *, by: Literal["day", "week"] = "day") -> "ShopLoad":
+    """How full each stage, machine and resource is, as for `GET /schedules/{id}/load`."""
+    from dueline.results import load as measuring
+
+    if by not in ("day", "week"):
+        raise ValueError(f'`by` must be "day" or "week", not {by!r}.')
+    return measuring.load(*_answered(request, schedule), by)
 
 
 def export(request: AnyRequest, schedule: "Schedule", file: File, *, decimal_mark: Literal[".", ","] = ".") -> None:

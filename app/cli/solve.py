@@ -29,6 +29,18 @@ def solve(
         str | None,
         typer.Option(metavar="DURATION", help="No order later than this, such as 480 or P2D.", rich_help_panel=_AIM),
     ] = None,
+    variation: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="How much real times vary, such as 0.2 for 20%.", rich_help_panel=_AIM),
+    ] = None,
+    start_work: Annotated[
+        Literal["early", "just-in-time", "just_in_time"] | None,
+        typer.Option(metavar="WHEN", help="early (the default) or just-in-time.", rich_help_panel=_AIM),
+    ] = None,
+    safety_margin: Annotated[
+        str | None,
+        typer.Option(metavar="DURATION", help="Just in time ends this long before the date.", rich_help_panel=_AIM),
+    ] = None,
     previous: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="An earlier result, as JSON, to stay close to.", rich_help_panel=_AIM),
@@ -112,6 +124,10 @@ def solve(
     show_all: Annotated[
         bool, typer.Option("--all", help="Print every row of long tables.", rich_help_panel=_OUTPUT)
     ] = False,
+    load: Annotated[
+        Literal["day", "week"] | None,
+        typer.Option(metavar="PERIOD", help="Print the shop's load by day or by week.", rich_help_panel=_OUTPUT),
+    ] = None,
     export: Annotated[
         list[Path] | None,
         typer.Option(
@@ -130,6 +146,8 @@ def solve(
     from app.cli.solve_input import Flags
     from app.cli.solve_run import Output, solve_file
 
+    if load and (as_json or dry_run):
+        raise typer.BadParameter("it prints a table, so it cannot go with --json or --dry-run.", param_hint="--load")
     fields = {
         "time_limit_seconds": time_limit,
         "start": start,
@@ -145,11 +163,14 @@ def solve(
         "routes_sheet": routes_sheet,
         "skip_rows": skip_row or None,
         "tardiness_limit": lateness_limit,
+        "variation": variation,
+        "start_work": start_work and start_work.replace("-", "_"),
+        "safety_margin": safety_margin,
         "freeze_until": freeze_until,
         "algorithm": "keep" if keep else None,
     }
     given = {name: value for name, value in fields.items() if value is not None}
     pairs = {"columns": column or [], "units": unit or [], "cells": cell or []}
     flags = Flags(settings, stage or [], pairs, given, aim, previous, routes)
-    output = Output(as_json, show_all, dry_run, export or [], export_decimal_mark)
+    output = Output(as_json, show_all, dry_run, export or [], export_decimal_mark, load)
     raise typer.Exit(solve_file(file, flags, output, threads))

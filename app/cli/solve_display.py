@@ -13,25 +13,19 @@ from rich.progress import Progress, SpinnerColumn, TextColumn
 from rich.table import Table
 from rich.text import Text
 
+from dueline.aims import AIMS, Totals
 from dueline.plan import Outcome
 from dueline.request import Request
 from dueline.results.compare import compare
 from dueline.results.document import Result
-from dueline.results.listings import Listing, Value, dispatch_list, headline, is_weighted, late_orders
+from dueline.results.headline import headline, is_weighted
+from dueline.results.listings import Listing, Value, dispatch_list, late_orders, load_list, looks_at_risk, order_list
+from dueline.results.load import PeriodLength
 from dueline.results.summary import Summary, in_units
 from dueline.results.words import moment_in_words, span_in_words
 
 _ROWS_SHOWN = 40
 _WIDTH_OFF_A_TERMINAL = 250
-_FIGURES = {
-    "tardy_weight": "{} late",
-    "weighted_tardiness": "Lateness {} {}",
-    "total_tardiness": "Lateness {} {}",
-    "max_tardiness": "Worst lateness {} {}",
-    "setup_time": "Set-ups {} {}",
-    "makespan": "Done after {} {}",
-    "changes": "{} moved",
-}
 _PROVED = {
     "tardy_weight": "fewest late orders",
     "weighted_tardiness": "least lateness",
@@ -40,6 +34,8 @@ _PROVED = {
     "setup_time": "least set-up time",
     "makespan": "shortest plan",
     "changes": "fewest moves",
+    "expected_tardy_weight": "no late order to expect",
+    "broken_commitments": "fewest broken commitments",
 }
 _ENDINGS = {
     "optimal": "Solved in {:.3g} s.",
@@ -85,12 +81,14 @@ def progress(request: Request) -> Iterator[Callable[[Outcome], None]]:
 
 
 def _standing(request: Request, outcome: Outcome) -> str:
-    """Of the first aim."""
-    aim, clock = request.aims[0], request.clock
-    totals = getattr(outcome.totals, aim), outcome.lower_bounds[aim], getattr(outcome.baseline, aim)
+    """Of the first aim; for an estimate, which has no total or bound, of the late orders on paper."""
+    aim, clock = request.aims[0] if request.aims[0] in Totals._fields else "tardy_weight", request.clock
+    totals = getattr(outcome.totals, aim), outcome.lower_bounds.get(aim, 0), getattr(outcome.baseline, aim)
     value, bound, baseline = (_shown(in_units(aim, total, clock)) for total in totals)
-    figure = "Late weight {}" if aim == "tardy_weight" and is_weighted(request) else _FIGURES[aim]
-    return f"[bold]{figure.format(value, clock.unit)}[/] (from {baseline}), at least {bound}"
+    figure = f"{AIMS[aim].words.capitalize()} {value}" + f" {clock.unit}" * AIMS[aim].is_time
+    if aim == "tardy_weight" and not is_weighted(request):
+        figure = f"{value} late"
+    return f"[bold]{figure}[/] (from {baseline}), at least {bound}"
 
 
 def report_console() -> Console:
@@ -100,13 +98,24 @@ def report_console() -> Console:
     return console
 
 
-def print_report(request: Request, result: Result, earlier: Result | None, *, show_all: bool) -> None:
+def print_report(
+    request: Request, result: Result, earlier: Result | None, *, show_all: bool, load_by: PeriodLength | None
+) -> None:
     console = report_console()
     dispatch = dispatch_list(request, result).only("Machine", "Order", "Start", "End", "Due", "Late", "Status")
     late = late_orders(request, result).only("Order", "Due", "Late by", "Why")
-    for listing in (dispatch, late):
+    listings = [dispatch, late]
+    if looks_at_risk(request):
+        shown = "Order", "Release", "Done", "Due", "Slack", "On-time chance", "Safely done", "Committed"
+        listings.insert(1, order_list(request, result).only(*shown))
+    for listing in listings:
         if listing.rows:
             print_table(console, listing, len(listing.rows) if show_all else _ROWS_SHOWN)
+    if load_by:
+        listing = load_list(request, result, load_by)
+        # The machines' rows would bury those of the later stages and the resources.
+        rows = [row for row in listing.rows if show_all or row[0] != "machine"]
+        print_table(console, Listing(listing.title, listing.columns, rows), len(rows))
     summary = result["summary"]
     console.print(Text(headline(request, result), style="bold"), soft_wrap=True)
     lines = [

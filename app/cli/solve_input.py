@@ -28,6 +28,8 @@ _FLAG_HINTS = {
     "times_in": "--times-in seconds, minutes or hours",
     "units": "--unit HEADER=UNIT",
     "routes_sheet": "--routes-sheet NAME",
+    "variation": "--variation 0.2, for times that vary by 20%",
+    "safety_margin": "--safety-margin 480, in the time unit, or --safety-margin P1D",
     "tardiness_limit": "--lateness-limit 480, in the time unit, or --lateness-limit P2D",
 }
 _PAIR_EXAMPLES = {

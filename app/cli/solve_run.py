@@ -17,6 +17,7 @@ from app.cli.solve_input import Flags, InputError, load_input
 from dueline.request import Request
 from dueline.results.document import Result, describe, local_schedule
 from dueline.results.export import dispatch_csv, dispatch_xlsx
+from dueline.results.load import PeriodLength
 
 _EXPORT_KINDS = (".csv", ".xlsx", ".json")
 _SECONDS_TO_LOAD = 2.0
@@ -29,6 +30,7 @@ class Output:
     dry_run: bool
     exports: list[Path]
     decimal_mark: str
+    load_by: PeriodLength | None
 
 
 def solve_file(file: Path, flags: Flags, output: Output, threads: int | None) -> int:
@@ -63,7 +65,7 @@ def solve_file(file: Path, flags: Flags, output: Output, threads: int | None) ->
     if output.as_json:
         print(_as_json(schedule))
     else:
-        print_report(request, result, loaded.earlier, show_all=output.show_all)
+        print_report(request, result, loaded.earlier, show_all=output.show_all, load_by=output.load_by)
     return 0 if all(written) else 1
 
 

@@ -4,13 +4,13 @@ import uuid
 from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
 from functools import cache
-from typing import Any, Literal, NotRequired
+from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
 from dueline.garbage import collection_paused
 from dueline.plan import Forecast, Outcome
-from dueline.request import Request
+from dueline.request import Clock, Request
 from dueline.request.building.names import Names
 from dueline.results.missed import warn_of_misses
 from dueline.results.summary import Summary, summarise
@@ -29,6 +29,7 @@ __all__ = [
     "describe",
     "local_schedule",
     "read_operations",
+    "slack_of",
 ]
 
 State = Literal["queued", "running", "completed", "cancelled", "failed"]
@@ -53,7 +54,7 @@ class JobResult(TypedDict):
     safe_completion: NotRequired[float]
     safe_completion_at: NotRequired[str]
     why_late: NotRequired[WhyLate]
-    metadata: NotRequired[dict[str, Any]]
+    metadata: NotRequired[dict[str, object]]
 
 
 class Operation(TypedDict):
@@ -106,7 +107,7 @@ class Status(TypedDict):
     warnings: list[str]
     error: str | None
     summary: Summary | None
-    metadata: NotRequired[dict[str, Any] | None]
+    metadata: NotRequired[dict[str, object] | None]
     trial: NotRequired[bool]
     plan: NotRequired[PlaceInPlan]
 
@@ -124,13 +125,14 @@ def describe(request: Request, outcome: Outcome) -> Result:
     # One operation often starts as another ends, and formatting is the dearest step here.
     timestamp = cache(clock.timestamp) if clock.origin else None
     jobs = _jobs(request, timeline.completions, outcome.forecast, timestamp)
-    for index, why_late in explain_lateness(request, outcome, timeline).items():
+    reasons, advice = explain_lateness(request, outcome, timeline)
+    for index, why_late in reasons.items():
         jobs[index]["why_late"] = why_late
     return {
         "summary": summarise(request, outcome, timeline),
         "jobs": jobs,
         "operations": _operations(request, timeline, timestamp),
-        "warnings": [*request.warnings, *warn_of_misses(outcome, timeline)],
+        "warnings": [*request.warnings, *warn_of_misses(outcome, timeline), *advice],
     }
 
 
@@ -174,6 +176,11 @@ def read_operations(request: Request, operations: Iterable[Operation]) -> list[P
         begin = start if setup_start is None else ms(setup_start)
         placed.append(PlacedOperation(found.job, found.step, machine, start, ms(operation["end"]), begin))
     return placed
+
+
+def slack_of(clock: Clock, job: JobResult) -> float | None:
+    """From the dates, since what earlier releases stored has no `slack`."""
+    return None if job["due_date"] is None else clock.number(clock.ms(job["due_date"]) - clock.ms(job["completion"]))
 
 
 def _jobs(

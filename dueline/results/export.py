@@ -3,13 +3,13 @@
 import csv
 import io
 from datetime import datetime
-from typing import Any
 
 import xlsxwriter  # type: ignore[import-untyped]
+from xlsxwriter.worksheet import Worksheet  # type: ignore[import-untyped]
 
 from dueline.request import Request
 from dueline.results.document import Result
-from dueline.results.listings import Listing, Value, dispatch_list, late_orders, summary_list
+from dueline.results.listings import Listing, Value, dispatch_list, late_orders, load_list, order_list, summary_list
 
 __all__ = ["dispatch_csv", "dispatch_xlsx"]
 
@@ -40,15 +40,16 @@ def _csv_cell(value: Value, decimal_mark: str) -> str:
 
 
 def dispatch_xlsx(request: Request, result: Result) -> bytes:
-    """Three sheets: the dispatch list, the late orders, and a summary."""
+    """The dispatch list, the late orders, a summary, all orders, and the load by day."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"constant_memory": True}) as workbook:
-        for listing in (dispatch_list(request, result), late_orders(request, result), summary_list(request, result)):
-            _write_sheet(workbook, listing)
+        for listed in (dispatch_list, late_orders, summary_list, order_list):
+            _write_sheet(workbook, listed(request, result))
+        _write_sheet(workbook, load_list(request, result, "day"))
     return content.getvalue()
 
 
-def _write_sheet(workbook: Any, listing: Listing) -> None:
+def _write_sheet(workbook: xlsxwriter.Workbook, listing: Listing) -> None:
     sheet = workbook.add_worksheet(listing.title)
     heading = workbook.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EDF2"})
     moment = workbook.add_format({"num_format": "yyyy-mm-dd hh:mm", "align": "left"})
@@ -73,7 +74,7 @@ def _write_sheet(workbook: Any, listing: Listing) -> None:
     sheet.repeat_rows(0)
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, style: object) -> None:
+def _write_text(sheet: Worksheet, row: int, column: int, text: str, style: object) -> None:
     if text.startswith("<r>") and "</r>" in text:
         # XlsxWriter takes such a string for its own rich-text XML and would write it unescaped.
         sheet.write_rich_string(row, column, text[0], text[1], text[2:32_000], style)

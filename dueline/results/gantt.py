@@ -10,7 +10,7 @@ from typing_extensions import TypedDict
 from dueline.calendars import WEEK, Calendar
 from dueline.request import Request
 from dueline.request.clock import TimeUnit
-from dueline.results.document import Result
+from dueline.results.document import JobResult, Result, slack_of
 from dueline.results.occupancy import Occupancy
 from dueline.results.operation_facts import OperationFacts, facts_of
 from dueline.shop import Shop
@@ -37,7 +37,8 @@ class BarPin(TypedDict):
 class Bar(TypedDict):
     """An operation that pauses is one bar, which spans the closed bars in between.
 
-    `step_name`, `uses`, `fixed`, `frozen` and `pin` are there only where they apply.
+    The optional fields are there only where they apply. `slack`, `on_time_chance`, `safe_completion` and `committed`
+    are the job's. Where work is held back, a first step has `release`: when the floor may begin the job.
     """
 
     id: str
@@ -58,6 +59,11 @@ class Bar(TypedDict):
     fixed: NotRequired[bool]
     frozen: NotRequired[bool]
     pin: NotRequired[BarPin]
+    slack: NotRequired[float]
+    on_time_chance: NotRequired[float]
+    safe_completion: NotRequired[float]
+    committed: NotRequired[bool]
+    release: NotRequired[float]
 
 
 class Use(TypedDict):
@@ -148,6 +154,7 @@ def _work_bars(request: Request, rows: list[Row], result: Result, facts: Sequenc
             "tardy": job["tardy"],
         }
         _mark(bar, request, each)
+        _mark_risk(bar, request, job)
         if operation["setup_start"] is not None:
             yield {
                 **bar,
@@ -172,6 +179,17 @@ def _mark(bar: Bar, request: Request, facts: OperationFacts) -> None:
         start = None if pin.start is None else request.clock.number(pin.start)
         machine = None if pin.machine is None else bar["machine"]
         bar["pin"] = {"machine": machine, "start": start, "missed": start is not None and bar["start"] > start}
+
+
+def _mark_risk(bar: Bar, request: Request, job: JobResult) -> None:
+    if (slack := job["slack"] if "slack" in job else slack_of(request.clock, job)) is not None:
+        bar["slack"] = slack
+    if "on_time_chance" in job:
+        bar["on_time_chance"], bar["safe_completion"] = job["on_time_chance"], job["safe_completion"]
+    if job.get("committed"):
+        bar["committed"] = True
+    if request.just_in_time and bar["step"] == 0:
+        bar["release"] = bar["start"]
 
 
 def _resource_use(request: Request, facts: Sequence[OperationFacts]) -> list[ResourceUse]:

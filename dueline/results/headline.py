@@ -21,6 +21,11 @@ def headline(request: Request, result: Result) -> str:
     parts = [f"{summary['tardy_jobs']:,} of {orders:,} {'order' if orders == 1 else 'orders'} late"]
     if is_weighted(request) and summary["tardy_jobs"]:
         parts[0] += f", with a weight of {summary['tardy_weight']:,.12g}"
+    if (expected := summary.get("expected_tardy_jobs")) is not None:
+        weight = f", with a weight of {summary['expected_tardy_weight']:,.1f}" * is_weighted(request)
+        parts.append(f"{expected:,.1f} to expect as times vary{weight}")
+    if broken := sum(job["tardy"] and job.get("committed", False) for job in result["jobs"]):
+        parts.append(f"{broken:,} commitment{'s' * (broken > 1)} broken")
     for noun, count in (("deadline", summary.get("missed_deadlines")), ("pin", summary.get("missed_pins"))):
         if count:
             parts.append(f"{count:,} {noun}{'s' * (count > 1)} missed")

@@ -1,22 +1,20 @@
 """A result as tables for people, shared by the exports and the command line."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import groupby
 from typing import NamedTuple
 
-import numpy as np
-
 from dueline.request import Request
-from dueline.results.document import JobResult, Result
+from dueline.results.document import JobResult, Result, slack_of
 from dueline.results.headline import headline, is_weighted
+from dueline.results.load import Loaded, PeriodLength, load
 from dueline.results.occupancy import Occupancy
 from dueline.results.operation_facts import OperationFacts, facts_of
 from dueline.results.words import UNIT_SYMBOLS
-
-__all__ = ["Column", "Listing", "Value", "dispatch_list", "headline", "is_weighted", "late_orders", "summary_list"]
 
 Value = str | float | datetime | None
 """A datetime is on the plant's wall clock, without a zone, as spreadsheets need it."""
@@ -83,6 +81,8 @@ def dispatch_list(request: Request, result: Result) -> Listing:
         _moment_column(request, "Due"): [_deadline(request, job["due_date"]) for job in jobs],
         Column("Late"): ["late" if job["tardy"] else None for job in jobs],
         **_deadlines(request, jobs),
+        **(_risks(request, jobs) if looks_at_risk(request) else {}),
+        **_releases(request, result, jobs),
         **_if_used(Column("Status"), [_status(request, facts) for facts in listed]),
         **_if_used(Column("Step"), [_step(request, facts) for facts in listed]),
         **_if_used(Column("Resources"), [_resources(request, facts) for facts in listed]),
@@ -102,8 +102,57 @@ def late_orders(request: Request, result: Result) -> Listing:
         Column("Late by", UNIT_SYMBOLS[request.clock.unit]): [job["tardiness"] for job in late],
         Column("Why"): [job["why_late"]["message"] if "why_late" in job else None for job in late],
         **_deadlines(request, late),
+        **_commitments(late),
     }
     return _listing("Late orders", columns, result, late)
+
+
+def order_list(request: Request, result: Result) -> Listing:
+    """Every order: the least likely to be on time first, and then the one with the least slack."""
+
+    def safety(job: JobResult) -> tuple[float, float]:
+        return job.get("on_time_chance", 1), math.inf if (slack := slack_of(request.clock, job)) is None else slack
+
+    jobs = sorted(result["jobs"], key=safety)
+    columns: Columns = {
+        Column("Order"): [job["id"] for job in jobs],
+        **_releases(request, result, jobs),
+        _moment_column(request, "Done"): [_moment(request, job["completion"]) for job in jobs],
+        _moment_column(request, "Due"): [_deadline(request, job["due_date"]) for job in jobs],
+        Column("Late"): ["late" if job["tardy"] else None for job in jobs],
+        **_risks(request, jobs),
+    }
+    return _listing("Orders", columns, result, jobs)
+
+
+def looks_at_risk(request: Request) -> bool:
+    """Whether the request asks for more than a plan on paper."""
+    return request.shop.varies or request.just_in_time or any(job.committed for job in request.shop.jobs)
+
+
+def load_list(request: Request, result: Result, by: PeriodLength) -> Listing:
+    """Each stage and then its machines, and last the resources. A period that is closed and empty has no row."""
+    figures, unit = load(request, result, by), UNIT_SYMBOLS[request.clock.unit]
+    starts = [_moment(request, period["start"]) for period in figures["periods"]]
+
+    def rows_of(kind: str, stage: str | None, loaded: Loaded) -> Iterator[list[Value]]:
+        for start, hours, work, setup, waiting in zip(
+            starts, loaded["open"], loaded["work"], loaded["setup"], loaded["waiting"], strict=True
+        ):
+            if hours or waiting:
+                share = round(100 * (work + setup) / hours) if hours else None
+                yield [kind, stage, loaded["name"], start, hours, work, setup, share, waiting]
+
+    rows: list[list[Value]] = []
+    for stage in figures["stages"]:
+        rows += rows_of("stage", stage["name"], stage)
+        rows += [row for machine in stage["machines"] for row in rows_of("machine", stage["name"], machine)]
+    rows += [row for resource in figures["resources"] for row in rows_of("resource", None, resource)]
+    if "listed_until" in figures:
+        rows.append(["not listed", None, None, _moment(request, figures["listed_until"]), *[None] * 5])
+    columns = [Column("Kind"), Column("Stage"), Column("Name"), _moment_column(request, f"{by.capitalize()} from")]
+    columns += [Column(name, unit) for name in ("Open", "Work", "Set-ups")]
+    return Listing("Load", [*columns, Column("In use", "%"), Column("Most waiting", unit)], rows)
 
 
 def summary_list(request: Request, result: Result) -> Listing:
@@ -111,6 +160,9 @@ def summary_list(request: Request, result: Result) -> Listing:
     rows: list[list[Value]] = [
         ["Schedule", request.name],
         ["Result", headline(request, result)],
+        ["Late orders to expect", summary.get("expected_tardy_jobs")],
+        ["Late weight to expect", summary.get("expected_tardy_weight") if is_weighted(request) else None],
+        ["Weight of broken commitments", summary.get("broken_commitments")],
         [f"Total lateness ({unit})", summary["total_tardiness"]],
         [f"Worst lateness ({unit})", summary.get("max_tardiness")],
         [f"Set-up time ({unit})", summary.get("setup_time")],
@@ -137,6 +189,29 @@ def _deadlines(request: Request, jobs: Sequence[JobResult]) -> Columns:
         **_if_used(_moment_column(request, "Deadline"), [_deadline(request, job.get("deadline")) for job in jobs]),
         **_if_used(Column("Deadline missed"), ["missed" if job.get("missed_deadline") else None for job in jobs]),
     }
+
+
+def _risks(request: Request, jobs: Sequence[JobResult]) -> Columns:
+    chances: list[Value] = [round(100 * job["on_time_chance"], 1) if "on_time_chance" in job else None for job in jobs]
+    safe = [_moment(request, job.get("safe_completion")) for job in jobs]
+    return {
+        **_if_used(Column("Slack", UNIT_SYMBOLS[request.clock.unit]), [slack_of(request.clock, job) for job in jobs]),
+        **_if_used(Column("On-time chance", "%"), chances),
+        **_if_used(_moment_column(request, "Safely done"), safe),
+        **_commitments(jobs),
+    }
+
+
+def _commitments(jobs: Sequence[JobResult]) -> Columns:
+    return _if_used(Column("Committed"), ["committed" if job.get("committed") else None for job in jobs])
+
+
+def _releases(request: Request, result: Result, jobs: Sequence[JobResult]) -> Columns:
+    """Where work is held back, the floor must not begin an order before its first start."""
+    if not request.just_in_time:
+        return {}
+    starts = {operation["job"]: operation["start"] for operation in reversed(result["operations"])}
+    return {_moment_column(request, "Release"): [_moment(request, starts[job["id"]]) for job in jobs]}
 
 
 def _status(request: Request, facts: OperationFacts) -> str | None:
@@ -182,12 +257,10 @@ def _overtime(request: Request, listed: Sequence[OperationFacts]) -> list[Value]
             rows_by_calendar[calendar].append(row)
     times: list[Value] = [None] * len(listed)
     for calendar, rows in rows_by_calendar.items():
-        spans = np.array([(clock.ms(listed[row].begin), clock.ms(listed[row].operation["end"])) for row in rows])
-        extra = calendar.extra_stretches(int(spans.min()), int(spans.max())).tolist()
-        if extra:
-            worked = Occupancy((start, end, 1) for start, end in extra).time_above(0, spans)
-            for row, time in zip(rows, worked.tolist(), strict=True):
-                times[row] = clock.number(round(time)) or None
+        spans = [(clock.ms(listed[row].begin), clock.ms(listed[row].operation["end"])) for row in rows]
+        extra = Occupancy.of(calendar.extra_stretches(min(spans)[0], max(end for _, end in spans)).tolist())
+        for row, span in zip(rows, spans, strict=True):
+            times[row] = clock.number(extra.within(*span)) or None
     return times
 
 

@@ -1,29 +1,72 @@
 """How many units of something shared are held, from moment to moment."""
 
-from collections import Counter
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import accumulate, pairwise
 
-import numpy as np
-from numpy.typing import NDArray
+Span = tuple[int, int]
 
 
 class Occupancy:
+    """A question about a span costs a binary search, however long the span is."""
+
     def __init__(self, holdings: Iterable[tuple[int, int, int]]) -> None:
-        """Each holding is (start, end, units)."""
-        changes = Counter[int]()
+        """Each holding is (start, end, units). One that does not end after its start is passed over."""
+        changes: dict[int, int] = defaultdict(int)
         for start, end, units in holdings:
-            changes[start] += units
-            changes[end] -= units
-        self._moments = sorted(moment for moment, change in changes.items() if change)
-        self._held = list(accumulate(changes[moment] for moment in self._moments))
+            if start < end:
+                changes[start] += units
+                changes[end] -= units
+        self._moments = sorted([moment for moment, change in changes.items() if change])
+        self._held = list(accumulate([changes[moment] for moment in self._moments]))
+        areas = [(end - start) * held for (start, end), held in zip(pairwise(self._moments), self._held, strict=False)]
+        self._totals = [0, *accumulate(areas)]
+
+    @classmethod
+    def of(cls, spans: Iterable[Span]) -> "Occupancy":
+        """One unit for each span."""
+        return cls([(start, end, 1) for start, end in spans])
 
     def stretches(self) -> Iterator[tuple[int, int, int]]:
         """Each (start, end, units) in which the same number, above 0, is held."""
         return ((*span, held) for span, held in zip(pairwise(self._moments), self._held, strict=False) if held)
 
-    def time_above(self, units: int, spans: NDArray[np.int64]) -> NDArray[np.float64]:
-        """For each row of (start, end), how long more than `units` are held in it."""
-        lengths = np.diff(self._moments) * (np.array(self._held[:-1]) > units)
-        by_then: NDArray[np.float64] = np.interp(spans, self._moments, np.append(0, lengths.cumsum()))
-        return by_then[:, 1] - by_then[:, 0]
+    def above(self, units: int) -> "Occupancy":
+        """One unit wherever more than so many are held."""
+        return Occupancy.of((start, end) for start, end, held in self.stretches() if held > units)
+
+    def at(self, moment: int) -> int:
+        index = bisect_right(self._moments, moment)
+        return self._held[index - 1] if index else 0
+
+    def within(self, start: int, end: int) -> int:
+        """Units times time."""
+        moments = self._moments
+        first, last = bisect_right(moments, start) - 1, bisect_right(moments, end) - 1
+        if last < 0 or end <= start:
+            return 0
+        total = self._totals[last] + (end - moments[last]) * self._held[last]
+        return total - self._totals[first] - (start - moments[first]) * self._held[first] if first >= 0 else total
+
+    def peak(self, start: int, end: int) -> int:
+        first = max(bisect_right(self._moments, start) - 1, 0)
+        return max(self._held[first : bisect_left(self._moments, end)], default=0)
+
+    def middle(self, start: int, end: int) -> int:
+        """A moment at which something is held, with half of what `within` counts before it. That must be above 0."""
+        half = self.within(self._moments[0], start) + self.within(start, end) // 2
+        index = bisect_right(self._totals, half) - 1
+        return self._moments[index] + (half - self._totals[index]) // self._held[index]
+
+    def parts_of(self, spans: Iterable[Span]) -> Iterator[Span]:
+        """The parts of those spans in which anything is held."""
+        moments, held = self._moments, self._held
+        for start, end in spans:
+            if start < end:
+                for index in range(max(bisect_right(moments, start) - 1, 0), bisect_left(moments, end)):
+                    if held[index]:
+                        yield max(start, moments[index]), min(end, moments[index + 1])
+
+    def spans(self) -> Iterator[Span]:
+        return ((start, end) for start, end, _ in self.stretches())

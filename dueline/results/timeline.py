@@ -1,9 +1,10 @@
 """A plan as plain lists, to be read job by job."""
 
+from functools import cached_property
 from itertools import accumulate
 
 from dueline.plan import Plan
-from dueline.shop import Shop
+from dueline.shop import Pin, Shop
 
 
 class Timeline:
@@ -22,6 +23,20 @@ class Timeline:
         for fact in shop.fixed:
             self.setup_starts[self.firsts[fact.job] + fact.step] = fact.setup_start
             self.fixed_steps[fact.job] += 1
+
+    @cached_property
+    def pins(self) -> dict[int, Pin]:
+        return {self.firsts[pin.job] + pin.step: pin for pin in self.shop.pins}
+
+    @cached_property
+    def frozen(self) -> set[int]:
+        """The operations that the freeze keeps on their machines and in their order."""
+        until = self.shop.freeze_until
+        return {
+            self.firsts[place.job] + place.step
+            for place in self.shop.previous or ()
+            if until is not None and place.start < until and place.machine is not None
+        }.difference(self.pins)
 
     def arrival(self, job: int, step: int) -> int:
         """When the step could start, for all that its job cares; not before `now`."""

@@ -51,8 +51,13 @@ def _vis_item(bar: Bar, ms: Callable[[float], int]) -> VisItem:
     job, is_late = escape(bar["job"] or ""), bar["tardy"] and bar["kind"] == "operation"
     work = f"{job}: {escape(bar['step_name'])}" if "step_name" in bar else job
     marks = ["tardy"] * is_late + ["pinned"] * ("pin" in bar and bar["kind"] == "operation")
+    chance = f" ({bar['on_time_chance']:.0%} on time)" if "on_time_chance" in bar else ""
     title = {
-        "operation": work + " (late)" * is_late + " (pinned)" * ("pin" in bar),
+        "operation": work
+        + " (late)" * is_late
+        + " (pinned)" * ("pin" in bar)
+        + " (committed)" * ("committed" in bar)
+        + chance,
         "setup": f"Set-up for {work}",
         "closed": "Closed",
         "overtime": "Overtime",

@@ -8,6 +8,7 @@ import pytest
 from dueline.request import parse_request
 from dueline.results.document import describe
 from dueline.results.export import dispatch_csv, dispatch_xlsx
+from dueline.results.gantt import gantt
 from dueline.solving import run
 
 RISKY = ["=1+1", "+1", "-1", "@SUM(A1)", "{=A1}", "https://example.com", "<r><t>&</r>", "0017", 'a,"b"\nü']
@@ -100,3 +101,20 @@ def test_an_order_due_on_a_day_is_listed_under_that_day():
     jobs = [{"id": "A", "processing_times": [3000], "due_date": "2027-03-16"}]
     header, row = csv_rows(dispatch_csv(*planned(jobs, start="2027-03-15T06:00", timezone="Europe/Berlin")))
     assert row[header.index("Due")] == "2027-03-16 23:59:59"
+
+
+def test_the_workbook_lists_every_order_with_its_slack_and_the_load(night_of_the_clock_change):
+    book = sheets(dispatch_xlsx(*night_of_the_clock_change))
+    assert [(row[0], row[4]) for row in book["Orders"]] == [("Order", "Slack (min)"), ("B", -80), ("A", 0)]
+    assert book["Load"][1] == ("stage", "Saw", "Saw", at(1, 0), 1320, 90, 10, 8, 60)
+
+
+def test_risks_commitments_and_releases_are_exported_and_charted():
+    jobs = [{"id": "A", "processing_times": [10], "due_date": 500, "committed": True}]
+    plan = planned(jobs, variation=0.2, start_work="just_in_time", safety_margin=100)
+    row, safe = dict(zip(*csv_rows(dispatch_csv(*plan)), strict=True)), plan[1]["jobs"][0]["safe_completion"]
+    assert [row[name] for name in ("Slack (min)", "On-time chance (%)", "Release (min)")] == ["100", "100", "390"]
+    assert (row["Committed"], float(row["Safely done (min)"])) == ("committed", pytest.approx(safe))
+    assert ("Result", "0 of 1 order late; 0.0 to expect as times vary.") in sheets(dispatch_xlsx(*plan))["Summary"]
+    marks = {"slack": 100, "on_time_chance": 1, "safe_completion": safe, "committed": True, "release": 390}
+    assert gantt(*plan)["bars"][0].items() >= marks.items()

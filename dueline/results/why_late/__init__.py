@@ -1,19 +1,23 @@
-"""Says why each tardy job is late, in words that a planner can pass on."""
+"""Says why each tardy job is late, from its waits in the plan, in words that a planner can pass on."""
 
-import math
 from collections import defaultdict
-from functools import cache, partial
-from typing import Literal, NotRequired
+from collections.abc import Mapping
+from functools import cache, cached_property
+from typing import Literal, NamedTuple, NotRequired
 
 from typing_extensions import TypedDict
 
 from dueline.plan import Outcome
 from dueline.request import Request
 from dueline.results.timeline import Timeline
-from dueline.results.why_late.holdups import part_that_holds, pin_that_holds, resources_that_hold
-from dueline.results.why_late.stage_loads import find_bottlenecks
-from dueline.results.words import moment_in_words, span_in_words
-from dueline.shop import Pin
+from dueline.results.why_late.advice import advise
+from dueline.results.why_late.causes import CauseKind
+from dueline.results.why_late.clauses import Clauses
+from dueline.results.why_late.waits import QUEUES, Delay, WaitReader
+from dueline.results.words import span_in_words
+
+_NEVER_NAMED = ("closed", "just_in_time")
+_MOST_CLAUSES = 3
 
 
 class HoldingPin(TypedDict):
@@ -23,99 +27,235 @@ class HoldingPin(TypedDict):
     start: float | None
 
 
-class WhyLate(TypedDict):
-    """`impossible`: late even with the shop to itself. `capacity`: crowded out, with `stage` the most loaded.
+class Wait(TypedDict):
+    """Time that a job lost to one cause, before or during one of its steps."""
 
-    One of `pin`, `part` and `resource` is there where that is what held the job up.
+    cause: CauseKind
+    name: str
+    step: int
+    time: float
+
+
+class HeldAt(TypedDict):
+    """Where on the chart the wait lies that the message is about."""
+
+    cause: CauseKind
+    name: str
+    step: int
+    stage: str
+    machine: str
+    start: float
+    end: float
+    start_at: NotRequired[str]
+    end_at: NotRequired[str]
+
+
+class WhyLate(TypedDict):
+    """`impossible`: late even with the shop to itself. `capacity`: crowded out, at `stage` above all.
+
+    `pin`, `part` and `resource` are there where they held the job up. What earlier releases stored has no `waits`.
     """
 
     cause: Literal["impossible", "capacity"]
     earliest_completion: float
     stage: str | None
     message: str
+    waits: NotRequired[list[Wait]]
+    held_at: NotRequired[HeldAt]
     pin: NotRequired[HoldingPin]
     part: NotRequired[str]
     resource: NotRequired[str]
 
 
-def explain_lateness(request: Request, outcome: Outcome, timeline: Timeline) -> dict[int, WhyLate]:
+class Explanation(NamedTuple):
+    reasons: dict[int, WhyLate]
     """By the index of the tardy job."""
+    advice: list[str]
+
+
+def explain_lateness(request: Request, outcome: Outcome, timeline: Timeline) -> Explanation:
     jobs = zip(request.shop.jobs, timeline.completions, strict=True)
     dues = {index: job.due for index, (job, end) in enumerate(jobs) if job.due is not None and end > job.due}
     if not dues:
-        return {}
-    explainer = _Explainer(request, timeline, outcome.earliest_completion.tolist(), dues)
-    return {job: explainer.why_late(job, due) for job, due in dues.items()}
+        return Explanation({}, [])
+    explainer = _Explainer(request, outcome, timeline)
+    reasons = {job: explainer.why_late(job, due) for job, due in dues.items()}
+    named = [ranked[0].cause for job in dues if (ranked := explainer.ranked(job))]
+    return Explanation(reasons, advise(request, explainer.shown, named))
 
 
 class _Explainer:
-    def __init__(self, request: Request, timeline: Timeline, earliest: list[int], dues: dict[int, int]) -> None:
-        self._shop, self._clock, self._timeline, self._earliest = request.shop, request.clock, timeline, earliest
-        self._when = cache(partial(moment_in_words, request.clock))
-        crowded_out = {job: due for job, due in dues.items() if earliest[job] <= due}
-        self._bottlenecks = find_bottlenecks(request.shop, crowded_out)
-        self._resources = resources_that_hold(timeline, crowded_out)
-        self._pins: dict[int, list[Pin]] = defaultdict(list)
-        for pin in request.shop.pins:
-            self._pins[pin.job].append(pin)
+    def __init__(self, request: Request, outcome: Outcome, timeline: Timeline) -> None:
+        self._shop, self._clock, self._timeline = request.shop, request.clock, timeline
+        self._earliest: list[int] = outcome.earliest_completion.tolist()
+        early = Timeline(request.shop, outcome.early_plan) if outcome.early_plan else None
+        self.shown = WaitReader(timeline, early)
+        # Holding work back moves a late job's waits ahead of its first steps, away from what causes them.
+        self._judged = WaitReader(early) if early else self.shown
+        self._clauses = Clauses(self._judged, request.clock)
+        self._delays, self.ranked = cache(self._judged.delays), cache(self._rank)
+        self._timestamp = cache(request.clock.timestamp)
+        self._roots: dict[int, Delay | None] = {}
 
     def why_late(self, job: int, due: int) -> WhyLate:
-        completion, is_crowded_out = self._timeline.completions[job], job in self._bottlenecks
+        completion = self._timeline.completions[job]
+        told = self._worth_telling(job, completion - due)
+        delays = self._delays(job) if self.shown is self._judged else self.shown.delays(job)
+        masked = self._longer_but_harmless(self._delays(job), told[0]) if told else None
         why: WhyLate = {
-            "cause": "capacity" if is_crowded_out else "impossible",
+            "cause": "capacity" if self._earliest[job] <= due else "impossible",
             "earliest_completion": self._clock.number(min(self._earliest[job], completion)),
-            "stage": self._shop.stages[self._bottlenecks[job][0]].name if is_crowded_out else None,
-            "message": f"{self._shop.jobs[job].id} finishes {span_in_words(completion - due)} late. ",
+            "stage": None,
+            "message": "",
+            "waits": self._waits(job, self._judged.charged_to(delays, told[0]) if masked else delays),
         }
-        holdup = self._name_holdup(why, job, due)
-        if is_crowded_out:
-            crowding = holdup or _crowding(why["stage"], self._bottlenecks[job][1])
-            why["message"] += f"On its own it could finish by {self._when(self._earliest[job])}, but {crowding}."
+        for delay in told:
+            self._name(why, job, delay)
+        if why["cause"] == "capacity":
+            told.sort(key=_is_own_release)
+            sentences = self._crowded_out(why, job, told)
         else:
-            why["message"] += self._impossible(job, due, holdup)
+            told.sort(key=lambda delay: delay.cause.kind in QUEUES)
+            sentences = self._impossible(job, due, told)
+        if masked:
+            stage = self.shown.causes.stage_name(masked.at)
+            sentences.append(f"It queues at {stage} too, but getting through there sooner would gain less.")
+        if delays:
+            why["held_at"] = self._held_at(job, delays, told)
+        if any(delay.cause.kind == "just_in_time" for delay in delays):
+            sentences.append("Some of that waiting comes before its earlier steps, which are held back until needed.")
+        opening = f"{self._shop.jobs[job].id} finishes {span_in_words(completion - due)} late."
+        why["message"] = " ".join([opening, *sentences])
         return why
 
-    def _name_holdup(self, why: WhyLate, job: int, due: int) -> str | None:
-        """Adds the pin, part or resource that held the job up, if one did, and returns that as a clause."""
-        shop, timeline = self._shop, self._timeline
-        if job in self._pins and (pin := pin_that_holds(timeline, job, due, self._pins[job])):
-            stage = shop.stages[shop.jobs[job].route[pin.step].stage]
+    def _rank(self, job: int) -> list[Delay]:
+        """Each cause's longest delay, first that of the cause without which the job would gain most."""
+        delays, by_cause = self._delays(job), defaultdict(list)
+        for delay, gain in zip(delays, self._judged.gains(delays), strict=True):
+            if delay.cause.kind not in _NEVER_NAMED:
+                by_cause[delay.cause[:2]].append((gain, delay.time, delay))
+        groups = sorted(by_cause.values(), key=lambda group: (sum(row[0] for row in group), max(group)[1]))
+        return [max(group)[2] for group in reversed(groups)]
+
+    def _worth_telling(self, job: int, lateness: int) -> list[Delay]:
+        """The first cause, the first queue, and each rule that accounts for the lateness or for much of the waiting."""
+        ranked = self.ranked(job)
+        enough = min(lateness, sum(delay.time for delay in ranked) // 4)
+        first = [delay for delay in ranked if not _is_own_release(delay)][:1]
+        told = [
+            delay for delay in ranked if delay in first or (delay.cause.kind not in QUEUES and delay.time >= enough)
+        ]
+        return list({delay.cause.kind: delay for delay in reversed(told)}.values())[::-1][:_MOST_CLAUSES]
+
+    def _longer_but_harmless(self, delays: list[Delay], named: Delay) -> Delay | None:
+        """An earlier queue that takes longer than the one which holds the job up, and would hide it in `waits`."""
+        longest = max(delays, key=lambda delay: delay.time)
+        is_other = longest.at < named.at and longest.cause[:2] != named.cause[:2]
+        return longest if is_other and longest.cause.kind in QUEUES and named.cause.kind in QUEUES else None
+
+    def _waits(self, job: int, delays: list[Delay]) -> list[Wait]:
+        times: dict[tuple[CauseKind, str, int], int] = defaultdict(int)
+        for delay in delays:
+            times[delay.cause.kind, delay.cause.name, delay.at - self._timeline.firsts[job]] += delay.time
+        return [
+            {"cause": kind, "name": name, "step": step, "time": self._clock.number(time)}
+            for (kind, name, step), time in sorted(times.items(), key=lambda entry: -entry[1])
+        ]
+
+    def _held_at(self, job: int, delays: list[Delay], told: list[Delay]) -> HeldAt:
+        named = [delay for delay in delays if told and (delay.cause[:2], delay.at) == (told[0].cause[:2], told[0].at)]
+        delay, causes = max(named or delays, key=lambda delay: delay.time), self.shown.causes
+        held_at: HeldAt = {
+            "cause": delay.cause.kind,
+            "name": delay.cause.name,
+            "step": delay.at - self._timeline.firsts[job],
+            "stage": causes.stage_name(delay.at),
+            "machine": causes.machine_name(self.shown.usage.places[delay.at]),
+            "start": self._clock.number(delay.start),
+            "end": self._clock.number(delay.end),
+        }
+        if self._clock.origin:
+            held_at["start_at"], held_at["end_at"] = self._timestamp(delay.start), self._timestamp(delay.end)
+        return held_at
+
+    def _name(self, why: WhyLate, job: int, delay: Delay) -> None:
+        kind, name, is_passed_on = delay.cause
+        if kind == "resource":
+            why["resource"] = name
+        elif kind == "part" and not is_passed_on:
+            why["part"] = name
+        elif kind == "pin" and name == self._shop.jobs[job].id and (pin := self._timeline.pins.get(delay.at)):
+            stage = self._shop.stages[self._shop.jobs[job].route[pin.step].stage]
             machine = None if pin.machine is None else stage.machines[pin.machine].name
             start = None if pin.start is None else self._clock.number(pin.start)
             why["pin"] = {"step": pin.step, "stage": stage.name, "machine": machine, "start": start}
-            if pin.start is not None and pin.start > timeline.arrival(job, pin.step):
-                return f"it is pinned to start at {stage.name} no earlier than {self._when(pin.start)}"
-            return f"it is pinned to {machine}, and waits for it"
-        if (part := part_that_holds(timeline, job, due)) is not None:
-            why["part"] = shop.jobs[part].id
-            return f"it waits for its part {why['part']}, which is complete at {self._when(timeline.completions[part])}"
-        if job in self._resources:
-            resource, time = self._resources[job]
-            why["resource"] = shop.resources[resource].name
-            return f"it waits {span_in_words(time)} for {why['resource']}, which other orders hold"
-        return None
 
-    def _impossible(self, job: int, due: int, holdup: str | None) -> str:
-        own, fixed_steps = self._shop.jobs[job], self._timeline.fixed_steps[job]
-        if fixed_steps == len(own.route):
-            return "All its work is already done, under way or frozen."
-        sentences = []
-        if due <= max(self._shop.now, 0):
-            sentences.append("It was already overdue when this plan began.")
-        elif due <= own.release and not fixed_steps:
-            sentences.append(f"It is not released until {self._when(own.release)}.")
-        if holdup:
-            sentences.append(f"{holdup[0].upper()}{holdup[1:]}.")
+    def _crowded_out(self, why: WhyLate, job: int, told: list[Delay]) -> list[str]:
+        alone = f"On its own it could finish by {self._clauses.when(self._earliest[job])}, but it"
+        also = [f"It also {self._clauses.wait(delay)}." for delay in told[1:]]
+        if not told or _is_own_release(told[0]):
+            why["stage"] = self._judged.causes.stage_name(self._slowest_step(job))
+            return [f"{alone} gets a slower machine or a longer set-up at {why['stage']}."]
+        root = told[0]
+        if _is_own_part(root) and (upstream := self._root_of(self._indices[root.cause.name])):
+            root, part = upstream, self._shop.jobs[self._judged.usage.jobs[upstream.at]].id
+            also.insert(0, f"{part} {self._clauses.wait(root)}.")
+            if root.cause.kind == "resource":
+                why["resource"] = root.cause.name
+        why["stage"] = root.cause.name if root.cause.kind == "machine" else self._judged.causes.stage_name(root.at)
+        return [f"{alone} {self._clauses.wait(told[0])}.", *also, *filter(None, [self._clauses.remedy(root)])]
+
+    def _impossible(self, job: int, due: int, told: list[Delay]) -> list[str]:
+        if self._timeline.fixed_steps[job] == len(self._shop.jobs[job].route):
+            stops = [f"It {self._clauses.wait(delay)}." for delay in told if delay.cause.kind == "downtime"]
+            return [*stops, "All its work is already done, under way or frozen."]
+        rules = [delay for delay in told if delay.cause.kind not in QUEUES]
+        sentences = ["It was already overdue when this plan began."] * (due <= max(self._shop.now, 0))
+        sentences += [f"It {self._clauses.wait(delay)}." for delay in rules]
+        earliest = self._clauses.when(self._earliest[job])
         if self._earliest[job] > self._timeline.completions[job]:
             # Following a job of the right family can save more set-up time than it costs to wait for it.
-            sentences.append("With the shop to itself it would be no sooner, because it would need a longer set-up.")
+            return [*sentences, "With the shop to itself it would be no sooner, because it would need a longer set-up."]
+        if rules:
+            sentences.append(f"With that, it could not finish before {earliest} on its own.")
         else:
-            earliest = self._when(self._earliest[job])
             sentences.append(f"Even with the shop to itself it could not finish before {earliest}.")
-        return " ".join(sentences)
+        sentences += [f"It also {self._clauses.wait(delay)}." for delay in told[len(rules) :]]
+        return [*sentences, *filter(None, map(self._clauses.remedy, rules[:1]))]
+
+    def _root_of(self, part: int) -> Delay | None:
+        """What holds up a part most, following parts of parts."""
+        chain = []
+        while part not in self._roots:
+            chain.append(part)
+            first = next((delay for delay in self.ranked(part) if not _is_own_release(delay)), None)
+            if first and _is_own_part(first):
+                part = self._indices[first.cause.name]
+            else:
+                self._roots[part] = first
+        self._roots.update(dict.fromkeys(chain, self._roots[part]))
+        return self._roots[part]
+
+    @cached_property
+    def _indices(self) -> dict[str, int]:
+        return {job.id: index for index, job in enumerate(self._shop.jobs)}
+
+    def _slowest_step(self, job: int) -> int:
+        """The operation that takes longest beyond its least time, with its set-up."""
+        timeline, usage = self._judged.timeline, self._judged.usage
+
+        def excess(at: int) -> float:
+            time, machines = usage.steps[at].time, self._shop.stages[usage.steps[at].stage].machines
+            least = min(time.values()) if isinstance(time, Mapping) else time / max(each.speed for each in machines)
+            return usage.open_time(usage.places[at]).open.within(timeline.setup_starts[at], timeline.ends[at]) - least
+
+        open_steps = range(timeline.firsts[job] + timeline.fixed_steps[job], timeline.firsts[job + 1])
+        return max(open_steps, key=excess)
 
 
-def _crowding(stage: str | None, load: float) -> str:
-    if load > 1:
-        return f"the orders due by its date need {math.ceil(load * 100):,}% of the time that {stage} has until then"
-    return f"other orders go first; {stage} is the busiest stage on its route before its date"
+def _is_own_release(delay: Delay) -> bool:
+    return delay.cause.kind == "release" and not delay.cause.is_passed_on
+
+
+def _is_own_part(delay: Delay) -> bool:
+    return delay.cause.kind == "part" and not delay.cause.is_passed_on

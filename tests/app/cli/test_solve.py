@@ -220,3 +220,30 @@ def test_no_command_is_offered_for_a_list_that_supports_no_reading():
     run = solve("-", "Order,Item no,Moulds\nA,5501,4\n")
     assert "No column has both a header and values" in run.stderr
     assert "dueline solve" not in run.stderr
+
+
+@pytest.mark.parametrize("source", ["request.json", "orders.csv --settings settings.json"])
+def test_variation_and_just_in_time_list_each_orders_chance_and_release(source):
+    flags = "--variation 0.2 --start-work just-in-time --safety-margin PT5M --time-limit 0.2"
+    read = json.loads(solve(f"{source} {flags} --dry-run").stdout)
+    assert (read["variation"], read["start_work"], read["safety_margin"]) == (0.2, "just_in_time", "PT5M")
+    shown = solve(f"{source} {flags}").stdout
+    assert all(words in shown for words in ("Release", "Slack", "On-time chance", "Safely done", "to expect"))
+
+
+def test_a_wrong_variation_is_refused_in_terms_of_the_flag():
+    run = solve("request.json --variation 20")
+    assert (run.exit_code, "--variation 0.2" in run.stderr) == (1, True)
+
+
+@pytest.mark.parametrize("aim", ["expected_tardy_weight", "broken_commitments"])
+def test_an_aim_about_risk_can_come_first(aim):
+    jobs = [job | {"committed": True} for job in REQUEST["jobs"]]
+    request = REQUEST | {"jobs": jobs, "objectives": [aim], "variation": 0.1, "time_limit_seconds": 0.2}
+    assert "1 commitment broken" in solve("-", json.dumps(request)).stdout
+
+
+def test_the_load_is_printed_when_asked_for():
+    rows = [line.split() for line in solve("request.json --load week").stdout.splitlines()]
+    assert ["stage", "Saw", "Saw", "0", "10080", "60", "0", "1", "50"] in rows
+    assert solve("request.json --load week --json").exit_code == 2

@@ -78,6 +78,7 @@ def test_a_database_of_an_earlier_format_is_read_whole(stored_format, solves, da
             if now["summary"] is not None:
                 bars = server.client.get(f"{path}/gantt").json()["bars"]
                 assert sum(bar["kind"] == "operation" for bar in bars) == len(now["operations"])
+                assert len(server.client.get(f"{path}/load").json()["stages"]) == len(then["request"]["stages"])
                 for view in ("export?format=xlsx", "export?format=csv", "gantt?format=vis-timeline", "operations"):
                     assert server.client.get(f"{path}/{view}").status_code == 200
             if "shop" in then:
