@@ -144,3 +144,8 @@ def test_machines_that_are_numbered_anew_at_each_stage_are_not_shared():
 def test_an_order_that_is_named_like_a_step_is_no_step_before():
     content = f"{WITH_STEPS},Predecessor\n2,1,Saw,1,\n2,2,Weld,1,\n3,1,Saw,1,2\n3,2,Weld,1,2\n"
     assert times(content) == {"2": [1, 1], "3": [1, 1]}
+
+
+def test_a_tick_commits_an_order():
+    found = jobs(f"{HEADER},Committed\nA,1,2,9,yes\nB,1,2,9,no\nC,1,2,9,\n")
+    assert [job.get("committed") for job in found.values()] == [True, False, None]
