@@ -6,7 +6,7 @@ import { PlantClock } from "../clock.js";
 import { detailsForTheFloor } from "../dispatch-list.js";
 import { button, el, fill, notice, setText } from "../dom.js";
 import { failureNotice } from "../failure.js";
-import { SECOND, localTime } from "../format.js";
+import { MINUTE, SECOND, localTime } from "../format.js";
 import { factList } from "../gantt/describe.js";
 import { keyChanges } from "../key.js";
 import { onceFree, planPath, watchPlan } from "../plans/api.js";
@@ -75,6 +75,12 @@ export class FloorScreen {
     );
   }
 
+  /** A time of the feed in milliseconds, without the seconds that reports bring into it. */
+  shown(time) {
+    const { clock } = this;
+    return clock.hasDates && clock.unit !== "seconds" ? Math.floor(clock.ms(time) / MINUTE) * MINUTE : clock.ms(time);
+  }
+
   job(item, index) {
     const { clock } = this;
     const { job, metadata, running, reported, setup_start: setup, due_date: due } = item;
@@ -85,7 +91,7 @@ export class FloorScreen {
       !this.place.machine && ["At", item.machine],
       item.step_name && ["Step", item.step_name],
       item.family && ["Family", item.family],
-      setup !== null && !running && ["Set-up", clock.moment(clock.ms(setup))],
+      setup !== null && !running && ["Set-up", clock.moment(this.shown(setup))],
       item.next_stage && ["Next", item.next_stage],
       due !== null && ["Due", clock.deadline(clock.ms(due))],
     ]);
@@ -100,7 +106,7 @@ export class FloorScreen {
         : action("Start", "running", index === 0 ? "primary" : "plain"),
       running && action("Done", "done", isRunning ? "primary" : "plain"),
     ];
-    const when = el("p", clock.span(clock.ms(item.start), clock.ms(item.end)));
+    const when = el("p", clock.span(this.shown(item.start), this.shown(item.end)));
     return el(
       `li.card${isRunning ? ".running" : ""}`,
       el("div", heading, when, facts),
