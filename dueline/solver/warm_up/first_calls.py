@@ -45,6 +45,9 @@ def call_the_core_kernels() -> None:
     next(Annealer(model, opening.incumbent, 0).run(plan, SequenceRound(0, 1, 1.0, 1.0)))
     OpenClocks(model, np.zeros(len(jobs), np.int64)).worked_by(model.dues)
     just_in_time(model, timed(model, plan.order, plan.places["machine"]), None)
+    flow_shop = open_solve(SHOP, ["tardy_weight"])
+    fill_in(flow_shop.model, flow_shop.model.empty_places())
+    next(search_as_published(flow_shop.model, flow_shop.incumbent))
 
 
 def call_the_specialists_kernels() -> None:
@@ -54,24 +57,18 @@ def call_the_specialists_kernels() -> None:
     ShopSearch(model, excerpt_of(model.arrays, jobs)).advance(1)
     next(Walker(model, Arrangement(jobs, len(jobs)), Round(1, 1.0, 1.0), no_prices, 0).run())
     schedule_by_stage(model, jobs, no_tweaks(model), 0)
-    fill_in(model, model.empty_places())
-    next(search_as_published(model, Incumbent(model, plan, "edd")))
     next(search_rules(model, Incumbent(model, plan, "edd"), no_prices, 0))
     call_the_critical_path_kernels(model, Incumbent(model, plan, "edd"))
-    _call_the_bounds_kernels(model)
+    _call_the_bounds_kernels(model, Incumbent(model, plan, "edd"))
     pairs = as_pair_shop(model)
     assert pairs
     PairSearch(pairs, jobs).advance(1)
     next(SetSearch(model, Incumbent(model, plan, "edd"), Relaxed(model).lp).passes())
 
 
-def _call_the_bounds_kernels(model: Model) -> None:
+def _call_the_bounds_kernels(model: Model, incumbent: Incumbent) -> None:
     relaxed = Relaxed(model)
-    deque(
-        relaxed.by_moores_rule(
-            Incumbent(model, timetable_of(model, list_schedule(model, model.candidates, skip_late=False)[0]), "edd")
-        )
-    )
+    deque(relaxed.by_moores_rule(incumbent))
     optimise(relaxed.lp, 0.0, 1)
     evaluate_bound(relaxed.lp)
     relaxed.pools[0].rooms_by(np.ones(1, np.int64))
