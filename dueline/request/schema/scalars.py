@@ -1,9 +1,9 @@
 """Numbers, names and times of day, read from JSON values. A ValueError's text follows the field's name."""
 
-import math
 import re
 
 from dueline.calendars import DAY, SECOND
+from dueline.numerals import values_by_mark
 from dueline.request.errors import shown
 from dueline.request.limits import MAX_NAME_LENGTH
 
@@ -11,10 +11,7 @@ DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 _LONGEST_NUMBER = 64
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}", re.ASCII)
-_DECIMAL_COMMA = re.compile(r"[+-]?(\d+|[1-9]\d{0,2}(\.\d{3})+),\d+", re.ASCII)
-_THOUSANDS_COMMAS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?", re.ASCII)
+_WHOLE = re.compile(r"[+-]?\d+", re.ASCII)
 _TIME_OF_DAY = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d)(?:\.0+)?)?", re.ASCII)
 
 
@@ -25,21 +22,16 @@ def number_in(value: object) -> float | None:
     if not isinstance(value, str) or len(value) > _LONGEST_NUMBER:
         return None
     text = value.strip()
-    if "," in text:
-        if _EITHER_WAY.fullmatch(text):
-            raise ValueError(
-                f"is ambiguous: {shown(value)} could be {text.replace(',', '')} or {text.replace(',', '.')}; "
-                "send it as a JSON number"
-            )
-        if _DECIMAL_COMMA.fullmatch(text):
-            text = text.replace(".", "").replace(",", ".")
-        elif _THOUSANDS_COMMAS.fullmatch(text):
-            text = text.replace(",", "")
-    if not _PLAIN.fullmatch(text):
-        return None
-    if text.lstrip("+-").isdigit():
+    if _WHOLE.fullmatch(text):
         return int(text)
-    return float(text) if math.isfinite(float(text)) else None
+    values = values_by_mark(text)
+    if "," in text and len(set(values.values())) > 1:
+        raise ValueError(
+            f"is ambiguous: {shown(value)} could be {text.replace(',', '')} or {text.replace(',', '.')}; "
+            "send it as a JSON number"
+        )
+    # A point is always the decimal mark, so only a text with a comma is read the other way.
+    return values.get(".", values.get(",") if "," in text else None)
 
 
 def number_between(value: object, least: float, most: float) -> float:
