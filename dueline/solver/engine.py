@@ -14,6 +14,8 @@ from dueline.solver.turns import Task, side_by_side, take_turns, until, up_to
 
 WORK_BEFORE_THREADS = 5_000_000
 """Starting threads costs more than most small shops take."""
+WORK_PER_PASS = 1_000_000
+"""A pass over the aims counts so much, so that the effort is spent even if no row finds anything to do."""
 MOST_JOBS_TO_SETTLE = 8
 """A shop this small goes to the exact search first, which usually settles every aim at once."""
 SETTLING_WORK, TIE_BREAK_WORK = 60_000_000, 1_000_000
@@ -48,6 +50,7 @@ class _Engine:
                     yield from self._work(rank, None, proves=True)
             if incumbent.proved < count and not self._is_settled():
                 yield from self._break_ties(None)
+                yield WORK_PER_PASS
         if effort.holds_back and self._is_settled() and not is_tiny:
             yield from credited("later releases", release_later(model, incumbent, effort, self._aside))
             if incumbent.is_held_back:
