@@ -143,7 +143,7 @@ def _jobs(changes: Changes, book: OrderBook, kept_jobs: Collection[str]) -> Iter
     old = dict(zip(changes.old.jobs, changes.request.data["jobs"], strict=True))
     staying, listed_fields = (
         {*kept_jobs, *(str(job.get("id")) for job in book.jobs)},
-        {*_ALWAYS_LISTED, *book.job_fields},
+        {*_ALWAYS_LISTED, *book.job_fields, *["kept_on_time"] * ("committed" in book.job_fields)},
     )
     for job in book.jobs:
         earlier = old.get(job_id := str(job.get("id")), {})

@@ -87,7 +87,8 @@ def remnant(changes: Changes, shop: NewShop, job: str, entry: Json, steps: int) 
 
 
 def without_dates(entry: Json) -> Json:
-    return {name: value for name, value in entry.items() if name not in ("due_date", "deadline", "committed", "after")}
+    dated = ("due_date", "deadline", "committed", "kept_on_time", "after")
+    return {name: value for name, value in entry.items() if name not in dated}
 
 
 def with_steps(changes: Changes, shop: NewShop, job: str, entry: Json, count: int) -> Json:

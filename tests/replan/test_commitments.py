@@ -43,6 +43,15 @@ def test_only_orders_that_meet_a_due_date_are_committed_and_an_update_wins():
     assert committed(replan(*plan(), {"keep_on_time": True, "remove_jobs": ["A"]})) == []
 
 
+@pytest.mark.parametrize(("own", "left"), [([], []), ([{"id": "A", "committed": True}], ["A"])])
+def test_only_a_replans_own_mark_lapses_once_the_order_is_late(own, left):
+    kept = solved(replan(*plan(), {"keep_on_time": True, "algorithm": "keep"}))
+    changes = {"downtime": [{"start": 0, "end": 5}], "update_jobs": own, "keep_on_time": True, "algorithm": "keep"}
+    broken = solved(replan(*kept, changes))
+    assert broken[1]["summary"]["broken_commitments"] == 1
+    assert committed(replan(*broken, {"keep_on_time": True})) == left
+
+
 def test_a_fresh_list_keeps_its_orders_on_time():
     listed = b"id,Cut,Sew,due_date\nA,10,10,40\nNew,10,10,40\n"
     new = child_from_list(*line(), listed, "list.csv", {"keep_on_time": True, "variation": 0.1}, {}).child.request

@@ -175,6 +175,8 @@ class JobBody(Body):
     """Its product family, which decides set-up times."""
     committed: Flag = False
     """Its due date has been given to the customer. The aim `broken_commitments` counts it when it is late."""
+    kept_on_time: Flag = False
+    """It is `committed` only by a re-plan's `keep_on_time`, which takes that back once a plan has it late."""
     metadata: Metadata | None = None
     """Your own data, returned with the job."""
 

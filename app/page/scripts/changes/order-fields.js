@@ -14,6 +14,7 @@ const NOT_COPIED = [
   "weight",
   "metadata",
   "committed",
+  "kept_on_time",
   "route",
   "processing_times",
 ];
