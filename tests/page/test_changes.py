@@ -91,6 +91,7 @@ def test_an_order_that_must_ship_goes_first_until_the_rule_is_lifted(planner):
     planner.fill("Find an order", "C")
     planner.press("Change the must-ship date")
     planner.fill("Must ship by (min)", "")
+    planner.page.get_by_label("Keep on-time orders on time").uncheck()
     assert late(planner.solve()) == ["C"]
 
 

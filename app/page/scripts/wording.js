@@ -31,10 +31,12 @@ const FIELD_NAMES = {
   resources: "the people and tools",
   retired: "removed",
   route: "the route",
+  safety_margin: "the safety margin",
   same_family: "the set-up time within a family",
   shifts: "the shifts",
   speed: "the speed",
   stages: "the stages",
+  start_work: "“Start work”",
   tardiness_limit: "“No order later than”",
   time_limit_seconds: "“Search for at most”",
   to: "“To”",
@@ -42,6 +44,7 @@ const FIELD_NAMES = {
   unreported: "“Work that is not reported”",
   update_jobs: "the change to the order",
   uses: "what it needs",
+  variation: "how much the times vary",
 };
 const ITEM_NOUNS = { stages: "stage", machines: "machine", resources: "entry", shifts: "shift" };
 

@@ -45,23 +45,28 @@ export const subjectOf = (aim) => SUBJECTS[aim] ?? aim;
 /** A summary that was stored before aims could be chosen lists none. */
 export const firstAim = (summary) => summary.objectives?.[0]?.name ?? "tardy_weight";
 
-const withoutChanges = (objectives) => objectives?.filter((aim) => aim !== "changes") ?? null;
+/** Whether commitments stand ahead of other aims, as a re-plan puts them to keep orders on time. */
+export const isProtecting = (objectives) => objectives?.[0] === "broken_commitments" && objectives.length > 1;
+
+/** Without those that a re-plan adds. */
+const asChosen = (objectives) =>
+  objectives?.slice(isProtecting(objectives) ? 1 : 0).filter((aim) => aim !== "changes") ?? null;
 
 export function objectivesFor(aim, { isReplan }) {
   const { objectives } = OFFERED_AIMS[aim];
-  return isReplan ? objectives : withoutChanges(objectives);
+  return isReplan ? objectives : asChosen(objectives);
 }
 
 /** Which offered aim a request's `objectives` are, or null for a list of its own. */
 export function offeredAimOf(objectives) {
-  if (DEFAULT_AIMS.test(withoutChanges(objectives))) return "tardy_weight";
-  const isSame = (aim) => String(objectivesFor(aim, { isReplan: false })) === String(withoutChanges(objectives));
+  if (DEFAULT_AIMS.test(asChosen(objectives))) return "tardy_weight";
+  const isSame = (aim) => String(objectivesFor(aim, { isReplan: false })) === String(asChosen(objectives));
   return Object.keys(OFFERED_AIMS).find(isSame) ?? null;
 }
 
 /** An aim that was chosen for a first plan says nothing of moves, which a re-plan should keep few. */
 export function calmAims({ objectives }) {
-  const aim = objectives && offeredAimOf(objectives);
+  const aim = objectives && !isProtecting(objectives) && offeredAimOf(objectives);
   return aim ? { objectives: objectivesFor(aim, { isReplan: true }) } : {};
 }
 

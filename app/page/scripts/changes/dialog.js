@@ -2,6 +2,7 @@
 
 import { el, field, select } from "../dom.js";
 import { formDialog } from "../form-dialog.js";
+import { ProtectionField } from "../risk/protection.js";
 import { deviceStorage } from "../storage.js";
 import { explainChange } from "../wording.js";
 import { MomentField } from "./moment-field.js";
@@ -25,7 +26,8 @@ export function silenceField(hint) {
 
 /** When a change takes effect, what has happened by then, and how long to search. Nearly every change needs these. */
 export class TimingFields {
-  constructor({ model, facts }, now = model.asOf()) {
+  constructor({ model, facts }, now = model.asOf(), { protects = true } = {}) {
+    this.protection = protects ? new ProtectionField(facts.request) : null;
     this.now = new MomentField(model.clock, "As of", now);
     const silence = silenceField();
     this.unreported = silence.control;
@@ -42,12 +44,14 @@ export class TimingFields {
       this.now.element,
       silence.element,
       field("Search for at most", this.limit, "Seconds."),
+      this.protection?.element,
     );
   }
 
   settings() {
     const unreported = asSetting(this.unreported.value);
-    return { now: this.now.value, unreported, time_limit_seconds: this.limit.valueAsNumber };
+    const protection = this.protection?.settings();
+    return { now: this.now.value, unreported, time_limit_seconds: this.limit.valueAsNumber, ...protection };
   }
 }
 
@@ -66,8 +70,8 @@ export function changeDialog(plan, { changes, names, ...rest }) {
 }
 
 /** The commonest kind: some fields, and `body(timing)`, which makes a re-plan's body of them. */
-export function replanDialog(plan, { body, now, ...rest }) {
-  const timing = new TimingFields(plan, now);
+export function replanDialog(plan, { body, now, protects, ...rest }) {
+  const timing = new TimingFields(plan, now, { protects });
   const changes = async () => [replanChange(plan, { ...timing.settings(), ...(await body(timing)) })];
   return changeDialog(plan, { ...rest, footer: timing.element, changes });
 }

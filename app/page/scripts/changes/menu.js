@@ -3,6 +3,7 @@
 import { schedulePath } from "../api.js";
 import { menu } from "../menu.js";
 import { go } from "../navigation.js";
+import { changeReliability } from "../risk/reliability.js";
 import { chooseExport } from "./fresh-list.js";
 import { addHoliday, addOvertime, changePeriod, reportBreakdown } from "./hours.js";
 import { addMachine, removeMachine } from "./machines.js";
@@ -32,6 +33,7 @@ const GROUPS = [
   [
     ["Freeze the next hours", freezeNextHours],
     ["Change the aim", changeAim],
+    ["Reliability and start of work", changeReliability],
   ],
 ];
 

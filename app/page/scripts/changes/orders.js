@@ -3,7 +3,7 @@
 import { el, notice } from "../dom.js";
 import { count, listOf } from "../format.js";
 import { TimingFields, changeDialog, replanDialog } from "./dialog.js";
-import { MomentField } from "./moment-field.js";
+import { MomentField, asRequestMoment } from "./moment-field.js";
 import { OrderFields } from "./order-fields.js";
 import { replanChange } from "./sending.js";
 
@@ -33,7 +33,7 @@ export function addRushOrder(plan) {
 
 export function askForDate(plan) {
   const order = new OrderFields(plan);
-  const timing = new TimingFields(plan, plan.model.presentOrLater());
+  const timing = new TimingFields(plan, plan.model.presentOrLater(), { protects: false });
   const hint = "Optional. Other orders may then become late for it, and are named.";
   const by = new MomentField(plan.model.clock, "Wanted by", null, { hint, required: false });
   const maySlip = el("input", { type: "checkbox" });
@@ -68,8 +68,10 @@ export function holdPromise(plan) {
   const { clock, orders } = plan.model;
   const order = orders.get(plan.schedule.summary.promise.job);
   const ready = order.operations.at(-1).end;
-  const date = new MomentField(clock, "Must ship by", ready, { hint: "A later date leaves room for mishaps." });
-  date.input.min = date.input.value;
+  const { safe_completion: safe } = plan.schedule.summary.promise;
+  const hint = safe === undefined ? "A later date leaves room for mishaps." : "This one is met nine times in ten.";
+  const date = new MomentField(clock, "Must ship by", Math.max(ready, clock.ms(safe ?? 0)), { hint });
+  date.input.min = asRequestMoment(clock, ready);
   const update = () => ({ id: order.id, deadline: date.value, ...(order.due === null && { due_date: date.value }) });
   return changeDialog(plan, {
     title: `Promise ${order.id}`,

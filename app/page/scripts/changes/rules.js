@@ -28,7 +28,12 @@ export function freezeNextHours(plan) {
 export function changeAim(plan) {
   const aims = new AimFields({ isReplan: true });
   aims.reset(plan.request);
-  return replanDialog(plan, { title: "Change the aim", fields: aims.elements, body: () => aims.settings() });
+  return replanDialog(plan, {
+    title: "Change the aim",
+    fields: [aims.elements, el("p.muted", "An order that is on time now may become late for the new aim.")],
+    protects: false,
+    body: () => aims.settings(),
+  });
 }
 
 /** The aims are named, so that the search goes on until all are proved, and a count of moves holds back none of them. */
@@ -40,7 +45,7 @@ export function searchLonger(plan) {
   const change = () => {
     const limit = { time_limit_seconds: seconds.valueAsNumber };
     if (promise) {
-      const { promise_by: by, late_may_slip } = request;
+      const { promise_by: by, promise_late_may_slip: late_may_slip } = request;
       return { kind: "promise", body: { ...limit, job: promise.job, by, late_may_slip } };
     }
     const now = model.clock.inUnits(model.asOf());

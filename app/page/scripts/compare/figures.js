@@ -2,6 +2,7 @@
 
 import { el, table } from "../dom.js";
 import { duration, number } from "../format.js";
+import { toOneDecimal } from "../risk/chance.js";
 
 const length = (ms) => (ms === 0 ? "0" : duration(ms));
 
@@ -18,6 +19,7 @@ const FIGURES = [
   { ...counted("Pins missed", "missed_pins"), isRare: true },
   { ...timed("Missed by, in all", "overrun"), isRare: true },
   counted("Late orders", "tardy_jobs"),
+  { ...counted("Late to expect", "expected_tardy_jobs"), show: toOneDecimal, isRare: true },
   timed("Total lateness", "total_tardiness"),
   timed("Worst lateness", "max_tardiness"),
   { ...timed("Set-up time", "setup_time"), isRare: true },

@@ -7,6 +7,7 @@ import { Plot } from "./plot.js";
 
 const LEGEND = [
   ["on-time", "On time", "operation"],
+  ["at-risk", "At risk", "at-risk"],
   ["late", "Late", "operation"],
   ["done", "Done", "done"],
   ["setup", "Set-up", "setup"],

@@ -3,6 +3,7 @@
 import { button, el, iconButton } from "../dom.js";
 import { HOUR, duration, number } from "../format.js";
 import { pagedTable } from "../paged-table.js";
+import { riskBadge, riskFacts } from "../risk/chance.js";
 import { percent } from "./load.js";
 
 const STEPS_SHOWN = 30;
@@ -14,6 +15,7 @@ function verdict(order) {
       `Misses its must-ship date by ${duration(order.operations.at(-1).end - order.deadline)}`,
     );
   if (order.due === null) return el("span.badge.neutral", "No due date");
+  if (order.isAtRisk) return riskBadge(order);
   if (!order.isLate) return el("span.badge.good", "On time");
   return el("span.badge.bad", `Late by ${duration(order.operations.at(-1).end - order.due)}`);
 }
@@ -29,6 +31,7 @@ function orderFacts(order, clock) {
   return [
     order.due !== null && ["Due", clock.deadline(order.due)],
     order.deadline !== null && ["Must ship by", clock.deadline(order.deadline)],
+    ...riskFacts(order, clock),
     order.parts.length > 0 && ["Waits for", order.parts.join(", ")],
     order.family !== null && ["Family", order.family],
     order.weight !== 1 && ["Weight", number(order.weight)],

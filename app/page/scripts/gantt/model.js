@@ -1,6 +1,7 @@
 // Arranges the service's Gantt data for drawing and look-up: lanes from the top down, each sorted by time.
 
 import { MINUTE, folded } from "../format.js";
+import { riskOf } from "../risk/chance.js";
 
 const STAGE_HEIGHT = 26;
 const PAUSE_LINE_REACH = 3;
@@ -158,10 +159,12 @@ export class GanttModel {
 
   /** What only the result's `jobs` say. */
   addOutcomes(jobs) {
-    for (const { id, deadline = null, missed_deadline: missesDeadline, why_late: whyLate } of jobs) {
+    for (const job of jobs) {
+      const { id, deadline = null, missed_deadline: missesDeadline, why_late: whyLate } = job;
       const order = this.orders.get(id);
-      if (order)
-        Object.assign(order, { deadline: deadline === null ? null : this.clock.ms(deadline), missesDeadline, whyLate });
+      if (!order) continue;
+      Object.assign(order, { deadline: deadline === null ? null : this.clock.ms(deadline), missesDeadline, whyLate });
+      if (Object.assign(order, riskOf(job, this.clock)).isAtRisk) this.kinds.add("at-risk");
     }
   }
 

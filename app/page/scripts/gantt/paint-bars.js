@@ -23,7 +23,7 @@ export const strengthOf = ({ highlighted }, order) => (highlighted && !highlight
 
 function colourOf({ model }, { order, isFixed, end }) {
   if (isFixed && end <= model.now) return "done";
-  return order.isLate ? "late" : "on-time";
+  return order.isLate ? "late" : order.isAtRisk ? "at-risk" : "on-time";
 }
 
 export function paintHours(scene) {
@@ -43,7 +43,8 @@ function paintLabel({ context, palette, view }, order, colour, [x, y, width, hei
   const left = Math.max(x, view.left);
   const room = x + width - left;
   // A cut id could be taken for another order's, so only a prefix that every order has may be left off.
-  const labels = [order.id, order.shortId].map((id) => (order.isLate ? `! ${id}` : id));
+  const mark = order.isLate ? "! " : order.isAtRisk ? "? " : "";
+  const labels = [order.id, order.shortId].map((id) => mark + id);
   const label = labels.find((text) => context.measureText(text).width + 8 <= room);
   if (!label) return;
   const labelWidth = context.measureText(label).width;

@@ -2,7 +2,8 @@
 
 const COLOURS = [
   ...["surface", "sunken", "line", "line-strong", "text", "muted", "good", "warn", "bad", "bar-text"],
-  ...["on-time", "late", "done", "setup", "overtime", "frozen", "moved", "load", "full", "resource", "resource-full"],
+  ...["on-time", "at-risk", "late", "done", "setup", "overtime", "frozen", "moved"],
+  ...["load", "full", "resource", "resource-full"],
 ];
 const TILE = 8;
 

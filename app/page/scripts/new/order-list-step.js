@@ -5,6 +5,7 @@ import { jsonOf, postFile } from "../api.js";
 import { card, el, fill, notice, setText } from "../dom.js";
 import { count } from "../format.js";
 import { PastShop } from "../past-shop.js";
+import { ReliabilityFields } from "../risk/reliability-fields.js";
 import { tabStorage } from "../storage.js";
 import { plainNotes } from "./notes.js";
 import { Questions } from "./questions.js";
@@ -44,6 +45,8 @@ export class OrderListStep {
     });
     this.aimFields = new AimFields({ isReplan: false, onChange: changed });
     this.timeForm.controls.time_limit_seconds.parentElement.after(...this.aimFields.elements);
+    this.reliability = new ReliabilityFields({ isReplan: false, onChange: changed });
+    this.aimFields.elements.at(-1).after(...this.reliability.elements);
     this.pastShop = new PastShop({
       onChoose: () => {
         this.needsForms = true;
@@ -71,7 +74,7 @@ export class OrderListStep {
   settings() {
     const reading = this.readingForm.settings();
     const { stages, columns } = this.stagesForm.settings();
-    const own = { ...this.timeForm.settings(), ...this.aimFields.settings(), stages };
+    const own = { ...this.timeForm.settings(), ...this.aimFields.settings(), ...this.reliability.settings(), stages };
     return { ...this.pastShop.completed(own), ...reading, columns: { ...reading.columns, ...columns } };
   }
 
@@ -157,6 +160,7 @@ export class OrderListStep {
     // The shop's set-up and transfer times are in its own unit.
     this.timeForm.controls.time_unit.disabled = this.pastShop.isChosen();
     this.aimFields.reset(known);
+    this.reliability.reset(known);
     this.needsForms = false;
   }
 

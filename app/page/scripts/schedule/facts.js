@@ -1,5 +1,6 @@
 // What the page needs from a schedule's request, which the result does not repeat.
 
+import { isProtecting } from "../aims/aims.js";
 import { folded, lengthOf } from "../format.js";
 
 const MOST_DETAILS = 8;
@@ -38,6 +39,7 @@ export class RequestFacts {
     /** What narrows the plans that a proof speaks of. */
     this.restraints = [
       hasDeadlines && "must-ship dates",
+      isProtecting(request.objectives) && "protected orders",
       request.pinned?.length > 0 && "pins",
       isSet(request.freeze_until) && "frozen hours",
     ].filter(Boolean);

@@ -11,6 +11,7 @@ const PLAN_FIGURES = [
   "overrun",
   "tardy_weight",
   "changes",
+  "expected_tardy_weight",
   "total_tardiness",
   "setup_time",
   "makespan",

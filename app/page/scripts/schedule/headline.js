@@ -41,21 +41,26 @@ function aimClauses(summary, facts) {
 }
 
 function promiseClauses(summary, { clock, request }) {
-  const { job, completion, lower_bound: bound, optimal } = summary.promise;
+  const { job, completion, lower_bound: bound, optimal, safe_completion: safe } = summary.promise;
   const moment = (time) => clock.moment(clock.ms(time));
+  const ready =
+    safe === undefined
+      ? [`${job} can be ready by ${moment(completion)}`]
+      : [
+          `${job} can be promised for ${moment(safe)}`,
+          "that is met nine times in ten",
+          `on paper it is ready by ${moment(completion)}`,
+        ];
   if (request.promise_by !== undefined) {
     const wanted = clock.read(request.promise_by, { isEnd: true });
     const isMet = clock.ms(completion) <= wanted;
     const miss = clock.ms(bound) > wanted ? "no plan has it by" : "no plan was found that has it by";
-    return [
-      `${job} can be ready by ${moment(completion)}`,
-      `${isMet ? "that meets" : miss} ${clock.deadline(wanted)}`,
-      lateCount(summary),
-    ];
+    const meets = clock.ms(safe) > wanted ? "only on paper does it meet" : "that meets";
+    return [...ready, `${isMet ? meets : miss} ${clock.deadline(wanted)}`, lateCount(summary)];
   }
   const harm = request.promise_late_may_slip ? "making another order late" : "harm to another order";
   return [
-    `${job} can be ready by ${moment(completion)}`,
+    ...ready,
     optimal ? `no sooner without ${harm}` : `no plan can have it before ${moment(bound)}`,
     lateCount(summary),
   ];

@@ -23,6 +23,8 @@ export class LateOrders {
     const moment = (time) => clock.moment(clock.ms(time));
     const orderButton = ({ id }) => button(id, () => this.onChoose(id), { kind: "link", title: "Show in the chart" });
     const missedBadge = () => [el("span.badge.bad", "Misses its must-ship date"), " "];
+    const brokenBadge = () => [el("span.badge.warn", "Was protected"), " "];
+    const badgeOf = (job) => (job.missed_deadline ? missedBadge() : job.committed && brokenBadge());
     const partButton = ({ why_late: why }) =>
       why?.part && [" ", button(`Show ${why.part}`, () => this.onChoose(why.part), { kind: "link" })];
     const columns = [
@@ -31,7 +33,7 @@ export class LateOrders {
       { title: "Due", cell: (job) => clock.deadline(clock.ms(job.due_date)) },
       { title: "Ends", kind: "optional", cell: (job) => moment(job.completion) },
       { title: "Late by", kind: "number", cell: (job) => duration(clock.ms(job.tardiness)) },
-      { title: "Why", kind: "prose", cell: (job) => [job.missed_deadline && missedBadge(), reasonOf(job), partButton(job)] },
+      { title: "Why", kind: "prose", cell: (job) => [badgeOf(job), reasonOf(job), partButton(job)] },
     ];
     this.element.hidden = late.length === 0;
     fill(

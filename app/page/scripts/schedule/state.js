@@ -2,6 +2,7 @@
 
 import { firstAim, subjectOf } from "../aims/aims.js";
 import { el } from "../dom.js";
+import { behindCommitments } from "../risk/protection.js";
 
 export const hasEnded = ({ status }) => !["queued", "running"].includes(status);
 
@@ -25,6 +26,6 @@ function stateOf({ status, summary }) {
 }
 
 export function badge(schedule) {
-  const [tone, label] = stateOf(schedule);
+  const [tone, label] = stateOf({ ...schedule, summary: behindCommitments(schedule.summary) });
   return el(`span.badge.${tone}`, label);
 }

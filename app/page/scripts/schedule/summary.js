@@ -2,6 +2,8 @@
 
 import { el, fill, setText } from "../dom.js";
 import { SECOND, duration, number } from "../format.js";
+import { riskFigures } from "../risk/chance.js";
+import { behindCommitments } from "../risk/protection.js";
 import { Gauge } from "./gauge.js";
 import { headline } from "./headline.js";
 
@@ -24,12 +26,13 @@ export class SummaryCard {
   }
 
   show(schedule, facts, reasonForWaiting) {
-    const { lead, rest, note } = headline(schedule, facts);
+    const summary = behindCommitments(schedule.summary);
+    const { lead, rest, note } = headline({ ...schedule, summary }, facts);
     setText(this.lead, lead);
     setText(this.separator, rest.length ? "; " : "");
     setText(this.rest, rest.join("; "));
     setText(this.note, schedule.status === "queued" && !schedule.summary ? reasonForWaiting : note);
-    this.gauge.show(schedule.summary, facts);
+    this.gauge.show(summary, facts);
     this.showTimeUsed(schedule, facts.timeLimit);
   }
 
@@ -47,6 +50,7 @@ export class SummaryCard {
     const worst = summary.max_tardiness ?? jobs.reduce((most, job) => Math.max(most, job.tardiness), 0);
     const figures = [
       ["On time", `${number(jobs.length - summary.tardy_jobs)} of ${number(jobs.length)}`],
+      ...riskFigures({ summary, jobs }),
       summary.tardy_jobs > 0 && ["Total lateness", duration(clock.ms(summary.total_tardiness))],
       summary.tardy_jobs > 0 && ["Worst lateness", duration(clock.ms(worst))],
       summary.setup_time > 0 && ["Set-up time", duration(clock.ms(summary.setup_time))],

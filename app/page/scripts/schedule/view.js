@@ -13,6 +13,8 @@ import { GanttChart } from "../gantt/chart.js";
 import { go } from "../navigation.js";
 import { watchPlan } from "../plans/api.js";
 import { Standing } from "../plans/standing.js";
+import { OrdersAtRisk } from "../risk/orders-at-risk.js";
+import { behindCommitments } from "../risk/protection.js";
 import { explainChange, plainWarnings } from "../wording.js";
 import { downloadMenu } from "./downloads.js";
 import { RequestFacts } from "./facts.js";
@@ -48,13 +50,15 @@ export class ScheduleView {
     this.summary = new SummaryCard();
     this.chart = new GanttChart(this.lifetime.signal);
     this.lateOrders = new LateOrders((order) => this.chart.reveal(order));
+    this.atRisk = new OrdersAtRisk((order) => this.chart.reveal(order));
     this.editing = new Editing(this.chart, (action) => this.attempt(action));
     this.standing = new Standing((action) => this.attempt(action));
     this.element = el(
       "div.stack.schedule",
       el("div.page-head", el("div.naming", el("div.name", this.title, this.nameActions), this.subtitle), this.actions),
       [this.trouble, this.messages, this.whatChanged.element, this.missed],
-      [this.summary.element, this.chart.element, this.lateOrders.element, this.warnings, this.standing.element],
+      [this.summary.element, this.chart.element, this.lateOrders.element, this.atRisk.element],
+      [this.warnings, this.standing.element],
     );
   }
 
@@ -196,7 +200,7 @@ export class ScheduleView {
     const { model } = plan;
     const holdChart = this.chartHolder();
     model.addMoves(comparison?.moved ?? []);
-    facts.summaryBefore = comparison?.before?.summary;
+    facts.summaryBefore = behindCommitments(comparison?.before?.summary);
     this.drawnPlan = planKey(schedule);
     this.whatChanged.show(comparison);
     this.summary.show(schedule, facts, this.waitingReason);
@@ -206,6 +210,7 @@ export class ScheduleView {
     if (el("div", missed).textContent !== this.missed.textContent) fill(this.missed, missed);
     this.chart.show(model);
     this.lateOrders.show(schedule.jobs, model.clock, facts);
+    this.atRisk.show(model);
     holdChart();
     if (!hasEnded({ status: this.shownStatus })) return;
     await this.beginEditing(plan);

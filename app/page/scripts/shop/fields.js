@@ -11,6 +11,7 @@ export const SHOP_FIELDS = [
 export const STAGE_FIELDS = [
   { key: "transfer_time", label: "Wait before the next step", control: time },
   { key: "pausable", label: "Work may pause while it is closed", control: flag, usual: true },
+  { key: "variation", label: "How much its times vary", control: amount, hint: "0.2 is usually within 20%." },
   { key: "setup", label: "Set-up", control: setup },
   { key: "uses", label: "Each operation needs", control: needs },
   { key: "shifts", label: "Its own shifts", control: shifts, usual: "It keeps the shop's hours." },
