@@ -1,5 +1,6 @@
 // The Gantt card: the plot with its search, buttons and legend, and the chosen order's details.
 
+import { heldAt } from "../causes/waits.js";
 import { button, el, fill, iconButton, setText } from "../dom.js";
 import { MINUTE, SECOND, count, number } from "../format.js";
 import { describeOrder } from "./describe.js";
@@ -97,6 +98,17 @@ export class GanttChart {
     this.select(this.model.orders.get(id), { reveal: true });
     this.element.scrollIntoView({ block: "start" });
     this.plot.scroller.focus({ preventScroll: true });
+  }
+
+  revealWait(id) {
+    this.reveal(id);
+    const wait = heldAt(this.plot.selected, this.model);
+    if (wait) this.plot.revealStretch(wait);
+  }
+
+  revealPeriod(start, end) {
+    this.plot.revealStretch({ start, end });
+    this.element.scrollIntoView({ block: "start" });
   }
 
   find({ jump }) {

@@ -1,5 +1,6 @@
 // The words for a bar under the pointer and for the chosen order.
 
+import { waitList } from "../causes/waits.js";
 import { button, el, iconButton } from "../dom.js";
 import { HOUR, duration, number } from "../format.js";
 import { pagedTable } from "../paged-table.js";
@@ -172,6 +173,7 @@ export function describeOrder(order, model, edits, onClose) {
       el("div.title", el("h3", order.id), verdict(order)),
       factList([...orderFacts(order, clock), ...order.details]),
       order.whyLate && el("p", order.whyLate.message),
+      waitList(order, clock),
       edits &&
         el(
           "div.actions",

@@ -1,5 +1,6 @@
 // The canvas. It is only as large as the part on screen, and stays put while a tall spacer scrolls behind it.
 
+import { paintWait } from "../causes/waits.js";
 import { el, fill } from "../dom.js";
 import { MINUTE } from "../format.js";
 import { describeBar, describeDrag } from "./describe.js";
@@ -18,7 +19,7 @@ const HELP = "Gantt chart. Arrow keys move it, plus and minus zoom, and 0 shows 
 
 const LAYERS = [
   ...[paintHours, paintFrozenHours, paintGrid, paintStageBands, paintLoads, paintResources],
-  ...[paintWork, paintRoute, paintBarMarks, paintDrag],
+  ...[paintWork, paintRoute, paintBarMarks, paintWait, paintDrag],
 ];
 
 export class Plot {
@@ -95,6 +96,13 @@ export class Plot {
     const longest = Math.max(...operations.map(({ start, end }) => end - start));
     this.view.centre(operations[0].start, operations.at(-1).end, longest * 12);
     this.scroller.scrollTop = operations[0].lane.top - this.height / 6;
+    this.moved();
+  }
+
+  /** Brings a stretch of time into view, and a `lane` if it has one. */
+  revealStretch({ start, end, lane }) {
+    this.view.centre(start, end, lane ? (end - start) * 2 : 0);
+    if (lane) this.scroller.scrollTop = lane.top - this.height / 3;
     this.moved();
   }
 

@@ -14,8 +14,9 @@ export class LateOrders {
   element = el("section.card", { "aria-label": "Late orders", hidden: true });
   paging = { limit: FIRST_ROWS };
 
-  constructor(onChoose) {
-    this.onChoose = onChoose;
+  /** Each takes an order's id. */
+  constructor({ onChoose, onChooseWait }) {
+    Object.assign(this, { onChoose, onChooseWait });
   }
 
   show(jobs, clock, facts) {
@@ -25,15 +26,20 @@ export class LateOrders {
     const missedBadge = () => [el("span.badge.bad", "Misses its must-ship date"), " "];
     const brokenBadge = () => [el("span.badge.warn", "Was protected"), " "];
     const badgeOf = (job) => (job.missed_deadline ? missedBadge() : job.committed && brokenBadge());
-    const partButton = ({ why_late: why }) =>
-      why?.part && [" ", button(`Show ${why.part}`, () => this.onChoose(why.part), { kind: "link" })];
+    const link = (label, id, action) => button(label, () => action(id), { kind: "link", "aria-label": `${label} (${id})` });
+    const links = ({ id, why_late: why }) =>
+      el(
+        "div.links",
+        why?.held_at && link("Show the wait", id, this.onChooseWait),
+        why?.part && button(`Show ${why.part}`, () => this.onChoose(why.part), { kind: "link" }),
+      );
     const columns = [
       { title: "Order", kind: "id", cell: orderButton },
       facts.isWeighted && { title: "Weight", kind: "number", cell: ({ id }) => number(facts.job(id).weight) },
       { title: "Due", cell: (job) => clock.deadline(clock.ms(job.due_date)) },
       { title: "Ends", kind: "optional", cell: (job) => moment(job.completion) },
       { title: "Late by", kind: "number", cell: (job) => duration(clock.ms(job.tardiness)) },
-      { title: "Why", kind: "prose", cell: (job) => [badgeOf(job), reasonOf(job), partButton(job)] },
+      { title: "Why", kind: "prose", cell: (job) => [badgeOf(job), reasonOf(job), links(job)] },
     ];
     this.element.hidden = late.length === 0;
     fill(

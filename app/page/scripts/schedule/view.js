@@ -2,6 +2,7 @@
 
 import { call, pause, schedulePath } from "../api.js";
 import { firstAim } from "../aims/aims.js";
+import { LoadCard } from "../causes/load-card.js";
 import { Editing } from "../changes/editing.js";
 import { changeMenu } from "../changes/menu.js";
 import { searchLonger } from "../changes/rules.js";
@@ -49,7 +50,11 @@ export class ScheduleView {
     this.whatChanged = new WhatChanged();
     this.summary = new SummaryCard();
     this.chart = new GanttChart(this.lifetime.signal);
-    this.lateOrders = new LateOrders((order) => this.chart.reveal(order));
+    this.lateOrders = new LateOrders({
+      onChoose: (order) => this.chart.reveal(order),
+      onChooseWait: (order) => this.chart.revealWait(order),
+    });
+    this.load = new LoadCard((start, end) => this.chart.revealPeriod(start, end));
     this.atRisk = new OrdersAtRisk((order) => this.chart.reveal(order));
     this.editing = new Editing(this.chart, (action) => this.attempt(action));
     this.standing = new Standing((action) => this.attempt(action));
@@ -58,7 +63,7 @@ export class ScheduleView {
       el("div.page-head", el("div.naming", el("div.name", this.title, this.nameActions), this.subtitle), this.actions),
       [this.trouble, this.messages, this.whatChanged.element, this.missed],
       [this.summary.element, this.chart.element, this.lateOrders.element, this.atRisk.element],
-      [this.warnings, this.standing.element],
+      [this.load.element, this.warnings, this.standing.element],
     );
   }
 
@@ -211,6 +216,7 @@ export class ScheduleView {
     this.chart.show(model);
     this.lateOrders.show(schedule.jobs, model.clock, facts);
     this.atRisk.show(model);
+    this.load.show(hasEnded(schedule) ? plan : null);
     holdChart();
     if (!hasEnded({ status: this.shownStatus })) return;
     await this.beginEditing(plan);
