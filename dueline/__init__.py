@@ -1,6 +1,6 @@
 """Schedules a factory's orders so that the fewest are late, and proves how close to the best possible that is."""
 
-from dueline.library import Draft, compare, export, load, promise_request, read_orders, replan_request, solve
+from dueline.library import Draft, compare, export, load, promise_request, read_orders, replan_request, rescue, solve
 from dueline.request import RequestError
 
 __all__ = [
@@ -12,5 +12,6 @@ __all__ = [
     "promise_request",
     "read_orders",
     "replan_request",
+    "rescue",
     "solve",
 ]

@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+from dueline.cores import default_threads
 from dueline.request import FieldError, Request, RequestError, parse_request
 
 if TYPE_CHECKING:
@@ -47,15 +48,14 @@ def solve(
     from dueline.plan import Outcome
     from dueline.results.document import describe, local_schedule
     from dueline.results.summary import summarise
-    from dueline.solving import default_threads, run
+    from dueline.solving import run
 
     def report(outcome: Outcome) -> None:
         if on_progress:
             on_progress(summarise(parsed, outcome))
 
     started_at = datetime.now(UTC)
-    threads = threads or int(os.environ.get("DUELINE_THREADS") or default_threads())
-    result = describe(parsed, run(parsed, threads=threads, on_progress=report, should_stop=should_stop))
+    result = describe(parsed, run(parsed, threads=_threads(threads), on_progress=report, should_stop=should_stop))
     if isinstance(request, Draft):
         result["warnings"] = list(dict.fromkeys([*request.notes, *result["warnings"]]))
     return local_schedule(parsed, result, started_at)
@@ -103,6 +103,37 @@ def promise_request(request: AnyRequest, schedule: "Schedule", question: Mapping
     return Draft(child.request.data, list(child.notes))
 
 
+def rescue(
+    request: AnyRequest,
+    schedule: "Schedule",
+    question: Mapping[str, Any] | None = None,
+    *,
+    threads: int | None = None,
+    on_progress: "Callable[[Summary], object] | None" = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> "tuple[Draft, Schedule]":
+    """Find the offers that save the most late weight at the least cost, as `POST /schedules/{id}/rescue` does.
+
+    Returns the request with the taken offers written in, and its schedule, whose summary has `rescue`. The other
+    arguments are those of `solve`.
+    """
+    from dueline.rescuing import ask_for_rescue
+
+    child, asked = ask_for_rescue(*_answered(request, schedule), {} if question is None else question)
+    from dueline.rescuing.running import Rescued, run_rescue
+    from dueline.results.document import local_schedule
+
+    def report(rescued: Rescued) -> None:
+        if on_progress:
+            on_progress(rescued.summary())
+
+    started_at = datetime.now(UTC)
+    rescued = run_rescue(asked, threads=_threads(threads), on_progress=on_progress and report, should_stop=should_stop)
+    result = rescued.described()
+    result["warnings"] = list(dict.fromkeys([*child.notes, *result["warnings"]]))
+    return Draft(rescued.request.data, list(child.notes)), local_schedule(rescued.request, result, started_at)
+
+
 def compare(earlier: "Schedule", request: AnyRequest, schedule: "Schedule") -> "Differences":
     """What changed from an earlier schedule to this one, which is the answer to `request`."""
     from dueline.results import compare as comparing
@@ -135,6 +166,10 @@ def export(request: AnyRequest, schedule: "Schedule", file: File, *, decimal_mar
             raise ValueError(f"The name of an export must end in .csv or .xlsx, which {path.name!r} does not.")
 
 
+def _threads(given: int | None) -> int:
+    return given or int(os.environ.get("DUELINE_THREADS") or default_threads())
+
+
 def _parsed(request: AnyRequest) -> Request:
     return parse_request(request.request if isinstance(request, Draft) else request)
 
@@ -149,10 +184,10 @@ def _settings(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 def _answered(request: AnyRequest, schedule: "Schedule") -> "tuple[Request, Result]":
     """With another request's schedule, a re-plan would silently take the wrong work as begun."""
+    from dueline.results.document import answers
+
     result, parsed = _result(schedule), _parsed(request)
-    shop = parsed.shop
-    steps = [(job.id, shop.stages[step.stage].name) for job in shop.jobs for step in job.route]
-    if steps != [(operation["job"], operation["stage"]) for operation in result["operations"]]:
+    if not answers(result, parsed):
         raise ValueError("The schedule is not the answer to this request: their jobs or routes differ.")
     return parsed, result
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dueline.aims import Aim, Totals
+from dueline.shop import PlacedOperation, Shop
 
 Algorithm = Literal["auto", "choi-lee", "dispatch", "keep"]
 FoundBy = Literal["edd", "slack", "previous", "local_search", "branch_and_bound"]
@@ -24,6 +25,21 @@ class Plan:
     """Equal to `start` where there is no set-up."""
     start: NDArray[np.int64]
     end: NDArray[np.int64]
+
+
+def placed_operations(shop: Shop, plan: Plan) -> list[PlacedOperation]:
+    """The plan as another solve takes it."""
+    steps = ((index, step) for index, job in enumerate(shop.jobs) for step in range(len(job.route)))
+    places = zip(*(column.tolist() for column in (plan.machine, plan.start, plan.end, plan.setup_start)), strict=True)
+    return [PlacedOperation(*step, *place) for step, place in zip(steps, places, strict=True)]
+
+
+class WithoutChange(NamedTuple):
+    """What the same search reaches in the shop as it was before a change."""
+
+    totals: Totals
+    is_worse: bool
+    """Whether the changed shop's plan ranks ahead of it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,3 +74,4 @@ class Outcome:
     """With a promise: the other jobs that are late, though the previous plan has them on time."""
     early_plan: Plan | None = None
     """Where work is held back to be just in time: the plan as it was before."""
+    without_change: WithoutChange | None = None

@@ -18,14 +18,16 @@ from dueline.shop import PlacedOperation
 from dueline.solver import engine
 from dueline.solver.choi_lee.running import search_as_published
 from dueline.solver.dispatch.finishing import Finisher
+from dueline.solver.dispatch.keeping import keep
 from dueline.solver.effort import Effort
 from dueline.solver.first_plans import open_solve, protect_others
 from dueline.solver.incumbent import weakest_bounds
 from dueline.solver.model.timetable import BeyondHorizonError, Timetable, stranded_operations, to_plan
 from dueline.solver.turns import until
 from dueline.solver.warm_up.loading import load_kernels
+from dueline.what_if import is_what_if, weigh_change
 
-__all__ = ["default_threads", "run", "warm_up"]
+__all__ = ["default_threads", "outcome_of", "run", "warm_up"]
 
 logger = logging.getLogger(__name__)
 
@@ -63,10 +65,24 @@ def run(
     rows of the engine's table to turn off.
     """
     warm_up()
+
+    def solve(asked: Request, share: float, start: Sequence[PlacedOperation] | None) -> Outcome:
+        asked = dataclasses.replace(asked, time_limit_seconds=share * asked.time_limit_seconds) if share < 1 else asked
+        work = most_work and max(1, int(share * most_work))
+        if start is None:
+            return _Solve(asked, saved, saved_found_by, on_progress, should_stop, work).finish(threads, without)
+        return _Solve(asked, start, "local_search", None, should_stop, work).finish(threads, without)
+
     try:
-        return _Solve(request, saved, saved_found_by, on_progress, should_stop, most_work).finish(threads, without)
+        return weigh_change(request, solve) if is_what_if(request) else solve(request, 1.0, None)
     except _CallerError as error:
         raise error.__cause__ or error from None
+
+
+def outcome_of(request: Request, plan: Sequence[PlacedOperation]) -> Outcome:
+    """This very plan, made tight and checked, even where another would be better on the request's aims."""
+    warm_up()
+    return _Solve(request, plan, "local_search", None, None, None).appraise(plan)
 
 
 class _Checked(NamedTuple):
@@ -141,6 +157,9 @@ class _Solve:
         if reason in ("time_limit", "cancelled") and self._is_proved():
             reason = "optimal"
         return dataclasses.replace(outcome, stop_reason=reason, solve_seconds=self._elapsed())
+
+    def appraise(self, plan: Sequence[PlacedOperation]) -> Outcome:
+        return self._check(keep(self._opening.model, plan), "local_search")
 
     def _is_proved(self) -> bool:
         """Whether all that was asked for is: what ranks ahead of the aims, the first aim, and all that were named."""

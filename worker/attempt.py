@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from app.settings import Settings
@@ -15,7 +16,9 @@ from app.store.stored_json import Packed
 from app.time_limit import within_time_limit
 from dueline.plan import FoundBy, Outcome, StopReason
 from dueline.request import Request, RequestError, parse_request
-from dueline.results.document import describe, read_operations
+from dueline.rescuing import Question
+from dueline.rescuing.running import Rescued, Saved, run_rescue
+from dueline.results.document import Result, describe, read_operations
 from dueline.shop import PlacedOperation
 from dueline.solving import run
 from worker.earlier_attempt import is_better, is_proved, with_bounds_of
@@ -50,40 +53,73 @@ class Attempt:
                 self._give_up(lifecycle.fail_attempt, f"of an internal error ({type(error).__name__})")
 
     def _solve(self, threads: int) -> None:
-        data = self._held.documents["request"].value()
-        fallback_only = self._held.failures >= MAX_SEARCHES
-        request = within_time_limit(parse_request(data), self._settings)
-        if fallback_only and request.algorithm != "keep":
-            request = replace(request, algorithm="dispatch")
+        request = parse_request(self._held.documents["request"].value())
         saved, found_by = self._starting_plan(request)
-        self._pulse.expect_end_within(request.time_limit_seconds)
-
-        def save(outcome: Outcome) -> None:
-            lifecycle.save(self._database, self._held, self._snapshot(request, outcome, None))
-
-        # A first attempt saves in the background, so that a solve of a millisecond writes only once. After a crash
-        # the first plan is saved before any search, in case the search is what crashes.
-        with Saver(save, first_at_once=self._held.attempt > 1 and self._held.status["summary"] is None) as saver:
+        if "rescue" in self._held.documents:
+            self._rescue(saved, threads)
+            return
+        request = self._as_allowed(request)
+        with self._saver(partial(self._snapshot, request)) as saver:
             outcome = run(
                 request,
                 threads=threads,
                 saved=saved,
                 saved_found_by=found_by,
                 on_progress=saver.offer,
-                should_stop=lambda: self._pulse.order != "go_on" or self._stopping.is_set(),
+                should_stop=self._should_stop,
             )
-        self._end(request, outcome, "solver_failed" if fallback_only else outcome.stop_reason)
+        self._end(partial(self._snapshot, request, outcome), outcome.stop_reason)
 
-    def _end(self, request: Request, outcome: Outcome, reason: StopReason | None) -> None:
+    def _rescue(self, plan: Sequence[PlacedOperation], threads: int) -> None:
+        """It goes on from an earlier attempt's offers and plan. That one's bounds are of another shop, and are left."""
+        question = Question.read(self._held.documents["rescue"].value())
+        question, summary = replace(question, request=self._as_allowed(question.request)), self._held.status["summary"]
+        saved = Saved(question.taken_in(summary["rescue"]), plan) if summary else None
+
+        def snapshot(rescued: Rescued, reason: StopReason | None) -> Snapshot:
+            result = replace(rescued, outcome=replace(rescued.outcome, stop_reason=reason)).described()
+            warnings = list(dict.fromkeys([*self._held.notes, *result["warnings"]]))
+            request = rescued.request
+            return Snapshot(result["summary"], warnings, self._packed(request, result), Packed.of(request.data))
+
+        with self._saver(snapshot) as saver:
+            rescued = run_rescue(
+                question, threads=threads, saved=saved, on_progress=saver.offer, should_stop=self._should_stop
+            )
+        self._end(partial(snapshot, rescued), rescued.outcome.stop_reason)
+
+    @property
+    def _is_fallback(self) -> bool:
+        return self._held.failures >= MAX_SEARCHES
+
+    def _as_allowed(self, request: Request) -> Request:
+        """Also tells the pulse how long the solve may take."""
+        request = within_time_limit(request, self._settings)
+        self._pulse.expect_end_within(request.time_limit_seconds)
+        return replace(request, algorithm="dispatch") if self._is_fallback and request.algorithm != "keep" else request
+
+    def _should_stop(self) -> bool:
+        return self._pulse.order != "go_on" or self._stopping.is_set()
+
+    def _saver(self, snapshot: Callable[[T, None], Snapshot]) -> Saver[T]:
+        def save(found: T) -> None:
+            lifecycle.save(self._database, self._held, snapshot(found, None))
+
+        # A first attempt saves in the background, so that a solve of a millisecond writes only once. After a crash
+        # the first plan is saved before any search, in case the search is what crashes.
+        return Saver(save, first_at_once=self._held.attempt > 1 and self._held.status["summary"] is None)
+
+    def _end(self, snapshot_for: Callable[[StopReason | None], Snapshot], reason: StopReason | None) -> None:
+        reason = "solver_failed" if self._is_fallback else reason
         if self._pulse.order == "let_go":
             logger.info("Let go: the schedule was deleted, ended or given to another worker")
         elif reason == "cancelled" and self._pulse.order == "go_on":
-            snapshot = self._snapshot(request, outcome, None)
+            snapshot = snapshot_for(None)
             lifecycle.save(self._database, self._held, snapshot)
             lifecycle.hand_back(self._database, self._held)
             logger.info("Handed back")
         else:
-            snapshot = self._snapshot(request, outcome, reason)
+            snapshot = snapshot_for(reason)
             if self._persistently(lambda: lifecycle.finish(self._database, self._held, snapshot)):
                 logger.info("Ended", extra={name: dict(snapshot.summary)[name] for name in _LOGGED})
             else:
@@ -126,15 +162,18 @@ class Attempt:
             plan, warnings = self._held.documents["plan"], self._held.status["warnings"]
             summary = with_bounds_of(summary, saved | {"stop_reason": reason, "solve_seconds": outcome.solve_seconds})
         else:
-            body: dict[str, object] = {"jobs": result["jobs"], "operations": result["operations"]}
-            if request.data.get("metadata") is not None and "metadata" not in self._held.status:
-                body["metadata"] = request.data["metadata"]
-            plan = Packed.of(body)
+            plan = self._packed(request, result)
             if saved is not None:
                 summary = with_bounds_of(saved, summary)
         if saved is not None and reason == "time_limit" and is_proved(summary):
             summary["stop_reason"] = "optimal"
         return Snapshot(summary, list(dict.fromkeys([*self._held.notes, *warnings])), plan)
+
+    def _packed(self, request: Request, result: Result) -> Packed:
+        body: dict[str, object] = {"jobs": result["jobs"], "operations": result["operations"]}
+        if request.data.get("metadata") is not None and "metadata" not in self._held.status:
+            body["metadata"] = request.data["metadata"]
+        return Packed.of(body)
 
 
 _LOGGED = ("stop_reason", "tardy_weight", "lower_bound", "solve_seconds")

@@ -5,10 +5,9 @@ import threading
 import time
 from collections.abc import Callable
 from contextvars import copy_context
-from typing import Self
+from typing import Generic, Self, TypeVar
 
 from app.store.database import DatabaseUnavailableError
-from dueline.plan import Outcome
 
 logger = logging.getLogger(__name__)
 
@@ -18,13 +17,15 @@ _LEAST_PAUSE_SECONDS = 0.15
 _PAUSE_PER_WORK = 9
 """Describing a plan takes the GIL and a core from the search, so it gets a tenth of the time at most."""
 
+Found = TypeVar("Found")
 
-class Saver:
-    def __init__(self, save: Callable[[Outcome], None], *, first_at_once: bool) -> None:
+
+class Saver(Generic[Found]):
+    def __init__(self, save: Callable[[Found], None], *, first_at_once: bool) -> None:
         self._save = save
         self._first_at_once = first_at_once
-        self._latest: Outcome | None = None
-        self._saved: Outcome | None = None
+        self._latest: Found | None = None
+        self._saved: Found | None = None
         self._done = threading.Event()
         self._thread = threading.Thread(
             target=copy_context().run, args=[self._save_until_done], name="saver", daemon=True
@@ -39,7 +40,7 @@ class Saver:
         # An older plan must not land after the last one.
         self._thread.join()
 
-    def offer(self, outcome: Outcome) -> None:
+    def offer(self, outcome: Found) -> None:
         if self._first_at_once and self._latest is None:
             self._try_to_save(outcome)
         self._latest = outcome
@@ -53,7 +54,7 @@ class Saver:
                 self._try_to_save(latest)
                 pause = max(_LEAST_PAUSE_SECONDS, _PAUSE_PER_WORK * (time.thread_time() - began))
 
-    def _try_to_save(self, outcome: Outcome) -> None:
+    def _try_to_save(self, outcome: Found) -> None:
         try:
             self._save(outcome)
         except DatabaseUnavailableError:

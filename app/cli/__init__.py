@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from app.cli.plan import plan_commands
+from app.cli.rescue import rescue
 from app.cli.service import migrate, serve, worker
 from app.cli.solve import solve
 
@@ -30,7 +31,7 @@ def _options(
     """Schedules a factory's orders so that the fewest are late, and proves how good the plan is."""
 
 
-for command in (serve, worker, migrate, solve):
+for command in (serve, worker, migrate, solve, rescue):
     commands.command()(command)
 commands.add_typer(plan_commands, name="plan")
 

@@ -36,7 +36,7 @@ class Output:
 def solve_file(file: Path, flags: Flags, output: Output, threads: int | None) -> int:
     """Returns the exit status."""
     try:
-        _check_exports(output.exports, [file, *filter(None, [flags.settings_file])])
+        check_exports(output.exports, [file, *filter(None, [flags.settings_file])])
         loaded = load_input(file, flags)
     except InputError as error:
         say(*error.args)
@@ -45,31 +45,30 @@ def solve_file(file: Path, flags: Flags, output: Output, threads: int | None) ->
     notes = list(dict.fromkeys([*loaded.notes, *request.warnings]))
     say(*loaded.account, *(f"Note: {note}" for note in notes))
     if output.dry_run:
-        print(_as_json(request.data))
+        print(as_json(request.data))
         return 0
 
-    _load_solver()
-    stop = threading.Event()
+    load_solver()
     # The handler outlasts the search, so that a Ctrl-C which comes just too late does not lose the plan.
-    with _on_interrupt(lambda *_: _stop_or_quit(stop)):
+    with stopping_on_interrupt() as stop:
         started_at = datetime.now(UTC)
         try:
-            result = _search(request, threads, stop)
+            result = search(request, threads, stop)
         except Exception as error:
             say(f"The solver failed before it had a plan: {type(error).__name__}: {error}")
             return 1
         say(*(f"Note: {warning}" for warning in result["warnings"] if warning not in notes))
         result["warnings"] = list(dict.fromkeys([*notes, *result["warnings"]]))
         schedule = local_schedule(request, result, started_at)
-        written = [_export(path, request, result, schedule, output) for path in output.exports]
+        written = [export(path, request, result, schedule, output) for path in output.exports]
     if output.as_json:
-        print(_as_json(schedule))
+        print(as_json(schedule))
     else:
         print_report(request, result, loaded.earlier, show_all=output.show_all, load_by=output.load_by)
     return 0 if all(written) else 1
 
 
-def _check_exports(exports: list[Path], inputs: list[Path]) -> None:
+def check_exports(exports: list[Path], inputs: list[Path]) -> None:
     """Before the search, so that nobody waits for a plan that cannot be saved."""
     for path in exports:
         if path.suffix.lower() not in _EXPORT_KINDS:
@@ -89,13 +88,20 @@ def _on_interrupt(handler: Callable[[int, FrameType | None], None] | signal.Hand
         signal.signal(signal.SIGINT, previous)
 
 
+@contextmanager
+def stopping_on_interrupt() -> Iterator[threading.Event]:
+    stop = threading.Event()
+    with _on_interrupt(lambda *_: _stop_or_quit(stop)):
+        yield stop
+
+
 def _stop_or_quit(stop: threading.Event) -> None:
     if stop.is_set():
         raise KeyboardInterrupt
     stop.set()
 
 
-def _load_solver() -> None:
+def load_solver() -> None:
     slow = threading.Timer(_SECONDS_TO_LOAD, say, ["Loading the solver. Its first run also compiles it, once."])
     slow.daemon = True
     slow.start()
@@ -107,7 +113,7 @@ def _load_solver() -> None:
     slow.cancel()
 
 
-def _search(request: Request, threads: int | None, stop: threading.Event) -> Result:
+def search(request: Request, threads: int | None, stop: threading.Event) -> Result:
     from dueline.solving import default_threads, run
 
     with progress(request) as show:
@@ -115,12 +121,12 @@ def _search(request: Request, threads: int | None, stop: threading.Event) -> Res
     return describe(request, outcome)
 
 
-def _as_json(document: object) -> str:
+def as_json(document: object) -> str:
     """ASCII only, which is safe on any terminal and through any pipe."""
     return json.dumps(document, indent=2 if sys.stdout.isatty() else None)
 
 
-def _export(path: Path, request: Request, result: Result, schedule: object, output: Output) -> bool:
+def export(path: Path, request: Request, result: Result, schedule: object, output: Output) -> bool:
     match path.suffix.lower():
         case ".csv":
             content = dispatch_csv(request, result, output.decimal_mark)

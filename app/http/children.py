@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 from fastapi import Request as HttpRequest
 from fastapi import Response
@@ -23,6 +24,7 @@ from dueline.replan import Child, child_for_promise, child_of
 from dueline.replan.fresh_list import child_from_list
 from dueline.request import RequestError, read_json
 from dueline.request.building.names import no_such
+from dueline.rescuing import Question, ask_for_rescue
 
 CHILD_RESPONSES = SUBMIT_RESPONSES | problems(409)
 FRESH_LIST_FORM = upload_form(
@@ -37,6 +39,12 @@ class Parent:
     """How the caller named it. A repeat is known by this and by what was asked, since the parent may since have
     improved, been replaced or been deleted."""
     load: Callable[[], Awaitable[tuple[PlannedSchedule, NextVersion | None]]]
+
+
+class _Made(NamedTuple):
+    child: Child
+    order_list: ListOrigin
+    rescue: Question | None = None
 
 
 def schedule_as_parent(service: Service, schedule_id: str) -> Parent:
@@ -61,10 +69,18 @@ async def submit_replan(http: HttpRequest, submission: SubmitOptions, parent: Pa
 
 
 async def submit_promise(http: HttpRequest, submission: SubmitOptions, parent: Parent) -> Response:
-    def promised(planned: PlannedSchedule, body: object) -> tuple[Child, ListOrigin]:
-        return child_for_promise(planned.request, planned.result, body), planned.order_list
+    def promised(planned: PlannedSchedule, body: object) -> _Made:
+        return _Made(child_for_promise(planned.request, planned.result, body), planned.order_list)
 
     return await _submit_child(http, submission, parent, promised, "promise")
+
+
+async def submit_rescue(http: HttpRequest, submission: SubmitOptions, parent: Parent) -> Response:
+    def asked(planned: PlannedSchedule, body: object) -> _Made:
+        child, question = ask_for_rescue(planned.request, planned.result, body)
+        return _Made(child, planned.order_list, question)
+
+    return await _submit_child(http, submission, parent, asked, "rescue")
 
 
 async def submit_fresh_list(submission: SubmitOptions, parent: Parent, upload: Upload, dry_run: bool) -> Response:
@@ -88,7 +104,7 @@ async def _submit_child(
     http: HttpRequest,
     submission: SubmitOptions,
     parent: Parent,
-    make: Callable[[PlannedSchedule, object], tuple[Child, ListOrigin]],
+    make: Callable[[PlannedSchedule, object], _Made],
     *kind: str,
 ) -> Response:
     text = await http.body()
@@ -100,13 +116,13 @@ async def _submit_child(
         return repeated
     planned, next_version = await parent.load()
     body = await offload(len(text), read_json, text)
-    child, order_list = await offload(len(text) + planned.size, make, planned, body)
+    child, order_list, rescue = await offload(len(text) + planned.size, make, planned, body)
     next_version = next_version and replace(next_version, metadata=version_metadata(body))
     origin = Origin(order_list, planned.id, child.reason)
-    return await submit(submission, child.request, origin, identity=identity, next_version=next_version)
+    return await submit(submission, child.request, origin, identity=identity, next_version=next_version, rescue=rescue)
 
 
-def _replanned(planned: PlannedSchedule, body: object) -> tuple[Child, ListOrigin]:
+def _replanned(planned: PlannedSchedule, body: object) -> _Made:
     """The reading settings are stored beside the request, so the library's re-plan does not see `reading`."""
     order_list = planned.order_list
     if isinstance(body, dict) and "reading" in body:
@@ -116,7 +132,7 @@ def _replanned(planned: PlannedSchedule, body: object) -> tuple[Child, ListOrigi
     child = child_of(planned.request, planned.result, body)
     if order_list.reading != planned.order_list.reading:
         child = replace(child, reason=f"{child.reason}; Reading settings changed".removeprefix("Planned again; "))
-    return child, order_list
+    return _Made(child, order_list)
 
 
 def _checked_reading(reading: object) -> dict[str, object]:

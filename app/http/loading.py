@@ -115,7 +115,16 @@ async def load_packed(service: Running, schedule_id: ScheduleId) -> PackedSchedu
         if stored.ended:
             raise Problem(409, f"This schedule ended as {stored.status['status']} before it had a plan.")
         raise Problem(409, "This schedule has no plan yet. Try again shortly.", {"Retry-After": "1"})
-    return PackedSchedule(stored, await load_request(service, schedule_id), plan, summary)
+    request = await load(service, schedule_id, "request")
+    assert request.document is not None, "a request is stored in the same transaction as its schedule"
+    # A running rescue rewrites its request with each plan, and may have done so between the two reads.
+    if _taken(request.status["summary"]) != _taken(summary):
+        return await load_packed(service, schedule_id)
+    return PackedSchedule(stored, request.document, plan, summary)
+
+
+def _taken(summary: Summary | None) -> object:
+    return summary["rescue"]["taken"] if summary and "rescue" in summary else None
 
 
 async def load_planned(service: Running, schedule_id: ScheduleId) -> PlannedSchedule:

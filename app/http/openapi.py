@@ -11,6 +11,7 @@ from app.http.plan_input import PublishBody
 from app.http.renaming import RenameBody
 from dueline.replan import PromiseBody, ReplanBody
 from dueline.request import RequestBody
+from dueline.rescuing import RescueBody
 
 _REFERENCE = "#/components/schemas/{model}"
 _FILE = {"type": "string", "format": "binary"}
@@ -25,6 +26,7 @@ EXAMPLE_REQUEST = {
 }
 EXAMPLE_REPLAN = {"now": 10, "add_jobs": [{"id": "RUSH", "processing_times": [5, 5], "due_date": 30}]}
 EXAMPLE_PROMISE = {"now": 10, "job": {"id": "QUOTE", "processing_times": [20, 15]}}
+EXAMPLE_RESCUE = {"offers": [{"add_machine": "Test", "cost": 400}, {"add_machine": "SMT", "cost": 900}], "budget": 1000}
 EXAMPLE_PUBLISH = {"schedule_id": "3f2b8c1e-7a54-4d09-9c6e-5b1d0a8e4f27", "metadata": {"source": "night run"}}
 _READING_FIELD = {
     "anyOf": [{"type": "object", "additionalProperties": True}, {"type": "null"}],
@@ -39,6 +41,7 @@ def _content(model: type, example: object) -> dict[str, Any]:
 REQUEST_BODY = {"requestBody": {"required": True, "content": _content(RequestBody, EXAMPLE_REQUEST)}}
 REPLAN_BODY = {"requestBody": {"required": True, "content": _content(ReplanBody, EXAMPLE_REPLAN)}}
 PROMISE_BODY = {"requestBody": {"required": True, "content": _content(PromiseBody, EXAMPLE_PROMISE)}}
+RESCUE_BODY = {"requestBody": {"required": True, "content": _content(RescueBody, EXAMPLE_RESCUE)}}
 RENAME_BODY = {"requestBody": {"required": True, "content": _content(RenameBody, {"name": "Monday, with overtime"})}}
 PUBLISH_BODY = {"requestBody": {"required": True, "content": _content(PublishBody, EXAMPLE_PUBLISH)}}
 REQUEST_RESPONSE = {"description": "The request.", "content": _content(RequestBody, EXAMPLE_REQUEST)}
@@ -60,7 +63,7 @@ def complete_openapi(app: FastAPI) -> None:
 
 
 def _add_schemas(schemas: dict[str, Any]) -> None:
-    models = (RequestBody, ReplanBody, PromiseBody, RenameBody, PublishBody, ProblemDocument)
+    models = (RequestBody, ReplanBody, PromiseBody, RescueBody, RenameBody, PublishBody, ProblemDocument)
     _, found = TypeAdapter.json_schemas(
         [(model, "validation", TypeAdapter(model)) for model in models], ref_template=_REFERENCE
     )

@@ -23,6 +23,7 @@ from app.store.reading import Stored
 from app.store.stored_json import Kind, Packed
 from app.time_limit import within_time_limit
 from dueline.request import Request
+from dueline.rescuing import Question
 from dueline.results.document import Schedule
 
 logger = logging.getLogger(__name__)
@@ -93,6 +94,7 @@ async def submit(
     *,
     identity: Callable[[], object] | None = None,
     next_version: NextVersion | None = None,
+    rescue: Question | None = None,
 ) -> Response:
     """The notes of its order list join the schedule's warnings.
 
@@ -102,6 +104,8 @@ async def submit(
 
     def pack() -> intake.NewSchedule:
         documents: dict[Kind, Packed] = {"request": Packed.of(request.data)}
+        if rescue:
+            documents["rescue"] = Packed.of(rescue.stored)
         warnings = [*origin.order_list.notes, *within_time_limit(request, service.settings).warnings]
         return intake.NewSchedule(
             request.name,

@@ -55,8 +55,8 @@ _CLAIM_ONE = _CLAIM.where(_column.id == bindparam("wanted"))
 _CLAIM_OLDEST = _CLAIM.where(_column.number == _OLDEST.with_for_update(skip_locked=True).scalar_subquery())
 _CLAIM_QUICK = _CLAIM.where(_column.number == _OLDEST_QUICK.with_for_update(skip_locked=True).scalar_subquery())
 _DOCUMENTS = select(documents).where(documents.c.schedule_id == bindparam("id"))
-_PUT_PLAN = text(
-    "INSERT INTO documents (schedule_id, kind, size, body) VALUES (:id, 'plan', :size, :body) "
+_PUT_DOCUMENT = text(
+    "INSERT INTO documents (schedule_id, kind, size, body) VALUES (:id, :kind, :size, :body) "
     "ON CONFLICT (schedule_id, kind) DO UPDATE SET size = excluded.size, body = excluded.body"
 )
 
@@ -89,6 +89,8 @@ class Snapshot:
     summary: Summary
     warnings: Sequence[str]
     plan: Packed
+    request: Packed | None = None
+    """A rescue's, with the offers that the plan takes."""
 
 
 def claim(
@@ -230,8 +232,9 @@ def _remove(database: Database, which: ColumnElement[bool]) -> int:
 def _write(connection: Connection, change: Update, held: Claim, snapshot: Snapshot, **values: str) -> Row[Any] | None:
     values |= {"summary": json.dumps(snapshot.summary), "warnings": json.dumps(list(snapshot.warnings))}
     row = connection.execute(change, {**held.key, **values}).first()
-    if row is not None:
-        connection.execute(_PUT_PLAN, {"id": held.id, "size": snapshot.plan.size, "body": snapshot.plan.body})
+    for kind, packed in (("plan", snapshot.plan), ("request", snapshot.request)):
+        if row is not None and packed is not None:
+            connection.execute(_PUT_DOCUMENT, {"id": held.id, "kind": kind, "size": packed.size, "body": packed.body})
     return row
 
 

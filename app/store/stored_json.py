@@ -11,8 +11,9 @@ from pydantic_core import PydanticSerializationError, to_json
 FORMAT_VERSION = 3
 """Stored with each schedule. A change to any stored document raises it, and keeps a reader for the older ones."""
 
-Kind = Literal["request", "plan", "seed"]
+Kind = Literal["request", "plan", "rescue", "seed"]
 """`plan` has `jobs`, `operations` and any `metadata` too large for a status.
+A `rescue` has the offers, and the request with none taken: the `request` follows the saved plan.
 Only a re-plan of the first release has a `seed`, with its old plan's operations."""
 
 

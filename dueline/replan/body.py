@@ -168,6 +168,7 @@ _OF_THE_WORK = (
     "metadata",
     "algorithm",
     "objectives",
+    "before_change",
 )
 
 

@@ -11,6 +11,8 @@ from dueline.request.building.names import Names
 from dueline.request.errors import quoted
 from dueline.shop import Pin
 
+_WRITTEN_ANEW = ("pinned", "previous", "before_change")
+
 
 def choices(changes: Changes) -> Json:
     """The fields that are neither the shop nor its operations. A promise and `keep` hold for one schedule only."""
@@ -18,7 +20,7 @@ def choices(changes: Changes) -> Json:
     data = {
         name: value
         for name, value in changes.replaced.items()
-        if value is not None and not (is_of_the_shop(name) or is_of_a_promise(name) or name in ("pinned", "previous"))
+        if value is not None and not (is_of_the_shop(name) or is_of_a_promise(name) or name in _WRITTEN_ANEW)
     }
     if request.algorithm in ("choi-lee", "keep") and body.algorithm is None:
         data["algorithm"] = "auto"

@@ -24,6 +24,7 @@ from dueline.results.document import Result
 from dueline.shop import Shop
 
 _NO_BEARING_ON_JOBS = ("shifts", "downtime", "overtime", "time_limit_seconds")
+_CAPACITY = ("stages", "shifts", "downtime", "overtime", "resources")
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +46,7 @@ def child_of(request: Request, result: Result, document: object) -> Child:
     child = make_child(changes, result)
     if body.now is None and (body.add_jobs or body.remove_jobs or body.downtime or body.progress or body.drop_finished):
         note = "There is no `now`, so no more work counts as begun than in the earlier schedule."
-        return _with_notes(child, [note])
+        return with_notes(child, [note])
     return child
 
 
@@ -79,6 +80,9 @@ def make_child(
     _apply(changes, history, shop, jobs, new)
 
     data = choices(changes) | shop.data | (fields or {})
+    if gather is as_reported and _is_what_if(changes):
+        old = changes.request.data
+        data["before_change"] = {name: old.get(name) or [] for name in _CAPACITY if old.get(name) != data.get(name)}
     places = Places(changes, history, new)
     pins = places.pinned()
     data["jobs"], data["fixed"] = list(jobs.entries.values()), places.fixed()
@@ -92,7 +96,15 @@ def make_child(
     with sources.pointing_at_changes():
         request = parse_request(with_commitments_first(changes, data, varies=new.shop.varies))
     _warn_of_newly_hopeless_jobs(changes, request.shop)
-    return _with_notes(Child(request, [], reason_for(changes, shop, jobs, history, request, cause)), changes.notes)
+    return with_notes(Child(request, [], reason_for(changes, shop, jobs, history, request, cause)), changes.notes)
+
+
+def _is_what_if(changes: Changes) -> bool:
+    """Whether the changes may add capacity, and leave the work as it is."""
+    body = changes.body
+    may_add = body.overtime or body.reopen or body.stages or body.shifts is not None or body.resources is not None
+    changes_work = body.add_jobs or body.remove_jobs or body.update_jobs or body.progress
+    return bool(may_add) and not changes_work and body.algorithm != "keep"
 
 
 def _draft(changes: Changes, shop: NewShop, jobs: NewJobs) -> NamedShop:
@@ -154,7 +166,7 @@ def _frozen_until(changes: Changes, data: Json) -> float:
     return moment
 
 
-def _with_notes(child: Child, notes: Sequence[str]) -> Child:
+def with_notes(child: Child, notes: Sequence[str]) -> Child:
     own = [*child.notes, *notes]
     warnings = list(dict.fromkeys([*own, *child.request.warnings]))
     return Child(replace(child.request, warnings=warnings), own, child.reason)

@@ -57,15 +57,12 @@ def shared(spans: Spans, others: Spans) -> Spans:
 def read_periods(changes: Changes, stages: Sequence[Stage]) -> tuple[Periods, Periods]:
     """The changes to downtime, and those to overtime."""
     body, by_name = changes.body, {stage.name: stage for stage in stages}
-    owners: dict[str, list[str]] = defaultdict(list)
-    for stage in stages:
-        for machine in stage.machines:
-            owners[machine.name].append(stage.name)
+    owners = owners_of(stages)
 
     def read(name: str, periods: Sequence[NewPeriodBody] | None) -> dict[Scope, Spans]:
         spans: dict[Scope, list[tuple[int, int]]] = defaultdict(list)
         for index, period in enumerate(periods or ()):
-            scope = _find(period, (name, index), by_name, owners, changes.faults)
+            scope = find_scope(period, (name, index), by_name, owners, changes.faults)
             span = read_period(period, (name, index), changes.request.clock, changes.faults)
             if scope is not None and span:
                 spans[scope] += span
@@ -77,7 +74,16 @@ def read_periods(changes: Changes, stages: Sequence[Stage]) -> tuple[Periods, Pe
     )
 
 
-def _find(
+def owners_of(stages: Sequence[Stage]) -> dict[str, list[str]]:
+    """By a machine's name, the stages that have one so named."""
+    owners: dict[str, list[str]] = defaultdict(list)
+    for stage in stages:
+        for machine in stage.machines:
+            owners[machine.name].append(stage.name)
+    return owners
+
+
+def find_scope(
     period: NewPeriodBody, path: Path, stages: Mapping[str, Stage], owners: Mapping[str, Sequence[str]], faults: Faults
 ) -> Scope | None:
     stage, machine = period.stage, period.machine

@@ -20,7 +20,7 @@ from dueline.request.checks.published_problem import check_published_problem
 from dueline.request.checks.waits import check_kept_order, check_parts
 from dueline.request.checks.workload import check_workload
 from dueline.request.clock import Clock, make_clock, read_start, read_zone
-from dueline.request.errors import Faults
+from dueline.request.errors import Faults, RequestError
 from dueline.request.schema.body import RequestBody
 from dueline.request.schema.scalars import zero_if_none
 from dueline.request.schema.shape import read_shape
@@ -66,6 +66,8 @@ def parse_request(data: object) -> Request:
     faults.raise_any()
     check_kept_order(shop, faults, keeps=body.algorithm == "keep")
     faults.raise_any()
+    if body.before_change is not None:
+        _check_before_change(plain)
     warnings += advise(body, shop, aims[0])
     return Request(
         *(shop, aims, bool(body.objectives), body.name, float(body.time_limit_seconds), body.algorithm, body.seed),
@@ -77,6 +79,19 @@ def draft_shop(data: object) -> Shop:
     """Only the stages, resources and jobs. Whether they can be run depends on what is fixed, and is not checked."""
     body, _, faults = read_shape(RequestBody, data)
     return _read_shop(body, _read_clock(body, faults), faults)
+
+
+def before_change(data: dict[str, Any]) -> dict[str, Any]:
+    """A what-if's request, with the shop as it was."""
+    earlier = {name: value for name, value in data["before_change"].items() if value is not None}
+    return data | earlier | {"before_change": None}
+
+
+def _check_before_change(data: dict[str, Any]) -> None:
+    try:
+        draft_shop(before_change(data) | {"jobs": [], "fixed": None, "previous": None})
+    except RequestError as refusal:
+        raise RequestError(each._replace(pointer=f"/before_change{each.pointer}") for each in refusal.errors) from None
 
 
 def _read_shop(body: RequestBody, clock: Clock, faults: Faults) -> Shop:

@@ -7,7 +7,8 @@ from collections.abc import Collection, Iterator, Sequence
 from typing_extensions import TypedDict
 
 from dueline.request import Request
-from dueline.results.document import JobResult, Operation, Result
+from dueline.results.document import JobResult, Operation, Result, Summary
+from dueline.results.gains import saving_in_words
 from dueline.results.matching import match_steps
 
 
@@ -51,7 +52,7 @@ def compare(before: Result, request: Request, after: Result) -> Differences:
         removed=[change for change in changes if change["after"] is None],
         moved=_moves(before, request, after),
     )
-    differences["headline"] = _headline(differences)
+    differences["headline"] = _headline(differences, _credit(before["summary"], after["summary"]))
     return differences
 
 
@@ -107,7 +108,23 @@ def _longest_run(queue: Sequence[Move]) -> Collection[tuple[str, int]]:
     return run
 
 
-def _headline(differences: Differences) -> str:
+def _credit(before: Summary, after: Summary) -> str | None:
+    """What a change to the shop has earned, where search alone would have done better than `before` too."""
+    control = after.get("what_if") or after.get("rescue")
+    if control is None:
+        return None
+    gain = max(0, round(control["tardy_weight_without"] - after["tardy_weight"], 3))
+    weight = after["what_if"]["saved_weight"] if "what_if" in after else gain
+    if weight and control["tardy_weight_without"] >= before["tardy_weight"]:
+        return None
+    saving = saving_in_words(control["tardy_jobs_without"] - after["tardy_jobs"], weight) if weight else "no order"
+    return (
+        f"The change saves {saving}: a new search without it has {control['tardy_jobs_without']:,} late, "
+        f"against {after['tardy_jobs']:,} with it and {before['tardy_jobs']:,} before"
+    )
+
+
+def _headline(differences: Differences, credit: str | None) -> str:
     late_additions = sum(bool(change["after"] and change["after"]["tardy"]) for change in differences["added"])
     added = f"added ({late_additions:,} late)" if late_additions else "added"
     parts: list[str] = []
@@ -122,4 +139,6 @@ def _headline(differences: Differences) -> str:
             parts.append(f"{len(changes):,} {noun}{one if len(changes) == 1 else several}")
     moved = len(differences["moved"])
     moves = f"{moved:,} operations moved" if moved > 1 else f"{'1' if moved else 'no'} operation moved"
+    if credit and differences["became_on_time"]:
+        return f"{credit}; {moves}."
     return ", ".join([*(parts or ["No order became late"]), moves]) + "."

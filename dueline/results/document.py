@@ -26,6 +26,7 @@ __all__ = [
     "State",
     "Status",
     "Summary",
+    "answers",
     "describe",
     "local_schedule",
     "read_operations",
@@ -157,6 +158,13 @@ def local_schedule(request: Request, result: Result, started_at: datetime) -> Sc
     if request.data.get("metadata") is not None:
         schedule["metadata"] = request.data["metadata"]
     return schedule
+
+
+def answers(result: Result, request: Request) -> bool:
+    """Whether the result has this request's jobs and routes."""
+    shop = request.shop
+    steps = [(job.id, shop.stages[step.stage].name) for job in shop.jobs for step in job.route]
+    return steps == [(operation["job"], operation["stage"]) for operation in result["operations"]]
 
 
 def read_operations(request: Request, operations: Iterable[Operation]) -> list[PlacedOperation]:

@@ -9,6 +9,7 @@ from typing_extensions import TypedDict
 from dueline.aims import AIMS, Aim, Objective, Totals
 from dueline.plan import Forecast, FoundBy, Outcome, StopReason
 from dueline.request import Clock, Request
+from dueline.results.gains import Rescue, WhatIf
 from dueline.results.observed import ObservedVariation, observed_variation
 from dueline.results.timeline import Timeline
 from dueline.shop import WEIGHT_SCALE, Shop
@@ -94,6 +95,8 @@ class Summary(TypedDict):
     previous: NotRequired[Figures | None]
     promise: NotRequired[Promise]
     observed_variation: NotRequired[list[ObservedVariation]]
+    rescue: NotRequired[Rescue]
+    what_if: NotRequired[WhatIf]
     found_by: FoundBy
     stop_reason: StopReason | None
     solve_seconds: float
@@ -126,6 +129,8 @@ def summarise(request: Request, outcome: Outcome, timeline: Timeline | None = No
         summary["promise"] = _promise(shop, shop.promise.job, outcome, clock)
     if observed := observed_variation(request):
         summary["observed_variation"] = observed
+    if outcome.without_change:
+        summary["what_if"] = _what_if(outcome.totals, *outcome.without_change, clock)
     return cast(Summary, summary)
 
 
@@ -169,6 +174,16 @@ def _work_in_progress(timeline: Timeline, clock: Clock) -> dict[str, float]:
         "holding_time": clock.number(sum(leaves) - sum(starts)),
         "peak_jobs_in_progress": max([count - bisect_right(in_order, start) for count, start in begun], default=0),
     }
+
+
+def _what_if(totals: Totals, without: Totals, is_worse: bool, clock: Clock) -> WhatIf:
+    weight = max(0, without.tardy_weight - totals.tardy_weight) * is_worse
+    return WhatIf(
+        tardy_weight_without=in_units("tardy_weight", without.tardy_weight, clock),
+        tardy_jobs_without=int(without.tardy_jobs),
+        saved_weight=in_units("tardy_weight", weight, clock),
+        saved_jobs=int(max(0, without.tardy_jobs - totals.tardy_jobs)) if weight else 0,
+    )
 
 
 def _promise(shop: Shop, job: int, outcome: Outcome, clock: Clock) -> Promise:

@@ -1,4 +1,4 @@
-"""From one schedule to the next: re-plans, promises, comparisons, and a schedule's shop."""
+"""From one schedule to the next: re-plans, promises, rescues, comparisons, and a schedule's shop."""
 
 from typing import Any
 
@@ -13,11 +13,12 @@ from app.http.children import (
     submit_fresh_list,
     submit_promise,
     submit_replan,
+    submit_rescue,
 )
 from app.http.errors import problems
 from app.http.loading import OtherId, Planned, PlannedSchedule, ScheduleId, load, load_planned
 from app.http.offload import offload
-from app.http.openapi import PROMISE_BODY, REPLAN_BODY
+from app.http.openapi import PROMISE_BODY, REPLAN_BODY, RESCUE_BODY
 from app.http.service import Running
 from app.http.submitting import Submission
 from app.http.uploads import DRY_RUN_RESPONSE, DryRun, Uploaded
@@ -55,6 +56,15 @@ async def promise_order(http: Request, submission: Submission, schedule_id: Sche
     The answer is in `summary.promise`.
     """
     return await submit_promise(http, submission, schedule_as_parent(submission.service, schedule_id))
+
+
+@router.post("/{id}/rescue", status_code=202, responses=CHILD_RESPONSES, openapi_extra=RESCUE_BODY)
+async def rescue_orders(http: Request, submission: Submission, schedule_id: ScheduleId) -> Response:
+    """Make a new schedule with the offers that save the most late weight within `budget`, and of those the cheapest.
+
+    The answer is in `summary.rescue`. What is taken is written into the new schedule's request.
+    """
+    return await submit_rescue(http, submission, schedule_as_parent(submission.service, schedule_id))
 
 
 @router.post(

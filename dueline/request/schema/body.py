@@ -258,6 +258,13 @@ PinList = Annotated[list[PinBody], Field(max_length=limits.MAX_OPERATIONS, fail_
 ObjectiveList = Annotated[list[fields.ObjectiveName], Field(max_length=len(get_args(Objective)), fail_fast=True)]
 
 
+class BeforeChangeBody(Hours):
+    """The fields of the shop that a change replaced, as they were. An empty list stands for none."""
+
+    stages: StageList | None = None
+    resources: ResourceList | None = None
+
+
 class RequestBody(Hours):
     """A shop and its orders.
 
@@ -314,5 +321,7 @@ class RequestBody(Hours):
     """`just_in_time` starts each operation as late as it can be, on the same machine and in the same order."""
     safety_margin: fields.OptionalDuration = None
     """With `just_in_time`: how long before its due date a job is to be complete."""
+    before_change: BeforeChangeBody | None = None
+    """Makes this a what-if: the shop as it was is searched too, and `summary.what_if` says what the change gains."""
     metadata: Metadata | None = None
     """Your own data, returned as it is."""
