@@ -2,6 +2,7 @@
 //
 //   {kind: "replan", body, before}   `before` has the old value of each field that the body replaces as a whole
 //   {kind: "promise", body}
+//   {kind: "rescue", body, struck}   `struck` has each `offer` that is not to be taken, with its `words`
 //   {kind: "export", body, file}
 //   {kind: "move", ...}              see moves.js
 
@@ -50,6 +51,11 @@ export function postReplan(plan, change, query) {
 }
 
 export const postPromise = (plan, change) => sendJson("POST", trialPath(plan, "promise"), bodyFor(plan, change));
+
+export function postRescue(plan, change) {
+  const exclude = change.struck.map(({ offer }) => offer);
+  return sendJson("POST", trialPath(plan, "rescue"), { ...bodyFor(plan, change), exclude });
+}
 
 /** Resolves to the service's response. */
 export function sendExport(plan, change, query, signal) {

@@ -4,10 +4,10 @@ import { getJson, schedulePath } from "../api.js";
 import { ended, loadPlan } from "../schedule/loading.js";
 import { deviceStorage } from "../storage.js";
 import { postMove } from "./moves.js";
-import { deleteSchedule, postExport, postPromise, postReplan } from "./sending.js";
+import { deleteSchedule, postExport, postPromise, postReplan, postRescue } from "./sending.js";
 
 const TRIALS_KEPT = 20;
-const SENDERS = { replan: postReplan, promise: postPromise, export: postExport, move: postMove };
+const SENDERS = { replan: postReplan, promise: postPromise, rescue: postRescue, export: postExport, move: postMove };
 
 /** Those of this page, whose files the browser's storage cannot hold. */
 const ownRecords = new Map();

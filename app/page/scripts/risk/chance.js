@@ -1,7 +1,7 @@
 // An order's chance of being on time, and the figures of a plan that has been replayed with times that vary.
 
 import { el } from "../dom.js";
-import { duration, number } from "../format.js";
+import { MINUTE, duration, number } from "../format.js";
 
 /** An on-time order is at risk below this. It is also the chance at which a date is safe to quote. */
 const SAFE_CHANCE = 0.9;
@@ -21,15 +21,20 @@ export const timeToSpare = (ms) => (ms === 0 ? "None" : duration(ms));
 
 export const riskBadge = ({ chance }) => el("span.badge.warn", `At risk: ${chanceInWords(chance)} on time`);
 
+/** In milliseconds. It is an estimate, so on a calendar it is put off to a full minute. */
+export function safeDate(time, clock) {
+  const ms = clock.ms(time);
+  return clock.hasDates ? Math.ceil((clock.origin + ms) / MINUTE) * MINUTE - clock.origin : ms;
+}
+
 /** What the chart's order gains from its job in the result. */
 export function riskOf(job, clock) {
-  const ms = (time) => (time === undefined ? undefined : clock.ms(time));
   return {
     isAtRisk: isAtRisk(job),
     isCommitted: job.committed === true,
     chance: job.on_time_chance,
-    slack: ms(job.slack),
-    safeEnd: ms(job.safe_completion),
+    slack: job.slack === undefined ? undefined : clock.ms(job.slack),
+    safeEnd: job.safe_completion === undefined ? undefined : safeDate(job.safe_completion, clock),
   };
 }
 

@@ -35,6 +35,8 @@ export async function follow(id, listener, signal) {
     const isDue = hasEnded(status) || (planKey(status) !== drawnPlan && performance.now() >= nextRedraw);
     if (status.summary && isDue) {
       const began = performance.now();
+      // A rescue writes the offers that it takes into its request.
+      if (status.summary.rescue) listener.onRequest(await get("/request"));
       await listener.onPlan(...(await Promise.all([get(""), get("/gantt")])));
       drawnPlan = planKey(status);
       // A large plan is costly to send, and the service may share its cores with the solver.

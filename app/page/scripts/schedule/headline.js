@@ -2,6 +2,7 @@
 
 import { aimValue, firstAim, subjectOf } from "../aims/aims.js";
 import { count, number, solveTime } from "../format.js";
+import { safeDate } from "../risk/chance.js";
 import { scopeOfProof } from "./proof.js";
 
 function countClauses({ tardy_jobs: late, lower_bound: bound, optimal, baseline_tardy_jobs: baseline }) {
@@ -47,7 +48,7 @@ function promiseClauses(summary, { clock, request }) {
     safe === undefined
       ? [`${job} can be ready by ${moment(completion)}`]
       : [
-          `${job} can be promised for ${moment(safe)}`,
+          `${job} can be promised for ${clock.moment(safeDate(safe, clock))}`,
           "that is met nine times in ten",
           `on paper it is ready by ${moment(completion)}`,
         ];

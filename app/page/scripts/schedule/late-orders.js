@@ -14,12 +14,12 @@ export class LateOrders {
   element = el("section.card", { "aria-label": "Late orders", hidden: true });
   paging = { limit: FIRST_ROWS };
 
-  /** Each takes an order's id. */
-  constructor({ onChoose, onChooseWait }) {
-    Object.assign(this, { onChoose, onChooseWait });
+  /** Each takes an order's id. `onFix` gets none for all of them. */
+  constructor({ onChoose, onChooseWait, onFix }) {
+    Object.assign(this, { onChoose, onChooseWait, onFix });
   }
 
-  show(jobs, clock, facts) {
+  show(jobs, clock, facts, { canFix }) {
     const late = jobs.filter((job) => job.tardy).sort((a, b) => a.due_date - b.due_date);
     const moment = (time) => clock.moment(clock.ms(time));
     const orderButton = ({ id }) => button(id, () => this.onChoose(id), { kind: "link", title: "Show in the chart" });
@@ -32,6 +32,7 @@ export class LateOrders {
         "div.links",
         why?.held_at && link("Show the wait", id, this.onChooseWait),
         why?.part && button(`Show ${why.part}`, () => this.onChoose(why.part), { kind: "link" }),
+        canFix && link("What would fix it?", id, this.onFix),
       );
     const columns = [
       { title: "Order", kind: "id", cell: orderButton },
@@ -44,7 +45,11 @@ export class LateOrders {
     this.element.hidden = late.length === 0;
     fill(
       this.element,
-      el("h2", "Late orders ", el("span.muted", number(late.length))),
+      el(
+        "div.card-head",
+        el("h2", "Late orders ", el("span.muted", number(late.length))),
+        canFix && button("What would fix this?", () => this.onFix()),
+      ),
       pagedTable("Late orders", columns, late, this.paging),
     );
   }

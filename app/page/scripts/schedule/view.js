@@ -3,6 +3,8 @@
 import { call, pause, schedulePath } from "../api.js";
 import { firstAim } from "../aims/aims.js";
 import { LoadCard } from "../causes/load-card.js";
+import { askWhatWouldFix } from "../causes/rescue.js";
+import { RescueCard } from "../causes/rescue-card.js";
 import { Editing } from "../changes/editing.js";
 import { changeMenu } from "../changes/menu.js";
 import { searchLonger } from "../changes/rules.js";
@@ -53,7 +55,12 @@ export class ScheduleView {
     this.lateOrders = new LateOrders({
       onChoose: (order) => this.chart.reveal(order),
       onChooseWait: (order) => this.chart.revealWait(order),
+      onFix: (order) => this.editing.apply((plan) => plan && askWhatWouldFix(plan, order)),
     });
+    this.rescue = new RescueCard(
+      (change, manner) => this.editing.apply(change, manner),
+      (order) => this.chart.reveal(order),
+    );
     this.load = new LoadCard((start, end) => this.chart.revealPeriod(start, end));
     this.atRisk = new OrdersAtRisk((order) => this.chart.reveal(order));
     this.editing = new Editing(this.chart, (action) => this.attempt(action));
@@ -61,7 +68,7 @@ export class ScheduleView {
     this.element = el(
       "div.stack.schedule",
       el("div.page-head", el("div.naming", el("div.name", this.title, this.nameActions), this.subtitle), this.actions),
-      [this.trouble, this.messages, this.whatChanged.element, this.missed],
+      [this.trouble, this.messages, this.whatChanged.element, this.missed, this.rescue.element],
       [this.summary.element, this.chart.element, this.lateOrders.element, this.atRisk.element],
       [this.load.element, this.warnings, this.standing.element],
     );
@@ -93,6 +100,7 @@ export class ScheduleView {
     this.editing.end();
     // What is left on show belongs to the schedule before, until the next one has come.
     for (const part of [this.actions, this.nameActions, this.standing.line, this.standing.element]) part.inert = true;
+    this.rescue.element.inert = true;
     delete this.element.dataset.schedule;
   }
 
@@ -214,7 +222,8 @@ export class ScheduleView {
     // Left alone while it is the same, since a screen reader reads an alert out each time.
     if (el("div", missed).textContent !== this.missed.textContent) fill(this.missed, missed);
     this.chart.show(model);
-    this.lateOrders.show(schedule.jobs, model.clock, facts);
+    this.lateOrders.show(schedule.jobs, model.clock, facts, { canFix: hasEnded(schedule) });
+    this.rescue.show(schedule);
     this.atRisk.show(model);
     this.load.show(hasEnded(schedule) ? plan : null);
     holdChart();
