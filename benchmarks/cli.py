@@ -23,7 +23,7 @@ FULL = ["paper", *FLOW_SHOPS, *EVERYDAY, *OTHER_AIMS, "routes", "resources", "jo
 QUICK = ["paper:41", "two-stage:25", "multi-stage:4", "flow-shop:4", "everyday-40:2"]
 QUICK += [*(f"{aim}:4" for aim in OTHER_AIMS), "routes:3", "resources:3", "job-shops:3", "planted:6"]
 EVERY_KIND = [
-    "paper:240",
+    "paper:41",
     "two-stage:36",
     "multi-stage:5",
     "flow-shop:6",
@@ -80,9 +80,10 @@ def _measure(options: Namespace) -> tuple[str, bool]:
 
             return as_routes(_problems(options, ["paper", "two-stage:5", "flow-shop:2"]), options.cap, options.threads)
         case "contributions":
-            from benchmarks.measurements.contributions import contributions
+            from benchmarks.measurements.contributions import contributions, problems_with_rules
 
-            return contributions(_problems(options, EVERY_KIND), options.work * 1_000_000), True
+            problems = _problems(options, EVERY_KIND) + ([] if options.sources else problems_with_rules())
+            return contributions(problems, options.work * 1_000_000), True
         case "large-shops":
             cases = enumerate(large_shops.cases(options.seed, options.work * 1_000_000), start=1)
             return large_shops.large_shops(dict(islice(cases, options.first - 1, options.first - 1 + options.shops)))

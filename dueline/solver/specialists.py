@@ -20,7 +20,7 @@ from dueline.solver.model.features import FLOW_SHOP, INDEPENDENT_JOBS, SIDE_CONS
 from dueline.solver.model.model import Model
 from dueline.solver.proof.pairs.search import suits_pair_search
 from dueline.solver.proof.set_search import prove_tardy_weight
-from dueline.solver.proof.whole_search import search_whole_shop
+from dueline.solver.proof.whole_search import is_small, search_whole_shop
 from dueline.solver.search.annealing import (
     chooses_on_time_jobs,
     open_with_job_orders,
@@ -166,7 +166,8 @@ EXACT_SEARCH = Specialist(
     None,
     # Its shortcuts pass over plans for others that are as good, which holds only under the rules that they know.
     lambda turn: search_whole_shop(turn.model, turn.incumbent, takes_shortcuts=turn.model.features <= SIDE_CONSTRAINTS),
-    share=_exact_share,
+    lambda turn: is_small(turn.model),
+    _exact_share,
 )
 
 TABLE = (
