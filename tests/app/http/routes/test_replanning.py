@@ -134,7 +134,13 @@ def test_a_promise_keeps_the_others_on_time_and_is_safe_to_repeat(server):
     question = {"job": {"id": "Q", "processing_times": [2, 1]}}
     answer = server.client.post(path, json=question, headers=headers).json()
     # A is late already, and may not get later: Q cannot go ahead of it at Cut.
-    assert answer["summary"]["promise"] == {"job": "Q", "completion": 21, "lower_bound": 21, "optimal": True}
+    assert answer["summary"]["promise"] == {
+        "job": "Q",
+        "completion": 21,
+        "lower_bound": 21,
+        "optimal": True,
+        "became_late": [],
+    }
     assert server.client.post(path, json=question, headers=headers).json()["id"] == answer["id"]
     assert "promise" not in child(server, answer, {})["summary"]
     assert assert_problem(server.client.post(path, json={"job": "Z"}), 422)["errors"][0]["pointer"] == "/job"
