@@ -32,7 +32,7 @@ from dueline.solver.search.dispatch_tuning import tune_dispatching
 from dueline.solver.search.job_order.all_jobs import suits_job_order
 from dueline.solver.search.job_order.on_time_set import OnTimeSetSearch, construct
 from dueline.solver.search.job_order.rule_search import search_rules
-from dueline.solver.search.variants import keep_margins, start_afresh
+from dueline.solver.search.variants import keep_margins, start_afresh, weigh_commitments
 
 HEAD_START = 5_000_000
 """The work that a proof gets ahead of the searches, where it usually finds the best plan sooner than they would."""
@@ -247,6 +247,14 @@ TABLE = (
         lambda turn: suits_first_due(turn.model),
     ),
     EXACT_SEARCH,
+    Specialist(
+        "weighed commitments",
+        "search",
+        SIDE_CONSTRAINTS,
+        ("broken_commitments",),
+        weigh_commitments,
+        lambda turn: turn.stint.rank == turn.model.first_rank and _has_candidates(turn),
+    ),
     Specialist("fresh start", "search", SIDE_CONSTRAINTS - {"shop.promise"}, None, start_afresh, _ranks_before_changes),
     Specialist("margins", "search", SIDE_CONSTRAINTS, ("expected_tardy_weight",), keep_margins, _needs_a_set),
     Specialist(

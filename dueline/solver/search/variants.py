@@ -9,7 +9,7 @@ from dueline.aims import AIMS, COUNT, Aim
 from dueline.shop import Job
 from dueline.solver.dispatch.baseline import best_dispatch_plan
 from dueline.solver.dispatch.tightening import tightened
-from dueline.solver.effort import Aside, Effort, Turn
+from dueline.solver.effort import FIRST_AIM_SHARE, Aside, Effort, Turn
 from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.clocks import OpenClocks
 from dueline.solver.model.model import Model
@@ -23,6 +23,8 @@ TAKEOVER_SHARE = 0.3
 """Of the stint. Until only this is left, the small moves have the time to catch up."""
 LAST_SHARE = 0.06
 """Of the cap, what a solve on the side leaves for bringing its plan back."""
+COMMITTED_WEIGHT = 30
+"""How many times as much a committed job weighs, where one search serves both kinds of lateness."""
 MARGINS = 4.0, 9.0
 """In standard deviations of a typical operation's time. Threads take them in turn."""
 MARGIN_SHARE = 0.45
@@ -52,6 +54,23 @@ def start_afresh(turn: Turn) -> Iterator[int]:
         if share_left() < TAKEOVER_SHARE and (*earlier, value + lead) < incumbent.cost[: rank + 1]:
             plan, has_taken_over = fresh.best(), True
             incumbent.offer(timetable_of(model, plan.places, plan.order), fresh.found_by)
+        yield work
+
+
+def weigh_commitments(turn: Turn) -> Iterator[int]:
+    """Broken commitments are a tardy weight in which committed jobs weigh far more, so all its searches serve them."""
+    model, share_left, start = turn.model, turn.stint.share_left(), turn.incumbent.best()
+    jobs = [replace(job, weight=job.weight * COMMITTED_WEIGHT) if job.committed else job for job in model.shop.jobs]
+    objectives: list[Aim] = ["tardy_weight", "changes"] if "changes" in model.aims else ["tardy_weight"]
+    variant, found = _variant(model, jobs, objectives)
+    found.offer(timetable_of(variant, start.places.copy(), start.order), turn.incumbent.found_by)
+    # The whole stint is to go to the variant's first aim.
+    effort = Effort(turn.seed, 1, True, lambda: (1 - share_left()) * FIRST_AIM_SHARE, _PROOFS)
+    offered = found.cost
+    for work in turn.aside(variant, found, effort):
+        if found.cost[: variant.first_rank + 1] < offered[: variant.first_rank + 1]:
+            plan, offered = found.best(), found.cost
+            turn.incumbent.offer(timetable_of(model, plan.places.copy(), plan.order), found.found_by)
         yield work
 
 
