@@ -27,7 +27,7 @@ test: test-tools kernels ## Run every test, on real Postgres, Redis and Chromium
 
 test-tools: install-all
 	@$(BIN)/python -m tests.support.programs
-	@command -v "$${DUELINE_TEST_BROWSER:-chromium}" || { $(APT_GET) update && $(APT_GET) install --yes --no-install-recommends chromium; } || { \
+	@command -v "$${DUELINE_TEST_BROWSER:-chromium-headless-shell}" || { $(APT_GET) update && $(APT_GET) install --yes --no-install-recommends chromium-headless-shell; } || { \
 		echo "The page's tests need Chromium. Install it, or name it or Chrome in DUELINE_TEST_BROWSER." >&2; exit 1; }
 
 kernels: install

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from dueline.aims import Aim
 from dueline.calendars import DAY
 from dueline.plan import FoundBy
-from dueline.shop import PlacedOperation, Promised, Shop
+from dueline.request.building.fit import longest_ever
+from dueline.shop import PlacedOperation, Promised, Shop, Step, duration_on
 from dueline.solver.compiling.records import Flags
 from dueline.solver.dispatch.baseline import best_dispatch_plan
 from dueline.solver.dispatch.keeping import keep
@@ -57,7 +58,7 @@ def open_solve(
     horizon: Horizon | None = None,
 ) -> Opening:
     """With `keeps`, the incumbent is the previous plan, however good the others are."""
-    horizon = horizon or first_horizon(shop)
+    shop, horizon = _without_unfit_machines(shop), horizon or first_horizon(shop)
     while True:
         try:
             model = Model(shop, objectives, horizon, seed)
@@ -112,6 +113,31 @@ def first_horizon(shop: Shop) -> Horizon:
         # Work that fits only the overtime counts as stranded beyond the horizon, so that must have no gap.
         return Horizon(frozenset([shop.now]), max(*moments, *overtimes, shop.now) - shop.now + FIRST_REACH)
     return Horizon(frozenset({max(moment, shop.now) // DAY * DAY for moment in (shop.now, *moments)}), FIRST_REACH)
+
+
+def _without_unfit_machines(shop: Shop) -> Shop:
+    """Bars work that cannot pause from the machines whose shifts are all too short for it, where no overtime helps.
+
+    They count as open beyond the horizon, so a search could otherwise park it there on every horizon.
+    """
+    longest = {
+        (index, offset): max(*calendar.week.lengths, longest_ever(calendar.week))
+        for index, stage in enumerate(shop.stages)
+        for offset, machine in enumerate(() if stage.pausable else stage.machines)
+        if (calendar := machine.calendar) and calendar.week and not calendar.overtime
+    }
+    stages = {stage for stage, _ in longest}
+
+    def narrowed(step: Step) -> Step:
+        machines = enumerate(shop.stages[step.stage].machines)
+        times = {offset: time for offset, machine in machines if (time := duration_on(step.time, offset, machine))}
+        fitting = {offset: time for offset, time in times.items() if time <= longest.get((step.stage, offset), time)}
+        return step._replace(time=fitting) if 0 < len(fitting) < len(times) else step
+
+    if not stages:
+        return shop
+    routes = ([narrowed(step) if step.stage in stages else step for step in job.route] for job in shop.jobs)
+    return replace(shop, jobs=[replace(job, route=route) for job, route in zip(shop.jobs, routes, strict=True)])
 
 
 def _are_deadlines_loose(model: Model, baseline: Timetable) -> bool:

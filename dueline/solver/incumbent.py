@@ -118,8 +118,9 @@ class Incumbent:
 
         Where the tardy weight alone decides that, the other jobs are filled in only when someone looks.
         """
-        if on_time_weight > self.on_time_weight and self._model.aims[0] != "tardy_weight":
-            self.offer(fill_in(self._model, places), found_by, recipe)
+        if self._model.aims[0] != "tardy_weight":
+            if on_time_weight > self.on_time_weight:
+                self.offer(fill_in(self._model, places), found_by, recipe)
             return
         with self._lock:
             if on_time_weight > self.on_time_weight:

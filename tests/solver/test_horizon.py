@@ -149,6 +149,16 @@ def test_work_never_goes_to_a_machine_whose_shifts_are_all_too_short_for_it():
         assert not outcome.plan.machine.any()
 
 
+def test_work_is_not_parked_on_such_a_machine_to_save_a_set_up():
+    machines = [{"name": "fast", "speed": 2, "family": "a"}, {"name": "slow", "family": "b"}]
+    request = overtime_shop([(70, 10 * DAY)] * 12, (), machines) | {"objectives": ["setup_time"]}
+    request["stages"][0]["setup"] = {"default": 5}
+    for number, job in enumerate(request["jobs"]):
+        job["family"] = "ab"[number % 2]
+    outcome = solved(request, most_work=20_000_000)
+    assert (outcome.stop_reason, outcome.totals.setup_time, outcome.plan.machine.any()) == ("optimal", 300_000, False)
+
+
 def test_a_search_finds_the_overtime_that_no_dispatch_rule_does():
     """The short step is pinned, so the long one after it can only have the second stretch of overtime."""
     request = overtime_shop([(70, 5000)], days=(0, 1))

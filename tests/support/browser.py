@@ -1,4 +1,4 @@
-"""The browser of the page's tests: the system's Chromium, which `make test` installs if it is missing."""
+"""The browser of the page's tests: Chromium's headless shell, which spends no time on a window of its own."""
 
 import os
 import shutil
@@ -16,7 +16,7 @@ QUIET_FLAGS = [
 
 
 def launch_browser(playwright):
-    name = os.environ.get("DUELINE_TEST_BROWSER") or "chromium"
+    name = os.environ.get("DUELINE_TEST_BROWSER") or "chromium-headless-shell"
     executable = shutil.which(name)
     if executable is None:
         raise RuntimeError(f"There is no {name}. Run `make test-tools`, or name a browser in DUELINE_TEST_BROWSER.")
