@@ -35,7 +35,7 @@ def test_upload_to_chart_to_download(planner_at, request, server_name):
     expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
     expect(planner.shown_range).to_contain_text(re.compile(r"Mon 15 Mar, 06:00 .* \(Europe/Berlin\)"))
     assert planner.point_with_colour("--on-time")
-    planner.region("Late orders").get_by_role("button", name=MARKUP).click()
+    planner.region("Late orders").get_by_role("button", name=MARKUP, exact=True).click()
     expect(planner.region("Chosen order")).to_contain_text("<b>South</b>")
     expect(page.locator("main :is(img, b, i)")).to_have_count(0)
 

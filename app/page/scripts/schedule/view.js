@@ -82,6 +82,8 @@ export class ScheduleView {
     Object.assign(this, { id, head, shownStatus: null, drawnPlan: null });
     // A new version that comes by itself should not scroll the top of the page away.
     this.holdsChart = Boolean(this.chart.model) && (!head || window.scrollY > 0);
+    // Until the next plan is drawn, a short page needs room below the chart to scroll into.
+    this.element.style.paddingBottom = this.holdsChart ? "100vh" : "";
     this.attempt(() => follow(id, this, this.signal));
   }
 
@@ -151,6 +153,12 @@ export class ScheduleView {
   }
 
   onStatus(schedule) {
+    const holdChart = this.chartHolder();
+    this.showStatus(schedule);
+    holdChart();
+  }
+
+  showStatus(schedule) {
     if (schedule.status === "queued") {
       // Should this call fail, so will the next poll, which reports it.
       reasonForWaiting(this.signal).then(
@@ -226,6 +234,7 @@ export class ScheduleView {
     this.rescue.show(schedule);
     this.atRisk.show(model);
     this.load.show(hasEnded(schedule) ? plan : null);
+    this.element.style.paddingBottom = "";
     holdChart();
     if (!hasEnded({ status: this.shownStatus })) return;
     await this.beginEditing(plan);
