@@ -3,6 +3,7 @@
 import dataclasses
 import logging
 import re
+from operator import attrgetter
 
 import pytest
 
@@ -44,7 +45,8 @@ def rows_that_ran(lines):
 @pytest.mark.parametrize("aims", [None, ["makespan"], ["total_tardiness", "setup_time"]], ids=str)
 def test_a_feature_that_no_row_mentions_leaves_only_the_core(logged, aims):
     outcome, lines = logged(hard_shop() | {"objectives": aims})
-    assert rows_that_ran(lines) == CORE == {row.name for row in TABLE if row.features is None}
+    assert {row.name for row in TABLE if row.features is None} == CORE
+    assert rows_that_ran(lines) == CORE - {"exact search"}, "the shop is too large for that"
     assert outcome.totals != outcome.baseline
     assert not any(outcome.lower_bounds.values())
 
@@ -63,6 +65,8 @@ def test_a_new_field_is_such_a_feature_wherever_it_is_set(monkeypatch, default):
     fields = [("colour", object, dataclasses.field(**default))]
     new_job = dataclasses.make_dataclass("Job", fields, bases=(shop.Job,), frozen=True)
     monkeypatch.setitem(features._OPTIONAL_FIELDS, shop.Job, features._optional_fields(new_job))
+    names = [name for _, name, _ in features._OPTIONAL_FIELDS[shop.Job]]
+    monkeypatch.setitem(features._READERS, shop.Job, attrgetter(*names))
     old, route = parse_request(BEATS_DISPATCH).shop, [shop.Step(0, 1.0)]
     plain = dataclasses.replace(old, jobs=[new_job("a", route)])
     coloured = dataclasses.replace(old, jobs=[new_job("a", route), new_job("b", route, colour={"red": 1})])
