@@ -21,6 +21,7 @@ Objective = Literal[
 Aim = Literal[
     Objective,
     "stranded",
+    "missed_waits",
     "harm",
     "missed",
     "overrun",
@@ -55,13 +56,14 @@ class Totals(NamedTuple):
     missed_pins: int
     overrun: int = 0
     broken_commitments: int = 0
+    missed_waits: int = 0
 
     @property
     def missed(self) -> int:
         return self.missed_deadlines + self.missed_pins
 
 
-COUNT, SUM, WORST, LAST, SETUPS, CHANGES, ESTIMATE = range(7)
+COUNT, SUM, WORST, LAST, SETUPS, CHANGES, ESTIMATE, WAITS = range(8)
 """How an aim is added up. The first four look at how long after its date each job is complete.
 
 COUNT counts the jobs that are after it, SUM adds up by how much, and WORST takes the most. LAST is WORST for a moment,
@@ -127,6 +129,7 @@ AIMS: Mapping[Aim, Definition] = {
     "broken_commitments": Definition("weight of broken commitments", COUNT, _commitments, is_weighted=True),
     # These rank ahead of a request's aims, in this order, wherever they apply.
     "stranded": Definition("orders that found no overtime to run in", COUNT),
+    "missed_waits": Definition("longest waits that are passed", WAITS),
     "harm": Definition("delay that a promise puts on other orders", SUM, _protected_dates),
     "missed": Definition("missed deadlines and pins", COUNT, _deadlines, counts_pins=True),
     "overrun": Definition("time by which deadlines and pins are missed", SUM, _deadlines, counts_pins=True),
@@ -147,6 +150,8 @@ TIE_BREAKS: tuple[Aim, ...] = ("thin_margins", "waiting")
 def leading_aims(shop: Shop) -> list[Aim]:
     """What ranks ahead of the request's own aims in this shop."""
     aims: list[Aim] = []
+    if any(step.max_wait is not None for job in shop.jobs for step in job.route):
+        aims.append("missed_waits")
     if shop.promise and shop.promise.by is None:
         aims.append("harm")
     if any(job.deadline is not None for job in shop.jobs) or any(pin.start is not None for pin in shop.pins):

@@ -1,14 +1,14 @@
 """What the solver hands back: where and when every operation runs, and what is known about the plan."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dueline.aims import Aim, Totals
-from dueline.shop import PlacedOperation, Shop
+from dueline.shop import Assignment, PlacedOperation, Shop
 
 Algorithm = Literal["auto", "choi-lee", "dispatch", "keep"]
 FoundBy = Literal["edd", "slack", "previous", "local_search", "branch_and_bound"]
@@ -25,13 +25,16 @@ class Plan:
     """Equal to `start` where there is no set-up."""
     start: NDArray[np.int64]
     end: NDArray[np.int64]
+    assigned: Mapping[int, tuple[Assignment, ...]] = field(default_factory=dict)
+    """By entry, for those that need skills. Setters are listed only where there is a set-up."""
 
 
 def placed_operations(shop: Shop, plan: Plan) -> list[PlacedOperation]:
     """The plan as another solve takes it."""
     steps = ((index, step) for index, job in enumerate(shop.jobs) for step in range(len(job.route)))
     places = zip(*(column.tolist() for column in (plan.machine, plan.start, plan.end, plan.setup_start)), strict=True)
-    return [PlacedOperation(*step, *place) for step, place in zip(steps, places, strict=True)]
+    entries = enumerate(zip(steps, places, strict=True))
+    return [PlacedOperation(*step, *place, assigned=plan.assigned.get(entry, ())) for entry, (step, place) in entries]
 
 
 class WithoutChange(NamedTuple):
