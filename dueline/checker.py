@@ -240,7 +240,7 @@ class _Check:
         previous = self._shop.previous or ()
         stayed = {
             at: start
-            for job, step, machine, start in previous
+            for job, step, machine, start, _ in previous
             if self._places[at := self._firsts[job] + step] == machine
         }
         kept = 0
@@ -259,7 +259,7 @@ class _Check:
         shop, firsts = self._shop, self._firsts
         pinned = {firsts[pin.job] + pin.step for pin in shop.pins}
         wanted = defaultdict(list)
-        for job, step, machine, start in shop.previous or ():
+        for job, step, machine, start, _ in shop.previous or ():
             at = firsts[job] + step
             if machine is not None and at not in pinned and (frozen_until is None or start < frozen_until):
                 wanted[self._lanes[shop.jobs[job].route[step].stage][machine]].append(at)

@@ -17,7 +17,22 @@ MAX_CAPACITY = 10_000
 MAX_USES = 20
 """Resources in one `uses`."""
 MAX_HOLDINGS = 1_000_000
-"""Resources held, added up over the operations."""
+"""Resources held and materials consumed, added up over the operations."""
+MAX_SKILLS = 200
+"""Of one resource."""
+MAX_LOTS = 1_000_000
+MAX_SIZE = 10**9
+"""For a batch capacity too."""
+MAX_MATERIALS = 10_000
+MAX_RECEIPTS = 10_000
+"""Of one material."""
+MAX_CONSUMED = 200
+"""Materials in one `consumes`."""
+MAX_QUANTITY = 10**12
+"""For one quantity, and for each of these sums: all sizes, a material's supply, and what is consumed of it.
+
+In millionths that is below 2**60, so a few such sums can still be added within 62 bits.
+"""
 
 MAX_DEPTH = 32
 MAX_CONTAINERS = 1_000_000

@@ -12,8 +12,10 @@ from dueline.request.building.jobs import read_jobs
 from dueline.request.building.names import Names, no_such
 from dueline.request.building.pins import read_pins
 from dueline.request.building.previous import check_previous_is_given, read_previous
-from dueline.request.building.resources import read_resources
-from dueline.request.building.retired import has_retired_machines, without_retired_machines
+from dueline.request.building.resources import Roster, read_resources
+from dueline.request.building.barred import without_barred_machines
+from dueline.request.building.hours import HoursReader
+from dueline.request.building.materials import read_materials
 from dueline.request.building.stages import read_stages
 from dueline.request.checks.advice import advise
 from dueline.request.checks.published_problem import check_published_problem
@@ -54,8 +56,10 @@ def parse_request(data: object) -> Request:
     aims = read_aims(body, faults)
     check_previous_is_given(body, faults)
     shop, warnings = _read_shop(body, clock, faults), list[str]()
-    if body.fixed or body.pinned or body.previous is not None or has_retired_machines(shop):
+    if body.fixed or body.pinned or body.previous is not None:
         shop, warnings = _with_places(body, shop, clock, faults)
+    else:
+        shop = without_barred_machines(shop, faults)
     warnings += check_workload(body, shop, clock, faults)
     just_in_time, margin = body.start_work == "just_in_time", None
     if body.safety_margin is not None:
@@ -96,24 +100,25 @@ def _check_before_change(data: dict[str, Any]) -> None:
 
 def _read_shop(body: RequestBody, clock: Clock, faults: Faults) -> Shop:
     now = faults.read(clock.moment, zero_if_none(body.now), ("now",), 0)
-    stages = read_stages(body, clock, faults)
-    resources = read_resources(body, faults)
-    jobs = read_jobs(body, stages, resources, clock, faults)
+    hours, roster = HoursReader(clock, faults), Roster(body, faults)
+    stages = read_stages(body, hours, roster, faults)
+    resources = read_resources(body, hours, faults)
+    materials = read_materials(body, now, clock, faults)
+    jobs = read_jobs(body, stages, roster, clock, faults)
     faults.raise_any()
     check_parts(jobs, faults)
     faults.raise_any()
-    return Shop(stages, jobs, now, resources=resources)
+    return Shop(stages, jobs, now, resources=resources, materials=materials or ())
 
 
 def _with_places(body: RequestBody, shop: Shop, clock: Clock, faults: Faults) -> tuple[Shop, list[str]]:
     """Adds what the request says about single operations. Returns warnings too."""
-    names, warnings = Names(shop), list[str]()
-    shop = replace(shop, fixed=read_fixed(body.fixed or (), shop, names, clock, faults))
-    if has_retired_machines(shop):
-        shop = without_retired_machines(shop, faults)
-    shop = replace(shop, pins=read_pins(body.pinned or (), shop, names, clock, faults))
+    names, roster, warnings = Names(shop), Roster(body, faults), list[str]()
+    shop = replace(shop, fixed=read_fixed(body.fixed or (), shop, names, roster, clock, faults))
+    shop = without_barred_machines(shop, faults)
+    shop = replace(shop, pins=read_pins(body.pinned or (), shop, names, roster, clock, faults))
     if body.previous is not None:
-        previous, warnings = read_previous(body.previous, shop, names, clock, faults)
+        previous, warnings = read_previous(body.previous, shop, names, roster, clock, faults)
         shop = replace(shop, previous=previous)
     if body.freeze_until is not None:
         shop = replace(shop, freeze_until=faults.read(clock.moment, body.freeze_until, ("freeze_until",), None))

@@ -151,7 +151,7 @@ def _aim(aim: Objective, outcome: Outcome, clock: Clock, estimate: float | None)
 
 def _figures(totals: Totals, clock: Clock) -> Figures:
     figures = {aim: in_units(aim, getattr(totals, aim), clock) for aim in _FIGURES}
-    return cast(Figures, figures | {"missed_waits": 0})
+    return cast(Figures, figures)
 
 
 def _expected(shop: Shop, forecast: Forecast) -> dict[str, float]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from dueline.request.building.names import Names, step_in_words
+from dueline.request.building.resources import Roster
 from dueline.request.clock import Clock
 from dueline.request.errors import Faults, quoted, shown
 from dueline.request.schema.body import FixedBody
@@ -12,7 +13,7 @@ from dueline.shop import PlacedOperation, Shop
 
 
 def read_fixed(
-    bodies: Sequence[FixedBody], shop: Shop, names: Names, clock: Clock, faults: Faults
+    bodies: Sequence[FixedBody], shop: Shop, names: Names, roster: Roster, clock: Clock, faults: Faults
 ) -> list[PlacedOperation]:
     fixed = []
     for index, body in enumerate(bodies):
@@ -31,7 +32,8 @@ def read_fixed(
         if report := body.report:
             faults.read(clock.moment, report.as_of, (*path, "report", "as_of"), 0)
             faults.read(clock.duration, zero_if_none(report.remaining), (*path, "report", "remaining"), 0)
-        fixed.append(PlacedOperation(found.job, found.step, machine, start, end, setup_start))
+        assigned = roster.require(body.assigned, path) if body.assigned else ()
+        fixed.append(PlacedOperation(found.job, found.step, machine, start, end, setup_start, assigned))
     faults.raise_any()
     _check_routes(fixed, shop, faults)
     faults.raise_any()
@@ -59,12 +61,14 @@ def _check_routes(fixed: Sequence[PlacedOperation], shop: Shop, faults: Faults) 
 
 
 def _check_machines(fixed: Sequence[PlacedOperation], shop: Shop, faults: Faults) -> None:
+    """Any overlap is taken as given on a batch machine, since the floor may report each order of a load by itself."""
     in_order = sorted(
         ((shop.jobs[operation.job].route[operation.step].stage, operation.machine), operation.start, index)
         for index, operation in enumerate(fixed)
     )
     for (place, _, first), ((stage, machine), start, second) in pairwise(in_order):
-        if place == (stage, machine) and start < fixed[first].end:
+        overlaps = place == (stage, machine) and start < fixed[first].end
+        if overlaps and shop.stages[stage].machines[machine].batch_capacity is None:
             faults.add(
                 ("fixed", second, "start"),
                 f"its fixed operation on {quoted(shop.stages[stage].machines[machine].name)} overlaps that of job "

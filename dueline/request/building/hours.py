@@ -1,4 +1,4 @@
-"""Builds calendars from the shifts, downtime and overtime of the shop, a stage and a machine."""
+"""Builds calendars from the shifts, downtime and overtime of the shop, a stage, a machine and a resource."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from dueline.calendars import DAY, Calendar, Spans, Week, merged
 from dueline.request.clock import Clock
 from dueline.request.errors import Faults, Path, shown
 from dueline.request.limits import MAX_CALENDAR_ENTRIES
-from dueline.request.schema.body import Hours, PeriodBody, ShiftBody
+from dueline.request.schema.body import Hours, PeriodBody, ResourceBody, ShiftBody
 
 
 def read_period(period: PeriodBody, path: Path, clock: Clock, faults: Faults) -> Spans:
@@ -23,7 +23,7 @@ def read_period(period: PeriodBody, path: Path, clock: Clock, faults: Faults) ->
 
 
 def in_effect(hours: Calendar | None) -> Calendar | None:
-    """A machine's calendar. Overtime adds nothing where there are no shifts."""
+    """A machine's or a resource's calendar. Overtime adds nothing where there are no shifts."""
     if hours is None or hours.week or (hours.downtime and not hours.overtime):
         return hours
     return Calendar(None, hours.downtime) if hours.downtime else None
@@ -35,7 +35,7 @@ class HoursReader:
     faults: Faults
     entries: int = 0
 
-    def level(self, body: Hours, path: Path, outer: Calendar | None) -> Calendar | None:
+    def level(self, body: Hours | ResourceBody, path: Path, outer: Calendar | None) -> Calendar | None:
         """The hours at one level, given those of the level around it."""
         if not body.shifts and not body.downtime and not body.overtime:
             return outer
@@ -47,7 +47,7 @@ class HoursReader:
         if self.entries > MAX_CALENDAR_ENTRIES:
             self.faults.add(
                 path,
-                f"the machines' calendars add up to more than {MAX_CALENDAR_ENTRIES:,} shifts and closures; "
+                f"the calendars add up to more than {MAX_CALENDAR_ENTRIES:,} shifts and closures; "
                 "leave out downtime and overtime that lie outside the period being planned",
             )
             self.faults.raise_any()

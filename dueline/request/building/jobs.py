@@ -2,18 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 
+from dueline.request.building.resources import Roster
 from dueline.request.building.routes import RouteReader
 from dueline.request.clock import Clock
 from dueline.request.errors import Faults, quoted, suggestion
 from dueline.request.limits import MAX_HOLDINGS, MAX_OPERATIONS, MAX_PARTS
 from dueline.request.schema.body import RequestBody
-from dueline.shop import WEIGHT_SCALE, Job, Resource, Stage
+from dueline.shop import WEIGHT_SCALE, Job, Stage
 
 
 def read_jobs(
-    body: RequestBody, stages: Sequence[Stage], resources: Sequence[Resource], clock: Clock, faults: Faults
+    body: RequestBody, stages: Sequence[Stage], roster: Roster, clock: Clock, faults: Faults
 ) -> list[Job]:
-    routes, read = RouteReader(body, stages, resources, clock, faults), faults.read
+    routes, read = RouteReader(body, stages, roster, clock, faults), faults.read
     limit = None
     if body.tardiness_limit is not None:
         limit = read(clock.duration, body.tardiness_limit, ("tardiness_limit",), None)
@@ -36,8 +37,8 @@ def read_jobs(
         jobs.append(Job(job.id, route, due, weight, release, job.family, deadline, after, job.committed))
         operations += len(route)
         parts += len(after)
-        if resources:
-            holdings += sum(len(step.uses) for step in route)
+        if body.resources or body.materials:
+            holdings += sum(len(step.uses) + len(step.needs) + len(step.consumes) for step in route)
         if operations > MAX_OPERATIONS or parts > MAX_PARTS or holdings > MAX_HOLDINGS:
             faults.add(("jobs",), f"the jobs may have at most {_limit_passed(operations, parts)} in all")
             faults.raise_any()
@@ -55,4 +56,4 @@ def _parts(ids: Sequence[str], job: int, indices: Mapping[str, int], faults: Fau
 def _limit_passed(operations: int, parts: int) -> str:
     if operations > MAX_OPERATIONS:
         return f"{MAX_OPERATIONS:,} operations"
-    return f"{MAX_PARTS:,} entries in `after`" if parts > MAX_PARTS else f"{MAX_HOLDINGS:,} uses of resources"
+    return f"{MAX_PARTS:,} entries in `after`" if parts > MAX_PARTS else f"{MAX_HOLDINGS:,} uses of resources and materials"

@@ -4,18 +4,19 @@ from collections.abc import Sequence
 
 from dueline.request.building.fit import Fit
 from dueline.request.building.names import Names, step_in_words
+from dueline.request.building.resources import Roster
 from dueline.request.clock import Clock
 from dueline.request.errors import Faults, Path, quoted, some
 from dueline.request.schema.body import PinBody
 from dueline.shop import Pin, Shop
 
 
-def read_pins(bodies: Sequence[PinBody], shop: Shop, names: Names, clock: Clock, faults: Faults) -> list[Pin]:
+def read_pins(bodies: Sequence[PinBody], shop: Shop, names: Names, roster: Roster, clock: Clock, faults: Faults) -> list[Pin]:
     fixed = {(operation.job, operation.step): operation for operation in shop.fixed}
     fit, pins, seen = Fit(shop), [], set()
     for index, body in enumerate(bodies):
         path = ("pinned", index)
-        pin = _pin(body, path, names, clock, faults)
+        pin = _pin(body, path, names, roster, clock, faults)
         if pin is None:
             continue
         if (pin.job, pin.step) in seen:
@@ -31,15 +32,15 @@ def read_pins(bodies: Sequence[PinBody], shop: Shop, names: Names, clock: Clock,
     return pins
 
 
-def _pin(body: PinBody, path: Path, names: Names, clock: Clock, faults: Faults) -> Pin | None:
-    if body.machine is None and body.start is None:
+def _pin(body: PinBody, path: Path, names: Names, roster: Roster, clock: Clock, faults: Faults) -> Pin | None:
+    if body.machine is None and body.start is None and not body.assigned:
         faults.add(path, "a pin needs a `machine`, a `start` or both")
     start = None if body.start is None else faults.read(clock.moment, body.start, (*path, "start"), None)
     found = names.require(body, path, "pinned", faults)
     if found is None:
         return None
     machine = None if body.machine is None else names.require_machine(found.stage, body.machine, path, faults)
-    return Pin(found.job, found.step, machine, start)
+    return Pin(found.job, found.step, machine, start, roster.require(body.assigned or (), path))
 
 
 def _check_machines(pin: Pin, path: Path, shop: Shop, fit: Fit, clock: Clock, faults: Faults) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from dueline.request.building.fit import Fit
 from dueline.request.building.names import Names
+from dueline.request.building.resources import Roster
 from dueline.request.clock import Clock
 from dueline.request.errors import Faults, first_few, quoted
 from dueline.request.schema.body import PreviousBody, RequestBody
@@ -37,7 +38,7 @@ def check_previous_is_given(body: RequestBody, faults: Faults) -> None:
 
 
 def read_previous(
-    bodies: Sequence[PreviousBody], shop: Shop, names: Names, clock: Clock, faults: Faults
+    bodies: Sequence[PreviousBody], shop: Shop, names: Names, roster: Roster, clock: Clock, faults: Faults
 ) -> tuple[list[PreviousPlace], list[str]]:
     """The places of the open operations, and warnings."""
     fixed, fit = {(operation.job, operation.step) for operation in shop.fixed}, Fit(shop)
@@ -58,7 +59,8 @@ def read_previous(
             machine = None
         if (job, step) in places:
             remarks[_REPEATED].append(body)
-        places[job, step] = PreviousPlace(job, step, machine, start)
+        assigned = tuple(filter(None, map(roster.assignment, body.assigned))) if body.assigned else ()
+        places[job, step] = PreviousPlace(job, step, machine, start, assigned)
     warnings = [
         f"{remark}: {first_few([f'{quoted(body.job)} at {quoted(body.stage)}' for body in entries])}."
         for remark, entries in remarks.items()

@@ -2,31 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 
+from dueline.request.building.materials import add_consumption
 from dueline.request.building.names import machine_indices, no_such, no_such_machine
-from dueline.request.building.resources import add_uses
+from dueline.request.building.resources import Roster
 from dueline.request.clock import Clock
 from dueline.request.errors import Faults, Path, quoted
 from dueline.request.limits import MAX_MILLISECONDS
-from dueline.request.schema.body import JobBody, RequestBody, StepBody
-from dueline.shop import Resource, Stage, Step, StepTime
+from dueline.request.schema.body import JobBody, RequestBody, StageBody, StepBody
+from dueline.shop import Stage, Step, StepTime
 
 
 class RouteReader:
-    def __init__(
-        self, body: RequestBody, stages: Sequence[Stage], resources: Sequence[Resource], clock: Clock, faults: Faults
-    ) -> None:
-        self._stages, self._clock, self._faults = stages, clock, faults
+    def __init__(self, body: RequestBody, stages: Sequence[Stage], roster: Roster, clock: Clock, faults: Faults) -> None:
+        self._stages, self._roster, self._clock, self._faults = stages, roster, clock, faults
         self._stage_indices = {stage.name: index for index, stage in enumerate(stages)}
         self._machines = [machine_indices(stage) for stage in stages]
-        self._resources = {resource.name: index for index, resource in enumerate(resources)}
-        self._transfer_times = [
-            faults.read(clock.duration, stage.transfer_time, ("stages", index, "transfer_time"), 0)
-            for index, stage in enumerate(body.stages)
+        self._materials = {material.name: index for index, material in enumerate(body.materials or ())}
+        self._usual_steps = [
+            self._with_rules(Step(index, 1.0), stage, ("stages", index)) for index, stage in enumerate(body.stages)
         ]
-        self._uses = [
-            add_uses((), stage.uses, self._resources, ("stages", index), faults)
-            for index, stage in enumerate(body.stages)
-        ]
+        self._hands_over = any(step.transfer_lots > 1 or step.max_wait is not None for step in self._usual_steps)
         # Most times recur, and sharing their steps saves both time and memory.
         self._plain_steps: list[dict[float, Step]] = [{} for _ in stages]
         self._unit = float(clock.unit_ms)
@@ -34,10 +29,31 @@ class RouteReader:
 
     def route(self, body: JobBody, job: int) -> tuple[Step, ...]:
         if body.route is None:
-            return self._through_the_stages(body.processing_times, ("jobs", job, "processing_times"))
-        if body.processing_times is not None:
-            self._faults.add(("jobs", job, "route"), "it has both `processing_times` and a `route`; keep one")
-        return tuple(self._step(step, ("jobs", job, "route", index)) for index, step in enumerate(body.route))
+            steps = self._through_the_stages(body.processing_times, ("jobs", job, "processing_times"))
+            if body.size:
+                steps = tuple(step._replace(size=body.size) for step in steps)
+        else:
+            if body.processing_times is not None:
+                self._faults.add(("jobs", job, "route"), "it has both `processing_times` and a `route`; keep one")
+            steps = tuple(self._step(step, body, ("jobs", job, "route", at)) for at, step in enumerate(body.route))
+        if body.consumes and steps:
+            consumes = add_consumption(steps[0].consumes, body.consumes, self._materials, ("jobs", job), self._faults)
+            steps = (steps[0]._replace(consumes=consumes), *steps[1:])
+        return self._handed_over(steps, body, job) if steps and (self._hands_over or body.route) else steps
+
+    def _handed_over(self, steps: tuple[Step, ...], body: JobBody, job: int) -> tuple[Step, ...]:
+        """Refuses a wait that no plan could keep. No step follows the last, so it has neither lots nor a wait."""
+        for index, step in enumerate(steps[:-1]):
+            if step.max_wait is not None and step.max_wait < step.transfer_time:
+                number = self._clock.number
+                self._faults.add(
+                    ("jobs", job, "route", index) if body.route else ("jobs", job, "processing_times", step.stage),
+                    f"its `max_wait` after {quoted(self._stages[step.stage].name)}, {number(step.max_wait):g} "
+                    f"{self._clock.unit}, is below its transfer time of {number(step.transfer_time):g}",
+                )
+        if steps[-1].transfer_lots == 1 and steps[-1].max_wait is None:
+            return steps
+        return (*steps[:-1], steps[-1]._replace(transfer_lots=1, max_wait=None))
 
     def _through_the_stages(self, entries: Sequence[object] | None, path: Path) -> tuple[Step, ...]:
         if entries is None:
@@ -62,9 +78,9 @@ class RouteReader:
         return tuple(steps)
 
     def _at(self, stage: int, time: StepTime) -> Step:
-        return Step(stage, time, self._transfer_times[stage], self._uses[stage])
+        return Step._make((stage, time, *self._usual_steps[stage][2:]))
 
-    def _step(self, body: StepBody, path: Path) -> Step:
+    def _step(self, body: StepBody, job: JobBody, path: Path) -> Step:
         faults, stage = self._faults, self._stage_indices.get(body.stage)
         if stage is None:
             faults.add((*path, "stage"), no_such("stage", body.stage, self._stage_indices))
@@ -72,11 +88,28 @@ class RouteReader:
         time = self._time(body.time, stage, (*path, "time"))
         if time == 0:
             faults.add((*path, "time"), f"its time at {quoted(body.stage)} must be above 0, or else leave the step out")
-        transfer_time = self._transfer_times[stage]
+        step = self._at(stage, time)
+        # Most steps have only the two fields that are required.
+        if job.size is None and len(body.model_fields_set) == 2:
+            return step
+        return self._with_rules(step, body, path)._replace(
+            name=body.name,
+            family=None if body.family == job.family else body.family,
+            size=body.size or job.size or step.size,
+            consumes=add_consumption((), body.consumes, self._materials, path, faults) if body.consumes else (),
+        )
+
+    def _with_rules(self, step: Step, body: StageBody | StepBody, path: Path) -> Step:
+        """With the fields that both a stage and a step can have."""
+        read, duration = self._faults.read, self._clock.duration
+        transfer_time, max_wait = step.transfer_time, step.max_wait
         if body.transfer_time is not None:
-            transfer_time = faults.read(self._clock.duration, body.transfer_time, (*path, "transfer_time"), 0)
-        uses = add_uses(self._uses[stage], body.uses, self._resources, path, faults)
-        return Step(stage, time, transfer_time, uses, body.name)
+            transfer_time = read(duration, body.transfer_time, (*path, "transfer_time"), 0)
+        if body.max_wait is not None:
+            max_wait = read(duration, body.max_wait, (*path, "max_wait"), None)
+        uses, needs = self._roster.add(step.uses, step.needs, body, path)
+        lots = body.transfer_lots or step.transfer_lots
+        return Step(step.stage, step.time, transfer_time, uses, transfer_lots=lots, max_wait=max_wait, needs=needs)
 
     def _time(self, entry: object, stage: int, path: Path) -> StepTime:
         if isinstance(entry, dict):

@@ -43,7 +43,7 @@ def _held(shop: Shop, keeps: bool) -> list[tuple[Operation, int, bool]]:
     pinned, until = {(pin.job, pin.step) for pin in shop.pins}, shop.freeze_until
     return [
         ((job, step), machine, is_frozen)
-        for job, step, machine, start in shop.previous or ()
+        for job, step, machine, start, _ in shop.previous or ()
         if ((is_frozen := until is not None and start < until) or keeps)
         and machine is not None
         and (job, step) not in pinned

@@ -99,6 +99,12 @@ class MachineBody(Hours):
     """Replaces its stage's."""
     retired: Flag = False
     """It takes no work besides its fixed operations. A re-plan marks a removed machine so."""
+    batch_capacity: fields.Size | None = None
+    """Replaces its stage's."""
+    uses: fields.Uses | None = None
+    """Resources or skills that every operation on it holds, besides the stage's and the step's."""
+    setup_uses: fields.Uses | None = None
+    """What its set-ups hold, besides the stage's and the step's."""
 
 
 def _machines(value: object) -> object:
@@ -133,7 +139,16 @@ class StageBody(Hours):
     pausable: Flag = True
     """Whether an operation may stop over closed time and go on afterwards."""
     uses: fields.Uses | None = None
-    """Resources that every operation here holds, from its set-up to its end: a list of names, or `{name: units}`."""
+    """Resources or skills that every operation here holds, from its set-up to its end: a list of names, or
+    `{name: units}`."""
+    setup_uses: fields.Uses | None = None
+    """Like `uses`, but held only during a set-up."""
+    batch_capacity: fields.Size | None = None
+    """Its machines run batches: operations of one family, whose sizes add up to at most this, start and end as one."""
+    transfer_lots: fields.Lots = 1
+    """A job moves on from here in this many equal lots, so that its next step can start before this one ends."""
+    max_wait: fields.OptionalDuration = None
+    """The longest time, on the wall clock, from the end of an operation here to the start of the job's next one."""
     variation: fields.Fraction | None = None
     """Replaces the request's."""
 
@@ -147,9 +162,21 @@ class StepBody(Body):
     name: fields.Family | None = None
     """What the step is called on charts and lists."""
     uses: fields.Uses | None = None
-    """Resources that it holds besides its stage's: a list of names, or `{name: units}`."""
+    """Resources or skills that it holds besides its stage's: a list of names, or `{name: units}`."""
     transfer_time: fields.OptionalDuration = None
     """Replaces the stage's."""
+    transfer_lots: fields.Lots | None = None
+    """Replaces the stage's."""
+    max_wait: fields.OptionalDuration = None
+    """Replaces the stage's."""
+    setup_uses: fields.Uses | None = None
+    """What its set-up holds, besides the stage's."""
+    family: Family | None = None
+    """Replaces the job's, for set-ups and batches at this step."""
+    size: fields.Size | None = None
+    """Replaces the job's."""
+    consumes: fields.Consumes | None = None
+    """`{material: quantity}`, taken when the operation starts."""
 
 
 class JobBody(Body):
@@ -172,13 +199,29 @@ class JobBody(Body):
     release_date: OptionalMoment = None
     """The moment before which its first operation cannot start; time 0 unless given."""
     family: Family | None = None
-    """Its product family, which decides set-up times."""
+    """Its product family, which decides set-up times and batches."""
+    size: fields.Size | None = None
+    """The room that it takes in a batch; 1 unless given."""
+    consumes: fields.Consumes | None = None
+    """`{material: quantity}`, taken when its first step starts."""
     committed: Flag = False
     """Its due date has been given to the customer. The aim `broken_commitments` counts it when it is late."""
     kept_on_time: Flag = False
     """It is `committed` only by a re-plan's `keep_on_time`, which takes that back once a plan has it late."""
     metadata: Metadata | None = None
     """Your own data, returned with the job."""
+
+
+class AssignmentBody(Body):
+    """The resource that gives one unit of a skill."""
+
+    skill: Name
+    resource: Name
+    setup_only: Flag = False
+    """It is a unit of `setup_uses`."""
+
+
+AssignmentList = Annotated[list[AssignmentBody], Field(max_length=limits.MAX_CAPACITY, fail_fast=True)]
 
 
 class OperationBody(Body):
@@ -214,17 +257,23 @@ class FixedBody(OperationBody):
     """Not read: `start` decides."""
     end_at: OptionalText = None
     """Not read: `end` decides."""
+    batch: fields.BatchNumber | None = None
+    """Not read: operations with one start on a batch machine are a batch."""
+    assigned: AssignmentList | None = None
+    """Who does it. Of the skills that it needs, it holds only these."""
     assumed: Flag = False
     """A re-plan took it to have begun as planned, and nobody has reported that it did."""
     report: ReportBody | None = None
 
 
 class PinBody(OperationBody):
-    """Gives an operation a machine, a start or both. Other work goes before and after it."""
+    """Gives an operation a machine, a start or its people. Other work goes before and after it."""
 
     machine: Name | None = None
     start: OptionalMoment = None
     """It does not start before this moment, and a later start is a missed pin."""
+    assigned: AssignmentList | None = None
+    """Who must do it. Units of its skills that this leaves out are chosen as ever."""
 
 
 class PreviousBody(OperationBody):
@@ -240,20 +289,53 @@ class PreviousBody(OperationBody):
     """Not read: `start` decides."""
     end_at: OptionalText = None
     """Not read."""
+    batch: fields.BatchNumber | None = None
+    """Not read: operations with one start on a batch machine are a batch."""
+    assigned: AssignmentList | None = None
+    """Who was to do it. They keep the work where they still can."""
 
 
 class ResourceBody(Body):
-    """Something besides a machine that operations share: a crew, a mould, a fixture."""
+    """Something besides a machine that operations share: a person, a crew, a mould, a fixture."""
 
     name: Name
     """Unique."""
     capacity: fields.Capacity = 1
     """How many units there are."""
+    skills: Annotated[list[Name], Field(max_length=limits.MAX_SKILLS, fail_fast=True)] | None = None
+    """What it can do. `uses` may name a skill, and then takes any resource that has it."""
+    shifts: ShiftList | None = None
+    """Its own hours. With none, it is always there: the shop's do not apply to it."""
+    downtime: DowntimeList | None = None
+    """When it is away."""
+    overtime: PeriodList | None = None
+    """When it is there beside its shifts."""
+
+
+class ReceiptBody(Body):
+    """A delivery that is expected."""
+
+    at: Moment
+    """One that is dated before `now` is overdue, and comes at `now`."""
+    quantity: fields.Quantity
+
+
+class MaterialBody(Body):
+    """Something that operations use up."""
+
+    name: Name
+    """Unique."""
+    stock: fields.Quantity = 0
+    """As at `now`. Fixed operations have had theirs."""
+    receipts: Annotated[list[ReceiptBody], Field(max_length=limits.MAX_RECEIPTS, fail_fast=True)] | None = None
+    lead_time: fields.OptionalDuration = None
+    """From this long after `now` there is any amount. Without it, stock and receipts must cover the need."""
 
 
 StageList = Annotated[list[StageBody], Field(min_length=1, max_length=limits.MAX_STAGES, fail_fast=True)]
 JobList = Annotated[list[JobBody], Field(max_length=limits.MAX_JOBS, fail_fast=True)]
 ResourceList = Annotated[list[ResourceBody], Field(max_length=limits.MAX_RESOURCES, fail_fast=True)]
+MaterialList = Annotated[list[MaterialBody], Field(max_length=limits.MAX_MATERIALS, fail_fast=True)]
 PinList = Annotated[list[PinBody], Field(max_length=limits.MAX_OPERATIONS, fail_fast=True)]
 ObjectiveList = Annotated[list[fields.ObjectiveName], Field(max_length=len(get_args(Objective)), fail_fast=True)]
 
@@ -263,6 +345,7 @@ class BeforeChangeBody(Hours):
 
     stages: StageList | None = None
     resources: ResourceList | None = None
+    materials: MaterialList | None = None
 
 
 class RequestBody(Hours):
@@ -278,6 +361,7 @@ class RequestBody(Hours):
     """In the order that `processing_times` follows."""
     jobs: JobList
     resources: ResourceList | None = None
+    materials: MaterialList | None = None
     objectives: ObjectiveList | None = None
     """Aims, the most important first. Unless given: `tardy_weight`, `changes` if there is a `previous`,
     `expected_tardy_weight` if there is a `variation`, `weighted_tardiness`, `setup_time`, `makespan`."""

@@ -13,7 +13,7 @@ from dueline.request import limits
 from dueline.request.clock import TimeUnit
 from dueline.request.errors import quoted, shown
 from dueline.request.schema import scalars
-from dueline.shop import WEIGHT_SCALE
+from dueline.shop import QUANTITY_SCALE, WEIGHT_SCALE
 
 _INT64 = 2**63
 _MOST_KEYS = 100
@@ -85,6 +85,29 @@ def _uses(value: object) -> dict[str, int]:
     return units
 
 
+def _millionths(value: object, least: float, most: float) -> int:
+    """What is above 0 stays so."""
+    number = scalars.number_between(value, 0, most)
+    if number < least:
+        raise ValueError(f"must be above 0, and at least {least:f}, not {shown(value)}")
+    return max(round(number * QUANTITY_SCALE), int(number > 0))
+
+
+def _consumes(value: object) -> dict[str, int]:
+    """Millionths by material."""
+    if not isinstance(value, dict):
+        raise ValueError(f"must be an object of material and quantity, not {shown(value)}")
+    if len(value) > limits.MAX_CONSUMED:
+        raise ValueError(f"may name at most {limits.MAX_CONSUMED} materials")
+    quantities = {}
+    for name, quantity in value.items():
+        try:
+            quantities[name] = _millionths(scalars.zero_if_none(quantity), 0, limits.MAX_QUANTITY)
+        except ValueError as error:
+            raise ValueError(f"gives a quantity of {quoted(name)}, which {error}") from None
+    return quantities
+
+
 def _schema(*kinds: dict[str, Any], description: str | None = None) -> WithJsonSchema:
     return WithJsonSchema({"anyOf": list(kinds)} | ({"description": description} if description else {}))
 
@@ -92,6 +115,10 @@ def _schema(*kinds: dict[str, Any], description: str | None = None) -> WithJsonS
 def _range(least: float, most: float) -> tuple[PlainValidator, WithJsonSchema]:
     check = PlainValidator(partial(scalars.number_between, least=least, most=most))
     return check, _schema({"type": "number", "minimum": least, "maximum": most}, _TEXT)
+
+
+def _scaled_range(least: float, most: float) -> tuple[PlainValidator, WithJsonSchema]:
+    return PlainValidator(partial(_millionths, least=least, most=most)), _range(least, most)[1]
 
 
 def _whole_range(least: int, most: int) -> tuple[PlainValidator, WithJsonSchema]:
@@ -122,6 +149,17 @@ Uses = Annotated[
     _schema(
         {"type": "array", "items": {"anyOf": [_NAME, {"type": "integer"}]}, "maxItems": limits.MAX_USES},
         {"type": "object", "additionalProperties": {"anyOf": [{"type": "integer", "minimum": 0}, _TEXT, _NULL]}},
+    ),
+]
+Lots = Annotated[int, *_whole_range(1, limits.MAX_LOTS)]
+BatchNumber = Annotated[int, *_whole_range(0, limits.MAX_OPERATIONS)]
+Size = Annotated[int, *_scaled_range(1 / QUANTITY_SCALE, limits.MAX_SIZE)]
+Quantity = Annotated[int, *_scaled_range(0, limits.MAX_QUANTITY)]
+Consumes = Annotated[
+    dict[str, int],
+    PlainValidator(_consumes),
+    WithJsonSchema(
+        {"type": "object", "additionalProperties": {"anyOf": [{"type": "number", "minimum": 0}, _TEXT, _NULL]}}
     ),
 ]
 TimeLimit = Annotated[float, *_range(0, limits.MAX_TIME_LIMIT_SECONDS)]
