@@ -7,15 +7,15 @@ from dueline.aims import Objective
 from dueline.garbage import collection_paused
 from dueline.plan import Algorithm
 from dueline.request.building.aims import read_aims
+from dueline.request.building.barred import without_barred_machines
 from dueline.request.building.fixed import read_fixed
+from dueline.request.building.hours import HoursReader
 from dueline.request.building.jobs import read_jobs
+from dueline.request.building.materials import read_materials
 from dueline.request.building.names import Names, no_such
 from dueline.request.building.pins import read_pins
 from dueline.request.building.previous import check_previous_is_given, read_previous
 from dueline.request.building.resources import Roster, read_resources
-from dueline.request.building.barred import without_barred_machines
-from dueline.request.building.hours import HoursReader
-from dueline.request.building.materials import read_materials
 from dueline.request.building.stages import read_stages
 from dueline.request.checks.advice import advise
 from dueline.request.checks.published_problem import check_published_problem

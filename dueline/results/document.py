@@ -16,9 +16,10 @@ from dueline.results.missed import warn_of_misses
 from dueline.results.summary import Summary, summarise
 from dueline.results.timeline import Timeline
 from dueline.results.why_late import WhyLate, explain_lateness
-from dueline.shop import PlacedOperation
+from dueline.shop import Assignment, PlacedOperation
 
 __all__ = [
+    "Assigned",
     "JobResult",
     "Operation",
     "Result",
@@ -58,10 +59,19 @@ class JobResult(TypedDict):
     metadata: NotRequired[dict[str, object]]
 
 
+class Assigned(TypedDict):
+    """The resource that gives one unit of a skill: throughout the operation, or for its set-up only."""
+
+    skill: str
+    resource: str
+    setup_only: bool
+
+
 class Operation(TypedDict):
     """One step of a job, on one machine. `setup_start` is null where there is no set-up.
 
     `step` is its place in the job's route, from 0. Schedules that were stored in format 1 lack it.
+    On a batch machine it has `batch`, a number that it shares with the rest of its load and with no other operation.
     """
 
     job: str
@@ -73,6 +83,8 @@ class Operation(TypedDict):
     end: float
     start_at: NotRequired[str]
     end_at: NotRequired[str]
+    batch: NotRequired[int]
+    assigned: NotRequired[list[Assigned]]
 
 
 class Result(TypedDict):
@@ -171,6 +183,7 @@ def read_operations(request: Request, operations: Iterable[Operation]) -> list[P
     """A result's operations as indices and milliseconds, less those for which this request has no place."""
     shop, ms, names = request.shop, request.clock.ms, Names(request.shop)
     fixed = {(operation.job, operation.step) for operation in shop.fixed}
+    resources = {resource.name: index for index, resource in enumerate(shop.resources)}
     placed = []
     for operation in operations:
         found = names.find(operation["job"], operation["stage"], operation.get("step"))
@@ -182,7 +195,12 @@ def read_operations(request: Request, operations: Iterable[Operation]) -> list[P
             continue
         start, setup_start = ms(operation["start"]), operation.get("setup_start")
         begin = start if setup_start is None else ms(setup_start)
-        placed.append(PlacedOperation(found.job, found.step, machine, start, ms(operation["end"]), begin))
+        assigned = tuple(
+            Assignment(each["skill"], resources[each["resource"]], each["setup_only"])
+            for each in operation.get("assigned", ())
+            if each["resource"] in resources
+        )
+        placed.append(PlacedOperation(found.job, found.step, machine, start, ms(operation["end"]), begin, assigned))
     return placed
 
 
@@ -248,4 +266,12 @@ def _operations(request: Request, timeline: Timeline, timestamp: Callable[[int],
                 operation["start_at"] = timestamp(start)
                 operation["end_at"] = timestamp(end)
             operations.append(operation)
+    for at, batch in timeline.batches.items():
+        operations[at]["batch"] = batch
+    for at, crew in timeline.assigned.items():
+        if crew:
+            operations[at]["assigned"] = [
+                {"skill": each.skill, "resource": shop.resources[each.resource].name, "setup_only": each.setup_only}
+                for each in crew
+            ]
     return operations

@@ -1,4 +1,4 @@
-"""Warns of the deadlines and timed pins that a plan misses, and says whether that could be helped."""
+"""Warns of the longest waits, deadlines and timed pins that a plan misses, and says whether that could be helped."""
 
 from dueline.plan import Outcome
 from dueline.request.building.names import operation_in_words
@@ -10,6 +10,24 @@ _NAMES_SHOWN = 10
 
 
 def warn_of_misses(outcome: Outcome, timeline: Timeline) -> list[str]:
+    return [*_about_waits(outcome, timeline), *_about_dates(outcome, timeline)]
+
+
+def _about_waits(outcome: Outcome, timeline: Timeline) -> list[str]:
+    if not outcome.totals.missed_waits:
+        return []
+    shop, misses = timeline.shop, []
+    for index, job in enumerate(shop.jobs):
+        for step in range(max(1, timeline.fixed_steps[index]), len(job.route)):
+            at, limit = timeline.firsts[index] + step, job.route[step - 1].max_wait
+            if limit is not None and (excess := timeline.starts[at] - timeline.ends[at - 1] - limit) > 0:
+                misses.append(f"{operation_in_words(shop, index, step)} by {span_in_words(excess)}")
+    is_proved = outcome.lower_bounds.get("missed_waits") == outcome.totals.missed_waits
+    verdict = "It is proved that no plan misses fewer." if is_proved else "Whether that can be helped is not proved."
+    return [f"Longest wait missed, so that the next step starts too late: {first_few(misses, _NAMES_SHOWN)}. {verdict}"]
+
+
+def _about_dates(outcome: Outcome, timeline: Timeline) -> list[str]:
     if not outcome.totals.missed:
         return []
     shop = timeline.shop

@@ -17,6 +17,7 @@ class Timeline:
         self.setup_starts: list[int] = plan.setup_start.tolist()
         self.starts: list[int] = plan.start.tolist()
         self.ends: list[int] = plan.end.tolist()
+        self.assigned = plan.assigned
         self.completions = [self.ends[first - 1] for first in self.firsts[1:]]
         self.fixed_steps = [0] * len(shop.jobs)
         """How many of each job's steps are fixed."""
@@ -37,6 +38,20 @@ class Timeline:
             for place in self.shop.previous or ()
             if until is not None and place.start < until and place.machine is not None
         }.difference(self.pins)
+
+    @cached_property
+    def batches(self) -> dict[int, int]:
+        """The number of each operation on a batch machine. Batches count from 1, by start, over the whole plan."""
+        stages = self.shop.stages
+        if not any(machine.batch_capacity for stage in stages for machine in stage.machines):
+            return {}
+        places = {
+            at: (self.starts[at], step.stage, self.machines[at])
+            for at, step in enumerate(step for job in self.shop.jobs for step in job.route)
+            if stages[step.stage].machines[self.machines[at]].batch_capacity
+        }
+        numbers = {place: number for number, place in enumerate(sorted(set(places.values())), 1)}
+        return {at: numbers[place] for at, place in places.items()}
 
     def arrival(self, job: int, step: int) -> int:
         """When the step could start, for all that its job cares; not before `now`."""

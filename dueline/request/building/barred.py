@@ -29,8 +29,9 @@ def without_barred_machines(shop: Shop, faults: Faults) -> Shop:
         elif step.size > max(room.values()):
             faults.add(
                 ("jobs", job),
-                f"its size of {step.size / QUANTITY_SCALE:.12g} fits no machine that may run it at {quoted(stage.name)}, "
-                f"where the largest `batch_capacity` is {max(room.values()) / QUANTITY_SCALE:.12g}; split the job",
+                f"its size of {step.size / QUANTITY_SCALE:.12g} fits no machine that may run it at "
+                f"{quoted(stage.name)}, where the largest `batch_capacity` is "
+                f"{max(room.values()) / QUANTITY_SCALE:.12g}; split the job",
             )
         return step._replace(time={at: length for at, length in times.items() if step.size <= room[at]})
 

@@ -11,9 +11,7 @@ from dueline.request.schema.body import RequestBody
 from dueline.shop import WEIGHT_SCALE, Job, Stage
 
 
-def read_jobs(
-    body: RequestBody, stages: Sequence[Stage], roster: Roster, clock: Clock, faults: Faults
-) -> list[Job]:
+def read_jobs(body: RequestBody, stages: Sequence[Stage], roster: Roster, clock: Clock, faults: Faults) -> list[Job]:
     routes, read = RouteReader(body, stages, roster, clock, faults), faults.read
     limit = None
     if body.tardiness_limit is not None:
@@ -56,4 +54,8 @@ def _parts(ids: Sequence[str], job: int, indices: Mapping[str, int], faults: Fau
 def _limit_passed(operations: int, parts: int) -> str:
     if operations > MAX_OPERATIONS:
         return f"{MAX_OPERATIONS:,} operations"
-    return f"{MAX_PARTS:,} entries in `after`" if parts > MAX_PARTS else f"{MAX_HOLDINGS:,} uses of resources and materials"
+    return (
+        f"{MAX_PARTS:,} entries in `after`"
+        if parts > MAX_PARTS
+        else f"{MAX_HOLDINGS:,} uses of resources and materials"
+    )

@@ -11,7 +11,9 @@ from dueline.request.schema.body import PinBody
 from dueline.shop import Pin, Shop
 
 
-def read_pins(bodies: Sequence[PinBody], shop: Shop, names: Names, roster: Roster, clock: Clock, faults: Faults) -> list[Pin]:
+def read_pins(
+    bodies: Sequence[PinBody], shop: Shop, names: Names, roster: Roster, clock: Clock, faults: Faults
+) -> list[Pin]:
     fixed = {(operation.job, operation.step): operation for operation in shop.fixed}
     fit, pins, seen = Fit(shop), [], set()
     for index, body in enumerate(bodies):

@@ -13,7 +13,9 @@ from dueline.shop import Stage, Step, StepTime
 
 
 class RouteReader:
-    def __init__(self, body: RequestBody, stages: Sequence[Stage], roster: Roster, clock: Clock, faults: Faults) -> None:
+    def __init__(
+        self, body: RequestBody, stages: Sequence[Stage], roster: Roster, clock: Clock, faults: Faults
+    ) -> None:
         self._stages, self._roster, self._clock, self._faults = stages, roster, clock, faults
         self._stage_indices = {stage.name: index for index, stage in enumerate(stages)}
         self._machines = [machine_indices(stage) for stage in stages]

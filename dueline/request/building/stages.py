@@ -49,7 +49,9 @@ class _StageReader:
         check_unique([machine.name for machine in machines], (*path, "machines"), "machines of a stage", self.faults)
         return Stage(name, machines, body.pausable, variation if body.variation is None else body.variation)
 
-    def _machine(self, body: MachineBody, path: Path, stage_hours: Calendar | None, setup: SetupRule | None, capacity: int | None) -> Machine:
+    def _machine(
+        self, body: MachineBody, path: Path, stage_hours: Calendar | None, setup: SetupRule | None, capacity: int | None
+    ) -> Machine:
         available_from = self.faults.read(
             self.clock.moment, zero_if_none(body.available_from), (*path, "available_from"), 0
         )

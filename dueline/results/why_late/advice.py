@@ -48,7 +48,7 @@ def _machines_without_work(request: Request, reader: WaitReader, named: Collecti
     """Only those that had none in the earlier plan either, as a machine that was just added has not."""
     shop, usage, timeline = request.shop, reader.usage, reader.timeline
     used = set[tuple[int, int | None]](usage.places)
-    used |= {(shop.jobs[job].route[step].stage, machine) for job, step, machine, _ in shop.previous or ()}
+    used |= {(shop.jobs[job].route[step].stage, machine) for job, step, machine, *_ in shop.previous or ()}
     work = defaultdict(list)
     for at, job in enumerate(usage.jobs):
         if at - timeline.firsts[job] >= timeline.fixed_steps[job]:
