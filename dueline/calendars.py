@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta, tzinfo
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -117,6 +117,11 @@ class Calendar:
             return np.empty((0, 2), dtype=np.int64)
         since, until = max(since, self.overtime[0][0]), min(until, self.overtime[-1][1])
         return _intersection(self.stretches(since, until), Calendar(self.week).closures(since, until))
+
+
+def common_stretches(calendars: Iterable[Calendar], since: int, until: int) -> NDArray[np.int64]:
+    """The time in which all of one or more calendars are open, in the form of `Calendar.stretches`."""
+    return reduce(_intersection, (calendar.stretches(since, until) for calendar in calendars))
 
 
 def _union(rows: NDArray[np.int64]) -> NDArray[np.int64]:

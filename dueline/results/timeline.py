@@ -17,13 +17,15 @@ class Timeline:
         self.setup_starts: list[int] = plan.setup_start.tolist()
         self.starts: list[int] = plan.start.tolist()
         self.ends: list[int] = plan.end.tolist()
-        self.assigned = plan.assigned
+        self.assigned = dict(plan.assigned)
         self.completions = [self.ends[first - 1] for first in self.firsts[1:]]
         self.fixed_steps = [0] * len(shop.jobs)
         """How many of each job's steps are fixed."""
         for fact in shop.fixed:
             self.setup_starts[self.firsts[fact.job] + fact.step] = fact.setup_start
             self.fixed_steps[fact.job] += 1
+            if fact.assigned:
+                self.assigned[self.firsts[fact.job] + fact.step] = fact.assigned
 
     @cached_property
     def pins(self) -> dict[int, Pin]:

@@ -5,7 +5,7 @@ from dataclasses import astuple
 import numpy as np
 import pytest
 
-from dueline.checker import _Check
+from dueline.checker import examine
 from dueline.plan import Plan
 from dueline.request import parse_request
 from dueline.solver.dispatch.dispatcher import Dispatcher
@@ -82,9 +82,8 @@ class GapSearch:
         return new is not None and all(getattr(new, aim) <= getattr(totals, aim) for aim in self._parsed.aims)
 
     def _totals(self, plan):
-        check = _Check(self._parsed.shop, plan, self._firsts)
-        totals = check.run(keeps=False)
-        return None if check.faults else totals
+        totals, faults = examine(self._parsed.shop, plan)
+        return None if faults else totals
 
 
 @pytest.mark.parametrize("mix", ALL_MIXES)
