@@ -1,20 +1,22 @@
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.page.planner import KEY, Planner
-from tests.support.browser import launch_browser
+from tests.page.tabs import Tabs
 from tests.support.service import Server
 
 expect.set_options(timeout=20_000)
+TABS = Tabs()
 
 
-# Playwright runs an event loop on the main thread, which must be gone before other folders' tests start theirs.
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        browser = launch_browser(playwright)
-        yield browser
-        browser.close()
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_teardown(item, nextitem):
+    """Playwright runs an event loop on the main thread, which must be gone before other folders' tests start theirs."""
+    try:
+        return (yield)
+    finally:
+        if nextitem is None or nextitem.path.parent != item.path.parent:
+            TABS.close()
 
 
 @pytest.fixture(scope="session")
@@ -37,22 +39,23 @@ def plant_server(tmp_path_factory):
 
 
 @pytest.fixture
-def planner_at(browser):
-    """Opens a browser for a server. Afterwards, any console error or outside request fails the test."""
+def planner_at():
+    """Opens a browser for a server. Afterwards, any error in its console fails the test."""
     planners = []
 
     def open_browser(server, **options):
-        # Far from every plant in these tests, so that a time shown in the reader's own zone is caught.
-        context = browser.new_context(base_url=server.url, timezone_id="Pacific/Auckland", locale="en-GB", **options)
-        planners.append(Planner(context.new_page(), server))
+        planners.append(Planner(TABS.take(**options), server))
         return planners[-1]
 
     yield open_browser
     for planner in planners:
-        planner.page.context.close()
+        planner.stop_listening()
+        if planner.leaves_traces():
+            planner.page.context.close()
+        else:
+            TABS.give_back(planner.page)
     for planner in planners:
         assert planner.unexpected_errors() == []
-        assert planner.outside_requests == []
 
 
 @pytest.fixture

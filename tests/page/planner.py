@@ -32,6 +32,15 @@ SMALL_SHOP = {
     ],
 }
 
+# Playwright's own wait soon looks only twice a second.
+SCHEDULE_ON_SHOW = """async (selector) => {
+    for (let tries = 0; tries < 1500 && !document.querySelector(selector); tries += 1) {
+        await new Promise((resolve) => setTimeout(resolve, 20));
+    }
+    if (!document.querySelector(selector)) throw new Error(`No schedule is on show: ${document.body.innerText}`);
+    return document.querySelector(selector).dataset.schedule;
+}"""
+
 
 def busy_shop(jobs, stages=5, machines=4, **settings):
     """An overloaded shop with set-ups, which no search proves in the time that a test takes."""
@@ -56,20 +65,36 @@ class Planner:
         self.page = page
         self.server = server
         self.errors = []
-        self.outside_requests = []
         self.expected_failures = []
         self.headline = page.locator(".headline")
         self.alert = page.get_by_role("alert")
         self.chart = page.locator("canvas")
         self.shown_range = page.locator(".gantt-range")
-        page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
-        page.on("pageerror", lambda error: self.errors.append(str(error)))
-        page.on("dialog", lambda dialog: self.errors.append(f"A script opened a dialog: {dialog.message}"))
-        page.on("request", self._note_request)
+        self._has_init_script = False
+        # The page's policy forbids every other host, so an attempt to reach one is among the console's errors.
+        self._listeners = {
+            "console": lambda message: message.type == "error" and self.errors.append(message.text),
+            "pageerror": lambda error: self.errors.append(str(error)),
+            "dialog": lambda dialog: self.errors.append(f"A script opened a dialog: {dialog.message}"),
+        }
+        for event, listener in self._listeners.items():
+            page.on(event, listener)
 
-    def _note_request(self, request):
-        if not request.url.removeprefix("blob:").startswith(f"{self.server.url}/"):
-            self.outside_requests.append(request.url)
+    def stop_listening(self):
+        for event, listener in self._listeners.items():
+            self.page.remove_listener(event, listener)
+
+    def leaves_traces(self):
+        """Whether the tab has something that cannot be taken back, so that no other test may have it."""
+        is_on_the_page = self.page.url.startswith(self.server.url)
+        return (
+            self._has_init_script
+            or not is_on_the_page
+            or self.page.evaluate("navigator.maxTouchPoints > 0 || !navigator.onLine")
+        )
+
+    def visit(self, path="/"):
+        self.page.goto(self.server.url + path)
 
     def expect_failed_calls(self, reason):
         """Chromium itself logs each call that fails, however well the page then handles it."""
@@ -92,7 +117,7 @@ class Planner:
 
     def upload(self, content, name="orders.csv"):
         self.page.goto("about:blank")
-        self.page.goto("/#/new")
+        self.visit("/#/new")
         with self.page.expect_file_chooser() as chooser:
             self.press("Choose a file")
         data = content.encode() if isinstance(content, str) else content
@@ -120,13 +145,15 @@ class Planner:
 
     def shown(self, condition=""):
         """The schedule on show, once it has ended and can be changed."""
-        id = self.page.locator(f"[data-schedule]{condition}").get_attribute("data-schedule")
+        id = self.page.evaluate(SCHEDULE_ON_SHOW, f"[data-schedule]{condition}")
         return self.server.client.get(f"/schedules/{id}").json()
 
     def it_is(self, moment, zone="Europe/Berlin"):
+        self._has_init_script = True
         self.page.clock.set_fixed_time(datetime.fromisoformat(moment).replace(tzinfo=ZoneInfo(zone)))
 
     def sign_as(self, name):
+        self._has_init_script = True
         self.page.context.add_init_script(f"try {{ localStorage['dueline.planner'] = '\"{name}\"' }} catch {{}}")
 
     def put_in_force(self, version):
@@ -140,7 +167,7 @@ class Planner:
     def open_plan(self, request, name):
         schedule = self.post(request)
         self.server.client.put(f"/plans/{name}", json={"schedule_id": schedule["id"]}).raise_for_status()
-        self.page.goto(f"/#/plans/{name}")
+        self.visit(f"/#/plans/{name}")
         return self.shown(f'[data-schedule="{schedule["id"]}"]')
 
     def children_of(self, schedule):
@@ -162,7 +189,7 @@ class Planner:
 
     def open(self, request, wait=30):
         schedule = self.post(request, wait)
-        self.page.goto(f"/#/schedules/{schedule['id']}")
+        self.visit(f"/#/schedules/{schedule['id']}")
         expect(self.shown_range).not_to_be_empty()
         if wait:
             self.shown(f'[data-schedule="{schedule["id"]}"]')

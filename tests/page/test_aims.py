@@ -46,7 +46,7 @@ def test_a_later_aim_counts_as_proved_only_behind_aims_that_are(planner):
             [{"objectives": objectives, "optimal": proved[0], "lower_bound": 0}, {"restraints": list(restraints)}],
         )
 
-    planner.page.goto("/")
+    planner.visit()
     assert note(False, True, True, True, restraints=["pins"]) == ""
     assert note(True, True, False, True) == (
         "Among such plans, also proved best on lateness; not on set-up time or the plan's length."

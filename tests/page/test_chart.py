@@ -111,7 +111,7 @@ def test_a_thousand_stages_and_ten_thousand_orders_are_drawn_and_searched(planne
 
 
 def test_the_axis_follows_the_wall_clock_through_a_clock_change(planner):
-    planner.page.goto("/")
+    planner.visit()
     labels = planner.page.evaluate(
         """async () => {
             const { PlantClock } = await import("/static/scripts/clock.js");

@@ -50,7 +50,7 @@ def test_upload_to_chart_to_download(planner_at, request, server_name):
 
 @pytest.mark.parametrize(("title", "orders"), [("Joinery", 12), ("Circuit-board plant", 120)])
 def test_an_example_is_read_and_solved(planner, title, orders):
-    planner.page.goto("/")
+    planner.visit()
     planner.page.get_by_role("button", name=title).click()
     expect(planner.page.get_by_text(f"{orders} orders ready to solve")).to_be_visible()
     planner.fill("Search for at most", "0.1")
@@ -158,7 +158,7 @@ def test_another_sheet_of_a_workbook_brings_its_own_stages(planner):
 def test_a_dropped_json_request_keeps_an_id_too_long_for_a_javascript_number(planner):
     long_id = 2**53 + 1
     request = {**SMALL_SHOP, "jobs": [{"id": long_id, "processing_times": [5, 5]}]}
-    planner.page.goto("/#/schedules")
+    planner.visit("/#/schedules")
     planner.page.evaluate(
         """(text) => {
             const dataTransfer = new DataTransfer();

@@ -56,7 +56,7 @@ def test_the_headline_claims_no_more_than_the_summary(planner):
         ({"status": "cancelled", "summary": None}, "Stopped before there was a plan; "),
         ({"status": "failed", "summary": None, "error": "Out of memory"}, "No plan could be made; Out of memory"),
     ]
-    planner.page.goto("/")
+    planner.visit()
     texts = planner.page.evaluate(
         """async (schedules) => {
             const { headline } = await import("/static/scripts/schedule/headline.js");
@@ -74,7 +74,7 @@ def test_past_schedules_link_to_each_and_can_be_deleted(planner):
     planner.expect_failed_calls("404")
     page = planner.page
     schedule = planner.post({**SMALL_SHOP, "name": "<u>Empty</u>", "jobs": []})
-    page.goto("/#/schedules")
+    planner.visit("/#/schedules")
     page.get_by_role("link", name="<u>Empty</u>").click()
     expect(planner.headline).to_have_text("There are no orders to schedule")
     assert page.url.endswith(schedule["id"])
@@ -89,7 +89,7 @@ def test_past_schedules_link_to_each_and_can_be_deleted(planner):
 def test_past_schedules_are_searched_and_keep_up_with_a_solve(planner):
     running = planner.post(busy_shop(150, time_limit_seconds=300, name="Café order"), wait=0)
     try:
-        planner.page.goto("/#/schedules")
+        planner.visit("/#/schedules")
         planner.fill("Find a schedule", "cafe")
         expect(planner.page.locator("tbody tr")).to_contain_text(["Solving"])
         expect(planner.page.locator("tbody tr")).to_have_count(1)
@@ -130,7 +130,7 @@ def test_a_comparison_fits_a_phone(planner_at, open_server):
     before = planner.post(SMALL_SHOP)
     changes = {"downtime": [{"start": 0, "end": 200}]}
     after = open_server.client.post(f"/schedules/{before['id']}/replan?wait=30", json=changes).json()
-    planner.page.goto(f"/#/schedules/{before['id']}/compare/{after['id']}")
+    planner.visit(f"/#/schedules/{before['id']}/compare/{after['id']}")
     expect(planner.region("Became late")).to_be_visible()
     assert planner.page.locator("html, .table-frame").evaluate_all(
         "(all) => all.every((each) => each.scrollWidth <= each.clientWidth)"
@@ -140,7 +140,7 @@ def test_a_comparison_fits_a_phone(planner_at, open_server):
 def test_a_wrong_key_is_asked_for_again_and_the_right_one_survives_a_reload(planner_at, locked_server):
     planner = planner_at(locked_server)
     planner.expect_failed_calls("401")
-    planner.page.goto(f"/#/schedules/{planner.post(SMALL_SHOP)['id']}")
+    planner.visit(f"/#/schedules/{planner.post(SMALL_SHOP)['id']}")
     planner.press("Cancel")
     expect(planner.alert).to_contain_text("needs an API key")
     planner.press("API key")
@@ -169,7 +169,7 @@ def test_a_full_queue_a_starting_solver_and_a_lost_connection_are_explained(plan
         planner.enter_key(KEY)
         expect(planner.alert).to_contain_text("The queue is full")
 
-        page.goto(f"/#/schedules/{queued['id']}")
+        planner.visit(f"/#/schedules/{queued['id']}")
         expect(result).to_contain_text("as soon as a solver is free")
         starting = {"broker": "none", "workers": {"ready": 0, "starting": 1}}
         page.route(re.compile("/readyz$"), lambda route: route.fulfill(json=starting))

@@ -81,7 +81,7 @@ def test_a_quote_gives_the_safe_date(planner):
     quote = planner.server.client.post(f"/schedules/{first['id']}/promise?wait=30&trial=true", json=question).json()
     promise = quote["summary"]["promise"]
     assert promise["safe_completion"] > promise["completion"]
-    planner.page.goto(f"/#/schedules/{quote['id']}")
+    planner.visit(f"/#/schedules/{quote['id']}")
     expect(planner.headline).to_contain_text(f"Q can be promised for {int(promise['safe_completion'])}")
     planner.press("Promise this date")
     offered = planner.page.get_by_label("Must ship by").input_value()
@@ -95,7 +95,7 @@ def test_what_the_floor_reported_becomes_the_stages_figure(planner):
     progress = [{"job": f"J{at}", "stage": "Press", "start": start, "end": end} for at, (start, end) in enumerate(runs)]
     changes = {"now": 200, "progress": progress, "unreported": "not_started"}
     child = planner.server.client.post(f"/schedules/{first['id']}/replan?wait=30", json=changes).json()
-    planner.page.goto(f"/#/schedules/{child['id']}")
+    planner.visit(f"/#/schedules/{child['id']}")
     planner.shown()
     planner.change("Reliability and start of work")
     expect(planner.page.get_by_role("dialog").locator("td")).to_have_text(["Press", "10", "20% longer", "35%"])

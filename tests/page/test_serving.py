@@ -1,5 +1,7 @@
 """The page's files as the service sends them."""
 
+import re
+
 import httpx
 import pytest
 
@@ -19,6 +21,12 @@ def test_every_file_is_served_without_a_key_and_under_the_policy(locked_server):
 def test_an_unchanged_file_is_not_sent_twice(open_server):
     etag = open_server.client.get("/").headers["ETag"]
     assert open_server.client.get("/", headers={"If-None-Match": etag}).status_code == 304
+
+
+def test_a_browser_keeps_the_files_of_this_edition_only(open_server):
+    script = re.search(r'src="(static/@\w+/scripts/main.js)"', open_server.client.get("/").text)[1]
+    assert "immutable" in open_server.client.get(f"/{script}").headers["Cache-Control"]
+    assert open_server.client.get("/static/@another/scripts/main.js").headers["Cache-Control"] == "no-store"
 
 
 @pytest.mark.parametrize(

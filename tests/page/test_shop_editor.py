@@ -66,7 +66,7 @@ def test_edits_reach_every_browser_and_what_the_editor_does_not_show_is_kept(pla
     planner.put_in_force(2)
 
     other = planner_at(plant_server)
-    other.page.goto("/#/plans/edited/shop")
+    other.visit("/#/plans/edited/shop")
     expect(other.page.get_by_label("Dates", exact=True)).to_have_value("dmy")
     expect(entry(other, "Paint").get_by_label("Between families")).to_have_value("10")
     other.page.get_by_role("link", name="Floor").click()

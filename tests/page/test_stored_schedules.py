@@ -24,11 +24,11 @@ def test_each_is_shown_and_can_be_changed_and_compared(planner_at, tmp_path):
             server.client.post(f"/schedules/{schedule['id']}/cancel")
         planner = planner_at(server)
         page = planner.page
-        page.goto("/#/schedules")
+        planner.visit("/#/schedules")
         expect(page.locator("tbody tr")).to_have_count(len(stored))
         expect(page.locator("main")).not_to_contain_text(GAP)
         for schedule in sorted(planned, key=lambda each: each["summary"]["tardy_jobs"]):
-            planner.next_schedule(lambda id=schedule["id"]: page.goto(f"/#/schedules/{id}"))
+            planner.next_schedule(lambda id=schedule["id"]: planner.visit(f"/#/schedules/{id}"))
             expect(page.locator("main")).not_to_contain_text(GAP)
         expect(page.locator(".figures")).to_contain_text("Worst lateness")
 

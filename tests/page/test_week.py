@@ -3,7 +3,6 @@
 from datetime import datetime
 from operator import itemgetter
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.page.planner import KEY, LAPTOP, READ_KEY, TABLET
@@ -52,7 +51,7 @@ def link(planner, name):
 
 
 def plan_monday(anna):
-    anna.page.goto("/")
+    anna.visit()
     anna.enter_key(KEY)
     expect(anna.page.get_by_text("Drop your order list here")).to_be_visible()
     anna.drop(MONDAY, "Week 18.csv")
@@ -74,7 +73,7 @@ def plan_monday(anna):
 
 
 def arrive(planner, key):
-    planner.page.goto("/")
+    planner.visit()
     planner.enter_key(key)
     planner.expect_in_force(1)
 
@@ -205,10 +204,9 @@ def print_wednesday(planner):
         assert listed[: len(work)] == [job for _, job in work]
 
 
-@pytest.mark.parametrize("viewport", [LAPTOP, TABLET], ids=["laptop", "tablet"])
-def test_a_week_with_two_planners_and_a_floor_screen(planner_at, tmp_path, viewport):
+def test_a_week_with_two_planners_and_a_floor_screen(planner_at, tmp_path):
     with Server(tmp_path, threads=1, api_keys=KEY, read_keys=READ_KEY) as server:
-        anna, ben, floor = everyone = [planner_at(server, viewport=viewport) for _ in range(3)]
+        anna, ben, floor = everyone = [planner_at(server, viewport=size) for size in (TABLET, LAPTOP, TABLET)]
 
         def it_is(moment):
             for planner in everyone:
@@ -232,6 +230,6 @@ def test_a_week_with_two_planners_and_a_floor_screen(planner_at, tmp_path, viewp
         go_back_on_friday(anna, ben)
         print_wednesday(ben)
         for planner in everyone:
-            assert planner.page.evaluate("document.documentElement.scrollWidth") <= viewport["width"]
+            assert planner.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
             # It would otherwise report the end of the server as an error.
             planner.page.goto("about:blank")

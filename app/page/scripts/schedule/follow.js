@@ -3,6 +3,7 @@
 import { getJson, pause, persist, schedulePath } from "../api.js";
 import { hasEnded } from "./state.js";
 
+const FIRST_POLL_MS = 40;
 const POLL_MS = 350;
 const LEAST_REDRAW_MS = 1500;
 const PLAN_FIGURES = [
@@ -45,5 +46,8 @@ export async function follow(id, listener, signal) {
     return hasEnded(status);
   }
 
-  while (!(await persist(poll, (error) => listener.onTrouble(error)))) await pause(POLL_MS);
+  // A small change is solved in a moment, so the first looks come sooner.
+  for (let wait = FIRST_POLL_MS; !(await persist(poll, (error) => listener.onTrouble(error))); wait *= 1.5) {
+    await pause(Math.min(wait, POLL_MS));
+  }
 }
