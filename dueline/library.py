@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from dueline.results.compare import Differences
     from dueline.results.document import Result, Schedule, Summary
     from dueline.results.load import ShopLoad
+    from dueline.results.materials import Materials
+    from dueline.results.people import People
 
 File = str | os.PathLike[str]
 
@@ -148,6 +150,20 @@ def load(request: AnyRequest, schedule: "Schedule", *, by: Literal["day", "week"
     if by not in ("day", "week"):
         raise ValueError(f'`by` must be "day" or "week", not {by!r}.')
     return measuring.load(*_answered(request, schedule), by)
+
+
+def people(request: AnyRequest, schedule: "Schedule") -> "People":
+    """What each resource does, where and when, as for `GET /schedules/{id}/people`."""
+    from dueline.results import people as listing
+
+    return listing.people(*_answered(request, schedule))
+
+
+def materials(request: AnyRequest, schedule: "Schedule") -> "Materials":
+    """Each material's stock over time and the orders that wait for it, as for `GET /schedules/{id}/materials`."""
+    from dueline.results import materials as listing
+
+    return listing.materials(*_answered(request, schedule))
 
 
 def export(request: AnyRequest, schedule: "Schedule", file: File, *, decimal_mark: Literal[".", ","] = ".") -> None:

@@ -14,7 +14,7 @@ from app.http.openapi import complete_openapi
 from app.http.plan_input import answer_refusals_with_problems
 from app.http.prefix import PathPrefix
 from app.http.query import check_query
-from app.http.routes import docs, files, floor, health, load, page, plans, replanning, schedules
+from app.http.routes import docs, files, floor, health, load, page, plans, replanning, schedules, supplies
 from app.http.service import Service
 
 
@@ -33,8 +33,8 @@ def create_app(service: Service) -> FastAPI:
     )
     app.state.service = service
     app.state.feeds = Feeds()
-    for router in (schedules.router, replanning.router, files.router, load.router, plans.router, floor.router):
-        app.include_router(router, responses=problems(400, 401, 403, 422, 503))
+    for routes in (schedules, replanning, files, load, supplies, plans, floor):
+        app.include_router(routes.router, responses=problems(400, 401, 403, 422, 503))
     app.include_router(health.router, responses=problems(401, 403, 503))
     for router in (health.public, docs.router, page.router):
         app.include_router(router)

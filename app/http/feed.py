@@ -34,7 +34,8 @@ _OFFSET_WITHOUT_ITS_PLUS = re.compile(r"(?<=:\d\d) (?=\d\d:?\d\d$)")
 class OpenOperation(Operation):
     """An operation that has not ended by the schedule's `now`, with its job's dates and metadata.
 
-    It is `running` if it has begun by then, and `reported` if the floor said so rather than the plan.
+    It is `running` if it has begun by then, and `reported` if the floor said so rather than the plan. `family` is
+    its step's, and `resources` has all that it holds, with those who are assigned and those who only set it up.
     """
 
     running: bool
@@ -205,7 +206,7 @@ def _open_entries(request: Request, result: Result) -> Iterator[_Entry]:
             "running": facts.is_fixed and (is_reported or ms(facts.begin) < shop.now),
             "reported": is_reported,
             "step_name": facts.step.name,
-            "family": job.family,
+            "family": facts.family,
             "next_stage": shop.stages[following[0].stage].name if following else None,
             "resources": resources,
         }
@@ -223,4 +224,4 @@ def _closing(job: JobResult) -> bytes:
 
 
 def _resources(request: Request, facts: OperationFacts) -> list[str]:
-    return [request.shop.resources[resource].name for resource, _ in facts.step.uses]
+    return list(dict.fromkeys(request.shop.resources[each.resource].name for each in facts.holdings))

@@ -1,6 +1,6 @@
 """What differs from one plan to another: the orders that fare differently, and the operations that moved."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
@@ -61,7 +61,8 @@ def _moves(before: Result, request: Request, after: Result) -> list[Move]:
     shop = request.shop
     pinned = {(shop.jobs[pin.job].id, pin.step) for pin in shop.pins}
     queues: dict[tuple[str, str], list[Move]] = defaultdict(list)
-    for pair in sorted(_open_in_both(before, request, after), key=lambda pair: pair["after"]["start"]):
+    pairs = _open_in_both(before, request, after)
+    for pair in sorted(pairs, key=lambda pair: (pair["after"]["start"], pair["before"]["start"])):
         queues[pair["stage"], pair["after"]["machine"]].append(pair)
     moves = []
     for (_, machine), queue in queues.items():
@@ -93,12 +94,12 @@ def _routes(result: Result) -> dict[str, list[Operation]]:
 
 
 def _longest_run(queue: Sequence[Move]) -> Collection[tuple[str, int]]:
-    """The most operations whose old starts still rise, by patience sorting."""
+    """The most operations whose old starts still rise, by patience sorting. In a batch they may be equal."""
     starts: list[float] = []
     last_of_length: list[int] = []
     ahead: list[int | None] = []
     for index, pair in enumerate(queue):
-        length = bisect_left(starts, pair["before"]["start"])
+        length = (bisect_right if "batch" in pair["after"] else bisect_left)(starts, pair["before"]["start"])
         starts[length : length + 1], last_of_length[length : length + 1] = [pair["before"]["start"]], [index]
         ahead.append(last_of_length[length - 1] if length else None)
     run, at = set(), last_of_length[-1] if queue else None

@@ -1,7 +1,7 @@
 """The schedule document: a plan in the request's own names and units."""
 
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import UTC, datetime
 from functools import cache
 from typing import Literal, NotRequired
@@ -30,6 +30,7 @@ __all__ = [
     "answers",
     "describe",
     "local_schedule",
+    "read_assigned",
     "read_operations",
     "slack_of",
 ]
@@ -195,13 +196,18 @@ def read_operations(request: Request, operations: Iterable[Operation]) -> list[P
             continue
         start, setup_start = ms(operation["start"]), operation.get("setup_start")
         begin = start if setup_start is None else ms(setup_start)
-        assigned = tuple(
-            Assignment(each["skill"], resources[each["resource"]], each["setup_only"])
-            for each in operation.get("assigned", ())
-            if each["resource"] in resources
-        )
+        assigned = read_assigned(operation, resources)
         placed.append(PlacedOperation(found.job, found.step, machine, start, ms(operation["end"]), begin, assigned))
     return placed
+
+
+def read_assigned(operation: Operation, resources: Mapping[str, int]) -> tuple[Assignment, ...]:
+    """Less those who are not among these resources."""
+    return tuple(
+        Assignment(each["skill"], resources[each["resource"]], each["setup_only"])
+        for each in operation.get("assigned", ())
+        if each["resource"] in resources
+    )
 
 
 def slack_of(clock: Clock, job: JobResult) -> float | None:

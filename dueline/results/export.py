@@ -10,6 +10,7 @@ from xlsxwriter.worksheet import Worksheet  # type: ignore[import-untyped]
 from dueline.request import Request
 from dueline.results.document import Result
 from dueline.results.listings import Listing, Value, dispatch_list, late_orders, load_list, order_list, summary_list
+from dueline.results.supply_listings import people_list, stock_list
 
 __all__ = ["dispatch_csv", "dispatch_xlsx"]
 
@@ -40,12 +41,16 @@ def _csv_cell(value: Value, decimal_mark: str) -> str:
 
 
 def dispatch_xlsx(request: Request, result: Result) -> bytes:
-    """The dispatch list, the late orders, a summary, all orders, and the load by day."""
+    """The dispatch list, the late orders, a summary, all orders, the load by day, and any people and materials."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"constant_memory": True}) as workbook:
         for listed in (dispatch_list, late_orders, summary_list, order_list):
             _write_sheet(workbook, listed(request, result))
         _write_sheet(workbook, load_list(request, result, "day"))
+        if request.shop.resources:
+            _write_sheet(workbook, people_list(request, result))
+        if request.shop.materials:
+            _write_sheet(workbook, stock_list(request, result))
     return content.getvalue()
 
 

@@ -1,6 +1,6 @@
 """A plan as rows and bars, for any chart to draw."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Literal, NotRequired
@@ -10,9 +10,10 @@ from typing_extensions import TypedDict
 from dueline.calendars import WEEK, Calendar
 from dueline.request import Request
 from dueline.request.clock import TimeUnit
-from dueline.results.document import JobResult, Result, slack_of
-from dueline.results.occupancy import Occupancy
-from dueline.results.operation_facts import OperationFacts, facts_of
+from dueline.results.document import Assigned, JobResult, Result, slack_of
+from dueline.results.gantt_resources import ResourceUse, Stretch, resource_use
+from dueline.results.operation_facts import OperationFacts, facts_of, runs_of
+from dueline.results.words import quantity_of
 from dueline.shop import Shop
 
 MAX_CLOSED_BARS = 20_000
@@ -39,6 +40,8 @@ class Bar(TypedDict):
 
     The optional fields are there only where they apply. `slack`, `on_time_chance`, `safe_completion` and `committed`
     are the job's. Where work is held back, a first step has `release`: when the floor may begin the job.
+    `uses` is all that is held throughout, and `setup_uses` what is held for the set-up alone. A batch has a bar for
+    each of its operations, and one for its set-up.
     """
 
     id: str
@@ -56,6 +59,11 @@ class Bar(TypedDict):
     end_at: NotRequired[str]
     step_name: NotRequired[str]
     uses: NotRequired[dict[str, int]]
+    setup_uses: NotRequired[dict[str, int]]
+    assigned: NotRequired[list[Assigned]]
+    consumes: NotRequired[dict[str, float]]
+    family: NotRequired[str]
+    batch: NotRequired[int]
     fixed: NotRequired[bool]
     frozen: NotRequired[bool]
     pin: NotRequired[BarPin]
@@ -66,20 +74,28 @@ class Bar(TypedDict):
     release: NotRequired[float]
 
 
-class Use(TypedDict):
-    """A stretch in which the same number of units is held."""
+class BatchMember(TypedDict):
+    """`bar` is the id of the operation's own bar."""
 
-    start: float
-    end: float
-    units: int
-    start_at: NotRequired[str]
-    end_at: NotRequired[str]
+    job: str
+    step: int
+    size: float
+    bar: str
 
 
-class ResourceUse(TypedDict):
-    name: str
-    capacity: int
-    use: list[Use]
+class Batch(Stretch):
+    """One load of a batch machine, to be drawn in place of its operations' bars. It is `tardy` if any of them is."""
+
+    batch: int
+    row: str
+    stage: str
+    machine: str
+    setup_start: float | None
+    family: str | None
+    size: float
+    capacity: float
+    tardy: bool
+    jobs: list[BatchMember]
 
 
 class Gantt(TypedDict):
@@ -91,6 +107,7 @@ class Gantt(TypedDict):
     rows: list[Row]
     bars: list[Bar]
     resources: list[ResourceUse]
+    batches: NotRequired[list[Batch]]
     now_at: NotRequired[str]
     freeze_until: NotRequired[float]
     freeze_until_at: NotRequired[str]
@@ -105,20 +122,22 @@ def gantt(request: Request, result: Result) -> Gantt:
         for index, machine in enumerate(stage.machines)
     ]
     bars = list(_work_bars(request, rows, result, facts))
+    since = min(0, clock.ms(min((bar["start"] for bar in bars), default=0)))
+    makespan = clock.ms(result["summary"]["makespan"])
+    until = _hours_bars_end(shop, since, makespan)
     chart: Gantt = {
         "time_unit": clock.unit,
         "start": clock.timestamp(0) if clock.origin else None,
         "now": clock.number(shop.now),
         "rows": rows,
         "bars": bars,
-        "resources": _resource_use(request, facts),
+        "resources": resource_use(request, facts, since, until),
     }
     if shop.freeze_until is not None:
         chart["freeze_until"] = clock.number(shop.freeze_until)
     if bars:
-        since = min(0, clock.ms(min(bar["start"] for bar in bars)))
-        makespan = clock.ms(result["summary"]["makespan"])
-        until = _hours_bars_end(shop, since, makespan)
+        if any("batch" in bar for bar in bars):
+            chart["batches"] = sorted(_batches(facts, bars), key=lambda batch: batch["batch"])
         bars += _hours_bars(request, rows, since, until)
         if until < makespan:
             chart["closed_until"] = clock.number(until)
@@ -131,13 +150,16 @@ def _add_timestamps(chart: Gantt, timestamp: Callable[[float], str]) -> None:
     chart["now_at"] = timestamp(chart["now"])
     if "freeze_until" in chart:
         chart["freeze_until_at"] = timestamp(chart["freeze_until"])
-    spans: list[Bar | Use] = [*chart["bars"], *(use for resource in chart["resources"] for use in resource["use"])]
+    spans: list[Bar | Stretch] = [*chart["bars"], *chart.get("batches", ())]
+    for resource in chart["resources"]:
+        spans += [*resource["use"], *resource["closed"], *resource["tasks"]]
     for span in spans:
         span["start_at"], span["end_at"] = timestamp(span["start"]), timestamp(span["end"])
 
 
 def _work_bars(request: Request, rows: list[Row], result: Result, facts: Sequence[OperationFacts]) -> Iterator[Bar]:
     row_ids = {(row["stage"], row["machine"]): row["id"] for row in rows}
+    set_up: set[int] = set()
     for index, each in enumerate(facts):
         operation, job = each.operation, result["jobs"][each.job]
         bar: Bar = {
@@ -155,7 +177,8 @@ def _work_bars(request: Request, rows: list[Row], result: Result, facts: Sequenc
         }
         _mark(bar, request, each)
         _mark_risk(bar, request, job)
-        if operation["setup_start"] is not None:
+        if operation["setup_start"] is not None and (run := operation.get("batch", -1 - index)) not in set_up:
+            set_up.add(run)
             yield {
                 **bar,
                 "id": f"setup-{index}",
@@ -169,8 +192,17 @@ def _work_bars(request: Request, rows: list[Row], result: Result, facts: Sequenc
 def _mark(bar: Bar, request: Request, facts: OperationFacts) -> None:
     if facts.step.name is not None:
         bar["step_name"] = facts.step.name
-    if facts.step.uses:
-        bar["uses"] = {request.shop.resources[resource].name: units for resource, units in facts.step.uses}
+    if facts.family is not None:
+        bar["family"] = facts.family
+    if "batch" in facts.operation:
+        bar["batch"] = facts.operation["batch"]
+    if "assigned" in facts.operation:
+        bar["assigned"] = facts.operation["assigned"]
+    for resource, units, setup_only in facts.holdings:
+        held = bar.setdefault("setup_uses", {}) if setup_only else bar.setdefault("uses", {})
+        held[request.shop.resources[resource].name] = units
+    for material, quantity in facts.step.consumes:
+        bar.setdefault("consumes", {})[request.shop.materials[material].name] = quantity_of(quantity)
     if facts.is_fixed:
         bar["fixed"] = True
     if facts.is_frozen:
@@ -192,22 +224,32 @@ def _mark_risk(bar: Bar, request: Request, job: JobResult) -> None:
         bar["release"] = bar["start"]
 
 
-def _resource_use(request: Request, facts: Sequence[OperationFacts]) -> list[ResourceUse]:
-    ms, number, holdings = request.clock.ms, request.clock.number, defaultdict(list)
-    for each in facts:
-        for resource, units in each.step.uses:
-            holdings[resource].append((ms(each.begin), ms(each.operation["end"]), units))
-    return [
-        {
-            "name": resource.name,
-            "capacity": resource.capacity,
-            "use": [
-                {"start": number(start), "end": number(end), "units": units}
-                for start, end, units in Occupancy(holdings[index]).stretches()
+def _batches(facts: Sequence[OperationFacts], bars: Sequence[Bar]) -> Iterator[Batch]:
+    by_id = {bar["id"]: bar for bar in bars}
+    for run in (run for run in runs_of(facts) if "batch" in facts[run[0]].operation):
+        first, own = facts[run[0]], [by_id[f"operation-{at}"] for at in run]
+        yield Batch(
+            batch=first.operation["batch"],
+            row=own[0]["row"],
+            stage=own[0]["stage"],
+            machine=own[0]["machine"],
+            setup_start=first.operation["setup_start"],
+            start=own[0]["start"],
+            end=max(bar["end"] for bar in own),
+            family=first.family,
+            size=quantity_of(sum(facts[at].step.size for at in run)),
+            capacity=quantity_of(first.machine.batch_capacity or 0),
+            tardy=any(bar["tardy"] for bar in own),
+            jobs=[
+                {
+                    "job": each.operation["job"],
+                    "step": each.number,
+                    "size": quantity_of(each.step.size),
+                    "bar": bar["id"],
+                }
+                for each, bar in zip((facts[at] for at in run), own, strict=True)
             ],
-        }
-        for index, resource in enumerate(request.shop.resources)
-    ]
+        )
 
 
 def _hours(calendar: Calendar, since: int, until: int) -> dict[BarKind, list[list[int]]]:
@@ -220,6 +262,7 @@ def _hours(calendar: Calendar, since: int, until: int) -> dict[BarKind, list[lis
 def _hours_bars_end(shop: Shop, since: int, until: int) -> int:
     """How far hours can be listed: 200 machines on daily shifts for ten years would need 700,000 bars."""
     calendars = Counter(machine.calendar for stage in shop.stages for machine in stage.machines if machine.calendar)
+    calendars.update(resource.calendar for resource in shop.resources if resource.calendar)
     in_a_week = sum(len(calendar.week.spans) * count for calendar, count in calendars.items() if calendar.week)
     if in_a_week:
         until = min(until, since + WEEK * MAX_CLOSED_BARS // in_a_week)

@@ -26,7 +26,8 @@ def headline(request: Request, result: Result) -> str:
         parts.append(f"{expected:,.1f} to expect as times vary{weight}")
     if broken := sum(job["tardy"] and job.get("committed", False) for job in result["jobs"]):
         parts.append(f"{broken:,} commitment{'s' * (broken > 1)} broken")
-    for noun, count in (("deadline", summary.get("missed_deadlines")), ("pin", summary.get("missed_pins"))):
+    misses = summary.get("missed_waits"), summary.get("missed_deadlines"), summary.get("missed_pins")
+    for noun, count in zip(("longest wait", "deadline", "pin"), misses, strict=True):
         if count:
             parts.append(f"{count:,} {noun}{'s' * (count > 1)} missed")
     # A bound holds only among the plans that are as good on what ranks above the aims.
@@ -34,6 +35,8 @@ def headline(request: Request, result: Result) -> str:
         no_plan = "no plan that keeps the promise"
     elif any(job.deadline is not None for job in request.shop.jobs):
         no_plan = "no plan that meets as many deadlines"
+    elif any(step.max_wait is not None for job in request.shop.jobs for step in job.route):
+        no_plan = "no plan that keeps as many longest waits"
     else:
         no_plan = "no plan"
     about_aim = _about_late_orders if request.aims[0] == "tardy_weight" else _about_another_aim

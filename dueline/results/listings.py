@@ -14,7 +14,7 @@ from dueline.results.headline import headline, is_weighted
 from dueline.results.load import Loaded, PeriodLength, load
 from dueline.results.occupancy import Occupancy
 from dueline.results.operation_facts import OperationFacts, facts_of
-from dueline.results.words import UNIT_SYMBOLS
+from dueline.results.words import UNIT_SYMBOLS, quantity_of
 
 Value = str | float | datetime | None
 """A datetime is on the plant's wall clock, without a zone, as spreadsheets need it."""
@@ -49,9 +49,17 @@ class Listing:
         kept = [known.index(name) for name in names if name in known]
         return Listing(self.title, [self.columns[at] for at in kept], [[row[at] for at in kept] for row in self.rows])
 
+    def without_empty_columns(self) -> "Listing":
+        """With no rows, all are kept."""
+        used = (each.name for at, each in enumerate(self.columns) if any(row[at] is not None for row in self.rows))
+        return self.only(*used) if self.rows else self
+
 
 def dispatch_list(request: Request, result: Result) -> Listing:
-    """Stage by stage and machine by machine, in running order. Finished work comes last, with no position."""
+    """Stage by stage and machine by machine, in running order. Finished work comes last, with no position.
+
+    A batch is one load, so its operations share a position.
+    """
     shop = request.shop
     machines = ((stage.name, machine.name) for stage in shop.stages for machine in stage.machines)
     places = {place: index for index, place in enumerate(machines)}
@@ -65,20 +73,22 @@ def dispatch_list(request: Request, result: Result) -> Listing:
     positions: list[Value] = [
         None if is_done else position
         for (is_done, _), members in groupby(listed, key=queue)
-        for position, _ in enumerate(members, start=1)
+        for position, (_, run) in enumerate(groupby(members, key=_run), start=1)
+        for _ in run
     ]
     columns: Columns = {
         Column("Stage"): [operation["stage"] for operation in operations],
         Column("Machine"): [operation["machine"] for operation in operations],
         Column("Position"): positions,
         Column("Order"): [job["id"] for job in jobs],
-        **_if_used(Column("Family"), [shop.jobs[facts.job].family for facts in listed]),
+        **_if_used(Column("Family"), [facts.family for facts in listed]),
+        **_batches(listed),
         **_if_used(
-            _moment_column(request, "Set-up start"), [_moment(request, each["setup_start"]) for each in operations]
+            moment_column(request, "Set-up start"), [moment_cell(request, each["setup_start"]) for each in operations]
         ),
-        _moment_column(request, "Start"): [_moment(request, operation["start"]) for operation in operations],
-        _moment_column(request, "End"): [_moment(request, operation["end"]) for operation in operations],
-        _moment_column(request, "Due"): [_deadline(request, job["due_date"]) for job in jobs],
+        moment_column(request, "Start"): [moment_cell(request, operation["start"]) for operation in operations],
+        moment_column(request, "End"): [moment_cell(request, operation["end"]) for operation in operations],
+        moment_column(request, "Due"): [_deadline(request, job["due_date"]) for job in jobs],
         Column("Late"): ["late" if job["tardy"] else None for job in jobs],
         **_deadlines(request, jobs),
         **(_risks(request, jobs) if looks_at_risk(request) else {}),
@@ -86,6 +96,7 @@ def dispatch_list(request: Request, result: Result) -> Listing:
         **_if_used(Column("Status"), [_status(request, facts) for facts in listed]),
         **_if_used(Column("Step"), [_step(request, facts) for facts in listed]),
         **_if_used(Column("Resources"), [_resources(request, facts) for facts in listed]),
+        **_if_used(Column("Materials"), [_materials(request, facts) for facts in listed]),
         **_if_used(Column("Pin"), [_pin(request, facts) for facts in listed]),
         **_if_used(Column("Overtime", UNIT_SYMBOLS[request.clock.unit]), _overtime(request, listed)),
     }
@@ -97,8 +108,8 @@ def late_orders(request: Request, result: Result) -> Listing:
     late = sorted((job for job in result["jobs"] if job["tardy"]), key=lambda job: job["due_date"] or 0)
     columns: Columns = {
         Column("Order"): [job["id"] for job in late],
-        _moment_column(request, "Due"): [_deadline(request, job["due_date"]) for job in late],
-        _moment_column(request, "Done"): [_moment(request, job["completion"]) for job in late],
+        moment_column(request, "Due"): [_deadline(request, job["due_date"]) for job in late],
+        moment_column(request, "Done"): [moment_cell(request, job["completion"]) for job in late],
         Column("Late by", UNIT_SYMBOLS[request.clock.unit]): [job["tardiness"] for job in late],
         Column("Why"): [job["why_late"]["message"] if "why_late" in job else None for job in late],
         **_deadlines(request, late),
@@ -117,8 +128,8 @@ def order_list(request: Request, result: Result) -> Listing:
     columns: Columns = {
         Column("Order"): [job["id"] for job in jobs],
         **_releases(request, result, jobs),
-        _moment_column(request, "Done"): [_moment(request, job["completion"]) for job in jobs],
-        _moment_column(request, "Due"): [_deadline(request, job["due_date"]) for job in jobs],
+        moment_column(request, "Done"): [moment_cell(request, job["completion"]) for job in jobs],
+        moment_column(request, "Due"): [_deadline(request, job["due_date"]) for job in jobs],
         Column("Late"): ["late" if job["tardy"] else None for job in jobs],
         **_risks(request, jobs),
     }
@@ -133,7 +144,7 @@ def looks_at_risk(request: Request) -> bool:
 def load_list(request: Request, result: Result, by: PeriodLength) -> Listing:
     """Each stage and then its machines, and last the resources. A period that is closed and empty has no row."""
     figures, unit = load(request, result, by), UNIT_SYMBOLS[request.clock.unit]
-    starts = [_moment(request, period["start"]) for period in figures["periods"]]
+    starts = [moment_cell(request, period["start"]) for period in figures["periods"]]
 
     def rows_of(kind: str, stage: str | None, loaded: Loaded) -> Iterator[list[Value]]:
         for start, hours, work, setup, waiting in zip(
@@ -149,8 +160,8 @@ def load_list(request: Request, result: Result, by: PeriodLength) -> Listing:
         rows += [row for machine in stage["machines"] for row in rows_of("machine", stage["name"], machine)]
     rows += [row for resource in figures["resources"] for row in rows_of("resource", None, resource)]
     if "listed_until" in figures:
-        rows.append(["not listed", None, None, _moment(request, figures["listed_until"]), *[None] * 5])
-    columns = [Column("Kind"), Column("Stage"), Column("Name"), _moment_column(request, f"{by.capitalize()} from")]
+        rows.append(["not listed", None, None, moment_cell(request, figures["listed_until"]), *[None] * 5])
+    columns = [Column("Kind"), Column("Stage"), Column("Name"), moment_column(request, f"{by.capitalize()} from")]
     columns += [Column(name, unit) for name in ("Open", "Work", "Set-ups")]
     return Listing("Load", [*columns, Column("In use", "%"), Column("Most waiting", unit)], rows)
 
@@ -186,18 +197,18 @@ def _if_used(column: Column, values: list[Value]) -> Columns:
 
 def _deadlines(request: Request, jobs: Sequence[JobResult]) -> Columns:
     return {
-        **_if_used(_moment_column(request, "Deadline"), [_deadline(request, job.get("deadline")) for job in jobs]),
+        **_if_used(moment_column(request, "Deadline"), [_deadline(request, job.get("deadline")) for job in jobs]),
         **_if_used(Column("Deadline missed"), ["missed" if job.get("missed_deadline") else None for job in jobs]),
     }
 
 
 def _risks(request: Request, jobs: Sequence[JobResult]) -> Columns:
     chances: list[Value] = [round(100 * job["on_time_chance"], 1) if "on_time_chance" in job else None for job in jobs]
-    safe = [_moment(request, job.get("safe_completion")) for job in jobs]
+    safe = [moment_cell(request, job.get("safe_completion")) for job in jobs]
     return {
         **_if_used(Column("Slack", UNIT_SYMBOLS[request.clock.unit]), [slack_of(request.clock, job) for job in jobs]),
         **_if_used(Column("On-time chance", "%"), chances),
-        **_if_used(_moment_column(request, "Safely done"), safe),
+        **_if_used(moment_column(request, "Safely done"), safe),
         **_commitments(jobs),
     }
 
@@ -211,7 +222,7 @@ def _releases(request: Request, result: Result, jobs: Sequence[JobResult]) -> Co
     if not request.just_in_time:
         return {}
     starts = {operation["job"]: operation["start"] for operation in reversed(result["operations"])}
-    return {_moment_column(request, "Release"): [_moment(request, starts[job["id"]]) for job in jobs]}
+    return {moment_column(request, "Release"): [moment_cell(request, starts[job["id"]]) for job in jobs]}
 
 
 def _status(request: Request, facts: OperationFacts) -> str | None:
@@ -229,16 +240,40 @@ def _step(request: Request, facts: OperationFacts) -> str | None:
     return place if facts.step.name is None else f"{place}: {facts.step.name}"
 
 
+def _run(facts: OperationFacts) -> object:
+    return facts.operation.get("batch") or (facts.job, facts.number)
+
+
+def _batches(listed: Sequence[OperationFacts]) -> Columns:
+    loads = Counter[int]()
+    for facts in listed:
+        loads[facts.operation.get("batch", 0)] += facts.step.size
+    numbers: list[Value] = [facts.operation.get("batch") for facts in listed]
+    shares: list[Value] = [
+        round(100 * loads[facts.operation["batch"]] / capacity) if (capacity := facts.machine.batch_capacity) else None
+        for facts in listed
+    ]
+    return {**_if_used(Column("Batch"), numbers), **_if_used(Column("Batch full", "%"), shares)}
+
+
 def _resources(request: Request, facts: OperationFacts) -> str | None:
-    held = ((request.shop.resources[resource].name, units) for resource, units in facts.step.uses)
-    return ", ".join(name if units == 1 else f"{name} ({units})" for name, units in held) or None
+    held = (
+        request.shop.resources[resource].name + f" ({units})" * (units > 1) + " for the set-up" * setup_only
+        for resource, units, setup_only in facts.holdings
+    )
+    return ", ".join(held) or None
+
+
+def _materials(request: Request, facts: OperationFacts) -> str | None:
+    materials = request.shop.materials
+    return "; ".join(f"{materials[at].name}: {quantity_of(taken):.15g}" for at, taken in facts.step.consumes) or None
 
 
 def _pin(request: Request, facts: OperationFacts) -> str | None:
     if facts.pin is None:
         return None
     if facts.pin.start is None:
-        return "machine"
+        return "people" if facts.pin.machine is None else "machine"
     is_missed = request.clock.ms(facts.operation["start"]) > facts.pin.start
     return ("start" if facts.pin.machine is None else "machine and start") + ", missed" * is_missed
 
@@ -264,7 +299,7 @@ def _overtime(request: Request, listed: Sequence[OperationFacts]) -> list[Value]
     return times
 
 
-def _moment(request: Request, time: float | None) -> Value:
+def moment_cell(request: Request, time: float | None) -> Value:
     clock = request.clock
     if time is None or clock.origin is None:
         return time
@@ -273,13 +308,13 @@ def _moment(request: Request, time: float | None) -> Value:
 
 def _deadline(request: Request, time: float | None) -> Value:
     """Midnight shows as the end of its day: "the 17th, 00:00" would read as a day more than "by the 16th"."""
-    moment = _moment(request, time)
+    moment = moment_cell(request, time)
     if isinstance(moment, datetime) and moment.time() == datetime.min.time():
         return moment - timedelta(seconds=1)
     return moment
 
 
-def _moment_column(request: Request, name: str) -> Column:
+def moment_column(request: Request, name: str) -> Column:
     return Column(name, None if request.clock.origin else UNIT_SYMBOLS[request.clock.unit])
 
 

@@ -5,18 +5,16 @@ from datetime import date, datetime, time, timedelta
 from itertools import islice
 from typing import Literal, NamedTuple, NotRequired
 
-import numpy as np
 from typing_extensions import TypedDict
 
 from dueline.calendars import DAY, merged
-from dueline.plan import Plan
 from dueline.request import Clock, Request
 from dueline.request.clock import TimeUnit
 from dueline.results.document import Result
+from dueline.results.hours import OpenTime
 from dueline.results.occupancy import Occupancy, Span
-from dueline.results.operation_facts import facts_of
-from dueline.results.timeline import Timeline
-from dueline.results.usage import MachineKey, OpenTime, ShopUsage
+from dueline.results.operation_facts import facts_of, timeline_of
+from dueline.results.usage import MachineKey, ShopUsage
 
 PeriodLength = Literal["day", "week"]
 
@@ -36,7 +34,10 @@ class Period(TypedDict):
 
 
 class Loaded(TypedDict):
-    """A number for each period. `waiting` is the most work that stood in the queue at one moment."""
+    """A number for each period. `waiting` is the most work that stood in the queue at one moment.
+
+    A batch counts once, however many operations it has.
+    """
 
     name: str
     open: list[float]
@@ -50,7 +51,7 @@ class StageLoad(Loaded):
 
 
 class ResourceLoad(Loaded):
-    """In unit time. A resource counts as open while a machine is that needs it."""
+    """In unit time. A resource without hours of its own counts as open while a machine is that needs it."""
 
     capacity: int
 
@@ -75,7 +76,7 @@ class _Times(NamedTuple):
 
 
 def load(request: Request, result: Result, by: PeriodLength) -> ShopLoad:
-    shop, clock, usage = request.shop, request.clock, ShopUsage(_timeline(request, result))
+    shop, clock, usage = request.shop, request.clock, ShopUsage(timeline_of(request, facts_of(request, result)))
     rows = sum(len(stage.machines) + 1 for stage in shop.stages) + len(shop.resources)
     most = min(max(MOST_CELLS // rows, _FEWEST_PERIODS), _MOST_PERIODS)
     periods = list(islice(_periods(clock, usage, _DAYS[by]), most + 1))
@@ -108,23 +109,22 @@ class _Meter:
         return {**self._loaded(stage.name, total, (each for queue in waiting for each in queue)), "machines": machines}
 
     def resource(self, index: int) -> ResourceLoad:
-        usage, timeline, resource = self._usage, self._timeline, self._usage.shop.resources[index]
-        work, setups, hours = list[tuple[int, int, int]](), list[tuple[int, int, int]](), set[OpenTime]()
-        for at, units in usage.holders[index]:
-            hours.add(own := usage.open_time(usage.places[at]))
-            setups += [(*span, units) for span in own.open.parts_of([(timeline.setup_starts[at], timeline.starts[at])])]
-            work += [(*span, units) for span in own.open.parts_of([(timeline.starts[at], timeline.ends[at])])]
-        available = [resource.capacity * each for each in self._any_open(frozenset(hours))]
-        times = _Times(available, self._by_period(Occupancy(work)), self._by_period(Occupancy(setups)))
-        waiting = (self._queued(at, units) for at, units in usage.holders[index])
+        usage, resource = self._usage, self._usage.shop.resources[index]
+        holders = usage.holders[index]
+        machines = frozenset(usage.open_time(usage.places[at]) for at, _ in holders)
+        hours = frozenset([usage.hours_of(index)]) if resource.calendar else machines
+        available = [resource.capacity * each for each in self._any_open(hours)]
+        times = _Times(available, *map(self._by_period, usage.worked_by(index)))
+        waiting = (self._queued(at, each.units, setup_only=each.setup_only) for at, each in holders)
         return {**self._loaded(resource.name, times, waiting), "capacity": resource.capacity}
 
     def _machine(self, place: MachineKey) -> _Times:
         usage, machine = self._usage, self._usage.shop.stages[place.stage].machines[place.machine]
         busy, setups = self._by_period(usage.busy(place)), self._by_period(usage.setting_up(place))
+        held = self._by_period(usage.occupied(place))
         idle = self._by_period(Occupancy.of([] if machine.retired else usage.idle(place)))
         return _Times(
-            [used + unused for used, unused in zip(busy, idle, strict=True)],
+            [used + unused for used, unused in zip(held, idle, strict=True)],
             [used - setup for used, setup in zip(busy, setups, strict=True)],
             setups,
         )
@@ -135,11 +135,11 @@ class _Meter:
             self._open_times[hours] = self._by_period(Occupancy.of(spans))
         return self._open_times[hours]
 
-    def _queued(self, at: int, units: int) -> tuple[int, int, int]:
-        """From when to when the operation stands in its queue, and its work."""
-        usage, timeline, job = self._usage, self._timeline, self._usage.jobs[at]
-        work = usage.open_time(usage.places[at]).open.within(timeline.starts[at], timeline.ends[at])
-        return timeline.arrival(job, at - timeline.firsts[job]), timeline.setup_starts[at], units * work
+    def _queued(self, at: int, units: int, *, setup_only: bool = False) -> tuple[int, int, int]:
+        """From when to when the run stands in its queue, and its work."""
+        usage = self._usage
+        work = sum(end - start for start, end in usage.setup_spans(at)) if setup_only else usage.work(at)
+        return min(map(usage.arrival, usage.batch_of(at))), self._timeline.setup_starts[at], units * work
 
     def _by_period(self, occupancy: Occupancy) -> list[int]:
         return [occupancy.within(*span) for span in self._periods]
@@ -153,17 +153,6 @@ class _Meter:
             "setup": [number(each) for each in times.setup],
             "waiting": [number(queue.peak(*span)) for span in self._periods],
         }
-
-
-def _timeline(request: Request, result: Result) -> Timeline:
-    ms = request.clock.ms
-    numbers = [{each.name: index for index, each in enumerate(stage.machines)} for stage in request.shop.stages]
-    rows = [
-        (numbers[each.step.stage][row["machine"]], ms(each.begin), ms(row["start"]), ms(row["end"]))
-        for each in facts_of(request, result)
-        for row in [each.operation]
-    ]
-    return Timeline(request.shop, Plan(*np.array(rows, np.int64).reshape(-1, 4).T))
 
 
 def _periods(clock: Clock, usage: ShopUsage, days: int) -> Iterator[Span]:

@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import accumulate, pairwise
 
+from dueline.open_time import FAR
+
 Span = tuple[int, int]
 
 
@@ -32,9 +34,14 @@ class Occupancy:
         """Each (start, end, units) in which the same number, above 0, is held."""
         return ((*span, held) for span, held in zip(pairwise(self._moments), self._held, strict=False) if held)
 
-    def above(self, units: int) -> "Occupancy":
-        """One unit wherever more than so many are held."""
-        return Occupancy.of((start, end) for start, end, held in self.stretches() if held > units)
+    def below(self, units: int) -> "Occupancy":
+        """One unit wherever fewer than so many, above 0, are held."""
+        enough = ((start, end, -1) for start, end, held in self.stretches() if held >= units)
+        return Occupancy([(-FAR, FAR, 1), *enough])
+
+    def shared_with(self, other: "Occupancy") -> "Occupancy":
+        """One unit wherever both hold something."""
+        return Occupancy.of(self.parts_of(other.spans()))
 
     def at(self, moment: int) -> int:
         index = bisect_right(self._moments, moment)
@@ -55,9 +62,21 @@ class Occupancy:
 
     def middle(self, start: int, end: int) -> int:
         """A moment at which something is held, with half of what `within` counts before it. That must be above 0."""
-        half = self.within(self._moments[0], start) + self.within(start, end) // 2
-        index = bisect_right(self._totals, half) - 1
-        return self._moments[index] + (half - self._totals[index]) // self._held[index]
+        return self.before(end, -(-self.within(start, end) // 2))
+
+    def after(self, start: int, amount: int) -> int:
+        """The first moment by which `within` counts this much from `start`. It assumes that it does, and above 0."""
+        return self._reaching(self.within(-FAR, start) + amount - 1) + 1
+
+    def before(self, end: int, amount: int) -> int:
+        """The last moment from which `within` counts this much until `end`; -FAR if there is none."""
+        total = self.within(-FAR, end) - amount
+        return end if not amount else self._reaching(total) if total >= 0 else -FAR
+
+    def _reaching(self, total: int) -> int:
+        """The last moment before which no more than this is counted. It assumes that more comes after."""
+        index = bisect_right(self._totals, total) - 1
+        return self._moments[index] + (total - self._totals[index]) // self._held[index]
 
     def parts_of(self, spans: Iterable[Span]) -> Iterator[Span]:
         """The parts of those spans in which anything is held."""

@@ -55,8 +55,11 @@ class Timeline:
         numbers = {place: number for number, place in enumerate(sorted(set(places.values())), 1)}
         return {at: numbers[place] for at, place in places.items()}
 
+    def is_fixed(self, job: int, at: int) -> bool:
+        return at - self.firsts[job] < self.fixed_steps[job]
+
     def arrival(self, job: int, step: int) -> int:
-        """When the step could start, for all that its job cares; not before `now`."""
+        """When all of the job is at that step; not before `now`."""
         own = self.shop.jobs[job]
         if step:
             return max(self.shop.now, self.ends[self.firsts[job] + step - 1] + own.route[step - 1].transfer_time)

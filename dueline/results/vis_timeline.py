@@ -1,6 +1,6 @@
 """The chart's rows and bars in the form of the vis-timeline widget."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from html import escape
 from typing import Literal
 
@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 
 from dueline.request import Request
 from dueline.results.document import Result
-from dueline.results.gantt import Bar, Row, gantt
+from dueline.results.gantt import Bar, Gantt, Row, gantt
 
 
 class VisGroup(TypedDict):
@@ -40,7 +40,17 @@ def vis_timeline(request: Request, result: Result) -> VisTimeline:
     groups: list[VisGroup] = [
         {"id": row["id"], "content": escape(_row_label(row)), "order": order} for order, row in enumerate(chart["rows"])
     ]
-    return {"groups": groups, "items": [_vis_item(bar, request.clock.ms) for bar in chart["bars"]]}
+    return {"groups": groups, "items": [_vis_item(bar, request.clock.ms) for bar in _one_for_each_batch(chart)]}
+
+
+def _one_for_each_batch(chart: Gantt) -> Iterator[Bar]:
+    """A batch's first bar stands for it, under the names of all its jobs."""
+    batches = {batch["jobs"][0]["bar"]: batch for batch in chart.get("batches", ())}
+    for bar in chart["bars"]:
+        if batch := batches.get(bar["id"]):
+            yield {**bar, "job": ", ".join(each["job"] for each in batch["jobs"]), "tardy": batch["tardy"]}
+        elif "batch" not in bar or bar["kind"] != "operation":
+            yield bar
 
 
 def _row_label(row: Row) -> str:

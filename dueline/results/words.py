@@ -1,9 +1,10 @@
-"""Moments and spans of time in a planner's words."""
+"""Moments, spans of time and quantities in a planner's words."""
 
 from itertools import pairwise
 
 from dueline.calendars import DAY, SECOND
 from dueline.request import Clock
+from dueline.shop import QUANTITY_SCALE
 
 UNIT_SYMBOLS = {"seconds": "s", "minutes": "min", "hours": "h"}
 
@@ -19,6 +20,11 @@ def moment_in_words(clock: Clock, ms: int) -> str:
     at = clock.local_time(ms)
     time = at.time().isoformat("seconds" if clock.unit == "seconds" else "minutes")
     return f"{_WEEKDAYS[at.weekday()]} {at.day} {_MONTHS[at.month - 1]} {at.year}, {time}"
+
+
+def quantity_of(millionths: int) -> float:
+    """A size or an amount of material as the user wrote it; an int where it is whole."""
+    return millionths / QUANTITY_SCALE if millionths % QUANTITY_SCALE else millionths // QUANTITY_SCALE
 
 
 def span_in_words(ms: int) -> str:

@@ -1,5 +1,7 @@
 """Small requests, and plans spelled out, for the library's tests."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ from dueline.aims import Totals
 from dueline.plan import Outcome, Plan
 from dueline.request import RequestError, parse_request
 from dueline.results.document import describe
+from dueline.shop import Assignment
 
 MINUTE = 60_000
 HOUR = 60 * MINUTE
@@ -87,12 +90,26 @@ def totals_of(shop, rows, **others):
     )._replace(**others)
 
 
-def described(data, rows, earliest=None, bounds=None, previous=None, **others):
-    """The parsed request and the result of a plan that is spelled out. A bound is 0 unless it is given."""
+def described(data, rows, earliest=None, bounds=None, previous=None, crews=None, **others):
+    """The parsed request and the result of a plan that is spelled out. A bound is 0 unless it is given.
+
+    `crews` has, by the operation's place in the plan, the fields of each `Assignment`.
+    """
     parsed = parse_request(data)
     totals = totals_of(parsed.shop, rows, **others)
     bounds = dict.fromkeys(("missed", "overrun", "promised_completion", *parsed.aims), 0) | (bounds or {})
     earliest = np.rint(np.array(earliest or [row[-1][-1] for row in rows]) * MINUTE).astype(np.int64)
     baseline = totals._replace(tardy_jobs=len(rows))
-    outcome = Outcome(plan_of(rows), totals, bounds, baseline, previous, "edd", earliest, "time_limit", 0.5)
+    assigned = {at: tuple(Assignment(*each) for each in crew) for at, crew in (crews or {}).items()}
+    outcome = Outcome(
+        replace(plan_of(rows), assigned=assigned),
+        totals,
+        bounds,
+        baseline,
+        previous,
+        "edd",
+        earliest,
+        "time_limit",
+        0.5,
+    )
     return parsed, describe(parsed, outcome)

@@ -11,8 +11,8 @@ from dueline.plan import Outcome
 from dueline.request import Request
 from dueline.results.timeline import Timeline
 from dueline.results.why_late.advice import advise
-from dueline.results.why_late.causes import CauseKind
 from dueline.results.why_late.clauses import Clauses
+from dueline.results.why_late.kinds import CauseKind
 from dueline.results.why_late.waits import QUEUES, Delay, WaitReader
 from dueline.results.words import span_in_words
 
@@ -53,7 +53,8 @@ class HeldAt(TypedDict):
 class WhyLate(TypedDict):
     """`impossible`: late even with the shop to itself. `capacity`: crowded out, at `stage` above all.
 
-    `pin`, `part` and `resource` are there where they held the job up. What earlier releases stored has no `waits`.
+    `pin`, `part`, `material` and `resource`, which may name a skill, are there where they held the job up. What earlier
+    releases stored has no `waits`.
     """
 
     cause: Literal["impossible", "capacity"]
@@ -65,6 +66,7 @@ class WhyLate(TypedDict):
     pin: NotRequired[HoldingPin]
     part: NotRequired[str]
     resource: NotRequired[str]
+    material: NotRequired[str]
 
 
 class Explanation(NamedTuple):
@@ -115,7 +117,7 @@ class _Explainer:
             told.sort(key=_is_own_release)
             sentences = self._crowded_out(why, job, told)
         else:
-            told.sort(key=lambda delay: delay.cause.kind in QUEUES)
+            told.sort(key=lambda delay: not self._holds_it_alone(job, delay))
             sentences = self._impossible(job, due, told)
         if masked:
             stage = self.shown.causes.stage_name(masked.at)
@@ -180,8 +182,8 @@ class _Explainer:
 
     def _name(self, why: WhyLate, job: int, delay: Delay) -> None:
         kind, name, is_passed_on = delay.cause
-        if kind == "resource":
-            why["resource"] = name
+        if kind in ("resource", "material"):
+            why["resource" if kind == "resource" else "material"] = name
         elif kind == "part" and not is_passed_on:
             why["part"] = name
         elif kind == "pin" and name == self._shop.jobs[job].id and (pin := self._timeline.pins.get(delay.at)):
@@ -194,14 +196,16 @@ class _Explainer:
         alone = f"On its own it could finish by {self._clauses.when(self._earliest[job])}, but it"
         also = [f"It also {self._clauses.wait(delay)}." for delay in told[1:]]
         if not told or _is_own_release(told[0]):
-            why["stage"] = self._judged.causes.stage_name(self._slowest_step(job))
-            return [f"{alone} gets a slower machine or a longer set-up at {why['stage']}."]
+            why["stage"] = self._judged.causes.stage_name(slowest := self._slowest_step(job))
+            batch = ", a longer batch" * (slowest in self._timeline.batches)
+            return [f"{alone} gets a slower machine{batch} or a longer set-up at {why['stage']}."]
         root = told[0]
         if _is_own_part(root) and (upstream := self._root_of(self._indices[root.cause.name])):
             root, part = upstream, self._shop.jobs[self._judged.usage.jobs[upstream.at]].id
             also.insert(0, f"{part} {self._clauses.wait(root)}.")
-            if root.cause.kind == "resource":
-                why["resource"] = root.cause.name
+        root = self._judged.behind(root)
+        if root.cause.kind in ("resource", "material"):
+            self._name(why, job, root)
         why["stage"] = root.cause.name if root.cause.kind == "machine" else self._judged.causes.stage_name(root.at)
         return [f"{alone} {self._clauses.wait(told[0])}.", *also, *filter(None, [self._clauses.remedy(root)])]
 
@@ -209,7 +213,7 @@ class _Explainer:
         if self._timeline.fixed_steps[job] == len(self._shop.jobs[job].route):
             stops = [f"It {self._clauses.wait(delay)}." for delay in told if delay.cause.kind == "downtime"]
             return [*stops, "All its work is already done, under way or frozen."]
-        rules = [delay for delay in told if delay.cause.kind not in QUEUES]
+        rules = [delay for delay in told if self._holds_it_alone(job, delay)]
         sentences = ["It was already overdue when this plan began."] * (due <= max(self._shop.now, 0))
         sentences += [f"It {self._clauses.wait(delay)}." for delay in rules]
         earliest = self._clauses.when(self._earliest[job])
@@ -222,6 +226,12 @@ class _Explainer:
             sentences.append(f"Even with the shop to itself it could not finish before {earliest}.")
         sentences += [f"It also {self._clauses.wait(delay)}." for delay in told[len(rules) :]]
         return [*sentences, *filter(None, map(self._clauses.remedy, rules[:1]))]
+
+    def _holds_it_alone(self, job: int, delay: Delay) -> bool:
+        """Whether the job would have this delay with the shop to itself too."""
+        if delay.cause.kind == "material":
+            return not delay.is_queue and delay.end < self._earliest[job]
+        return delay.cause.kind not in (*QUEUES, "batch", "max_wait")
 
     def _root_of(self, part: int) -> Delay | None:
         """What holds up a part most, following parts of parts."""
@@ -247,7 +257,7 @@ class _Explainer:
         def excess(at: int) -> float:
             time, machines = usage.steps[at].time, self._shop.stages[usage.steps[at].stage].machines
             least = min(time.values()) if isinstance(time, Mapping) else time / max(each.speed for each in machines)
-            return usage.open_time(usage.places[at]).open.within(timeline.setup_starts[at], timeline.ends[at]) - least
+            return usage.working_hours(at).open.within(timeline.setup_starts[at], timeline.ends[at]) - least
 
         open_steps = range(timeline.firsts[job] + timeline.fixed_steps[job], timeline.firsts[job + 1])
         return max(open_steps, key=excess)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from dueline.request import Request
 from dueline.request.errors import quoted, some
 from dueline.results.usage import MachineKey
-from dueline.results.why_late.causes import Cause
+from dueline.results.why_late.kinds import Cause
 from dueline.results.why_late.waits import WaitReader
 
 _MOST_WARNINGS = 5

@@ -9,37 +9,28 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cache
 from itertools import accumulate
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from dueline.results.occupancy import Occupancy, Span
+from dueline.results.stock import Stores
 from dueline.results.usage import MachineKey, ShopUsage
-
-CauseKind = Literal[
-    "machine",
-    "resource",
-    "material",
-    "part",
-    "release",
-    "downtime",
-    "closed",
-    "pin",
-    "freeze",
-    "batch",
-    "max_wait",
-    "just_in_time",
-]
-
-
-class Cause(NamedTuple):
-    kind: CauseKind
-    name: str
-    is_passed_on: bool = False
-    """It held up other work, for which the machine stood idle."""
+from dueline.results.why_late.kinds import Cause, CauseKind
+from dueline.results.why_late.staffing import Staffing
 
 
 class Lag(NamedTuple):
     until: int
     cause: Cause
+
+
+class LaterStep(NamedTuple):
+    """One that longest waits tie an operation to."""
+
+    at: int
+    ready: int
+    """When it would have had to start, had the operation not been held back."""
+    free_share: float
+    """Of the time from then until it began."""
 
 
 class _NamedSpans:
@@ -59,10 +50,12 @@ class _NamedSpans:
 class Causes:
     def __init__(self, usage: ShopUsage) -> None:
         self._usage, self._timeline, self._shop = usage, usage.timeline, usage.shop
-        self._lacking, self._kept_for = cache(self._find_lacking), cache(self._find_kept_for)
+        self.staffing, self._stores = Staffing(usage), Stores(usage)
+        self.shortages, self._kept_for = cache(self._stores.shortages), cache(self._find_kept_for)
         self.machines = [Cause("machine", stage.name) for stage in self._shop.stages]
         """By stage, the cause of all waiting that has no other."""
         self._stage_downtime = cache(self._find_stage_downtime)
+        self._last_ready = cache(lambda run: max(usage.batch_of(run), key=self.ready))
 
     def lags(self, at: int) -> list[Lag]:
         """The earliest first."""
@@ -78,6 +71,9 @@ class Causes:
             lags.append(Lag(timeline.starts[at], Cause("freeze", self.stage_name(at))))
         elif (pin := timeline.pins.get(at)) and pin.start is not None:
             lags.append(Lag(pin.start, Cause("pin", own.id)))
+        for material, shortage in self.shortages(at).items() if self._usage.steps[at].consumes else ():
+            if shortage.since <= self._usage.arrival(at):
+                lags.append(Lag(shortage.until, Cause("material", self._shop.materials[material].name)))
         return sorted(lags)
 
     def holds(self, at: int, start: int, end: int) -> Iterator[tuple[Cause, int]]:
@@ -85,17 +81,43 @@ class Causes:
         usage, place = self._usage, self._usage.places[at]
         if stage_downtime := self._stage_downtime(place.stage):
             yield from self._downtime(at, stage_downtime, start, end)
-        if usage.steps[at].uses:
-            yield from self._resources(at, start, end)
+        process = [*self._materials(at, start, end)]
+        yield from process
+        yield from self.staffing.holds(at, start, end)
+        process += (held_back := [*self._held_back(at, start, end, sum(time for _, time in process))])
+        yield from held_back
         if (pin := self._timeline.pins.get(at)) and pin.machine is not None and len(self.allowed(at)) > 1:
             yield Cause("pin", self._shop.jobs[pin.job].id), usage.spare(place.stage, None).within(start, end)
+        # The machine's idle time is not charged to other work as well, where this work could not have used it.
+        unusable = sum(time for _, time in process)
         for spans in self._kept_for(place):
-            yield from spans.within(start, end)
+            yield from ((cause, time - unusable) for cause, time in spans.within(start, end))
 
     def free_time(self, at: int, start: int, end: int) -> int:
         """How long in that span there was a machine for the operation, and its resources too."""
-        spare = self._usage.spare(self._usage.steps[at].stage, self._choice(at)).within(start, end)
-        return spare - sum(time for _, time in self._resources(at, start, end))
+        spare = self._usage.spare(self._usage.steps[at].stage, self._usage.choice(at)).within(start, end)
+        return spare - sum(time for _, time in self.staffing.holds(at, start, end))
+
+    def ready(self, at: int) -> int:
+        """When its job and its materials are there, and no rule holds it."""
+        return self._unheld(at, self._usage.arrival(at))
+
+    def last_of_batch(self, at: int) -> int:
+        return self._last_ready(self._usage.batch_of(at)[0])
+
+    def busiest_later_step(self, at: int, ready: int) -> LaterStep | None:
+        """Of those that would have been left waiting too long, had the operation begun when it was `ready`."""
+        timeline, steps, found = self._timeline, self._usage.steps, []
+        early = timeline.setup_starts[at] - ready
+        while (limit := steps[at].max_wait) is not None:
+            early -= max(0, limit - (timeline.starts[at + 1] - timeline.ends[at]))
+            if early <= 0:
+                break
+            at += 1
+            begin = timeline.setup_starts[at]
+            since = self._unheld(at, begin - early)
+            found.append(LaterStep(at, begin - early, self.free_time(at, since, begin) / early))
+        return min(found, key=lambda step: step.free_share, default=None)
 
     def allowed(self, at: int) -> list[int]:
         """The machines that the step has a time for."""
@@ -108,20 +130,17 @@ class Causes:
     def machine_name(self, place: MachineKey) -> str:
         return self._shop.stages[place.stage].machines[place.machine].name
 
-    def _choice(self, at: int) -> tuple[int, ...] | None:
-        """None if it may run anywhere in its stage. Else its machine and the least used other, to keep the sets few."""
-        step, own = self._usage.steps[at], self._timeline.machines[at]
-        if isinstance(step.time, float) or len(step.time) == len(self._shop.stages[step.stage].machines):
-            return None
-        others = (machine for machine in step.time if machine != own)
-        return own, min(others, key=lambda machine: len(self._usage.queues[step.stage, machine]), default=own)
+    def _unheld(self, at: int, since: int) -> int:
+        return max(
+            [since, *(lag.until for lag in self.lags(at)), *(each.until for each in self.shortages(at).values())]
+        )
 
     def _downtime(self, at: int, of_stage: _NamedSpans, start: int, end: int) -> Iterator[tuple[Cause, int]]:
         """Its own machine's; or else the share of the stage that was down, since that work joined its queue."""
         place = self._usage.places[at]
         if time := self._usage.open_time(place).lost.within(start, end):
             yield Cause("downtime", self.machine_name(place)), time
-        elif self._choice(at) is None:
+        elif self._usage.choice(at) is None:
             for cause, time in of_stage.within(start, end):
                 yield cause, time // len(self._shop.stages[place.stage].machines)
 
@@ -134,19 +153,29 @@ class Causes:
         ]
         return _NamedSpans(entries) if entries else None
 
-    def _resources(self, at: int, start: int, end: int) -> Iterator[tuple[Cause, int]]:
-        """Only while a machine stood free, since more of a resource would not have helped otherwise."""
-        step = self._usage.steps[at]
-        if step.uses:
-            choice = self._choice(at)
-            left = self._usage.spare(step.stage, choice).within(start, end)
-            lacks = [(self._lacking(*use, step.stage, choice).within(start, end), use[0]) for use in step.uses]
-            for time, resource in sorted(lacks, reverse=True):
-                yield Cause("resource", self._shop.resources[resource].name), min(time, left)
-                left -= min(time, left)
+    def _materials(self, at: int, start: int, end: int) -> Iterator[tuple[Cause, int]]:
+        for material, shortage in self.shortages(at).items() if self._usage.steps[at].consumes else ():
+            shifts = self._usage.open_time(self._usage.places[at]).shifts
+            bare = shifts.within(max(start, shortage.since), min(end, shortage.until))
+            time = bare + self._stores.time_reserved(at, shortage, start, end)
+            yield Cause("material", self._shop.materials[material].name), time
 
-    def _find_lacking(self, resource: int, units: int, stage: int, choice: tuple[int, ...] | None) -> Occupancy:
-        return Occupancy.of(self._usage.spare(stage, choice).parts_of(self._usage.short(resource, units).spans()))
+    def _held_back(self, at: int, start: int, end: int, explained: int) -> Iterator[tuple[Cause, int]]:
+        """Why it did not begin when it could have: its batch was not complete, or it would have waited too long."""
+        usage, timeline = self._usage, self._timeline
+        if usage.batch_of(at)[1:]:
+            time = self.free_time(at, start, min(end, self.ready(self.last_of_batch(at)))) - explained
+            yield Cause("batch", self.stage_name(at)), max(time, 0)
+            explained += max(time, 0)
+        if later := self.busiest_later_step(at, start):
+            until = min(end, start + timeline.setup_starts[later.at] - later.ready)
+            time = self.free_time(at, start, until)
+            # Where a later step has less room than this one, a free machine here would have been of no use.
+            if later.free_share * (until - start) < time:
+                time = usage.open_time(usage.places[at]).shifts.within(start, until)
+            yield Cause("max_wait", self.stage_name(at)), max(time - explained, 0)
+        if cause := self.staffing.too_short_a_shift(at, start):
+            yield cause, usage.spare(usage.steps[at].stage, usage.choice(at)).within(start, end)
 
     def _find_kept_for(self, place: MachineKey) -> list[_NamedSpans]:
         """The machine's open time that went to something other than work which the search was free to place."""
@@ -155,6 +184,8 @@ class Causes:
         for at, gap in zip(self._usage.queues[place], self._usage.gaps(place), strict=False):
             for span, cause in self._claims_of(at, *gap):
                 by_kind[cause.kind] += [(part, cause) for part in hours.open.parts_of([span])]
+            for span, cause in self.staffing.pauses(at, self._timeline.setup_starts[at]):
+                by_kind[cause.kind].append((span, cause._replace(is_passed_on=True)))
         return [_NamedSpans(entries) for entries in by_kind.values()]
 
     def _claims_of(self, at: int, free: int, begin: int) -> Iterator[tuple[Span, Cause]]:
@@ -172,10 +203,11 @@ class Causes:
                 free = begin
             yield (free, timeline.ends[at]), Cause("freeze", self.stage_name(at))
         elif free < begin and self._usage.open_time(self._usage.places[at]).open.within(free, begin):
-            arrival = min(begin, timeline.arrival(job, step))
-            if free < arrival and (cause := self._upstream(job, at, (free + arrival) // 2)):
+            last = max(self._usage.batch_of(at), key=self._usage.arrival)
+            arrival = min(begin, self._usage.arrival(last))
+            if free < arrival and (cause := self._upstream(self._usage.jobs[last], last, (free + arrival) // 2)):
                 yield (free, arrival), cause
-            if cause := self._scarcest(at, max(free, arrival), begin):
+            if cause := self.staffing.scarcest(at, max(free, arrival), begin):
                 yield (max(free, arrival), begin), cause
 
     def _upstream(self, job: int, at: int, moment: int) -> Cause | None:
@@ -190,14 +222,9 @@ class Causes:
             return None
         if self._usage.open_time(place).downtime.at(moment):
             return Cause("downtime", self.machine_name(place), is_passed_on=True)
-        arrival = timeline.arrival(job, here - first)
+        arrival = self._usage.arrival(here)
         queued = self._usage.open_time(place).open.within(arrival, begin)
         if not queued:
             return None
-        scarce = (cause for cause, time in self._resources(here, arrival, begin) if 2 * time > queued)
+        scarce = (cause for cause, time in self.staffing.holds(here, arrival, begin) if 2 * time > queued)
         return next(scarce, self.machines[place.stage])._replace(is_passed_on=True)
-
-    def _scarcest(self, at: int, start: int, end: int) -> Cause | None:
-        lacks = [(self._usage.short(*use).within(start, end), use[0]) for use in self._usage.steps[at].uses]
-        time, resource = max(lacks, default=(0, 0))
-        return Cause("resource", self._shop.resources[resource].name, is_passed_on=True) if time else None

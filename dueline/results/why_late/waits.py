@@ -1,5 +1,6 @@
 """Follows a job through the plan, and charges all the time in which nothing was done to it to a cause."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -7,7 +8,8 @@ from dueline.calendars import SECOND
 from dueline.open_time import FAR
 from dueline.results.timeline import Timeline
 from dueline.results.usage import ShopUsage
-from dueline.results.why_late.causes import Cause, Causes
+from dueline.results.why_late.causes import Causes
+from dueline.results.why_late.kinds import Cause
 from dueline.shop import duration_on
 
 QUEUES = ("machine", "resource")
@@ -31,7 +33,7 @@ class Delay(NamedTuple):
 class WaitReader:
     def __init__(self, timeline: Timeline, early: Timeline | None = None) -> None:
         """`early` is the plan as it was before work was held back."""
-        self.timeline, self.usage, self._early = timeline, ShopUsage(timeline), early
+        self.timeline, self.usage, self._early = timeline, ShopUsage(timeline), early and ShopUsage(early)
         self.causes = Causes(self.usage)
 
     def delays(self, job: int) -> list[Delay]:
@@ -39,10 +41,10 @@ class WaitReader:
         timeline, first, delays = self.timeline, self.timeline.firsts[job], list[Delay]()
         usage = self.usage
         for step, at in enumerate(range(first, timeline.firsts[job + 1])):
-            here, begin = self._handed_on(timeline, job, step), timeline.setup_starts[at]
+            here, begin = _handed_on(usage, at), timeline.setup_starts[at]
             if here < begin:
-                delays += self._before(job, at, here, begin)
-            if not usage.open_time(usage.places[at]).never_closes:
+                delays += self._before(at, here, begin)
+            if not usage.working_hours(at, for_setup=True).never_closes:
                 delays += self._pauses(at, max(here, begin), is_fixed=step < timeline.fixed_steps[job])
         return delays
 
@@ -72,6 +74,15 @@ class WaitReader:
                 charged.append(delay)
         return [delay for delay in charged if delay.time] + delays[len(before) :]
 
+    def behind(self, delay: Delay) -> Delay:
+        """For work that is held back to keep a longest wait: what the later step would have waited for."""
+        while delay.cause.kind == "max_wait" and (later := self.causes.busiest_later_step(delay.at, delay.start)):
+            span = later.ready, self.timeline.setup_starts[later.at]
+            queue = Delay(self.causes.machines[self.usage.steps[later.at].stage], later.at, delay.time, *span, True)
+            found = (each for each in self._before(later.at, *span) if each.cause.kind != "closed")
+            delay = max(found, key=lambda each: each.time, default=queue)
+        return delay
+
     def _room(self, queue: Delay, sooner: int) -> int:
         """How much of the time before the job joined a queue could have served it.
 
@@ -82,17 +93,14 @@ class WaitReader:
         free = _stretched(self.causes.free_time(queue.at, *span), shifts, sooner)
         return max(free, sooner - _MOST_ABSORBED * (queue.end - queue.start))
 
-    def _handed_on(self, timeline: Timeline, job: int, step: int) -> int:
-        return timeline.arrival(job, step) if step else timeline.shop.now
-
-    def _before(self, job: int, at: int, ready: int, begin: int) -> Iterator[Delay]:
+    def _before(self, at: int, ready: int, begin: int) -> Iterator[Delay]:
         for lag in self.causes.lags(at):
             if ready < (until := min(lag.until, begin)):
                 yield Delay(lag.cause, at, until - ready, ready, until)
                 ready = until
         if early := self._early:
-            arrival = self._handed_on(early, job, at - early.firsts[job])
-            queued = early.setup_starts[at] - max([arrival, *(lag.until for lag in self.causes.lags(at))])
+            arrival = max([_handed_on(early, at), *(lag.until for lag in self.causes.lags(at))])
+            queued = early.timeline.setup_starts[at] - arrival
             if (held_from := ready + max(queued, 0)) < begin:
                 yield from self._in_queue(at, ready, held_from)
                 yield Delay(Cause("just_in_time", self.causes.stage_name(at)), at, begin - held_from, held_from, begin)
@@ -141,14 +149,23 @@ class WaitReader:
     def _pauses(self, at: int, start: int, *, is_fixed: bool) -> Iterator[Delay]:
         place, end = self.usage.places[at], self.timeline.ends[at]
         hours = self.usage.open_time(place)
-        paused = end - start - hours.open.within(start, end)
+        unmanned: dict[Cause, int] = defaultdict(int)
+        for (since, until), cause in self.causes.staffing.pauses(at, start):
+            unmanned[cause] += until - since
+        closed = end - start - hours.open.within(start, end)
+        paused = closed + sum(unmanned.values())
         if is_fixed:
             # A fixed operation may run in closed hours.
-            machine = self.usage.shop.stages[place.stage].machines[place.machine]
-            work = duration_on(self.usage.steps[at].time, place.machine, machine) or 0
+            times = (self.usage.steps[mate].time for mate in self.usage.batch_of(at))
+            work = max(duration_on(time, place.machine, self.usage.machine(place)) or 0 for time in times)
             paused = min(paused, end - self.timeline.starts[at] - work)
-        if paused > 0:
-            yield from self._closed(at, start, end, paused)
+        if min(paused, closed) > 0:
+            yield from self._closed(at, start, end, min(paused, closed))
+        left = paused - closed
+        for cause, time in unmanned.items():
+            if left > 0:
+                yield Delay(cause, at, min(time, left), start, end)
+            left -= time
 
     def _closed(self, at: int, start: int, end: int, time: int) -> Iterator[Delay]:
         """Downtime counts only if it takes some of a shift."""
@@ -162,6 +179,11 @@ class WaitReader:
             yield Delay(Cause("downtime", self.causes.machine_name(place)), at, down, start, end)
         if down < time:
             yield Delay(Cause("closed", self.causes.stage_name(at)), at, time - down, start, end)
+
+
+def _handed_on(usage: ShopUsage, at: int) -> int:
+    """What keeps a job from its first step is a wait too."""
+    return usage.shop.now if at == usage.timeline.firsts[usage.jobs[at]] else usage.arrival(at)
 
 
 def _stretched(part: int, whole: int, span: int) -> int:

@@ -12,5 +12,7 @@ def test_the_load_has_all_the_work_of_each_stage(embedded):
         for stage in load["stages"]:
             work = sum(each["end"] - each["start"] for each in schedule["operations"] if each["stage"] == stage["name"])
             assert (stage["open"], stage["work"]) == ([minutes], [work])
+    for listed in ("people", "materials"):
+        assert embedded.client.get(f"/schedules/{schedule['id']}/{listed}").json()[listed] == []
     assert_problem(embedded.client.get(f"{path}?by=month"), 422)
     assert_problem(embedded.client.get(f"/schedules/{uuid.uuid4()}/load"), 404)
