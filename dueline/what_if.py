@@ -6,7 +6,8 @@ from dataclasses import replace
 from time import perf_counter
 
 from dueline.plan import Outcome, WithoutChange, placed_operations
-from dueline.request import Request, RequestError, parse_request
+from dueline.request import Clock, Request, RequestError, parse_request
+from dueline.request.building.barred import Bars
 from dueline.request.building.fit import Fit
 from dueline.request.building.names import Names
 from dueline.request.parsing import before_change
@@ -41,12 +42,12 @@ def weigh_change(request: Request, solve: Solve) -> Outcome:
     spent = CHANGED_SHARE if outcome.stop_reason == "time_limit" else outcome.solve_seconds / limit
     share = min(max(spent, LEAST_SHARE), BOTH_SHARE - min(spent, CHANGED_SHARE))
     with suppress(RequestError):
-        without = solve(unchanged, share, _moved(outcome, request.shop, unchanged.shop))
+        without = solve(unchanged, share, _moved(outcome, request.shop, unchanged.shop, request.clock))
         if without.stop_reason == "cancelled":
             outcome = replace(outcome, stop_reason="cancelled")
         elif without.stop_reason != "solver_failed":
             if _standing(request, without) < _standing(request, outcome) and outcome.stop_reason != "optimal":
-                other = solve(request, 1 - BOTH_SHARE, _moved(without, unchanged.shop, request.shop))
+                other = solve(request, 1 - BOTH_SHARE, _moved(without, unchanged.shop, request.shop, request.clock))
                 outcome = min(outcome, other, key=lambda each: _standing(request, each))
             is_better = _standing(request, outcome) < _standing(request, without)
             outcome = replace(outcome, without_change=WithoutChange(without.totals, is_better))
@@ -56,17 +57,28 @@ def weigh_change(request: Request, solve: Solve) -> Outcome:
 def _standing(request: Request, outcome: Outcome) -> tuple[int, ...]:
     """Up to the first aim. An estimate has no total, so the tardy weight stands in for it."""
     totals = outcome.totals
-    return totals.missed, totals.overrun, getattr(totals, request.aims[0], totals.tardy_weight), totals.tardy_weight
+    first_aim = getattr(totals, request.aims[0], totals.tardy_weight)
+    return totals.missed_waits, totals.missed, totals.overrun, first_aim, totals.tardy_weight
 
 
-def _moved(outcome: Outcome, shop: Shop, other: Shop) -> list[PlacedOperation]:
+def _moved(outcome: Outcome, shop: Shop, other: Shop, clock: Clock) -> list[PlacedOperation]:
     """The plan in the other shop's numbering, less what has no place there."""
     names, fit, moved = Names(other), Fit(other), []
+    bars, resources = Bars(other, clock), {resource.name: index for index, resource in enumerate(other.resources)}
     for placed in placed_operations(shop, outcome.plan):
         job = shop.jobs[placed.job]
         stage = shop.stages[job.route[placed.step].stage]
         found = names.find(job.id, stage.name, placed.step)
         machine = names.machines[found.stage].get(stage.machines[placed.machine].name) if found else None
         if machine is not None and fit.can_run(placed.job, placed.step, machine):
-            moved.append(replace(placed, machine=machine))
+            step = other.jobs[placed.job].route[placed.step]
+            skilled = {
+                need.skill: need.resources for need in (*step.needs, *other.stages[step.stage].machines[machine].needs)
+            }
+            crew = tuple(
+                each._replace(resource=index)
+                for each in placed.assigned
+                if (index := resources.get(shop.resources[each.resource].name, -1)) in skilled.get(each.skill, ())
+            )
+            moved.append(replace(placed, machine=machine, assigned=crew and bars.still_able(step, machine, crew)))
     return moved

@@ -1,9 +1,12 @@
 """What is wrong with a request, and where."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import suppress
 from difflib import get_close_matches
+from functools import reduce
 from itertools import islice
-from typing import NamedTuple, TypeVar
+from operator import getitem
+from typing import Any, NamedTuple, TypeVar
 
 from dueline.request.limits import MAX_ERRORS, MAX_NAME_LENGTH
 
@@ -17,6 +20,7 @@ _NAMES_SHOWN = 3
 _JOB_KEYS = dict.fromkeys(("jobs", "add_jobs", "update_jobs"), "id") | dict.fromkeys(
     ("fixed", "pinned", "previous", "progress"), "job"
 )
+_TOLD_WITH_OWNER = ("batch_capacity", "transfer_lots", "max_wait", "size", "stock", "quantity", "at", "lead_time")
 
 
 class FieldError(NamedTuple):
@@ -44,8 +48,8 @@ class Faults:
         self._errors: list[FieldError] = []
 
     def add(self, path: Path, detail: str) -> None:
-        job = _job_at(self._document, path)
-        detail = f"Job {quoted(job)}: {detail}." if job is not None else f"{detail[:1].upper()}{detail[1:]}."
+        owner = _owner(self._document, path)
+        detail = f"{owner}: {detail}." if owner else f"{detail[:1].upper()}{detail[1:]}."
         self._errors.append(FieldError(pointer_to(path), detail))
         if len(self._errors) >= MAX_ERRORS:
             self.raise_any()
@@ -119,13 +123,24 @@ def _printable(text: str, length: int) -> str:
     return short if short.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in short)
 
 
+def _owner(document: object, path: Path) -> str | None:
+    """The job that a path lies in, or else the stage or the material, where the field's name says too little."""
+    is_named = bool(path) and path[-1] in _TOLD_WITH_OWNER
+    if (job := _job_at(document, path)) is not None:
+        stage = _name_at(document, (*path[:4], "stage")) if is_named else None
+        return f"Job {quoted(job)}" + (f", at {quoted(stage)}" if stage else "")
+    name = _name_at(document, (*path[:2], "name")) if is_named and path[0] in ("stages", "materials") else None
+    return name and f"{str(path[0]).capitalize().removesuffix('s')} {quoted(name)}"
+
+
+def _name_at(document: Any, path: Path) -> str | None:
+    with suppress(LookupError, TypeError):
+        name = reduce(getitem, path, document)
+        return str(name) if type(name) is str or (type(name) is int and name.bit_length() < 1024) else None
+    return None
+
+
 def _job_at(document: object, path: Path) -> str | None:
     """The id of the job that a path lies in."""
-    if len(path) < 2 or not isinstance(document, dict) or not isinstance(path[1], int):
-        return None
-    key = _JOB_KEYS.get(str(path[0]))
-    entries = document.get(path[0])
-    if key is None or not isinstance(entries, list) or not isinstance(entries[path[1]], dict):
-        return None
-    job = entries[path[1]].get(key)
-    return str(job) if type(job) is str or (type(job) is int and job.bit_length() < 1024) else None
+    key = _JOB_KEYS.get(str(path[0])) if len(path) > 1 and isinstance(path[1], int) else None
+    return key and _name_at(document, (*path[:2], key))

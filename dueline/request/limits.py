@@ -20,6 +20,8 @@ MAX_HOLDINGS = 1_000_000
 """Resources held and materials consumed, added up over the operations."""
 MAX_SKILLS = 200
 """Of one resource."""
+MAX_CREW = 100
+"""Units of skills that one operation needs. A result lists each."""
 MAX_LOTS = 1_000_000
 MAX_SIZE = 10**9
 """For a batch capacity too."""

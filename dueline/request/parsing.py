@@ -7,7 +7,7 @@ from dueline.aims import Objective
 from dueline.garbage import collection_paused
 from dueline.plan import Algorithm
 from dueline.request.building.aims import read_aims
-from dueline.request.building.barred import without_barred_machines
+from dueline.request.building.barred import Bars, without_barred_machines
 from dueline.request.building.fixed import read_fixed
 from dueline.request.building.hours import HoursReader
 from dueline.request.building.jobs import read_jobs
@@ -19,6 +19,7 @@ from dueline.request.building.resources import Roster, read_resources
 from dueline.request.building.stages import read_stages
 from dueline.request.checks.advice import advise
 from dueline.request.checks.published_problem import check_published_problem
+from dueline.request.checks.supply import check_sizes, check_supply
 from dueline.request.checks.waits import check_kept_order, check_parts
 from dueline.request.checks.workload import check_workload
 from dueline.request.clock import Clock, make_clock, read_start, read_zone
@@ -56,11 +57,14 @@ def parse_request(data: object) -> Request:
     aims = read_aims(body, faults)
     check_previous_is_given(body, faults)
     shop, warnings = _read_shop(body, clock, faults), list[str]()
+    bars = Bars(shop, clock)
     if body.fixed or body.pinned or body.previous is not None:
-        shop, warnings = _with_places(body, shop, clock, faults)
+        shop, warnings = _with_places(body, shop, bars, clock, faults)
     else:
-        shop = without_barred_machines(shop, faults)
-    warnings += check_workload(body, shop, clock, faults)
+        shop = without_barred_machines(shop, bars, faults)
+    warnings += check_workload(body, shop, bars, clock, faults)
+    warnings += check_supply(body, shop, clock, faults)
+    check_sizes(shop, faults)
     just_in_time, margin = body.start_work == "just_in_time", None
     if body.safety_margin is not None:
         margin = faults.read(clock.duration, body.safety_margin, ("safety_margin",), None)
@@ -111,14 +115,16 @@ def _read_shop(body: RequestBody, clock: Clock, faults: Faults) -> Shop:
     return Shop(stages, jobs, now, resources=resources, materials=materials or ())
 
 
-def _with_places(body: RequestBody, shop: Shop, clock: Clock, faults: Faults) -> tuple[Shop, list[str]]:
+def _with_places(body: RequestBody, shop: Shop, bars: Bars, clock: Clock, faults: Faults) -> tuple[Shop, list[str]]:
     """Adds what the request says about single operations. Returns warnings too."""
     names, roster, warnings = Names(shop), Roster(body, faults), list[str]()
     shop = replace(shop, fixed=read_fixed(body.fixed or (), shop, names, roster, clock, faults))
-    shop = without_barred_machines(shop, faults)
-    shop = replace(shop, pins=read_pins(body.pinned or (), shop, names, roster, clock, faults))
+    shop = without_barred_machines(shop, bars, faults)
+    shop = replace(shop, pins=read_pins(body.pinned or (), shop, names, roster, bars, clock, faults))
+    if any(pin.assigned for pin in shop.pins):
+        shop = without_barred_machines(shop, bars, faults)
     if body.previous is not None:
-        previous, warnings = read_previous(body.previous, shop, names, roster, clock, faults)
+        previous, warnings = read_previous(body.previous, shop, names, roster, bars, clock, faults)
         shop = replace(shop, previous=previous)
     if body.freeze_until is not None:
         shop = replace(shop, freeze_until=faults.read(clock.moment, body.freeze_until, ("freeze_until",), None))

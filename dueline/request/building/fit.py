@@ -31,7 +31,7 @@ class Fit:
                 most += int((self._with_overtime(machine.calendar, machine.available_from) // min(lengths)).sum())
         return most
 
-    def misfit(self, job: int, step: int, machines: range, clock: Clock, not_before: int | None = None) -> str:
+    def misfit(self, job: int, step: int, machines: Sequence[int], clock: Clock, not_before: int | None = None) -> str:
         """Why the step fits none of these machines, told of the allowed one that comes nearest."""
         stage = self._shop.stages[self._shop.jobs[job].route[step].stage]
         rooms = ((*room, machine) for machine in machines if (room := self._room(job, step, machine, not_before)))

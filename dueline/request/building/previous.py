@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from dueline.request.building.barred import Bars
 from dueline.request.building.fit import Fit
 from dueline.request.building.names import Names
 from dueline.request.building.resources import Roster
 from dueline.request.clock import Clock
 from dueline.request.errors import Faults, first_few, quoted
 from dueline.request.schema.body import PreviousBody, RequestBody
-from dueline.shop import PreviousPlace, Shop
+from dueline.shop import Assignment, PreviousPlace, Shop
 
 _NOT_FOUND = "Passed over in `previous`, since the request has no such operation"
 _WHICH_VISIT = "Passed over in `previous`, since `step` does not say which of the job's steps at that stage is meant"
@@ -38,7 +39,7 @@ def check_previous_is_given(body: RequestBody, faults: Faults) -> None:
 
 
 def read_previous(
-    bodies: Sequence[PreviousBody], shop: Shop, names: Names, roster: Roster, clock: Clock, faults: Faults
+    bodies: Sequence[PreviousBody], shop: Shop, names: Names, roster: Roster, bars: Bars, clock: Clock, faults: Faults
 ) -> tuple[list[PreviousPlace], list[str]]:
     """The places of the open operations, and warnings."""
     fixed, fit = {(operation.job, operation.step) for operation in shop.fixed}, Fit(shop)
@@ -59,7 +60,10 @@ def read_previous(
             machine = None
         if (job, step) in places:
             remarks[_REPEATED].append(body)
-        assigned = tuple(filter(None, map(roster.assignment, body.assigned))) if body.assigned else ()
+        assigned: tuple[Assignment, ...] = ()
+        if body.assigned and machine is not None:
+            known = tuple(filter(None, map(roster.assignment, body.assigned)))
+            assigned = bars.still_able(shop.jobs[job].route[step], machine, known)
         places[job, step] = PreviousPlace(job, step, machine, start, assigned)
     warnings = [
         f"{remark}: {first_few([f'{quoted(body.job)} at {quoted(body.stage)}' for body in entries])}."

@@ -31,7 +31,7 @@ class Roster:
     """Finds resources and skills by name."""
 
     def __init__(self, body: RequestBody, faults: Faults) -> None:
-        self._faults = faults
+        self._body, self._faults = body, faults
         self._indices = {resource.name: index for index, resource in enumerate(body.resources or ())}
         holders: dict[str, dict[int, None]] = {}
         for index, resource in enumerate(body.resources or ()):
@@ -71,6 +71,16 @@ class Roster:
                 self._faults.add((*path, "assigned", index), f"it is assigned to {quoted(body.resource)}, which {lack}")
         return tuple(filter(None, found))
 
+    def _first_to_need(self, path: Path) -> str:
+        """Names a job that comes to the stage, where the path is in one."""
+        if path[0] != "stages" or not isinstance(index := path[1], int):
+            return ""
+        name = self._body.stages[index].name or f"Stage {index + 1}"
+        for job in self._body.jobs:
+            if any((job.processing_times or ())[index : index + 1]) or any(s.stage == name for s in job.route or ()):
+                return f"; job {quoted(job.id)} needs it at {quoted(name)}"
+        return ""
+
     def _with(self, needs: Needs, more: Mapping[str, int] | None, path: Path) -> Needs:
         """Each resource and skill comes once for the whole operation, and then once for its set-up."""
         if not more:
@@ -83,8 +93,9 @@ class Roster:
                 need = Need(self._skills[name], 1, path[-1] == "setup_uses", name)
             else:
                 hint = suggestion(name, [*self._indices, *self._skills])
-                skill = ", and none has that skill" if self._skills else ""
-                self._faults.add(path, f"there is no resource {quoted(name)} in `resources`{skill}{hint}")
+                detail = f"there is no resource {quoted(name)} in `resources`"
+                detail += f", and none has that skill{hint}{self._first_to_need(path)}" if self._skills else hint
+                self._faults.add(path, detail)
                 continue
             units[need] = units.get(need, 0) + count
         summed = (need._replace(units=count) for need, count in units.items() if count)

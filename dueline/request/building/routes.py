@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 
 from dueline.request.building.materials import add_consumption
 from dueline.request.building.names import machine_indices, no_such, no_such_machine
-from dueline.request.building.resources import Roster
+from dueline.request.building.resources import Needs, Roster, Uses
 from dueline.request.clock import Clock
 from dueline.request.errors import Faults, Path, quoted
 from dueline.request.limits import MAX_MILLISECONDS
 from dueline.request.schema.body import JobBody, RequestBody, StageBody, StepBody
 from dueline.shop import Stage, Step, StepTime
+
+_PLAIN_FIELDS = frozenset(("stage", "time", "name"))
 
 
 class RouteReader:
@@ -20,9 +22,7 @@ class RouteReader:
         self._stage_indices = {stage.name: index for index, stage in enumerate(stages)}
         self._machines = [machine_indices(stage) for stage in stages]
         self._materials = {material.name: index for index, material in enumerate(body.materials or ())}
-        self._usual_steps = [
-            self._with_rules(Step(index, 1.0), stage, ("stages", index)) for index, stage in enumerate(body.stages)
-        ]
+        self._usual_steps = [self._usual_step(index, stage) for index, stage in enumerate(body.stages)]
         self._hands_over = any(step.transfer_lots > 1 or step.max_wait is not None for step in self._usual_steps)
         # Most times recur, and sharing their steps saves both time and memory.
         self._plain_steps: list[dict[float, Step]] = [{} for _ in stages]
@@ -90,28 +90,27 @@ class RouteReader:
         time = self._time(body.time, stage, (*path, "time"))
         if time == 0:
             faults.add((*path, "time"), f"its time at {quoted(body.stage)} must be above 0, or else leave the step out")
-        step = self._at(stage, time)
-        # Most steps have only the two fields that are required.
-        if job.size is None and len(body.model_fields_set) == 2:
-            return step
-        return self._with_rules(step, body, path)._replace(
-            name=body.name,
-            family=None if body.family == job.family else body.family,
-            size=body.size or job.size or step.size,
-            consumes=add_consumption((), body.consumes, self._materials, path, faults) if body.consumes else (),
-        )
+        usual = self._usual_steps[stage]
+        if job.size is None and body.model_fields_set <= _PLAIN_FIELDS:
+            return Step._make((stage, time, usual.transfer_time, usual.uses, body.name, *usual[5:]))
+        transfer_time, uses, lots, max_wait, needs = self._rules(usual, body, path)
+        family, size = None if body.family == job.family else body.family, body.size or job.size or usual.size
+        consumes = add_consumption((), body.consumes, self._materials, path, faults) if body.consumes else ()
+        return Step(stage, time, transfer_time, uses, body.name, family, lots, max_wait, size, needs, consumes)
 
-    def _with_rules(self, step: Step, body: StageBody | StepBody, path: Path) -> Step:
-        """With the fields that both a stage and a step can have."""
-        read, duration = self._faults.read, self._clock.duration
-        transfer_time, max_wait = step.transfer_time, step.max_wait
+    def _usual_step(self, stage: int, body: StageBody) -> Step:
+        transfer_time, uses, lots, max_wait, needs = self._rules(Step(stage, 1.0), body, ("stages", stage))
+        return Step(stage, 1.0, transfer_time, uses, transfer_lots=lots, max_wait=max_wait, needs=needs)
+
+    def _rules(self, usual: Step, body: StageBody | StepBody, path: Path) -> tuple[int, Uses, int, int | None, Needs]:
+        """The fields that both a stage and a step can have."""
+        transfer_time, max_wait = usual.transfer_time, usual.max_wait
         if body.transfer_time is not None:
-            transfer_time = read(duration, body.transfer_time, (*path, "transfer_time"), 0)
+            transfer_time = self._faults.read(self._clock.duration, body.transfer_time, (*path, "transfer_time"), 0)
         if body.max_wait is not None:
-            max_wait = read(duration, body.max_wait, (*path, "max_wait"), None)
-        uses, needs = self._roster.add(step.uses, step.needs, body, path)
-        lots = body.transfer_lots or step.transfer_lots
-        return Step(step.stage, step.time, transfer_time, uses, transfer_lots=lots, max_wait=max_wait, needs=needs)
+            max_wait = self._faults.read(self._clock.duration, body.max_wait, (*path, "max_wait"), None)
+        uses, needs = self._roster.add(usual.uses, usual.needs, body, path)
+        return transfer_time, uses, body.transfer_lots or usual.transfer_lots, max_wait, needs
 
     def _time(self, entry: object, stage: int, path: Path) -> StepTime:
         if isinstance(entry, dict):

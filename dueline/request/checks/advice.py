@@ -18,10 +18,11 @@ def advise(body: RequestBody, shop: Shop, first_aim: Objective) -> Iterator[str]
     yield from _about_dates(body, shop, first_aim)
     yield from _about_transfers(body, shop)
     if shop.jobs and any(machine.setup for stage in shop.stages for machine in stage.machines):
-        families = {job.family for job in shop.jobs}
+        families = {job.family_at(step) for job in shop.jobs for step in job.route}
         for stage in shop.stages:
             yield from _about_setups(stage, families)
         yield from _about_spelling(families | {m.family for stage in shop.stages for m in stage.machines})
+    yield from _about_setters(body, shop)
     yield from _about_hours(body, shop)
     yield from _about_machine_names(shop)
     if shop.fixed:
@@ -86,24 +87,40 @@ def _about_spelling(families: set[str | None]) -> Iterator[str]:
             return
 
 
+def _about_setters(body: RequestBody, shop: Shop) -> Iterator[str]:
+    if idle := [
+        stage.name
+        for given, stage in zip(body.stages, shop.stages, strict=True)
+        if any(level and level.setup_uses for level in (given, *given.machines))
+        and not any(machine.setup for machine in stage.machines)
+    ]:
+        yield f"`setup_uses` has no effect where no set-up takes any time: {some('stage', idle)}."
+
+
 def _about_hours(body: RequestBody, shop: Shop) -> Iterator[str]:
-    if any(machine.calendar and machine.calendar.week for stage in shop.stages for machine in stage.machines):
-        if not body.timezone:
-            yield "There is no `timezone`, so shifts keep the offset of `start` (or UTC) and ignore clock changes."
-    elif body.overtime or any(level and level.overtime for stage in body.stages for level in (stage, *stage.machines)):
+    has_shifts = any(machine.calendar and machine.calendar.week for stage in shop.stages for machine in stage.machines)
+    if not body.timezone and (has_shifts or any(each.calendar and each.calendar.week for each in shop.resources)):
+        yield "There is no `timezone`, so shifts keep the offset of `start` (or UTC) and ignore clock changes."
+    levels = (body, *(level for stage in body.stages for level in (stage, *stage.machines)))
+    if not has_shifts and any(level and level.overtime for level in levels):
         yield "Overtime has no effect, since no machine has shifts that close it."
+    if always_there := [each.name for each in body.resources or () if each.overtime and not each.shifts]:
+        yield f"Overtime has no effect on a resource without `shifts` of its own: {some('resource', always_there)}."
 
 
 def _about_machine_names(shop: Shop) -> Iterator[str]:
     stages_by_name = defaultdict(list)
     for stage in shop.stages:
         for machine in stage.machines:
-            stages_by_name[machine.name].append(stage.name)
+            # A machine that holds a resource of its own is most likely tied to its namesake by it.
+            if all(need.skill or need.setup_only for need in machine.needs):
+                stages_by_name[machine.name].append(stage.name)
     if shared := [name for name, stages in stages_by_name.items() if len(stages) > 1]:
         yield (
             f"A name in more than one stage stands for separate machines, which can work at the same time: "
             f"{some('machine', shared)}, first in {some('stage', stages_by_name[shared[0]])}. If it is one machine, "
-            "list it in one stage, and let the jobs come back to it with a `route`."
+            "list it in one stage, and let the jobs come back to it with a `route`; or make it a resource that it "
+            "`uses` in each stage."
         )
 
 
@@ -116,7 +133,7 @@ def _about_idle_machines(shop: Shop) -> Iterator[str]:
         since, until = max(shop.now, machine.available_from, free.get(place, shop.now)), operation.setup_start
         if since < until and (machine.calendar is None or len(machine.calendar.stretches(since, until))):
             blocking.append(operation_in_words(shop, operation.job, operation.step))
-        free[place] = operation.end
+        free[place] = max(since, operation.end)
     if blocking:
         yield (
             f"A machine takes no other work before a fixed operation, so it stands idle ahead of {first_few(blocking)}"

@@ -6,7 +6,7 @@ from dueline.request.errors import Faults, quoted
 from dueline.request.schema.body import RequestBody
 from dueline.shop import WEIGHT_SCALE, Shop
 
-_OTHER_PROBLEMS = ("resources", "overtime", "pinned", "tardiness_limit", "freeze_until", "promise")
+_OTHER_PROBLEMS = ("resources", "materials", "overtime", "pinned", "tardiness_limit", "freeze_until", "promise")
 
 
 def check_published_problem(body: RequestBody, shop: Shop, faults: Faults) -> None:
@@ -33,6 +33,7 @@ def _departures(body: RequestBody, shop: Shop) -> Iterator[str]:
             "a machine whose speed is not 1": any(machine.speed != 1 for machine in stage.machines),
             "a machine with `available_from`": any(machine.available_from for machine in stage.machines),
             "shifts or downtime": any(machine.calendar for machine in stage.machines),
+            "batches": any(machine.batch_capacity for machine in stage.machines),
             "overtime": any(level and level.overtime for level in (given, *given.machines)),
         }
         yield from (f"stage {quoted(stage.name)} has {rule}" for rule, used in rules.items() if used)
@@ -48,6 +49,8 @@ def _departures(body: RequestBody, shop: Shop) -> Iterator[str]:
             "has a weight other than 1": job.weight != WEIGHT_SCALE,
             "has a release date": bool(job.release),
             "has a deadline": job.deadline is not None,
+            "moves on in lots": any(step.transfer_lots > 1 for step in job.route),
+            "has a longest wait": any(step.max_wait is not None for step in job.route),
             "has `after`": bool(job.after),
         }
         yield from (f"job {quoted(job.id)} {rule}" for rule, used in rules.items() if used)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from dueline.calendars import WEEK, YEAR, Week
+from dueline.request.building.barred import Bars
 from dueline.request.building.fit import Fit, longest_ever
 from dueline.request.building.names import step_in_words
 from dueline.request.clock import Clock
@@ -12,8 +13,11 @@ from dueline.request.schema.body import RequestBody
 from dueline.shop import Shop, Stage, StepTime
 
 
-def check_workload(body: RequestBody, shop: Shop, clock: Clock, faults: Faults) -> list[str]:
-    """Adds up every open operation on the wall clock, as if each ran on its slowest machine. Returns warnings."""
+def check_workload(body: RequestBody, shop: Shop, bars: Bars, clock: Clock, faults: Faults) -> list[str]:
+    """Adds up every open operation on the wall clock, as if each ran on its slowest machine. Returns warnings.
+
+    Batches and lots can only shorten a plan, and a plan need not use them, so they are left out.
+    """
     fixed = {(operation.job, operation.step) for operation in shop.fixed}
     loads, fit = [_StageLoad(stage) for stage in shop.stages], Fit(shop)
     total, heaviest = 0.0, (0.0, 0, 0)
@@ -37,13 +41,16 @@ def check_workload(body: RequestBody, shop: Shop, clock: Clock, faults: Faults) 
                 span = 0
             elif load.waits_for_clock_change:
                 rare_fits.setdefault("when the clocks go back", (job_index, step.stage))
+            if shop.resources:
+                span /= bars.least_share(step)
             span += step.transfer_time
             total += span
             if span > heaviest[0]:
                 heaviest = (span, job_index, index)
     for stage, steps in need_overtime.items():
         most = fit.most_in_overtime(stage, [shop.jobs[job].route[step].time for job, step in steps])
-        if most < len(steps):
+        # One run of a batch machine may hold them all.
+        if most < len(steps) and not any(machine.batch_capacity for machine in shop.stages[stage].machines):
             faults.add(
                 _time_at(body, shop, *steps[most]),
                 f"stage {quoted(shop.stages[stage].name)} is not pausable, and its overtime has room for only {most:,} "

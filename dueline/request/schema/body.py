@@ -221,7 +221,7 @@ class AssignmentBody(Body):
     """It is a unit of `setup_uses`."""
 
 
-AssignmentList = Annotated[list[AssignmentBody], Field(max_length=limits.MAX_CAPACITY, fail_fast=True)]
+AssignmentList = Annotated[list[AssignmentBody], Field(max_length=limits.MAX_CREW, fail_fast=True)]
 
 
 class OperationBody(Body):
