@@ -14,13 +14,18 @@ from dueline.solver.bounds.every_aim import least_alone, least_changes, least_ma
 from dueline.solver.bounds.grid import round_up, time_grid
 from dueline.solver.bounds.paths.first_due import bound_first_due, suits_first_due
 from dueline.solver.bounds.paths.plans import suits_paths
+from dueline.solver.bounds.relaxing.plainer_shops import RELAXABLE
+from dueline.solver.bounds.stock import least_for_want_of_stock
 from dueline.solver.bounds.tardy_weight import deadline_bound, tighten
+from dueline.solver.bounds.tours.line import NO_WAIT_LINE, bound_by_assignment, is_no_wait_line
 from dueline.solver.effort import Turn
 from dueline.solver.model.features import FLOW_SHOP, INDEPENDENT_JOBS, SIDE_CONSTRAINTS, Features
 from dueline.solver.model.model import Model
 from dueline.solver.proof.pairs.search import suits_pair_search
 from dueline.solver.proof.set_search import prove_tardy_weight
+from dueline.solver.proof.tours import prove_shortest_tour
 from dueline.solver.proof.whole_search import is_small, search_whole_shop
+from dueline.solver.relaxed_bounds import BY_COMPLETIONS, RELAXED_AIMS, bound_plainer_shops, search_plainer_shops
 from dueline.solver.search.annealing import (
     chooses_on_time_jobs,
     open_with_job_orders,
@@ -32,6 +37,7 @@ from dueline.solver.search.dispatch_tuning import tune_dispatching
 from dueline.solver.search.job_order.all_jobs import suits_job_order
 from dueline.solver.search.job_order.on_time_set import OnTimeSetSearch, construct
 from dueline.solver.search.job_order.rule_search import search_rules
+from dueline.solver.search.tours import search_tours
 from dueline.solver.search.variants import keep_margins, start_afresh, weigh_commitments
 
 HEAD_START = 5_000_000
@@ -40,6 +46,8 @@ PATH_SHARE = 8.0
 """Against the other proofs, where the paths suit the shop. They give up by themselves when they stop gaining."""
 FEWEST_OPERATIONS_TO_TUNE = 700
 """In a smaller shop, annealing does better than any dispatch rule."""
+MOST_JOBS_TO_PROVE_PLAINER, PLAINER_SHARE = 150, 0.15
+"""The proofs of a shop's plainer shops seldom close its gap, and in larger shops they seldom add to the quick bounds."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,6 +125,20 @@ def _is_first(turn: Turn) -> bool:
 
 def _chooses_afresh(turn: Turn) -> bool:
     return _is_first(turn) and _has_candidates(turn)
+
+
+def _needs_relaxing(turn: Turn) -> bool:
+    return not turn.model.features <= SIDE_CONSTRAINTS and turn.model.operation_count > 0
+
+
+def _quick_bounds(turn: Turn) -> Iterator[int]:
+    for row in TABLE:
+        if row.role == "opening" and row.features == SIDE_CONSTRAINTS and row.applies(turn):
+            yield from row.run(turn)
+
+
+def _is_a_tour(turn: Turn) -> bool:
+    return turn.aim == "makespan" and _is_first(turn) and is_no_wait_line(turn.model)
 
 
 def _is_large(turn: Turn) -> bool:
@@ -231,6 +253,35 @@ TABLE = (
         _bound(lambda model, _: least_changes(model)),
     ),
     Specialist(
+        *("cheapest successors", "opening", NO_WAIT_LINE, ("makespan",)),
+        lambda turn: bound_by_assignment(turn.model, turn.incumbent),
+        lambda turn: is_no_wait_line(turn.model),
+    ),
+    Specialist(
+        *("scarce stock", "opening", RELAXABLE, BY_COMPLETIONS, _bound(least_for_want_of_stock)),
+        lambda turn: "step.consumes" in turn.model.features,
+    ),
+    Specialist(
+        *("plainer shops", "opening", RELAXABLE, RELAXED_AIMS),
+        lambda turn: bound_plainer_shops(turn, _quick_bounds),
+        _needs_relaxing,
+    ),
+    Specialist(
+        *("plainer shops' proofs", "proof", RELAXABLE, RELAXED_AIMS, search_plainer_shops),
+        lambda turn: (
+            _needs_relaxing(turn)
+            and turn.stint.rank >= turn.model.first_rank
+            and len(turn.model.open_jobs) <= MOST_JOBS_TO_PROVE_PLAINER
+            and not _is_a_tour(turn)
+        ),
+        lambda _: PLAINER_SHARE,
+    ),
+    Specialist(
+        *("broken loops", "proof", NO_WAIT_LINE, ("makespan",)),
+        lambda turn: prove_shortest_tour(turn.model, turn.incumbent),
+        _is_a_tour,
+    ),
+    Specialist(
         *("set search", "proof", SIDE_CONSTRAINTS, _TARDY),
         lambda turn: prove_tardy_weight(turn.model, turn.incumbent, turn.relaxed.lp),
         *(_has_candidates, _within_reach, _pair_head_start),
@@ -294,5 +345,6 @@ TABLE = (
         *("job orders", "search", FLOW_SHOP, (*_TARDINESS, "setup_time", "makespan"), search_job_orders),
         lambda turn: _plans_afresh(turn) and suits_job_order(turn.model, turn.stint.rank),
     ),
+    Specialist("tours", "search", NO_WAIT_LINE, ("makespan",), search_tours, _is_a_tour),
     Specialist("sequence search", "search", None, None, search_sequences),
 )

@@ -12,6 +12,7 @@ from dueline.solver.bounds.paths.labels import PathSearch
 from dueline.solver.bounds.paths.network import Network
 from dueline.solver.bounds.simplex import evaluate_bound, optimise
 from dueline.solver.bounds.tardy_weight import Relaxed
+from dueline.solver.bounds.tours.assignment import cheapest_assignment
 from dueline.solver.choi_lee.running import search_as_published
 from dueline.solver.dispatch.fill_in import fill_in
 from dueline.solver.dispatch.just_in_time import just_in_time
@@ -29,6 +30,7 @@ from dueline.solver.search.critical_path.search import call_the_critical_path_ke
 from dueline.solver.search.job_order.rule_search import search_rules
 from dueline.solver.search.job_order.walker import Arrangement, Round, Walker
 from dueline.solver.search.sequence.driver import Annealer, SequenceRound
+from dueline.solver.search.tours import improve_tour, new_walk
 
 MACHINES = [Machine("M")]
 JOBS = [Job(name, [Step(0, 2.0), Step(1, 2.0)], 4) for name in "abc"]
@@ -64,6 +66,9 @@ def call_the_specialists_kernels() -> None:
     assert pairs
     PairSearch(pairs, jobs).advance(1)
     next(SetSearch(model, Incumbent(model, plan, "edd"), Relaxed(model).lp).passes())
+    costs = np.ones((3, 3), np.int64)
+    deque(cheapest_assignment(costs))
+    improve_tour(new_walk(costs, np.arange(3), 0), 1.0, 1)
 
 
 def _call_the_bounds_kernels(model: Model, incumbent: Incumbent) -> None:
