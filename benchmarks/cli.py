@@ -20,6 +20,7 @@ FLOW_SHOPS = ["two-stage", "two-stage-1000", "multi-stage", "flow-shop", "setups
 EVERYDAY = ["everyday-40", "everyday-150", "everyday-500"]
 OTHER_AIMS = ["weighted-tardiness", "max-tardiness", "setup-time", "makespan"]
 FULL = ["paper", *FLOW_SHOPS, *EVERYDAY, *OTHER_AIMS, "routes", "resources", "job-shops", "planted"]
+FULL += ["no-wait", "staffed"]
 QUICK = ["paper:41", "two-stage:25", "multi-stage:4", "flow-shop:4", "everyday-40:2"]
 QUICK += [*(f"{aim}:4" for aim in OTHER_AIMS), "routes:3", "resources:3", "job-shops:3", "planted:6"]
 EVERY_KIND = [
@@ -64,7 +65,7 @@ def _measure(options: Namespace) -> tuple[str, bool]:
         case "overshoot":
             return scale.overshoot(_problems(options, ["two-stage-1000"]), options.caps, options.threads), True
         case "scale":
-            problems = _problems(options, ["two-stage-10000", "plant", "job-plant"])
+            problems = _problems(options, ["two-stage-10000", "plant", "job-plant", "people-plant"])
             return scale.scale(problems, options.cap, options.threads)
         case "growth":
             return growth.growth(options.orders, options.seed), True

@@ -8,7 +8,7 @@ from time import perf_counter
 from benchmarks.comparison.results import Answer
 from benchmarks.figures import first_aim, in_request_units
 from benchmarks.peers.peer_shop import InexpressibleError, restate
-from benchmarks.peers.plans import to_places, to_plan
+from benchmarks.peers.plans import misses_a_wait, to_places, to_plan
 from benchmarks.problems import Problem
 from dueline.checker import find_faults
 from dueline.plan import Outcome, Plan
@@ -83,7 +83,10 @@ def peer_answer(solver: str, problem: Problem, hint: Plan, cap: float, **setting
     started = perf_counter()
     try:
         shop = restate(request.shop, request.aims[0])
-        found = solve(shop, to_places(shop, hint), started + cap, **{"num_workers": workers} | settings)
+        places = to_places(shop, hint)
+        if misses_a_wait(shop, places):
+            raise InexpressibleError("the model must keep every longest wait, and the dispatch plan does not")
+        found = solve(shop, places, started + cap, **{"num_workers": workers} | settings)
     except InexpressibleError as reason:
         return Answer(declined=str(reason))
     except RuntimeError as error:

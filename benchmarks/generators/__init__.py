@@ -7,8 +7,18 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 
 from benchmarks.generators.everyday import everyday_shop
-from benchmarks.generators.flow_shops import Body, flow_shop, multi_stage, paper_design, plant, setup_shop, two_stage
+from benchmarks.generators.flow_shops import (
+    Body,
+    flow_shop,
+    multi_stage,
+    no_wait_line,
+    paper_design,
+    plant,
+    setup_shop,
+    two_stage,
+)
 from benchmarks.generators.job_shops import classic_job_shop, job_plant, job_shop, moulding_shop
+from benchmarks.generators.people import people_plant, staffed_shop
 from benchmarks.generators.planted import planted_plant
 
 __all__ = ["GROUPS", "Body", "paper_design", "two_stage"]
@@ -68,5 +78,8 @@ GROUPS: dict[str, Callable[[int], Iterable[Body]]] = {
     "planted": _plants,
     "plant": lambda seed: [plant(seed=seed)],
     "job-plant": lambda seed: (job_plant(jobs, seed=seed) for jobs in (200, 2000)),
+    "no-wait": lambda seed: (no_wait_line(*size, seed=seed) for size in ((20, 10), (100, 10), (500, 20))),
+    "staffed": lambda seed: (staffed_shop(load=load, seed=seed) for load in (0.8, 0.9, 1.0)),
+    "people-plant": lambda seed: [people_plant(seed=seed)],
 }
 """Each named group of problems, from a seed."""

@@ -56,6 +56,14 @@ def flow_shop(jobs: int, stages: int, repeat: int = 0, seed: int = 0) -> Body:
     return _body(name, rng, [[rng.randint(1, 99) for _ in range(stages)] for _ in range(jobs)], (1,) * stages, "wide")
 
 
+def no_wait_line(jobs: int, stages: int, seed: int = 0) -> Body:
+    """A flow shop in which nothing may wait, for the makespan."""
+    body = flow_shop(jobs, stages, seed=seed)
+    for stage in body["stages"]:
+        stage["max_wait"] = 0
+    return body | {"name": f"no-wait-{jobs}-{stages}", "objectives": ["makespan"]}
+
+
 def setup_shop(jobs: int, machines: tuple[int, ...], repeat: int = 0, seed: int = 0) -> Body:
     """About eight jobs a family. Set-ups between families take 20 to 40, so they obey the triangle inequality."""
     name = f"setups-{jobs}-{'x'.join(map(str, machines))}-{repeat}"

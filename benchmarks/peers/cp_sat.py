@@ -7,6 +7,7 @@ from time import perf_counter
 
 from ortools.sat.python import cp_model
 
+from benchmarks.peers.crews import Crews, Held
 from benchmarks.peers.deductions import capacity_rows, least_makespan, pools, tardy_jobs_can_help
 from benchmarks.peers.peer_shop import Bank, Operation, PeerAnswer, PeerShop, PeerStage, Place, Places, search_settings
 from benchmarks.peers.plans import queues, share_out
@@ -49,6 +50,8 @@ class _Model:
         self.interval: dict[Operation, cp_model.IntervalVar] = {}
         self.holding: dict[Operation, cp_model.IntervalVar] = {}
         """From the set-up's start, for operations that have both a set-up and resources."""
+        self.held: Held = defaultdict(list)
+        self.crews = Crews(self.model, self._flag, self.held)
         self.takes: dict[Bank, dict[Operation, Variable]] = defaultdict(dict)
         self.arcs: dict[Bank, dict[Arc, Variable]] = defaultdict(dict)
         self.hinted: dict[int, int] = {}
@@ -79,7 +82,11 @@ class _Model:
             for op in sorted(starts, key=starts.__getitem__):
                 before = follows[op]
                 places[op.index] = Place(places[before.index].machine if before else next(unused), starts[op])
-        return places
+        return {
+            op.index: places[op.index]._replace(crew=self.crews.chosen(op, solver))
+            for op in self.operations
+            if op.index in places
+        }
 
     def _flag(self, hinted: bool) -> Variable:
         variable = self.model.new_bool_var("")
@@ -106,7 +113,9 @@ class _Model:
             for index in range(len(shop.jobs)):
                 self._add_route(index, model.new_constant(1), horizon)
             return
-        all_may_help = tardy_jobs_can_help(shop)
+        # Jobs that are left out are placed afterwards, with no choice of people and no regard for waits.
+        all_must_stay = any(op.needs or op.longest_wait is not None for op in shop.operations)
+        all_may_help = all_must_stay or tardy_jobs_can_help(shop)
         parts = {last.job for job in shop.jobs for last, _ in job.route[0].waits_for}
         for index, job in enumerate(shop.jobs):
             last, is_on_time = job.route[-1], completions[index] <= job.due
@@ -143,6 +152,8 @@ class _Model:
             for before, gap in op.waits_for:
                 # A route holds for an absent job too, at its heads, and propagates better without a condition.
                 wait = self.model.add(self.start[op] >= self.end[before] + gap)
+                if op.longest_wait is not None:
+                    self.model.add(self.start[op] <= self.end[before] + op.longest_wait)
                 if before.job != op.job:
                     wait.only_enforce_if(self.present[op.job])
                     self.model.add_implication(self.present[op.job], self.present[before.job])
@@ -151,20 +162,41 @@ class _Model:
         hinted_setups = {
             op: bank.setups[before.family if before else bank.first_family, op.family]
             for bank, before, op in self.hinted_arcs
-            if op and op.uses and bank.setups
+            if op and op.holds_resources and bank.setups
         }
-        holders = defaultdict(list)
+        setters = defaultdict(list)
         for op in self.operations:
-            if op.uses and any(bank.setups for bank in op.durations):
+            if op.holds_resources and any(bank.setups for bank in op.durations):
                 (start, end), setup = self._hinted_span(op), hinted_setups.get(op, 0)
                 begin = self._number(0, self.shop.horizon, start - setup)
                 length = self._number(op.shortest, self.shop.horizon, setup + end - start)
                 present = self.present[op.job]
                 self.holding[op] = self.model.new_optional_interval_var(begin, length, self.end[op], present, "")
+            span = self.holding.get(op, self.interval[op])
             for resource, units in op.uses:
-                holders[resource].append((self.holding.get(op, self.interval[op]), units))
-        for resource, held in holders.items():
-            self._limit([span for span, _ in held], self.shop.capacities[resource], [units for _, units in held])
+                self.held[resource].append((span, units))
+            hint = list(self.hint[op.index].crew) if op.needs else []
+            for need in op.needs:
+                if not need.setup_only:
+                    self.crews.add(op, need, span, self.present[op.job], hint)
+                elif op in self.holding:
+                    setting, is_set_up = self._setting(op, hinted_setups.get(op, 0))
+                    self.crews.add(op, need, setting, is_set_up, hint)
+                    setters[need.resources].append((setting, need.units))
+        # The limit on all who can set together is redundant, and prunes before anyone is chosen.
+        for resources, held in [*(((each,), held) for each, held in self.held.items()), *setters.items()]:
+            capacity = sum(self.shop.capacities[each] for each in resources)
+            self._limit([span for span, _ in held], capacity, [units for _, units in held])
+
+    def _setting(self, op: Operation, hinted: int) -> tuple[cp_model.IntervalVar, Variable]:
+        """The set-up alone, which is present only if it takes time."""
+        model, begin = self.model, self.holding[op].start_expr()
+        longest = max(time for bank in op.durations for time in bank.setups.values())
+        length, is_set_up = self._number(0, longest, hinted), self._flag(hinted > 0)
+        model.add(begin + length == self.start[op])
+        model.add(length > 0).only_enforce_if(is_set_up)
+        model.add(length == 0).only_enforce_if(~is_set_up)
+        return model.new_optional_interval_var(begin, length, self.start[op], is_set_up, ""), is_set_up
 
     def _limit(self, intervals: list[cp_model.IntervalVar], capacity: int, units: list[int] | None = None) -> None:
         if capacity == 1:

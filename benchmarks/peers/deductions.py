@@ -74,7 +74,7 @@ def tardy_jobs_can_help(shop: PeerShop) -> bool:
 def _has_bridge(bank: Bank, operations: list[Operation]) -> bool:
     families = list({op.family for op in operations})
     times = np.array([[bank.setups[before, after] for after in families] for before in [*families, bank.first_family]])
-    if bank.needs_job or any(op.uses for op in operations):
+    if bank.needs_job or any(op.holds_resources for op in operations):
         # Even under the triangle inequality, a tardy job can pay for a set-up that would hold another job or its tool.
         return bool((times != times[0]).any())
     shortest = min(op.durations[bank] for op in operations)

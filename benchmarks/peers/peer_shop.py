@@ -10,7 +10,7 @@ from math import gcd
 from typing import NamedTuple
 
 from dueline.aims import Objective
-from dueline.shop import Machine, SetupRule, Shop, duration_on
+from dueline.shop import Assignment, Machine, Need, SetupRule, Shop, Step, duration_on
 
 Family = str | None
 SetupTable = dict[tuple[Family, Family], int]
@@ -25,6 +25,7 @@ class InexpressibleError(Exception):
 class Place(NamedTuple):
     machine: int
     start: int
+    crew: tuple[Assignment, ...] = ()
 
 
 Places = dict[int, Place]
@@ -64,6 +65,10 @@ class Operation:
     durations: dict[Bank, int]
     """Of the banks that may run it."""
     uses: tuple[tuple[int, int], ...]
+    """With the pools that its skills draw on. Those follow from `needs`, and are there to prune."""
+    needs: tuple[Need, ...]
+    longest_wait: int | None
+    """From the end of the step before. The peers must keep it."""
     waits_for: list[tuple["Operation", int]]
     """With the least gap: the step before, or the last steps of the job's parts."""
     head: int
@@ -74,6 +79,10 @@ class Operation:
     @cached_property
     def shortest(self) -> int:
         return min(self.durations.values())
+
+    @property
+    def holds_resources(self) -> bool:
+        return bool(self.uses or self.needs)
 
     def bank_of(self, machine: int) -> Bank:
         return next(bank for bank in self.durations if machine in bank.machines)
@@ -108,6 +117,7 @@ class PeerShop:
     operations: list[Operation]
     """Each comes after those that it waits for."""
     capacities: list[int]
+    """Of the resources, and then of the pools."""
     horizon: int
     """Every plan without needless waiting has ended by then."""
     origin: int
@@ -125,7 +135,7 @@ def restate(shop: Shop, aim: Objective) -> PeerShop:
     _decline_other_rules(shop)
     dates = [job.due for job in shop.jobs if job.due is not None and aim in LATENESS_AIMS]
     origin = min([shop.now, *dates])
-    families = {job.family for job in shop.jobs}
+    families = {job.family_at(step) for job in shop.jobs for step in job.route}
     rules = {id(machine.setup): machine.setup for stage in shop.stages for machine in stage.machines}
     sources = families | {machine.family for stage in shop.stages for machine in stage.machines}
     tables = {key: _setup_table(rule, sources, families) for key, rule in rules.items()}
@@ -144,16 +154,20 @@ def restate(shop: Shop, aim: Objective) -> PeerShop:
         yield from (time for table in tables.values() for time in table.values())
         yield from (ready(machine) for stage in shop.stages for machine in stage.machines)
         yield from (step.transfer_time for step in steps)
+        yield from (step.max_wait or 0 for step in steps)
         yield from releases
         yield from (due - origin for due in dates)
 
     # Every start and end is a sum of these, so rounding a due date down to their divisor changes no job's fate.
     tick = gcd(*lengths()) or 1
 
+    # A set-up cannot pass for a part of its operation where a setter or a wait ends with it.
+    must_stay_apart = any(step.max_wait is not None or any(need.setup_only for need in step.needs) for step in steps)
+
     def bank(members: list[int], machine: Machine) -> Bank:
         table = {pair: time // tick for pair, time in tables[id(machine.setup)].items()}
         needs_job = machine.setup is not None and machine.setup.needs_job and bool(table)
-        if needs_job and len(set(table.values())) == 1 and aim != "setup_time":
+        if needs_job and len(set(table.values())) == 1 and aim != "setup_time" and not must_stay_apart:
             return Bank(members, ready(machine) // tick, None, {}, False, max(table.values()))
         return Bank(members, ready(machine) // tick, machine.family, table, needs_job, 0)
 
@@ -170,7 +184,8 @@ def restate(shop: Shop, aim: Objective) -> PeerShop:
         {b: time // tick + b.built_in_setup for b in stages[step.stage].banks if (time := row[b.machines[0]])}
         for step, row in zip(steps, durations, strict=True)
     ]
-    routes = _routes(shop, by_bank, [release // tick for release in releases], tick)
+    pools = _pools(steps)
+    routes = _routes(shop, by_bank, [release // tick for release in releases], tick, pools)
     operations = [op for route in routes.values() for op in route]
     for op in sorted(operations, key=lambda op: op.index):
         stages[op.stage].operations.append(op)
@@ -185,6 +200,7 @@ def restate(shop: Shop, aim: Objective) -> PeerShop:
         due = horizon if job.due is None else min(max(0, (job.due - origin) // tick), horizon)
         jobs.append(PeerJob(routes[index], due, weights[index] // weight_unit))
     capacities = [resource.capacity for resource in shop.resources]
+    capacities += [sum(capacities[each] for each in pool) for pool in pools]
     return PeerShop(aim, stages, jobs, operations, capacities, horizon, origin, tick, weight_unit)
 
 
@@ -202,13 +218,34 @@ def _decline_other_rules(shop: Shop) -> None:
         "pins": shop.pins,
         "deadlines": any(job.deadline is not None for job in shop.jobs),
         "previous plan": shop.previous is not None,
+        "hours for people": any(resource.calendar is not None for resource in shop.resources),
+        "batches": any(machine.batch_capacity for stage in shop.stages for machine in stage.machines),
+        "resources that a machine adds": any(machine.needs for stage in shop.stages for machine in stage.machines),
+        "lots": any(step.transfer_lots > 1 for job in shop.jobs for step in job.route),
+        "materials": any(step.consumes for job in shop.jobs for step in job.route),
     }
     for name, is_used in rules.items():
         if is_used:
             raise InexpressibleError(f"the model has no {name}")
 
 
-def _routes(shop: Shop, durations: list[dict[Bank, int]], releases: list[int], tick: int) -> dict[int, list[Operation]]:
+def _pools(steps: list[Step]) -> list[frozenset[int]]:
+    """Those who have each skill that is held throughout, and all of them together."""
+    crews = [frozenset(need.resources) for step in steps for need in step.needs if not need.setup_only]
+    return list(dict.fromkeys([*crews, frozenset().union(*crews)])) if crews else []
+
+
+def _pooled_uses(step: Step, pools: list[frozenset[int]], first: int) -> tuple[tuple[int, int], ...]:
+    taken = [
+        sum(need.units for need in step.needs if not need.setup_only and pool.issuperset(need.resources))
+        for pool in pools
+    ]
+    return (*step.uses, *((number, units) for number, units in enumerate(taken, first) if units))
+
+
+def _routes(
+    shop: Shop, durations: list[dict[Bank, int]], releases: list[int], tick: int, pools: list[frozenset[int]]
+) -> dict[int, list[Operation]]:
     """By job, parts before their assemblies."""
     firsts = [0, *accumulate(len(job.route) for job in shop.jobs)]
     routes: dict[int, list[Operation]] = {}
@@ -216,12 +253,17 @@ def _routes(shop: Shop, durations: list[dict[Bank, int]], releases: list[int], t
         job, route = shop.jobs[number], []
         waits_for = [(routes[part][-1], 0) for part in job.after]
         head = max([releases[number], *(last.head + last.shortest for last, _ in waits_for)])
+        wait = None
         gaps = [step.transfer_time // tick for step in job.route[:-1]] + [0]
         end = head + sum(gaps) + sum(min(times.values()) for times in durations[firsts[number] : firsts[number + 1]])
         for index, (step, gap) in enumerate(zip(job.route, gaps, strict=True), start=firsts[number]):
             times = durations[index]
             tail = end - head - min(times.values())
-            route.append(Operation(index, number, step.stage, job.family, times, step.uses, waits_for, head, tail))
+            held = _pooled_uses(step, pools, len(shop.resources)), step.needs
+            route.append(
+                Operation(index, number, step.stage, job.family_at(step), times, *held, wait, waits_for, head, tail)
+            )
+            wait = None if step.max_wait is None else step.max_wait // tick
             head, waits_for = end - tail + gap, [(route[-1], gap)]
         routes[number] = route
     return routes

@@ -15,9 +15,22 @@ from dueline.shop import Shop
 def to_places(shop: PeerShop, plan: Plan) -> Places:
     machines, starts = plan.machine.tolist(), ((plan.start - shop.origin) // shop.tick).tolist()
     return {
-        op.index: Place(machines[op.index], starts[op.index] - op.bank_of(machines[op.index]).built_in_setup)
+        op.index: Place(
+            machines[op.index],
+            starts[op.index] - op.bank_of(machines[op.index]).built_in_setup,
+            plan.assigned.get(op.index, ()),
+        )
         for op in shop.operations
     }
+
+
+def misses_a_wait(shop: PeerShop, places: Places) -> bool:
+    return any(
+        places[op.index].start - before.end_at(places[before.index]) > op.longest_wait
+        for op in shop.operations
+        if op.longest_wait is not None
+        for before, _ in op.waits_for
+    )
 
 
 def queues(shop: PeerShop, places: Places) -> dict[tuple[Bank, int], list[Operation]]:
@@ -50,7 +63,8 @@ def to_plan(shop: Shop, peer_shop: PeerShop, places: Places) -> tuple[Plan, Tota
             machines[at], starts[at], ends[at] = machine, start + bank.built_in_setup, start + op.durations[bank]
             setup_starts[at] = start - bank.setups[family, op.family] if bank.setups else start
             family = op.family
-    plan = Plan(machines, *(peer_shop.origin + peer_shop.tick * column for column in times))
+    setup_starts, starts, ends = (peer_shop.origin + peer_shop.tick * column for column in times)
+    plan = Plan(machines, setup_starts, starts, ends, {at: place.crew for at, place in places.items() if place.crew})
     return plan, _totals(shop, plan)
 
 

@@ -37,6 +37,8 @@ def solve(shop: PeerShop, hint: Places, deadline: float, **settings: int) -> Pee
     """None if the time ran out before the search began. `settings` are CP-SAT's parameters."""
     if any(bank.needs_job for op in shop.operations for bank in op.durations):
         raise InexpressibleError("PyJobShop has no family set-up that waits for its job")
+    if any(op.needs for op in shop.operations):
+        raise InexpressibleError("the model has no skills or setters")
     if any(bank.setups for op in shop.operations if op.uses for bank in op.durations):
         raise InexpressibleError("PyJobShop has no family set-up that holds a resource")
     if not shop.jobs:
@@ -98,6 +100,8 @@ class _Model:
         for op, task in self.tasks.items():
             for before, gap in op.waits_for:
                 self.model.add_end_before_start(self.tasks[before], task, gap)
+                if op.longest_wait is not None:
+                    self.model.add_start_before_end(task, self.tasks[before], -op.longest_wait)
         for stage in shop.stages:
             for bank in stage.banks:
                 if operations := [op for op in stage.operations if bank in op.durations]:

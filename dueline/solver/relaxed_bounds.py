@@ -5,21 +5,23 @@ So each is solved for one aim with none ahead of it, and its bound holds for all
 """
 
 from collections.abc import Callable, Generator, Iterator
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
-from dueline.aims import AIMS, COUNT, LAST, SETUPS, SUM, WORST, Aim
+from dueline.aims import AIMS, COUNT, LAST, SETUPS, SUM, WORST, Aim, Totals
+from dueline.garbage import collection_paused
+from dueline.shop import Job
 from dueline.solver.bounds.relaxing.plainer_shops import plainer_shops
 from dueline.solver.bounds.tardy_weight import Relaxed
-from dueline.solver.dispatch.baseline import best_dispatch_plan
 from dueline.solver.effort import Effort, Stint, Turn
-from dueline.solver.first_plans import first_horizon
-from dueline.solver.incumbent import Incumbent
+from dueline.solver.first_plans import first_horizon, open_solve
+from dueline.solver.incumbent import UNKNOWN, Incumbent
 from dueline.solver.model.arrays import FAR
 from dueline.solver.model.model import Model
-from dueline.solver.model.timetable import BeyondHorizonError, total_of
+from dueline.solver.model.timetable import BeyondHorizonError, Timetable, total_of
 from dueline.solver.turns import Task, take_turns, until
 
 BY_COMPLETIONS = tuple(name for name, aim in AIMS.items() if aim.dates and aim.shape in (COUNT, SUM, WORST, LAST))
@@ -37,50 +39,51 @@ _PLAIN_AIMS: dict[int, Aim] = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class _Plainer:
+class _Plainer(NamedTuple):
     model: Model
-    incumbent: Incumbent
     as_real: Callable[[int], int]
     """From a total of its aim to the least that the real aim then is."""
 
-    @property
-    def bound(self) -> int:
-        return self.as_real(self.incumbent.bounds[self.model.aims[0]])
-
-    def may_exceed(self, bound: int) -> bool:
-        """No bound of this shop can be above one of its plans."""
-        return self.as_real(self.incumbent.cost[0]) > bound
-
 
 def bound_plainer_shops(turn: Turn, quick_bounds: Callable[[Turn], Iterator[int]]) -> Iterator[int]:
+    """`quick_bounds` must not look at a plan, for making one would take longer than all of them."""
     for plainer in (yield from _plainer_for(turn.model, turn.aim)):
-        stint = Stint(0, turn.stint.until, turn.stint.spent)
-        own = Turn(plainer.model, plainer.incumbent, Relaxed(plainer.model), stint, turn.aside)
-        yield from _pass_on(turn, turn.aim, plainer, quick_bounds(own))
+        model, stint = plainer.model, Stint(0, turn.stint.until, turn.stint.spent)
+        totals, nothing = Totals(*[UNKNOWN] * len(Totals._fields)), np.empty(0, np.int64)
+        no_plan = Timetable(model.empty_places(), nothing, nothing, totals, (UNKNOWN,) * len(model.ranking))
+        own = Turn(model, Incumbent(model, no_plan, "edd"), Relaxed(model), stint, turn.aside)
+        yield from _pass_on(turn.incumbent, turn.aim, plainer, own.incumbent, quick_bounds(own))
 
 
 def search_plainer_shops(turn: Turn) -> Iterator[int]:
-    """Aim by aim, for as long as the earlier ones are proved. Plans of a plainer shop show when it has no more to give."""
+    """Aim by aim, for as long as the earlier ones are proved."""
     model, incumbent = turn.model, turn.incumbent
-    effort = Effort(turn.seed, 1, True, turn.stint.spent)
     for rank, aim in list(enumerate(model.aims))[turn.stint.rank :]:
         if aim in RELAXED_AIMS and incumbent.is_open(rank):
-            found = yield from _plainer_for(model, aim)
-            tasks = [Task(_pass_on(turn, aim, each, turn.aside(each.model, each.incumbent, effort))) for each in found]
+            tasks = [Task(_solve(turn, aim, plainer)) for plainer in (yield from _plainer_for(model, aim))]
             yield from until(lambda: not incumbent.is_open(rank), take_turns(tasks))  # noqa: B023
         if incumbent.is_open(rank):
             return
 
 
-def _pass_on(turn: Turn, aim: Aim, plainer: _Plainer, slices: Iterator[int]) -> Iterator[int]:
-    real = turn.incumbent
-    # What is proved on a horizon holds beyond it too, so a plan that runs past it only ends the work.
-    with suppress(BeyondHorizonError):
-        for work in until(lambda: not plainer.may_exceed(real.bounds[aim]), slices):
-            real.raise_bound(aim, plainer.bound)
-            yield work
-    real.raise_bound(aim, plainer.bound)
+def _solve(turn: Turn, aim: Aim, plainer: _Plainer) -> Iterator[int]:
+    model, effort = plainer.model, Effort(turn.seed, 1, True, turn.stint.spent)
+    opening = open_solve(model.shop, model.aims, horizon=model.horizon)
+    yield MODEL_WORK + OPERATION_WORK * model.operation_count
+    while True:
+        try:
+            slices = turn.aside(opening.model, opening.incumbent, effort)
+            yield from _pass_on(turn.incumbent, aim, plainer, opening.incumbent, slices)
+            return
+        except BeyondHorizonError as error:
+            opening = opening.widened(error.moments)
+
+
+def _pass_on(real: Incumbent, aim: Aim, plainer: _Plainer, own: Incumbent, slices: Iterator[int]) -> Iterator[int]:
+    """It ends once a plan of the plainer shop is as good as the real bound, for no bound of that shop is above it."""
+    for work in chain(until(lambda: plainer.as_real(own.cost[0]) <= real.bounds[aim], slices), [0]):
+        real.raise_bound(aim, plainer.as_real(own.bounds[plainer.model.aims[0]]))
+        yield work
 
 
 def _plainer_for(model: Model, aim: Aim) -> Generator[int, None, list[_Plainer]]:
@@ -92,27 +95,21 @@ def _plainer_for(model: Model, aim: Aim) -> Generator[int, None, list[_Plainer]]
     # The last completion of only some jobs is their lateness against time 0, if that is above 0.
     is_of_some = definition.shape == LAST and FAR in dates
     plain_aim = _PLAIN_AIMS[WORST if is_of_some else definition.shape]
+    dues = [None if date == FAR or plain_aim == "makespan" else date for date in dates]
     done = total_of(model, aim, np.where(model.work == 0, model.earliest, -FAR)) if definition.dates else 0
     for shop in shops:
-        jobs = [
-            replace(job, due=None if date == FAR or plain_aim == "makespan" else date, weight=weight)
-            for job, date, weight in zip(shop.jobs, dates, weights, strict=True)
-        ]
-        shop, horizon = replace(shop, jobs=jobs), first_horizon(shop)
-        while True:
-            plain = Model(shop, [plain_aim], horizon)
-            yield MODEL_WORK + OPERATION_WORK * plain.operation_count
-            try:
-                incumbent = Incumbent(plain, *best_dispatch_plan(plain))
-                break
-            except BeyondHorizonError as error:
-                horizon = horizon.widened(error.moments)
+        with collection_paused():
+            jobs = [
+                Job(job.id, job.route, due, weight, job.release, job.family, after=job.after)
+                for job, due, weight in zip(shop.jobs, dues, weights, strict=True)
+            ]
+            plain = Model(replace(shop, jobs=jobs), [plain_aim], first_horizon(shop))
 
         def as_real(total: int, unit: int = plain.weight_unit) -> int:
             if definition.shape in (WORST, LAST):
                 return done if is_of_some and not total else max(done, total)
             return done + total * (unit if definition.dates else 1)
 
-        found.append(_Plainer(plain, incumbent, as_real))
+        found.append(_Plainer(plain, as_real))
         yield MODEL_WORK + OPERATION_WORK * plain.operation_count
     return found

@@ -47,7 +47,7 @@ PATH_SHARE = 8.0
 FEWEST_OPERATIONS_TO_TUNE = 700
 """In a smaller shop, annealing does better than any dispatch rule."""
 MOST_JOBS_TO_PROVE_PLAINER, PLAINER_SHARE = 150, 0.15
-"""The proofs of a shop's plainer shops seldom close its gap, and in larger shops they seldom add to the quick bounds."""
+"""The proofs of plainer shops seldom close the gap, and in larger shops they seldom add to the quick bounds."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,7 +13,6 @@ import numpy as np
 
 from dueline.aims import AIMS, COUNT, SUM, Aim
 from dueline.solver.bounds.relaxing.deliveries import Supply
-from dueline.solver.bounds.relaxing.open_work import shortest_time
 from dueline.solver.compiling.records import Floats, Ints
 from dueline.solver.model.arrays import FAR
 from dueline.solver.model.model import Model
@@ -74,14 +73,14 @@ def least_for_want_of_stock(model: Model, aim: Aim) -> Generator[int, None, int]
 
 def _shortfalls(model: Model, earliest: Ints) -> Iterator[_Shortfall]:
     """It also raises each job's `earliest` completion to what it would be with all of the material to itself."""
-    shop = model.shop
+    shop, shortest = model.shop, model.arrays.operations["shortest"].tolist()
     supplies = [Supply(material, shop.now) for material in shop.materials]
     takers: dict[int, dict[int, tuple[int, int]]] = defaultdict(dict)
     for index, job in enumerate(shop.jobs):
         route = job.route[model.numbering.fixed_counts[index] :]
         if not any(step.consumes for step in route):
             continue
-        times = [shortest_time(shop, step) for step in route]
+        times = shortest[model.numbering.firsts[index] : model.numbering.firsts[index + 1]]
         # A step ends at least one lot's share of its work after the one before has ended and been transferred.
         afterwards = [0] * len(route)
         for at in range(len(route) - 2, -1, -1):

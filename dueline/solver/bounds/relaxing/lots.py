@@ -7,6 +7,7 @@ kept lies within the real operation, so it holds no machine or resource at any o
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from dueline.shop import Shop, Step
 from dueline.solver.bounds.relaxing.open_work import times_of
@@ -40,7 +41,7 @@ def _all_batch(shop: Shop) -> set[int]:
 def _runs(route: Sequence[Step], ovens: set[int]) -> list[list[Step]]:
     """Lots have no effect into or out of a batch."""
     runs = [[route[0]]]
-    for before, step in zip(route, route[1:], strict=False):
+    for before, step in pairwise(route):
         if before.transfer_lots > 1 and before.stage not in ovens and step.stage not in ovens:
             runs[-1].append(step)
         else:

@@ -34,7 +34,7 @@ class Line:
     ends: Ints
     """By job and step, from the job's first start."""
     extras: Ints
-    """What each arc costs beyond the prices of the cheapest assignment. A tour's add up to its makespan less `least`."""
+    """Each arc's cost less its prices in the cheapest assignment. A tour's add up to its makespan less `least`."""
     assignment: Ints
     """That assignment, at prices of 0, which suit `extras`."""
     prices: Ints
