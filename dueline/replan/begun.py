@@ -1,9 +1,10 @@
 """Decides which operations of the old plan a re-plan must keep."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from dueline.replan.named_shop import NamedShop, Place, StepKey
+from dueline.replan.named_shop import Crew, NamedShop, Place, StepKey
 from dueline.replan.reports import Report, carried_report
 from dueline.request import Request
 from dueline.request.schema.scalars import flag
@@ -28,6 +29,7 @@ class Booking(NamedTuple):
     """Whether it stays begun without a report, as work does that a request fixed by hand."""
     report: Report | None = None
     """What the floor last said about it."""
+    crew: Crew = ()
 
     @property
     def key(self) -> StepKey:
@@ -43,7 +45,7 @@ class Booking(NamedTuple):
         return self.stage, self.machine
 
 
-def read_bookings(request: Request, result: Result) -> list[Booking]:
+def read_bookings(request: Request, old: NamedShop, result: Result) -> list[Booking]:
     shop, bookings = request.shop, []
     entries = zip(shop.fixed, request.data.get("fixed") or (), strict=True)
     not_assumed = {
@@ -53,7 +55,7 @@ def read_bookings(request: Request, result: Result) -> list[Booking]:
         job, step = shop.jobs[placed.job], placed.step
         stage = shop.stages[job.route[step].stage]
         place, times = (stage.name, stage.machines[placed.machine].name), (placed.setup_start, placed.start, placed.end)
-        booking = Booking(job.id, step, *place, *times, step)
+        booking = Booking(job.id, step, *place, *times, step, crew=old.crew(placed.assigned))
         if written := not_assumed.get((placed.job, step)):
             booking = booking._replace(report=carried_report(written, job.id, place, placed, request.clock))
         elif (placed.job, step) in not_assumed:
@@ -67,17 +69,28 @@ def in_order(bookings: Iterable[Booking]) -> list[Booking]:
     return sorted(bookings, key=lambda booking: (booking.start, booking.key))
 
 
+def batches_of(bookings: Iterable[Booking], *shops: NamedShop) -> dict[StepKey, list[Booking]]:
+    """For each operation on a batch machine of any of these shops, all that start with it there, itself included."""
+    places = {place for shop in shops for place in shop.machines if shop.runs_batches(place)}
+    loads = defaultdict(list)
+    for booking in bookings if places else ():
+        if booking.place in places:
+            loads[booking.place, booking.start].append(booking)
+    return {booking.key: load for load in loads.values() for booking in load}
+
+
 def begun_before(now: int, bookings: Sequence[Booking], old: NamedShop, loose: Collection[str]) -> list[Booking]:
-    """What has begun or is held, with everything ahead of it on its machine, along its route and in its parts.
+    """What has begun or is held, with its batch and all that is ahead of it on its machine, its route and in its parts.
 
     Every other operation then begins at or after `now`, behind the same neighbours as before, so the old plan is
     still a valid plan of the new request. Of a `loose` job, only what has itself started is kept.
     """
-    jobs, machines, kept = set(), set(), []
+    jobs, machines, kept, batches = set[str](), set[Place](), [], batches_of(bookings, old)
     for booking in reversed(bookings):
         if booking.job in loose and booking.start >= now and booking.old_step is not None:
             continue
-        if booking.begin < now or booking.is_held or booking.job in jobs or booking.place in machines:
+        is_needed = booking.begin < now or booking.is_held or booking.job in jobs or booking.place in machines
+        if is_needed or (batches and any(each.is_held or each.job in jobs for each in batches.get(booking.key, ()))):
             jobs.add(booking.job)
             if booking.old_step == 0:
                 jobs.update(old.parts_of(booking.job))

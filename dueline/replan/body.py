@@ -6,8 +6,10 @@ from pydantic import BeforeValidator, ConfigDict, Field
 
 from dueline.request import limits
 from dueline.request.schema.body import (
+    AssignmentList,
     JobBody,
     JobList,
+    MaterialList,
     ObjectiveList,
     OperationBody,
     PeriodBody,
@@ -33,15 +35,17 @@ from dueline.request.schema.fields import (
 
 
 class NewPeriodBody(PeriodBody):
-    """Downtime or overtime: of one machine, of a stage, or with neither named, of the whole shop."""
+    """Downtime or overtime: of one machine, a stage or a resource, or with none named, of the whole shop."""
 
     stage: Name | None = None
     machine: Name | None = None
     """`stage` may be left out if only one stage has a machine of this name."""
+    resource: Name | None = None
+    """In place of `stage` and `machine`, such as for someone who is off sick."""
 
 
 class NewDowntimeBody(NewPeriodBody):
-    """Downtime of one machine, of a stage, or with neither named, of the whole shop."""
+    """Downtime of one machine, a stage or a resource, or with none named, of the whole shop."""
 
 
 class ProgressBody(OperationBody):
@@ -56,6 +60,8 @@ class ProgressBody(OperationBody):
     """It is running, and needs this much more open time after `now`."""
     fraction_done: Fraction | None = None
     """It is running, and this share of its work is done: from 0 to 1, in place of `remaining`."""
+    assigned: AssignmentList | None = None
+    """Who has it, if not those of the old plan, such as someone who has taken over."""
 
 
 _NewDowntime = Annotated[list[NewDowntimeBody], Field(max_length=limits.MAX_DOWNTIME, fail_fast=True)]
@@ -95,6 +101,8 @@ class ReplanBody(Body):
     """Replaces the shop's."""
     resources: ResourceList | None = None
     """Replaces the old resources."""
+    materials: MaterialList | None = None
+    """Replaces the old materials, with `stock` as at the new `now`. Without it, the old stock is brought forward."""
     objectives: ObjectiveList | None = None
     """Replaces the old aims; null or an empty list gives the default ones."""
     keep_on_time: Flag = False

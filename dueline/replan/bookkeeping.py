@@ -5,12 +5,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 
 from dueline.open_time import FAR
-from dueline.replan.begun import Booking, in_order
+from dueline.replan.begun import Booking, batches_of, in_order
 from dueline.replan.changes import Changes
 from dueline.replan.named_shop import NamedShop, Place, StepKey
+from dueline.replan.planned_work import PlannedWork
 from dueline.replan.queues import MachineQueues
+from dueline.replan.reported_batches import ReportedBatches
 from dueline.replan.reports import Report
-from dueline.replan.retiming import MachineHours
+from dueline.replan.retiming import WorkHours
 from dueline.request.errors import quoted
 
 OVERRUN_SHARE = 0.1
@@ -28,22 +30,23 @@ class Bookkeeper:
         self,
         changes: Changes,
         new: NamedShop,
-        planned: Mapping[StepKey, Booking],
-        hours: Callable[[Place], MachineHours],
+        work: PlannedWork,
         reports: Mapping[StepKey, Report],
         is_followed: Callable[[Booking], bool],
     ) -> None:
-        self._changes, self._now, self._new, self._planned, self._hours = changes, changes.now, new, planned, hours
+        self._changes, self._now, self._new, self._work = changes, changes.now, new, work
+        self._planned = work.by_key
         self._reports = {key: report for key, report in reports.items() if report.state != "not_begun"}
         self._is_followed = is_followed
         self._known = MachineQueues()
-        self._seen_busy: dict[tuple[str, str | None], list[int]] = defaultdict(list)
+        self._seen_busy: dict[tuple[str, str | None], list[tuple[int, StepKey]]] = defaultdict(list)
         """For each machine, in order, the last moment at which each open-ended operation was known to run."""
         for report in (each for each in self._reports.values() if each.is_open_ended and each.state == "running"):
             seen = report.as_of if report.is_carried or report.start is None else report.start + 1
-            insort(self._seen_busy[report.stage, next(self._machines(report), None)], seen)
+            insort(self._seen_busy[report.stage, next(self._machines(report), None)], (seen, report.key))
         self._overruns: set[StepKey] = set()
         self.booked: dict[StepKey, Booking] = {}
+        self._batches = ReportedBatches(new, work, reports, self.booked, self._known)
         self.set_aside: list[Report] = []
         self.cut_short: list[str] = []
         """Jobs with work that must have ended early, since reported work came after it."""
@@ -65,6 +68,9 @@ class Bookkeeper:
         running = in_order(each for each in self.booked.values() if each.report and each.report.state == "running")
         for booking in running:
             self._wait_for_last_piece(booking)
+        for key, load in batches_of([self.booked[each.key] for each in running], self._new).items():
+            # A batch comes out when the last of its operations is expected to.
+            self.booked[key] = self.booked[key]._replace(end=max(each.end for each in load))
         self._changes.note(
             "Still running though its time is up, so taken to need a tenth of that time more",
             [booking.job for booking in running if booking.key in self._overruns],
@@ -95,10 +101,16 @@ class Bookkeeper:
     def _booking(self, report: Report, place: Place) -> Booking | None:
         """None for a finished operation if nothing says when it ran."""
         planned = self._planned.get(report.key)
-        shop = self._new if report.job in self._new.jobs else self._changes.old
-        length = shop.duration(report.key, place) or (planned.end - planned.start if planned else 1)
+        length = self._batches.length(report, place)
+        if report.crew is None:
+            seen = report.as_of if report.state == "running" and planned and planned.start > report.as_of else None
+            report = report._replace(
+                crew=self._work.likely_crew(report.key, place, report.start if report.start is not None else seen)
+            )
         if report.state == "running" and report.fraction_done is not None:
             report = report._replace(remaining=round(length * (1 - report.fraction_done)))
+        if mate := self._batches.mate_of(report, place, length):
+            return self._joined(report, mate, length)
         if report.state == "running":
             start = self._start_of_running(report, place, planned)
             limit = self._latest_end(report, place, start)
@@ -114,8 +126,37 @@ class Bookkeeper:
         if limit <= self._now or (report.remaining == 0 and end <= self._now):
             report, start = report._replace(state="done"), min(start, end - 1)
         begin = planned.begin if planned and (planned.place, planned.start) == (place, start) else start
-        booking = Booking(report.job, report.step, *place, begin, start, end, None, is_held=True, report=report)
+        booking = Booking(
+            report.job,
+            report.step,
+            *place,
+            begin,
+            start,
+            end,
+            None,
+            is_held=True,
+            report=report,
+            crew=report.crew or (),
+        )
         return booking._replace(begin=start) if self._known.in_the_way_of(booking) else booking
+
+    def _hours(self, report: Report, place: Place) -> WorkHours:
+        return self._work.hours_of(Booking(*report.key, *place, 0, 0, 0, None, crew=report.crew or ()))
+
+    def _joined(self, report: Report, mate: Booking, length: int) -> Booking:
+        """What its own report leaves open is as for the rest of its batch."""
+        assert mate.report, "only reports are booked"
+        start, end = mate.start if report.start is None else report.start, report.end
+        has_news = report.state == "running" and report.remaining is not None and not report.is_carried
+        is_longer = length > self._batches.length(mate.report, mate.place) and mate.report.state == "running"
+        if end is None and report.state == "running" and (has_news or is_longer):
+            report, end = self._end_of_running(report, mate.place, start, length, has_moved_on=False)
+        elif end is None and report.state == "running":
+            report = report._replace(state=mate.report.state, as_of=mate.report.as_of, remaining=mate.report.remaining)
+        if end is None:
+            end = max(start + 1, mate.end if report.state == mate.report.state else min(mate.end, self._now))
+        begin = mate.begin if start == mate.start else start
+        return Booking(*report.key, *mate.place, begin, start, end, None, True, report=report, crew=report.crew or ())
 
     def _times_of_done(
         self, report: Report, place: Place, planned: Booking | None, length: int
@@ -124,7 +165,7 @@ class Bookkeeper:
         if end is None and planned and (report.is_carried or (start is None and planned.end <= self._now)):
             end = planned.end
         elif end is None and start is not None:
-            end = min(self._now, self._hours(place).actual.after_working(start, length))
+            end = min(self._now, self._hours(report, place).actual.after_working(start, length))
         elif end is None:
             return None
         guess = planned.start if planned and planned.start < end else end - length
@@ -146,7 +187,7 @@ class Bookkeeper:
         gain = self._gain_in_length(earlier) if earlier else 0
         if report.remaining is not None:
             report = report._replace(remaining=max(0, report.remaining + gain))
-        if earlier and not gain and not self._hours(place).differ(start, earlier.end):
+        if earlier and not gain and not self._hours(report, place).differ(start, earlier.end):
             end = earlier.end
         else:
             since, work = (start, length) if report.remaining is None else (max(start, report.as_of), report.remaining)
@@ -166,15 +207,13 @@ class Bookkeeper:
 
     def _gain_in_length(self, planned: Booking) -> int:
         """By how much its job's new time is longer. That does not change work that the plan had finished."""
-        old = self._changes.old
-        if planned.end <= self._now or planned.job not in self._new.jobs:
+        if planned.end <= self._now:
             return 0
-        was = old.duration(planned.old_key, planned.place)
-        becomes = self._new.duration(planned.key, planned.place, as_fast_as=old.machines[planned.place])
+        was, becomes = self._work.lengths(self._work.load_of(planned))
         return becomes - was if was and becomes else 0
 
     def _end(self, report: Report, place: Place, since: int, work: int, length: int) -> int:
-        end = self._hours(place).end_of_running(since, work, length)
+        end = self._hours(report, place).end_of_running(since, work, length)
         if end is None:
             self._changes.faults.add(
                 ("downtime",) if report.position is None else ("progress", report.position),
@@ -185,10 +224,16 @@ class Bookkeeper:
 
     def _likely_start(self, report: Report, place: Place, guess: int, end: int) -> int:
         """The guess, put off until what is known to have come first on its machine and along its route."""
+        if (with_its_batch := self._batches.reported_start(report, place)) is not None and with_its_batch < end:
+            guess = with_its_batch
         ahead, before = self._known.last_to_end_before(place, end), self.booked.get((report.job, report.step - 1))
-        moments = [ahead and ahead.end, before and before.start, before and before.end]
-        if not report.is_carried and (count := bisect_left(self._seen_busy[place], end)):
-            moments.append(self._seen_busy[place][count - 1])
+        moments = [ahead and ahead.end, before and before.start]
+        if before and self._work.lots_between(before, place) == 1:
+            moments.append(before.end)
+        if not report.is_carried:
+            busy, mates = self._seen_busy[place], {each.key for each in self._work.mates_of(report.key, place)}
+            earlier = (busy[at] for at in reversed(range(bisect_left(busy, (end,)))))
+            moments.append(next((seen for seen, key in earlier if key not in mates), None))
         return max([guess, *(moment for moment in moments if moment is not None and moment < end)])
 
     def _latest_end(self, report: Report, place: Place, start: int) -> int:
@@ -207,7 +252,10 @@ class Bookkeeper:
 
     def _clash(self, booking: Booking) -> Booking | None:
         other = self._known.first_to_end_after(booking.place, booking.start)
-        return other if other and other.start < booking.end else None
+        if other is None or other.start >= booking.end:
+            return None
+        report, place = booking.report, booking.place
+        return None if report and self._batches.mate_of(report, place, self._batches.length(report, place)) else other
 
     def _refuse_overlap(self, booking: Booking) -> None:
         if not (other := self._clash(booking)):
@@ -227,13 +275,13 @@ class Bookkeeper:
         return (
             booking.start < booking.end
             and not self._clash(booking)
-            and (before is None or _may_follow(before, booking))
-            and (after is None or _may_follow(booking, after))
+            and (before is None or self._may_follow(before, booking))
+            and (after is None or self._may_follow(booking, after))
         )
 
-
-def _may_follow(first: Booking, second: Booking) -> bool:
-    """Two steps of a job overlap only where the reports say so, and never by an estimate."""
-    if first.report and second.report and first.report.end is not None and second.report.start is not None:
-        return first.start <= second.start
-    return first.end <= second.start
+    def _may_follow(self, first: Booking, second: Booking) -> bool:
+        """Two steps of a job overlap only in lots or where the reports say so, and never by an estimate."""
+        is_said = first.report and second.report and first.report.end is not None and second.report.start is not None
+        return (
+            first.start if is_said or self._work.lots_between(first, second.place) > 1 else first.end
+        ) <= second.start

@@ -1,12 +1,13 @@
 """What the new request takes over from the old one: its fixed work, its plan, its pins and its choices."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from dueline.replan.begun import Booking, in_order
 from dueline.replan.body import Json, is_of_a_promise, is_of_the_shop
 from dueline.replan.changes import Changes
 from dueline.replan.history import History
-from dueline.replan.named_shop import NamedShop, StepKey
+from dueline.replan.named_shop import Crew, NamedShop, StepKey, crew_of
+from dueline.request.building.barred import Bars
 from dueline.request.building.names import Names
 from dueline.request.errors import quoted
 from dueline.shop import Pin
@@ -38,8 +39,11 @@ def choices(changes: Changes) -> Json:
 class Places:
     """Writes `fixed`, `previous` and `pinned`."""
 
-    def __init__(self, changes: Changes, history: History, new: NamedShop) -> None:
-        self._changes, self._history, self._new = changes, history, new
+    def __init__(
+        self, changes: Changes, history: History, new: NamedShop, skills: Mapping[str, Collection[str]]
+    ) -> None:
+        self._changes, self._history, self._new, self._skills = changes, history, new, skills
+        self._bars = Bars(new.shop, changes.request.clock)
         self._number = changes.request.clock.number
         self._with_returns = {
             job.id
@@ -76,13 +80,15 @@ class Places:
             return {}
         faults, clock, names = self._changes.faults, self._changes.request.clock, Names(self._new.shop)
         fixed, moved = {booking.key for booking in self._history.fixed}, {}
+        crews = {booking.key: booking.crew for booking in self._history.open}
         for index, body in enumerate(entries):
             path = ("previous", index)
             start = faults.read(clock.moment, body.start, (*path, "start"), 0)
             found = names.require(body, path, "moved", faults)
             if found is None or names.require_machine(found.stage, body.machine, path, faults) is None:
                 continue
-            booking = Booking(body.job, found.step, body.stage, body.machine, start, start, start, None)
+            crew = crews.get((body.job, found.step), ()) if body.assigned is None else crew_of(body.assigned)
+            booking = Booking(body.job, found.step, body.stage, body.machine, start, start, start, None, crew=crew)
             if booking.key in fixed or found.step < self._history.steps_cut.get(body.job, 0):
                 faults.add(path, f"it has begun at {quoted(body.stage)}, so it cannot be moved")
             elif booking.key in moved:
@@ -106,7 +112,8 @@ class Places:
                 if body.start is not None:
                     start = changes.faults.read(changes.request.clock.moment, body.start, ("pinned", index, "start"), 0)
                 pin = old_pins.get((body.job, found.step)) if found else None
-                if pin and (self._machine_of(pin), pin.start) == (body.machine, start):
+                asked = body.machine, start, crew_of(body.assigned or ())
+                if pin and (self._machine_of(pin), pin.start, changes.old.crew(pin.assigned)) == asked:
                     again[body.job, pin.step] = pin
                 else:
                     cut = self._history.steps_cut.get(body.job, 0)
@@ -117,7 +124,7 @@ class Places:
         return [*((entry, None) for entry in self._carried(old_pins)), *new_pins]
 
     def _carried(self, pins: Mapping[StepKey, Pin]) -> list[Json]:
-        entries, passed, homeless = [], [], []
+        entries, passed, homeless, unstaffed = [], [], [], []
         for booking in self._history.open if pins else ():
             if (pin := pins.get(booking.old_key)) is None:
                 continue
@@ -128,11 +135,16 @@ class Places:
             if start is not None and start < self._changes.now:
                 passed.append(booking.job)
                 start = None
-            held = {"machine": machine, "start": None if start is None else self._number(start)}
+            crew = self._changes.old.crew(pin.assigned)
+            if crew and not self._may_be_done_by(booking, machine, crew):
+                unstaffed.append(booking.job)
+                crew = ()
+            held = {"machine": machine, "start": None if start is None else self._number(start)} | self._assigned(crew)
             if held := {name: value for name, value in held.items() if value is not None}:
                 entries.append(self._operation(booking) | held)
         self._changes.note("A pinned start has passed before the work began, and no longer holds", passed)
         self._changes.note("No longer pinned to a machine that cannot run it now", homeless)
+        self._changes.note("No longer pinned to people who cannot do it now", unstaffed)
         return entries
 
     def _machine_of(self, pin: Pin) -> str | None:
@@ -140,12 +152,25 @@ class Places:
         stage = shop.stages[shop.jobs[pin.job].route[pin.step].stage]
         return None if pin.machine is None else stage.machines[pin.machine].name
 
-    def _may_run(self, booking: Booking, machine: str) -> bool:
+    def _may_run(self, booking: Booking, machine: str, crew: Crew = ()) -> bool:
         place = (booking.stage, machine)
-        return self._new.duration(booking.key, place) is not None and not self._new.machines[place].retired
+        if self._new.duration(booking.key, place) is None:
+            return False
+        return not self._bars.reason(self._new.step(booking.key), self._new.indices[place], self._new.assigned(crew))
+
+    def _may_be_done_by(self, booking: Booking, machine: str | None, crew: Crew) -> bool:
+        machines = [each.name for each in self._new.stages[booking.stage].machines] if machine is None else [machine]
+        return self._skilled(crew) == crew and any(self._may_run(booking, each, crew) for each in machines)
+
+    def _skilled(self, crew: Crew) -> Crew:
+        return tuple([each for each in crew if each.skill in self._skills.get(each.resource, ())])
+
+    def _assigned(self, crew: Crew) -> Json:
+        return {"assigned": [each._asdict() for each in skilled]} if crew and (skilled := self._skilled(crew)) else {}
 
     def _entry(self, booking: Booking) -> Json:
-        return self._operation(booking) | {"machine": booking.machine, "start": self._number(booking.start)}
+        place = {"machine": booking.machine, "start": self._number(booking.start)}
+        return self._operation(booking) | place | self._assigned(booking.crew)
 
     def _operation(self, booking: Booking) -> Json:
         entry: Json = {"job": booking.job, "stage": booking.stage}

@@ -20,6 +20,7 @@ _INSTEAD_OF_NULL = {
     "overtime": "to take overtime back, use `cancel_overtime`",
     "shifts": "to remove them, send an empty list",
     "resources": "to remove them, send an empty list",
+    "materials": "to remove them, send an empty list",
 }
 
 

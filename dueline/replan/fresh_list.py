@@ -1,6 +1,6 @@
 """Re-plans from a fresh order list, which is the whole order book now."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -18,14 +18,20 @@ from dueline.replan.new_request import Child, make_child
 from dueline.replan.progress import read_progress
 from dueline.replan.reasons import short
 from dueline.replan.reports import Report
-from dueline.replan.shop_changes import replaced_shop
+from dueline.replan.shop_changes import NewShop, replaced_shop
 from dueline.request import Clock, FieldError, Request, RequestError
 from dueline.request.building.names import no_such
 from dueline.request.errors import Faults, field_name, first_few, suggestion
 from dueline.results.document import Result
 from dueline.results.matching import match_steps
+from dueline.shop import Step
 
 _ALWAYS_LISTED = ("id", "processing_times", "route", "metadata")
+_OF_STEPS: dict[str, Callable[[Step], object]] = {
+    "resource": lambda step: step.uses or step.needs,
+    "material": lambda step: step.consumes,
+    "longest wait": lambda step: step.max_wait is not None,
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -169,11 +175,11 @@ def _moment(clock: Clock, value: object) -> int | None:
 
 
 def _gather(
-    book: OrderBook, kept: Collection[str], changes: Changes, new: NamedShop, bookings: Sequence[Booking]
+    book: OrderBook, kept: Collection[str], changes: Changes, shop: NewShop, new: NamedShop, bookings: Sequence[Booking]
 ) -> Evidence:
     """The list says nothing about the `kept` orders."""
     assert isinstance(changes.body, FreshListBody)
-    _warn_of_lost_resources(changes, new)
+    _warn_of_lost_needs(changes, new)
     listed, as_planned = [booking for booking in bookings if booking.job not in kept], taken_as_planned(changes)
     shows_progress = True
     if book.reports_progress:
@@ -195,16 +201,20 @@ def _gather(
     def is_followed(booking: Booking) -> bool:
         return as_planned(booking) and (booking.job in kept or not shows_progress)
 
-    known = {report.key: report for report in reports} | read_progress(changes, new)
+    known = {report.key: report for report in reports} | read_progress(changes, new, shop.skills)
     return Evidence(known, is_followed, is_from_a_list=True)
 
 
-def _warn_of_lost_resources(changes: Changes, new: NamedShop) -> None:
-    def holds_any(shop: NamedShop, job: str) -> bool:
-        return job in shop.jobs and any(step.uses for step in shop.jobs[job].route)
-
-    lost = [job for job in new.jobs if holds_any(changes.old, job) and not holds_any(new, job)]
-    changes.note("The list names no resource for orders that had one", lost)
+def _warn_of_lost_needs(changes: Changes, new: NamedShop) -> None:
+    """The list's steps replace the old ones whole. Steps that it has dropped from the front are done."""
+    for noun, has_one in _OF_STEPS.items():
+        lost = [
+            job
+            for job, listed in new.jobs.items()
+            if job in changes.old.jobs and not any(map(has_one, listed.route))
+            if any(map(has_one, changes.old.jobs[job].route[-len(listed.route) :]))
+        ]
+        changes.note(f"The list names no {noun} for orders that had one", lost)
 
 
 def _as_listed(changes: Changes, book: OrderBook, new: NamedShop, kept: Collection[str]) -> Iterator[Report]:

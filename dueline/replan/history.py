@@ -10,9 +10,10 @@ from dueline.replan.changes import Changes
 from dueline.replan.delays import Delays
 from dueline.replan.job_changes import NewJobs
 from dueline.replan.named_shop import NamedShop, StepKey
+from dueline.replan.planned_work import PlannedWork
 from dueline.replan.progress import with_earlier_reports
 from dueline.replan.reports import Report
-from dueline.replan.retiming import hours_by_machine
+from dueline.replan.retiming import hours_of_work
 from dueline.replan.routes import refuse_new_steps_ahead, refuse_steps_out_of_order, renumbered
 from dueline.replan.shop_changes import NewShop
 from dueline.request.limits import MAX_MILLISECONDS
@@ -47,6 +48,8 @@ class History:
     """How many of a job's first steps are left out, being done at times that are not known."""
     finished: set[str] = field(default_factory=set)
     """The complete jobs that are to leave the plan. Those that a set-up depends on are still in `fixed`."""
+    started: list[Booking] = field(default_factory=list)
+    """All that has had its material, whether it stays in the plan or not."""
 
 
 def trace(
@@ -54,11 +57,12 @@ def trace(
 ) -> History:
     now = changes.now
     planned, forgotten = renumbered(changes, bookings, jobs, new, is_from_a_list=evidence.is_from_a_list)
-    by_key = {booking.key: booking for booking in planned}
     reports = with_earlier_reports(changes, evidence.reports, planned)
     moments = [now, *(booking.begin for booking in bookings), *(r.start for r in reports.values() if r.start)]
-    hours = hours_by_machine(changes.old, new, shop, max(min(0, *moments), -MAX_MILLISECONDS), now)
-    keeper = Bookkeeper(changes, new, by_key, hours, reports, evidence.is_followed)
+    hours = hours_of_work(changes.old, new, shop, max(min(0, *moments), -MAX_MILLISECONDS), now)
+    work = PlannedWork(changes.old, new, planned, hours)
+    by_key = work.by_key
+    keeper = Bookkeeper(changes, new, work, reports, evidence.is_followed)
     keeper.book()
     reported, last_reported = keeper.booked, dict(sorted(keeper.booked))
 
@@ -71,15 +75,23 @@ def trace(
     ]
     refuse_new_steps_ahead(changes, planned, {**dict.fromkeys(each.key for each in assumed), **reports}, jobs, new)
     # Reported work holds up what was planned behind it, even if the plan had it later than `now`.
-    played = in_order({*assumed, *(by_key[key] for key in reported if key in by_key)})
+    played = {*assumed, *(by_key[key] for key in reported if key in by_key)}
+    # A batch that went in ahead of time took along all of it that was there.
+    mates = (mate for fact in reported.values() for mate in work.mates_of(fact.key, fact.place))
+    played |= {each for each in mates if evidence.is_followed(each) and _may_go_early(each, changes.old, loose)}
     not_begun = {key for key, report in reports.items() if report.state == "not_begun"}
     not_begun |= {each.key for each in assumed if each.start >= now and not _takes_work(new, each)}
-    delays = Delays(changes, new, hours, reported)
-    actual = delays.play(played, not_begun, jobs.rewritten)
+    if changes.body.materials is not None:
+        # The new list may no longer cover what is only being set up, and fixed work would not be held to it.
+        waiting = (each for each in assumed if each.start >= now and not each.is_held)
+        not_begun |= {each.key for each in waiting if changes.old.consumes(each.old_key)}
+    delays = Delays(changes, new, work, reported)
+    actual = delays.play(in_order(played), not_begun, jobs.rewritten)
     # A delay can show that an operation never began. That one is free to move.
     fixed = _with_parts_done(now, begun_before(now, actual, changes.old, loose), new, loose)
 
     history = History(fixed, [], forgotten)
+    history.started = _started(fixed, forgotten, by_key, keeper.set_aside, now)
     _leave_out_cancelled(changes, history, jobs.cancelled, new)
     _leave_out_unknown(changes, history, keeper.set_aside, by_key)
     refuse_steps_out_of_order(changes, history.fixed, reports, history.steps_cut, new)
@@ -94,12 +106,33 @@ def trace(
     if changes.body.drop_finished:
         _leave_out_finished(changes, history, new)
     history.forgotten = in_order(history.forgotten)
-    _tell(changes, by_key, actual, evidence.reports, jobs, new, has_downtime=bool(shop.downtime.added))
+    _tell(changes, by_key, actual, evidence.reports, jobs, new, shop)
     changes.note("Taken to have ended early, since reported work came after it", keeper.cut_short + delays.cut_short)
     changes.note(
         "Planned afresh, since it cannot pause and its machine has no room for a second run", delays.without_room
     )
     return history
+
+
+def _may_go_early(booking: Booking, old: NamedShop, loose: Collection[str]) -> bool:
+    return booking.job not in loose and bool(booking.old_step or not old.parts_of(booking.job))
+
+
+def _started(
+    fixed: Sequence[Booking],
+    forgotten: Sequence[Booking],
+    planned: Mapping[StepKey, Booking],
+    set_aside: Sequence[Report],
+    now: int,
+) -> list[Booking]:
+    """The fixed work, the work that is gone from its route, and the steps that are done at times not known."""
+    last_done = dict(sorted(report.key for report in set_aside if report.state == "done"))
+    undated = {key: each._replace(start=now) for key, each in planned.items() if key[1] <= last_done.get(key[0], -1)}
+    dated = {
+        each.key: each._replace(old_step=planned[each.key].old_step) if each.report and each.key in planned else each
+        for each in fixed
+    }
+    return [*(undated | dated).values(), *forgotten]
 
 
 def _takes_work(new: NamedShop, booking: Booking) -> bool:
@@ -148,13 +181,16 @@ def _leave_out_finished(changes: Changes, history: History, new: NamedShop) -> N
     ended = Counter(booking.job for booking in history.fixed if booking.end <= changes.now)
     ended.update(history.steps_cut)
     history.finished = {job for job, steps in ended.items() if job in new.jobs and steps == len(new.jobs[job].route)}
-    families = {job: each.family for job, each in (changes.old.jobs | new.jobs).items()}
-    last = {booking.place: booking.job for booking in last_where_set_up(history.fixed, new)}
+
+    def family(booking: Booking) -> str | None:
+        return (new if booking.job in new.jobs else changes.old).family(booking.key)
+
+    last = {booking.place: booking for booking in last_where_set_up(history.fixed, new)}
     gone = set(history.finished)
     while True:
         kept = [booking for booking in history.fixed if booking.job not in gone]
         last_kept = last_where_set_up(kept, new)
-        if not (needed := {last[each.place] for each in last_kept if families[each.job] != families[last[each.place]]}):
+        if not (needed := {last[each.place].job for each in last_kept if family(each) != family(last[each.place])}):
             break
         gone -= needed
     history.forgotten += [booking for booking in history.fixed if booking.job in gone]
@@ -173,13 +209,12 @@ def _tell(
     reports: Mapping[StepKey, Report],
     jobs: NewJobs,
     new: NamedShop,
-    *,
-    has_downtime: bool,
+    shop: NewShop,
 ) -> None:
     """Warns of what happened to work without a new report."""
     now, old = changes.now, changes.old
     assumed = [booking for booking in actual if booking.key not in reports]
-    cause = "The new downtime delays" if has_downtime and not reports else "The changes delay"
+    cause = "The new downtime delays" if shop.downtime.added and not reports else "The changes delay"
     changes.note(f"{cause} work that had begun", [each.job for each in assumed if each.end > planned[each.key].end])
     finished = [
         booking.job
@@ -190,5 +225,13 @@ def _tell(
         != new.duration(booking.key, booking.place, as_fast_as=old.machines[booking.place])
     ]
     changes.note("A new time does not change work that the plan had finished; report it in `progress`", finished)
+    away = {owner for owner in shop.downtime.added if isinstance(owner, str)}
+    stalled = [
+        each.job
+        for each in actual
+        if any(who.resource in away and not who.setup_only for who in each.crew) and each.key in planned
+        if each.start < now < each.end and each.end > planned[each.key].end
+    ]
+    changes.note("Waits for someone who is away; if another has taken over, report that with `assigned`", stalled)
     early = [booking.job for booking in actual if booking.report and booking.key in reports and booking.start > now]
     changes.note("Reported to have begun after `now`, and fixed there", early)

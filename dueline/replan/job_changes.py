@@ -115,10 +115,16 @@ def with_steps(changes: Changes, shop: NewShop, job: str, entry: Json, count: in
 
 def without_first_steps(entry: Json, stages: Sequence[int], count: int) -> Json:
     """`stages` are the indices of its steps' stages."""
+    entry = without_material(entry)
     if entry.get("route"):
         return entry | {"route": entry["route"][count:]}
     left = stages[count:]
     return entry | {"processing_times": [t if at in left else None for at, t in enumerate(entry["processing_times"])]}
+
+
+def without_material(entry: Json) -> Json:
+    """Less the job's own `consumes`, which belongs to its first step."""
+    return {name: value for name, value in entry.items() if name != "consumes"}
 
 
 def _on_machines_left(changes: Changes, job: str, stage: str, time: object, machines: Collection[str]) -> object:

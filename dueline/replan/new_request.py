@@ -11,12 +11,21 @@ from dueline.replan.carrying import Places, choices
 from dueline.replan.changes import Changes, read_changes
 from dueline.replan.commitments import commit_jobs, with_commitments_first
 from dueline.replan.history import Evidence, History, taken_as_planned, trace
-from dueline.replan.job_changes import NewJobs, change_jobs, forget_parts, remnant, without_dates, without_first_steps
+from dueline.replan.job_changes import (
+    NewJobs,
+    change_jobs,
+    forget_parts,
+    remnant,
+    without_dates,
+    without_first_steps,
+    without_material,
+)
 from dueline.replan.named_shop import NamedShop
 from dueline.replan.progress import read_progress
 from dueline.replan.reasons import reason_for
 from dueline.replan.refusals import Sources
 from dueline.replan.shop_changes import NewShop, change_shop
+from dueline.replan.stock import brought_forward
 from dueline.request import Request, parse_request
 from dueline.request.checks.advice import about_hopeless_jobs, is_hopeless
 from dueline.request.parsing import draft_shop
@@ -50,21 +59,21 @@ def child_of(request: Request, result: Result, document: object) -> Child:
     return child
 
 
-def as_reported(changes: Changes, new: NamedShop, _: Sequence[Booking]) -> Evidence:
-    return Evidence(read_progress(changes, new), taken_as_planned(changes))
+def as_reported(changes: Changes, shop: NewShop, new: NamedShop, _: Sequence[Booking]) -> Evidence:
+    return Evidence(read_progress(changes, new, shop.skills), taken_as_planned(changes))
 
 
 @collection_paused()
 def make_child(
     changes: Changes,
     result: Result,
-    gather: Callable[[Changes, NamedShop, Sequence[Booking]], Evidence] = as_reported,
+    gather: Callable[[Changes, NewShop, NamedShop, Sequence[Booking]], Evidence] = as_reported,
     *,
     cause: str | None = None,
     fields: Json | None = None,
 ) -> Child:
     """`fields` go into the new request as they are, and `cause` begins its reason."""
-    bookings = read_bookings(changes.request, result)
+    bookings = read_bookings(changes.request, changes.old, result)
     in_use = {booking.place for booking in bookings if booking.start < changes.now or booking.report}
     in_use |= {(entry.stage, entry.machine) for entry in changes.body.progress or () if entry.machine}
     shop = change_shop(changes, in_use)
@@ -75,15 +84,17 @@ def make_child(
     with sources.pointing_at_changes():
         new = _draft(changes, shop, jobs)
 
-    evidence = gather(changes, new, bookings)
+    evidence = gather(changes, shop, new, bookings)
     history = trace(changes, bookings, shop, jobs, new, evidence)
     _apply(changes, history, shop, jobs, new)
+    if changes.old.shop.materials and changes.body.materials is None:
+        shop.data["materials"] = brought_forward(changes, bookings, history, new)
 
     data = choices(changes) | shop.data | (fields or {})
     if gather is as_reported and _is_what_if(changes):
         old = changes.request.data
         data["before_change"] = {name: old.get(name) or [] for name in _CAPACITY if old.get(name) != data.get(name)}
-    places = Places(changes, history, new)
+    places = Places(changes, history, new, shop.skills)
     pins = places.pinned()
     data["jobs"], data["fixed"] = list(jobs.entries.values()), places.fixed()
     previous = places.previous(_frozen_until(changes, data))
@@ -111,10 +122,13 @@ def _draft(changes: Changes, shop: NewShop, jobs: NewJobs) -> NamedShop:
     replaces_shop = any(
         is_of_the_shop(name) and name not in _NO_BEARING_ON_JOBS for name in changes.given.keys() & shop.data
     )
+    # The old jobs have no times for machines whose old shifts met no crew's.
+    replaces_shop |= "shifts" in changes.given and bool(changes.old.resources)
     if replaces_shop or jobs.cancelled or jobs.added_at or jobs.updated_at:
         return NamedShop(draft_shop(shop.data | {"jobs": list(jobs.entries.values())}))
     # At most the hours have changed, so the jobs need not be read again.
-    return NamedShop(replace(changes.old.shop, stages=draft_shop(shop.data | {"jobs": []}).stages))
+    draft = draft_shop(shop.data | {"jobs": []})
+    return NamedShop(replace(changes.old.shop, stages=draft.stages, resources=draft.resources))
 
 
 def _apply(changes: Changes, history: History, shop: NewShop, jobs: NewJobs, new: NamedShop) -> None:
@@ -122,6 +136,11 @@ def _apply(changes: Changes, history: History, shop: NewShop, jobs: NewJobs, new
     for job, count in history.steps_cut.items():
         stages = [step.stage for step in new.jobs[job].route]
         jobs.entries[job] = without_first_steps(jobs.entries[job], stages, count)
+    old_entries = dict(zip(changes.old.jobs, changes.request.data["jobs"], strict=True))
+    for job in (each.job for each in history.forgotten if each.old_step == 0 and each.job in jobs.entries):
+        # Its first step has had the job's material, so the step that is first now must not take it again.
+        if jobs.entries[job].get("consumes") == old_entries[job].get("consumes"):
+            jobs.entries[job] = without_material(jobs.entries[job])
     if history.finished:
         stay = history.finished.intersection(booking.job for booking in history.fixed)
         dated = [job for job in jobs.entries if job in stay and new.jobs[job].due is not None]
@@ -137,7 +156,7 @@ def _apply(changes: Changes, history: History, shop: NewShop, jobs: NewJobs, new
         jobs.entries = {job: entries[job] for job in (*old, *jobs.added_at) if job in entries}
     has_fixed_work = {booking.place for booking in history.fixed}
     for booking in last_where_set_up(history.forgotten, new):
-        family = (changes.old.jobs.get(booking.job) or new.jobs[booking.job]).family
+        family = changes.old.family(booking.old_key) if booking.old_step is not None else new.family(booking.key)
         if booking.place not in has_fixed_work and family != new.machines[booking.place].family:
             shop.entry(booking.place)["family"] = family
 

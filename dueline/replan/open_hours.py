@@ -1,24 +1,27 @@
-"""Asks questions of a calendar, which is expanded only as far as the answers need."""
+"""Asks questions of the time that some calendars share, which are expanded only as far as the answers need."""
 
 from typing import cast
 
 import numpy as np
 
-from dueline.calendars import WEEK, Calendar
+from dueline.calendars import WEEK, Calendar, common_stretches
 from dueline.open_time import Stretches, StretchRange, run_in_open_time, stretches_of, worked_by
 from dueline.request.building.fit import longest_ever
 from dueline.request.limits import MAX_MILLISECONDS
 
+Calendars = frozenset[Calendar]
+ALWAYS: Calendars = frozenset([Calendar()])
+
 
 class OpenHours:
-    """`then` is a moment, and the calendar that takes over from it.
+    """`then` is a moment, and the calendars that take over from it.
 
     An answer may lie beyond the limit on moments. It is then refused like any other, when the new request is read.
     """
 
-    def __init__(self, calendar: Calendar | None, since: int, then: tuple[int, Calendar | None] | None = None) -> None:
-        self._calendar, self._since = calendar or Calendar(), since
-        self._change, self._later = (max(since, then[0]), then[1] or Calendar()) if then else (since, self._calendar)
+    def __init__(self, calendars: Calendars, since: int, then: tuple[int, Calendars] | None = None) -> None:
+        self._calendars, self._since = calendars, since
+        self._change, self._later = (max(since, then[0]), then[1]) if then else (since, calendars)
         self._expand(self._change)
 
     def between(self, start: int, end: int) -> int:
@@ -40,12 +43,12 @@ class OpenHours:
         return self.after_working(moment, 1) - 1
 
     def first_fit(self, start: int, length: int) -> int | None:
-        """The first moment from which the machine stays open this long. None if it never does."""
-        later, last = self._later, MAX_MILLISECONDS
-        if later.week and length > longest_ever(later.week):
+        """The first moment from which all stay open this long. None if they never do."""
+        last = MAX_MILLISECONDS
+        for later in (each for each in self._later if each.week and length > longest_ever(each.week)):
             # Only overtime can hold it, and a shift that overtime runs into ends within a week.
-            last = max(self._change, later.overtime[-1][1] if later.overtime else start) + WEEK
-        end = self._end(start, length, pausable=False, last=min(last, MAX_MILLISECONDS))
+            last = min(last, max(self._change, later.overtime[-1][1] if later.overtime else start) + WEEK)
+        end = self._end(start, length, pausable=False, last=last)
         return end - length if end <= last else None
 
     def _end(self, start: int, work: int, *, pausable: bool, last: int = MAX_MILLISECONDS) -> int:
@@ -61,8 +64,9 @@ class OpenHours:
 
     def _expand(self, until: int) -> None:
         self._until = min(until + 4 * WEEK, MAX_MILLISECONDS)
-        parts = self._calendar.stretches(self._since, self._change), self._later.stretches(self._change, self._until)
-        table = stretches_of(np.concatenate(parts), open_from=self._until)
+        past = common_stretches(self._calendars, self._since, self._change)
+        future = common_stretches(self._later, self._change, self._until)
+        table = stretches_of(np.concatenate((past, future)), open_from=self._until)
         self._all, self._rows = StretchRange(0, len(table)), np.column_stack((table["start"], table["end"]))
         # Plain Python reads a field of a dictionary several times faster than one of a NumPy record.
         rows = [dict(zip(table.dtype.names or (), row, strict=True)) for row in table.tolist()]

@@ -1,17 +1,18 @@
 """Gathers what is known to have happened: the entries of `progress`, and the reports of earlier re-plans."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Literal
 
 from dueline.replan.begun import Booking
+from dueline.replan.body import ProgressBody
 from dueline.replan.changes import Changes
-from dueline.replan.named_shop import NamedShop, StepKey
+from dueline.replan.named_shop import Crew, NamedShop, StepKey, crew_of
 from dueline.replan.reports import Report
-from dueline.request.building.names import Names
-from dueline.request.errors import quoted, shown, some
+from dueline.request.building.names import Names, no_such
+from dueline.request.errors import Faults, Path, quoted, shown, some
 
 
-def read_progress(changes: Changes, new: NamedShop) -> dict[StepKey, Report]:
+def read_progress(changes: Changes, new: NamedShop, skills: Mapping[str, Collection[str]]) -> dict[StepKey, Report]:
     faults, clock, names = changes.faults, changes.request.clock, Names(new.shop)
     reports: dict[StepKey, Report] = {}
     ahead = []
@@ -41,12 +42,22 @@ def read_progress(changes: Changes, new: NamedShop) -> dict[StepKey, Report]:
             if (body.job, found.step) in reports:
                 faults.add(path, f"it is reported twice at {quoted(body.stage)}; keep one entry")
             what = (body.machine, start, end, remaining, body.fraction_done)
-            reports[body.job, found.step] = Report(body.job, found.step, body.stage, state, changes.now, *what, index)
+            report = Report(body.job, found.step, body.stage, state, changes.now, *what, index)
+            reports[report.key] = report._replace(crew=_crew(body, path, skills, faults))
     faults.raise_any()
     if ahead:
         jobs = some("job", list(dict.fromkeys(ahead)))
         changes.notes.append(f"`progress` has times after `now`, for {jobs}. They were taken as given; check `now`.")
     return reports
+
+
+def _crew(body: ProgressBody, path: Path, skills: Mapping[str, Collection[str]], faults: Faults) -> Crew | None:
+    for index, each in enumerate(body.assigned or ()):
+        if each.resource not in skills:
+            faults.add((*path, "assigned", index), no_such("resource", each.resource, skills))
+        elif each.skill not in skills[each.resource]:
+            faults.add((*path, "assigned", index), f"{quoted(each.resource)} lacks the skill {quoted(each.skill)}")
+    return None if body.assigned is None else crew_of(body.assigned)
 
 
 def with_earlier_reports(

@@ -6,8 +6,8 @@ from dueline.calendars import Spans
 from dueline.replan.changes import Changes
 from dueline.replan.history import History
 from dueline.replan.job_changes import NewJobs
-from dueline.replan.named_shop import NamedShop
-from dueline.replan.periods import Scope
+from dueline.replan.named_shop import Crew, NamedShop
+from dueline.replan.periods import Owner
 from dueline.replan.shop_changes import NewShop
 from dueline.request import Request
 from dueline.request.errors import quoted
@@ -68,23 +68,26 @@ def _about_jobs(changes: Changes, jobs: NewJobs) -> Iterator[str]:
 def _about_the_shop(changes: Changes, shop: NewShop, new: NamedShop) -> Iterator[str]:
     old, body, data = changes.old, changes.body, changes.request.data
     if closed := shop.downtime.added:
-        yield ("Shop closed" if () in closed else f"{_scopes(closed)} down") + _when(changes, closed)
+        yield (
+            "Shop closed" if () in closed else f"{_scopes(closed)} {'away' if _are_resources(closed) else 'down'}"
+        ) + _when(changes, closed)
     if opened := shop.overtime.added:
-        yield ("Overtime" if () in opened else f"Overtime on {_scopes(opened)}") + _when(changes, opened)
+        yield ("Overtime" if () in opened else f"Overtime {_of(opened)}") + _when(changes, opened)
     if reopened := shop.downtime.cut:
-        yield f"{'Shop' if () in reopened else _scopes(reopened)} reopened{_when(changes, reopened)}"
+        state = "back" if _are_resources(reopened) else "reopened"
+        yield f"{'Shop' if () in reopened else _scopes(reopened)} {state}{_when(changes, reopened)}"
     if cancelled := shop.overtime.cut:
-        yield f"Overtime cancelled{'' if () in cancelled else f' on {_scopes(cancelled)}'}{_when(changes, cancelled)}"
+        yield f"Overtime cancelled{'' if () in cancelled else f' {_of(cancelled)}'}{_when(changes, cancelled)}"
     before, after = ([place for place, each in side.machines.items() if not each.retired] for side in (old, new))
     yield from _named("machine", [place[1] for place in after if place not in before], "added")
     yield from _named("machine", [place[1] for place in before if place not in after], "removed")
-    for name in ("stages", "shifts", "resources"):
+    for name in ("stages", "shifts", "resources", "materials"):
         is_told = name == "stages" and before != after
         if getattr(body, name) is not None and changes.given[name] != (data.get(name) or []) and not is_told:
             yield f"{name.capitalize()} changed"
 
 
-def _when(changes: Changes, periods: Mapping[Scope, Spans]) -> str:
+def _when(changes: Changes, periods: Mapping[Owner, Spans]) -> str:
     """Such as ", Sat 27 Mar 2027, 06:00 to 14:00". It is empty for several spans, and for a plan without dates."""
     clock, spans = changes.request.clock, {span for spans in periods.values() for span in spans}
     if clock.origin is None or len(spans) > 1:
@@ -97,9 +100,17 @@ def _when(changes: Changes, periods: Mapping[Scope, Spans]) -> str:
     return f", {day}, {opens} to {closes if day == last_day else f'{last_day}, {closes}'}"
 
 
-def _scopes(scopes: Mapping[Scope, Spans]) -> str:
-    names = [short(name) for scope in scopes for name in scope[-1:]]
+def _scopes(scopes: Mapping[Owner, Spans]) -> str:
+    names = [short(name) for scope in scopes for name in ([scope] if isinstance(scope, str) else scope[-1:])]
     return names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1:,} more"
+
+
+def _are_resources(scopes: Mapping[Owner, Spans]) -> bool:
+    return all(isinstance(scope, str) for scope in scopes)
+
+
+def _of(scopes: Mapping[Owner, Spans]) -> str:
+    return f"{'for' if _are_resources(scopes) else 'on'} {_scopes(scopes)}"
 
 
 def _about_choices(changes: Changes, request: Request, new: NamedShop) -> Iterator[str]:
@@ -131,10 +142,11 @@ def _about_choices(changes: Changes, request: Request, new: NamedShop) -> Iterat
         yield "Limit on lateness changed"
 
 
-def _pins(shop: NamedShop) -> set[tuple[str, str, str | None, int | None]]:
+def _pins(shop: NamedShop) -> set[tuple[str, str, str | None, int | None, Crew]]:
     pins = set()
     for pin in shop.shop.pins:
         job = shop.shop.jobs[pin.job]
         stage = shop.shop.stages[job.route[pin.step].stage]
-        pins.add((job.id, stage.name, None if pin.machine is None else stage.machines[pin.machine].name, pin.start))
+        machine = None if pin.machine is None else stage.machines[pin.machine].name
+        pins.add((job.id, stage.name, machine, pin.start, shop.crew(pin.assigned)))
     return pins

@@ -47,6 +47,8 @@ class Sources:
             case ["previous", *_]:
                 causes = ("previous", "pinned", "algorithm", "freeze_until")
                 return next(([name] for name in causes if given.get(name)), None)
+            case ["materials", *_] if given.get("materials") is None:
+                return next(([name] for name in ("add_jobs", "update_jobs") if given.get(name)), None)
             case [name, *_] if given.get(name) is not None:
                 return [name] if name in _ADDED_TO else [*path]
         return None
@@ -58,4 +60,6 @@ class Sources:
         if added is not None:
             return ["add_jobs", added, *rest]
         causes = ("resources", "stages", "shifts", "cancel_overtime", "downtime", "progress", "unreported")
+        if rest[-1:] == ["consumes"]:
+            return ["materials"]
         return next(([name] for name in causes if given.get(name) is not None), None)

@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 from dueline.replan.body import Json
-from dueline.replan.named_shop import StepKey
+from dueline.replan.named_shop import Crew, StepKey
 from dueline.request import Clock
 from dueline.request.schema.body import ReportBody
 from dueline.shop import PlacedOperation
@@ -27,6 +27,7 @@ class Report(NamedTuple):
     """Its place in `progress`. None if it comes from an order list, or from an earlier re-plan."""
     is_carried: bool = False
     """Whether it comes from an earlier re-plan."""
+    crew: Crew | None = None
 
     @property
     def key(self) -> StepKey:

@@ -56,7 +56,7 @@ def refuse_steps_out_of_order(
     cut: Mapping[str, int],
     new: NamedShop,
 ) -> None:
-    """A reported step may begin while the one before it still runs, unless that one is only assumed.
+    """A reported step may begin while the one before it still runs, unless that one is only assumed and sends no lots.
 
     `cut` says how many first steps are left out of each job.
     """
@@ -66,7 +66,8 @@ def refuse_steps_out_of_order(
             continue
         key = booking.job, booking.step - 1
         ahead = by_key.get(key)
-        if ahead and (ahead.start if ahead.report or ahead.is_given else ahead.end) <= booking.start:
+        may_overlap = ahead and (ahead.report or ahead.is_given or new.step(key).transfer_lots > 1)
+        if ahead and (ahead.start if may_overlap else ahead.end) <= booking.start:
             continue
         here, before = _stage_and_the_one_before(booking, new)
         detail = f"it cannot have begun at {here} before it ended at {before}; report when that was, with `end`"

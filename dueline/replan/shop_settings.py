@@ -17,6 +17,10 @@ def shop_settings(request: Json) -> Json:
             machines = [_machine(given, clock) for given in in_service or machines]
         stages.append(_with_timestamps(entry, clock) | {"machines": machines})
     data = _with_timestamps(data, clock) | {"stages": stages}
+    if data.get("resources"):
+        data["resources"] = [_with_timestamps(resource, clock) for resource in data["resources"]]
+    if data.get("materials"):
+        data["materials"] = [_material(material, clock) for material in data["materials"]]
     if aims := [aim for aim in request.get("objectives") or () if aim.strip().lower() != "changes"]:
         data["objectives"] = aims
     if (algorithm := request.get("algorithm")) and algorithm.strip().lower() != "keep":
@@ -32,6 +36,11 @@ def _machine(given: object, clock: Clock) -> object:
     if "available_from" in machine:
         machine["available_from"] = _timestamp(machine["available_from"], clock)
     return machine
+
+
+def _material(given: Json, clock: Clock) -> Json:
+    receipts = [receipt | {"at": _timestamp(receipt["at"], clock)} for receipt in given.get("receipts") or ()]
+    return given | {"receipts": receipts} if receipts else given
 
 
 def _with_timestamps(level: Json, clock: Clock) -> Json:
