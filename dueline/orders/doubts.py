@@ -183,7 +183,7 @@ class Doubts:
         has_setups = any(machine.setup for stage in self._stages for machine in stage.machines)
         groups = [each for each in unused if not each.mostly(looks_like_duration) and not each.mostly(is_date)]
         groups = [each for each in groups if not each.is_distinct or evidence.mentions(each, _FAMILY_HINTS)]
-        if has_setups and groups and "family" not in {*meanings.fields, *meanings.columns}:
+        if has_setups and groups and not {*meanings.fields, *meanings.columns} & {"family", "step_family"}:
             groups.sort(key=lambda header: (not evidence.mentions(header, _FAMILY_HINTS), len(header.texts())))
             answers = {"None: always set up": {"columns": {"family": None}}}
             answers |= {text: {"columns": {"family": text}} for text in map(meanings.reference, groups[:_MOST_ANSWERS])}

@@ -7,7 +7,7 @@ from functools import cache
 from dueline.orders.cells.dates import has_no_date, is_date
 from dueline.orders.cells.durations import looks_like_duration
 from dueline.orders.cells.labels import priority_level, read_status, read_tick
-from dueline.orders.cells.lists import listed
+from dueline.orders.cells.lists import amounts, listed
 from dueline.orders.cells.numbers import percentage, readings
 from dueline.orders.cells.units import NO_UNIT
 from dueline.orders.columns.headers import Header, measure_named, stem
@@ -183,6 +183,7 @@ _CELL_KINDS: dict[str, Callable[[Cell], object]] = {
     "numbers": lambda cell: readings(cell) or re.fullmatch(r"[\d.,' ]+ ?(?!k?g|t|lb|oz)[^\W\d]+\.?", text_of(cell)),
     "shares": lambda cell: any(0 <= number <= 100 for number in readings(percentage(cell)).values()),
     "levels": lambda cell: priority_level(cell) is not None,
+    "amounts": amounts,
     "ticks": lambda cell: read_tick(text_of(cell)) is not None,
 }
 _COLUMN_KINDS: dict[str, Callable[[Header], bool]] = {

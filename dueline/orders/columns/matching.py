@@ -52,6 +52,7 @@ def find_meanings(header_row: HeaderRow, stages: Sequence[str], columns: Mapping
             if (text := columns.get(stage)) is not None and stage not in meanings.stages:
                 _refuse_header(meanings, stage, text)
     _find_line(meanings)
+    _find_families_of_steps(meanings)
     for name, role in ROLES.items():
         # Waits add up, so a named one leaves those that are known in use.
         if role.taken == "after" and (
@@ -250,6 +251,15 @@ def _find_line(meanings: Meanings) -> None:
                 meanings.fields["line"] = header
                 meanings.notes.append(f"Order numbers repeat, so each is followed by a slash and the line in {header}.")
             return
+
+
+def _find_families_of_steps(meanings: Meanings) -> None:
+    """A family that changes within an order is the step's."""
+    if meanings.per_operation and "family" in meanings.fields and "step_family" not in meanings.columns:
+        pairs = {(meanings.cell(row, "id"), meanings.cell(row, "family")) for row in meanings.header_row.below}
+        orders = [order for order, family in pairs if "" not in (order, family)]
+        if len(set(orders)) < len(orders):
+            meanings.fields["step_family"] = meanings.fields.pop("family")
 
 
 def _find_unit_columns(meanings: Meanings) -> None:

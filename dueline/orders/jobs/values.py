@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from dueline.orders.cells.dates import WrittenDate, written_date
 from dueline.orders.cells.labels import priority_level, read_tick
+from dueline.orders.cells.lists import amounts
 from dueline.orders.cells.numbers import percentage, read_number, readings
 from dueline.orders.columns.date_column import DateColumn, DateRules, time_of_day
 from dueline.orders.columns.decimal_marks import decimal_marks, mark_for_whole_numbers
@@ -25,6 +26,7 @@ PLANNED_DATES = ("due_date", "release_date", "must_ship_by")
 _ENDS_OF_DAYS = ("due_date", "must_ship_by")
 _WORDS: dict[str, tuple[Callable[[Cell], object], str]] = {
     "levels": (priority_level, "is not a priority; write 1 for the highest, or a word such as high, normal or low"),
+    "amounts": (amounts, "is no list of materials; write it like Steel: 2.5; Bolts: 8"),
     "ticks": (lambda cell: read_tick(text_of(cell)), "is neither yes nor no"),
 }
 

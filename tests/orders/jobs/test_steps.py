@@ -149,3 +149,32 @@ def test_an_order_that_is_named_like_a_step_is_no_step_before():
 def test_a_tick_commits_an_order():
     found = jobs(f"{HEADER},Committed\nA,1,2,9,yes\nB,1,2,9,no\nC,1,2,9,\n")
     assert [job.get("committed") for job in found.values()] == [True, False, None]
+
+
+def test_a_longest_wait_and_transfer_lots():
+    content = f"{WITH_STEPS},Max wait (h),Transfer lots\nA,10,Saw,2,1,4\nA,20,Weld,1,0,\nA,30,Saw,1,,\n"
+    steps = jobs(content)["A"]["route"]
+    assert [(step.get("max_wait"), step.get("transfer_lots")) for step in steps] == [(60, 4), (0, None), (None, None)]
+
+
+def test_the_room_that_an_order_takes_in_a_batch():
+    content, stages = "Order,Saw,Size\nA,5,3\n", [{**SAW[0], "batch_capacity": 4}]
+    assert jobs(content, stages=stages, columns={"size": "Size"})["A"]["route"][0]["size"] == 3
+    assert "route" not in jobs(content, stages=stages)["A"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"{WITH_STEPS},Family\nA,10,Saw,2,Bar\nA,20,Weld,1,TIG\n",
+        "Order,Saw,Saw family,Weld,Weld family\nA,2,Bar,1,TIG\n",
+    ],
+)
+def test_a_family_for_each_step(content):
+    assert [step["family"] for step in jobs(content)["A"]["route"]] == ["Bar", "TIG"]
+
+
+def test_the_materials_that_an_order_consumes():
+    materials = [{"name": "Steel", "stock": 9}, {"name": "Bolts", "stock": 9}]
+    found = jobs(f"{HEADER},Consumes\nA,1,2,9,Steel: 2.5; Bolts: 8\n", materials=materials)
+    assert found["A"]["consumes"] == {"Steel": 2.5, "Bolts": 8}
