@@ -62,6 +62,10 @@ def solve(
         Path | None,
         typer.Option(metavar="FILE", help="JSON: a request without jobs. Flags win over it.", rich_help_panel=_SHOP),
     ] = None,
+    stock: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A sheet of stock, deliveries and lead times.", rich_help_panel=_SHOP),
+    ] = None,
     start: Annotated[
         str | None,
         typer.Option(metavar="TIME", help="When the plan begins, such as 2027-03-15T06:00.", rich_help_panel=_SHOP),
@@ -171,6 +175,6 @@ def solve(
     }
     given = {name: value for name, value in fields.items() if value is not None}
     pairs = {"columns": column or [], "units": unit or [], "cells": cell or []}
-    flags = Flags(settings, stage or [], pairs, given, aim, previous, routes)
+    flags = Flags(settings, stage or [], pairs, given, aim, previous, routes, stock)
     output = Output(as_json, show_all, dry_run, export or [], export_decimal_mark, load)
     raise typer.Exit(solve_file(file, flags, output, threads))

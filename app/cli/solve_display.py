@@ -22,6 +22,7 @@ from dueline.results.headline import headline, is_weighted
 from dueline.results.listings import Listing, Value, dispatch_list, late_orders, load_list, looks_at_risk, order_list
 from dueline.results.load import PeriodLength
 from dueline.results.summary import Summary, in_units
+from dueline.results.supply_listings import people_list, shortage_list
 from dueline.results.words import moment_in_words, span_in_words
 
 _ROWS_SHOWN = 40
@@ -102,12 +103,19 @@ def print_report(
     request: Request, result: Result, earlier: Result | None, *, show_all: bool, load_by: PeriodLength | None
 ) -> None:
     console = report_console()
-    dispatch = dispatch_list(request, result).only("Machine", "Order", "Start", "End", "Due", "Late", "Status")
+    dispatch = dispatch_list(request, result).only("Machine", "Batch", "Order", "Start", "End", "Due", "Late", "Status")
     late = late_orders(request, result).only("Order", "Due", "Late by", "Why")
     listings = [dispatch, late]
     if looks_at_risk(request):
         shown = "Order", "Release", "Done", "Due", "Slack", "On-time chance", "Safely done", "Committed"
         listings.insert(1, order_list(request, result).only(*shown))
+    if any(resource.calendar for resource in request.shop.resources) or any(
+        "assigned" in each for each in result["operations"]
+    ):
+        shown_of_people = "Who", "From", "Until", "Needed for", "Machine", "Batch", "Order"
+        listings.insert(-1, people_list(request, result).only(*shown_of_people))
+    if request.shop.materials:
+        listings.insert(-1, shortage_list(request, result))
     for listing in listings:
         if listing.rows:
             print_table(console, listing, len(listing.rows) if show_all else _ROWS_SHOWN)

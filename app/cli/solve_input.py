@@ -9,8 +9,9 @@ from typing import Any
 
 from app.cli.solve_advice import FLAG_SETTINGS, PAIR_FLAGS, account_lines, advice, as_flags
 from app.cli.solve_previous import as_previous, as_result
-from dueline.orders import preview_order_list, read_order_list
+from dueline.orders import StockSheet, preview_order_list, read_order_list, read_stock_sheet
 from dueline.orders.files import is_json
+from dueline.orders.stock_sheet import CLOCK_SETTINGS
 from dueline.request import FieldError, Request, RequestError, parse_request, read_json
 from dueline.request.errors import suggestion
 from dueline.request.limits import MAX_BODY_BYTES
@@ -27,11 +28,13 @@ _FLAG_HINTS = {
     "times_per": "--times-per order or --times-per piece",
     "times_in": "--times-in seconds, minutes or hours",
     "units": "--unit HEADER=UNIT",
+    "materials": "--stock FILE",
     "routes_sheet": "--routes-sheet NAME",
     "variation": "--variation 0.2, for times that vary by 20%",
     "safety_margin": "--safety-margin 480, in the time unit, or --safety-margin P1D",
     "tardiness_limit": "--lateness-limit 480, in the time unit, or --lateness-limit P2D",
 }
+_OF_ANY_FILE = (*CLOCK_SETTINGS, "date_order", "decimal_mark", "encoding")
 _PAIR_EXAMPLES = {
     "--stage": "NAME=COUNT, as in --stage Print=2, or machines' names with commas between",
     "--column": "NAME=HEADER, as in --column id=Order",
@@ -59,6 +62,7 @@ class Flags:
     aim: str | None
     previous_file: Path | None
     routes_file: Path | None
+    stock_file: Path | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,7 +87,15 @@ def load_input(file: Path, flags: Flags) -> Input:
             earlier = settings.get(setting)
             settings[setting] = {**(earlier if isinstance(earlier, dict) else {}), **given}
     routes = read_file(flags.routes_file) if flags.routes_file else None
+    notes: list[str] = []
     try:
+        if flags.stock_file:
+            own = read_json(content) if is_json(content, file.name) else None
+            stock = _stock(flags.stock_file, {**(own if isinstance(own, dict) else {}), **settings})
+            settings["materials"], notes = (
+                stock["materials"],
+                [f"In the stock sheet: {each}" for each in stock["notes"]],
+            )
         if flags.stages:
             own = read_json(content) if "stages" not in settings and is_json(content, file.name) else settings
             settings["stages"] = _stages(flags.stages, own.get("stages") if isinstance(own, dict) else None)
@@ -92,9 +104,20 @@ def load_input(file: Path, flags: Flags) -> Input:
                 *advice(preview_order_list(content, file.name, settings, routes), _command(file, flags), settings)
             )
         orders = read_order_list(content, file.name, settings, routes)
-        return Input(_aiming_at(flags.aim, orders.parsed), orders.notes, earlier_result, account_lines(orders.columns))
+        notes += orders.notes
+        return Input(_aiming_at(flags.aim, orders.parsed), notes, earlier_result, account_lines(orders.columns))
     except RequestError as error:
         raise InputError(f"Cannot use {file}:", *(line for each in error.errors for line in _lines(each))) from None
+
+
+def _stock(file: Path, settings: dict[str, Any]) -> StockSheet:
+    """It is written like the order list, but has its own sheets, columns and cells."""
+    try:
+        return read_stock_sheet(read_file(file), {name: settings.get(name) for name in _OF_ANY_FILE})
+    except RequestError as error:
+        hinted = [each for each in error.errors if each.pointer.removeprefix("/settings/") in _OF_ANY_FILE]
+        lines = (line for each in error.errors for line in _lines(each)[: 1 + (each in hinted)])
+        raise InputError(f"Cannot use {file}:", *lines) from None
 
 
 def _aiming_at(aim: str | None, request: Request) -> Request:
@@ -170,7 +193,11 @@ def _stages(flags: list[str], known: object) -> list[object]:
 def _command(file: Path, flags: Flags) -> list[str]:
     """The command as far as it bears on reading the list."""
     command = ["dueline", "solve", str(file)]
-    for flag, path in (("--settings", flags.settings_file), ("--routes", flags.routes_file)):
+    for flag, path in (
+        ("--settings", flags.settings_file),
+        ("--routes", flags.routes_file),
+        ("--stock", flags.stock_file),
+    ):
         command += [flag, str(path)] if path else []
     command += [
         word for setting, texts in flags.pairs.items() for text in texts for word in (PAIR_FLAGS[setting], text)

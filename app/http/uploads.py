@@ -27,17 +27,19 @@ DRY_RUN_RESPONSE: dict[str, object] = {
 DryRun = Annotated[bool, Query(description="Answer with the request that was read, and store nothing.")]
 
 
-def upload_form(settings: str, example: str) -> dict[str, object]:
+def upload_form(settings: str, example: str, *, of_orders: bool = True) -> dict[str, object]:
     """The form is read by hand, so that `settings` may be a text field or a file."""
     properties = {
         "file": {
             "type": "string",
             "format": "binary",
-            "description": "An order list: CSV, TSV, xlsx, xls, xlsb, ods or JSON.",
+            "description": f"{'An order list' if of_orders else 'A table'}: CSV, TSV, xlsx, xls, xlsb, ods or JSON.",
         },
         "routes": {"type": "string", "format": "binary", "description": "The items' routings, if the list lacks them."},
         "settings": {"type": "string", "description": settings, "examples": [example]},
     }
+    if not of_orders:
+        del properties["routes"]
     schema = {"type": "object", "required": ["file"], "properties": properties}
     return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": schema}}}}
 

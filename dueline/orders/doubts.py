@@ -15,6 +15,7 @@ from dueline.orders.columns.headers import Header, position_named, stage_name
 from dueline.orders.columns.layout import likely_stages, names_machines, names_operations, work_centres
 from dueline.orders.columns.matching import belongs
 from dueline.orders.files.table import quoted, some
+from dueline.orders.jobs.consumption import MATERIAL_ROLES, material_columns
 from dueline.orders.jobs.machines import ShopNames, listed_machines, serving_several, with_listed_machines
 from dueline.orders.jobs.progress import CLOSED, Statuses
 from dueline.orders.jobs.routes import STEP_DATES, orders_varying, rows_by_order
@@ -91,6 +92,7 @@ class Doubts:
             if header.column in meanings.guessed and not is_plain:
                 answers = {"Yes": {"columns": {name: reference(header)}}, "No": {"columns": {name: None}}}
                 yield Doubt("column", f"Is {_titles([header])} the {ROLES[name].label.lower()}?", answers, name)
+        yield from self._about_materials()
         offered = {label for doubt in missing for label in doubt.answers}
         rivals = {header for found in meanings.ties.values() for header in found}
         yield from self._about_unused([each for each in self._unused if each not in rivals], offered)
@@ -105,6 +107,17 @@ class Doubts:
             answers = {unit.capitalize(): {"units": {header.text: unit}} for unit in units}
             detail = f"The unit of {header} is not clear. Give it in `units`, such as min, min/pc or pcs/h."
             yield Doubt("unit", f"In what unit is {_titles([header])}?", answers, header.key, None, "", detail, "units")
+
+    def _about_materials(self) -> Iterator[Doubt]:
+        if (columns := material_columns(self._meanings)) and not (self._shop and self._shop.shop.materials):
+            text = f"There are materials in {_titles(columns)}, but no stock is given."
+            detail = f"{text} To plan with them, give `materials` in the settings."
+            is_named = any(map(self._meanings.columns.get, MATERIAL_ROLES))
+            answers: Answers = {"Plan without materials": {"columns": dict.fromkeys(MATERIAL_ROLES)}}
+            text += " Add their stock to the shop, or no order will wait for them."
+            yield Doubt(
+                "column", text, answers, "materials", None if is_named else 0, detail, detail * is_named, "materials"
+            )
 
     def _choice(self, name: str, what: str, found: list[Header], lacking: str, without: str = "") -> Doubt:
         """Asks for a column that the list cannot be read without, unless it is said that there is none."""
@@ -260,7 +273,10 @@ class Doubts:
         elif name == "base_quantity":
             is_free = name not in meanings.fields and bool(self._quantities) and meanings.per_operation
         else:
-            is_free = (name not in meanings.fields or name == "wait_after") and name != "item"
+            is_free = (name not in meanings.fields or name == "wait_after") and name not in (
+                "item",
+                "material_quantity",
+            )
             is_free &= role.by_stage or belongs(meanings, name)
             is_free &= role.holds not in ("text", "clocks") and not name.startswith("actual")
         # Beside dates, numbers are seldom moments.

@@ -54,7 +54,7 @@ def read_order_book(content: bytes, filename: str, settings: object, routes: byt
         jobs = whole.get("jobs") if isinstance(whole, dict) else None
         if not isinstance(jobs, list) or not all(isinstance(job, dict) for job in jobs):
             raise refusal("The file is JSON, but holds no list of jobs.")
-        return OrderBook(jobs, frozenset(_FIELDS.values()), resources, notes_on_unread(reading, routes))
+        return OrderBook(jobs, frozenset([*_FIELDS.values(), "consumes"]), resources, notes_on_unread(reading, routes))
     table = read_table(content, routes, reading, fields, names_machines=False)
     writer = JobWriter(table.shop.shop.stages, resources, only_the_rest=False)
     jobs, progress, out_of_turn = [], [], []
@@ -71,9 +71,10 @@ def read_order_book(content: bytes, filename: str, settings: object, routes: byt
         )
     # An order that was closed may be there again under its old id.
     open_ids = {order.id for order in table.orders.open}
+    job_fields = [name for column, name in _FIELDS.items() if column in table.meanings.fields]
     return OrderBook(
         jobs,
-        frozenset(name for column, name in _FIELDS.items() if column in table.meanings.fields),
+        frozenset(job_fields + ["consumes"] * bool(table.builder.consumption.columns)),
         writer.resources,
         table.notes,
         progress,

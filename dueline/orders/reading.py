@@ -83,7 +83,7 @@ def read_table(
     base = TimeBase(clock.unit_ms // 1000, "time_unit" in fields, clock.origin.date() if clock.origin else None)
     values = Values(tables.orders, meanings, tables.rows, reading, base, notes)
     _check_start(meanings, values, base)
-    builder = OrderBuilder(meanings, values, shop.shop.stages, reading)
+    builder = OrderBuilder(meanings, values, shop.shop, reading)
     orders = builder.build(notes)
     return ReadTable(shop, meanings, values, builder, orders, notes + [doubt.note for doubt in doubts if doubt.note])
 
@@ -101,6 +101,7 @@ def _check_all_used(meanings: Meanings, reading: Reading) -> None:
     """What the settings name is never passed over in silence."""
     for name, header in meanings.fields.items():
         needed = ROLES[name].needs
+        needed = "material" if name == "material_quantity" else needed
         if (needed and needed not in meanings.fields) or (name == "item" and not meanings.header_row.keys):
             reason = _LACKING.get(name, f"the list has no `{needed}` column to go with it")
         elif name == "priority" and "weight" in meanings.fields:

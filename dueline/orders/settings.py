@@ -69,15 +69,15 @@ def split_settings(settings: object) -> tuple[Reading, dict[str, Any]]:
         raise refusal("`shared_machines` must be true or false.", "shared_machines")
     reading = Reading(
         sheet=settings.get("sheet") or None,
-        date_order=_one_of(settings, "date_order", ("dmy", "mdy", "ymd")),
-        decimal_mark=_one_of(settings, "decimal_mark", (".", ",")),
+        date_order=one_of(settings, "date_order", ("dmy", "mdy", "ymd")),
+        decimal_mark=one_of(settings, "decimal_mark", (".", ",")),
         encoding=_encoding(settings.get("encoding")),
         columns=_mapping(settings, "columns", str | None, 'job fields and stages to headers: {"due_date": "Ship by"}'),
-        times_per=_one_of(settings, "times_per", ("order", "piece")),
-        times_in=_one_of(settings, "times_in", _TIME_UNITS),
+        times_per=one_of(settings, "times_per", ("order", "piece")),
+        times_in=one_of(settings, "times_in", _TIME_UNITS),
         statuses=_statuses(settings.get("statuses")),
         routes_sheet=settings.get("routes_sheet"),
-        dates_in=_one_of(settings, "dates_in", _TIME_UNITS),
+        dates_in=one_of(settings, "dates_in", _TIME_UNITS),
         shared_machines=settings.get("shared_machines"),
         units=_mapping(settings, "units", str, 'headers to units: {"Run rate": "pcs/h"}'),
         cells=_cells(_mapping(settings, "cells", str | int | float | None, 'cells to their values: {"C7": "45"}')),
@@ -86,7 +86,7 @@ def split_settings(settings: object) -> tuple[Reading, dict[str, Any]]:
     return reading, {name: value for name, value in settings.items() if name not in READING_SETTINGS}
 
 
-def _one_of(settings: Mapping[str, object], name: str, allowed: tuple[str, ...]) -> str | None:
+def one_of(settings: Mapping[str, object], name: str, allowed: tuple[str, ...]) -> str | None:
     value = settings.get(name)
     if value is None:
         return None

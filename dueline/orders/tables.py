@@ -51,8 +51,8 @@ def open_tables(content: bytes, routes: bytes | None, reading: Reading, stages: 
         names = some(map(quoted, file.sheets), 20)
         notes.append(f"Only the sheet {quoted(orders.sheet or '')} was read; `sheet` chooses among {names}.")
 
-    header_row = find_header_row(_mended(orders, reading, notes, in_routes=False), score, reading.units)
-    routes_table = _mended(routings or Table([]), reading, notes, in_routes=True)
+    header_row = find_header_row(mended(orders, reading, notes, in_routes=False), score, reading.units)
+    routes_table = mended(routings or Table([]), reading, notes, in_routes=True)
     if routings:
         steps = find_header_row(routes_table, score, reading.units)
         check_widths(orders, header_row, header_row.below, reading.skipped(in_routes=False))
@@ -112,7 +112,7 @@ def _with_routings(
     return first, None
 
 
-def _mended(table: Table, reading: Reading, notes: list[str], *, in_routes: bool) -> Table:
+def mended(table: Table, reading: Reading, notes: list[str], *, in_routes: bool) -> Table:
     rows, where = {row.number: row for row in table.rows}, " of the routings" * in_routes
     cells = {place[1:]: value for place, value in reading.cells.items() if place[0] == in_routes}
     skipped = reading.skipped(in_routes=in_routes)

@@ -109,3 +109,11 @@ def test_routings_come_as_a_second_file_for_a_preview_an_import_and_a_re_plan(cl
     files["file"] = ("a.csv", b"Order,Item,Due\nB,X,90\n")
     request = client.post(f"{first}/replan/import?dry_run=true", files=files).json()
     assert [(job["id"], job["processing_times"], job["due_date"]) for job in request["jobs"]] == [("B", [5, 0], 90)]
+
+
+def test_a_stock_sheet_is_answered_with_materials(client):
+    def post(content):
+        return client.post("/materials/import", files={"file": content}, data={"settings": json.dumps(SETTINGS)})
+
+    assert post(b"Material,Stock\nSteel,5\n").json()["materials"] == [{"name": "Steel", "stock": 5}]
+    assert post(b"%PDF").status_code == 422

@@ -1,17 +1,17 @@
-"""Files in and out: order lists, and dispatch lists."""
+"""Files in and out: order lists, stock sheets, and dispatch lists."""
 
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 
 from app.http.answers import json_response
-from app.http.errors import problems
+from app.http.errors import Fault, Problem, problems
 from app.http.loading import StillPacked
 from app.http.offload import offload, offload_file
 from app.http.submitting import SUBMIT_RESPONSES, Submission, submit
 from app.http.uploads import DRY_RUN_RESPONSE, DryRun, Uploaded, dry_run_response, upload_form
 from app.store.origin import ListOrigin, Origin
-from dueline.orders import Preview, preview_order_list, read_order_list
+from dueline.orders import Preview, StockSheet, preview_order_list, read_order_list, read_stock_sheet
 from dueline.results.export import dispatch_csv, dispatch_xlsx
 
 router = APIRouter(tags=["files"])
@@ -63,13 +63,31 @@ async def preview_orders(upload: Uploaded) -> Response:
     return json_response(preview)
 
 
+@router.post(
+    "/materials/import",
+    summary="Read a sheet of stock and deliveries",
+    responses={200: {"model": StockSheet, "description": "The materials that the file holds."}, **problems(413, 415)},
+    openapi_extra=upload_form(
+        "JSON, all optional: the request's `start`, `timezone` and `time_unit`, and `sheet`, `date_order`, "
+        "`decimal_mark`, `encoding`, `columns`, `lead_time_in`, `dates_in`, `cells` and `skip_rows`.",
+        '{"start": "2027-03-15T06:00", "lead_time_in": "days"}',
+        of_orders=False,
+    ),
+)
+async def import_materials(upload: Uploaded) -> Response:
+    """Answers with `materials` for a request, a re-plan or an order list's settings. Nothing is stored."""
+    if upload.routes is not None:
+        raise Problem.invalid([Fault(pointer="/routes", detail="A stock sheet has no `routes`.")])
+    return json_response(await offload_file(upload.size, lambda: read_stock_sheet(upload.content, upload.settings())))
+
+
 @router.get(
     "/schedules/{id}/export",
     summary="Download the dispatch list",
     response_class=Response,
     responses={
         200: {
-            "description": "Each machine's operations in running order. The workbook also lists the late orders.",
+            "description": "Each machine's operations in running order. The workbook has more sheets.",
             "content": {kind: {"schema": {"type": "string", "format": "binary"}} for kind in ("text/csv", XLSX)},
         },
         **problems(404, 409),

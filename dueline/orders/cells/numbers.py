@@ -3,14 +3,17 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 from dueline.numerals import values_by_mark
 from dueline.orders.files.table import Broken, Cell, Formatted
 from dueline.orders.refusals import CellError
+from dueline.orders.vocabulary.units import MEASURES
+from dueline.orders.vocabulary.words import squash
 
 _DIGITS_AND_MARKS = re.compile(r"(?<![\d.,:])[\d.,]*\d(?![\d.,:])")
+_WITH_MEASURE = re.compile(r"(.*\d) ?([^\W\d]+)\.?")
 
 
 def plain(text: str) -> str:
@@ -63,6 +66,19 @@ def read_number(cell: Cell, mark: str | None, *, insist: bool = False) -> float:
             "decimal_mark",
         )
     return next(iter(found.values()))
+
+
+def read_count(number: Callable[[Cell], float], cell: Cell) -> float:
+    """A quantity, which may have its measure behind it."""
+    found = _WITH_MEASURE.fullmatch(cell) if isinstance(cell, str) and len(cell) < 60 else None
+    if (count := number(found[1] if found and squash(found[2]) in MEASURES else cell)) < 0:
+        raise CellError("is negative, which a quantity cannot be")
+    return count
+
+
+def as_written(number: float) -> float:
+    """To six decimals, as a request holds quantities, and an int where it is whole."""
+    return int(number) if (number := round(float(number), 6)).is_integer() else number
 
 
 def percentage(cell: Cell) -> Cell:

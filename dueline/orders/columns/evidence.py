@@ -184,6 +184,7 @@ _CELL_KINDS: dict[str, Callable[[Cell], object]] = {
     "shares": lambda cell: any(0 <= number <= 100 for number in readings(percentage(cell)).values()),
     "levels": lambda cell: priority_level(cell) is not None,
     "amounts": amounts,
+    "measures": lambda cell: readings(cell) or re.fullmatch(r"[\d.,' ]+ ?[^\W\d]+\.?", text_of(cell)),
     "ticks": lambda cell: read_tick(text_of(cell)) is not None,
 }
 _COLUMN_KINDS: dict[str, Callable[[Header], bool]] = {

@@ -70,6 +70,9 @@ class HeaderScorer:
         for name in (_bare(words_of(text)), _bare(header.words)):
             if name in self._names:
                 return f"name {name}"
+        return self.field_named(header)
+
+    def field_named(self, header: Header) -> str | None:
         return next((field for field in _TELLING_FIELDS.split() if rank(header, field) is not None), None)
 
 
@@ -83,9 +86,7 @@ def find_header_row(table: Table, score: HeaderScorer, units: Mapping[str, str])
         raise refusal(f"The {'sheet' if table.sheet else 'file'} is empty.", "sheet" if table.sheet else None)
     widths = Counter(len(row.filled()) for row in top if len(row.filled()) > 1)
     if not widths:
-        raise refusal(
-            "No table was found: an order list has a header row, and commas, semicolons or tabs between columns."
-        )
+        raise refusal("No table was found: a list has a header row, and commas, semicolons or tabs between columns.")
     scores = [score(row) for row in top]
     if max(scores) > 1:
         index = scores.index(max(scores))

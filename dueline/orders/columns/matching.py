@@ -232,7 +232,7 @@ def _find_step(meanings: Meanings) -> None:
 
 def _find_line(meanings: Meanings) -> None:
     """Where an order, or a step of one, has several rows, its line numbers may tell them apart."""
-    for_components = meanings.per_operation and any(each.says(words.COMPONENT_WORDS) for each in meanings.unused())
+    for_components = meanings.per_operation and bool(meanings.component_columns())
     if "line" in meanings.columns or "id" not in meanings.fields or for_components or not meanings.ranked("line"):
         return
     keys = [meanings.fields[name].column for name in ("id", "step", "stage") if name in meanings.fields]

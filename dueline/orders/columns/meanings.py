@@ -11,7 +11,7 @@ from dueline.orders.columns.header_row import HeaderRow
 from dueline.orders.columns.headers import Header, measure_named
 from dueline.orders.files.table import Cell, Row, quoted, some, text_of
 from dueline.orders.refusals import refusal
-from dueline.orders.vocabulary.headers import OTHER_WORDS
+from dueline.orders.vocabulary.headers import COMPONENT_WORDS, OTHER_WORDS
 from dueline.orders.vocabulary.roles import ROLES, Rank
 from dueline.orders.vocabulary.units import MEASURES
 
@@ -72,7 +72,7 @@ class Meanings:
         return self.of_stage.get((name, stage)) or self.fields.get(name)
 
     def main_columns(self) -> list[Header]:
-        fields = (header for name, header in self.fields.items() if not ROLES[name].shown)
+        fields = (header for name, header in self.fields.items() if not (name in ROLES and ROLES[name].shown))
         return [*fields, *self.stages.values(), *chain(*self.step_pairs)]
 
     def unused(self, of: str = "either") -> list[Header]:
@@ -81,6 +81,11 @@ class Meanings:
         gone = self.dismissed | {header.column for header in used}
         wrong_side = {"order": True, "step": False}.get(of) if self.header_row.keys else None
         return [each for each in self.metadata_columns() if each.column not in gone and each.in_routes != wrong_side]
+
+    def component_columns(self) -> list[Header]:
+        """Those by which one operation may be listed several times."""
+        named = [*self.unused(), *self.columns_of("material_quantity")]
+        return [*self.columns_of("material"), *(header for header in named if header.says(COMPONENT_WORDS))]
 
     def metadata_columns(self) -> list[Header]:
         used = {each.column for each in (*self.main_columns(), *self.units.values(), *self.header_row.keys[1:])}

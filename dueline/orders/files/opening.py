@@ -33,7 +33,7 @@ class TableFile:
         if len(content) > MAX_BODY_BYTES:
             raise refusal(f"The file is larger than {MAX_BODY_BYTES >> 20} MB.")
         if kind := next((kind for start, kind in _OTHER_FILES.items() if content.startswith(start)), None):
-            raise refusal(f"The file is {kind}. Save the order list as xlsx or CSV.")
+            raise refusal(f"The file is {kind}. Save the list as xlsx or CSV.")
         self._content, self._encoding, self._score = content, encoding, score
         self._workbook = Workbook(content) if content.startswith(WORKBOOK_OPENINGS) else None
         self.sheets = self._workbook.sheets if self._workbook else []

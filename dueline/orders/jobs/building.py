@@ -1,7 +1,7 @@
 """From rows to orders: what each one's fields and steps are, and which have no work left."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -11,6 +11,7 @@ from dueline.orders.cells.labels import NO_PRIORITY
 from dueline.orders.columns.meanings import Meanings
 from dueline.orders.files.table import Row, is_nothing, quoted, rows_named, some, text_of
 from dueline.orders.jobs.branches import branches
+from dueline.orders.jobs.consumption import Consumption
 from dueline.orders.jobs.machines import ShopNames, serving_several
 from dueline.orders.jobs.metadata import Metadata
 from dueline.orders.jobs.parts import Parts
@@ -24,12 +25,13 @@ from dueline.orders.vocabulary.labels import PRIORITY_LEVELS
 from dueline.orders.vocabulary.roles import ROLES
 from dueline.orders.vocabulary.words import squash
 from dueline.request.limits import MAX_JOBS
-from dueline.shop import Stage
+from dueline.shop import Shop
 
 JOB_FIELDS = {name: role.gives for name, role in ROLES.items() if role.gives and role.of != "step"}
 """For each role with one value an order, the job's field that it gives."""
-_OF_THE_WHOLE = ("due_date", "deadline", "committed", "consumes")
+_OF_THE_WHOLE = ("due_date", "deadline", "committed")
 """Fields that a branch of an order does not take."""
+_TO_THE_NEXT_STEP = ("transfer_time", "max_wait", "transfer_lots")
 _ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d\d")
 
 
@@ -51,13 +53,15 @@ class Orders:
 
 
 class OrderBuilder:
-    def __init__(self, meanings: Meanings, values: Values, stages: Sequence[Stage], reading: Reading) -> None:
+    def __init__(self, meanings: Meanings, values: Values, shop: Shop, reading: Reading) -> None:
+        stages = shop.stages
         self._meanings, self._values, self._stages, self._reading = meanings, values, stages, reading
         self._rows = rows_by_order(meanings, values.rows)
         self.names = ShopNames(stages, reading.columns)
         self.statuses = Statuses(meanings, self._rows, reading)
         self.times = WorkTimes(meanings, values, reading)
         self._routes = Routes(meanings, values, self.times, self.statuses, self.names, stages)
+        self.consumption = Consumption(meanings, values, self.statuses, shop.materials)
         self._metadata = Metadata(meanings)
         self._first_rows: dict[str, Row] = {}
         self._under_way: list[int] = []
@@ -71,7 +75,7 @@ class OrderBuilder:
             # What is closed is not read any further, so that an old order's bad cell fails no file.
             steps = [] if state in CLOSED else self._routes.steps(rows)
             if any(step.state != "done" for step in steps):
-                orders.open.append(Order(self._checked_id(rows[0]), rows, steps, self._fields(rows)))
+                orders.open.append(Order(self._checked_id(rows[0]), rows, steps, self._fields(rows, steps)))
                 if state == "running" and all(step.state == "open" for step in steps):
                     self._under_way.append(rows[0].number)
             elif state == "cancelled":
@@ -117,8 +121,9 @@ class OrderBuilder:
             self._values.complain(row, header, "has several rows in the routings, but no column has their work centres")
         return name
 
-    def _fields(self, rows: list[Row]) -> dict[str, Any]:
+    def _fields(self, rows: list[Row], steps: list[ListedStep]) -> dict[str, Any]:
         found = {JOB_FIELDS[name]: self._agreed(rows, name) for name in JOB_FIELDS if name in self._meanings.fields}
+        found["consumes"] = self.consumption.share_out(rows, steps) or None
         return {name: value for name, value in found.items() if value is not None}
 
     @cached_property
@@ -186,11 +191,15 @@ class OrderBuilder:
             split += [order.id] * (len(runs) > 1)
             for at, (steps, before) in enumerate(runs):
                 own = {name: value for name, value in order.fields.items() if at == last or name not in _OF_THE_WHOLE}
+                if at:
+                    own.pop("consumes", None)
                 if parts := [names[other] for other in before if is_open[other]]:
                     own["after"] = parts
                 if is_open[at]:
                     orders.open.append(Order(names[at], order.rows, steps, own))
-                    unkept += [steps[-1].row.number] * (at != last and bool(steps[-1].fields))
+                    unkept += [steps[-1].row.number] * (
+                        at != last and not steps[-1].fields.keys().isdisjoint(_TO_THE_NEXT_STEP)
+                    )
                 else:
                     orders.done.append(names[at])
         if split:
@@ -223,6 +232,8 @@ class OrderBuilder:
         for name, role in ROLES.items():
             if role.note and (headers := meanings.columns_of(name)):
                 yield role.note.format(some(headers))
+        if columns := self.consumption.columns:
+            yield f"Work takes the materials in {some(columns)} when it starts."
         if "tool" in meanings.fields and len(meanings.work_columns()) > 1:
             yield "A tool is held at every stage, unless its header names one."
         yield from self._metadata.notes(self.times.quantities_used)

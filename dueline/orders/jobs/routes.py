@@ -15,7 +15,6 @@ from dueline.orders.jobs.progress import CLOSED, Statuses, furthest
 from dueline.orders.jobs.values import Values
 from dueline.orders.jobs.work_times import WorkTimes
 from dueline.orders.settings import State
-from dueline.orders.vocabulary.headers import COMPONENT_WORDS
 from dueline.orders.vocabulary.labels import ANY_MACHINE
 from dueline.orders.vocabulary.roles import ROLES
 from dueline.orders.vocabulary.words import squash
@@ -99,7 +98,7 @@ class Routes:
         self._meanings, self._values, self._times, self._statuses = meanings, values, times, statuses
         self._names, self._stages = names, stages
         self._place_of = cache(names.place)
-        self._components = [header for header in meanings.unused() if header.says(COMPONENT_WORDS)]
+        self._components = meanings.component_columns()
         in_columns = ((index, stage, meanings.stages.get(stage.name)) for index, stage in enumerate(stages))
         self._stage_columns = [(index, stage, header) for index, stage, header in in_columns if header]
         self._step_roles = [

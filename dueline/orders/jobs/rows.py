@@ -25,7 +25,7 @@ def order_rows(table: Table, meanings: Meanings, reading: Reading, notes: list[s
     main, works = meanings.main_columns(), meanings.work_columns()
     telling = [*main, *meanings.columns_of("setup_time")]
     rows = _without(reading.skipped(in_routes=False), meanings)
-    rows = [row for row in rows if not _is_furniture(row, main, meanings.header_row.row)]
+    rows = [row for row in rows if not is_furniture(row, main, meanings.header_row.row)]
     has_work = [any(looks_like_duration(row[work.column]) for work in works) for row in rows]
     kept: list[Row] = []
     totals: list[int] = []
@@ -66,7 +66,7 @@ def _without(skipped: frozenset[int], meanings: Meanings) -> list[Row]:
     return [row for row in rows if row.number not in skipped]
 
 
-def _is_furniture(row: Row, headers: list[Header], original: Row) -> bool:
+def is_furniture(row: Row, headers: list[Header], original: Row) -> bool:
     """Ruled lines, and the header printed again on each page."""
     filled = row.filled()
     if all(isinstance(cell, str) and (is_nothing(cell) or _RULE.fullmatch(cell)) for cell in filled):

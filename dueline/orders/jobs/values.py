@@ -71,12 +71,14 @@ class Values:
     def number_reader(self, header: Header) -> Callable[[Cell], float]:
         return partial(read_number, mark=self._marks.get(header.column), insist=bool(self._reading.decimal_mark))
 
-    def _count_reader(self, header: Header) -> Callable[[Cell], float]:
+    def _count_reader(self, header: Header, *, is_whole: bool = True) -> Callable[[Cell], float]:
         """Quantities are judged apart, so that a column which is not needed has no say over the times."""
         notes: list[str] = []
         mark = self._decimal_marks([*self._numeric, header], notes)[header.column]
-        if not self._reading.decimal_mark and (
-            whole := mark_for_whole_numbers(self._meanings, header, self._separator)
+        if (
+            is_whole
+            and not self._reading.decimal_mark
+            and (whole := mark_for_whole_numbers(self._meanings, header, self._separator))
         ):
             mark = whole
         else:
@@ -166,7 +168,10 @@ class Values:
         if is_nothing(row[header.column]):
             return None
         if kind == "numbers":
-            number = self.read(row, header, (self.number_reader if name == "weight" else self.count_reader)(header))
+            as_number = (
+                self.number_reader(header) if name == "weight" else self.count_reader(header, is_whole=name != "size")
+            )
+            number = self.read(row, header, as_number)
             return int(number) if number is not None and number.is_integer() else number
         if kind == "shares":
             return self.read(row, header, partial(self._share, header))

@@ -1,13 +1,12 @@
 """How long an operation takes: its time in whatever unit, by the quantity where it is a piece's, plus its set-up."""
 
-import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache, partial
 
 from dueline.orders.cells.durations import DurationReader, split_unit
 from dueline.orders.cells.labels import read_status
-from dueline.orders.cells.numbers import readings
+from dueline.orders.cells.numbers import read_count, readings
 from dueline.orders.cells.units import NO_UNIT, UNIT_NAMES, TimeUnit, read_unit, unit_words
 from dueline.orders.columns.evidence import rank
 from dueline.orders.columns.headers import Header
@@ -17,12 +16,10 @@ from dueline.orders.jobs.values import Values
 from dueline.orders.refusals import CellError, refusal
 from dueline.orders.settings import Reading
 from dueline.orders.vocabulary.headers import CYCLE_WORDS, RATE_WORDS, REMAINING_WORDS, TOTAL_WORDS
-from dueline.orders.vocabulary.units import MEASURES, PER_WORDS, UNIT_SECONDS
-from dueline.orders.vocabulary.words import squash
+from dueline.orders.vocabulary.units import PER_WORDS, UNIT_SECONDS
 from dueline.shop import Stage
 
 _LONGEST_SECONDS = 1e12
-_WITH_MEASURE = re.compile(r"(.*\d) ?([^\W\d]+)\.?")
 
 
 def header_unit(meanings: Meanings, header: Header) -> TimeUnit:
@@ -205,7 +202,7 @@ class WorkTimes:
             if required:
                 self._values.complain(row, header, "gives no quantity, and the time is that of a piece")
             return None
-        return self._values.read(source, header, partial(_count, self._values.count_reader(header)))
+        return self._values.read(source, header, partial(read_count, self._values.count_reader(header)))
 
     def _setup_seconds(self, row: Row, run: Header, stage: Stage) -> float | None:
         header = self._meanings.column_at("setup_time", stage.name)
@@ -275,13 +272,6 @@ class WorkTimes:
 
 def _has_setup_rule(stage: Stage) -> bool:
     return all(machine.setup is not None for machine in stage.machines)
-
-
-def _count(number: Callable[[Cell], float], cell: Cell) -> float:
-    found = _WITH_MEASURE.fullmatch(cell) if isinstance(cell, str) and len(cell) < 60 else None
-    if (count := number(found[1] if found and squash(found[2]) in MEASURES else cell)) < 0:
-        raise CellError("is negative, which a quantity cannot be")
-    return count
 
 
 def minutes_first(header: Header) -> bool | None:

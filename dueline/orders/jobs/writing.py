@@ -17,19 +17,26 @@ class JobWriter:
         """With `only_the_rest`, a step's time leaves out the share that is done."""
         self._stages, self._only_the_rest = stages, only_the_rest
         self.resources = list(resources)
-        """The shop's own, and one of each tool that it does not list."""
-        self._spellings = {str(each["name"]).casefold(): str(each["name"]) for each in resources}
+        """The shop's own, and one of each tool that is neither among them nor a skill."""
+        names = (str(name) for each in resources for name in (*(each.get("skills") or ()), each["name"]))
+        self._spellings = {name.casefold(): name for name in names}
 
     def job(self, order: Order, steps: list[ListedStep]) -> dict[str, Any]:
         """With `processing_times` wherever those can say it all."""
         is_sparse = len(self._stages) > max(_FEW_STAGES, 2 * len(steps))
         is_ordered = all(one.stage < other.stage for one, other in pairwise(steps))
+        fields = self._still_to_come(order.fields, order.steps[0])
         if is_sparse or not is_ordered or any(step.tools or step.fields for step in steps):
-            return {"id": order.id, "route": [self._step(step) for step in steps], **order.fields}
+            return {"id": order.id, "route": [self._step(step) for step in steps], **fields}
         times: list[StepTime] = [0] * len(self._stages)
         for step in steps:
             times[step.stage] = self._time(step)
-        return {"id": order.id, "processing_times": times, **order.fields}
+        return {"id": order.id, "processing_times": times, **fields}
+
+    def _still_to_come(self, fields: dict[str, Any], step: ListedStep) -> dict[str, Any]:
+        """A step that has begun has had its materials."""
+        has_begun = self._only_the_rest and step.state != "open"
+        return {name: value for name, value in fields.items() if name != "consumes"} if has_begun else fields
 
     def _time(self, step: ListedStep) -> StepTime:
         if not (self._only_the_rest and step.fraction_done):
@@ -43,7 +50,8 @@ class JobWriter:
         )
 
     def _step(self, step: ListedStep) -> dict[str, Any]:
-        written: dict[str, Any] = {"stage": self._stages[step.stage].name, "time": self._time(step), **step.fields}
+        written: dict[str, Any] = {"stage": self._stages[step.stage].name, "time": self._time(step)}
+        written |= self._still_to_come(step.fields, step)
         if step.name:
             written["name"] = step.name
         if step.tools:

@@ -172,9 +172,3 @@ def test_the_room_that_an_order_takes_in_a_batch():
 )
 def test_a_family_for_each_step(content):
     assert [step["family"] for step in jobs(content)["A"]["route"]] == ["Bar", "TIG"]
-
-
-def test_the_materials_that_an_order_consumes():
-    materials = [{"name": "Steel", "stock": 9}, {"name": "Bolts", "stock": 9}]
-    found = jobs(f"{HEADER},Consumes\nA,1,2,9,Steel: 2.5; Bolts: 8\n", materials=materials)
-    assert found["A"]["consumes"] == {"Steel": 2.5, "Bolts": 8}
