@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cached_property
 
 from dueline.calendars import Calendar, merged
 from dueline.shop import Job, Machine, Shop, Step
@@ -21,10 +22,17 @@ class Overtime:
 
 
 @dataclass(frozen=True, slots=True)
+class ResourceOvertime:
+    resource: int
+    start: int
+    end: int
+
+
+@dataclass(frozen=True, slots=True)
 class ExtraMachine:
     stage: int
     like: int
-    """The machine whose speed, set-ups and listed times it has."""
+    """The machine whose speed, set-ups, batch capacity, needs and listed times it has."""
     calendar: Calendar | None
 
 
@@ -33,7 +41,8 @@ class ExtraUnit:
     resource: int
 
 
-Capacity = Overtime | ExtraMachine | ExtraUnit
+AnyOvertime = Overtime | ResourceOvertime
+Capacity = AnyOvertime | ExtraMachine | ExtraUnit
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,16 +65,25 @@ class Market:
     def __init__(self, shop: Shop, offers: Sequence[Offer], budget: Decimal | None) -> None:
         self.shop, self.offers, self.budget = shop, offers, budget
         self._overtimes: dict[tuple[int, ...], list[tuple[int, Overtime]]] = defaultdict(list)
+        self._own_hours: dict[int, list[tuple[int, ResourceOvertime]]] = defaultdict(list)
         self._machines: dict[int, ExtraMachine] = {}
         self._units: dict[int, ExtraUnit] = {}
         for index, offer in enumerate(offers):
             match offer.capacity:
                 case Overtime() as overtime:
                     self._overtimes[overtime.scope].append((index, overtime))
+                case ResourceOvertime() as hours:
+                    self._own_hours[hours.resource].append((index, hours))
                 case ExtraMachine() as machine:
                     self._machines[index] = machine
                 case ExtraUnit() as unit:
                     self._units[index] = unit
+
+    @cached_property
+    def more_never_harms(self) -> bool:
+        """Work cannot sit out overtime, so with it an operation may end too early for a longest wait to be kept."""
+        has_waits = any(step.max_wait is not None for job in self.shop.jobs for step in job.route)
+        return not (has_waits and any(isinstance(offer.capacity, AnyOvertime) for offer in self.offers))
 
     def cost_of(self, taken: Taken) -> Decimal:
         return sum((self.offers[index].cost for index in taken), Decimal(0))
@@ -93,9 +111,16 @@ class Market:
             ]
             stages.append(replace(stage, machines=machines))
         units = Counter(unit.resource for index, unit in self._units.items() if index in taken)
-        resources = [replace(each, capacity=each.capacity + units[index]) for index, each in enumerate(shop.resources)]
+        resources = [
+            replace(each, capacity=each.capacity + units[index], calendar=self._hours_with(taken, index))
+            for index, each in enumerate(shop.resources)
+        ]
         jobs = shop.jobs if taken.isdisjoint(self._machines) else [self._job_with(job, counts) for job in shop.jobs]
         return replace(shop, stages=stages, resources=resources, jobs=jobs)
+
+    def _hours_with(self, taken: Taken, resource: int) -> Calendar | None:
+        spans = [(each.start, each.end) for index, each in self._own_hours.get(resource, ()) if index in taken]
+        return with_overtime(self.shop.resources[resource].calendar, spans)
 
     def _extra(self, stage: int) -> ExtraMachine:
         return next(extra for extra in self._machines.values() if extra.stage == stage)

@@ -27,9 +27,9 @@ class OfferBody(Body):
     add_machine: Name | None = None
     """A stage, which gets one more machine like its first."""
     add_resource: Name | None = None
-    """A resource, which gets one more unit."""
+    """A resource, which gets one more unit, with the same skills and hours."""
     cost: _Money | None = None
-    """In any one unit. Only overtime may leave it out, and then costs the machine-hours that it opens."""
+    """In any one unit. Only overtime may leave it out, and then costs the machine- or person-hours that it opens."""
 
 
 _OfferList = Annotated[list[OfferBody], Field(max_length=MAX_OFFERS, fail_fast=True)]
@@ -43,7 +43,7 @@ class RescueBody(Body):
     jobs: Annotated[list[Name], Field(min_length=1, max_length=limits.MAX_JOBS, fail_fast=True)] | None = None
     """The ids of the late orders to save; all of them unless given."""
     offers: _OfferList | None = None
-    """Unless given: each machine's two hours after a working day, and one shift of each closed day."""
+    """Unless given: each machine's and person's two hours after a working day, and one shift of each closed day."""
     exclude: _OfferList | None = None
     """Offers to strike out, such as entries of an earlier rescue's `taken`. Their costs are not read."""
     budget: _Money | None = None

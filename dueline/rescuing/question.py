@@ -18,6 +18,7 @@ from dueline.request.building.names import no_such
 from dueline.request.errors import Faults, first_few, some
 from dueline.request.schema.shape import read_shape
 from dueline.rescuing.body import MAX_OFFERS, RescueBody
+from dueline.rescuing.matching import unmatched
 from dueline.rescuing.reading import OfferReader, as_decimal
 from dueline.rescuing.report import capacity_in_words
 from dueline.rescuing.usual_offers import usual_overtime
@@ -126,15 +127,17 @@ def _usual_offers(request: Request, result: Result, reader: OfferReader, notes: 
     if len(found) > MAX_OFFERS:
         last_day = clock.local_time(found.pop().start).date()
         notes.append(f"Overtime is offered only until {last_day}, which makes {MAX_OFFERS:,} offers.")
-    if not any(machine.calendar and machine.calendar.week for stage in shop.stages for machine in stage.machines):
+    calendars = [machine.calendar for stage in shop.stages for machine in stage.machines]
+    if not any(each and each.week for each in (*calendars, *(resource.calendar for resource in shop.resources))):
         notes.append("No machine has shifts, so there is no overtime to offer. Offer machines or people instead.")
-    return [reader.written(overtime) for overtime in found]
+    alone = unmatched(shop, [Offer(overtime, Decimal(0)) for overtime in found])
+    return [reader.written(overtime) for index, overtime in enumerate(found) if index not in alone]
 
 
 def _worth_keeping(
     body: RescueBody, offers: Sequence[Offer], request: Request, reader: OfferReader, faults: Faults, notes: list[str]
 ) -> list[int]:
-    """The places of the offers that are not struck out, and that open something."""
+    """The places of the offers that are not struck out, and that open something which can be used."""
     struck = [reader.capacity(each, ("exclude", index)) for index, each in enumerate(body.exclude or ())]
     faults.raise_any()
     excluded, offered = set(struck), {offer.capacity for offer in offers}
@@ -144,7 +147,14 @@ def _worth_keeping(
     if useless:
         named = [f"offer {place} ({capacity_in_words(request, capacity)})" for place, capacity in useless.items()]
         notes.append(f"Left out, since that time is open already, down or past: {first_few(named, 20)}.")
-    return [place for place, offer in enumerate(offers) if place not in useless and offer.capacity not in excluded]
+    places = [place for place, offer in enumerate(offers) if place not in useless and offer.capacity not in excluded]
+    if alone := {places[index] for index in unmatched(request.shop, [offers[place] for place in places])}:
+        named = [f"offer {place} ({capacity_in_words(request, offers[place].capacity)})" for place in sorted(alone)]
+        notes.append(
+            f"Left out, since no machine would be open then with the people that it needs: {first_few(named, 20)}."
+            " Offer overtime for both."
+        )
+    return [place for place in places if place not in alone]
 
 
 def _with_cost(entry: Json, offer: Offer) -> Json:

@@ -4,9 +4,18 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from dueline.calendars import DAY, Calendar
-from dueline.offers import Capacity, ExtraMachine, ExtraUnit, Offer, Overtime, with_overtime
+from dueline.offers import (
+    AnyOvertime,
+    Capacity,
+    ExtraMachine,
+    ExtraUnit,
+    Offer,
+    Overtime,
+    ResourceOvertime,
+    with_overtime,
+)
 from dueline.replan.body import Json, NewPeriodBody
-from dueline.replan.periods import find_scope, owners_of
+from dueline.replan.periods import find_resource, find_scope, owners_of
 from dueline.request import Request, limits
 from dueline.request.building.names import Names, no_such
 from dueline.request.errors import Faults, Path, quoted
@@ -36,8 +45,8 @@ class OfferReader:
         offers = []
         for index, body in enumerate(bodies):
             capacity = self.capacity(body, ("offers", index))
-            if isinstance(capacity, Overtime) and body.cost is None:
-                offers.append(Offer(capacity, self.machine_hours(capacity)))
+            if isinstance(capacity, AnyOvertime) and body.cost is None:
+                offers.append(Offer(capacity, self.hours_opened(capacity)))
             elif capacity and body.cost is None:
                 what = quoted(body.add_machine or body.add_resource or "")
                 self._faults.add(("offers", index, "cost"), f"the offer of one more {what} needs a `cost`")
@@ -58,39 +67,50 @@ class OfferReader:
         elif body.add_resource in self._resources:
             return ExtraUnit(self._resources[body.add_resource])
         else:
-            self._faults.add((*path, "add_resource"), no_such("resource", body.add_resource or "", self._resources))
+            self._faults.add((*path, "add_resource"), self._no_such_resource(body.add_resource or ""))
         return None
 
-    def machine_hours(self, overtime: Overtime) -> Decimal:
-        """What it opens on the shop's own machines. It is exact to four decimals, and never rounded down to nothing."""
-        stages, opened = self._shop.stages, 0
-        for stage in overtime.scope[:1] or range(len(stages)):
-            for index in overtime.scope[1:] or range(len(stages[stage].machines)):
-                machine = stages[stage].machines[index]
-                since, longer = max(overtime.start, machine.available_from), [(overtime.start, overtime.end)]
-                if not machine.retired:
-                    opened += _open_time(with_overtime(machine.calendar, longer), since, overtime.end)
-                    opened -= _open_time(machine.calendar, since, overtime.end)
+    def hours_opened(self, overtime: AnyOvertime) -> Decimal:
+        """On the shop's own machines, or of a resource's units. It has four decimals, and is never rounded to 0."""
+        if isinstance(overtime, ResourceOvertime):
+            resource = self._shop.resources[overtime.resource]
+            opened = resource.capacity * _opened(resource.calendar, overtime.start, overtime.end)
+        else:
+            stages = [self._shop.stages[at] for at in overtime.scope[:1]] or self._shop.stages
+            machines = (
+                stage.machines[at] for stage in stages for at in overtime.scope[1:] or range(len(stage.machines))
+            )
+            opened = sum(
+                _opened(machine.calendar, max(overtime.start, machine.available_from), overtime.end)
+                for machine in machines
+                if not machine.retired
+            )
         return Decimal(-(-opened * 10_000 // HOUR)) / 10_000
 
     def is_useless(self, capacity: Capacity) -> bool:
-        return isinstance(capacity, Overtime) and not self.machine_hours(capacity)
+        return isinstance(capacity, AnyOvertime) and not self.hours_opened(capacity)
 
-    def written(self, overtime: Overtime) -> Json:
-        """One machine's overtime as an offer of a body."""
-        stage, timestamp = self._shop.stages[overtime.scope[0]], self._request.clock.timestamp
+    def written(self, overtime: AnyOvertime) -> Json:
+        """One machine's or one resource's overtime as an offer of a body."""
+        timestamp = self._request.clock.timestamp
         period = {"start": timestamp(overtime.start), "end": timestamp(overtime.end)}
-        place = {"stage": stage.name, "machine": stage.machines[overtime.scope[1]].name}
-        return {"overtime": period | place, "cost": plain_number(float(self.machine_hours(overtime)))}
+        if isinstance(overtime, ResourceOvertime):
+            period["resource"] = self._shop.resources[overtime.resource].name
+        else:
+            stage = self._shop.stages[overtime.scope[0]]
+            period |= {"stage": stage.name, "machine": stage.machines[overtime.scope[1]].name}
+        return {"overtime": period, "cost": plain_number(float(self.hours_opened(overtime)))}
 
-    def _overtime(self, period: NewPeriodBody, path: Path) -> Overtime | None:
-        named, now = find_scope(period, path, self._stages, self._owners, self._faults), self._shop.now
-        start, end = self._span(period, path)
+    def _overtime(self, period: NewPeriodBody, path: Path) -> AnyOvertime | None:
+        if period.resource is not None:
+            name, span = find_resource(period, path, self._resources, self._faults), self._span(period, path)
+            return None if name is None else ResourceOvertime(self._resources[name], *span)
+        named, span = find_scope(period, path, self._stages, self._owners, self._faults), self._span(period, path)
         if named is None:
             return None
         scope = [self._names.stages[name] for name in named[:1]]
         scope += [self._names.machines[scope[0]][name] for name in named[1:]]
-        return Overtime(tuple(scope), max(start, now), max(end, now))
+        return Overtime(tuple(scope), *span)
 
     def _span(self, period: NewPeriodBody, path: Path) -> tuple[int, int]:
         clock = self._request.clock
@@ -101,7 +121,14 @@ class OfferReader:
         if not 0 <= end - start <= _LONGEST_OVERTIME:
             self._faults.add((*path, "end"), "overtime must end after its start, and within a year of it")
             return 0, 0
-        return start, end
+        return max(start, self._shop.now), max(end, self._shop.now)
+
+    def _no_such_resource(self, name: str) -> str:
+        if able := [
+            each["name"] for each in self._request.data.get("resources") or () if name in (each.get("skills") or ())
+        ]:
+            return f"{quoted(name)} is a skill; name one who has it, such as {quoted(able[0])}, for one more like them"
+        return no_such("resource", name, self._resources)
 
     def _machine(self, name: str, path: Path) -> ExtraMachine | None:
         if (stage := self._names.stages.get(name)) is None:
@@ -125,6 +152,12 @@ class OfferReader:
                 if units[capacity.resource] > limits.MAX_CAPACITY:
                     self._faults.add(("offers", index), f"a resource may have at most {limits.MAX_CAPACITY:,} units")
         self._faults.raise_any()
+
+
+def _opened(calendar: Calendar | None, start: int, end: int) -> int:
+    if end <= start:
+        return 0
+    return _open_time(with_overtime(calendar, [(start, end)]), start, end) - _open_time(calendar, start, end)
 
 
 def _open_time(calendar: Calendar | None, since: int, until: int) -> int:

@@ -2,9 +2,10 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from dueline.offers import Capacity, ExtraMachine, ExtraUnit, Overtime
+from dueline.offers import Capacity, ExtraMachine, ExtraUnit, Overtime, ResourceOvertime
 from dueline.request import Clock, Request
 from dueline.results.gains import Action, Unsaved, saving_in_words
+from dueline.results.people import skills_of
 from dueline.results.words import moment_in_words
 from dueline.shop import Shop
 
@@ -15,7 +16,10 @@ def capacity_in_words(request: Request, capacity: Capacity) -> str:
         case ExtraMachine(stage):
             return f"One more machine at {shop.stages[stage].name}"
         case ExtraUnit(resource):
-            return f"One more {shop.resources[resource].name}"
+            like = "like " * bool(skills_of(request, resource))
+            return f"One more {like}{shop.resources[resource].name}"
+        case ResourceOvertime(resource, start, end):
+            return f"{shop.resources[resource].name}, {_period(request.clock, start, end)}"
         case Overtime(scope, start, end):
             return f"{_place(shop, scope)}, {_period(request.clock, start, end)}"
 
@@ -60,7 +64,12 @@ def _place(shop: Shop, scope: tuple[int, ...]) -> str:
     is_shared = sum(machine.name == name for each in shop.stages for machine in each.machines) > 1
     needs = [set(step.uses) for job in shop.jobs for step in job.route if step.stage == scope[0]]
     always = sorted(set.intersection(*needs)) if needs else []
-    crew = [f"{units} {shop.resources[resource].name}" for resource, units in always]
+    # One who has hours of their own is offered apart.
+    crew = [
+        f"{units} {shop.resources[resource].name}"
+        for resource, units in always
+        if not shop.resources[resource].calendar
+    ]
     return " and ".join([f"{name} at {stage.name}" if is_shared else name, *crew])
 
 

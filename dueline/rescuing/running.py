@@ -136,7 +136,10 @@ class _Rescue:
         elif trials.best is adopted and not self._left_late:
             yield self._answer_with(polished)
         else:
-            yield self._ended("time_limit", bounded if trials.best.taken <= adopted.taken else None)
+            holds = trials.best.taken == adopted.taken or (
+                trials.best.taken < adopted.taken and trials.market.more_never_harms
+            )
+            yield self._ended("time_limit", bounded if holds else None)
 
     def answer(self) -> Rescued:
         began, self._answered = self.elapsed(), self._trials.best
@@ -204,7 +207,7 @@ class _Rescue:
         full = search.with_all
         is_short_of_money = full and full.trial.loss < trials.best.loss and not trials.market.affords(full.trial.cost)
         for_more = late - self._late_in(full.trial) if full and is_short_of_money else set()
-        is_least = search.is_proved or bool(full and trials.best.loss <= full.bound)
+        is_least = search.is_proved or bool(full and trials.market.more_never_harms and trials.best.loss <= full.bound)
         weight_without = sum(job.weight for job in jobs if job.id in late_without)
         report = Rescue(
             taken=[stored["offers"][index] for index in taken],

@@ -1,36 +1,41 @@
 """The offers of a rescue that is given none: two hours after each working day, and a shift on each closed day."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date, datetime, time, timedelta
+from functools import partial
 
 from dueline.calendars import DAY, SECOND, Calendar, Week
-from dueline.offers import Overtime
+from dueline.offers import AnyOvertime, Overtime, ResourceOvertime
 from dueline.request import Clock, Request
+from dueline.rescuing.matching import workplaces_of
 
 HOUR = 3600 * SECOND
 EVENING, LONGEST_SHIFT = 2 * HOUR, 8 * HOUR
 
 
-def usual_overtime(request: Request, until: int) -> Iterator[Overtime]:
-    """Day by day from `now`, for the machines with shifts at the stages that have work."""
+def usual_overtime(request: Request, until: int) -> Iterator[AnyOvertime]:
+    """Day by day from `now`, for the machines and the resources that have shifts and could have work."""
     shop, clock = request.shop, request.clock
     used = sorted({step.stage for job in shop.jobs for step in job.route})
-    calendars = {
-        (stage, index): machine.calendar
+    calendars: dict[Callable[[int, int], AnyOvertime], Calendar] = {
+        partial(Overtime, (stage, index)): machine.calendar
         for stage in used
         for index, machine in enumerate(shop.stages[stage].machines)
         if machine.calendar and machine.calendar.week and not machine.retired
     }
+    for resource in sorted(workplaces_of(shop)):
+        if (own := shop.resources[resource].calendar) and own.week:
+            calendars[partial(ResourceOvertime, resource)] = own
     if not calendars:
         return
     # Yesterday's night shift can end today.
     day, last_day = clock.local_time(shop.now).date() - timedelta(days=1), clock.local_time(until).date()
     while day <= last_day:
         spans = {calendar: _on_day(calendar, day, clock) for calendar in set(calendars.values())}
-        for scope, calendar in calendars.items():
+        for overtime, calendar in calendars.items():
             if (span := spans[calendar]) and span[1] > shop.now and span[0] < until:
-                yield Overtime(scope, max(span[0], shop.now), span[1])
+                yield overtime(max(span[0], shop.now), span[1])
         day += timedelta(days=1)
 
 

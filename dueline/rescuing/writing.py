@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from itertools import count
 
 from dueline.calendars import merged
-from dueline.offers import Capacity, ExtraMachine, ExtraUnit, Overtime
+from dueline.offers import Capacity, ExtraMachine, ExtraUnit, Overtime, ResourceOvertime
 from dueline.replan.body import Json, is_of_the_shop
 from dueline.replan.shop_changes import machine_entries
 from dueline.request import Request
@@ -18,18 +18,21 @@ _OF_ONE_MACHINE = ("downtime", "available_from", "family", "retired")
 
 def data_with(request: Request, capacities: Iterable[Capacity]) -> Json:
     """Whatever is not changed is shared with the request."""
-    draft, overtimes = _Draft(request), defaultdict(list)
+    draft = _Draft(request)
+    overtimes: dict[tuple[int, ...] | int, list[tuple[int, int]]] = defaultdict(list)
     for capacity in capacities:
         match capacity:
             case Overtime(scope, start, end):
                 overtimes[scope].append((start, end))
+            case ResourceOvertime(resource, start, end):
+                overtimes[resource].append((start, end))
             case ExtraMachine(stage, like):
                 draft.allow_like(stage, like, draft.add_machine(stage, like))
             case ExtraUnit(resource):
                 draft.add_unit(resource)
     # Overtime comes last, or a new machine would copy that of the one which it is like.
-    for scope, spans in overtimes.items():
-        entry, number = draft.entry(scope), request.clock.number
+    for owner, spans in overtimes.items():
+        entry, number = draft.resource(owner) if isinstance(owner, int) else draft.entry(owner), request.clock.number
         added = [{"start": number(start), "end": number(end)} for start, end in merged(spans)]
         entry["overtime"] = [*(entry.get("overtime") or ()), *added]
     return draft.data
@@ -88,9 +91,14 @@ class _Draft:
                     }
 
     def add_unit(self, resource: int) -> None:
-        resources = self.data["resources"] = list(self.data["resources"])
         self._capacities[resource] += 1
-        resources[resource] = resources[resource] | {"capacity": self._capacities[resource]}
+        self.resource(resource)["capacity"] = self._capacities[resource]
+
+    def resource(self, index: int) -> Json:
+        """Free to be changed."""
+        resources = self.data["resources"] = list(self.data["resources"])
+        own = resources[index] = dict(resources[index])
+        return own
 
 
 def _as_object(machine: object) -> Json:

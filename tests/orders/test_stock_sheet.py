@@ -1,4 +1,3 @@
-
 import pytest
 
 from dueline.orders import read_stock_sheet

@@ -23,7 +23,7 @@ def friday_shop(**fields):
 
 
 def overtime(start, end, **fields):
-    place = {name: fields.pop(name) for name in ("stage", "machine") if name in fields}
+    place = {name: fields.pop(name) for name in ("stage", "machine", "resource") if name in fields}
     return {"overtime": {"start": start, "end": end, **place}, **fields}
 
 

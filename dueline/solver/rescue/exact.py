@@ -1,7 +1,7 @@
 """Branch and bound over a few offers.
 
-More capacity forbids no plan, so a bound for a choice holds for all its subsets. A node has offers that are taken and
-offers that are undecided, and its bound is the engine's for all of them together.
+It assumes that more capacity forbids no plan, so that a bound for a choice holds for all its subsets. A node has offers
+that are taken and offers that are undecided, and its bound is the engine's for all of them together.
 """
 
 from collections.abc import Callable, Generator, Mapping

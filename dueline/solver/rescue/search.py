@@ -89,14 +89,15 @@ class RescueSearch:
             return
         full = self.with_all = yield from trials.solved(trials.carried(trials.best, offers), WITH_ALL_ENDS)
         if bare.trial.loss <= full.bound:
-            self.is_proved = True
+            self.is_proved = self._market.more_never_harms
             return
         current = yield from self._within_budget(full.trial)
         if not self._market.affords(full.trial.cost):
             ends_at = min(self._spent() + FIRST_CHOICE_SHARE, ROUNDS_END)
             current = (yield from trials.solved(current, ends_at)).trial
         yield from self._shed(current)
-        if bare.is_proved and full.is_proved and len(offers) <= MOST_OFFERS_TO_SETTLE:
+        can_prove = bare.is_proved and full.is_proved and self._market.more_never_harms
+        if can_prove and len(offers) <= MOST_OFFERS_TO_SETTLE:
             known = {NOTHING: bare, offers: full}
             self.is_proved = yield from settle_exactly(trials, offers, known, self._spent, EXACT_ENDS)
         if not self.is_proved:

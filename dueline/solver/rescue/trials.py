@@ -1,5 +1,6 @@
 """Plans for choices of offers: carried from one choice to another, mended, searched, and the best of them kept."""
 
+from collections import defaultdict
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
@@ -11,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dueline.aims import Aim
-from dueline.offers import Market, Overtime, Taken
-from dueline.shop import PlacedOperation
+from dueline.offers import Market, Overtime, ResourceOvertime, Taken
+from dueline.plan import placed_operations
+from dueline.shop import PlacedOperation, units_held
 from dueline.solver import engine
 from dueline.solver.bounds.tardy_weight import Relaxed
 from dueline.solver.compiling.records import Flags, Ints
@@ -24,7 +26,7 @@ from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.hours import StretchTable
 from dueline.solver.model.model import Model
-from dueline.solver.model.timetable import BeyondHorizonError, Cost, Timetable, timed, timetable_of
+from dueline.solver.model.timetable import BeyondHorizonError, Cost, Timetable, timed, timetable_of, to_plan
 from dueline.solver.search.annealing import search_sequences
 from dueline.solver.search.sequence.choosing import MENDING_HEAT, NOISE, capacity_costs
 from dueline.solver.search.sequence.driver import Annealer, SequenceRound
@@ -116,9 +118,9 @@ class Trials:
         return min(trials, key=lambda each: (each.loss, self.strain(each, wanted)))
 
     def retimed_without(self, trial: Trial, offer: int) -> Trial:
-        """Like `carried`, but for overtime it only times the plan again, with no new model: ten times as quick."""
+        """Like `carried`, but where only machines have hours, it needs no new model: ten times as quick."""
         taken, overtime = trial.taken - {offer}, self.market.offers[offer].capacity
-        if not isinstance(overtime, Overtime):
+        if not isinstance(overtime, Overtime) or any(resource.calendar for resource in self.market.shop.resources):
             return self.carried(trial, taken)
         model = copy(self.model(trial.taken))
         arrays, machines = model.arrays, model.arrays.machines.copy()
@@ -140,6 +142,7 @@ class Trials:
                 busy = set(places["machine"][touches].tolist())
                 if busy.isdisjoint(number for number, _, _ in self._machines_in(model, overtime)):
                     idle.add(offer)
+        idle |= self._idle_own_hours(trial)
         model = self.model(taken := trial.taken - idle)
         return self._record(self._trial(model, taken, timetable_of(model, places.copy(), trial.plan.order)))
 
@@ -238,6 +241,23 @@ class Trials:
         if not trial.taken and trial.loss < self.without_offers.loss:
             self.without_offers = trial
         return trial
+
+    def _idle_own_hours(self, trial: Trial) -> set[int]:
+        """The overtime of resources that nothing holds then."""
+        capacities = ((offer, self.market.offers[offer].capacity) for offer in trial.taken)
+        offered = {offer: each for offer, each in capacities if isinstance(each, ResourceOvertime)}
+        model, holders = self.model(trial.taken), defaultdict(list)
+        for placed in placed_operations(model.shop, to_plan(model, trial.plan)) if offered else ():
+            step = model.shop.jobs[placed.job].route[placed.step]
+            machine = model.shop.stages[step.stage].machines[placed.machine]
+            for setup_only, freed in ((False, placed.end), (True, placed.start)):
+                for resource in units_held(step, machine, placed.assigned, setup_only=setup_only):
+                    holders[resource].append((placed.setup_start, freed))
+        return {
+            offer
+            for offer, hours in offered.items()
+            if not any(max(start, hours.start) < min(end, hours.end) for start, end in holders[hours.resource])
+        }
 
     def _machines_under(self, trial: Trial, taken: Taken) -> Ints:
         """Each operation's machine in the other choice's numbering, or NONE if that has no such machine."""
