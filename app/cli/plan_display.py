@@ -58,7 +58,13 @@ def print_operations(feed: "OpenOperations", as_json: bool) -> None:
         for item in feed["items"]
     ]
     title = f"Open work of version {feed['version']}, in {feed['timezone'] or feed['time_unit']}"
-    _print(feed, as_json, title, ["Machine", "Order", "Start", "End", "Status", "Late", "Next stage"], rows)
+    headers = ["Machine", "Order", "Start", "End", "Status", "Late", "Next stage"]
+    batches = [item.get("batch") for item in feed["items"]]
+    crews = [", ".join(each["resource"] for each in item.get("assigned", ())) for item in feed["items"]]
+    for header, cells in (("Batch", batches), ("Who", crews)):
+        if any(cells):
+            headers, rows = [*headers, header], [[*row, cell] for row, cell in zip(rows, cells, strict=True)]
+    _print(feed, as_json, title, headers, rows)
 
 
 def _change(version: "Publication") -> list[Value]:

@@ -29,5 +29,6 @@ def as_previous(result: Result) -> list[dict[str, Any]]:
         job, stage = operation["job"], operation["stage"]
         start = operation.get("start_at", operation["start"])
         step = {"step": operation.get("step")} if visits[job, stage] > 1 else {}
-        entries.append({"job": job, "stage": stage, **step, "machine": operation["machine"], "start": start})
+        crew = {"assigned": operation["assigned"]} if "assigned" in operation else {}
+        entries.append({"job": job, "stage": stage, **step, "machine": operation["machine"], "start": start, **crew})
     return entries

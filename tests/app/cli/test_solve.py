@@ -247,3 +247,14 @@ def test_the_load_is_printed_when_asked_for():
     rows = [line.split() for line in solve("request.json --load week").stdout.splitlines()]
     assert ["stage", "Saw", "Saw", "0", "10080", "60", "0", "1", "50"] in rows
     assert solve("request.json --load week --json").exit_code == 2
+
+
+def test_a_stock_sheet_gives_the_materials():
+    Path("stock.csv").write_text("Material,Stock,Lead time\nSteel,5,2\n")
+    run = solve("request.json --stock stock.csv --time-unit hours --dry-run")
+    assert json.loads(run.stdout)["materials"] == [{"name": "Steel", "stock": 5, "lead_time": 48}]
+    assert "In the stock sheet: Plain numbers" in run.stderr
+    Path("stock.csv").write_text("Material,Stock\nSteel,many\n")
+    refusal = solve("request.json --stock stock.csv").stderr
+    assert "Cannot use stock.csv" in refusal
+    assert "--cell" not in refusal
