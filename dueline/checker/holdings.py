@@ -14,10 +14,8 @@ def check_crews(sheet: Sheet, set_up: Collection[int]) -> None:
     """`set_up` has the operations that need a set-up. Only they need setters."""
     shop = sheet.shop
     pinned = {sheet.firsts[pin.job] + pin.step: pin.assigned for pin in shop.pins if pin.assigned}
-    machines_have_needs = _machines_have_needs(sheet)
-    for at, step in enumerate(sheet.steps):
-        if not (step.needs or machines_have_needs or at in sheet.assigned) or at in sheet.fixed:
-            continue
+    for at in sorted(sheet.with_crews - sheet.fixed):
+        step = sheet.steps[at]
         needs = [need for need in (*step.needs, *sheet.machine(at).needs) if at in set_up or not need.setup_only]
         crew = [each for each in sheet.assigned.get(at, ()) if at in set_up or not each.setup_only]
         wanted = [(need.skill, need.setup_only) for need in needs if need.skill for _ in range(need.units)]
@@ -31,9 +29,10 @@ def check_crews(sheet: Sheet, set_up: Collection[int]) -> None:
 
 def check_resources(sheet: Sheet) -> None:
     events: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
-    begins, ends, batches, machines_have_needs = sheet.begins, sheet.ends, sheet.batches, _machines_have_needs(sheet)
+    begins, ends, batches = sheet.begins, sheet.ends, sheet.batches
+    beyond_uses = sheet.with_crews.union(batches)
     for at, step in enumerate(sheet.steps):
-        if not (step.needs or machines_have_needs or at in batches or (sheet.assigned.get(at))):
+        if at not in beyond_uses:
             for resource, units in step.uses:
                 events[resource] += (begins[at], units, at), (ends[at], -units, at)
         elif (load := batches.get(at, (at,)))[0] == at:
@@ -67,10 +66,6 @@ def check_materials(sheet: Sheet) -> None:
             if stock < 0 and (material.plenty_from is None or moment < material.plenty_from):
                 sheet.fault(at, f"starts without enough of {material.name!r}")
                 break
-
-
-def _machines_have_needs(sheet: Sheet) -> bool:
-    return any(machine.needs for stage in sheet.shop.stages for machine in stage.machines)
 
 
 def _holdings(sheet: Sheet, load: Sequence[int]) -> Iterator[_Holding]:

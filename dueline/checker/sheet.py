@@ -45,6 +45,13 @@ class Sheet:
                 loads[step.stage, self.places[at], self.starts[at], at in self.fixed].append(at)
         return {at: load for load in loads.values() for at in load}
 
+    @cached_property
+    def with_crews(self) -> set[int]:
+        """The operations that may hold more than their step's `uses`."""
+        stages = {at for at, stage in enumerate(self.shop.stages) if any(m.needs for m in stage.machines)}
+        needy = {at for at, step in enumerate(self.steps) if step.needs or step.stage in stages}
+        return needy.union(at for at, crew in self.assigned.items() if crew)
+
     def machine(self, at: int) -> Machine:
         """Any of the stage's if the plan names none of them, which is a fault in itself."""
         machines = self.shop.stages[self.steps[at].stage].machines

@@ -19,18 +19,19 @@ class Bars:
 
     def __init__(self, shop: Shop, clock: Clock) -> None:
         self._shop, self._clock = shop, clock
-        self._hours_matter = any(resource.calendar for resource in shop.resources)
+        self.hours_matter = any(resource.calendar for resource in shop.resources)
         self._has_needs = [any(machine.needs for machine in stage.machines) for stage in shop.stages]
         self._is_choosy = [any(m.retired or m.batch_capacity for m in stage.machines) for stage in shop.stages]
         self._staffings: dict[tuple[tuple[Need, ...], Week | None], Staffing] = {}
         self._by_machine: dict[tuple[object, ...], list[Staffing | None]] = {}
-        self.may_apply = bool(shop.resources) or any(self._is_choosy)
+        has_needs = bool(shop.resources) and any(step.needs for job in shop.jobs for step in job.route)
+        self.may_apply = has_needs or self.hours_matter or any(self._has_needs) or any(self._is_choosy)
 
     def may_bar(self, step: Step) -> bool:
         return self._is_choosy[step.stage] or self.needs_crew(step)
 
     def needs_crew(self, step: Step) -> bool:
-        return bool(step.needs or self._has_needs[step.stage] or (step.uses and self._hours_matter))
+        return bool(step.needs or self._has_needs[step.stage] or (step.uses and self.hours_matter))
 
     def reason(self, step: Step, place: int, assigned: Sequence[Assignment] = ()) -> str | None:
         """None if nothing bars it."""
@@ -67,7 +68,7 @@ class Bars:
 
     def least_share(self, step: Step) -> float:
         """Of a machine's shifts, the share in which it can be staffed; the least over those that may run the step."""
-        if not self._hours_matter or not self.needs_crew(step):
+        if not self.needs_crew(step):
             return 1.0
         staffings = self._staffings_of(step)
         allowed = (staffings[place] for place in step.time) if isinstance(step.time, dict) else staffings

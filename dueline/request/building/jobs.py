@@ -36,7 +36,7 @@ def read_jobs(body: RequestBody, stages: Sequence[Stage], roster: Roster, clock:
         operations += len(route)
         parts += len(after)
         if body.resources or body.materials:
-            holdings += sum(len(step.uses) + len(step.needs) + len(step.consumes) for step in route)
+            holdings += sum([len(step.uses) + len(step.needs) + len(step.consumes) for step in route])
         if operations > MAX_OPERATIONS or parts > MAX_PARTS or holdings > MAX_HOLDINGS:
             faults.add(("jobs",), f"the jobs may have at most {_limit_passed(operations, parts)} in all")
             faults.raise_any()

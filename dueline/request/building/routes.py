@@ -22,8 +22,9 @@ class RouteReader:
         self._stage_indices = {stage.name: index for index, stage in enumerate(stages)}
         self._machines = [machine_indices(stage) for stage in stages]
         self._materials = {material.name: index for index, material in enumerate(body.materials or ())}
+        self._hands_over = False
+        """Whether any stage, or any step so far, has lots or a longest wait."""
         self._usual_steps = [self._usual_step(index, stage) for index, stage in enumerate(body.stages)]
-        self._hands_over = any(step.transfer_lots > 1 or step.max_wait is not None for step in self._usual_steps)
         # Most times recur, and sharing their steps saves both time and memory.
         self._plain_steps: list[dict[float, Step]] = [{} for _ in stages]
         self._unit = float(clock.unit_ms)
@@ -41,7 +42,7 @@ class RouteReader:
         if body.consumes and steps:
             consumes = add_consumption(steps[0].consumes, body.consumes, self._materials, ("jobs", job), self._faults)
             steps = (steps[0]._replace(consumes=consumes), *steps[1:])
-        return self._handed_over(steps, body, job) if steps and (self._hands_over or body.route) else steps
+        return self._handed_over(steps, body, job) if steps and self._hands_over else steps
 
     def _handed_over(self, steps: tuple[Step, ...], body: JobBody, job: int) -> tuple[Step, ...]:
         """Refuses a wait that no plan could keep. No step follows the last, so it has neither lots nor a wait."""
@@ -109,6 +110,8 @@ class RouteReader:
             transfer_time = self._faults.read(self._clock.duration, body.transfer_time, (*path, "transfer_time"), 0)
         if body.max_wait is not None:
             max_wait = self._faults.read(self._clock.duration, body.max_wait, (*path, "max_wait"), None)
+        if max_wait is not None or (body.transfer_lots or 1) > 1:
+            self._hands_over = True
         uses, needs = self._roster.add(usual.uses, usual.needs, body, path)
         return transfer_time, uses, body.transfer_lots or usual.transfer_lots, max_wait, needs
 

@@ -17,11 +17,12 @@ _AIMS_WITHOUT_DATES = ("setup_time", "makespan", "changes")
 def advise(body: RequestBody, shop: Shop, first_aim: Objective) -> Iterator[str]:
     yield from _about_dates(body, shop, first_aim)
     yield from _about_transfers(body, shop)
-    if shop.jobs and any(machine.setup for stage in shop.stages for machine in stage.machines):
+    if shop.jobs and any(m.setup or m.batch_capacity for stage in shop.stages for m in stage.machines):
         families = {job.family_at(step) for job in shop.jobs for step in job.route}
         for stage in shop.stages:
             yield from _about_setups(stage, families)
-        yield from _about_spelling(families | {m.family for stage in shop.stages for m in stage.machines})
+        yield from _about_spelling("Families", families | {m.family for stage in shop.stages for m in stage.machines})
+    yield from _about_spelling("Skills", {skill for each in body.resources or () for skill in each.skills or ()})
     yield from _about_setters(body, shop)
     yield from _about_hours(body, shop)
     yield from _about_machine_names(shop)
@@ -78,12 +79,12 @@ def _about_setups(stage: Stage, families: set[str | None]) -> Iterator[str]:
         yield f"The set-up matrix of {quoted(stage.name)} lists {some('family', unused)}, which no job has."
 
 
-def _about_spelling(families: set[str | None]) -> Iterator[str]:
+def _about_spelling(noun: str, names: set[str | None]) -> Iterator[str]:
     spellings: dict[str, str] = {}
-    for family in sorted(family for family in families if family is not None):
-        first = spellings.setdefault(normalize("NFKC", family).strip().rstrip(".").casefold(), family)
-        if first != family:
-            yield f"Families {quoted(first)} and {quoted(family)} are spelled differently, so they count as two."
+    for name in sorted(name for name in names if name is not None):
+        first = spellings.setdefault(normalize("NFKC", name).strip().rstrip(".").casefold(), name)
+        if first != name:
+            yield f"{noun} {quoted(first)} and {quoted(name)} are spelled differently, so they count as two."
             return
 
 

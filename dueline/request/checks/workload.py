@@ -41,7 +41,7 @@ def check_workload(body: RequestBody, shop: Shop, bars: Bars, clock: Clock, faul
                 span = 0
             elif load.waits_for_clock_change:
                 rare_fits.setdefault("when the clocks go back", (job_index, step.stage))
-            if shop.resources:
+            if bars.hours_matter:
                 span /= bars.least_share(step)
             span += step.transfer_time
             total += span

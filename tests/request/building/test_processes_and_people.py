@@ -113,6 +113,29 @@ def test_previous_keeps_those_who_still_can():
     assert place.assigned == (Assignment("run", 1),)
 
 
+RED = routed("A", ("Cut", 5, {"family": "red"}), family="box")
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (shop(people=[ANN, BOB | {"skills": ["Run "]}]), 'Skills "Run " and "run" are spelled differently'),
+        (shop(RED, job("B", 5, family="Red"), batch_capacity=2), 'Families "Red" and "red" are spelled differently'),
+        (shop(RED, setup={"matrix": {"red": {"box": 5}}}), 'lists family "box", which no job has'),
+        (shop(setup_uses=["set"]), 'no effect where no set-up takes any time: stage "Cut"'),
+        (shop(people=[{"name": "Cy", "overtime": [{"start": 0, "end": 9}]}]), 'of its own: resource "Cy"'),
+    ],
+)
+def test_what_was_perhaps_not_meant_gets_a_warning(data, words):
+    assert any(words in warning for warning in parse_request(data).warnings)
+
+
+def test_one_stretch_of_overtime_may_hold_a_whole_batch():
+    hours = {"shifts": EARLY, "overtime": [{"start": 840, "end": 960}], "pausable": False}
+    assert parse_request(shop(job("A", 600), job("B", 600), batch_capacity=2, **hours))
+    assert "room for only 1" in only_error(parse_request, shop(job("A", 600), job("B", 600), **hours)).detail
+
+
 CROWD = [{"name": index, "skills": ["run"]} for index in range(60)]
 HUGE = [job(name, 5, consumes={"Steel": 10**12}) for name in "AB"]
 BLINK = [{"name": "Ann", "shifts": [shift("06:00", "06:01", ["mon"])]}]
