@@ -6,7 +6,7 @@ import { button, el, field, fill, select, table } from "./dom.js";
 import { MINUTE, folded, localTime } from "./format.js";
 import { stateOf, usesOf } from "./gantt/describe.js";
 import { dayAround, daysBetween } from "./gantt/load.js";
-import { within } from "./gantt/model.js";
+import { within } from "./gantt/stretches.js";
 import { loadedView } from "./loaded-view.js";
 import { loadPlan } from "./schedule/loading.js";
 import { fullName } from "./schedule/state.js";

@@ -18,6 +18,10 @@ export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 
 export const listOf = (words, joint = "and") =>
   [words.slice(0, -1).join(", "), words.at(-1)].filter(Boolean).join(` ${joint} `);
 
+/** As in "a, b and 7 more". */
+export const someOf = (words, most) =>
+  listOf(words.length > most ? [...words.slice(0, most), `${number(words.length - most)} more`] : words);
+
 /** Text as a search compares it: without case or accents, so that "cafe" finds "Café". */
 export const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 

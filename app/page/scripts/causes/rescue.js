@@ -8,15 +8,15 @@ import { el, field, select, setText } from "../dom.js";
 const MEANS = {
   overtime: {
     label: "Overtime: two hours after a day, or a shift on a closed day",
-    unit: "Hours, counted for each machine.",
+    unit: "Hours, counted for each machine and person.",
     offers: () => undefined,
   },
   capacity: {
     label: "One more machine at a stage, or one more person or tool",
     unit: "Machines, people and tools together.",
-    offers: ({ lanes, stages }) => [
+    offers: ({ resources, stages }) => [
       ...stages.map(({ label }) => ({ add_machine: label, cost: 1 })),
-      ...lanes.filter(({ use }) => use).map(({ label }) => ({ add_resource: label, cost: 1 })),
+      ...[...resources.keys()].map((name) => ({ add_resource: name, cost: 1 })),
     ],
   },
 };
@@ -24,7 +24,7 @@ const MEANS = {
 /** `order` is the id of one late order, or nothing for all of them. */
 export function askWhatWouldFix(plan, order) {
   const { model, request } = plan;
-  const levels = [request, ...request.stages.flatMap((stage) => [stage, stage.machines].flat())];
+  const levels = [request, ...request.stages.flatMap((stage) => [stage, stage.machines].flat()), ...(request.resources ?? [])];
   const hasShifts = levels.some((level) => level.shifts?.length > 0);
   const options = Object.entries(MEANS).filter(([key]) => hasShifts || key !== "overtime");
   const unit = el("span");

@@ -9,7 +9,9 @@ const WAITS_LISTED = 5;
 const WORDS = {
   machine: (name) => `In the queue for ${name}`,
   resource: (name) => `Waiting for ${name}`,
-  material: (name) => `Waiting for ${name}`,
+  material: (name) => `Until there is enough ${name}`,
+  batch: (name) => `Waiting for the rest of its load at ${name}`,
+  max_wait: (name) => `Held back at ${name}, so as not to wait too long after it`,
   part: (name) => `Waiting for its part ${name}`,
   release: (name) => `Until ${name} is released`,
   downtime: (name) => `While ${name} is down`,
@@ -31,7 +33,7 @@ export function heldAt(order, { stages, clock }) {
 export function paintWait(scene) {
   const { context, palette, view, selected, model } = scene;
   const wait = heldAt(selected, model);
-  if (!wait || wait.end <= view.from || wait.start >= view.to) return;
+  if (!wait || model.rowsBy !== "machine" || wait.end <= view.from || wait.start >= view.to) return;
   const [x, y, width, height] = boxOf(scene, wait, wait.lane);
   Object.assign(context, { strokeStyle: palette.bad, lineWidth: 2, font: palette.font(600, 11) });
   context.setLineDash([5, 3]);

@@ -2,9 +2,10 @@
 // with no search, for the preview and for the trial alike.
 
 import { Refusal, failureNotice } from "../failure.js";
-import { count, listOf, number } from "../format.js";
-import { within } from "../gantt/model.js";
-import { leadersOf, workedLength } from "../gantt/slots.js";
+import { count, number, someOf } from "../format.js";
+import { workName } from "../gantt/batches.js";
+import { within } from "../gantt/stretches.js";
+import { handOver, leadersOf, workedLength } from "../gantt/slots.js";
 import { ended } from "../schedule/loading.js";
 import { explainChange } from "../wording.js";
 import { deleteSchedule, pinOf, postReplan } from "./sending.js";
@@ -28,13 +29,13 @@ function resolved({ model }, change) {
   const bar = barNamed(model, change);
   const now = Math.max(change.now, model.now);
   const lane = model.lanesFor(bar).find(({ label }) => label === change.machine);
-  const [before, after] = [change.before, change.after].map((name) => name && barNamed(model, name));
-  const begun = [bar, before].find((each) => each?.isFixed || each?.begin < now);
+  const [before, after, joins] = [change.before, change.after, change.joins].map((name) => name && barNamed(model, name));
+  const begun = [bar, before, joins].find((each) => each?.isFixed || each?.begin < now);
   if (begun) throw new Refusal(`${begun.order.id} has begun at ${begun.lane.stage} by now.`);
   if (!lane) throw new Refusal(`${change.machine} can no longer run ${bar.order.id}.`);
-  const neighbour = before ?? after;
+  const neighbour = before ?? after ?? joins;
   if (neighbour && neighbour.lane !== lane) throw new Refusal(`${neighbour.order.id} is no longer on ${lane.label}.`);
-  return { bar, lane, before, after, now, from: neighbour ? null : Math.max(change.from, now) };
+  return { bar, lane, before, after, joins, now, from: neighbour ? null : Math.max(change.from, now) };
 }
 
 /** All that waits for an operation, along its route and in assemblies, each behind what it waits for. */
@@ -49,12 +50,18 @@ function followersOf(bar) {
  * The turns of the moved operation and of its followers. A turn is a time that only says where in its machine's order
  * an operation goes. A follower that is not ready by its old turn gives way, or its machine would stand idle for it.
  */
-function turnsFor(model, { bar, before, after, from }, places) {
-  const turn = before ? before.start - 1 : after ? after.end - 1 : from;
+function turnsFor(model, { bar, before, after, joins, from }, places) {
+  // Operations that have one turn make one load.
+  const turn = before ? before.start - 1 : after ? after.end - 1 : (joins?.start ?? from);
   const turns = new Map([[bar, turn]]);
   const ends = new Map([[bar, Math.max(places?.get(bar).end ?? turn + workedLength(bar), turn + 1)]]);
+  const readyAfter = (leader, follower) => {
+    if (!ends.has(leader)) return -Infinity;
+    const start = Math.max(places?.get(leader).start ?? -Infinity, turns.get(leader));
+    return Math.round(handOver(leader, follower, { start, end: ends.get(leader) }));
+  };
   for (const follower of followersOf(bar)) {
-    const ready = Math.max(...leadersOf(model, follower).map((leader) => ends.get(leader) ?? -Infinity));
+    const ready = Math.max(...leadersOf(model, follower).map((leader) => readyAfter(leader, follower)));
     if (ready <= follower.start) continue;
     turns.set(follower, ready);
     ends.set(follower, Math.max(places?.get(follower).end ?? 0, ready + workedLength(follower)));
@@ -67,52 +74,59 @@ const passesOtherWork = (bar, from, to) =>
     (other) => other !== bar && other.kind === "operation" && other.start > from,
   );
 
-/** Each operation's `{start, end, machine}` in a schedule that was made from the chart's. */
+/** Each operation's `{start, end, machine, assigned}` in a schedule that was made from the chart's. */
 function placesIn(model, { operations }) {
   const { clock } = model;
-  const place = ({ start, end, machine }) => ({ start: clock.ms(start), end: clock.ms(end), machine });
+  const place = ({ start, end, machine, assigned }) => ({ start: clock.ms(start), end: clock.ms(end), machine, assigned });
   return new Map(operations.map((each) => [model.orders.get(each.job)?.operations[each.step], place(each)]));
 }
 
-/** `starts` gives operations their turns, and `holdsAt(bar)` a pinned one the time that it must wait for, if any. */
-async function keep(plan, move, starts, holdsAt) {
+/**
+ * `starts` gives operations their turns, `holdsAt(bar)` a pinned one the time that it must wait for, if any, and
+ * `peopleOf(bar)` who is to do one, where that is not left to the service.
+ */
+async function keep(plan, move, starts, holdsAt, peopleOf) {
   const { clock, pinned } = plan.model;
   const machineOf = (bar) => (bar === move.bar ? move.lane : bar.lane).label;
   const previous = [...starts].map(([bar, start]) =>
-    pinOf(bar, { machine: machineOf(bar), start: clock.inUnits(start) }),
+    pinOf(bar, { machine: machineOf(bar), start: clock.inUnits(start), assigned: peopleOf(bar) }),
   );
   const pin = (bar) => {
     const time = bar === move.bar || bar.pin.start !== null ? holdsAt(bar) : null;
-    const machine = bar === move.bar || bar.pin.machine !== null || time === null ? machineOf(bar) : null;
-    return pinOf(bar, { machine, start: time === null ? null : clock.inUnits(time) });
+    const assigned = plan.facts.pinnedPeople(bar);
+    const machine = bar === move.bar || bar.pin.machine !== null || (time === null && !assigned) ? machineOf(bar) : null;
+    return pinOf(bar, { machine, start: time === null ? null : clock.inUnits(time), assigned });
   };
   const pins = [...pinned.filter((bar) => bar !== move.bar && bar.begin >= move.now), move.bar].map(pin);
   const body = { now: clock.inUnits(move.now), previous, pinned: pins, algorithm: "keep" };
   return ended(await postReplan(plan, { body }, { wait: 30 }));
 }
 
-function some(bars) {
-  const ids = [...new Set(bars.map(({ order }) => order.id))];
-  return listOf(
-    ids.length > MOST_NAMED ? [...ids.slice(0, MOST_NAMED), `${number(ids.length - MOST_NAMED)} more`] : ids,
-  );
-}
+const some = (bars) => someOf([...new Set(bars.map(({ order }) => order.id))], MOST_NAMED);
 
 /** Whatever is not as the planner may have meant it. */
-function cautionsOf(model, { bar, before, after, from }, places) {
+function cautionsOf(model, { bar, before, after, joins, from }, places) {
   const { start } = places.get(bar);
   const shifts = (other) => other && other !== bar && places.get(other).start !== other.start;
   const frozen = [...places.keys()].filter((other) => shifts(other) && other.isFrozen);
   const pushed = model.pinned.filter((other) => shifts(other) && other.pin.start !== null);
   const isMisplaced = (before && start > places.get(before).start) || (after && start < places.get(after).start);
   const touchesFreeze = model.frozenUntil !== null && (bar.isFrozen || start < model.frozenUntil);
+  const overWait = (each) => {
+    const leader = each?.order.operations[each.step - 1];
+    if (!leader || leader.maxWait === null || each.isFixed) return 0;
+    return places.get(each).start - places.get(leader).end - leader.maxWait;
+  };
+  const spoilt = [...places.keys()].filter((each) => overWait(each) > 0 && overWait(each) > model.overWait(each));
   const shifted = frozen.length > 0 ? `, and shifts ${count(frozen.length, "frozen operation")}` : "";
   return [
     from !== null &&
       start > from &&
       `It cannot start at ${model.clock.moment(from)}: the machine is closed or busy then, or the order or what it needs is not there yet.`,
     isMisplaced &&
-      `It cannot run ${before ? "before" : "after"} ${(before ?? after).order.id}: other work waits for it.`,
+      `It cannot run ${before ? "before" : "after"} ${workName(before ?? after)}: other work waits for it.`,
+    joins && start !== places.get(joins).start && `It cannot join ${workName(joins)}, and runs by itself.`,
+    spoilt.length > 0 && `It makes ${some(spoilt)} wait for longer than is allowed.`,
     (touchesFreeze || shifted) &&
       `This changes the hours that are frozen until ${model.clock.moment(model.frozenUntil)}${shifted}.`,
     pushed.length > 0 && `It shifts the pinned work of ${some(pushed)}, which is then pinned at its new time.`,
@@ -124,7 +138,7 @@ async function workOut(plan, move) {
   let turns = turnsFor(model, move);
   for (let pass = 1; ; pass += 1) {
     const holdsAt = (bar) => (bar === move.bar ? move.from : turns.has(bar) ? null : bar.start);
-    const tried = await keep(plan, move, turns, holdsAt);
+    const tried = await keep(plan, move, turns, holdsAt, (bar) => (bar === move.bar ? undefined : bar.assigned));
     await deleteSchedule(tried.id);
     const places = placesIn(model, tried);
     const better = turnsFor(model, move, places);
@@ -158,7 +172,7 @@ export async function postMove(plan, change) {
   const { places, start } = await landingOf(plan, change);
   const hasShifted = ([bar, place]) => bar === move.bar || (bar && bar.begin >= move.now && place.start !== bar.start);
   const starts = new Map([...places].filter(hasShifted).map(([bar, place]) => [bar, place.start]));
-  const trial = await keep(plan, move, starts, (bar) => places.get(bar).start);
+  const trial = await keep(plan, move, starts, (bar) => places.get(bar).start, (bar) => places.get(bar).assigned);
   const final = placesIn(model, trial);
   const landed = final.get(move.bar).start;
   const surprise =
@@ -175,8 +189,8 @@ export class Move {
     Object.assign(this, { plan, bar, model: plan.model, now: plan.model.asOf() });
   }
 
-  change({ lane, before, after, from }) {
-    const place = { before: before && nameOf(before), after: after && nameOf(after), from };
+  change({ lane, before, after, joins, from }) {
+    const place = { before: before && nameOf(before), after: after && nameOf(after), joins: joins && nameOf(joins), from };
     return { kind: "move", ...nameOf(this.bar), machine: lane.label, now: this.now, ...place };
   }
 

@@ -1,9 +1,10 @@
 // The dialogs for one operation: moving it, unpinning it, and reporting how far it is.
 
 import { el, field, fill, select } from "../dom.js";
-import { UNIT_SYMBOL } from "../format.js";
+import { UNIT_SYMBOL, count } from "../format.js";
+import { fullness, membersOf, workName } from "../gantt/batches.js";
 import { describeLanding } from "../gantt/describe.js";
-import { canPrecede, slotAt } from "../gantt/slots.js";
+import { canJoin, canPrecede, remainderOf, slotAt } from "../gantt/slots.js";
 import { changeDialog, replanDialog } from "./dialog.js";
 import { MomentField } from "./moment-field.js";
 import { Move } from "./moves.js";
@@ -25,42 +26,61 @@ export async function askWhereToMove(plan, bar) {
   const machine = machineChoice(model, bar);
   const start = new MomentField(model.clock, "Starts", bar.start);
   const follower = el("select");
+  const load = el("select");
+  const loadField = field("Or joins", load);
   const preview = el("div.landing", { role: "status" });
-  let followers = [];
-  const slot = () =>
-    follower.value
-      ? { lane: machine.lane(), before: followers[follower.value] }
-      : slotAt(model, bar, machine.lane(), start.value === undefined ? bar.start : start.ms);
+  let [followers, loads] = [[], []];
+  const slot = () => {
+    if (load.value) return { lane: machine.lane(), joins: loads[load.value] };
+    if (follower.value) return { lane: machine.lane(), before: followers[follower.value] };
+    return slotAt(model, bar, machine.lane(), start.value === undefined ? bar.start : start.ms);
+  };
   const showPreview = () => {
-    const { before, after, heldBy } = slot();
+    const { before, after, joins, heldBy } = slot();
     const neighbour = before ?? after;
-    const words = [neighbour && `It goes ${before ? "before" : "after"} ${neighbour.order.id}.`, heldBy];
+    const words = [
+      neighbour && `It goes ${before ? "before" : "after"} ${workName(neighbour)}.`,
+      joins && `It joins ${workName(joins)}.`,
+      heldBy,
+    ];
     move.watch(slot(), (landing) =>
       fill(preview, el("p", words.filter(Boolean).join(" ")), describeLanding(move, landing)),
     );
   };
   const listFollowers = () => {
-    const ahead = machine.lane().bars.filter((other) => other.kind === "operation" && canPrecede(model, bar, other));
-    followers = ahead.slice(0, MOST_PLACES_LISTED);
-    const option = (other, index) =>
-      el("option", { value: index }, `${other.order.id} (${model.clock.moment(other.start)})`);
+    const others = machine.lane().bars.flatMap((each) => (each.kind === "operation" && remainderOf(each, bar)) || []);
+    [followers, loads] = [canPrecede, canJoin].map((can) =>
+      others.filter((other) => can(model, bar, other)).slice(0, MOST_PLACES_LISTED),
+    );
+    const option = (other, index) => {
+      const about = [model.clock.moment(other.start), other.batch && fullness(other.batch)].filter(Boolean);
+      return el("option", { value: index }, `${workName(other)} (${about.join("; ")})`);
+    };
     fill(follower, el("option", { value: "" }, "Whatever runs then"), followers.map(option));
+    fill(load, el("option", { value: "" }, "No load"), loads.map(option));
+    loadField.hidden = loads.length === 0;
     showPreview();
   };
   machine.control.addEventListener("change", listFollowers);
   follower.addEventListener("change", () => {
     if (follower.value) start.ms = followers[follower.value].begin;
+    load.value = "";
+    showPreview();
+  });
+  load.addEventListener("change", () => {
+    if (load.value) start.ms = loads[load.value].start;
+    follower.value = "";
     showPreview();
   });
   start.input.addEventListener("input", () => {
-    follower.value = "";
+    [follower.value, load.value] = ["", ""];
     showPreview();
   });
   listFollowers();
   const trial = await changeDialog(plan, {
     title: `Move ${bar.order.id} at ${bar.lane.stage}`,
     submitLabel: "See the effect",
-    fields: [field("Machine", machine.control), el("div.pair", field("Goes before", follower), start.element), preview],
+    fields: [field("Machine", machine.control), el("div.pair", field("Goes before", follower), start.element), loadField, preview],
     changes: () => [move.change(slot())],
   });
   move.stopWatching();
@@ -115,6 +135,8 @@ export function reportProgress(plan, bar) {
     );
   state.addEventListener("change", showDetails);
   showDetails();
+  const others = membersOf(bar).length - 1;
+  const wholeLoad = el("input", { type: "checkbox", checked: true });
   const howFar = () => {
     if (share.value) return { fraction_done: share.valueAsNumber / 100 };
     return left.value ? { remaining: left.valueAsNumber } : { start: start.value ?? clock.inUnits(bar.start) };
@@ -129,8 +151,8 @@ export function reportProgress(plan, bar) {
   };
   return replanDialog(plan, {
     title: `How far is ${bar.order.id} at ${bar.lane.stage}?`,
-    fields: [field("State", state), details],
+    fields: [field("State", state), details, others > 0 && el("label.check", wholeLoad, `The same for the ${count(others, "other order")} of its load`)],
     names: { start: "“Started”", end: "“Ended”" },
-    body: () => ({ progress: [pinOf(bar, report())] }),
+    body: () => ({ progress: (wholeLoad.checked ? membersOf(bar) : [bar]).map((each) => pinOf(each, report())) }),
   });
 }

@@ -27,7 +27,9 @@ export const WHOLE_FIELDS = {
     }),
   shifts: ({ request }) => request.shifts ?? [],
   resources: ({ request }) => request.resources ?? [],
-  pinned: ({ model }) => model.pinned.map((bar) => pinOf(bar, { machine: bar.pin.machine, start: bar.pin.start })),
+  materials: ({ request }) => request.materials ?? [],
+  pinned: ({ model, facts }) =>
+    model.pinned.map((bar) => pinOf(bar, { machine: bar.pin.machine, start: bar.pin.start, assigned: facts.pinnedPeople(bar) })),
 };
 
 export function replanChange(plan, body) {

@@ -15,6 +15,7 @@ const timed = (title, name) => ({
 });
 
 const FIGURES = [
+  { ...counted("Longest waits passed", "missed_waits"), isRare: true },
   { ...counted("Must-ship dates missed", "missed_deadlines"), isRare: true },
   { ...counted("Pins missed", "missed_pins"), isRare: true },
   { ...timed("Missed by, in all", "overrun"), isRare: true },

@@ -3,7 +3,8 @@
 import { heldAt } from "../causes/waits.js";
 import { button, el, fill, iconButton, setText } from "../dom.js";
 import { MINUTE, SECOND, count, number } from "../format.js";
-import { describeOrder } from "./describe.js";
+import { leadOf } from "./batches.js";
+import { describeLoadOfOrders, describeOrder } from "./details.js";
 import { Plot } from "./plot.js";
 
 const LEGEND = [
@@ -11,6 +12,7 @@ const LEGEND = [
   ["at-risk", "At risk", "at-risk"],
   ["late", "Late", "operation"],
   ["done", "Done", "done"],
+  ["batch", "A load, and how full it is", "batch"],
   ["setup", "Set-up", "setup"],
   ["closed", "Closed", "closed"],
   ["down", "Breakdown or holiday", "down"],
@@ -22,12 +24,18 @@ const LEGEND = [
   ["load", "Load by day", "operation"],
 ];
 
+const ROWS = [
+  ["machine", "By machine"],
+  ["person", "By person"],
+];
+
 export class GanttChart {
+  rowsBy = "machine";
   matches = null;
   edits = null;
 
   constructor(signal) {
-    const plot = new Plot({ onPick: (order) => this.select(order), onPaint: () => this.showPosition(), signal });
+    const plot = new Plot({ onPick: (bar) => this.pick(bar), onPaint: () => this.showPosition(), signal });
     this.plot = plot;
     this.search = el("input", {
       type: "search",
@@ -51,11 +59,14 @@ export class GanttChart {
       iconButton("+", "Zoom in", () => plot.zoom(2)),
       button("Whole plan", () => plot.fit()),
     );
-    const title = el("h2", "Plan by machine");
+    this.title = el("h2");
+    this.rowToggles = ROWS.map(([by, label]) => button(label, () => this.showRowsBy(by), { value: by }));
+    this.rowChoice = el("div.button-group", this.rowToggles);
+    const search = el("div.search", this.matchCount, this.nextMatch, this.search);
     this.element = el(
       "section.card.gantt",
-      { "aria-label": "Plan by machine", hidden: true },
-      el("div.toolbar", title, el("div.search", this.matchCount, this.nextMatch, this.search), buttons),
+      { hidden: true },
+      el("div.toolbar", this.title, this.rowChoice, search, buttons),
       plot.element,
       el("div.gantt-foot", this.legend, this.more, this.hint, this.range),
       this.details,
@@ -72,13 +83,23 @@ export class GanttChart {
       entries.map(([style, label]) => el("li", el(`span.swatch.${style}`), label)),
       model.closedUntil !== null && el("li", `Closed time is not drawn after ${model.clock.moment(model.closedUntil)}`),
     );
-    this.plot.setModel(model);
+    this.rowChoice.hidden = model.resources.size === 0;
+    this.showRowsBy(this.rowChoice.hidden ? "machine" : this.rowsBy);
+  }
+
+  showRowsBy(by) {
+    this.rowsBy = by;
+    for (const toggle of this.rowToggles) toggle.ariaPressed = toggle.value === by;
+    setText(this.title, `Plan by ${by}`);
+    this.element.ariaLabel = this.title.textContent;
+    this.model.showRowsBy(by);
+    this.plot.setModel(this.model);
     this.find({ jump: false });
   }
 
   /**
    * `edits` is null for none. It has `beginMove(bar)` and `drop(move, slot)` for a drag; `move`, `unpin` and `report`
-   * for an operation; and `mustShip` and `remove` for an order.
+   * for an operation; and `mustShip`, `changeAmounts` and `remove` for an order.
    */
   allowEdits(edits) {
     this.edits = edits;
@@ -101,6 +122,7 @@ export class GanttChart {
   }
 
   revealWait(id) {
+    this.showRowsBy("machine");
     this.reveal(id);
     const wait = heldAt(this.plot.selected, this.model);
     if (wait) this.plot.revealStretch(wait);
@@ -127,18 +149,34 @@ export class GanttChart {
     this.select(this.matches.at(next), { reveal: true });
   }
 
+  /** A load of several orders opens to them. */
+  pick(bar) {
+    const lead = bar && leadOf(bar);
+    if (lead?.batch?.members.length > 1) this.openLoad(lead.batch);
+    else this.select(bar?.order);
+  }
+
+  openLoad(batch) {
+    this.select(null);
+    this.plot.highlighted = new Set(batch.members.map(({ order }) => order));
+    Object.assign(this.details, { hidden: false, ariaLabel: "Chosen load" });
+    const actions = { onChoose: (order) => this.select(order), onClose: () => this.select(null) };
+    fill(this.details, describeLoadOfOrders(batch, this.model, actions));
+  }
+
   select(order, { reveal = false } = {}) {
     const { plot, matches } = this;
     plot.selected = order ?? null;
     plot.highlighted = order || matches ? new Set([order, ...(matches ?? [])]) : null;
     if (order && reveal) plot.reveal(order);
     plot.moved();
-    this.details.hidden = !order;
-    const close = () => this.select(null);
-    fill(this.details, order && describeOrder(order, this.model, this.edits, close));
+    Object.assign(this.details, { hidden: !order, ariaLabel: "Chosen order" });
+    const actions = { edits: this.edits, onOpenLoad: (batch) => this.openLoad(batch), onClose: () => this.select(null) };
+    fill(this.details, order && describeOrder(order, this.model, actions));
+    const canDrag = order && this.edits && this.rowsBy === "machine";
     setText(
       this.hint,
-      order && this.edits ? "Drag one of its bars to move it" : "Click an order; Ctrl + scroll to zoom",
+      canDrag ? "Drag one of its bars to move it" : "Click an order; Ctrl + scroll to zoom",
     );
     const position = (matches?.indexOf(order) ?? -1) + 1;
     const found = position ? `${position} of ${number(matches.length)}` : `${number(matches?.length ?? 0)} found`;
@@ -149,9 +187,9 @@ export class GanttChart {
   showPosition() {
     // Many systems hide the scroll bar, and the last row in view would then seem to be the last machine.
     const below = this.plot.lanesBelow();
-    const machines = below.filter((lane) => !lane.use).length;
+    const machines = below.filter((lane) => lane.stage).length;
     this.more.hidden = below.length === 0;
-    setText(this.more, `↓ ${machines ? count(machines, "more machine") : count(below.length, "more resource")}`);
+    setText(this.more, `↓ ${machines ? count(machines, "more machine") : count(below.length, "more row")}`);
 
     const { clock } = this.model;
     const { from, to, span } = this.plot.view;

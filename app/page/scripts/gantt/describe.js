@@ -1,15 +1,15 @@
-// The words for a bar under the pointer and for the chosen order.
+// The words for a bar under the pointer, and for one that is being dragged.
 
-import { waitList } from "../causes/waits.js";
-import { button, el, iconButton } from "../dom.js";
-import { HOUR, duration, number } from "../format.js";
-import { pagedTable } from "../paged-table.js";
+import { el } from "../dom.js";
+import { HOUR, duration, number, someOf } from "../format.js";
 import { riskBadge, riskFacts } from "../risk/chance.js";
+import { fullness, leadOf, loadTitle, membersOf, workName } from "./batches.js";
+import { holderFacts, materialsOf } from "./holders.js";
 import { percent } from "./load.js";
 
-const STEPS_SHOWN = 30;
+const MOST_NAMED = 8;
 
-function verdict(order) {
+export function verdict(order) {
   if (order.missesDeadline)
     return el(
       "span.badge.bad",
@@ -28,7 +28,7 @@ export function factList(pairs) {
   );
 }
 
-function orderFacts(order, clock) {
+export function orderFacts(order, clock) {
   return [
     order.due !== null && ["Due", clock.deadline(order.due)],
     order.deadline !== null && ["Must ship by", clock.deadline(order.deadline)],
@@ -39,15 +39,12 @@ function orderFacts(order, clock) {
   ];
 }
 
-export const usesOf = ({ uses = {} }) =>
-  Object.entries(uses)
-    .map(([name, units]) => (units > 1 ? `${number(units)} × ${name}` : name))
-    .join(", ");
+export const stepLabel = ({ lane, stepName }) => (stepName ? `${lane.stage}: ${stepName}` : lane.stage);
 
-const stepLabel = ({ lane, stepName }) => (stepName ? `${lane.stage}: ${stepName}` : lane.stage);
-
-/** What holds an operation in its place, or null. */
-export function stateOf({ isFixed, isFrozen, pin, start, end }, { now, clock }) {
+/** What holds an operation in its place or is amiss with it, or null. */
+export function stateOf(bar, model) {
+  const [{ isFixed, isFrozen, pin, start, end }, { now, clock }] = [bar, model];
+  if (model.overWait(bar) > 0) return `Waits ${duration(model.overWait(bar))} too long`;
   if (isFixed) return end <= now ? "Done" : start < now ? "Running" : "Fixed";
   if (pin?.missed) return `Missed its pin of ${clock.moment(clock.ms(pin.start))}`;
   if (pin) return "Pinned";
@@ -58,13 +55,33 @@ function operationFacts(bar, model) {
   const { order, step, movedFrom } = bar;
   const { clock } = model;
   const state = stateOf(bar, model);
+  const next = order.operations[step + 1];
   return [
     ["Step", `${step + 1} of ${order.operations.length}${bar.stepName ? `: ${bar.stepName}` : ""}`],
-    bar.uses && ["Uses", usesOf(bar)],
+    bar.batch && ["Holds", fullness(bar.batch)],
+    ...holderFacts([bar]),
+    bar.consumes && ["Material", materialsOf(bar)],
+    next && bar.lots > 1 && !bar.batch && !next.batch && ["Moves on in", `${number(bar.lots)} lots`],
+    next && bar.maxWait !== null && ["Longest wait after it", bar.maxWait > 0 ? duration(bar.maxWait) : "No wait"],
     state && ["State", state],
     movedFrom && ["Moved from", `${movedFrom.machine}, ${clock.moment(clock.ms(movedFrom.start))}`],
-    ...orderFacts(order, clock),
+    ...orderFacts({ ...order, family: bar.family }, clock),
   ];
+}
+
+export const batchFacts = (batch) => [
+  ["Holds", fullness(batch)],
+  batch.family !== null && ["Family", batch.family],
+  ...holderFacts(batch.members),
+];
+
+function workFacts(bar, model) {
+  const members = membersOf(leadOf(bar));
+  if (bar.kind === "setup") return holderFacts(members);
+  if (members.length === 1) return operationFacts(bar, model);
+  const named = (bars) => someOf(bars.map(({ order }) => order.id), MOST_NAMED);
+  const late = members.filter(({ order }) => order.isLate);
+  return [["Orders", named(members)], late.length > 0 && ["Late", named(late)], ...batchFacts(bar.batch)];
 }
 
 const heading = (title, badge) => el("div.title", el("strong", title), badge);
@@ -87,6 +104,7 @@ function describeUse({ lane, start, end, units }, clock) {
     factList([
       ["In use", `${number(units)} of ${number(lane.capacity)}`],
       ["When", clock.span(start, end)],
+      lane.skills.length > 0 && ["Skills", lane.skills.join(", ")],
     ]),
   ];
 }
@@ -96,21 +114,23 @@ export function describeBar(bar, model) {
   const { clock } = model;
   if (kind === "load") return describeLoad(bar, clock);
   if (kind === "use") return describeUse(bar, clock);
+  const members = order ? membersOf(leadOf(bar)) : [];
+  const isLoad = members.length > 1;
   const title = {
-    closed: "Closed",
+    closed: lane.use ? "Not at work" : "Closed",
     overtime: "Overtime",
     down: bar.period?.title,
     removed: "Removed",
-    setup: `Set-up for ${order?.id}`,
-    operation: order?.id,
+    setup: `Set-up for ${isLoad ? "a load" : order?.id}`,
+    operation: isLoad ? loadTitle(members) : order?.id,
   }[kind];
   return [
-    heading(title, kind === "operation" && verdict(order)),
+    heading(title, kind === "operation" && !isLoad && verdict(order)),
     factList([
-      ["Machine", lane.label],
+      [lane.use ? "Who" : "Machine", lane.label],
       ["When", clock.span(start, end)],
       ["Length", duration(end - start)],
-      ...(kind === "operation" ? operationFacts(bar, model) : []),
+      ...(order ? workFacts(bar, model) : []),
     ]),
   ];
 }
@@ -131,58 +151,10 @@ export function describeDrag({ move, slot, landing, isMove }) {
     heading(`Move ${move.bar.order.id}`),
     describeLanding(move, landing, [
       ["To", slot.lane.label],
-      slot.before && ["Before", slot.before.order.id],
-      slot.after && ["After", slot.after.order.id],
+      slot.before && ["Before", workName(slot.before)],
+      slot.after && ["After", workName(slot.after)],
+      slot.joins && ["Joins", workName(slot.joins)],
     ]),
     slot.heldBy && el("p.muted", slot.heldBy),
-  ];
-}
-
-function editButtons(bar, model, edits) {
-  const edit = (label, action) =>
-    button(label, () => action(bar), {
-      kind: "link",
-      "aria-label": `${label} step ${bar.step + 1}, ${bar.lane.stage}`,
-    });
-  const isOpen = !model.hasBegun(bar);
-  return [
-    isOpen && edit("Move", edits.move),
-    isOpen && bar.pin && edit("Unpin", edits.unpin),
-    edit("Report", edits.report),
-  ];
-}
-
-/** `edits` is as for the chart's `allowEdits`. */
-export function describeOrder(order, model, edits, onClose) {
-  const { clock } = model;
-  const { operations } = order;
-  const state = (bar) => stateOf(bar, model) ?? (bar.movedFrom && "Moved");
-  const columns = [
-    { title: "Stage", cell: stepLabel },
-    { title: "Machine", cell: (bar) => bar.lane.label },
-    { title: "Starts", cell: (bar) => clock.moment(bar.start) },
-    { title: "Ends", cell: (bar) => clock.moment(bar.end) },
-    operations.some((bar) => bar.uses) && { title: "Uses", cell: usesOf },
-    operations.some(state) && { title: "State", cell: state },
-    edits && { title: el("span.unseen", "Actions"), kind: "edits", cell: (bar) => editButtons(bar, model, edits) },
-  ];
-  const isOpen = !operations.at(-1).isFixed;
-  return [
-    el(
-      "div.about",
-      el("div.title", el("h3", order.id), verdict(order)),
-      factList([...orderFacts(order, clock), ...order.details]),
-      order.whyLate && el("p", order.whyLate.message),
-      waitList(order, clock),
-      edits &&
-        el(
-          "div.actions",
-          isOpen &&
-            button(order.hasOwnDeadline ? "Change the must-ship date" : "Must ship", () => edits.mustShip(order)),
-          button("Remove the order", () => edits.remove(order)),
-        ),
-    ),
-    pagedTable("Route of the chosen order", columns, operations, { limit: STEPS_SHOWN }),
-    iconButton("×", "Close the order's details", onClose),
   ];
 }

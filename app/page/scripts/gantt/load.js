@@ -1,7 +1,7 @@
 // Each stage's load by day: the share of its machines' open time that work and set-ups take.
 
 import { DAY } from "../format.js";
-import { within } from "./model.js";
+import { within } from "./stretches.js";
 
 function timeWithin(stretches, from, to) {
   return within(stretches, from, to).reduce(

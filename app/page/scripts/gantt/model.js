@@ -2,72 +2,11 @@
 
 import { MINUTE, folded } from "../format.js";
 import { riskOf } from "../risk/chance.js";
+import { joinBatches, leadOf, membersOf } from "./batches.js";
+import { lanesByMachine, lanesByPerson } from "./lanes.js";
+import { byStart, firstPassing, within, workedPieces } from "./stretches.js";
 
-const STAGE_HEIGHT = 26;
 const PAUSE_LINE_REACH = 3;
-
-const byStart = (a, b) => a.start - b.start;
-
-/** The index of the first item that passes `test`, which must fail for a prefix of the list and pass for the rest. */
-export function firstPassing(items, test) {
-  let [low, high] = [0, items.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (test(items[middle])) high = middle;
-    else low = middle + 1;
-  }
-  return low;
-}
-
-/** The items that reach into a stretch of time. They must be sorted and must not overlap. */
-export function within(items, from, to) {
-  return items.slice(
-    firstPassing(items, (item) => item.end > from),
-    firstPassing(items, (item) => item.start >= to),
-  );
-}
-
-/** The stretches in which a bar's machine works on it: it pauses over closed time. */
-function workedPieces(bar, closed) {
-  const pieces = [];
-  let start = bar.start;
-  for (const pause of within(closed, bar.start, bar.end)) {
-    if (pause.start > start) pieces.push({ start, end: pause.start, bar });
-    start = pause.end;
-  }
-  if (start < bar.end) pieces.push({ start, end: bar.end, bar });
-  return pieces;
-}
-
-function stackLanes({ rows, resources }, clock) {
-  const rowCount = rows.length + resources.length;
-  const height = rowCount <= 8 ? 40 : rowCount <= 16 ? 28 : 22;
-  const lanes = [];
-  const stack = (lane) => {
-    lanes.push(Object.assign(lane, { top: lanes.length ? lanes.at(-1).top + lanes.at(-1).height : 0 }));
-    return lane;
-  };
-  const band = (label, more) => stack({ isStage: true, label, height: STAGE_HEIGHT, ...more });
-  const line = (label, more) =>
-    stack({ label, height, bars: [], pieces: [], closed: [], overtime: [], stops: [], ...more });
-  let stage = null;
-  for (const row of rows) {
-    if (row.stage !== stage?.label) stage = band(row.stage, { machines: [], loads: new Map() });
-    stage.machines.push(line(row.machine, { id: row.id, stage: row.stage }));
-  }
-  if (resources.length > 0) band("Resources");
-  for (const { name, capacity, use } of resources) {
-    const lane = line(name, { capacity });
-    lane.use = use.map(({ start, end, units }) => ({
-      kind: "use",
-      lane,
-      units,
-      start: clock.ms(start),
-      end: clock.ms(end),
-    }));
-  }
-  return lanes;
-}
 
 /** How long a beginning such as "WO-" all ids share. Digits are not counted, so that no number is ever cut. */
 function sharedPrefixLength(ids) {
@@ -79,12 +18,13 @@ export class GanttModel {
   /** `facts` is the schedule's RequestFacts, and `createdAt` its timestamp. */
   constructor(gantt, clock, facts, createdAt) {
     Object.assign(this, { clock, facts, createdAt });
-    this.lanes = stackLanes(gantt, clock);
+    this.lanesBy = { machine: lanesByMachine(gantt, clock) };
+    this.showRowsBy("machine");
+    this.resources = new Map(this.lanes.filter(({ use }) => use).map((lane) => [lane.label, lane]));
     this.stages = this.lanes.filter((lane) => lane.machines);
     this.now = clock.ms(gantt.now);
     this.frozenUntil = gantt.freeze_until > gantt.now ? clock.ms(gantt.freeze_until) : null;
     this.pinned = [];
-    this.height = this.lanes.reduce((sum, lane) => sum + lane.height, 0);
     this.orders = new Map();
     this.kinds = new Set(this.frozenUntil === null ? [] : ["frozen"]);
     /** Where the service stopped listing closed time, if there was too much of it. */
@@ -92,33 +32,62 @@ export class GanttModel {
     this.start = Infinity;
     this.end = -Infinity;
     const machines = new Map(this.stages.flatMap((stage) => stage.machines).map((lane) => [lane.id, lane]));
-    for (const bar of gantt.bars) this.add(bar, machines.get(bar.row), facts);
+    const bars = new Map(gantt.bars.map((bar) => [bar.id, this.add(bar, machines.get(bar.row), facts)]));
     if (this.orders.size === 0) [this.start, this.end] = [0, clock.ms(1)];
     const prefixLength = sharedPrefixLength([...this.orders.keys()]);
     for (const order of this.orders.values()) {
-      order.operations.sort(byStart);
+      order.operations.sort((a, b) => a.step - b.step);
       order.shortId = order.id.slice(prefixLength);
       for (const part of order.parts) this.orders.get(part)?.assemblies.push(order);
     }
-    for (const lane of machines.values()) {
-      lane.bars.sort(byStart);
-      lane.closed.sort(byStart);
-      lane.overtime.sort(byStart);
-      lane.isRetired = facts.isRetired(lane);
-      // An operation takes up its machine from the start of its set-up.
-      for (const [index, bar] of lane.bars.entries())
-        bar.begin = lane.bars[index - 1]?.kind === "setup" ? lane.bars[index - 1].start : bar.start;
-      // Fixed work is a fact: if it starts or ends in closed time, the machine did not keep to its calendar.
-      const isClosedAt = (time) => within(lane.closed, time, time + 1).length > 0;
-      const ignoresHours = (bar) => bar.isFixed && (isClosedAt(bar.start) || isClosedAt(bar.end - 1));
-      lane.pieces = lane.bars.flatMap((bar) => workedPieces(bar, ignoresHours(bar) ? [] : lane.closed));
+    joinBatches(gantt.batches ?? [], this.orders);
+    if (gantt.batches?.length > 0) this.kinds.add("batch");
+    for (const lane of machines.values()) this.arrange(lane);
+    for (const { name, tasks } of gantt.resources) {
+      this.resources.get(name).tasks = tasks.map(({ bar, start, end, units, setup_only: isSetupOnly }) => ({
+        ...{ bar: leadOf(bars.get(bar)), start: clock.ms(start), end: clock.ms(end), units, isSetupOnly },
+      }));
     }
     this.addStops(machines);
   }
 
+  /** `by` is machine or person. */
+  showRowsBy(by) {
+    this.lanesBy[by] ??= lanesByPerson([...this.resources.values()]);
+    Object.assign(this, { rowsBy: by, lanes: this.lanesBy[by] });
+    this.height = this.lanes.reduce((sum, lane) => sum + lane.height, 0);
+  }
+
+  /** The bars that show an order's operations in the rows on show, by time. */
+  barsOf(order) {
+    if (this.rowsBy === "machine") return order.operations;
+    const near = (lane) => order.operations.flatMap(({ begin, end }) => within(lane.bars ?? [], begin, end));
+    const isOwn = ({ source }) => membersOf(leadOf(source)).some((bar) => bar.order === order);
+    return [...new Set(this.lanes.flatMap(near))].filter(isOwn).sort(byStart);
+  }
+
+  arrange(lane) {
+    lane.bars = lane.bars.filter((bar) => membersOf(bar)[0] === bar).sort(byStart);
+    lane.closed.sort(byStart);
+    lane.overtime.sort(byStart);
+    lane.isRetired = this.facts.isRetired(lane);
+    for (const bar of lane.bars) {
+      const members = membersOf(leadOf(bar));
+      const isSetup = bar.kind === "setup";
+      // An operation takes up its machine from the start of its set-up.
+      if (isSetup) for (const member of members) Object.assign(member, { setup: bar, begin: bar.start });
+      const held = members.flatMap((member) => Object.keys({ ...member.uses, ...(isSetup && member.setup_uses) }));
+      const holders = [lane, ...held.flatMap((name) => this.resources.get(name) ?? [])];
+      // Fixed work is a fact: if it starts or ends in closed time, the calendar was not kept to.
+      const isOpenAt = (time, { closed }) => within(closed, time, time + 1).length === 0;
+      bar.pausesWith = holders.filter((each) => !bar.isFixed || (isOpenAt(bar.start, each) && isOpenAt(bar.end - 1, each)));
+    }
+    lane.pieces = lane.bars.flatMap((bar) => workedPieces(bar, bar.pausesWith));
+  }
+
   /** Breakdowns, holidays and removed machines, which would otherwise look like a night or like idle time. */
   addStops(machines) {
-    this.periods = this.facts.periods(this.clock, this.stages);
+    this.periods = this.facts.periods(this.clock, this.stages, this.resources);
     for (const period of this.periods.filter(({ list }) => list === "downtime")) {
       const { lanes, start, end } = period;
       if (end <= this.start || start >= this.end) continue;
@@ -140,21 +109,27 @@ export class GanttModel {
   add({ kind, job, step, start, end, due_date: due, tardy, ...marks }, lane, facts) {
     const bar = { kind, lane, start: this.clock.ms(start), end: this.clock.ms(end) };
     this.kinds.add(kind);
-    if (job === null) return lane[kind]?.push(bar);
+    if (job === null) {
+      lane[kind]?.push(bar);
+      return bar;
+    }
     if (!this.orders.has(job))
       this.orders.set(job, { id: job, operations: [], assemblies: [], deadline: null, ...facts.job(job) });
     Object.assign(bar, { order: this.orders.get(job), step, isFixed: marks.fixed === true });
     if (kind === "operation") {
       bar.order.operations.push(bar);
       Object.assign(bar.order, { isLate: tardy, due: due === null ? null : this.clock.ms(due) });
-      Object.assign(bar, { stepName: marks.step_name, uses: marks.uses, isFrozen: marks.frozen, pin: marks.pin });
+      const { step_name: stepName, frozen: isFrozen, pin, uses, setup_uses, assigned, consumes } = marks;
+      Object.assign(bar, { begin: bar.start, stepName, isFrozen, pin, uses, setup_uses, assigned, consumes });
+      Object.assign(bar, facts.rulesOf(job, step, lane));
       if (bar.pin) this.pinned.push(bar);
       if (bar.pin) this.kinds.add("pin");
       if (bar.isFixed && bar.end <= this.now) this.kinds.add("done");
     }
     this.start = Math.min(this.start, bar.start);
     this.end = Math.max(this.end, bar.end);
-    return lane.bars.push(bar);
+    lane.bars.push(bar);
+    return bar;
   }
 
   /** What only the result's `jobs` say. */
@@ -195,6 +170,12 @@ export class GanttModel {
     return isStudy ? this.now : this.presentOrLater();
   }
 
+  /** By how much an operation starts after the longest wait of its step before, or 0. Once it is fixed, that is past. */
+  overWait({ order, step, start, isFixed }) {
+    const before = order.operations[step - 1];
+    return isFixed || !before || before.maxWait === null ? 0 : Math.max(start - before.end - before.maxWait, 0);
+  }
+
   hasBegun(bar) {
     return bar.isFixed || bar.begin < this.asOf();
   }
@@ -217,12 +198,13 @@ export class GanttModel {
   barAt(time, y, reach) {
     const [lane] = this.lanesBetween(y, y);
     if (!lane || lane.isStage) return null;
-    if (lane.use) return within(lane.use, time - reach, time + reach)[0] ?? null;
-    const piece = within(lane.pieces, time, time + 1)[0] ?? within(lane.pieces, time - reach, time + reach)[0];
+    const at = (items) => within(items, time, time + 1)[0] ?? within(items, time - reach, time + reach)[0];
+    const piece = at(lane.pieces);
     const isOnPauseLine = Math.abs(y - lane.top - lane.height / 2) <= PAUSE_LINE_REACH;
     const [paused] = isOnPauseLine ? within(lane.bars, time, time + 1) : [];
     const stop = lane.stops.findLast(({ start, end }) => start <= time && time < end);
     return (
+      at(lane.use ?? []) ??
       piece?.bar ??
       paused ??
       stop ??

@@ -1,11 +1,16 @@
 // Draws the work. Only what is in view is touched, so a frame costs no more for a longer plan once zoomed in.
 
-import { within } from "./model.js";
+import { count } from "../format.js";
+import { leadOf, membersOf } from "./batches.js";
+import { percent } from "./load.js";
+import { within } from "./stretches.js";
 import { AXIS_HEIGHT } from "./paint-frame.js";
 
 const FADED = 0.25;
 const CORNER = 2.5;
 const LEAST_LABEL_WIDTH = 22;
+const EMPTY_PART = 0.3;
+const PLATE_HEIGHT = 14;
 
 const insetOf = (lane) => Math.round(lane.height * 0.14);
 
@@ -19,11 +24,16 @@ export function boxOf({ view, yOf }, { start, end }, lane) {
 
 const machinesIn = ({ lanes }) => lanes.filter(({ isStage }) => !isStage);
 
-export const strengthOf = ({ highlighted }, order) => (highlighted && !highlighted.has(order) ? FADED : 1);
+const hasOrder = (bar, test) => membersOf(leadOf(bar)).some(({ order }) => test(order));
+const isPickedOut = ({ highlighted }, bar) => highlighted !== null && hasOrder(bar, (order) => highlighted.has(order));
 
-function colourOf({ model }, { order, isFixed, end }) {
-  if (isFixed && end <= model.now) return "done";
-  return order.isLate ? "late" : order.isAtRisk ? "at-risk" : "on-time";
+export const strengthOf = (scene, bar) => (scene.highlighted && !isPickedOut(scene, bar) ? FADED : 1);
+
+/** A load has the colour of the order in it that is worst off. */
+function colourOf({ model }, bar) {
+  if (bar.isFixed && bar.end <= model.now) return "done";
+  if (hasOrder(bar, ({ isLate }) => isLate)) return "late";
+  return hasOrder(bar, ({ isAtRisk }) => isAtRisk) ? "at-risk" : "on-time";
 }
 
 export function paintHours(scene) {
@@ -39,20 +49,27 @@ export function paintHours(scene) {
   }
 }
 
-function paintLabel({ context, palette, view }, order, colour, [x, y, width, height]) {
+/** Longest first. A cut id could be taken for another order's, so only a prefix that every order has may be left off. */
+function labelsOf({ order, batch }) {
+  if (!batch) return [order.id, order.shortId];
+  const full = percent(Math.min(batch.share, 1));
+  return [`${batch.members.length > 1 ? count(batch.members.length, "order") : order.id} · ${full}`, full];
+}
+
+function paintLabel({ context, palette, view }, bar, colour, [x, y, width, height]) {
   const left = Math.max(x, view.left);
   const room = x + width - left;
-  // A cut id could be taken for another order's, so only a prefix that every order has may be left off.
-  const mark = order.isLate ? "! " : order.isAtRisk ? "? " : "";
-  const labels = [order.id, order.shortId].map((id) => mark + id);
+  const mark = hasOrder(bar, ({ isLate }) => isLate) ? "! " : hasOrder(bar, ({ isAtRisk }) => isAtRisk) ? "? " : "";
+  const labels = labelsOf(bar).map((text) => mark + text);
   const label = labels.find((text) => context.measureText(text).width + 8 <= room);
   if (!label) return;
   const labelWidth = context.measureText(label).width;
   const isFaded = context.globalAlpha < 1;
-  if (colour === "late" && !isFaded) {
-    context.fillStyle = palette.late;
+  if ((colour === "late" || bar.batch) && !isFaded) {
+    const plate = bar.batch ? PLATE_HEIGHT : height;
+    context.fillStyle = palette[colour];
     context.beginPath();
-    context.roundRect(left, y, labelWidth + 8, height, CORNER);
+    context.roundRect(left, y + (height - plate) / 2, labelWidth + 8, plate, CORNER);
     context.fill();
   }
   context.globalAlpha = 1;
@@ -60,9 +77,19 @@ function paintLabel({ context, palette, view }, order, colour, [x, y, width, hei
   context.fillText(label, left + 4, y + height / 2 + 0.5);
 }
 
+/** A load is drawn as a vessel, filled to its level. */
+function paintLevel({ context }, { share }, [x, y, width, height]) {
+  const level = Math.max(Math.round(height * Math.min(share, 1)), 1);
+  context.fillRect(x, y + height - level, width, level);
+  context.save();
+  context.globalAlpha *= EMPTY_PART;
+  context.fillRect(x, y, width, height - level);
+  context.restore();
+}
+
 function paintPiece(scene, piece) {
   const { context, palette } = scene;
-  const { kind, lane, order } = piece.bar;
+  const { kind, lane, batch } = piece.bar;
   const box = boxOf(scene, piece, lane);
   const [x, y, width, height] = box;
   const colour = colourOf(scene, piece.bar);
@@ -72,14 +99,14 @@ function paintPiece(scene, piece) {
     return;
   }
   context.fillStyle = colour === "late" ? palette.lateStripes : palette[colour];
-  if (width < 8) {
-    context.fillRect(x, y, width, height);
-    return;
+  if (batch) paintLevel(scene, batch, box);
+  else if (width < 8) context.fillRect(x, y, width, height);
+  else {
+    context.beginPath();
+    context.roundRect(x, y, width, height, CORNER);
+    context.fill();
   }
-  context.beginPath();
-  context.roundRect(x, y, width, height, CORNER);
-  context.fill();
-  if (width >= LEAST_LABEL_WIDTH) paintLabel(scene, order, colour, box);
+  if (width >= LEAST_LABEL_WIDTH) paintLabel(scene, piece.bar, colour, box);
 }
 
 /** A thin line carries a paused operation across the closed time. */
@@ -102,9 +129,9 @@ export function paintWork(scene) {
     pieces.forEach((piece, index) => {
       // Of the many pieces that may share a pixel in a long plan, one is enough, unless the planner has picked it out.
       const pixel = Math.round(view.x(piece.end));
-      if (pixel === paintedPixel && !scene.highlighted?.has(piece.bar.order)) return;
+      if (pixel === paintedPixel && !isPickedOut(scene, piece.bar)) return;
       paintedPixel = pixel;
-      context.globalAlpha = strengthOf(scene, piece.bar.order);
+      context.globalAlpha = strengthOf(scene, piece.bar);
       if (pieces[index + 1]?.bar === piece.bar) paintPause(scene, piece, pieces[index + 1]);
       if (piece.end > view.from && piece.start < view.to) paintPiece(scene, piece);
     });
@@ -129,17 +156,21 @@ export function paintFlag({ context, palette, view, height }, time, { label, col
 
 /** Outlines the chosen order, joins its operations from stage to stage and marks its due date. */
 export function paintRoute(scene) {
-  const { context, palette, selected } = scene;
+  const { context, palette, view, model, selected } = scene;
   if (!selected) return;
-  const boxes = selected.operations.map((bar) => boxOf(scene, bar, bar.lane));
+  const bars = model.barsOf(selected);
+  const boxes = bars.map((bar) => boxOf(scene, bar, bar.lane));
   context.strokeStyle = palette.text;
   context.lineWidth = 1.5;
   context.beginPath();
-  selected.operations.forEach((bar, index) => {
+  bars.forEach((bar, index) => {
     const [x, y, width, height] = boxes[index];
-    if (index > 0) context.lineTo(scene.view.x(bar.start), y + height / 2);
-    if (bar.end > scene.view.from) context.roundRect(x - 1, y - 1, width + 2, height + 2, 3);
-    context.moveTo(scene.view.x(bar.end), y + height / 2);
+    if (index > 0) context.lineTo(view.x(bar.start), y + height / 2);
+    if (bar.end > view.from) context.roundRect(x - 1, y - 1, width + 2, height + 2, 3);
+    // A lot that is sent ahead leaves the bar before its end, and from its edge, so that the line crosses no label.
+    const next = bars[index + 1];
+    if (!(next?.start < bar.end)) context.moveTo(view.x(bar.end), y + height / 2);
+    else context.moveTo(view.x(next.start), next.lane.top > bar.lane.top ? y + height : y);
   });
   context.stroke();
   if (selected.deadline !== selected.due)

@@ -1,6 +1,7 @@
 // Draws the marks on top of the work: moves, pins, the frozen hours and the present moment.
 
-import { within } from "./model.js";
+import { membersOf } from "./batches.js";
+import { within } from "./stretches.js";
 import { boxOf, paintFlag, strengthOf } from "./paint-bars.js";
 import { AXIS_HEIGHT, paintAxis } from "./paint-frame.js";
 
@@ -16,18 +17,20 @@ function paintPin({ context, palette }, { missed }, [x, y, , height]) {
   context.stroke();
 }
 
+const pinsIn = (bar) => membersOf(bar).flatMap(({ pin }) => pin ?? []);
+
 export function paintBarMarks(scene) {
   const { context, palette, view, lanes } = scene;
   const inView = (items, test) => within(items, view.from, view.to).filter(test);
   for (const lane of lanes.filter(({ isStage }) => !isStage)) {
-    for (const piece of inView(lane.pieces, ({ bar }) => bar.movedFrom)) {
+    for (const piece of inView(lane.pieces, ({ bar }) => membersOf(bar.source ?? bar).some(({ movedFrom }) => movedFrom))) {
       const [x, y, width, height] = boxOf(scene, piece, lane);
-      Object.assign(context, { globalAlpha: strengthOf(scene, piece.bar.order), fillStyle: palette.moved });
+      Object.assign(context, { globalAlpha: strengthOf(scene, piece.bar), fillStyle: palette.moved });
       context.fillRect(x, y + height + 1, Math.max(width, 3), lane.height > 24 ? 3 : 2);
     }
-    for (const bar of inView(lane.bars, ({ pin }) => pin)) {
-      context.globalAlpha = strengthOf(scene, bar.order);
-      paintPin(scene, bar.pin, boxOf(scene, bar, lane));
+    for (const bar of inView(lane.bars, (each) => pinsIn(each).length > 0)) {
+      context.globalAlpha = strengthOf(scene, bar);
+      paintPin(scene, { missed: pinsIn(bar).some(({ missed }) => missed) }, boxOf(scene, bar, lane));
     }
   }
   context.globalAlpha = 1;

@@ -2,7 +2,7 @@
 
 import { DAY } from "../format.js";
 import { daysBetween, loadOf, percent } from "./load.js";
-import { within } from "./model.js";
+import { within } from "./stretches.js";
 
 const LEAST_DAY_PIXELS = 4;
 const LEAST_LABEL_PIXELS = 34;

@@ -3,6 +3,7 @@
 import { paintWait } from "../causes/waits.js";
 import { el, fill } from "../dom.js";
 import { MINUTE } from "../format.js";
+import { membersOf } from "./batches.js";
 import { describeBar, describeDrag } from "./describe.js";
 import { Drag, paintDrag } from "./dragging.js";
 import { listenForGestures } from "./gestures.js";
@@ -92,10 +93,12 @@ export class Plot {
   }
 
   /** Brings an order into view, close enough to make out its operations. */
-  reveal({ operations }) {
+  reveal(order) {
+    const { operations } = order;
     const longest = Math.max(...operations.map(({ start, end }) => end - start));
     this.view.centre(operations[0].start, operations.at(-1).end, longest * 12);
-    this.scroller.scrollTop = operations[0].lane.top - this.height / 6;
+    const [first] = this.model.barsOf(order);
+    if (first) this.scroller.scrollTop = first.lane.top - this.height / 6;
     this.moved();
   }
 
@@ -129,12 +132,15 @@ export class Plot {
     const [time, depth] = [this.view.timeAt(point.x), this.depthOf(point)];
     const [lane] = this.model.lanesBetween(depth, depth);
     if (lane?.machines) return loadOf(this.model, lane, dayAround(this.model.clock, time));
-    return this.model.barAt(time, depth, reach);
+    const bar = this.model.barAt(time, depth, reach);
+    // In a load, it is the chosen order's operation that is taken hold of.
+    return (bar?.batch && !bar.source && membersOf(bar).find(({ order }) => order === this.selected)) || bar;
   }
 
   /** Only the chosen order's bars, since a full chart would otherwise leave nowhere to take hold of it. */
   canMove(bar) {
-    return this.edits !== null && bar?.kind === "operation" && bar.order === this.selected && !this.model.hasBegun(bar);
+    const isOnMachine = bar?.kind === "operation" && !bar.source;
+    return this.edits !== null && isOnMachine && bar.order === this.selected && !this.model.hasBegun(bar);
   }
 
   grab(point) {
@@ -169,7 +175,8 @@ export class Plot {
   }
 
   pick(point) {
-    this.onPick(this.barAt(point)?.order ?? null);
+    const bar = this.barAt(point);
+    this.onPick(bar?.order ? bar : null);
   }
 
   hover(point) {
@@ -177,7 +184,7 @@ export class Plot {
     this.tooltip.hidden = true;
     this.canvas.classList.toggle("over-order", Boolean(bar?.order));
     this.canvas.classList.toggle("over-movable", this.canMove(bar));
-    if (bar) this.showTooltip(point, describeBar(bar, this.model));
+    if (bar) this.showTooltip(point, describeBar(bar.source ?? bar, this.model));
   }
 
   showTooltip(point, content) {

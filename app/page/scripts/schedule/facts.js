@@ -15,7 +15,8 @@ function machinesAt({ route, processing_times: times = [] }, step) {
   return time && typeof time === "object" ? Object.keys(time) : null;
 }
 
-function periodTitle(list, { stage, machine = stage }) {
+function periodTitle(list, { stage, machine = stage, resource }) {
+  if (resource) return list === "overtime" ? `Overtime for ${resource}` : `${resource} is away`;
   if (list === "overtime") return machine ? `Overtime on ${machine}` : "Overtime in the whole shop";
   return machine ? `${machine} is down` : "The shop is closed";
 }
@@ -36,8 +37,12 @@ export class RequestFacts {
     this.jobs = new Map(request.jobs.map((job) => [String(job.id), job]));
     this.stages = request.stages;
     const hasDeadlines = isSet(request.tardiness_limit) || request.jobs.some((job) => isSet(job.deadline));
+    const steps = request.jobs.flatMap(({ route }) => route ?? []);
+    this.hasBatches = this.stages.flatMap((stage) => [stage, stage.machines].flat()).some((each) => isSet(each.batch_capacity));
+    this.hasMaterials = request.materials?.length > 0;
     /** What narrows the plans that a proof speaks of. */
     this.restraints = [
+      [...this.stages, ...steps].some((each) => isSet(each.max_wait)) && "longest waits",
       hasDeadlines && "must-ship dates",
       isProtecting(request.objectives) && "protected orders",
       request.pinned?.length > 0 && "pins",
@@ -53,22 +58,42 @@ export class RequestFacts {
     return { stage: this.stages[stage], machine: written?.constructor === Object ? written : {} };
   }
 
+  /** What holds for one step of a job at a chart's row. The step's own field replaces its stage's or its job's. */
+  rulesOf(id, number, row) {
+    const job = this.jobs.get(id) ?? {};
+    const [step, { stage }] = [job.route?.[number] ?? {}, this.written(row)];
+    const family = step.family ?? job.family;
+    return {
+      family: isSet(family) ? String(family) : null,
+      size: Number(step.size ?? job.size ?? 1),
+      lots: Number(step.transfer_lots ?? stage.transfer_lots ?? 1),
+      maxWait: lengthOf(step.max_wait ?? stage.max_wait, this.request.time_unit),
+    };
+  }
+
+  /** The people that a pin names for an operation, if any. */
+  pinnedPeople({ order, lane, step }) {
+    const isIt = (pin) => String(pin.job) === order.id && String(pin.stage) === lane.stage && Number(pin.step ?? step) === step;
+    return this.request.pinned?.find(isIt)?.assigned ?? undefined;
+  }
+
   /** Whether a machine was removed, and stays only for the work that it had begun. */
   isRetired(row) {
     return this.written(row).machine.retired === true;
   }
 
   /**
-   * The downtime and overtime of the shop and of each of the chart's `stages` and machines, soonest first.
-   * A period's `place` is as a re-plan names it, and its `lanes` are the machines that it applies to.
+   * The downtime and overtime of the shop and of each of the chart's `stages`, machines and `resources`, soonest first.
+   * A period's `place` is as a re-plan names it, and its `lanes` are those that it applies to.
    */
-  periods(clock, stages) {
+  periods(clock, stages, resources) {
     const levels = [
       [this.request, {}, stages.flatMap(({ machines }) => machines)],
       ...stages.flatMap(({ label: stage, machines }, index) => [
         [this.stages[index], { stage }, machines],
         ...machines.map((lane) => [this.written(lane).machine, { stage, machine: lane.label }, [lane]]),
       ]),
+      ...[...resources.values()].map((lane, index) => [this.request.resources[index], { resource: lane.label }, [lane]]),
     ];
     const periodsOf = ([level, place, lanes]) =>
       ["downtime", "overtime"].flatMap((list) =>
@@ -93,7 +118,7 @@ export class RequestFacts {
       machinesAt: (step) => machinesAt(job, step),
       details: details.slice(0, MOST_DETAILS),
       allDetails: new Map(details),
-      searchText: folded([id, job.family, ...details.map(([, value]) => value)].join("\n")),
+      searchText: folded([id, job.family, ...(job.route ?? []).map(({ family }) => family), ...details.map(([, value]) => value)].join("\n")),
     };
   }
 }

@@ -7,6 +7,7 @@ const FIRST_POLL_MS = 40;
 const POLL_MS = 350;
 const LEAST_REDRAW_MS = 1500;
 const PLAN_FIGURES = [
+  "missed_waits",
   "missed_deadlines",
   "missed_pins",
   "overrun",

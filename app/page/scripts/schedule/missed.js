@@ -1,4 +1,4 @@
-// The must-ship dates and pins that a plan misses, and the orders that a promise harms.
+// The longest waits, must-ship dates and pins that a plan misses, and the orders that a promise harms.
 // They come before any aim, so they stand above the headline.
 
 import { button, el, notice } from "../dom.js";
@@ -27,6 +27,8 @@ function missedNotice(title, items, describe, onChoose) {
 export function missedNotices({ overrun, promise }, model, onChoose) {
   const orders = [...model.orders.values()].filter(({ missesDeadline }) => missesDeadline);
   const pins = model.pinned.filter(({ pin }) => pin.missed);
+  const waits = [...model.orders.values()].flatMap(({ operations }) => operations.filter((bar) => model.overWait(bar) > 0));
+  const tooLong = (bar) => [bar.order, `before ${bar.lane.stage}, by ${duration(model.overWait(bar))}`];
   const are = ({ length }) => (length === 1 ? "is" : "are");
   const byHowMuch = (order) => [order, `by ${duration(order.operations.at(-1).end - order.deadline)}`];
   const where = ({ order, lane, start, pin }) => [
@@ -39,6 +41,7 @@ export function missedNotices({ overrun, promise }, model, onChoose) {
   const howLate = (order) => [order, `by ${duration(order.operations.at(-1).end - order.due)}`];
   return [
     missedNotice(`This promise makes ${count(harmed.length, "order")} late`, harmed, howLate, onChoose),
+    missedNotice(`${count(waits.length, "longest wait")} ${are(waits)} passed`, waits, tooLong, onChoose),
     missedNotice(
       `${count(orders.length, "must-ship date")} ${are(orders)} missed${inAll}`,
       orders,
