@@ -2,7 +2,7 @@
 
 import { keyIsRequired } from "./api.js";
 import { comparisonView } from "./compare/view.js";
-import { dispatchView } from "./dispatch-list.js";
+import { dispatchView } from "./print/view.js";
 import { fill } from "./dom.js";
 import { floorView } from "./floor/view.js";
 import { historyView } from "./history.js";

@@ -20,13 +20,15 @@ const asText = (machines) =>
     .join(",")
     .replace(/\s*,\s*/g, ",");
 
-/** The shop as the forms hold one: machines by name, and one set-up time a stage. */
+/** The shop as the forms hold one: machines by name, and one set-up time, load and longest wait a stage. */
 function simplified(shop, preview) {
   const unit = shop.time_unit ?? "minutes";
   const stages = shop.stages.map(({ machines, setup, ...stage }, index) => ({
     name: stageName(stage, index),
     machines,
     setup: { default: lengthOf(setup?.default, unit) / UNIT_MS[unit] || "" },
+    batch_capacity: stage.batch_capacity,
+    max_wait: lengthOf(stage.max_wait, unit) === null ? "" : lengthOf(stage.max_wait, unit) / UNIT_MS[unit],
   }));
   const isHere = (header) => header === null || preview.columns.some(({ reference }) => reference === header);
   const columns = Object.fromEntries(Object.entries(shop.columns ?? {}).filter(([, header]) => isHere(header)));

@@ -5,9 +5,12 @@ import { inPageTerms, plainNotes } from "./new/notes.js";
 
 const FIELD_NAMES = {
   add_jobs: "the new order",
+  at: "“Arrives”",
+  batch_capacity: "“One load holds”",
   by: "“Wanted by”",
   cancel_overtime: "the overtime to take back",
   capacity: "“How many”",
+  consumes: "its material",
   days: "the days",
   deadline: "the must-ship date",
   default: "the set-up time",
@@ -17,14 +20,19 @@ const FIELD_NAMES = {
   fraction_done: "“Done so far”",
   freeze_until: "the frozen hours",
   from: "“From”",
+  lead_time: "“Days to get more”",
   machines: "the machines",
+  materials: "the stock and deliveries",
   matrix: "the set-up table",
+  max_wait: "the longest wait",
   name: "the name",
   overtime: "the overtime",
   pinned: "the pins",
   previous: "the plan before",
   processing_times: "the times",
   progress: "the report",
+  quantity: "the quantity",
+  receipts: "the deliveries",
   remaining: "“Time left”",
   remove_jobs: "the order to remove",
   reopen: "the closure to take back",
@@ -33,20 +41,32 @@ const FIELD_NAMES = {
   route: "the route",
   safety_margin: "the safety margin",
   same_family: "the set-up time within a family",
+  setup_uses: "what its set-up needs",
   shifts: "the shifts",
+  size: "the size",
+  skills: "the skills",
   speed: "the speed",
   stages: "the stages",
   start_work: "“Start work”",
+  stock: "the stock",
   tardiness_limit: "“No order later than”",
   time_limit_seconds: "“Search for at most”",
   to: "“To”",
+  transfer_lots: "the number of lots",
   transfer_time: "the wait after it",
   unreported: "“Work that is not reported”",
   update_jobs: "the change to the order",
   uses: "what it needs",
   variation: "how much the times vary",
 };
-const ITEM_NOUNS = { stages: "stage", machines: "machine", resources: "entry", shifts: "shift" };
+const ITEM_NOUNS = {
+  stages: "stage",
+  machines: "machine",
+  resources: "entry",
+  shifts: "shift",
+  materials: "material",
+  receipts: "delivery",
+};
 
 function withoutFieldNames(text, names = {}) {
   const known = { ...FIELD_NAMES, ...names };
@@ -89,5 +109,5 @@ export function explainChange({ pointer, detail }, sent, names = PERIOD_NAMES) {
   const words = plainWords(detail, names);
   const place = placeOf(pointer, sent);
   const sentence = place ? `${place}: ${words}` : words;
-  return sentence.replace(/^(?:the|shift|stage|entry) /, (word) => word[0].toUpperCase() + word.slice(1));
+  return sentence.replace(/^(?:the|shift|stage|entry|material) /, (word) => word[0].toUpperCase() + word.slice(1));
 }

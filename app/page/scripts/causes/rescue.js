@@ -24,7 +24,11 @@ const MEANS = {
 /** `order` is the id of one late order, or nothing for all of them. */
 export function askWhatWouldFix(plan, order) {
   const { model, request } = plan;
-  const levels = [request, ...request.stages.flatMap((stage) => [stage, stage.machines].flat()), ...(request.resources ?? [])];
+  const levels = [
+    request,
+    ...request.stages.flatMap((stage) => [stage, stage.machines].flat()),
+    ...(request.resources ?? []),
+  ];
   const hasShifts = levels.some((level) => level.shifts?.length > 0);
   const options = Object.entries(MEANS).filter(([key]) => hasShifts || key !== "overtime");
   const unit = el("span");

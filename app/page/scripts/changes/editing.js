@@ -5,7 +5,7 @@ import { go } from "../navigation.js";
 import { loadExport } from "./fresh-list.js";
 import { Move } from "./moves.js";
 import { askWhereToMove, reportProgress, unpin } from "./operations.js";
-import { markMustShip, removeOrder } from "./orders.js";
+import { changeAmounts, markMustShip, removeOrder } from "./orders.js";
 import { tryChanges } from "./trials.js";
 
 export class Editing {
@@ -28,6 +28,7 @@ export class Editing {
       unpin: on(unpin),
       report: on(reportProgress),
       mustShip: on(markMustShip),
+      changeAmounts: on(changeAmounts),
       remove: on(removeOrder),
     });
   }

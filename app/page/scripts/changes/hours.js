@@ -1,19 +1,20 @@
-// Changes to when the machines work: a breakdown, a holiday or overtime, and shortening or taking back any of them.
+// Changes to when machines and people work: a breakdown, an absence, a holiday or overtime, and shortening or taking back any of them.
 
 import { el, field, fill, select } from "../dom.js";
 import { Refusal } from "../failure.js";
 import { DAY, HOUR } from "../format.js";
+import { dayAround } from "../gantt/load.js";
 import { replanDialog } from "./dialog.js";
 import { MomentField } from "./moment-field.js";
 import { describePeriod, downtimeIn, periodChanges, periodsAhead } from "./periods.js";
-import { PlaceField } from "./place-field.js";
+import { PersonField, PlaceField } from "./place-field.js";
 
 const USUAL_LENGTH = 4 * HOUR;
 
 /** The end keeps its distance when the start is changed, as in a calendar. */
-function momentsFields(clock, from) {
-  const [start, end] = [new MomentField(clock, "From", from), new MomentField(clock, "Until", from + USUAL_LENGTH)];
-  let length = USUAL_LENGTH;
+function momentsFields(clock, from, until = from + USUAL_LENGTH) {
+  const [start, end] = [new MomentField(clock, "From", from), new MomentField(clock, "Until", until)];
+  let length = until - from;
   const isFilled = () => start.value !== undefined && end.value !== undefined;
   start.input.addEventListener("change", () => {
     if (isFilled()) end.ms = start.ms + length;
@@ -23,6 +24,9 @@ function momentsFields(clock, from) {
   });
   return {
     element: el("div.pair", start.element, end.element),
+    moveTo: (time) => {
+      [start.ms, end.ms] = [time, time + length];
+    },
     period: () => ({ start: start.value, end: end.value }),
     times: () => [start.ms, end.ms],
   };
@@ -52,6 +56,13 @@ export function reportBreakdown(plan) {
   return downtimeDialog(plan, { title: "Report a breakdown", place, when });
 }
 
+export function reportAbsence(plan) {
+  const { model } = plan;
+  const place = new PersonField([...model.resources.values()]);
+  const when = momentsFields(model.clock, model.asOf(), dayAround(model.clock, model.asOf()).end);
+  return downtimeDialog(plan, { title: "Someone is off sick", place, when });
+}
+
 export function addHoliday(plan) {
   const { clock } = plan.model;
   const place = new PlaceField(plan, "What closes", { allowsWider: true });
@@ -59,11 +70,32 @@ export function addHoliday(plan) {
   return downtimeDialog(plan, { title: "Add a holiday", place, when });
 }
 
+const nextClosing = (model, { closed }) => closed.find(({ start }) => start >= model.asOf())?.start ?? model.asOf();
+
 export function addOvertime(plan) {
   const { model } = plan;
   const place = new PlaceField(plan, "What stays open", { allowsWider: true });
-  const nextClosing = model.stages[0].machines[0].closed.find(({ start }) => start >= model.asOf());
-  const when = momentsFields(model.clock, nextClosing?.start ?? model.asOf());
+  const when = momentsFields(model.clock, nextClosing(model, model.stages[0].machines[0]));
+  const hint = model.facts.peopleWithShifts.length > 0 && "People keep their own hours: see “Overtime for a person”.";
+  return overtimeDialog(plan, { title: "Add overtime", place, when, hint });
+}
+
+export function addOvertimeForPerson(plan) {
+  const { model } = plan;
+  const place = new PersonField(model.facts.peopleWithShifts.map((name) => model.resources.get(name)));
+  const endOfShift = () => nextClosing(model, model.resources.get(place.value.resource));
+  const when = momentsFields(model.clock, endOfShift(), endOfShift() + 2 * HOUR);
+  let isTyped = false;
+  when.element.addEventListener("input", () => {
+    isTyped = true;
+  });
+  place.control.addEventListener("change", () => isTyped || when.moveTo(endOfShift()));
+  const hint = "Machines keep their own hours. If they are closed then, add overtime for them too.";
+  return overtimeDialog(plan, { title: "Overtime for a person", place, when, hint });
+}
+
+function overtimeDialog(plan, { title, place, when, hint }) {
+  const { model } = plan;
   const lifts = el("input", { type: "checkbox" });
   const clash = el("div.stack.tight");
   const showClash = () => {
@@ -77,7 +109,7 @@ export function addOvertime(plan) {
     const periods = [{ ...place.value, ...when.period() }];
     return { overtime: periods, reopen: lifts.isConnected && lifts.checked ? periods : undefined };
   };
-  return replanDialog(plan, { title: "Add overtime", fields: [place.element, when.element, clash], body });
+  return replanDialog(plan, { title, fields: [place.element, when.element, hint && el("p.hint", hint), clash], body });
 }
 
 export function changePeriod(plan) {

@@ -29,7 +29,9 @@ function resolved({ model }, change) {
   const bar = barNamed(model, change);
   const now = Math.max(change.now, model.now);
   const lane = model.lanesFor(bar).find(({ label }) => label === change.machine);
-  const [before, after, joins] = [change.before, change.after, change.joins].map((name) => name && barNamed(model, name));
+  const [before, after, joins] = [change.before, change.after, change.joins].map(
+    (name) => name && barNamed(model, name),
+  );
   const begun = [bar, before, joins].find((each) => each?.isFixed || each?.begin < now);
   if (begun) throw new Refusal(`${begun.order.id} has begun at ${begun.lane.stage} by now.`);
   if (!lane) throw new Refusal(`${change.machine} can no longer run ${bar.order.id}.`);
@@ -77,7 +79,12 @@ const passesOtherWork = (bar, from, to) =>
 /** Each operation's `{start, end, machine, assigned}` in a schedule that was made from the chart's. */
 function placesIn(model, { operations }) {
   const { clock } = model;
-  const place = ({ start, end, machine, assigned }) => ({ start: clock.ms(start), end: clock.ms(end), machine, assigned });
+  const place = ({ start, end, machine, assigned }) => ({
+    start: clock.ms(start),
+    end: clock.ms(end),
+    machine,
+    assigned,
+  });
   return new Map(operations.map((each) => [model.orders.get(each.job)?.operations[each.step], place(each)]));
 }
 
@@ -94,7 +101,8 @@ async function keep(plan, move, starts, holdsAt, peopleOf) {
   const pin = (bar) => {
     const time = bar === move.bar || bar.pin.start !== null ? holdsAt(bar) : null;
     const assigned = plan.facts.pinnedPeople(bar);
-    const machine = bar === move.bar || bar.pin.machine !== null || (time === null && !assigned) ? machineOf(bar) : null;
+    const machine =
+      bar === move.bar || bar.pin.machine !== null || (time === null && !assigned) ? machineOf(bar) : null;
     return pinOf(bar, { machine, start: time === null ? null : clock.inUnits(time), assigned });
   };
   const pins = [...pinned.filter((bar) => bar !== move.bar && bar.begin >= move.now), move.bar].map(pin);
@@ -172,7 +180,13 @@ export async function postMove(plan, change) {
   const { places, start } = await landingOf(plan, change);
   const hasShifted = ([bar, place]) => bar === move.bar || (bar && bar.begin >= move.now && place.start !== bar.start);
   const starts = new Map([...places].filter(hasShifted).map(([bar, place]) => [bar, place.start]));
-  const trial = await keep(plan, move, starts, (bar) => places.get(bar).start, (bar) => places.get(bar).assigned);
+  const trial = await keep(
+    plan,
+    move,
+    starts,
+    (bar) => places.get(bar).start,
+    (bar) => places.get(bar).assigned,
+  );
   const final = placesIn(model, trial);
   const landed = final.get(move.bar).start;
   const surprise =
@@ -190,7 +204,12 @@ export class Move {
   }
 
   change({ lane, before, after, joins, from }) {
-    const place = { before: before && nameOf(before), after: after && nameOf(after), joins: joins && nameOf(joins), from };
+    const place = {
+      before: before && nameOf(before),
+      after: after && nameOf(after),
+      joins: joins && nameOf(joins),
+      from,
+    };
     return { kind: "move", ...nameOf(this.bar), machine: lane.label, now: this.now, ...place };
   }
 

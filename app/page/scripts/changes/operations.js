@@ -80,7 +80,12 @@ export async function askWhereToMove(plan, bar) {
   const trial = await changeDialog(plan, {
     title: `Move ${bar.order.id} at ${bar.lane.stage}`,
     submitLabel: "See the effect",
-    fields: [field("Machine", machine.control), el("div.pair", field("Goes before", follower), start.element), loadField, preview],
+    fields: [
+      field("Machine", machine.control),
+      el("div.pair", field("Goes before", follower), start.element),
+      loadField,
+      preview,
+    ],
     changes: () => [move.change(slot())],
   });
   move.stopWatching();
@@ -151,7 +156,11 @@ export function reportProgress(plan, bar) {
   };
   return replanDialog(plan, {
     title: `How far is ${bar.order.id} at ${bar.lane.stage}?`,
-    fields: [field("State", state), details, others > 0 && el("label.check", wholeLoad, `The same for the ${count(others, "other order")} of its load`)],
+    fields: [
+      field("State", state),
+      details,
+      others > 0 && el("label.check", wholeLoad, `The same for the ${count(others, "other order")} of its load`),
+    ],
     names: { start: "“Started”", end: "“Ended”" },
     body: () => ({ progress: (wholeLoad.checked ? membersOf(bar) : [bar]).map((each) => pinOf(each, report())) }),
   });

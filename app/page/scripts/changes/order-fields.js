@@ -3,6 +3,7 @@
 import { el, field, fill, setText } from "../dom.js";
 import { Refusal } from "../failure.js";
 import { UNIT_SYMBOL, count, duration, lengthOf } from "../format.js";
+import { STEP_FIELDS, amountFields, stepFields } from "./amounts.js";
 import { stepsOf, wholeWork } from "./whole-work.js";
 
 const MOST_SUGGESTIONS = 2000;
@@ -43,11 +44,13 @@ export class OrderFields {
       if (facts.jobs.has(twin.value)) this.copy(twin.value);
     });
     this.times = el("div.field-grid.times");
+    this.more = el("div.stack");
     this.copied = el("p.hint", { role: "status" });
     this.elements = [
       el("div.pair", field("Order", this.id), field("Same work as", twin, "Optional: an order to copy."), twins),
       el("fieldset", el("legend", `Time at each stage (${UNIT_SYMBOL[model.clock.unit]})`), this.times, this.copied),
       families.size > 0 && [field("Family", family, "It decides the set-ups."), familyList],
+      this.more,
     ];
     this.show({ job: {}, steps: stepsOf({}, facts.stages), parts: [] });
   }
@@ -66,9 +69,12 @@ export class OrderFields {
 
   show(work) {
     const { clock } = this.plan.model;
-    this.work = work;
+    // A size or material that was typed stays, unless the order that is copied has its own.
+    const typed = this.work?.job.id === undefined && this.work?.job;
+    this.work = { ...work, job: structuredClone({ ...typed, ...work.job }), steps: structuredClone(work.steps) };
     this.family.value = work.job.family ?? "";
-    this.steps = work.steps.map((step) => {
+    fill(this.more, amountFields(this.plan, this.work.job), stepFields(this.plan, this.work.steps));
+    this.steps = this.work.steps.map((step) => {
       // Times by machine do not fit one box. They are copied unless a time is typed in their place.
       const isByMachine = step.time !== null && typeof step.time === "object";
       const ms = isByMachine ? null : lengthOf(step.time, clock.unit);
@@ -97,7 +103,7 @@ export class OrderFields {
       ...Object.fromEntries(Object.entries(job).filter(([name]) => !NOT_COPIED.includes(name))),
       id: partId({ job }),
       after: parts.length > 0 ? parts.map(partId) : undefined,
-      ...(job.route
+      ...(job.route || steps.some((step) => STEP_FIELDS.some(({ key }) => key in step))
         ? { route: steps.filter(({ time }) => time) }
         : { processing_times: stages.map((name) => steps.find(({ stage }) => stage === name)?.time ?? null) }),
     });

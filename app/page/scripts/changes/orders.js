@@ -2,6 +2,7 @@
 
 import { el, notice } from "../dom.js";
 import { count, listOf } from "../format.js";
+import { amountFields } from "./amounts.js";
 import { TimingFields, changeDialog, replanDialog } from "./dialog.js";
 import { MomentField, asRequestMoment } from "./moment-field.js";
 import { OrderFields } from "./order-fields.js";
@@ -92,6 +93,16 @@ export function markMustShip(plan, order) {
     title: `${order.id} must ship`,
     fields: date.element,
     body: () => ({ update_jobs: [update()] }),
+  });
+}
+
+export function changeAmounts(plan, order) {
+  const { size, consumes } = plan.facts.jobs.get(order.id);
+  const draft = structuredClone({ size, consumes });
+  return replanDialog(plan, {
+    title: `Size and material of ${order.id}`,
+    fields: amountFields(plan, draft),
+    body: () => ({ update_jobs: [{ id: order.id, size: draft.size ?? null, consumes: draft.consumes ?? null }] }),
   });
 }
 

@@ -12,7 +12,7 @@ export const describePeriod = (clock, { title, start, end }) => `${title}: ${clo
 /** The place that two periods have in common, which is the narrower one, or null. */
 function sharedPlace(a, b) {
   const areApart = ["stage", "machine"].some((level) => a[level] && b[level] && a[level] !== b[level]);
-  return areApart ? null : { ...a, ...b };
+  return areApart || a.resource !== b.resource ? null : { ...a, ...b };
 }
 
 /** What is left of a period outside those of `others` that are of its kind and place. */

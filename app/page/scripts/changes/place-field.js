@@ -1,6 +1,6 @@
-// A choice of one machine or, where a change can be wider, of a stage or the whole shop.
+// A choice of one machine or, where a change can be wider, of a stage or the whole shop; and a choice of a person.
 
-import { el, field } from "../dom.js";
+import { el, field, select, setText } from "../dom.js";
 
 export class PlaceField {
   /** `value` is `{stage, machine}`, with a part left out where the choice is wider. */
@@ -20,5 +20,30 @@ export class PlaceField {
 
   get value() {
     return this.places[this.control.value];
+  }
+}
+
+export class PersonField {
+  /** `people` are the chart's resources. */
+  constructor(people) {
+    const hint = el("span");
+    const showHint = () => {
+      const { capacity } = people[this.control.selectedIndex];
+      setText(
+        hint,
+        capacity > 1 ? `This is for all ${capacity}. To change one of them, list each by name in the shop.` : "",
+      );
+    };
+    this.control = select(
+      people.map(({ label }) => [label, label]),
+      null,
+      { onchange: showHint },
+    );
+    this.element = field("Who", this.control, hint);
+    showHint();
+  }
+
+  get value() {
+    return { resource: this.control.value };
   }
 }

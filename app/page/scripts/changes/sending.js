@@ -29,7 +29,9 @@ export const WHOLE_FIELDS = {
   resources: ({ request }) => request.resources ?? [],
   materials: ({ request }) => request.materials ?? [],
   pinned: ({ model, facts }) =>
-    model.pinned.map((bar) => pinOf(bar, { machine: bar.pin.machine, start: bar.pin.start, assigned: facts.pinnedPeople(bar) })),
+    model.pinned.map((bar) =>
+      pinOf(bar, { machine: bar.pin.machine, start: bar.pin.start, assigned: facts.pinnedPeople(bar) }),
+    ),
 };
 
 export function replanChange(plan, body) {

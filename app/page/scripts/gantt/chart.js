@@ -171,13 +171,14 @@ export class GanttChart {
     if (order && reveal) plot.reveal(order);
     plot.moved();
     Object.assign(this.details, { hidden: !order, ariaLabel: "Chosen order" });
-    const actions = { edits: this.edits, onOpenLoad: (batch) => this.openLoad(batch), onClose: () => this.select(null) };
+    const actions = {
+      edits: this.edits,
+      onOpenLoad: (batch) => this.openLoad(batch),
+      onClose: () => this.select(null),
+    };
     fill(this.details, order && describeOrder(order, this.model, actions));
     const canDrag = order && this.edits && this.rowsBy === "machine";
-    setText(
-      this.hint,
-      canDrag ? "Drag one of its bars to move it" : "Click an order; Ctrl + scroll to zoom",
-    );
+    setText(this.hint, canDrag ? "Drag one of its bars to move it" : "Click an order; Ctrl + scroll to zoom");
     const position = (matches?.indexOf(order) ?? -1) + 1;
     const found = position ? `${position} of ${number(matches.length)}` : `${number(matches?.length ?? 0)} found`;
     setText(this.matchCount, matches ? found : "");

@@ -79,7 +79,11 @@ function workFacts(bar, model) {
   const members = membersOf(leadOf(bar));
   if (bar.kind === "setup") return holderFacts(members);
   if (members.length === 1) return operationFacts(bar, model);
-  const named = (bars) => someOf(bars.map(({ order }) => order.id), MOST_NAMED);
+  const named = (bars) =>
+    someOf(
+      bars.map(({ order }) => order.id),
+      MOST_NAMED,
+    );
   const late = members.filter(({ order }) => order.isLate);
   return [["Orders", named(members)], late.length > 0 && ["Late", named(late)], ...batchFacts(bar.batch)];
 }

@@ -32,7 +32,13 @@ export function lanesByMachine({ rows, resources }, clock) {
   if (resources.length > 0) lanes.push(band("People and tools"));
   for (const { name, capacity, skills, use, closed } of resources) {
     const lane = line(name, { capacity, skills, tasks: [] });
-    const stretch = (kind, { start, end, units }) => ({ kind, lane, units, start: clock.ms(start), end: clock.ms(end) });
+    const stretch = (kind, { start, end, units }) => ({
+      kind,
+      lane,
+      units,
+      start: clock.ms(start),
+      end: clock.ms(end),
+    });
     lanes.push(Object.assign(lane, { use: use.map((each) => stretch("use", each)) }));
     lane.closed = closed.map((each) => stretch("closed", each));
   }

@@ -80,7 +80,9 @@ export class GanttModel {
       const holders = [lane, ...held.flatMap((name) => this.resources.get(name) ?? [])];
       // Fixed work is a fact: if it starts or ends in closed time, the calendar was not kept to.
       const isOpenAt = (time, { closed }) => within(closed, time, time + 1).length === 0;
-      bar.pausesWith = holders.filter((each) => !bar.isFixed || (isOpenAt(bar.start, each) && isOpenAt(bar.end - 1, each)));
+      bar.pausesWith = holders.filter(
+        (each) => !bar.isFixed || (isOpenAt(bar.start, each) && isOpenAt(bar.end - 1, each)),
+      );
     }
     lane.pieces = lane.bars.flatMap((bar) => workedPieces(bar, bar.pausesWith));
   }

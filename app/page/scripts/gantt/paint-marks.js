@@ -23,7 +23,9 @@ export function paintBarMarks(scene) {
   const { context, palette, view, lanes } = scene;
   const inView = (items, test) => within(items, view.from, view.to).filter(test);
   for (const lane of lanes.filter(({ isStage }) => !isStage)) {
-    for (const piece of inView(lane.pieces, ({ bar }) => membersOf(bar.source ?? bar).some(({ movedFrom }) => movedFrom))) {
+    for (const piece of inView(lane.pieces, ({ bar }) =>
+      membersOf(bar.source ?? bar).some(({ movedFrom }) => movedFrom),
+    )) {
       const [x, y, width, height] = boxOf(scene, piece, lane);
       Object.assign(context, { globalAlpha: strengthOf(scene, piece.bar), fillStyle: palette.moved });
       context.fillRect(x, y + height + 1, Math.max(width, 3), lane.height > 24 ? 3 : 2);

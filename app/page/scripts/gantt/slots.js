@@ -14,7 +14,10 @@ const sendsLots = (leader, bar) => leader.order === bar.order && leader.lots > 1
 /** About when a leader that runs from `start` to `end` lets an operation begin: sooner, if it sends lots ahead. */
 export function handOver(leader, bar, { start, end } = leader) {
   if (!sendsLots(leader, bar)) return end;
-  return Math.min(Math.max(start + workedLength(leader) / leader.lots, end - (bar.end - bar.start) * (1 - 1 / leader.lots)), end);
+  return Math.min(
+    Math.max(start + workedLength(leader) / leader.lots, end - (bar.end - bar.start) * (1 - 1 / leader.lots)),
+    end,
+  );
 }
 
 function earliestOf(model, bar) {
@@ -23,7 +26,10 @@ function earliestOf(model, bar) {
     if (sendsLots(leader, bar)) return "It has to wait for the lots from its step before.";
     return bar.step > 0 ? "It cannot start until its step before has ended." : "It waits for its parts.";
   };
-  const ends = leadersOf(model, bar).map((leader) => ({ time: Math.round(handOver(leader, bar)), heldBy: heldBy(leader) }));
+  const ends = leadersOf(model, bar).map((leader) => ({
+    time: Math.round(handOver(leader, bar)),
+    heldBy: heldBy(leader),
+  }));
   return ends.reduce((latest, each) => (each.time > latest.time ? each : latest), present);
 }
 

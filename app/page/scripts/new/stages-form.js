@@ -5,6 +5,10 @@ import { UNIT_MS, UNIT_SYMBOL } from "../format.js";
 import { nameOf } from "../past-shop.js";
 
 const MOST_COLUMNS_OFFERED = 100;
+const PROCESS_HINT =
+  "An oven runs orders of one family together, as long as their sizes add up to no more than a load holds. " +
+  "The longest wait counts from a stage's end to the start of the next step.";
+const numberIfTyped = (text) => ((text ?? "") === "" ? undefined : Number(text));
 /** 3, 3x, 3 machines, 3 presses. */
 const COUNT = /^\s*([-+]?\d*\.?\d*)\s*(?:[x×]|(?<=\d )machine|(?<=\d )\p{L}+(?<!axi)s)?\s*$/iu;
 
@@ -40,18 +44,29 @@ export class StagesForm {
       "Orders pass through the stages from the top down, unless the list gives them steps of their own. Give the " +
       "machines as a count, or as names with commas between. " +
       "A set-up is needed whenever a machine changes to another family, or to an order that has none.";
-    this.element = card("Stages and machines", this.rows, el("p.hint", hint), el("div", this.addButton));
+    const showProcess = () => {
+      this.showsProcess = true;
+      this.render();
+      this.stages[0]?.controls.holds.focus();
+    };
+    this.processButton = button("Ovens and longest waits", showProcess, { kind: "link" });
+    this.processHint = el("p.hint", PROCESS_HINT);
+    const actions = el("div.actions", this.addButton, this.processButton);
+    this.element = card("Stages and machines", this.rows, el("p.hint", hint), this.processHint, actions);
   }
 
   /** `known` are settings from an example or from an earlier list. */
   reset(known) {
-    this.stages = (known.stages ?? []).map(({ name, machines, setup }) => ({
+    this.stages = (known.stages ?? []).map(({ name, machines, setup, batch_capacity: holds, max_wait: wait }) => ({
       name,
       column: known.columns?.[name],
       machines: machinesText(machines),
       setup: setup?.default ?? "",
+      holds: holds ?? "",
+      wait: wait ?? "",
     }));
     this.suggested = null;
+    this.showsProcess = this.stages.some(({ holds, wait }) => holds !== "" || wait !== "");
     this.unit = known.time_unit ?? "minutes";
   }
 
@@ -125,10 +140,12 @@ export class StagesForm {
     this.render();
   }
 
-  /** The set-up times keep their length. */
+  /** The set-up times and waits keep their length. */
   changeUnit(unit) {
-    for (const stage of this.stages.filter(({ setup }) => setup !== "")) {
-      stage.setup = Number(((stage.setup * UNIT_MS[this.unit]) / UNIT_MS[unit]).toPrecision(12));
+    for (const part of ["setup", "wait"]) {
+      for (const stage of this.stages.filter((each) => each[part])) {
+        stage[part] = Number(((stage[part] * UNIT_MS[this.unit]) / UNIT_MS[unit]).toPrecision(12));
+      }
     }
     this.unit = unit;
     this.render();
@@ -143,10 +160,12 @@ export class StagesForm {
   settings() {
     const withColumn = this.stages.filter(({ column }) => column && this.hasColumns);
     return {
-      stages: this.stages.map(({ name, machines, setup }) => ({
+      stages: this.stages.map(({ name, machines, setup, holds, wait }) => ({
         name: name.trim(),
         machines: parseMachines(machines),
         ...(Number(setup) !== 0 && { setup: { default: Number(setup) } }),
+        batch_capacity: numberIfTyped(holds),
+        max_wait: numberIfTyped(wait),
       })),
       columns: Object.fromEntries(withColumn.map(({ name, column }) => [name.trim(), column])),
     };
@@ -155,7 +174,7 @@ export class StagesForm {
   controlFor(setting, [key, part]) {
     if (setting !== "stages" && (setting !== "columns" || key === undefined)) return null;
     const stage = setting === "stages" ? this.stages[key] : this.stages.find(({ name }) => name === key);
-    return stage?.controls[setting === "columns" ? "column" : part] ?? stage?.controls.name ?? this.addButton;
+    return stage?.controls[setting === "columns" ? "column" : ({ batch_capacity: "holds", max_wait: "wait" }[part] ?? part)] ?? stage?.controls.name ?? this.addButton;
   }
 
   placeOf(setting, [index]) {
@@ -199,11 +218,16 @@ export class StagesForm {
     for (const stage of this.stages) Object.assign(stage, { controls: {}, hint: el("div.hint", readBack(stage.machines)) });
     setText(this.setupTitle, `Set-up (${UNIT_SYMBOL[this.unit]})`);
     const setup = { type: "number", min: 0, step: "any", placeholder: "None" };
+    const process = (part, title, label) =>
+      this.showsProcess && { title, kind: "narrow", cell: (stage) => this.control(stage, part, label, setup) };
+    [this.processButton.hidden, this.processHint.hidden] = [this.showsProcess, !this.showsProcess];
     const columns = [
       { title: "Stage", cell: (stage) => this.control(stage, "name", "Name") },
       this.hasColumns && { title: "Times from column", cell: (stage) => this.control(stage, "column", "Column") },
       { title: "Machines", kind: "wide", cell: (stage) => [this.control(stage, "machines", "Machines"), stage.hint] },
       { title: this.setupTitle, kind: "narrow", cell: (stage) => this.control(stage, "setup", "Set-up time", setup) },
+      process("holds", "A load holds", "A load holds"),
+      process("wait", `Longest wait (${UNIT_SYMBOL[this.unit]})`, "Longest wait"),
       { title: el("span.unseen", "Actions"), kind: "buttons", cell: (stage) => this.rowButtons(stage) },
     ];
     fill(this.rows, table("Stages", columns.filter(Boolean), this.stages));

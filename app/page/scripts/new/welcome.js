@@ -7,6 +7,7 @@ import { failureNotice } from "../failure.js";
 const EXAMPLES = [
   { name: "joinery", title: "Joinery", about: "12 orders through sawing, routing and finishing" },
   { name: "circuit-boards", title: "Circuit-board plant", about: "120 orders, with set-ups and two shifts" },
+  { name: "powder-coating", title: "Powder coating", about: "24 orders, with an oven that cures in loads" },
 ];
 
 async function fetchExample(name) {

@@ -3,6 +3,7 @@
 import { dayName, timeOfDay } from "../clock.js";
 import { el, table } from "../dom.js";
 import { UNIT_SYMBOL, count, number } from "../format.js";
+import { materialsOf } from "../gantt/holders.js";
 
 const ROWS_SHOWN = 8;
 const MOST_STAGE_COLUMNS = 12;
@@ -35,7 +36,15 @@ export function describeRequest(request, notes) {
   const stepsOf = (job) =>
     job.route ?? stageNames.map((stage, index) => ({ stage, time: job.processing_times[index] })).filter((step) => step.time);
   const stepText = (step) =>
-    `${step.stage}${hasColumns ? "" : ` ${time(step.time)}`}${step.transfer_time ? `, then ${time(step.transfer_time)} wait` : ""}`;
+    [
+      `${step.stage}${hasColumns ? "" : ` ${time(step.time)}`}`,
+      step.family && `as ${step.family}`,
+      step.size && `size ${step.size}`,
+      step.consumes && `takes ${materialsOf(step)}`,
+      step.transfer_lots && `in ${count(step.transfer_lots, "lot")}`,
+      step.transfer_time && `then ${time(step.transfer_time)} wait`,
+      (step.max_wait ?? null) !== null && `waits ${time(step.max_wait)} at most`,
+    ].filter(Boolean).join(", ");
   const route = (job) => stepsOf(job).map(stepText).join(" → ");
   const tools = (job) => [...new Set(job.route?.flatMap(({ uses }) => (Array.isArray(uses) ? uses : Object.keys(uses ?? {}))))];
   const columns = [
@@ -49,6 +58,8 @@ export function describeRequest(request, notes) {
     isUsed("deadline") && { title: "Must ship by", cell: (job) => time(job.deadline, true) },
     isUsed("weight") && { title: "Weight", kind: "number", cell: (job) => String(job.weight ?? 1) },
     isUsed("family") && { title: "Family", cell: (job) => String(job.family ?? "–") },
+    isUsed("size") && { title: "Size", kind: "number", cell: (job) => String(job.size ?? 1) },
+    isUsed("consumes") && { title: "Material", cell: (job) => materialsOf(job) || "–" },
   ];
   const total = request.jobs.length;
   return [

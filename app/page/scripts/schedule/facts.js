@@ -38,7 +38,12 @@ export class RequestFacts {
     this.stages = request.stages;
     const hasDeadlines = isSet(request.tardiness_limit) || request.jobs.some((job) => isSet(job.deadline));
     const steps = request.jobs.flatMap(({ route }) => route ?? []);
-    this.hasBatches = this.stages.flatMap((stage) => [stage, stage.machines].flat()).some((each) => isSet(each.batch_capacity));
+    this.hasBatches = this.stages
+      .flatMap((stage) => [stage, stage.machines].flat())
+      .some((each) => isSet(each.batch_capacity));
+    this.peopleWithShifts = (request.resources ?? []).flatMap(({ name, shifts }) =>
+      shifts?.length > 0 ? String(name).trim() : [],
+    );
     this.hasMaterials = request.materials?.length > 0;
     /** What narrows the plans that a proof speaks of. */
     this.restraints = [
@@ -73,7 +78,8 @@ export class RequestFacts {
 
   /** The people that a pin names for an operation, if any. */
   pinnedPeople({ order, lane, step }) {
-    const isIt = (pin) => String(pin.job) === order.id && String(pin.stage) === lane.stage && Number(pin.step ?? step) === step;
+    const isIt = (pin) =>
+      String(pin.job) === order.id && String(pin.stage) === lane.stage && Number(pin.step ?? step) === step;
     return this.request.pinned?.find(isIt)?.assigned ?? undefined;
   }
 
@@ -93,7 +99,11 @@ export class RequestFacts {
         [this.stages[index], { stage }, machines],
         ...machines.map((lane) => [this.written(lane).machine, { stage, machine: lane.label }, [lane]]),
       ]),
-      ...[...resources.values()].map((lane, index) => [this.request.resources[index], { resource: lane.label }, [lane]]),
+      ...[...resources.values()].map((lane, index) => [
+        this.request.resources[index],
+        { resource: lane.label },
+        [lane],
+      ]),
     ];
     const periodsOf = ([level, place, lanes]) =>
       ["downtime", "overtime"].flatMap((list) =>
@@ -118,7 +128,11 @@ export class RequestFacts {
       machinesAt: (step) => machinesAt(job, step),
       details: details.slice(0, MOST_DETAILS),
       allDetails: new Map(details),
-      searchText: folded([id, job.family, ...(job.route ?? []).map(({ family }) => family), ...details.map(([, value]) => value)].join("\n")),
+      searchText: folded(
+        [id, job.family, ...(job.route ?? []).map(({ family }) => family), ...details.map(([, value]) => value)].join(
+          "\n",
+        ),
+      ),
     };
   }
 }

@@ -27,7 +27,9 @@ function missedNotice(title, items, describe, onChoose) {
 export function missedNotices({ overrun, promise }, model, onChoose) {
   const orders = [...model.orders.values()].filter(({ missesDeadline }) => missesDeadline);
   const pins = model.pinned.filter(({ pin }) => pin.missed);
-  const waits = [...model.orders.values()].flatMap(({ operations }) => operations.filter((bar) => model.overWait(bar) > 0));
+  const waits = [...model.orders.values()].flatMap(({ operations }) =>
+    operations.filter((bar) => model.overWait(bar) > 0),
+  );
   const tooLong = (bar) => [bar.order, `before ${bar.lane.stage}, by ${duration(model.overWait(bar))}`];
   const are = ({ length }) => (length === 1 ? "is" : "are");
   const byHowMuch = (order) => [order, `by ${duration(order.operations.at(-1).end - order.deadline)}`];

@@ -13,7 +13,9 @@ import { button, el, fill, notice, setText } from "../dom.js";
 import { failureNotice } from "../failure.js";
 import { count, localTime } from "../format.js";
 import { GanttChart } from "../gantt/chart.js";
+import { MaterialsCard } from "../materials/card.js";
 import { go } from "../navigation.js";
+import { PeopleCard } from "../people/card.js";
 import { watchPlan } from "../plans/api.js";
 import { Standing } from "../plans/standing.js";
 import { OrdersAtRisk } from "../risk/orders-at-risk.js";
@@ -63,6 +65,8 @@ export class ScheduleView {
     );
     this.load = new LoadCard((start, end) => this.chart.revealPeriod(start, end));
     this.atRisk = new OrdersAtRisk((order) => this.chart.reveal(order));
+    this.people = new PeopleCard((order) => this.chart.reveal(order));
+    this.materials = new MaterialsCard((order) => this.chart.reveal(order));
     this.editing = new Editing(this.chart, (action) => this.attempt(action));
     this.standing = new Standing((action) => this.attempt(action));
     this.element = el(
@@ -70,7 +74,7 @@ export class ScheduleView {
       el("div.page-head", el("div.naming", el("div.name", this.title, this.nameActions), this.subtitle), this.actions),
       [this.trouble, this.messages, this.whatChanged.element, this.missed, this.rescue.element],
       [this.summary.element, this.chart.element, this.lateOrders.element, this.atRisk.element],
-      [this.load.element, this.warnings, this.standing.element],
+      [this.materials.element, this.people.element, this.load.element, this.warnings, this.standing.element],
     );
   }
 
@@ -233,6 +237,8 @@ export class ScheduleView {
     this.lateOrders.show(schedule.jobs, model.clock, facts, { canFix: hasEnded(schedule) });
     this.rescue.show(schedule);
     this.atRisk.show(model);
+    this.people.show(model);
+    this.materials.show(hasEnded(schedule) ? plan : null);
     this.load.show(hasEnded(schedule) ? plan : null);
     this.element.style.paddingBottom = "";
     holdChart();
@@ -260,7 +266,7 @@ export class ScheduleView {
       canImprove && button("Search for longer", () => this.editing.apply(searchLonger)),
       plan && button("Print", () => go(`${schedulePath(id)}/dispatch`)),
       hasEnded(schedule) && downloadMenu(schedule, (action) => this.attempt(action), signal),
-      plan && changeMenu((change) => this.editing.apply(change), signal),
+      plan && changeMenu(plan, (change) => this.editing.apply(change), signal),
     );
     this.actions.inert = false;
     return this.standing.show(schedule, plan, this.head, signal).then(

@@ -14,7 +14,8 @@ export class Closures {
 
   constructor(plan) {
     this.plan = plan;
-    this.old = periodsAhead(plan.model);
+    // A person's own are edited in that person's entry.
+    this.old = periodsAhead(plan.model).filter(({ place }) => !place.resource);
     this.list = el("div.stack.tight");
     const add = button("Add a holiday", () => this.list.append(this.newRow()));
     fill(

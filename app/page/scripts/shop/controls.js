@@ -1,8 +1,9 @@
 // The kinds of control that the shop's editor has. Each is `(spec, target, shop)`, and edits `target[spec.key]` in place.
 // A value is written only when the planner changes it, so all else stays exactly as it was stored.
 
-import { button, el, field, fill, iconButton, select } from "../dom.js";
-import { UNIT_SYMBOL, lengthOf } from "../format.js";
+import { MomentField } from "../changes/moment-field.js";
+import { el, field, fill, select } from "../dom.js";
+import { DAY, UNIT_SYMBOL, lengthOf } from "../format.js";
 import { ShiftsForm } from "../new/shifts-form.js";
 import { matrixTable } from "./matrix.js";
 
@@ -18,10 +19,10 @@ export function text({ key, label, hint, required }, target) {
   return field(label, input, hint);
 }
 
-export function amount({ key, label, hint, usual, min = 0, step = "any" }, target) {
+export function amount({ key, label, hint, usual, required, min = 0, step = "any" }, target) {
   const oninput = () => write(target, key, input.value === "" ? undefined : input.valueAsNumber);
   const value = String(target[key] ?? "").replace(",", ".");
-  const input = el("input", { type: "number", min, step, value, placeholder: usual, oninput });
+  const input = el("input", { type: "number", min, step, value, required, placeholder: usual, oninput });
   return field(label, input, hint);
 }
 
@@ -36,6 +37,16 @@ export function timeInput(written, { clock }, onChange, attributes) {
 export function time({ key, label, hint, usual = 0 }, target, shop) {
   const input = timeInput(target[key], shop, (value) => write(target, key, value), { placeholder: usual });
   return field(`${label} (${UNIT_SYMBOL[shop.clock.unit]})`, input, hint);
+}
+
+/** A length of time that is typed in days, whatever the plan's unit. */
+export function days({ key, label, hint, usual }, target, { clock }) {
+  const ms = lengthOf(target[key], clock.unit);
+  const oninput = () =>
+    write(target, key, input.value === "" ? undefined : clock.inUnits(Math.round(input.valueAsNumber * DAY)));
+  const value = ms === null ? "" : Number((ms / DAY).toFixed(3));
+  const input = el("input", { type: "number", min: 0, step: "any", value, placeholder: usual, oninput });
+  return field(label, input, hint);
 }
 
 export function flag({ key, label, usual = false }, target) {
@@ -53,7 +64,7 @@ export function choice({ key, label, options, usual }, target) {
   return field(label, control);
 }
 
-const group = (label, ...children) => el("fieldset.wide", el("legend", label), el("div.stack.tight", children));
+export const group = (label, ...children) => el("fieldset.wide", el("legend", label), el("div.stack.tight", children));
 
 const hoursOf = (written) => String(written).padStart("08:00".length, "0").slice(0, 5).replace("24:00", "00:00");
 const asTheFormHasIt = (shift) => ({
@@ -65,7 +76,8 @@ const asTheFormHasIt = (shift) => ({
   },
 });
 
-export function shifts({ key, label, usual }, target) {
+export function shifts({ key, label, usual }, target, { clock }) {
+  if (!clock.hasDates) return null;
   const showUsual = () => form.shifts.length === 0 && fill(form.rows, el("p.muted", usual));
   const form = new ShiftsForm(() => {
     write(target, key, form.shifts.length > 0 ? form.shifts : undefined);
@@ -100,47 +112,21 @@ export function setup({ key, label, inherited }, target, shop) {
   return group(label, inherited && el("label.check", box, inherited), body);
 }
 
-/** A list of names, or `{name: units}`. */
-export function needs({ key, label }, target, shop) {
-  const given = target[key] ?? [];
-  const rows = Array.isArray(given) ? given.map((name) => [name, 1]) : Object.entries(given);
-  const body = el("div.stack.tight");
-  const save = () => write(target, key, rows.length > 0 ? Object.fromEntries(rows) : undefined);
-  const edit = (action) => () => {
-    action();
-    save();
-    show();
+/** A list of names, typed with commas between. */
+export function names({ key, label, hint }, target) {
+  const oninput = () => {
+    const typed = new Set(input.value.split(",").flatMap((name) => name.trim() || []));
+    write(target, key, typed.size > 0 ? [...typed] : undefined);
   };
-  const unused = () => shop.usableNames().filter((name) => !rows.some(([used]) => used === name));
-  const line = (row, index) => {
-    const options = [row[0], ...unused()].map((name) => [name, name]);
-    const name = select(options, row[0], {
-      "aria-label": "Who or what",
-      onchange: edit(() => row.splice(0, 1, name.value)),
-    });
-    const oninput = () => {
-      row[1] = units.valueAsNumber;
-      save();
-    };
-    const units = el("input", {
-      type: "number",
-      min: 1,
-      value: row[1],
-      required: true,
-      "aria-label": `How many of ${row[0]}`,
-      oninput,
-    });
-    const remove = edit(() => rows.splice(index, 1));
-    return el("div.need", units, "×", name, iconButton("×", `No longer needs ${row[0]}`, remove));
-  };
-  const hint = el("span.hint", { role: "status" });
-  const add = () => {
-    if (unused().length > 0) edit(() => rows.push([unused()[0], 1]))();
-    else fill(hint, "Add one under “People and tools” first.");
-  };
-  const show = () => fill(body, rows.map(line), el("div.actions", button("Add a need", add), fill(hint)));
-  show();
-  return group(label, body);
+  const input = el("input", { value: (target[key] ?? []).join(", "), oninput, autocomplete: "off" });
+  return field(label, input, hint);
+}
+
+/** With `isEnd`, a bare date includes that whole day. */
+export function moment({ key, label, isEnd }, target, { clock }) {
+  const control = new MomentField(clock, label, target[key] === undefined ? null : clock.read(target[key], { isEnd }));
+  control.input.addEventListener("input", () => write(target, key, control.value));
+  return control.element;
 }
 
 export const fieldsOf = (specs, target, shop) => specs.map((spec) => spec.control(spec, target, shop));

@@ -4,12 +4,15 @@ import { getJson, schedulePath } from "../api.js";
 import { TimingFields } from "../changes/dialog.js";
 import { nextName, twinOf } from "../changes/machines.js";
 import { isSame } from "../changes/merging.js";
-import { WHOLE_FIELDS, replanChange } from "../changes/sending.js";
+import { WHOLE_FIELDS } from "../changes/sending.js";
 import { tryChanges } from "../changes/trials.js";
 import { button, card, el, fill } from "../dom.js";
 import { Refusal, failureNotice } from "../failure.js";
 import { count, number } from "../format.js";
+import { dayAround } from "../gantt/load.js";
 import { loadedView } from "../loaded-view.js";
+import { changesWithMaterials } from "../materials/changes.js";
+import { MaterialsEditor } from "../materials/editor.js";
 import { go } from "../navigation.js";
 import { loadPlan } from "../schedule/loading.js";
 import { fullName } from "../schedule/state.js";
@@ -20,7 +23,7 @@ import { entryList } from "./entries.js";
 import { MACHINE_FIELDS, RESOURCE_FIELDS, SHOP_FIELDS, STAGE_FIELDS } from "./fields.js";
 import { ReadingSettings } from "./reading.js";
 
-const EDITED_WHOLE = ["stages", "shifts", "resources"];
+const EDITED_WHOLE = ["stages", "shifts", "resources", "materials"];
 const REMOVED = { key: "retired", label: "Removed: it takes no more work" };
 
 /** By their addresses, so that a look at another view loses no edits. */
@@ -58,7 +61,8 @@ const resourceList = (resources, shop) =>
   entryList(resources, {
     noun: "person, crew or tool",
     keepsNames: true,
-    about: ({ capacity }) => (capacity > 1 ? `× ${number(Number(capacity))}` : ""),
+    about: ({ capacity, skills }) =>
+      [capacity > 1 && `× ${number(Number(capacity))}`, ...(skills ?? [])].filter(Boolean).join(", "),
     fields: (resource) => fieldsOf(RESOURCE_FIELDS, resource, shop),
     create: () => ({}),
   });
@@ -73,10 +77,26 @@ class ShopEditor {
     const shop = {
       clock: plan.model.clock,
       families: new Set(
-        [...plan.model.orders.values()].flatMap(({ family }) => (family === null ? [] : String(family))),
+        [...plan.model.orders.values()].flatMap(({ operations }) => operations.flatMap(({ family }) => family ?? [])),
       ),
-      usableNames: () => this.draft.resources.flatMap(({ name }) => (name ? String(name) : [])),
+      now: plan.model.now,
+      tomorrow: dayAround(plan.model.clock, plan.model.asOf()).end,
+      usableNames: () => [
+        ...new Set(
+          this.draft.resources.flatMap(({ name, skills }) => [...(skills ?? []), name ?? []].flat()).map(String),
+        ),
+      ],
     };
+    const { start, timezone, time_unit } = plan.request;
+    const { date_order, decimal_mark } = settings;
+    this.materials = new MaterialsEditor(this.draft.materials, shop, () => ({
+      start,
+      timezone,
+      time_unit,
+      date_order,
+      decimal_mark,
+    }));
+    const stockHint = `Stock is as at ${shop.clock.moment(shop.now)}. A figure that you change counts from “As of”, below.`;
     this.closures = new Closures(plan);
     this.reading = new ReadingSettings(settings);
     this.timing = new TimingFields(plan);
@@ -101,6 +121,7 @@ class ShopEditor {
       shop.clock.hasDates && card("Working hours", fieldsOf(SHOP_FIELDS, this.draft, shop)),
       card("Holidays, breakdowns and overtime", this.closures.element),
       card("People and tools", resourceList(this.draft.resources, shop)),
+      card("Stock and deliveries", this.draft.materials.length > 0 && el("p.hint", stockHint), this.materials.element),
       card("How exports are read", this.reading.element),
       card("When it takes effect", this.timing.element),
       this.messages,
@@ -116,6 +137,7 @@ class ShopEditor {
   edits() {
     const whole = EDITED_WHOLE.map((name) => [name, this.draft[name] ?? []]);
     const changed = whole.filter(([name, value]) => !isSame(value, this.stored[name]));
+    if (this.materials.loaded.size > 0) changed.push(["materials", this.draft.materials]);
     return { ...Object.fromEntries(changed), ...this.closures.changes(), ...this.reading.changes() };
   }
 
@@ -127,7 +149,8 @@ class ShopEditor {
     try {
       body = this.edits();
       if (Object.keys(body).length === 0) throw new Refusal("Nothing has been changed yet.");
-      const trial = await tryChanges(this.plan, [replanChange(this.plan, { ...this.timing.settings(), ...body })]);
+      const changes = changesWithMaterials(this.plan, { ...this.timing.settings(), ...body }, this.materials.loaded);
+      const trial = await tryChanges(this.plan, changes);
       this.isEdited = false;
       if (this.element.isConnected) go(schedulePath(trial.id));
     } catch (error) {

@@ -1,0 +1,80 @@
+// Stock and deliveries, typed or loaded from a sheet. It is part of the shop's editor and of a new schedule's form.
+
+import { jsonOf, postFile } from "../api.js";
+import { button, el, fill, notice } from "../dom.js";
+import { failureNotice } from "../failure.js";
+import { pickFile } from "../file-picker.js";
+import { count, number } from "../format.js";
+import { inPageTerms, plainNotes } from "../new/notes.js";
+import { fieldsOf } from "../shop/controls.js";
+import { entryList } from "../shop/entries.js";
+import { MATERIAL_FIELDS } from "../shop/fields.js";
+
+const HINT =
+  "A sheet has a row for each material or delivery, with columns such as Material, Stock, Delivery date, Quantity and Lead time (days).";
+
+function about({ stock, receipts }) {
+  const coming =
+    receipts?.length > 0 && `${number(receipts.length)} ${receipts.length === 1 ? "delivery" : "deliveries"}`;
+  return [`${number(Number(stock ?? 0))} in stock`, coming].filter(Boolean).join(", ");
+}
+
+export class MaterialsEditor {
+  /** The names of those that came from a sheet. */
+  loaded = new Set();
+
+  /** Edits `materials` in place. `sheetSettings()` gives the start, zone and unit that a sheet is read with. */
+  constructor(materials, shop, sheetSettings) {
+    Object.assign(this, { materials, shop, sheetSettings });
+    this.list = el("div");
+    this.messages = el("div.stack");
+    const load = button("Load a stock sheet", async () => {
+      const file = await pickFile("Stock sheet");
+      if (file) await this.read(file);
+    });
+    this.element = el("div.stack.tight", this.list, el("div.actions", load, el("span.hint", HINT)), this.messages);
+    this.render();
+  }
+
+  render() {
+    const fields = (material) => fieldsOf(MATERIAL_FIELDS, material, this.shop);
+    fill(
+      this.list,
+      entryList(this.materials, { noun: "material", keepsNames: true, about, fields, create: () => ({}) }),
+    );
+  }
+
+  /** The sheet's materials replace those of the same name. Others stay, since orders may need them. */
+  async read(file) {
+    fill(this.messages, el("p.muted", "Reading the sheet…"));
+    try {
+      const { materials, notes } = await jsonOf(await postFile("materials/import", file, this.sheetSettings()));
+      for (const material of materials) {
+        const index = this.materials.findIndex(({ name }) => String(name) === material.name);
+        this.materials[index < 0 ? this.materials.length : index] = material;
+        this.loaded.add(material.name);
+      }
+      this.render();
+      const kept = this.materials.length - materials.length;
+      const words = [
+        ...plainNotes(notes),
+        kept > 0 && `${count(kept, "material")} that it does not list stayed as before.`,
+      ];
+      const title = `${count(materials.length, "material")} read from ${file.name}`;
+      fill(
+        this.messages,
+        notice(
+          "info",
+          title,
+          words.filter(Boolean).map((text) => el("p", text)),
+        ),
+      );
+      this.element.dispatchEvent(new Event("input", { bubbles: true }));
+    } catch (error) {
+      fill(
+        this.messages,
+        failureNotice(error, { retry: () => this.read(file), explain: ({ detail }) => inPageTerms(detail) }),
+      );
+    }
+  }
+}
