@@ -129,6 +129,7 @@ def test_a_drag_into_the_past_stops_at_the_present_and_the_chart_stays_where_it_
     expect(planner.page.get_by_role("button", name="Move step")).to_have_count(0)
 
     planner.page.reload()
+    planner.shown()
     assert planner.next_schedule(lambda: planner.press("Discard"))["id"] == before["id"]
     assert planner.children_of(before) == []
 
