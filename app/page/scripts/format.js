@@ -54,6 +54,9 @@ export function lengthOf(written, unit) {
   return text && Number.isFinite(Number(text)) ? Math.round(Number(text) * UNIT_MS[unit ?? "minutes"]) : null;
 }
 
+/** A duration as a request takes it in any unit of time. */
+export const asIsoDuration = (ms) => (ms % DAY === 0 ? `P${ms / DAY}D` : `PT${Math.round(ms / SECOND)}S`);
+
 export function solveTime(seconds) {
   if (seconds < 1) return `${Math.max(1, Math.round(seconds * SECOND))} ms`;
   return duration(Math.round(seconds * 10) * 100);

@@ -15,10 +15,10 @@ function mergedEntries(before, mine, theirs) {
   return entries.filter(([, value]) => value !== undefined);
 }
 
-/** `theirs` with the edit that made `mine` of `before`. Where both changed one thing, mine wins. */
+/** `theirs` with the edit that made `mine` of `before`. Where both changed one thing, or it was null, mine wins. */
 export function merged(before, mine, theirs) {
   if (isSame(before, mine)) return theirs;
-  if (isSame(before, theirs)) return mine;
+  if (before === null || isSame(before, theirs)) return mine;
   const sides = [before, mine, theirs];
   if (isObject(mine) && isObject(theirs)) {
     return Object.fromEntries(mergedEntries(...sides.map((side) => new Map(Object.entries(side ?? {})))));

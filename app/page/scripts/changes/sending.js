@@ -5,6 +5,8 @@
 //   {kind: "rescue", body, struck}   `struck` has each `offer` that is not to be taken, with its `words`
 //   {kind: "export", body, file}
 //   {kind: "move", ...}              see moves.js
+//
+// One that only prepares the next has `isTold` if the history should tell of it all the same.
 
 import { calmAims } from "../aims/aims.js";
 import { call, jsonOf, postFile, schedulePath, sendJson } from "../api.js";
@@ -27,7 +29,12 @@ export const WHOLE_FIELDS = {
     }),
   shifts: ({ request }) => request.shifts ?? [],
   resources: ({ request }) => request.resources ?? [],
-  materials: ({ request }) => request.materials ?? [],
+  // Deliveries are written as a re-plan brings them forward, so that they can be told again in a later plan.
+  materials: ({ request, model: { clock } }) =>
+    (request.materials ?? []).map(({ receipts, ...material }) => {
+      const plain = ({ at, quantity }) => ({ at: clock.inUnits(clock.read(at)), quantity: Number(quantity) });
+      return { ...material, ...(receipts?.length > 0 && { receipts: receipts.map(plain) }) };
+    }),
   pinned: ({ model, facts }) =>
     model.pinned.map((bar) =>
       pinOf(bar, { machine: bar.pin.machine, start: bar.pin.start, assigned: facts.pinnedPeople(bar) }),

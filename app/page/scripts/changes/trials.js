@@ -13,7 +13,10 @@ const SENDERS = { replan: postReplan, promise: postPromise, rescue: postRescue, 
 const ownRecords = new Map();
 const storedRecords = () => deviceStorage.read("trials") ?? [];
 
-/** `{changes, from, made, remarks}`, or undefined. The changes were made on the schedule `from`, and gave those in `made`. */
+/**
+ * `{changes, from, made, told, remarks}`, or undefined. The changes were made on the schedule `from`, and gave those in
+ * `made`. `told` has the reasons of those before the last that the history should tell of.
+ */
 export const recordOf = (id) => ownRecords.get(id) ?? new Map(storedRecords()).get(id);
 
 function remember(id, record) {
@@ -23,19 +26,20 @@ function remember(id, record) {
 
 /** Makes the changes one after the other, and resolves to the last schedule. If one is refused, nothing is left. */
 export async function tryChanges(plan, changes) {
-  const made = [];
+  const [made, told] = [[], []];
   let [current, child] = [plan, null];
   try {
     for (const change of changes) {
       if (child) current = { ...(await loadPlan((await ended(child)).id)), isLater: true };
       child = await SENDERS[change.kind](current, change);
       made.push(child.id);
+      if (change.isTold) told.push(child.reason);
     }
   } catch (error) {
     await Promise.allSettled(made.map(deleteSchedule));
     throw error;
   }
-  remember(child.id, { changes, from: plan.schedule.id, made, remarks: child.remarks });
+  remember(child.id, { changes, from: plan.schedule.id, made, told, remarks: child.remarks });
   return child;
 }
 
@@ -49,7 +53,7 @@ export async function lineageOf(trial, signal) {
     const record = recordOf(status.id);
     lineage.base = record?.from ?? status.parent_id;
     lineage.changes = record && lineage.changes ? [...record.changes, ...lineage.changes] : null;
-    lineage.reasons.unshift(status.reason);
+    lineage.reasons.unshift(...(record?.told ?? []), status.reason);
     status = await getJson(`${schedulePath(lineage.base)}/status`, signal).catch((error) => {
       if (error.status !== 404) throw error;
     });

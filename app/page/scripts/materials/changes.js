@@ -9,31 +9,26 @@ import { el, field, select } from "../dom.js";
 import { Refusal } from "../failure.js";
 import { DAY, number } from "../format.js";
 
-/** The changes that make the re-plan `body`, which has `now`. `counted` names materials whose stock is as at then. */
-export function changesWithMaterials(plan, { materials, ...body }, counted = new Set()) {
+/** The changes that make the re-plan `body`, which has `now`. `loaded` names the materials that a sheet has replaced. */
+export function changesWithMaterials(plan, { materials, ...body }, loaded = new Set()) {
   const { clock, now } = plan.model;
-  if (!materials || clock.read(body.now) <= now)
-    return [replanChange(plan, { ...body, ...(materials && { materials }) })];
+  if (!materials) return [replanChange(plan, body)];
+  if (clock.read(body.now) <= now) return [replanChange(plan, { ...body, materials })];
   const stored = WHOLE_FIELDS.materials(plan);
   const [old, edited] = [stored, materials].map((list) => new Map(list.map((each) => [each.name, each])));
-  const isCounted = ({ name, stock }) => counted.has(name) || !old.has(name) || stock !== old.get(name).stock;
-  const needsLastStep = materials.some(isCounted) || stored.some(({ name }) => !edited.has(name));
-  // Deliveries are put right first, or one that was due by now would be taken into stock.
-  const corrected = stored.map((each) =>
-    edited.has(each.name) && !isCounted(edited.get(each.name)) ? edited.get(each.name) : each,
-  );
+  const isCounted = (name) =>
+    loaded.has(name) || !old.has(name) || !edited.has(name) || edited.get(name).stock !== old.get(name).stock;
   const keep = (fields) => replanChange(plan, { ...fields, algorithm: "keep" });
-  const first = isSame(corrected, stored) ? [] : [keep({ now: clock.inUnits(now), materials: corrected })];
-  if (!needsLastStep) return [...first, replanChange(plan, body)];
-  // With no stock to compare it with, the count wins even where it is the old figure.
-  const before = corrected.map((each) =>
-    edited.has(each.name) && isCounted(edited.get(each.name)) ? { ...each, stock: null } : each,
-  );
-  const last = {
-    kind: "replan",
-    body: { ...body, materials },
-    before: { ...replanChange(plan, body).before, materials: before },
-  };
+  // Deliveries are put right first, or one that was due by now would be taken into stock.
+  const corrected = stored.map((each) => (isCounted(each.name) ? each : edited.get(each.name)));
+  const first = isSame(corrected, stored)
+    ? []
+    : [{ ...keep({ now: clock.inUnits(now), materials: corrected }), isTold: true }];
+  if (![...stored, ...materials].some(({ name }) => isCounted(name))) return [...first, replanChange(plan, body)];
+  // A sheet replaces all that was known of a material, even where it repeats the old figure.
+  const unknown = { stock: null, receipts: null, lead_time: null };
+  const last = replanChange(plan, { ...body, materials });
+  last.before.materials = corrected.map((each) => (loaded.has(each.name) ? { ...each, ...unknown } : each));
   return [...first, keep({ now: body.now, unreported: body.unreported }), last];
 }
 

@@ -1,11 +1,12 @@
 // Stock and deliveries, typed or loaded from a sheet. It is part of the shop's editor and of a new schedule's form.
 
 import { jsonOf, postFile } from "../api.js";
-import { button, el, fill, notice } from "../dom.js";
+import { button, el, fill, notice, setText } from "../dom.js";
 import { failureNotice } from "../failure.js";
 import { pickFile } from "../file-picker.js";
-import { count, number } from "../format.js";
-import { inPageTerms, plainNotes } from "../new/notes.js";
+import { asIsoDuration, count, lengthOf, number } from "../format.js";
+import { plainNotes } from "../new/notes.js";
+import { explainFault } from "../new/remedies.js";
 import { fieldsOf } from "../shop/controls.js";
 import { entryList } from "../shop/entries.js";
 import { MATERIAL_FIELDS } from "../shop/fields.js";
@@ -44,37 +45,52 @@ export class MaterialsEditor {
     );
   }
 
-  /** The sheet's materials replace those of the same name. Others stay, since orders may need them. */
-  async read(file) {
+  /** `reading` has the planner's answers to the faults of earlier tries. */
+  async read(file, reading = {}, drafts = new Map()) {
     fill(this.messages, el("p.muted", "Reading the sheet…"));
+    const again = (more) => this.read(file, { ...reading, ...more }, drafts);
+    const remedies = {
+      drafts,
+      choose: (setting, value) => again({ [setting]: value }),
+      skip: (rows) => again({ skip_rows: [...(reading.skip_rows ?? []), ...rows] }),
+      replace: (_, { cells }) => again({ cells: { ...reading.cells, ...cells } }),
+      controlFor: () => null,
+    };
+    const explain = ({ pointer, detail }) =>
+      explainFault(
+        {
+          pointer,
+          detail: detail.replace(/ Name it in `columns`.*/s, " Give the columns headers like those named above."),
+        },
+        remedies,
+      );
     try {
-      const { materials, notes } = await jsonOf(await postFile("materials/import", file, this.sheetSettings()));
-      for (const material of materials) {
-        const index = this.materials.findIndex(({ name }) => String(name) === material.name);
-        this.materials[index < 0 ? this.materials.length : index] = material;
-        this.loaded.add(material.name);
-      }
-      this.render();
-      const kept = this.materials.length - materials.length;
-      const words = [
-        ...plainNotes(notes),
-        kept > 0 && `${count(kept, "material")} that it does not list stayed as before.`,
-      ];
-      const title = `${count(materials.length, "material")} read from ${file.name}`;
-      fill(
-        this.messages,
-        notice(
-          "info",
-          title,
-          words.filter(Boolean).map((text) => el("p", text)),
-        ),
-      );
-      this.element.dispatchEvent(new Event("input", { bubbles: true }));
+      const answer = await jsonOf(await postFile("materials/import", file, { ...this.sheetSettings(), ...reading }));
+      this.take(answer, file.name);
     } catch (error) {
-      fill(
-        this.messages,
-        failureNotice(error, { retry: () => this.read(file), explain: ({ detail }) => inPageTerms(detail) }),
-      );
+      const message = failureNotice(error, { retry: again, explain });
+      if (error.status === 422) setText(message.firstChild, `${file.name} cannot be read yet`);
+      fill(this.messages, message);
     }
+  }
+
+  /** The sheet's materials replace those of the same name. Others stay, since orders may need them. */
+  take({ materials, notes }, fileName) {
+    for (const material of materials) {
+      const leadTime = lengthOf(material.lead_time, this.shop.clock.unit);
+      if (leadTime !== null) material.lead_time = asIsoDuration(leadTime);
+      const index = this.materials.findIndex(({ name }) => String(name) === material.name);
+      this.materials[index < 0 ? this.materials.length : index] = material;
+      this.loaded.add(material.name);
+    }
+    this.render();
+    const kept = this.materials.length - materials.length;
+    const words = [
+      ...plainNotes(notes),
+      kept > 0 && `${count(kept, "material")} that it does not list stayed as before.`,
+    ];
+    const lines = words.filter(Boolean).map((text) => el("p", text));
+    fill(this.messages, notice("info", `${count(materials.length, "material")} read from ${fileName}`, lines));
+    this.element.dispatchEvent(new Event("input", { bubbles: true }));
   }
 }

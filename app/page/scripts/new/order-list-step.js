@@ -13,6 +13,7 @@ import { ReadingForm } from "./reading-form.js";
 import { explainFault } from "./remedies.js";
 import { StagesForm } from "./stages-form.js";
 import { Step } from "./step.js";
+import { StockForm } from "./stock-form.js";
 import { TimeForm } from "./time-form.js";
 import { describeRequest } from "./what-was-read.js";
 
@@ -33,6 +34,7 @@ export class OrderListStep {
     const changed = () => this.readSoon();
     this.stagesForm = new StagesForm(changed);
     this.timeForm = new TimeForm(file.name.replace(/\.\w+$/, ""), changed);
+    this.stockForm = new StockForm(() => this.timeForm.settings(), changed);
     const onReading = ({ isNewTable }) => {
       this.isNewTable ||= isNewTable;
       this.read();
@@ -57,7 +59,7 @@ export class OrderListStep {
     });
     this.step = new Step(file, {
       post: () => this.post(),
-      explain: (fault) => explainFault(fault, this.readingForm, this.timeForm, this.stagesForm),
+      explain: (fault) => explainFault(fault, this.readingForm, this.timeForm, this.stagesForm, this.stockForm),
       headControl: [this.pastShop.element, this.readingForm.sheetField],
       startOver,
     });
@@ -65,7 +67,7 @@ export class OrderListStep {
     this.forms = el("div.forms", { hidden: true }, shop, this.timeForm.element);
     this.result = el("div.stack");
     const columns = card("The file's columns", this.readingForm.columnsElement, this.readingForm.element);
-    fill(this.step.body, this.questions.element, columns, this.forms, card("What was read", this.result));
+    fill(this.step.body, this.questions.element, columns, this.forms, this.stockForm.element, card("What was read", this.result));
     this.element = this.step.element;
     this.read();
   }
@@ -74,7 +76,7 @@ export class OrderListStep {
   settings() {
     const reading = this.readingForm.settings();
     const { stages, columns } = this.stagesForm.settings();
-    const own = { ...this.timeForm.settings(), ...this.aimFields.settings(), ...this.reliability.settings(), stages };
+    const own = { ...this.timeForm.settings(), ...this.aimFields.settings(), ...this.reliability.settings(), ...this.stockForm.settings(), stages };
     return { ...this.pastShop.completed(own), ...reading, columns: { ...reading.columns, ...columns } };
   }
 
@@ -127,8 +129,8 @@ export class OrderListStep {
     const suggested = await readingForm.preview(readingForm.settings(), signal);
     stagesForm.follow(suggested);
     this.remember();
-    const { stages, time_unit, start, columns } = this.settings();
-    const settings = { ...readingForm.settings(), stages, time_unit, start, columns };
+    const { stages, time_unit, start, columns, materials } = this.settings();
+    const settings = { ...readingForm.settings(), stages, time_unit, start, columns, materials };
     this.shown = await readingForm.preview(stages.length > 0 ? settings : readingForm.settings(), signal).catch((error) => {
       // What is wrong with the stages is told by the import that follows.
       if (error.status !== 422) throw error;
@@ -136,6 +138,7 @@ export class OrderListStep {
     });
     this.shown = stagesForm.withBases(this.shown, suggested);
     this.timeForm.expectDates(this.shown);
+    this.stockForm.follow(this.shown);
     readingForm.show(this.shown);
     this.questions.show(this.shown.questions);
     this.forms.hidden = false;
@@ -159,6 +162,7 @@ export class OrderListStep {
     if (this.pastShop.needsStart()) this.timeForm.ensureStart();
     // The shop's set-up and transfer times are in its own unit.
     this.timeForm.controls.time_unit.disabled = this.pastShop.isChosen();
+    this.stockForm.reset(known);
     this.aimFields.reset(known);
     this.reliability.reset(known);
     this.needsForms = false;

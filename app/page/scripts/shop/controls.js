@@ -3,7 +3,7 @@
 
 import { MomentField } from "../changes/moment-field.js";
 import { el, field, fill, select } from "../dom.js";
-import { DAY, UNIT_SYMBOL, lengthOf } from "../format.js";
+import { DAY, UNIT_SYMBOL, asIsoDuration, lengthOf } from "../format.js";
 import { ShiftsForm } from "../new/shifts-form.js";
 import { matrixTable } from "./matrix.js";
 
@@ -42,8 +42,7 @@ export function time({ key, label, hint, usual = 0 }, target, shop) {
 /** A length of time that is typed in days, whatever the plan's unit. */
 export function days({ key, label, hint, usual }, target, { clock }) {
   const ms = lengthOf(target[key], clock.unit);
-  const oninput = () =>
-    write(target, key, input.value === "" ? undefined : clock.inUnits(Math.round(input.valueAsNumber * DAY)));
+  const oninput = () => write(target, key, input.value === "" ? undefined : asIsoDuration(input.valueAsNumber * DAY));
   const value = ms === null ? "" : Number((ms / DAY).toFixed(3));
   const input = el("input", { type: "number", min: 0, step: "any", value, placeholder: usual, oninput });
   return field(label, input, hint);
