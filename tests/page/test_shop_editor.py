@@ -43,7 +43,7 @@ def test_edits_reach_every_browser_and_what_the_editor_does_not_show_is_kept(pla
     paint.get_by_label("Between families").fill("10")
     paint.get_by_text("Set-up times by family").click()
     paint.get_by_label("From red to blue").fill("45")
-    paint.get_by_role("button", name="Add a need").click()
+    paint.get_by_role("group", name="Each operation needs").get_by_role("button", name="Add a need").click()
     planner.region("Working hours").get_by_label("To", exact=True).fill("18:00")
     planner.press("Take back: The shop is closed")
     page.get_by_label("Dates", exact=True).select_option("dmy")
