@@ -48,7 +48,7 @@ def test_upload_to_chart_to_download(planner_at, request, server_name):
     assert json.loads(planner.download("Schedule as JSON").path().read_bytes())["summary"]["tardy_jobs"] == 1
 
 
-@pytest.mark.parametrize(("title", "orders"), [("Joinery", 12), ("Circuit-board plant", 120)])
+@pytest.mark.parametrize(("title", "orders"), [("Joinery", 12), ("Circuit-board plant", 120), ("Powder coating", 24)])
 def test_an_example_is_read_and_solved(planner, title, orders):
     planner.visit()
     planner.page.get_by_role("button", name=title).click()
