@@ -67,7 +67,7 @@ export class OrderListStep {
     this.forms = el("div.forms", { hidden: true }, shop, this.timeForm.element);
     this.result = el("div.stack");
     const columns = card("The file's columns", this.readingForm.columnsElement, this.readingForm.element);
-    fill(this.step.body, this.questions.element, columns, this.forms, this.stockForm.element, card("What was read", this.result));
+    fill(this.step.body, this.questions.element, this.stockForm.element, columns, this.forms, card("What was read", this.result));
     this.element = this.step.element;
     this.read();
   }

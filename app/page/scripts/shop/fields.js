@@ -2,7 +2,7 @@
 // Whatever is not listed is kept as it is.
 
 import { asRequestMoment } from "../changes/moment-field.js";
-import { DAY, HOUR } from "../format.js";
+import { HOUR } from "../format.js";
 import { CHOICES, LABELS } from "../new/reading-form.js";
 import { amount, choice, days, flag, moment, names, setup, shifts, text, time } from "./controls.js";
 import { lines, needs } from "./lists.js";
@@ -19,15 +19,16 @@ export const LOTS = {
   step: 1,
 };
 
-const periods = (key, label, noun, length) => ({
+/** A new one lies between the hours `from` and `until` of tomorrow. */
+const periods = (key, label, noun, from, until) => ({
   ...{ key, label, noun, control: lines },
   fields: [
     { key: "start", label: "From", control: moment },
     { key: "end", label: "Until", control: moment, isEnd: true },
   ],
   create: ({ clock, tomorrow }) => ({
-    start: asRequestMoment(clock, tomorrow),
-    end: asRequestMoment(clock, tomorrow + length),
+    start: asRequestMoment(clock, tomorrow + from * HOUR),
+    end: asRequestMoment(clock, tomorrow + until * HOUR),
   }),
   isShown: ({ end }, { clock, now }) => clock.read(end, { isEnd: true }) > now,
 });
@@ -41,8 +42,8 @@ export const STAGE_FIELDS = [
   { ...LONGEST_WAIT, hint: "Until the next step starts. 0 is no wait." },
   { ...LOTS, hint: "The next step may start with the first lot." },
   { ...BATCH_CAPACITY, usual: "No loads", hint: "As in an oven: the sum of its orders' sizes." },
-  { key: "pausable", label: "Work may pause while it is closed", control: flag, usual: true },
   { key: "variation", label: "How much its times vary", control: amount, hint: "0.2 is usually within 20%." },
+  { key: "pausable", label: "Work may pause while it is closed", control: flag, usual: true },
   { key: "setup", label: "Set-up", control: setup },
   { key: "uses", label: "Each operation needs", control: needs },
   { key: "setup_uses", label: "Each set-up needs", control: needs },
@@ -62,8 +63,8 @@ export const RESOURCE_FIELDS = [
   { key: "capacity", label: "How many", control: amount, usual: 1, min: 1, step: 1 },
   { key: "skills", label: "Skills", control: names, hint: "With commas between. A stage can need a skill." },
   { key: "shifts", label: "Their own shifts", control: shifts, usual: "There whenever a machine needs them." },
-  periods("downtime", "Time off", "time off", DAY),
-  periods("overtime", "Overtime", "overtime", 2 * HOUR),
+  periods("downtime", "Time off", "time off", 0, 24),
+  periods("overtime", "Overtime", "overtime", 16, 18),
 ];
 
 export const MATERIAL_FIELDS = [
