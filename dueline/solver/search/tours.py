@@ -107,7 +107,7 @@ def improve_tour(walk: Walk, temperature: float, most_work: int) -> int:
         for _ in range(2):
             first = any_scale(progress.dice, count - 2)
             _swap(walk, place, first, any_scale(progress.dice, count - 1 - first))
-            place += below(progress.dice, first + 1)
+            place = (place + first // 2) % count
     return progress.work
 
 
@@ -119,15 +119,17 @@ def _improve_at(walk: Walk, city: int) -> None:
     """
     costs, cities, count = walk.costs, walk.cities, len(walk.costs)
     place = cities[PLACE, city]
-    head = cities[ORDER, (place + 1) % count]
-    for second_head in walk.neighbours[city]:
+    head = cities[ORDER, place + 1 - count]
+    for choice in range(walk.neighbours.shape[1]):
+        second_head = walk.neighbours[city, choice]
         gain = costs[city, head] - costs[city, second_head]
         if gain <= 0:
             return
         tail = cities[ORDER, cities[PLACE, second_head] - 1]
         first = (cities[PLACE, tail] - place) % count
         walk.progress[0].work += 40
-        for rest in walk.neighbours[tail]:
+        for next_choice in range(walk.neighbours.shape[1]):
+            rest = walk.neighbours[tail, next_choice]
             further = gain + costs[tail, second_head] - costs[tail, rest]
             if further <= 0:
                 break
@@ -141,19 +143,20 @@ def _improve_at(walk: Walk, city: int) -> None:
 
 @helper
 def _swap(walk: Walk, place: int, first: int, second: int) -> None:
-    """Swaps the two stretches of these lengths that follow `place`."""
+    """Swaps the two stretches of these lengths that follow `place`. An index below 0 goes round the ring."""
     costs, cities, progress, count = walk.costs, walk.cities, walk.progress[0], len(walk.costs)
-    cuts = place, place + first, place + first + second
-    for number in range(3):
-        city = cities[ORDER, cuts[number] % count]
-        progress.length += costs[city, cities[ORDER, (cuts[(number + 1) % 3] + 1) % count]]
-        progress.length -= costs[city, cities[ORDER, (cuts[number] + 1) % count]]
+    third = count - first - second
+    for _ in range(3):
+        city = cities[ORDER, place]
+        progress.length -= costs[city, cities[ORDER, place + 1 - count]]
+        place = (place + first) % count
+        progress.length += costs[city, cities[ORDER, place + 1 - count]]
+        first, second, third = second, third, first
         if not cities[IS_PENDING, city]:
             cities[IS_PENDING, city], cities[PENDING, progress.pending] = 1, city
             progress.pending += 1
     # On a ring of three stretches, swapping any two gives the same tour, so the longest stays where it is.
-    third = count - first - second
-    while third < max(first, second):
+    while third < first or third < second:
         place, first, second, third = place + first, second, third, first
     both, begin = first + second, (place + 1) % count - count
     for offset in range(both):
