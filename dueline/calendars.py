@@ -102,7 +102,7 @@ class Calendar:
             if self.overtime:
                 rows = _union(np.concatenate((rows, self._overtime)))
             if self.downtime:
-                rows = _intersection(rows, self._uptime)
+                rows = intersection(rows, self._uptime)
         rows = np.minimum(np.maximum(rows, since), until)
         return rows[rows[:, 0] < rows[:, 1]]
 
@@ -116,12 +116,12 @@ class Calendar:
         if not self.overtime:
             return np.empty((0, 2), dtype=np.int64)
         since, until = max(since, self.overtime[0][0]), min(until, self.overtime[-1][1])
-        return _intersection(self.stretches(since, until), Calendar(self.week).closures(since, until))
+        return intersection(self.stretches(since, until), Calendar(self.week).closures(since, until))
 
 
 def common_stretches(calendars: Iterable[Calendar], since: int, until: int) -> NDArray[np.int64]:
     """The time in which all of one or more calendars are open, in the form of `Calendar.stretches`."""
-    return reduce(_intersection, (calendar.stretches(since, until) for calendar in calendars))
+    return reduce(intersection, (calendar.stretches(since, until) for calendar in calendars))
 
 
 def _union(rows: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -132,7 +132,7 @@ def _union(rows: NDArray[np.int64]) -> NDArray[np.int64]:
     return np.column_stack((starts[np.append(True, has_break)], reach[np.append(has_break, True)]))
 
 
-def _intersection(first: NDArray[np.int64], second: NDArray[np.int64]) -> NDArray[np.int64]:
+def intersection(first: NDArray[np.int64], second: NDArray[np.int64]) -> NDArray[np.int64]:
     """Neither set overlaps itself, so both are open exactly where one more stretch starts before the next one ends."""
     both = np.sort(np.concatenate((first, second)), axis=0, kind="stable")
     rows = np.column_stack((both[1:, 0], both[:-1, 1]))

@@ -96,7 +96,7 @@ def protect_others(shop: Shop, promise: Promised) -> Shop:
 
 def first_horizon(shop: Shop) -> Horizon:
     machines = [(stage, machine) for stage in shop.stages for machine in stage.machines if machine.calendar]
-    if not machines:
+    if not machines and not any(resource.calendar for resource in shop.resources):
         return Horizon(frozenset([shop.now]), FIRST_REACH)
     moments = [
         *[machine.available_from for _, machine in machines],

@@ -19,7 +19,7 @@ from dueline.solver.bounds.stock import least_for_want_of_stock
 from dueline.solver.bounds.tardy_weight import deadline_bound, tighten
 from dueline.solver.bounds.tours.line import NO_WAIT_LINE, bound_by_assignment, is_no_wait_line
 from dueline.solver.effort import Turn
-from dueline.solver.model.features import FLOW_SHOP, INDEPENDENT_JOBS, SIDE_CONSTRAINTS, Features
+from dueline.solver.model.features import FLOW_SHOP, INDEPENDENT_JOBS, PLANT_RULES, SIDE_CONSTRAINTS, Features
 from dueline.solver.model.model import Model
 from dueline.solver.proof.pairs.search import suits_pair_search
 from dueline.solver.proof.set_search import prove_tardy_weight
@@ -179,6 +179,7 @@ def _pair_head_start(turn: Turn) -> int:
 _TARDY: tuple[Aim, ...] = ("tardy_weight",)
 _TARDINESS: tuple[Aim, ...] = ("weighted_tardiness", "total_tardiness")
 _SIMPLE_ORDERS = Specialist("simple job orders", "opening", FLOW_SHOP, _TARDY, _simple_orders, _chooses_afresh)
+_EVERY_RULE = SIDE_CONSTRAINTS | PLANT_RULES | {"step.family", "step.size", "shop.materials"}
 _JOB_SHOP = INDEPENDENT_JOBS - {"machine.calendar", "machine.setup"}
 
 EXACT_SEARCH = Specialist(
@@ -301,17 +302,17 @@ TABLE = (
     Specialist(
         "weighed commitments",
         "search",
-        SIDE_CONSTRAINTS,
+        _EVERY_RULE,
         ("broken_commitments",),
         weigh_commitments,
         lambda turn: turn.stint.rank == turn.model.first_rank and _has_candidates(turn),
     ),
-    Specialist("fresh start", "search", SIDE_CONSTRAINTS - {"shop.promise"}, None, start_afresh, _ranks_before_changes),
-    Specialist("margins", "search", SIDE_CONSTRAINTS, ("expected_tardy_weight",), keep_margins, _needs_a_set),
+    Specialist("fresh start", "search", _EVERY_RULE - {"shop.promise"}, None, start_afresh, _ranks_before_changes),
+    Specialist("margins", "search", _EVERY_RULE, ("expected_tardy_weight",), keep_margins, _needs_a_set),
     Specialist(
         "dispatch tuning",
         "search",
-        SIDE_CONSTRAINTS,
+        _EVERY_RULE,
         (*_TARDY, *_TARDINESS, "max_tardiness", "missed"),
         tune_dispatching,
         _is_large,

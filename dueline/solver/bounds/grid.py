@@ -14,7 +14,10 @@ def time_grid(model: Model) -> int:
     """Rounding all of a plan's times down to this grid breaks no rule and worsens no aim.
 
     So a best plan lies on it, and a bound on a time, or on a weighted sum of times, may be rounded up to it.
+    Lots, waits and deliveries bring times of their own, so under the plant's rules the grid is a millisecond.
     """
+    if model.plant:
+        return 1
     if (grid := _FOUND.get(model)) is None:
         arrays = model.arrays
         times = [arrays.durations[arrays.durations > 0], model.dues, arrays.jobs["release"]]

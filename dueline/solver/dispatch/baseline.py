@@ -29,6 +29,8 @@ def _dispatch_plans(model: Model) -> Iterator[tuple[Timetable, FoundBy]]:
     if not model.has_job_orders:
         rules: list[tuple[FoundBy, Ints]] = [("edd", by_date), ("slack", latest_starts(model, dates))]
         yield from ((dispatcher.plan(DispatchRule(urgencies)), name) for name, urgencies in rules)
+        if model.features & {"step.max_wait", "step.consumes"}:
+            yield dispatcher.plan(DispatchRule(by_date, books_ahead=False, reserves_stock=True)), "edd"
         for sign in (0, -1, 1) if model.scarce else ():
             yield from ((_scarce_first(model, dispatcher, urgencies, sign), name) for name, urgencies in rules)
 

@@ -3,16 +3,24 @@
 It also times a previous plan: those operations go first, in their old order and on their old machines.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from dueline.solver.compiling.records import Flags, Floats, Ints, Table, new_table
-from dueline.solver.dispatch.floor import Floor, Queue, Ticket, dispatch_all
+from dueline.solver.dispatch.floor import dispatch_all
+from dueline.solver.dispatch.floor_state import Floor, Queue, Ticket
 from dueline.solver.dispatch.heaps import Entry
-from dueline.solver.model.arrays import NONE, Place, ShopArrays
+from dueline.solver.model.arrays import FAR, NONE, Place, ShopArrays
 from dueline.solver.model.model import Model
+from dueline.solver.model.plant.stock import reserved_from
+from dueline.solver.model.plant.tables import ANY_CREW
 from dueline.solver.model.timetable import Timetable, timetable_of
+
+HOLDING_WORK, MOST_IDLE_PASSES = 200_000, 8
+"""In operations placed, and in passes that miss no fewer waits. An order may have no timing that keeps them all."""
+_NO_OVERRUNS = np.empty(0, np.int64)
 
 
 class DispatchRule(NamedTuple):
@@ -24,16 +32,24 @@ class DispatchRule(NamedTuple):
     """By stage: how much less urgent an operation is for each millisecond of set-up, or of a slower machine's time."""
     waste_aversion: float = 0.0
     """How much that time counts against a machine, beyond the delay that it causes."""
+    books_ahead: Flags | bool = True
+    """By operation: whether the step after its longest wait is placed with it. That is safe, and can idle a machine."""
+    patience: float = 0.0
+    """How long a batch waits for one more member, as a share of its own length."""
+    reserves_stock: bool = False
+    """Whether stock is kept for the most urgent work, rather than given to what is ready first."""
 
 
 class Dispatcher:
     def __init__(self, model: Model) -> None:
         self._model, arrays = model, model.arrays
         sizes = np.bincount(arrays.operations["stage"], minlength=len(arrays.stages) + 1)
-        sizes[-1] = model.operation_count
+        # Under the plant's rules an operation can be among the kept ones for several reasons at once.
+        sizes[-1] = model.operation_count * (4 if model.plant else 1)
         self._queues = new_table(Queue, len(sizes), first_waiting=2 * sizes.cumsum() - sizes)
         self._queues["coming"]["first"] = self._queues["first_waiting"] - sizes
-        self._entries = new_table(Entry, 4 * model.operation_count)
+        self._entries = new_table(Entry, 2 * sizes.sum())
+        self._rules = model.new_rules()
         self._agenda = np.empty(2 << (len(sizes) - 1).bit_length(), np.int64)
         self._tickets = new_table(Ticket, model.operation_count, machine=NONE, successor=NONE, is_next_in_line=True)
         if "shop.freeze_until" in model.features:
@@ -41,7 +57,12 @@ class Dispatcher:
             _chain(self._tickets, arrays.operations["follows"][frozen], frozen)
 
     def plan(self, rule: DispatchRule) -> Timetable:
-        return timetable_of(self._model, *self._run(self._model.arrays, rule, self._tickets.copy(), gives_way=None))
+        model, arrays = self._model, self._model.arrays
+        if model.plant:
+            self._rules.wishes[:] = (NONE, ANY_CREW, -FAR, False)
+            if rule.reserves_stock and len(self._rules.takes):
+                arrays = _not_before(arrays, reserved_from(self._rules, rule.urgencies))
+        return timetable_of(model, *self._run(arrays, rule, self._tickets.copy(), gives_way=None))
 
     def keep(
         self,
@@ -52,6 +73,7 @@ class Dispatcher:
         gives_way: Flags | None = None,
         not_before: Ints | None = None,
         ignores_later_holds: bool = False,
+        crews: Ints | int = ANY_CREW,
     ) -> Timetable:
         """`kept` lists operations in the order to keep on their `machines`, where NONE leaves one free to go anywhere.
 
@@ -65,11 +87,30 @@ class Dispatcher:
         is_linked = tickets["machine"][chained[:-1]] == tickets["machine"][chained[1:]]
         _chain(tickets, chained[:-1][is_linked], chained[1:][is_linked])
         if not_before is not None:
-            arrays = arrays._replace(operations=arrays.operations.copy())
-            arrays.operations["pinned_start"] = np.maximum(arrays.operations["pinned_start"], not_before)
+            arrays = _not_before(arrays, not_before)
         if ignores_later_holds:
             arrays = arrays._replace(holds=arrays.holds[:0])
-        return timetable_of(self._model, *self._run(arrays, DispatchRule(urgencies), tickets, gives_way))
+        if self._model.plant:
+            self._rules.wishes[:] = (NONE, ANY_CREW, -FAR, False)
+            self._rules.wishes["machine"], self._rules.wishes["crew"] = tickets["machine"], crews
+        plans = self._held_back_in_turn(arrays, DispatchRule(urgencies), tickets, gives_way)
+        return timetable_of(self._model, *min(plans, key=lambda plan: plan[0])[1:])
+
+    def _held_back_in_turn(
+        self, arrays: ShopArrays, rule: DispatchRule, tickets: Table[Ticket], gives_way: Flags | None
+    ) -> Iterator[tuple[int, Table[Place], Ints]]:
+        """Each pass holds back the steps whose waits the last one missed. Each comes with its number of those."""
+        plant, wishes, fewest, idle = self._model.plant, self._rules.wishes, FAR, 0
+        for _ in range(1 + HOLDING_WORK // (len(tickets) + 100)):
+            places, order = self._run(arrays, rule, tickets.copy() if plant else tickets, gives_way)
+            overruns = places["start"] - plant.waits_end(places) if plant else _NO_OVERRUNS
+            missed = np.flatnonzero(overruns > 0)
+            yield len(missed), places, order
+            fewest, idle = min(fewest, len(missed)), 0 if len(missed) < fewest else idle + 1
+            missed = missed[arrays.operations["before"][missed] != NONE]
+            if not len(missed) or idle > MOST_IDLE_PASSES:
+                return
+            wishes["end_from"][missed - 1] = places["end"][missed - 1] + overruns[missed]
 
     def _run(
         self, arrays: ShopArrays, rule: DispatchRule, tickets: Table[Ticket], gives_way: Flags | None
@@ -83,14 +124,21 @@ class Dispatcher:
                 machine = stage["first_machine"] + (pin.machine or 0)
                 tickets["next_pin"][index], next_pins[machine] = next_pins[machine], index
         tickets["urgency"], self._queues["waste_rate"][:-1] = rule.urgencies, rule.waste_rates
+        tickets["books_ahead"] = rule.books_ahead
         places, order = model.empty_places(), np.empty(model.operation_count, np.int64)
         floor = Floor(
             *(places, order, tickets, model.first_state.copy(), next_pins, self._queues, self._entries, self._agenda),
-            *(rule.is_eager, rule.waste_aversion),
+            *(self._rules, rule.is_eager, rule.waste_aversion, rule.patience),
         )
         if not dispatch_all(arrays, floor):
             raise RuntimeError("the frozen work cannot be run, which the request's validation should have found")
         return places, order
+
+
+def _not_before(arrays: ShopArrays, starts: Ints) -> ShopArrays:
+    operations = arrays.operations.copy()
+    operations["pinned_start"] = np.maximum(operations["pinned_start"], starts)
+    return arrays._replace(operations=operations)
 
 
 def _chain(tickets: Table[Ticket], befores: Ints, afters: Ints) -> None:

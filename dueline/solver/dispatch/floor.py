@@ -1,68 +1,21 @@
 """The dispatcher's kernel, which simulates the shop floor event by event."""
 
-from typing import NamedTuple
-
 from dueline.solver.compiling.jit import at, helper, inlined, kernel
-from dueline.solver.compiling.records import Ints, Record, Table
-from dueline.solver.dispatch.heaps import Entry, Heap, copy_entry, pop, push, push_with_tie
-from dueline.solver.model.arrays import FAR, NONE, Place, ShopArrays
+from dueline.solver.compiling.records import Ints, Table
+from dueline.solver.dispatch.batching import call_members, gather_batch, offer_if_it_can_join
+from dueline.solver.dispatch.floor_state import BOOKING_KEY, MOST_SEEN, Floor, Queue
+from dueline.solver.dispatch.heaps import Entry, copy_entry, pop, push, push_with_tie
+from dueline.solver.model.arrays import FAR, NONE, ShopArrays
 from dueline.solver.model.placement import arrival_at, must_follow, occupy, place_next, setup_time
+from dueline.solver.model.plant.lists import add_member, place_members, write_place
+from dueline.solver.model.plant.runs import enter_run
+from dueline.solver.model.plant.tables import NEVER
+from dueline.solver.model.plant.waits import first_lot_at, wait_ends
 
 MOST_TRIED = 12
 """How many waiting operations that cannot begin at once are tried. More keeps machines busier, and is slower."""
-MOST_SEEN = 100
-"""How far down a queue a machine looks for work that needs less set-up."""
-NEVER = 8 * FAR
-
-
-class Ticket(Record):
-    """An operation."""
-
-    urgency: int
-    machine: int
-    """The one that it is kept on, or NONE."""
-    waits_for: int
-    """How many of the operations before it have no place yet; NONE once it has its own."""
-    successor: int
-    """The operation that is kept or frozen behind it on its machine, or NONE."""
-    next_pin: int
-    """For one with a pinned start, the next such on its machine."""
-    is_kept: bool
-    """Then it goes by urgency alone, ahead of all that is not kept."""
-    is_barred: bool
-    """It left its queue because the freeze barred all its machines."""
-    is_next_in_line: bool
-
-
-class Queue(Record):
-    """A stage's operations; and in the last, the kept ones."""
-
-    coming: Heap
-    """By arrival."""
-    first_waiting: int
-    waiting: int
-    """Those that have arrived, sorted so that the most urgent is the last."""
-    clock: int
-    retry_at: int
-    """When one of the waiting operations may be able to begin."""
-    first_free: int
-    next_event: int
-    waste_rate: float
-
-
-class Floor(NamedTuple):
-    places: Table[Place]
-    order: Ints
-    tickets: Table[Ticket]
-    state: Ints
-    next_pins: Ints
-    """By machine: the first operation that is pinned to it with a start and has no place yet, or NONE."""
-    queues: Table[Queue]
-    entries: Table[Entry]
-    agenda: Ints
-    """A tournament of the queues, which the one with the earliest event wins."""
-    is_eager: bool
-    waste_aversion: float
+RUNNING_WAIT = FAR // 4
+"""How much more urgent an operation is while a longest wait runs out for it."""
 
 
 @kernel
@@ -93,8 +46,19 @@ def _release(shop: ShopArrays, floor: Floor, index: int) -> None:
     ticket, operation = at(floor.tickets, index), at(shop.operations, index)
     if ticket.waits_for or not ticket.is_next_in_line:
         return
-    arrival = max(arrival_at(shop, floor.places, operation), operation.pinned_start)
-    if ticket.is_kept:
+    arrival, is_booked = arrival_at(shop, floor.places, operation), False
+    if len(floor.rules.steps):
+        arrival = min(arrival, first_lot_at(shop, floor.rules, floor.places, index))
+        start_by = wait_ends(shop, floor.rules, index, floor.places[index - 1].end)
+        if start_by < FAR // 2 and (not ticket.is_kept or ticket.machine == NONE):
+            is_booked = operation.before != NONE and floor.tickets[index - 1].books_ahead
+            ticket.urgency = ticket.urgency if ticket.is_kept else start_by - RUNNING_WAIT
+        if not ticket.is_kept and not is_booked:
+            offer_if_it_can_join(shop, floor, index)
+    arrival = max(arrival, operation.pinned_start)
+    if is_booked:
+        push(floor.entries, floor.queues[len(shop.stages)].coming, BOOKING_KEY, index)
+    elif ticket.is_kept:
         key = max(arrival, ticket.urgency) if ticket.machine == NONE else ticket.urgency
         push(floor.entries, floor.queues[len(shop.stages)].coming, key, index)
     else:
@@ -124,8 +88,11 @@ def _next_operation(shop: ShopArrays, floor: Floor) -> int:
     while True:
         if kept.size:
             index = pop(floor.entries, kept)
-            is_placed = floor.tickets[index].waits_for == NONE
-            index = index if not is_placed and _find_place(shop, floor, index, NEVER) < NEVER else NONE
+            ticket, spot = floor.tickets[index], floor.places[index]
+            index = index if ticket.waits_for != NONE and _find_place(shop, floor, index, NEVER) < NEVER else NONE
+            if ticket.is_offered and index != NONE and spot.end != floor.state[spot.machine]:
+                index = NONE
+            ticket.is_offered = False
         elif floor.queues[floor.agenda[1]].next_event == NEVER:
             return _first_that_can_run(shop, floor)
         else:
@@ -214,7 +181,7 @@ def _give_way_to_pin(shop: ShopArrays, floor: Floor, index: int) -> int:
     pin: int = floor.next_pins[spot.machine]
     while pin != NONE and floor.tickets[pin].waits_for == NONE:
         pin = floor.next_pins[spot.machine] = floor.tickets[pin].next_pin
-    if pin in (NONE, index) or floor.tickets[pin].waits_for:
+    if pin in (NONE, index) or floor.tickets[pin].waits_for or spot.end == floor.state[spot.machine]:
         return index
     pinned, machine = shop.operations[pin], shop.machines[spot.machine]
     if spot.end + setup_time(shop.setup_times, machine, shop.operations[index].family, pinned) <= pinned.pinned_start:
@@ -237,12 +204,18 @@ def _find_place(shop: ShopArrays, floor: Floor, index: int, clock: int) -> int:
         machine = at(shop.machines, number)
         duration, ahead = shop.durations[operation.durations_at + machine.column], must_follow(operation, machine)
         if duration and (ahead == NONE or floor.tickets[ahead].waits_for == NONE):
-            _, setup, start, end = place_next(shop, floor.state, number, operation, arrival, duration)
-            waste = setup + duration - operation.shortest
-            score = end + int(floor.waste_aversion * waste) + (FAR if floor.is_eager and start - setup > clock else 0)
+            if len(floor.rules.steps):
+                run, members = floor.rules.runs[0], add_member(floor.rules, 0, index, arrival)
+                misses = place_members(shop, floor.rules, floor.state, floor.places, number, members) + run.will_miss
+                begin, start, end, score = run.begin, run.start, run.end, 2 * FAR * misses
+                waste = 0 if run.has_joined else run.setup + duration - operation.shortest + run.later_waste
+            else:
+                _, setup, start, end = place_next(shop, floor.state, number, operation, arrival, duration)
+                begin, waste, score = start - setup, setup + duration - operation.shortest, 0
+            score += end + int(floor.waste_aversion * waste) + (FAR if floor.is_eager and begin > clock else 0)
             if score < least_score:
                 least_score, least_waste = score, waste
-                spot.machine, spot.setup_start, spot.start, spot.end = number, start - setup, start, end
+                spot.machine, spot.setup_start, spot.start, spot.end = number, begin, start, end
     ticket.is_barred = least_waste == NEVER and ticket.is_next_in_line
     return least_waste
 
@@ -252,7 +225,10 @@ def _commit(shop: ShopArrays, floor: Floor, index: int) -> None:
     operation, spot, ticket = at(shop.operations, index), at(floor.places, index), at(floor.tickets, index)
     stage, queue = at(shop.stages, operation.stage), at(floor.queues, operation.stage)
     ticket.waits_for, queue.first_free = NONE, NEVER
-    occupy(shop, floor.state, spot.machine, operation, spot.start - spot.setup_start, spot.start, spot.end)
+    if len(floor.rules.steps):
+        _enter_by_rules(shop, floor, index)
+    else:
+        occupy(shop, floor.state, spot.machine, operation, spot.start - spot.setup_start, spot.start, spot.end)
     for number in range(stage.first_machine, stage.end_machine):
         queue.first_free = min(queue.first_free, floor.state[number])
     _note_next_event(floor.queues, floor.entries, floor.agenda, operation.stage)
@@ -270,3 +246,17 @@ def _commit(shop: ShopArrays, floor: Floor, index: int) -> None:
         follower = shop.links[link] if operation.after == NONE else operation.after
         floor.tickets[follower].waits_for -= 1
         _release(shop, floor, follower)
+
+
+@inlined
+def _enter_by_rules(shop: ShopArrays, floor: Floor, index: int) -> None:
+    """A batch that it opens takes in what else is at hand."""
+    rules, spot = floor.rules, at(floor.places, index)
+    number, members = spot.machine, add_member(rules, 0, index, arrival_at(shop, floor.places, shop.operations[index]))
+    opens_batch = rules.machines[number].capacity > 0 and spot.end != floor.state[number]
+    members = gather_batch(shop, floor, index) if opens_batch else members
+    place_members(shop, rules, floor.state, floor.places, number, members)
+    write_place(spot, number, rules.runs[0])
+    enter_run(shop, rules, floor.state, number)
+    if opens_batch:
+        call_members(shop, floor, number)

@@ -12,6 +12,7 @@ from dueline.solver.dispatch.tightening import shifted_left
 from dueline.solver.dispatch.usage import usage_of
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.model import Model
+from dueline.solver.model.plant.tables import ANY_CREW
 from dueline.solver.model.timetable import Timetable
 
 LEADS = (1, 4, FAR)
@@ -58,6 +59,27 @@ def _overbooks(model: Model, plan: Timetable) -> bool:
     return bool(((changes["held"] > capacities)[:-1] & (np.diff(changes["moment"]) > 0)).any())
 
 
+def _old_crews(model: Model, earlier: Sequence[PreviousPlace | PlacedOperation]) -> Ints:
+    """Somebody who is away during the work, by its old times, is not wished for."""
+    shop, crews, arrays = model.shop, np.full(model.operation_count, ANY_CREW), model.arrays
+    for old in earlier if model.plant else ():
+        if (
+            model.plant
+            and old.assigned
+            and old.machine is not None
+            and old.step >= model.numbering.fixed_counts[old.job]
+        ):
+            index = model.numbering.operation(old.job, old.step)
+            operation = arrays.operations[index]
+            machine = arrays.stages[operation["stage"]]["first_machine"] + old.machine
+            end = old.start + operation["shortest"]
+            calendars = [shop.resources[each.resource].calendar for each in old.assigned]
+            stops = [stop for calendar in calendars if calendar for stop in calendar.downtime]
+            if not any(since < end and until > old.start for since, until in stops):
+                crews[index] = model.plant.staffing(index, machine).crew_of(old.assigned)
+    return crews
+
+
 class _Keeper:
     def __init__(self, model: Model, earlier: Sequence[PreviousPlace | PlacedOperation], slots_in: bool) -> None:
         self._model, self._dispatcher, self._slots_in = model, Dispatcher(model), slots_in
@@ -74,6 +96,7 @@ class _Keeper:
         can_run = arrays.durations[operations["durations_at"][kept] + arrays.machines["column"][machines]] > 0
         self._kept: Ints = kept
         self._machines: Ints = np.where((offsets != NONE) & can_run, machines, NONE)
+        self._crews = _old_crews(model, earlier)
         self.is_pinned: Flags = np.zeros(count, bool)
         self.is_pinned[[numbering.operation(pin.job, pin.step) for pin in model.shop.pins]] = True
         self.old_starts: Ints = np.full(count, -FAR)
@@ -94,7 +117,7 @@ class _Keeper:
 
     def plans(self, is_moved: Flags) -> Iterator[Timetable]:
         """The one that is most like the earlier plan comes first."""
-        if len(self._model.arrays.uses):
+        if len(self._model.arrays.uses) or self._model.plant:
             # An operation that starts sooner than it did can take a resource from another, so at first none may.
             # Placing is wary of fixed work that is still to begin, and can delay an operation that had room beside it.
             not_before = np.where(is_moved, -FAR, self.old_starts)
@@ -118,11 +141,17 @@ class _Keeper:
         kept, machines = np.append(self._kept, added), np.append(machines, np.full(len(added), NONE))
         keys = np.where(is_timed, pinned_starts, keys)
         return self._dispatcher.keep(
-            keys, kept, machines, gives_way=is_timed, not_before=not_before, ignores_later_holds=ignores_later_holds
+            keys,
+            kept,
+            machines,
+            gives_way=is_timed,
+            not_before=not_before,
+            ignores_later_holds=ignores_later_holds,
+            crews=self._crews,
         )
 
     def _is_in_order(self, plan: Timetable, is_moved: Flags) -> bool:
         stays = np.flatnonzero((self._machines != NONE) & ~is_moved[self._kept])
         stays = stays[self._machines[stays].argsort(kind="stable")]
         starts = plan.places["start"][self._kept[stays]]
-        return bool(((np.diff(starts) > 0) | (np.diff(self._machines[stays]) > 0)).all())
+        return bool(((np.diff(starts) >= 0) | (np.diff(self._machines[stays]) > 0)).all())

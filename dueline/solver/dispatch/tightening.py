@@ -68,6 +68,8 @@ def shifted_left(model: Model, plan: Timetable) -> Timetable:
 
 
 def _in_passes(model: Model, plan: Timetable, is_kept: Flags) -> Timetable:
+    if model.plant:
+        return plan
     arrays, places, passes = model.arrays, plan.places.copy(), 0
     neighbours, sweeps = new_table(Neighbours, len(places)), new_table(MachineSweep, len(arrays.machines))
     order, kept, kept_ahead = plan.order, plan.order[is_kept[plan.order]], np.full(len(places), NONE)

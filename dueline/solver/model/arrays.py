@@ -134,6 +134,9 @@ class ResourceRow(Record):
     end_hold: int
     first_later_hold: int
     """The holds before this one are in the first shop state already."""
+    first_stretch: int
+    end_stretch: int
+    """One without stretches is always there."""
 
 
 class Use(Record):
@@ -157,6 +160,9 @@ class Place(Record):
     setup_start: int
     start: int
     end: int
+    first_lot: int
+    crew: int
+    """Only under the plant's rules: when its first lot is finished, and who does the work."""
 
 
 class ShopArrays(NamedTuple):

@@ -21,6 +21,7 @@ from dueline.solver.model.arrays import (
     StageRow,
     Use,
 )
+from dueline.solver.model.features import PLANT_RULES
 from dueline.solver.model.hours import Horizon, StretchTable
 from dueline.solver.model.setups import SetupTables, family_numbers, note_least_setups
 from dueline.solver.model.side_constraints import (
@@ -39,8 +40,8 @@ _WITHOUT_SETUP = (False, NO_SETUP, 0, 0, 0, 0)
 class Builder:
     """Weights are divided by `weight_unit`. Families tell jobs apart only where some machine has set-ups."""
 
-    def __init__(self, shop: Shop, horizon: Horizon, weight_unit: int) -> None:
-        self._shop, self._weight_unit = shop, weight_unit
+    def __init__(self, shop: Shop, horizon: Horizon, weight_unit: int, features: set[str]) -> None:
+        self._shop, self._weight_unit, self._features = shop, weight_unit, features
         self._machines = [machine for stage in shop.stages for machine in stage.machines]
         self._first_machines = [0]
         for stage in shop.stages:
@@ -84,7 +85,11 @@ class Builder:
         setups = SetupTables(families)
         stages, machines, widths = self._machine_rows(listing_stages, setups)
         stage_numbers = [step.stage for step in steps]
-        operations = new_table(OperationRow, len(steps))
+        operations, resources = new_table(OperationRow, len(steps)), _NO_RESOURCES
+        if shop.resources:
+            resources = resource_tables(
+                shop, steps, operations, self._hours, keeps_all=not self._features.isdisjoint(PLANT_RULES)
+            )
         arrays = ShopArrays(
             jobs,
             operations,
@@ -94,7 +99,7 @@ class Builder:
             self._hours.table(),
             setups.times() if self.has_setups else _NO_INTS,
             link_assemblies(shop, self.numbering, jobs) if any(job.after for job in shop.jobs) else _NO_INTS,
-            *(resource_tables(shop, steps, operations) if shop.resources else _NO_RESOURCES),
+            *resources,
             measures,
             dates,
         )
@@ -108,7 +113,10 @@ class Builder:
         for stage in listing_stages:
             self._find_twins(arrays, stage)
         if self.has_setups:
-            note_least_setups(shop, operations, arrays.machines, self._set_up_for)
+            if "step.family" in self._features:
+                own = [index for index, step in enumerate(steps) if step.family is not None]
+                operations["family"][own] = [families[steps[index].family] for index in own]
+            note_least_setups(shop, operations, arrays.machines, [*families, None], self._set_up_for)
         if shop.pins or shop.previous:
             first_machines = arrays.stages["first_machine"]
             note_pins_and_previous(shop, self.numbering, operations, first_machines, arrays.machines["last_frozen"])
@@ -121,7 +129,7 @@ class Builder:
             job = jobs[fixed.job]
             step = job.route[fixed.step]
             machine = self._first_machines[step.stage] + fixed.machine
-            self._ready[machine], self._set_up_for[machine] = max(self._ready[machine], fixed.end), job.family
+            self._ready[machine], self._set_up_for[machine] = max(self._ready[machine], fixed.end), job.family_at(step)
             if fixed.step >= counts[fixed.job]:
                 counts[fixed.job], routes[fixed.job] = fixed.step + 1, job.route[fixed.step + 1 :]
                 self._releases[fixed.job] = fixed.end + (step.transfer_time if routes[fixed.job] else 0)

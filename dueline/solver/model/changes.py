@@ -1,5 +1,7 @@
 """Which operations count as changed from the previous plan: all but each machine's longest run in its old order."""
 
+import numpy as np
+
 from dueline.solver.compiling.jit import helper, kernel
 from dueline.solver.compiling.records import Flags, Ints, Record, Table, new_table
 from dueline.solver.model.arrays import NONE, Place, ShopArrays
@@ -9,6 +11,7 @@ from dueline.solver.model.model import Model
 class Run(Record):
     """For each operation, the search for the longest run that keeps its old order on a machine."""
 
+    old_rank: int
     before: int
     """Its predecessor in the longest run that ends with it."""
     tip: int
@@ -21,7 +24,15 @@ def changed_operations(model: Model, places: Table[Place], order: Ints) -> Flags
     is_changed: Flags = old_machines != NONE
     stayed = order[places["machine"][order] == old_machines[order]]
     stayed = stayed[old_machines[stayed].argsort(kind="stable")]
-    spare_longest_runs(model.arrays, stayed, new_table(Run, len(stayed)), is_changed)
+    # Of operations with one old start, all keep their order on a batch machine, and only one does on another.
+    ties = np.arange(len(stayed)) * -1
+    if model.plant:
+        old_starts, starts = model.arrays.operations["old_start"][stayed], places["start"][stayed]
+        stayed = stayed[np.lexsort((old_starts, starts, old_machines[stayed]))]
+        ties[model.plant.runs_batches[old_machines[stayed]]] *= -1
+    runs = new_table(Run, len(stayed))
+    runs["old_rank"][np.lexsort((ties, model.arrays.operations["old_start"][stayed]))] = np.arange(len(stayed))
+    spare_longest_runs(model.arrays, stayed, runs, is_changed)
     return is_changed
 
 
@@ -32,7 +43,7 @@ def spare_longest_runs(shop: ShopArrays, stayed: Ints, runs: Table[Run], is_chan
     while first < len(stayed):
         machine, end, length = shop.operations[stayed[first]].old_machine, first, 0
         while end < len(stayed) and shop.operations[stayed[end]].old_machine == machine:
-            shorter = _runs_ending_before(shop, stayed, runs[first : first + length], stayed[end])
+            shorter = _runs_ending_before(runs, first, first + length, runs[end].old_rank) - first
             runs[end].before = runs[first + shorter - 1].tip if shorter else NONE
             runs[first + shorter].tip, length, end = end, max(length, shorter + 1), end + 1
         member = runs[first + length - 1].tip
@@ -42,11 +53,10 @@ def spare_longest_runs(shop: ShopArrays, stayed: Ints, runs: Table[Run], is_chan
 
 
 @helper
-def _runs_ending_before(shop: ShopArrays, stayed: Ints, runs: Table[Run], operation: int) -> int:
-    low, high = 0, len(runs)
+def _runs_ending_before(runs: Table[Run], low: int, high: int, old_rank: int) -> int:
     while low < high:
         middle = (low + high) >> 1
-        if shop.operations[stayed[runs[middle].tip]].old_start < shop.operations[operation].old_start:
+        if runs[runs[middle].tip].old_rank < old_rank:
             low = middle + 1
         else:
             high = middle

@@ -30,12 +30,19 @@ SIDE_CONSTRAINTS = INDEPENDENT_JOBS | {
     *("shop.pins", "shop.freeze_until", "shop.promise", "scarce overtime"),
 }
 """With rules that only forbid. They make no plan shorter, so a bound that leaves them out still holds."""
+PLANT_RULES: Features = frozenset(
+    {
+        *("machine.batch_capacity", "step.max_wait", "step.transfer_lots"),
+        *("step.needs", "machine.needs", "resource.calendar", "step.consumes"),
+    }
+)
+"""With any of these, operations are placed by `model.plant`."""
 
 
 def features_of(shop: Shop) -> set[str]:
     machines = [machine for stage in shop.stages for machine in stage.machines]
     steps = [step for job in shop.jobs for step in job.route]
-    return {
+    features = {
         *_in_use(Shop, [shop]),
         *_in_use(Stage, shop.stages),
         *_in_use(Machine, machines),
@@ -43,6 +50,19 @@ def features_of(shop: Shop) -> set[str]:
         *_in_use(Job, shop.jobs),
         *_in_use(Step, steps),
     }
+    if "machine.batch_capacity" not in features:
+        features.discard("step.size")
+    if shop.materials and not _may_run_short(shop, steps):
+        features -= {"shop.materials", "step.consumes"}
+    return features
+
+
+def _may_run_short(shop: Shop, steps: Sequence[Step]) -> bool:
+    left = [material.stock for material in shop.materials]
+    for step in steps:
+        for material, quantity in step.consumes:
+            left[material] -= quantity
+    return min(left) < 0
 
 
 def _in_use(kind: type, items: Sequence[object]) -> list[str]:

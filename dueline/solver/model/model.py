@@ -12,9 +12,12 @@ from dueline.shop import Shop
 from dueline.solver.compiling.records import Ints, Table, new_table
 from dueline.solver.model.arrays import FAR, LAST_FROZEN, LEAST_SETUP, NONE, Place, ShopArrays
 from dueline.solver.model.building import Builder
-from dueline.solver.model.features import FLOW_SHOP, INDEPENDENT_JOBS, features_of
+from dueline.solver.model.features import FLOW_SHOP, INDEPENDENT_JOBS, PLANT_RULES, features_of
 from dueline.solver.model.hours import Horizon
 from dueline.solver.model.measures import measures_for
+from dueline.solver.model.plant.building import NO_RULES, Plant
+from dueline.solver.model.plant.lists import place_list
+from dueline.solver.model.plant.tables import PlantRules
 from dueline.solver.model.scarcity import scarce_steps
 from dueline.solver.model.setups import late_jobs_never_help
 from dueline.solver.model.windows import find_windows
@@ -34,7 +37,7 @@ class Model:
         self.shop, self.objectives, self.horizon, self.seed = shop, tuple(objectives), horizon, seed
         self.features = features_of(shop)
         self.weight_unit = math.gcd(*[job.weight for job in shop.jobs]) or 1
-        builder = Builder(shop, horizon, self.weight_unit)
+        builder = Builder(shop, horizon, self.weight_unit, self.features)
         self.numbering = builder.numbering
         self.scarce = {
             self.numbering.operation(job, step): machines
@@ -57,6 +60,10 @@ class Model:
         self.dues: Ints = arrays.jobs["due"]
         self.has_setups = builder.has_setups
         self.has_calendars = len(arrays.stretches) > 0
+        self.plant: Plant | None = None
+        """None where the shop has none of the plant's rules."""
+        if not self.features.isdisjoint(PLANT_RULES):
+            self.plant = Plant(shop, arrays, self.numbering, horizon.end if self.has_calendars else 4 * FAR)
         self.is_plain = not self.has_calendars and all(arrays.stages["interchangeable"].tolist())
         """Each stage's machines are alike, never close and need no set-ups."""
         self._settle_features()
@@ -64,7 +71,10 @@ class Model:
         self.parts_first: Ints = _parts_first(shop) if len(arrays.links) else np.arange(self.job_count)
         facts = np.empty((3, self.job_count), np.int64)
         frozen = _frozen_in_order(arrays) if "shop.freeze_until" in self.features else _NO_OPERATIONS
-        find_windows(arrays, self.parts_first, frozen, facts)
+        self._no_places = new_table(Place, self.operation_count, machine=NONE)
+        find_windows(self.plant.in_first_lots(arrays) if self.plant else arrays, self.parts_first, frozen, facts)
+        if self.plant:
+            self._run_alone(facts[0])
         self.alone: Ints = facts[0]
         """When each job would end with the shop to itself and its parts."""
         self.earliest: Ints = facts[1]
@@ -80,13 +90,26 @@ class Model:
         self.candidate_weight = int(self.weights @ is_candidate)
         self.typical_time = sum(self.work.tolist()) / max(1, self.operation_count)
         """The mean length of an operation, which sets the scale of the searches."""
-        self._no_places = new_table(Place, self.operation_count, machine=NONE)
         self._note_dates()
+
+    @property
+    def has_plant_rules(self) -> bool:
+        return self.plant is not None
+
+    def new_rules(self) -> PlantRules:
+        return self.plant.new_rules() if self.plant else NO_RULES
+
+    def _run_alone(self, completions: Ints) -> None:
+        jobs, places = self.arrays.jobs, self.empty_places()
+        order = self.parts_first.argsort()[self.arrays.operations["job"]].argsort(kind="stable")
+        place_list(self.arrays, self.new_rules(), order, self.first_state, places, True)
+        is_open = jobs["first_operation"] < jobs["end_operation"]
+        completions[is_open] = places["end"][jobs["end_operation"][is_open] - 1]
 
     def _settle_features(self) -> None:
         """A rule that cannot bind in this shop is no feature of it."""
         shop, arrays, features = self.shop, self.arrays, self.features
-        if not len(arrays.uses):
+        if not len(arrays.resources):
             features -= {"step.uses", "shop.resources", "resource.capacity"}
         if not len(arrays.links):
             features.discard("job.after")
@@ -176,7 +199,7 @@ class Model:
         """A relaxation of the set-ups in which leaving out a job never hurts; `arrays` itself if that holds."""
         if not self.has_setups:
             return self.arrays
-        families = {job.family for job in self.shop.jobs}
+        families = {job.family_at(step) for job in self.shop.jobs for step in job.route}
         is_unsafe: list[bool] = []
         for stage in self.shop.stages:
             present = families | {machine.family for machine in stage.machines}
@@ -198,12 +221,15 @@ class Model:
     @cached_property
     def first_state(self) -> Ints:
         """The shop state before any open operation is placed; see `place_next`. Work on a copy."""
+        return np.append(self._first_holders(), self.plant.first_cells) if self.plant else self._first_holders()
+
+    def _first_holders(self) -> Ints:
         arrays = self.arrays
         state = np.concatenate((arrays.machines["ready"], arrays.machines["family"]))
         if not len(arrays.resources):
             return state
         state = np.append(state, np.zeros(arrays.resources["end_cell"][-1] - len(state), np.int64))
-        for capacity, _, _, cell, _, first_hold, _, first_later_hold in np.asarray(arrays.resources).tolist():
+        for capacity, _, _, cell, _, first_hold, _, first_later_hold, *_ in np.asarray(arrays.resources).tolist():
             # As each hold ends, the units that the next one does not need come free.
             holds = [
                 hold

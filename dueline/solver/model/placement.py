@@ -152,7 +152,7 @@ def _place_holder(
         clear = begin = start_to_end_by(shop.stretches, machine, start, setup)
         for index in range(operation.first_use, operation.end_use):
             use = shop.uses[index]
-            clear = max(clear, _clear_of_holds(shop.holds, state, shop.resources[use.resource], use.units, begin, end))
+            clear = max(clear, clear_of_holds(shop.holds, state, shop.resources[use.resource], use.units, begin, end))
         if clear == begin:
             return free, setup, start, end
         free = clear
@@ -169,7 +169,7 @@ def units_free_at(state: Ints, resource: ResourceRow, units: int) -> int:
 
 
 @helper
-def _clear_of_holds(holds: Table[Hold], state: Ints, resource: ResourceRow, units: int, begin: int, end: int) -> int:
+def clear_of_holds(holds: Table[Hold], state: Ints, resource: ResourceRow, units: int, begin: int, end: int) -> int:
     """`begin` if the fixed operations leave room until `end`, or else a later moment before which they do not."""
     for index in range(resource.first_later_hold, resource.end_hold):
         hold = holds[index]

@@ -20,6 +20,7 @@ Columns = Mapping[str | None, int]
 
 def family_numbers(shop: Shop) -> dict[str | None, int]:
     names = [job.family for job in shop.jobs] + [machine.family for stage in shop.stages for machine in stage.machines]
+    names += [step.family for job in shop.jobs for step in job.route if step.family is not None]
     return {name: number for number, name in enumerate(name for name in dict.fromkeys(names) if name is not None)}
 
 
@@ -69,16 +70,23 @@ class SetupTables:
 
 
 def note_least_setups(
-    shop: Shop, operations: Table[OperationRow], machines: Table[MachineRow], set_up_for: Sequence[str | None]
+    shop: Shop,
+    operations: Table[OperationRow],
+    machines: Table[MachineRow],
+    families: Sequence[str | None],
+    set_up_for: Sequence[str | None],
 ) -> None:
-    """Fills in `least_setup` and `entry_extra`, which in a stage depend on the family alone, and the first set-ups."""
+    """Fills in `least_setup` and `entry_extra`, which in a stage depend on the family alone, and the first set-ups.
+
+    `families` are by number, and last None.
+    """
     first = 0
     for index, stage in enumerate(shop.stages):
         own = slice(first, first := first + len(stage.machines))
         if any(machine.setup is None for machine in stage.machines):
             continue
         rows = np.flatnonzero(operations["stage"] == index)
-        visiting = [shop.jobs[job].family for job in operations["job"][rows].tolist()]
+        visiting = [families[family] for family in operations["family"][rows].tolist()]
         if visiting:
             visits = Counter(visiting)
             columns = {family: column for column, family in enumerate(visits)}

@@ -3,14 +3,15 @@
 import math
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 
 import numpy as np
 
-from dueline.shop import Shop, Step
+from dueline.shop import PlacedOperation, Shop, Step, units_held
 from dueline.solver.compiling.records import Ints, Table, table_of
 from dueline.solver.model.arrays import GONE, LAST_FROZEN, NONE, Hold, JobRow, OperationRow, ResourceRow, Use
+from dueline.solver.model.hours import StretchTable
 
 MOMENTS_PER_MACHINE = 2
 """How many moments a shop state keeps apart for a resource. Each machine has one holder at a time, so few matter."""
@@ -85,21 +86,43 @@ def link_assemblies(shop: Shop, numbering: Numbering, jobs: Table[JobRow]) -> In
     return np.array([operation for linked in parts + assemblies for operation in linked], np.int64)
 
 
+def _fixed_holdings(shop: Shop) -> Iterator[tuple[int, int, int, int]]:
+    """(resource, units, since, until) for what is not over yet. A batch holds the most that one member needs."""
+    runs: dict[object, list[PlacedOperation]] = defaultdict(list)
+    for fixed in shop.fixed:
+        stage = shop.jobs[fixed.job].route[fixed.step].stage
+        if fixed.end > shop.now:
+            is_batch = shop.stages[stage].machines[fixed.machine].batch_capacity
+            runs[(stage, fixed.machine, fixed.start) if is_batch else (fixed.job, fixed.step)].append(fixed)
+    for members in runs.values():
+        since = min(fixed.setup_start for fixed in members)
+        for setup_only, until in ((False, max(fixed.end for fixed in members)), (True, members[0].start)):
+            held: Counter[int] = Counter()
+            for fixed in members if max(since, shop.now) < until else ():
+                step = shop.jobs[fixed.job].route[fixed.step]
+                machine = shop.stages[step.stage].machines[fixed.machine]
+                held |= units_held(step, machine, fixed.assigned, setup_only=setup_only)
+            yield from ((resource, units, since, until) for resource, units in held.items())
+
+
 def resource_tables(
-    shop: Shop, steps: Sequence[Step], operations: Table[OperationRow]
+    shop: Shop, steps: Sequence[Step], operations: Table[OperationRow], hours: StretchTable, *, keeps_all: bool
 ) -> tuple[Table[ResourceRow], Table[Use], Table[Hold]]:
-    """Units are counted in the largest lot that divides all uses. A resource that can never run short is left out."""
+    """Units are counted in the largest lot that divides all uses. A resource that can never run short is left out.
+
+    With `keeps_all`, resources and their units are as the shop has them.
+    """
     changes: dict[int, Counter[int]] = defaultdict(Counter)
     amounts: dict[int, list[int]] = defaultdict(list)
+    if keeps_all:
+        amounts |= {index: [1, resource.capacity] for index, resource in enumerate(shop.resources)}
     for step in steps:
         for resource, units in step.uses:
             amounts[resource].append(units)
-    for fixed in shop.fixed:
-        for resource, units in shop.jobs[fixed.job].route[fixed.step].uses:
-            if fixed.end > shop.now and resource in amounts:
-                changes[resource].update({fixed.setup_start: units})
-                changes[resource].subtract({fixed.end: units})
-                amounts[resource].append(units)
+    for resource, units, since, until in _fixed_holdings(shop):
+        if resource in amounts:
+            changes[resource].update({since: units, until: -units})
+            amounts[resource].append(units)
     rows: list[tuple[int, ...]] = []
     holds: list[tuple[int, ...]] = []
     kept: dict[int, tuple[int, int]] = {}
@@ -117,7 +140,8 @@ def resource_tables(
             end_cell = cell + 2 * min(capacity // lot, MOMENTS_PER_MACHINE * (machine_count + 1))
             kept[resource] = len(rows), lot
             later_hold, units = len(holds) if is_placed else first_hold, capacity // lot
-            rows.append((units, unit, unit + units, cell, end_cell, first_hold, len(holds), later_hold))
+            own_hours = hours.range_of({shop.resources[resource].calendar})
+            rows.append((units, unit, unit + units, cell, end_cell, first_hold, len(holds), later_hold, *own_hours))
             unit, cell = unit + units, end_cell
     uses = [[(kept[used][0], units // kept[used][1]) for used, units in step.uses if used in kept] for step in steps]
     edges = [0, *accumulate(map(len, uses))]

@@ -12,12 +12,14 @@ from dueline.open_time import StretchRange
 from dueline.plan import Plan
 from dueline.solver.compiling.jit import kernel
 from dueline.solver.compiling.records import Ints, Table
-from dueline.solver.model.arrays import FAR, Place, ShopArrays
+from dueline.solver.model.arrays import FAR, NONE, Place, ShopArrays
 from dueline.solver.model.changes import changed_operations
 from dueline.solver.model.measures import LARGEST_SUM, empty_total, with_job, with_pin
 from dueline.solver.model.model import Model
 from dueline.solver.model.open_time import start_to_end_by, worked_by
 from dueline.solver.model.placement import arrival_at, occupy, place_next, setup_time
+from dueline.solver.model.plant.lists import place_list
+from dueline.solver.model.plant.tables import Wish
 
 Cost = tuple[int, ...]
 """A plan's totals for `Model.ranking`. The lesser tuple is the better plan."""
@@ -44,12 +46,13 @@ class Timetable(NamedTuple):
 
 
 def timetable_of(model: Model, places: Table[Place], order: Ints | None = None) -> Timetable:
-    """Takes every operation's machine, start and end, and fills in its set-up's start."""
+    """Takes every operation's machine, start and end, and fills in its set-up's start, unless a crew's hours set it."""
     arrays, measures = model.arrays, model.measures
     if order is None:
-        order = places["start"].argsort(kind="stable")
+        order = in_order_of_start(model, places)
     completions, sums = np.empty(model.job_count, np.int64), np.empty(len(measures.aims), np.int64)
-    add_up(arrays, places, order, arrays.machines["family"].copy(), completions, sums)
+    has_own_hours = "resource.calendar" in model.features
+    add_up(arrays, places, order, np.full(len(arrays.machines), NONE), completions, sums, has_own_hours)
     if model.has_calendars:
         _check_horizon(model, places)
     values = sums.tolist()
@@ -60,18 +63,53 @@ def timetable_of(model: Model, places: Table[Place], order: Ints | None = None) 
         ]
     if model.shop.previous:
         values[measures.aims.index("changes")] = int(np.count_nonzero(changed_operations(model, places, order)))
+    if model.plant:
+        missed_waits = np.count_nonzero(places["start"] > model.plant.waits_end(places))
+        values[measures.aims.index("missed_waits")] = int(missed_waits)
     for row in measures.estimates:
         values[row] = NOT_ESTIMATED
     totals = Totals(*[values[row] for row in measures.totals])
     return Timetable(places, order, completions, totals, tuple(values[: len(model.ranking)]))
 
 
-def timed(model: Model, order: Ints, machines: Ints) -> Timetable:
+def in_order_of_start(model: Model, places: Table[Place]) -> Ints:
+    """A batch's members stand together."""
+    return np.lexsort((places["machine"], places["start"])) if model.plant else places["start"].argsort(kind="stable")
+
+
+def timed(model: Model, order: Ints, machines: Ints, wishes: Table[Wish] | None = None) -> Timetable:
     """The plan that comes of placing the operations in this order, each on its machine."""
     places = model.empty_places()
     places["machine"] = machines
-    place_in_turn(model.arrays, order, model.first_state.copy(), places)
+    if model.plant:
+        rules = model.new_rules() if wishes is None else model.new_rules()._replace(wishes=wishes.copy())
+        rules.wishes["machine"] = machines
+        place_list(model.arrays, rules, order, model.first_state.copy(), places, False)
+    else:
+        place_in_turn(model.arrays, order, model.first_state.copy(), places)
     return timetable_of(model, places, order)
+
+
+def wishes_of(model: Model, plan: Timetable) -> Table[Wish]:
+    """With these, `timed` gives the plan's batches and crews; and its ends before waits, where it needs them."""
+    wishes, places = model.new_rules().wishes, plan.places
+    if model.plant:
+        wishes["machine"], wishes["crew"] = places["machine"], places["crew"]
+        batches = np.column_stack((places["machine"], places["start"]))[plan.order]
+        _, firsts, numbers = np.unique(batches, axis=0, return_index=True, return_inverse=True)
+        leaders, breaks = firsts[numbers.ravel()], np.append(0, np.diff(numbers.ravel()) != 0).cumsum()
+        wishes["is_awaited"][plan.order] = (breaks == breaks[leaders]) & (leaders < np.arange(len(leaders)))
+        if "missed_waits" in model.aims and _misses_more(model, plan, wishes):
+            is_tight = np.roll(places["start"] == model.plant.waits_end(places), -1)
+            wishes["end_from"][is_tight] = places["end"][is_tight]
+    return wishes
+
+
+def _misses_more(model: Model, plan: Timetable, wishes: Table[Wish]) -> bool:
+    try:
+        return timed(model, plan.order, plan.places["machine"], wishes).totals.missed_waits > plan.totals.missed_waits
+    except BeyondHorizonError:
+        return True
 
 
 def total_of(model: Model, aim: Aim, completions: Ints) -> int:
@@ -102,14 +140,17 @@ def to_plan(model: Model, timetable: Timetable) -> Plan:
     places, arrays = timetable.places, model.arrays
     machines = places["machine"] - arrays.stages["first_machine"][arrays.operations["stage"]]
     columns = [machines, places["setup_start"], places["start"], places["end"]]
+    assigned = model.plant.assigned(places) if model.plant else {}
     if not (fixed := model.shop.fixed):
-        return Plan(*columns)
+        return Plan(*columns, assigned=assigned)
     firsts = np.cumsum([0, *(len(job.route) for job in model.shop.jobs)])
     is_open, table = np.ones(firsts[-1], bool), np.empty((4, firsts[-1]), np.int64)
     jobs, steps, *facts = np.array([(at.job, at.step, at.machine, at.setup_start, at.start, at.end) for at in fixed]).T
     table[:, firsts[jobs] + steps], is_open[firsts[jobs] + steps] = facts, False
     table[:, is_open] = columns
-    return Plan(*table)
+    entries = np.flatnonzero(is_open).tolist()
+    assigned = {entries[index]: crew for index, crew in assigned.items()}
+    return Plan(*table, assigned=assigned | {int(firsts[at.job]) + at.step: at.assigned for at in fixed if at.assigned})
 
 
 def _check_horizon(model: Model, places: Table[Place]) -> None:
@@ -123,7 +164,8 @@ def _check_horizon(model: Model, places: Table[Place]) -> None:
             machine = machines[places["machine"][index]]
             hours = StretchRange(machine["first_stretch"], machine["end_stretch"])
             outside[index] |= worked_by(stretches, hours, until) > worked_by(stretches, hours, since)
-    outside &= (machines["first_stretch"] < machines["end_stretch"])[places["machine"]]
+    if "resource.calendar" not in model.features:
+        outside &= (machines["first_stretch"] < machines["end_stretch"])[places["machine"]]
     if outside.any() and not stranded_operations(model, places):
         moments = np.append(places["setup_start"][outside], places["end"][outside])
         raise BeyondHorizonError(frozenset((moments // WEEK * WEEK).tolist()))
@@ -140,17 +182,26 @@ def place_in_turn(shop: ShopArrays, order: Ints, state: Ints, places: Table[Plac
 
 
 @kernel
-def add_up(shop: ShopArrays, places: Table[Place], order: Ints, families: Ints, completions: Ints, sums: Ints) -> None:
+def add_up(
+    shop: ShopArrays, places: Table[Place], order: Ints, lasts: Ints, completions: Ints, sums: Ints, has_own_hours: bool
+) -> None:
+    """`lasts` is room for each machine's last operation."""
     for row in range(len(sums)):
         sums[row] = empty_total(shop.measures[row])
     setups = 0
     for index in order:
         operation, spot = shop.operations[index], places[index]
-        machine = shop.machines[spot.machine]
-        setup = setup_time(shop.setup_times, machine, families[spot.machine], operation)
-        # A set-up is done as late as it can be, which is when a plant would do it.
-        spot.setup_start = start_to_end_by(shop.stretches, machine, spot.start, setup)
-        families[spot.machine], setups = operation.family, setups + setup
+        machine, last, lasts[spot.machine] = shop.machines[spot.machine], lasts[spot.machine], index
+        if last != NONE and places[last].start == spot.start:
+            # A batch has one set-up.
+            spot.setup_start = places[last].setup_start
+        else:
+            family = machine.family if last == NONE else shop.operations[last].family
+            setup = setup_time(shop.setup_times, machine, family, operation)
+            setups += setup
+            if not has_own_hours:
+                # A set-up is done as late as it can be, which is when a plant would do it.
+                spot.setup_start = start_to_end_by(shop.stretches, machine, spot.start, setup)
         for row in range(len(sums) if operation.pinned_start != -FAR else 0):
             sums[row] = with_pin(sums[row], shop.measures[row], operation.pinned_start, spot.start)
     for number in range(len(shop.jobs)):

@@ -31,7 +31,7 @@ FARTHEST_REACH = 2 * 365 * 86_400_000
 def is_small(model: Model) -> bool:
     """Whether `search_whole_shop` takes the model on."""
     is_few = len(model.open_jobs) <= MOST_JOBS and model.operation_count <= MOST_OPERATIONS
-    return is_few and count_units(model.arrays) <= MOST_UNITS
+    return is_few and not model.plant and count_units(model.arrays) <= MOST_UNITS
 
 
 def search_whole_shop(model: Model, incumbent: Incumbent, *, takes_shortcuts: bool = True) -> Iterator[int]:

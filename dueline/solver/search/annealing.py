@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from random import Random
 
-from dueline.aims import AIMS, COUNT, ESTIMATE, SUM, due_dates
+from dueline.aims import AIMS, COUNT, ESTIMATE, SUM, WAITS, due_dates
 from dueline.solver.effort import Turn
 from dueline.solver.search.job_order.all_jobs import anneal_all_jobs
 from dueline.solver.search.rounds import Rounds, Span
@@ -63,7 +63,7 @@ def open_with_job_orders(turn: Turn) -> Iterator[int]:
 def chooses_on_time_jobs(turn: Turn) -> bool:
     """Whether the aim is the tardy weight, and those before it only hold some jobs to firm dates."""
     earlier = [AIMS[aim] for aim in turn.model.aims[: turn.stint.rank]]
-    is_free = all(aim.shape in (COUNT, SUM) and aim.dates != due_dates for aim in earlier)
+    is_free = all(aim.shape in (COUNT, SUM, WAITS) and aim.dates != due_dates for aim in earlier)
     return turn.aim == "tardy_weight" and is_free and len(turn.model.candidates) > 0
 
 

@@ -48,6 +48,11 @@ class RuleSettings(NamedTuple):
     """Above 1, a free machine does not leave work to a busy one."""
     given_up: float = 0.01
     """The share of the jobs that is given up from the start."""
+    booking: float = 8.0
+    """A step is booked ahead if it must follow within so many typical operation times, or has missed its wait."""
+    patience: float = 0.2
+    reserving: float = 2.0
+    """Above 1, stock is kept for the most urgent work."""
 
 
 def tune_dispatching(turn: Turn) -> Iterator[int]:
@@ -65,6 +70,7 @@ class _Tuner:
             time_left(model, operations["transfer"]),
         )
         self._steps_left = time_left(model, np.ones(model.operation_count, np.int64)) * model.typical_time
+        self._has_missed = np.zeros(model.operation_count, bool)
         self._gives_up = turn.aim == "tardy_weight"
         self._costs = capacity_costs(model, turn.relaxed.prices)
         self._by_cost = model.candidates[self._costs[model.candidates].argsort()]
@@ -146,9 +152,18 @@ class _Tuner:
         allowed = settings.work_rate * self._work_left + settings.step_time * self._steps_left + self._transfers_left
         urgencies = needed_by(model, dues)[self._job_of] - allowed.astype(np.int64)
         rule = DispatchRule(urgencies, settings.eagerness > 1, settings.waste_rate * factors, settings.waste_aversion)
+        if model.plant:
+            is_short = model.plant.rules.steps["max_wait"] < settings.booking * model.typical_time
+            rule = rule._replace(
+                books_ahead=is_short | self._has_missed,
+                patience=settings.patience,
+                reserves_stock=settings.reserving > 1,
+            )
         plan = self._dispatcher.plan(rule)
+        if model.plant:
+            self._has_missed |= np.roll(plan.places["start"] > model.plant.waits_end(plan.places), -1)
         self._turn.incumbent.offer(plan, "local_search")
-        yield PASS_WORK + OPERATION_WORK * model.operation_count
+        yield PASS_WORK + OPERATION_WORK * model.operation_count * (8 if model.plant else 1)
         return plan
 
     def _score(self, plan: Timetable, is_chosen: Flags) -> tuple[float, ...]:

@@ -65,4 +65,4 @@ def place_list(
                 if run.end < spot.end:
                     write_place(spot, number, run)
                 if not is_alone:
-                    enter_run(shop, rules, state, number, members)
+                    enter_run(shop, rules, state, number)

@@ -120,7 +120,7 @@ def find_run(
     """Writes `rules.runs[0]`. An operation goes into the machine's last batch if that delays nothing."""
     run, index, cell = rules.runs[0], rules.members[0].operation, at(rules.machines, number).load_cell
     stocked = stock_ready(rules, state, members)
-    run.free, run.end_from, run.has_joined = free, end_from, False
+    run.free, run.end_from, run.members, run.has_joined = free, end_from, members, False
     if cell != NONE and members == 1:
         run.has_joined = state[cell + AWAITED] > 0 or (
             can_join(shop, rules, state, index, number, rules.members[0].arrival)
@@ -152,7 +152,7 @@ def can_join(shop: ShopArrays, rules: PlantRules, state: Ints, index: int, numbe
 
 
 @helper
-def enter_run(shop: ShopArrays, rules: PlantRules, state: Ints, number: int, members: int) -> None:
+def enter_run(shop: ShopArrays, rules: PlantRules, state: Ints, number: int) -> None:
     """Enters the first member in the shop state, as `find_run` has just placed it."""
     run, index, machine = rules.runs[0], rules.members[0].operation, at(rules.machines, number)
     step, cell = at(rules.steps, index), machine.load_cell
@@ -167,6 +167,6 @@ def enter_run(shop: ShopArrays, rules: PlantRules, state: Ints, number: int, mem
         if not run.has_joined:
             state[cell + KIND], state[cell + NEEDS], state[cell + SIDES] = step.batch_kind, step.needs_kind, 0
             state[cell + BEGIN], state[cell + START], state[cell + LENGTH] = run.begin, run.start, run.duration
-            state[cell + ROOM], state[cell + CREW], state[cell + AWAITED] = machine.capacity, run.crew, members
+            state[cell + ROOM], state[cell + CREW], state[cell + AWAITED] = machine.capacity, run.crew, run.members
         state[cell + SIDES] |= step.freeze_side
         state[cell + ROOM], state[cell + AWAITED] = state[cell + ROOM] - step.size, max(0, state[cell + AWAITED] - 1)

@@ -132,6 +132,7 @@ class Run(Record):
     pausable: bool
     takes_slivers: bool
     """Whether it may leave its last millisecond for the next shift, so that a wait begins only then."""
+    members: int
     holders: int
     crew: int
     begin: int
@@ -175,6 +176,7 @@ class PlantRules(NamedTuple):
     takes: Table[Take]
     supplies: Table[Supply]
     horizon_end: int
+    """From then on all calendars stand open, so a crew that ends only then may never be at work together."""
     wishes: Table[Wish]
     holders: Table[Holder]
     runs: Table[Run]

@@ -45,6 +45,10 @@ def place_by_rules(
     while True:
         first.operation, first.arrival = index, arrival
         find_run(shop, rules, state, number, members, free, family, first_lot, end_from)
+        if members > 1 and run.end >= rules.horizon_end:
+            # What the members hold between them may never be there at once.
+            members = 1
+            continue
         if not looks_ahead or run.end == NEVER:
             return
         start_by = NEVER if delays == 0 and run.start > start_by else start_by

@@ -58,7 +58,7 @@ class PairShop(NamedTuple):
             rows.append((machine, start, start, end))
         places, operations = self.model.empty_places(), jobs["operation"].repeat(2)
         operations[1::2] += 1
-        places[operations] = table_of(Place, rows)
+        places[operations] = table_of(Place, [(*row, 0, 0) for row in rows])
         return places
 
     def _transfer(self) -> int:

@@ -6,17 +6,18 @@ from dueline.aims import LAST, SUM, WORST
 from dueline.solver.compiling.jit import at, inlined, kernel
 from dueline.solver.model.arrays import FAR, NONE, OperationRow, ShopArrays
 from dueline.solver.model.measures import empty_total, with_delay, with_job, with_pin
-from dueline.solver.search.chance import allowance_at
+from dueline.solver.search.chance import allowance_at, below
 from dueline.solver.search.sequence.delay_costs import look_back
 from dueline.solver.search.sequence.moves import propose
+from dueline.solver.search.sequence.plant_timing import copy_wish
 from dueline.solver.search.sequence.relocation import arrange, clear
 from dueline.solver.search.sequence.state import BEST, CURRENT, FLOOR, NOW, SAVED, TRIAL, Sequence, Slot, charge
 from dueline.solver.search.sequence.timing import judge
 
 MOVE_WORK = 200
-OPERATION_WORK = 16
-TIDY_WORK = 800
-"""Per operation, between two tidyings. Less keeps the delay costs fresher, and leaves less time for moves."""
+OPERATION_WORK, PLANT_OPERATION_WORK = 16, 150
+TIDY_PASSES = 50
+"""So many passes' work lies between two tidyings. Less keeps the delay costs fresher, and leaves less time for moves."""
 
 
 @kernel
@@ -27,6 +28,8 @@ def anneal_sequence(shop: ShopArrays, search: Sequence, is_new_list: bool, budge
     is_whole = window.end - window.first == count
     stop_at, temperature, moves = progress.work + budget, progress.hottest, 0
     operation_work = OPERATION_WORK * (2 if len(shop.stretches) or len(shop.uses) else 1)
+    operation_work = PLANT_OPERATION_WORK if len(search.rules.steps) else operation_work
+    tidy_work = PLANT_OPERATION_WORK if len(search.rules.steps) else OPERATION_WORK
     while is_new_list or progress.work < min(stop_at, progress.round_work):
         if moves & 63 == 0:
             cooled = min(1.0, progress.work / progress.round_work)
@@ -34,12 +37,16 @@ def anneal_sequence(shop: ShopArrays, search: Sequence, is_new_list: bool, budge
             status.rates.setup = status.rates.least_setup + status.rates.setup_heat * temperature
         moves += 1
         progress.work += MOVE_WORK
-        tidies = is_new_list or progress.work > progress.tidied_at + TIDY_WORK * (window.end - window.first)
+        tidies = is_new_list or progress.work > progress.tidied_at + TIDY_PASSES * tidy_work * (
+            window.end - window.first
+        )
         if tidies:
-            if not is_new_list:
-                _sort_by_start(shop, search)
-            move.first, move.end = (0, count) if is_new_list else (window.first, window.timed_end)
             allowance, progress.tidied_at = inf, progress.work
+            if not is_new_list and (len(search.rules.steps) == 0 or below(status.dice, 2)):
+                _sort_by_start(shop, search)
+                # The plant's rules give out crews and stock in the order of the list, so there sorting is a move.
+                allowance = allowance_at(status.dice, temperature) if len(search.rules.steps) else inf
+            move.first, move.end = (0, count) if is_new_list else (window.first, window.timed_end)
         else:
             allowance = allowance_at(status.dice, temperature)
             if not (propose(shop, search, allowance) and arrange(shop, search)):
@@ -75,6 +82,10 @@ def _accept(shop: ShopArrays, search: Sequence) -> None:
         slot.position, now.machine, now.arrival, now.free = position, trial.machine, trial.arrival, trial.free
         now.family_before, now.duration = trial.family_before, trial.duration
         now.setup, now.start, now.end, now.is_kept = trial.setup, trial.start, trial.end, trial.is_kept
+        if len(search.rules.steps):
+            totals[status.tally.waits_rank] += int(trial.overrun > 0) - int(now.overrun > 0)
+            now.begin, now.first_lot, now.crew, now.overrun = trial.begin, trial.first_lot, trial.crew, trial.overrun
+            copy_wish(at(search.rules.wishes, index), slot.wish)
     totals[status.tally.changes_rank] += move.changes
     for cut in range((move.timed_from >> status.cut_shift) + 1, ((move.timed_to - 1) >> status.cut_shift) + 2):
         for cell in range(len(search.state)):
@@ -119,6 +130,7 @@ def _keep_if_best(shop: ShopArrays, search: Sequence) -> bool:
             index = search.orders[SAVED, position] = search.orders[NOW, position]
             now, spot = search.slots[index].now, search.best_places[index]
             spot.machine, spot.start, spot.end = now.machine, now.start, now.end
+            spot.setup_start, spot.first_lot, spot.crew = now.begin, now.first_lot, now.crew
         progress.unsaved_from, progress.unsaved_to = len(search.slots), 0
         progress.improvements += 1
     return is_better

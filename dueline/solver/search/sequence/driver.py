@@ -11,7 +11,8 @@ from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.changes import changed_operations
 from dueline.solver.model.model import Model
-from dueline.solver.model.timetable import Cost, Timetable, timetable_of
+from dueline.solver.model.plant.tables import Wish
+from dueline.solver.model.timetable import Cost, Timetable, timetable_of, wishes_of
 from dueline.solver.search.chance import first_bits
 from dueline.solver.search.sequence.annealing import anneal_sequence
 from dueline.solver.search.sequence.energy import Energy, energy_for, is_maximum
@@ -62,7 +63,7 @@ class Annealer:
         self._model, self._incumbent, self._bits = model, incumbent, first_bits(seed)
         arrays, count = model.arrays, model.operation_count
         first_state = model.first_state.copy()
-        self._shift = max(2, (len(first_state) // 2 - 1).bit_length())
+        self._shift = max(2, (len(first_state) // (16 if model.plant else 2) - 1).bit_length())
         cuts = (count >> self._shift) + 2
         states = np.zeros((2, cuts, len(first_state)), np.int64)
         states[NOW, 0] = first_state
@@ -79,6 +80,7 @@ class Annealer:
             totals=np.zeros((3, len(model.ranking) + 1)),
             best_places=model.empty_places(),
             status=new_table(SearchStatus, 1),
+            rules=model.new_rules(),
         )
         self.best: Timetable
         """Of the last round."""
@@ -117,11 +119,12 @@ class Annealer:
     def last(self) -> Timetable:
         places, now = self._model.empty_places(), self._search.slots["now"]
         places["machine"], places["start"], places["end"] = now["machine"], now["start"], now["end"]
+        places["setup_start"], places["first_lot"], places["crew"] = now["begin"], now["first_lot"], now["crew"]
         return timetable_of(self._model, places, self._search.orders[NOW].copy())
 
-    def last_list(self) -> tuple[Ints, Ints]:
-        """The order of the operations, and their machines."""
-        return self._search.orders[NOW], self._search.slots["now"]["machine"]
+    def last_list(self) -> tuple[Ints, Ints, Table[Wish]]:
+        """The order of the operations, their machines, and what else `timed` takes."""
+        return self._search.orders[NOW], self._search.slots["now"]["machine"], self._search.rules.wishes
 
     def _load(self, start: Timetable, rules: SequenceRound) -> None:
         model, search, rank = self._model, self._search, rules.rank
@@ -131,17 +134,20 @@ class Annealer:
         columns = model.arrays.machines["column"][start.places["machine"]]
         trial["duration"] = now["duration"] = model.arrays.durations[model.arrays.operations["durations_at"] + columns]
         search.orders[:] = start.order
+        if model.plant:
+            now["overrun"], search.rules.wishes[:] = 0, wishes_of(model, start)
+            search.slots["wish"] = search.rules.wishes
         search.slots["is_idle"] = False if rules.is_idle is None else rules.is_idle
         if model.shop.previous:
             is_changed = changed_operations(model, start.places, start.order)
             trial["is_kept"] = now["is_kept"] = ~is_changed & (model.arrays.operations["old_machine"] >= 0)
         is_estimate, spare = AIMS[model.ranking[rank]].shape == ESTIMATE, len(model.ranking)
-        summed: tuple[Aim, ...] = ("setup_time", "changes")
+        summed: tuple[Aim, ...] = ("setup_time", "changes", "missed_waits")
         sums = [model.ranking.index(aim) if aim in model.ranking else spare for aim in summed]
         tally = (max(rank + 1, len(model.aims)), *sums, rank if is_estimate else spare)
-        # The first pass times the list afresh, and counts every set-up as new.
+        # The first pass times the list afresh, and counts every set-up and missed wait as new.
         search.totals[CURRENT, :spare] = search.totals[BEST, :spare] = start.cost
-        search.totals[CURRENT, sums[0]] = 0
+        search.totals[CURRENT, [sums[0], sums[2]]] = 0
 
         time, energy, target = model.typical_time, energy_for(model, rank, start, rules.rates), (NONE, 0, 0.0)
         if is_maximum(model, rank):
@@ -155,7 +161,15 @@ class Annealer:
         timed_end = min(count, (span.stop + len(span) // 2 >> self._shift) + 1 << self._shift)
         status = (
             *(self._shift, tally, (span.start, span.stop, timed_end)),
-            (energy.setup_rate, energy.setup_rate, SETUP_HEAT / time, WORK_RATE, energy.change_rate, 1),
+            (
+                energy.setup_rate,
+                energy.setup_rate,
+                SETUP_HEAT / time,
+                WORK_RATE,
+                energy.change_rate,
+                (0, *energy.on_waits[1:]),
+                1,
+            ),
             target,
             mix_for(model, is_maximum(model, rank), rules.rates is not None),
             (0, 0, 0, 0, 0, 0),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dueline.aims import AIMS, CHANGES, COUNT, ESTIMATE, LAST, SETUPS, SUM, WORST
+from dueline.aims import AIMS, CHANGES, COUNT, ESTIMATE, LAST, SETUPS, SUM, WAITS, WORST
 from dueline.solver.compiling.records import Floats, Ints
 from dueline.solver.model.arrays import FAR
 from dueline.solver.model.clocks import OpenClocks
@@ -52,6 +52,7 @@ class Energy(NamedTuple):
     """The pins' own starts replace its `at`."""
     setup_rate: float
     change_rate: float
+    on_waits: Limit
 
 
 def is_maximum(model: Model, rank: int) -> bool:
@@ -65,6 +66,7 @@ def energy_for(model: Model, rank: int, start: Timetable, job_rates: Floats | No
     risks: list[Limit] = []
     maxima: list[Limit] = []
     on_pins, setup_rate, change_rate = Limit(model.dues), LEAST_SETUP_RATE, 0.0
+    on_waits = on_pins
     for other, aim in enumerate(model.ranking[: max(rank + 1, len(model.aims))]):
         definition, dates, column = AIMS[aim], model.dates_of(aim), model.measures.dates[aim]
         importance = HELD ** min(rank - other, 3) if other <= rank else MINOR ** (other - rank)
@@ -77,6 +79,8 @@ def energy_for(model: Model, rank: int, start: Timetable, job_rates: Floats | No
                 limit = limit._replace(entry=entry * time * rate, climb=rate, cap=cap * time * rate)
             by_dates[column] = by_dates[column].plus(limit) if column in by_dates else limit
             on_pins = on_pins.plus(limit) if definition.counts_pins else on_pins
+        elif definition.shape == WAITS:
+            on_waits = Limit(dates, 0.0, HELD_ENTRY * time * importance, importance, HELD_CAP * time * importance)
         elif definition.shape == SETUPS:
             setup_rate = max(importance, setup_rate)
         elif definition.shape == CHANGES:
@@ -87,7 +91,7 @@ def energy_for(model: Model, rank: int, start: Timetable, job_rates: Floats | No
             maxima.append(Limit(np.where(dates < FAR, dates + start.cost[other], FAR), importance))
     if job_rates is not None:
         by_dates[model.measures.dates["tardy_weight"]] = Limit(np.where(job_rates > 0, model.dues, FAR), job_rates)
-    return Energy([*risks, *by_dates.values(), *maxima], on_pins, setup_rate, change_rate)
+    return Energy([*risks, *by_dates.values(), *maxima], on_pins, setup_rate, change_rate, on_waits)
 
 
 def _risk_limits(model: Model, plan: Timetable, late_costs: Floats | float) -> list[Limit]:

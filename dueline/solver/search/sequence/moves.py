@@ -6,6 +6,7 @@ from dueline.solver.model.placement import setup_time
 from dueline.solver.search.chance import any_scale, below
 from dueline.solver.search.sequence.insertion import reinsert
 from dueline.solver.search.sequence.machine_runs import find, run_around
+from dueline.solver.search.sequence.plant_moves import propose_for_plant
 from dueline.solver.search.sequence.relocation import key_before, key_of, relocate
 from dueline.solver.search.sequence.state import (
     ANY_MACHINE,
@@ -30,6 +31,8 @@ def propose(shop: ShopArrays, search: Sequence, allowance: float) -> bool:
         rival = any_operation(search)
         if _interest(status, at(slots, rival)) > _interest(status, at(slots, index)) and not at(slots, rival).is_idle:
             index = rival
+    if mix.plant and below(dice, 100) < mix.plant:
+        return propose_for_plant(shop, search, index)
     if below(dice, 100) < mix.looking:
         return _look_and_move(shop, search, index, allowance)
     kind = below(dice, 1000)

@@ -6,8 +6,10 @@ before some position, with room on either side for the operations that it drags 
 
 from dueline.solver.compiling.jit import at, helper, inlined
 from dueline.solver.compiling.records import Table
-from dueline.solver.model.arrays import NONE, ShopArrays
+from dueline.solver.model.arrays import FAR, NONE, ShopArrays
 from dueline.solver.model.placement import must_follow
+from dueline.solver.model.plant.tables import ANY_CREW
+from dueline.solver.search.sequence.plant_timing import copy_wish, first_to_retime
 from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, TRIAL, Relocation, Sequence, Slot, TrialMove, assign
 
 MOST_RELOCATIONS = 128
@@ -68,6 +70,14 @@ def arrange(shop: ShopArrays, search: Sequence) -> bool:
         assign(shop, slots, row.operation, slot.now.machine if row.machine == ANY_MACHINE else row.machine)
         slot.trial.machine, slot.trial.is_kept = row.machine, False
         move.changes += slot.now.is_kept
+        if len(search.rules.steps):
+            wish = at(search.rules.wishes, row.operation)
+            wish.machine = row.machine
+            if row.key != key_of(slot.position) or row.machine != slot.now.machine:
+                # What suited its old place would only be in the way.
+                wish.crew, wish.end_from = ANY_CREW, -FAR
+    if len(search.rules.steps):
+        move.first = first_to_retime(shop, search)
     if move.first < search.status[0].window.first or move.end > search.status[0].window.end:
         return False
     written, number = move.first, 0
@@ -113,12 +123,13 @@ def _sort_by_key(relocations: Table[Relocation], size: int) -> None:
 def _is_in_old_order(shop: ShopArrays, search: Sequence, row: Relocation) -> bool:
     """Whether it was between the kept operations on either side of it."""
     old_start = shop.operations[row.operation].old_start
+    may_tie = len(search.rules.steps) > 0 and search.rules.machines[row.machine].capacity > 0
     for side in range(-1, 2, 2):
         position = row.position + side
         while 0 <= position < len(search.slots):
             other = search.orders[TRIAL, position]
             if search.slots[other].trial.is_kept and search.slots[other].trial.machine == row.machine:
-                if (shop.operations[other].old_start - old_start) * side <= 0:
+                if (shop.operations[other].old_start - old_start) * side <= 0 - may_tie:
                     return False
                 break
             position += side
@@ -133,7 +144,11 @@ def clear(shop: ShopArrays, search: Sequence) -> None:
         slot = at(slots, row.operation)
         slot.relocation, slot.trial.is_kept = NONE, slot.now.is_kept
         assign(shop, slots, row.operation, slot.now.machine)
+        if len(search.rules.steps):
+            slot.wish.machine = slot.now.machine
+            copy_wish(slot.wish, at(search.rules.wishes, row.operation))
     for position in range(move.timed_from, move.timed_to):
         index = orders[TRIAL, position] = orders[NOW, position]
         at(slots, index).trial.end = at(slots, index).now.end
+        at(slots, index).trial.first_lot = at(slots, index).now.first_lot
     move.size = move.changes = move.timed_from = move.timed_to = 0

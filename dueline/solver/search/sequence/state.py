@@ -10,6 +10,7 @@ from typing import NamedTuple
 from dueline.solver.compiling.jit import at, inlined
 from dueline.solver.compiling.records import Floats, Ints, Record, Table
 from dueline.solver.model.arrays import Place, ShopArrays
+from dueline.solver.model.plant.tables import PlantRules, Wish
 from dueline.solver.search.chance import Dice, below
 
 ANY_MACHINE = -1
@@ -40,6 +41,11 @@ class Timing(Record):
     setup: int
     start: int
     end: int
+    begin: int
+    first_lot: int
+    crew: int
+    overrun: int
+    """These four are kept only under the plant's rules. The last is by how much it misses the wait ahead of it."""
     is_kept: bool
     """It counts as no change from the previous plan. The kept operations of a machine are in their old order."""
 
@@ -67,7 +73,9 @@ class Slot(Record):
     position: int
     now: Timing
     trial: Timing
-    """Between trials, its `machine`, `duration`, `end` and `is_kept` are as in `now`."""
+    """Between trials, its `machine`, `duration`, `end`, `first_lot` and `is_kept` are as in `now`."""
+    wish: Wish
+    """As it is now. The one on trial is in the plant's rules."""
     delay_cost: DelayCost
     relocation: int
     """Its row in the move on trial, or NONE."""
@@ -98,6 +106,7 @@ class Rates(Record):
     work: float
     """Processing time counts a little, so that an operation prefers its quicker machines."""
     change: float
+    missed_wait: Penalty
     setup_aversion: int
     """How much a set-up counts beyond its delay, when any machine will do."""
 
@@ -141,6 +150,8 @@ class Mix(Record):
     """Two machines trade their work."""
     home: int
     """A changed operation goes back."""
+    plant: int
+    """Percent of all moves that form or break a batch, hold work back for a wait, or change a crew."""
     by_setups: int
     """Percent of the moves on a machine with set-ups that are cut and placed where those say."""
     single: int
@@ -174,6 +185,7 @@ class KeptTotals(Record):
     """Plans are compared on so many aims."""
     setup_rank: int
     changes_rank: int
+    waits_rank: int
     risk_rank: int
     """That of an estimate, for which each job's first two penalties stand in. Each is the spare column if unused."""
 
@@ -216,6 +228,7 @@ class Sequence(NamedTuple):
     totals: Floats
     best_places: Table[Place]
     status: Table[SearchStatus]
+    rules: PlantRules
 
 
 NOW, TRIAL, SAVED = range(3)

@@ -10,6 +10,7 @@ from dueline.solver.compiling.records import Ints
 from dueline.solver.model.arrays import FAR, NONE, MachineRow, OperationRow, ShopArrays
 from dueline.solver.model.open_time import worked_by
 from dueline.solver.model.placement import must_follow, occupy, place, place_next, setup_time
+from dueline.solver.search.sequence.plant_timing import time_by_rules
 from dueline.solver.search.sequence.state import ANY_MACHINE, NOW, TRIAL, Sequence, Slot, assign, breach_of, charge
 
 
@@ -48,14 +49,18 @@ def judge(shop: ShopArrays, search: Sequence, allowance: float) -> float:
                         under_way -= slot.delay_cost.arrival_rate * (part.trial.end - part.now.end)
             if trial.machine == ANY_MACHINE:
                 assign(shop, search.slots, index, _choose_machine(shop, search, index, arrival))
-            _time(shop, state, operation, slot, arrival)
+            if len(search.rules.steps):
+                time_by_rules(shop, search, place_in_list, arrival)
+                added += charge(status.rates.missed_wait, trial.overrun) - charge(status.rates.missed_wait, now.overrun)
+            else:
+                _time(shop, state, operation, slot, arrival)
             added += status.rates.setup * (trial.setup - now.setup) + status.rates.work * (
                 trial.duration - now.duration
             )
             if operation.pinned_start != -FAR:
                 pin = search.penalties[slot.first_penalty - 1]
                 added += charge(pin, trial.start) - charge(pin, now.start)
-            if trial.end == now.end:
+            if trial.end == now.end and trial.first_lot == now.first_lot:
                 continue
             if operation.after != NONE:
                 follower, arrival = at(slots, index + 1), trial.end + operation.transfer

@@ -48,6 +48,7 @@ class MoveMix(NamedTuple):
     rescue: int = 30
     exchange: int = 30
     home: int = 0
+    plant: int = 0
     by_setups: int = 70
     single: int = 40
     longest_run: int = 16
@@ -65,7 +66,7 @@ def heat_for(model: Model, is_maximum: bool) -> tuple[float, float]:
 
 
 def mix_for(model: Model, is_maximum: bool, is_choosing: bool) -> MoveMix:
-    mix = MoveMix(home=100 * bool(model.shop.previous))
+    mix = MoveMix(home=100 * bool(model.shop.previous), plant=15 * model.has_plant_rules)
     if len(model.arrays.machines) == len(model.arrays.stages):
         mix = mix._replace(exchange=0)
     if model.has_single_steps:

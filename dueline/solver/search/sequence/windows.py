@@ -7,7 +7,7 @@ import numpy as np
 
 from dueline.solver.effort import Turn
 from dueline.solver.model.model import Model
-from dueline.solver.model.timetable import timed
+from dueline.solver.model.timetable import timed, wishes_of
 from dueline.solver.search.sequence.driver import Annealer, SequenceRound
 
 LEAST_OPERATIONS, OPERATIONS_PER_MACHINE = 500, 10
@@ -44,11 +44,14 @@ def anneal_windows(turn: Turn) -> Iterator[int]:
         for work in annealer.run(start, rules):
             done += work
             yield work
-        (own_order, own_machines), best = annealer.last_list(), incumbent.best()
+        (own_order, own_machines, own_wishes), best = annealer.last_list(), incumbent.best()
         order, machines, moved = best.order.copy(), best.places["machine"].copy(), own_order[span]
         if np.array_equal(np.sort(order[span]), np.sort(moved)):
             order[span], machines[moved] = moved, own_machines[moved]
-            incumbent.offer(timed(model, order, machines), "local_search")
+            wishes = wishes_of(model, best)
+            if model.plant:
+                wishes[moved] = own_wishes[moved]
+            incumbent.offer(timed(model, order, machines, wishes), "local_search")
         step = random.randrange(size * 3 // 4, size)
         first, swept = first + step if first + size < count else 0, swept + step
         done += OVERHEAD * count
