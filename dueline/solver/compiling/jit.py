@@ -12,7 +12,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 from dueline.solver.compiling.cache import KernelCache
-from dueline.solver.compiling.linking import HelperCompiler
+from dueline.solver.compiling.linking import HelperCompiler, OutlinedCompiler
 from dueline.solver.compiling.records import Row, Table
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -35,6 +35,11 @@ def helper(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A helper for inner loops, where passing a tuple of arrays would cost more than the work."""
     return register_jitable(forceinline=True, pipeline_class=HelperCompiler, **_OPTIONS)(function)
+
+
+def outlined(function: Function) -> Function:
+    """A large helper, of which a kernel gets one small copy. It takes tuples of arrays `by_reference`."""
+    return register_jitable(forceinline=False, pipeline_class=OutlinedCompiler, **_OPTIONS)(function)
 
 
 @inlined

@@ -25,7 +25,22 @@ class _UnfinishedLibrary(JITCodeLibrary):
         library._finalized = True
 
 
+class _OutlinedLibrary(_UnfinishedLibrary):
+    def add_ir_module(self, ir_module: Any) -> None:
+        for function in ir_module.functions:
+            if not function.is_declaration:
+                function.attributes.add("noinline")
+                function.attributes.add("optsize")
+        super().add_ir_module(ir_module)  # type: ignore[no-untyped-call]
+
+
 class HelperCompiler(Compiler):
+    library_class = _UnfinishedLibrary
+
     def __init__(self, typing_context: Any, target_context: Any, _library: None, *others: Any) -> None:
-        library = _UnfinishedLibrary(target_context.codegen(), "helper")  # type: ignore[no-untyped-call]
+        library = self.library_class(target_context.codegen(), "helper")  # type: ignore[no-untyped-call]
         super().__init__(typing_context, target_context, library, *others)  # type: ignore[no-untyped-call]
+
+
+class OutlinedCompiler(HelperCompiler):
+    library_class = _OutlinedLibrary

@@ -1,6 +1,6 @@
 """How the dispatcher fills a batch: from the order that it keeps, from the queue, and from work that is on its way."""
 
-from dueline.solver.compiling.jit import at, helper, inlined
+from dueline.solver.compiling.jit import at, inlined, outlined
 from dueline.solver.dispatch.floor_state import AWAITED_KEY, MOST_SEEN, OFFER_KEY, Floor
 from dueline.solver.dispatch.heaps import push
 from dueline.solver.model.arrays import FAR, LAST_FROZEN, NONE, ShopArrays
@@ -62,7 +62,7 @@ def _shared_a_batch(shop: ShopArrays, floor: Floor, first: int, mate: int) -> bo
     )
 
 
-@helper
+@outlined
 def _may_run_next(shop: ShopArrays, floor: Floor, number: int, index: int, last: int) -> bool:
     ahead = must_follow(at(shop.operations, index), at(shop.machines, number))
     is_in_turn = ahead in (NONE, last) or floor.tickets[ahead].waits_for == NONE
@@ -81,7 +81,7 @@ def call_members(shop: ShopArrays, floor: Floor, number: int) -> None:
         offer_if_it_can_join(shop, floor, floor.entries[queue.first_waiting + queue.waiting - 1 - seen].operation)
 
 
-@helper
+@outlined
 def offer_if_it_can_join(shop: ShopArrays, floor: Floor, index: int) -> None:
     """A batch is placed before it starts, so work that comes later in the pass may still be in time for it."""
     operation, ticket = at(shop.operations, index), at(floor.tickets, index)

@@ -1,7 +1,8 @@
 """The dispatcher's kernel, which simulates the shop floor event by event."""
 
-from dueline.solver.compiling.jit import at, helper, inlined, kernel
+from dueline.solver.compiling.jit import at, helper, inlined, kernel, outlined
 from dueline.solver.compiling.records import Ints, Table
+from dueline.solver.compiling.references import by_reference
 from dueline.solver.dispatch.batching import call_members, gather_batch, offer_if_it_can_join
 from dueline.solver.dispatch.floor_state import BOOKING_KEY, MOST_SEEN, Floor, Queue
 from dueline.solver.dispatch.heaps import Entry, copy_entry, pop, push, push_with_tie
@@ -20,6 +21,7 @@ RUNNING_WAIT = FAR // 4
 
 @kernel
 def dispatch_all(shop: ShopArrays, floor: Floor) -> bool:
+    shop, floor = by_reference(shop), by_reference(floor)
     for slot in range(len(floor.agenda)):
         floor.agenda[slot] = len(shop.stages)
     for queue in floor.queues:
@@ -40,7 +42,7 @@ def dispatch_all(shop: ShopArrays, floor: Floor) -> bool:
     return True
 
 
-@helper
+@outlined
 def _release(shop: ShopArrays, floor: Floor, index: int) -> None:
     """Queue the operation if nothing stands before it any more."""
     ticket, operation = at(floor.tickets, index), at(shop.operations, index)
@@ -191,7 +193,7 @@ def _give_way_to_pin(shop: ShopArrays, floor: Floor, index: int) -> int:
     return pin
 
 
-@helper
+@outlined
 def _find_place(shop: ShopArrays, floor: Floor, index: int, clock: int) -> int:
     """Writes its place on the best machine, and returns the time that it wastes there; NEVER if the freeze bars all."""
     operation, spot, ticket = at(shop.operations, index), at(floor.places, index), at(floor.tickets, index)

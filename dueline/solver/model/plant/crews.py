@@ -1,6 +1,6 @@
 """Who and what an operation holds: named resources, and for each seat one of those that have the skill."""
 
-from dueline.solver.compiling.jit import at, helper, inlined
+from dueline.solver.compiling.jit import at, inlined, outlined
 from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import FAR, NONE, ShopArrays
 from dueline.solver.model.open_time import stretch_after
@@ -29,7 +29,7 @@ def hold(shop: ShopArrays, holder: Holder, resource: int, units: int, setup_only
     holder.first_stretch, holder.end_stretch = row.first_stretch, row.end_stretch
 
 
-@helper
+@outlined
 def hold_named(shop: ShopArrays, rules: PlantRules, number: int, members: int) -> int:
     """Lists the machine, and the most of each named resource that one member needs. Returns the number of holders."""
     holders, machine, count = rules.holders, at(shop.machines, number), 1
@@ -48,7 +48,7 @@ def hold_named(shop: ShopArrays, rules: PlantRules, number: int, members: int) -
     return count
 
 
-@helper
+@outlined
 def seat_crew(shop: ShopArrays, rules: PlantRules, needs: NeedList, named: int, crew: int) -> bool:
     """Lists the crew behind the named holders. False if it leaves a seat empty."""
     run = rules.runs[0]
@@ -72,7 +72,7 @@ def units_in_all(holders: Table[Holder], row: int) -> int:
     return units
 
 
-@helper
+@outlined
 def time_with(shop: ShopArrays, holders: Table[Holder], state: Ints, run: Run) -> int:
     """Times the run behind all that is placed, and returns its end; NEVER if a resource has too few units."""
     free = run.free
@@ -106,7 +106,7 @@ def time_with_crew(shop: ShopArrays, rules: PlantRules, state: Ints, needs: Need
         time_with(shop, rules.holders[: run.holders], state, run)
 
 
-@inlined
+@outlined
 def _quickest_crew(
     shop: ShopArrays,
     rules: PlantRules,
@@ -117,7 +117,7 @@ def _quickest_crew(
     best: int,
     best_end: int,
 ) -> int:
-    """Fills seat after seat, the quickest first, and goes back while that can pay. A holder never makes work quicker."""
+    """Fills the seats in turn, the quickest first, and goes back while that can pay. No holder makes work quicker."""
     run, holders = rules.runs[0], rules.holders
     seat = tries = 0
     holders[named].tried_end, holders[named].least_end = -NEVER, least_end

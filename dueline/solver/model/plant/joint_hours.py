@@ -1,14 +1,14 @@
 """Times work in the hours that a machine and all that it holds have in common."""
 
 from dueline.open_time import Stretches
-from dueline.solver.compiling.jit import at, helper, inlined
+from dueline.solver.compiling.jit import at, inlined, outlined
 from dueline.solver.compiling.records import Table
 from dueline.solver.model.arrays import FAR
 from dueline.solver.model.open_time import stretch_after
 from dueline.solver.model.plant.tables import Holder, Run
 
 
-@helper
+@outlined
 def spell_from(stretches: Stretches, holders: Table[Holder], with_setters: bool, time: int) -> tuple[int, int]:
     """The first open time from `time` on, as far as it lasts. Every calendar ends open, so there is some."""
     while True:
@@ -23,7 +23,7 @@ def spell_from(stretches: Stretches, holders: Table[Holder], with_setters: bool,
         time = start
 
 
-@helper
+@outlined
 def spell_until(stretches: Stretches, holders: Table[Holder], with_setters: bool, time: int) -> tuple[int, int]:
     """The mirror of `spell_from`. Before the calendars begin, all of the distant past counts as open."""
     while True:
@@ -41,7 +41,7 @@ def spell_until(stretches: Stretches, holders: Table[Holder], with_setters: bool
         time = end
 
 
-@helper
+@outlined
 def end_of_work(stretches: Stretches, holders: Table[Holder], with_setters: bool, time: int, work: int) -> int:
     while work > 0:
         start, end = spell_from(stretches, holders, with_setters, time)
@@ -49,7 +49,7 @@ def end_of_work(stretches: Stretches, holders: Table[Holder], with_setters: bool
     return time
 
 
-@helper
+@outlined
 def start_of_work(stretches: Stretches, holders: Table[Holder], with_setters: bool, time: int, work: int) -> int:
     """The latest moment that leaves `work` of open time before `time`."""
     while work > 0:
@@ -58,7 +58,7 @@ def start_of_work(stretches: Stretches, holders: Table[Holder], with_setters: bo
     return time
 
 
-@helper
+@outlined
 def time_run(stretches: Stretches, holders: Table[Holder], run: Run, free: int) -> None:
     """Writes its earliest times, if its set-up cannot begin before `free`. Later inputs never give earlier times."""
     start = end_of_work(stretches, holders, True, max(free, run.arrival) if run.needs_job else free, run.setup)

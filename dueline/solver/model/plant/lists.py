@@ -2,6 +2,7 @@
 
 from dueline.solver.compiling.jit import at, inlined, kernel
 from dueline.solver.compiling.records import Ints, Table
+from dueline.solver.compiling.references import by_reference
 from dueline.solver.model.arrays import Place, ShopArrays
 from dueline.solver.model.placement import arrival_at
 from dueline.solver.model.plant.runs import can_share, enter_run
@@ -44,7 +45,7 @@ def place_list(
     shop: ShopArrays, rules: PlantRules, order: Ints, state: Ints, places: Table[Place], is_alone: bool
 ) -> None:
     """Each on the machine that is wished for; or, if `is_alone`, on its best, as if no other job took anything."""
-    run = rules.runs[0]
+    shop, rules, run = by_reference(shop), by_reference(rules), rules.runs[0]
     for position in range(len(order)):
         index = order[position]
         operation, spot = at(shop.operations, index), at(places, index)

@@ -3,7 +3,7 @@
 `rules.members` has the operation, and then any others that its batch is to wait for.
 """
 
-from dueline.solver.compiling.jit import at, helper, inlined
+from dueline.solver.compiling.jit import at, inlined, outlined
 from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import FAR, NONE, ShopArrays
 from dueline.solver.model.placement import setup_time, take_units
@@ -42,7 +42,7 @@ def supplied_at(supplies: Table[Supply], take: Take, total: int) -> int:
     return at(supplies, low).moment
 
 
-@helper
+@outlined
 def stock_ready(rules: PlantRules, state: Ints, members: int) -> int:
     """When there is enough for all that is placed and for the members too.
 
@@ -61,7 +61,7 @@ def stock_ready(rules: PlantRules, state: Ints, members: int) -> int:
     return ready
 
 
-@helper
+@outlined
 def can_share(shop: ShopArrays, rules: PlantRules, number: int, members: int, index: int) -> bool:
     """Whether the operation may be one more member of a batch on this machine."""
     step, operation = at(rules.steps, index), at(shop.operations, index)
@@ -105,7 +105,7 @@ def note_first_lot(shop: ShopArrays, rules: PlantRules, number: int) -> None:
         run.first_lot = end_of_work(shop.stretches, rules.holders[: run.holders], False, run.start, share)
 
 
-@helper
+@outlined
 def find_run(
     shop: ShopArrays,
     rules: PlantRules,
@@ -151,7 +151,7 @@ def can_join(shop: ShopArrays, rules: PlantRules, state: Ints, index: int, numbe
     )
 
 
-@helper
+@outlined
 def enter_run(shop: ShopArrays, rules: PlantRules, state: Ints, number: int) -> None:
     """Enters the first member in the shop state, as `find_run` has just placed it."""
     run, index, machine = rules.runs[0], rules.members[0].operation, at(rules.machines, number)

@@ -165,7 +165,7 @@ class Forecast(Record):
 
 
 class PlantRules(NamedTuple):
-    """All empty in a shop without such rules. The tables from `wishes` on are written to, so each search has its own."""
+    """All empty in a shop without such rules. Those from `wishes` on are written to, so each search has its own."""
 
     steps: Table[StepRules]
     machines: Table[MachineRules]

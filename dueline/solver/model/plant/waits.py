@@ -3,7 +3,7 @@
 It looks ahead in the shop as it stands. Work that is placed in between can still take the room that it saw.
 """
 
-from dueline.solver.compiling.jit import at, helper, inlined
+from dueline.solver.compiling.jit import at, inlined, outlined
 from dueline.solver.compiling.records import Ints, Table
 from dueline.solver.model.arrays import FAR, NONE, Place, ShopArrays
 from dueline.solver.model.plant.runs import duration_on, find_run
@@ -29,7 +29,7 @@ def wait_ends(shop: ShopArrays, rules: PlantRules, index: int, end_before: int) 
     return at(rules.steps, index).start_by if before == NONE else end_before + at(rules.steps, before).max_wait
 
 
-@helper
+@outlined
 def place_by_rules(
     shop: ShopArrays, rules: PlantRules, state: Ints, number: int, members: int, first_lot: int, start_by: int
 ) -> None:
@@ -64,7 +64,7 @@ def place_by_rules(
         end_from, looks_ahead, delays = needed if needed > end else end_from, needed > end, delays + 1
 
 
-@inlined
+@outlined
 def _end_that_suits(
     shop: ShopArrays, rules: PlantRules, state: Ints, first: int, number: int, end: int, first_lot: int
 ) -> int:
@@ -91,7 +91,7 @@ def _end_that_suits(
     return end
 
 
-@inlined
+@outlined
 def forecast_next(
     shop: ShopArrays, rules: PlantRules, state: Ints, before: int, max_wait: int, notes_waste: bool
 ) -> int:

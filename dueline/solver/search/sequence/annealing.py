@@ -4,6 +4,7 @@ from math import inf
 
 from dueline.aims import LAST, SUM, WORST
 from dueline.solver.compiling.jit import at, inlined, kernel
+from dueline.solver.compiling.references import by_reference
 from dueline.solver.model.arrays import FAR, NONE, OperationRow, ShopArrays
 from dueline.solver.model.measures import empty_total, with_delay, with_job, with_pin
 from dueline.solver.search.chance import allowance_at, below
@@ -17,12 +18,13 @@ from dueline.solver.search.sequence.timing import judge
 MOVE_WORK = 200
 OPERATION_WORK, PLANT_OPERATION_WORK = 16, 150
 TIDY_PASSES = 50
-"""So many passes' work lies between two tidyings. Less keeps the delay costs fresher, and leaves less time for moves."""
+"""So many passes' work lies between two tidyings. Less keeps the delay costs fresher, and leaves less for moves."""
 
 
 @kernel
 def anneal_sequence(shop: ShopArrays, search: Sequence, is_new_list: bool, budget: int) -> bool:
     """Run for about `budget`. False once the round is over, or the best plan is down to the floor."""
+    shop, search = by_reference(shop), by_reference(search)
     status, count = search.status[0], len(search.slots)
     progress, move, window = status.progress, status.move, status.window
     is_whole = window.end - window.first == count

@@ -1,6 +1,6 @@
 """Moves on what the plant's rules leave to decide: who shares a batch, what is held back, and who does the work."""
 
-from dueline.solver.compiling.jit import at, helper
+from dueline.solver.compiling.jit import at, outlined
 from dueline.solver.model.arrays import FAR, NONE, ShopArrays
 from dueline.solver.model.plant.crews import needs_on
 from dueline.solver.model.plant.runs import duration_on
@@ -13,7 +13,7 @@ DRAWS = 12
 """So many operations are looked at, for one that has something to decide."""
 
 
-@helper
+@outlined
 def propose_for_plant(shop: ShopArrays, search: Sequence, index: int) -> bool:
     status, rules = search.status[0], search.rules
     for _ in range(DRAWS):
@@ -41,7 +41,7 @@ def propose_for_plant(shop: ShopArrays, search: Sequence, index: int) -> bool:
     return False
 
 
-@helper
+@outlined
 def _move_to_kin(shop: ShopArrays, search: Sequence, index: int) -> bool:
     """Into a batch of its kind, which then waits for it; or past an operation that takes the same material."""
     status, rules, slots = search.status[0], search.rules, search.slots
