@@ -188,7 +188,7 @@ EXACT_SEARCH = Specialist(
     None,
     None,
     # Its shortcuts pass over plans for others that are as good, which holds only under the rules that they know.
-    lambda turn: search_whole_shop(turn.model, turn.incumbent, takes_shortcuts=turn.model.features <= SIDE_CONSTRAINTS),
+    lambda turn: search_whole_shop(turn.model, turn.incumbent, takes_shortcuts=turn.model.features <= _EVERY_RULE),
     lambda turn: is_small(turn.model),
     _exact_share,
 )

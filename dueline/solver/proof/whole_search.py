@@ -12,6 +12,7 @@ from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.measures import LARGEST_SUM
 from dueline.solver.model.model import Model
 from dueline.solver.model.timetable import BeyondHorizonError, timetable_of, total_of
+from dueline.solver.proof.plant.search import PlantSearch, suits_plant_tree
 from dueline.solver.proof.shop.excerpts import excerpt_of
 from dueline.solver.proof.shop.search import MOST_UNITS, Goal, ShopSearch, count_units
 from dueline.solver.proof.status import EXHAUSTED, FOUND
@@ -30,8 +31,10 @@ FARTHEST_REACH = 2 * 365 * 86_400_000
 
 def is_small(model: Model) -> bool:
     """Whether `search_whole_shop` takes the model on."""
+    if model.plant:
+        return suits_plant_tree(model)
     is_few = len(model.open_jobs) <= MOST_JOBS and model.operation_count <= MOST_OPERATIONS
-    return is_few and not model.plant and count_units(model.arrays) <= MOST_UNITS
+    return is_few and count_units(model.arrays) <= MOST_UNITS
 
 
 def search_whole_shop(model: Model, incumbent: Incumbent, *, takes_shortcuts: bool = True) -> Iterator[int]:
@@ -56,14 +59,15 @@ class WholeShop:
         self._model, self.takes_shortcuts = model, takes_shortcuts
         self._excerpt = excerpt_of(model.arrays, _in_search_order(model))
 
-    def search(self, caps: Mapping[Aim, int], bounds: Mapping[Aim, int]) -> ShopSearch:
+    def search(self, caps: Mapping[Aim, int], bounds: Mapping[Aim, int]) -> ShopSearch | PlantSearch:
         """A maximum counts as no less than its bound: below that, it would only tell apart states that end alike."""
         model, base = self._model, {}
         for aim in caps:
             # The tree does not see the jobs that have no open operation.
             done = total_of(model, aim, np.where(model.work == 0, model.earliest, -FAR))
             base[aim] = max(done, bounds.get(aim, done)) if AIMS[aim].shape in (WORST, LAST) else done
-        return ShopSearch(model, self._excerpt, Goal(caps, base, self.takes_shortcuts))
+        goal = Goal(caps, base, self.takes_shortcuts)
+        return PlantSearch(model, goal) if model.plant else ShopSearch(model, self._excerpt, goal)
 
 
 def _settle(model: Model, incumbent: Incumbent, shop: WholeShop, rank: int) -> Iterator[int]:
@@ -87,14 +91,14 @@ def _settle(model: Model, incumbent: Incumbent, shop: WholeShop, rank: int) -> I
             cap, overhead = round_up(tree.cost(aim), step) - step, overhead + SET_UP_WORK
             _offer(model, incumbent, tree)
         elif status == EXHAUSTED:
-            incumbent.raise_bound(aim, cap + step)
+            incumbent.raise_bound(aim, min(cap + step, tree.least_unsearched(aim)))
         yield tree.work - before + overhead
         if status == EXHAUSTED:
             return
         budget, overhead = min(2 * budget, LONGEST_SLICE), SLICE_WORK
 
 
-def _offer(model: Model, incumbent: Incumbent, tree: ShopSearch) -> None:
+def _offer(model: Model, incumbent: Incumbent, tree: ShopSearch | PlantSearch) -> None:
     try:
         incumbent.offer(timetable_of(model, tree.places()), "branch_and_bound")
     except BeyondHorizonError:

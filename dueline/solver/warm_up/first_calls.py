@@ -26,6 +26,7 @@ from dueline.solver.proof.pairs.search import PairSearch, as_pair_shop
 from dueline.solver.proof.set_search import SetSearch
 from dueline.solver.proof.shop.excerpts import excerpt_of
 from dueline.solver.proof.shop.search import ShopSearch
+from dueline.solver.proof.whole_search import WholeShop
 from dueline.solver.search.critical_path.search import call_the_critical_path_kernels
 from dueline.solver.search.job_order.rule_search import search_rules
 from dueline.solver.search.job_order.walker import Arrangement, Round, Walker
@@ -35,6 +36,7 @@ from dueline.solver.search.tours import improve_tour, new_walk
 MACHINES = [Machine("M")]
 JOBS = [Job(name, [Step(0, 2.0), Step(1, 2.0)], 4) for name in "abc"]
 SHOP = Shop([Stage("A", MACHINES), Stage("B", MACHINES)], JOBS)
+NO_WAIT_SHOP = replace(SHOP, jobs=[Job("a", [Step(0, 2.0, max_wait=0), Step(1, 2.0)])])
 
 
 def call_the_core_kernels() -> None:
@@ -47,7 +49,7 @@ def call_the_core_kernels() -> None:
     next(Annealer(model, opening.incumbent, 0).run(plan, SequenceRound(0, 1, 1.0, 1.0)))
     OpenClocks(model, np.zeros(len(jobs), np.int64)).worked_by(model.dues)
     just_in_time(model, timed(model, plan.order, plan.places["machine"]), None)
-    Model(replace(SHOP, jobs=[Job("a", [Step(0, 2.0, max_wait=0), Step(1, 2.0)])]), ["makespan"], model.horizon)
+    Model(NO_WAIT_SHOP, ["makespan"], model.horizon)
     flow_shop = open_solve(SHOP, ["tardy_weight"])
     fill_in(flow_shop.model, flow_shop.model.empty_places())
     next(search_as_published(flow_shop.model, flow_shop.incumbent))
@@ -58,6 +60,7 @@ def call_the_specialists_kernels() -> None:
     jobs, no_prices = model.candidates, np.zeros(len(JOBS))
     plan = timetable_of(model, list_schedule(model, jobs, skip_late=False)[0])
     ShopSearch(model, excerpt_of(model.arrays, jobs)).advance(1)
+    WholeShop(Model(NO_WAIT_SHOP, ["makespan"], model.horizon)).search({}, {}).advance(1)
     next(Walker(model, Arrangement(jobs, len(jobs)), Round(1, 1.0, 1.0), no_prices, 0).run())
     schedule_by_stage(model, jobs, no_tweaks(model), 0)
     next(search_rules(model, Incumbent(model, plan, "edd"), no_prices, 0))

@@ -116,7 +116,7 @@ def _repeats_last_job(shop: ShopArrays, tree: ShopTree, job: int) -> bool:
     left = mine.end_operation - member.operation
     if member.is_unique or rival.is_unique or left != theirs.end_operation - rival.operation:
         return False
-    if mine.weight != theirs.weight or mine.family != theirs.family:
+    if mine.weight != theirs.weight:
         return False
     for measure in tree.measures:
         if shop.dates[mine.dates_at + measure.date] != shop.dates[theirs.dates_at + measure.date]:
@@ -126,7 +126,9 @@ def _repeats_last_job(shop: ShopArrays, tree: ShopTree, job: int) -> bool:
         return False
     for step in range(left):
         one, other = shop.operations[member.operation + step], shop.operations[rival.operation + step]
-        if one.stage != other.stage or one.transfer != other.transfer or one.latest_end != other.latest_end:
+        if one.stage != other.stage or one.family != other.family:
+            return False
+        if one.transfer != other.transfer or one.latest_end != other.latest_end:
             return False
         if one.pinned_start != other.pinned_start or one.end_use - one.first_use != other.end_use - other.first_use:
             return False

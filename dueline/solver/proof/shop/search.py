@@ -124,6 +124,10 @@ class ShopSearch:
         """Of the plan just found."""
         return int(self._tree.costs[-1, self._aims.index(aim)])
 
+    def least_unsearched(self, _: Aim) -> int:
+        """This tree gives up on no plan."""
+        return NO_CAP
+
     def places(self) -> Table[Place]:
         """The plan just found, in the model's numbering."""
         places = self._model.empty_places()

@@ -1,0 +1,1 @@
+"""The complete search for small shops under the plant's rules."""
