@@ -11,6 +11,7 @@ from dueline.solver.dispatch.dispatcher import Dispatcher
 from dueline.solver.dispatch.tightening import shifted_left
 from dueline.solver.dispatch.usage import usage_of
 from dueline.solver.model.arrays import FAR, NONE
+from dueline.solver.model.links import links_of
 from dueline.solver.model.model import Model
 from dueline.solver.model.plant.tables import ANY_CREW
 from dueline.solver.model.timetable import Timetable
@@ -54,7 +55,7 @@ def _rank_after_misses(model: Model) -> int:
 
 
 def _overbooks(model: Model, plan: Timetable) -> bool:
-    changes, firsts = usage_of(model, plan.places)
+    changes, firsts = usage_of(model, plan.places, links_of(model, plan.places))
     capacities = model.arrays.resources["capacity"].repeat(np.diff(firsts))
     return bool(((changes["held"] > capacities)[:-1] & (np.diff(changes["moment"]) > 0)).any())
 

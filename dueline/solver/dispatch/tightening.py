@@ -2,25 +2,36 @@
 
 A pass takes the operations in order of start, and moves each to the gap in which it ends first. No other operation gets
 later, so no date suffers. The room that one leaves may suit another, so passes go on until nothing moves.
+
+Under the plant's rules a batch moves as one, work keeps its crew, and no wait that was kept is missed.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from dueline.solver.compiling.jit import at, helper, inlined, kernel
+from dueline.solver.compiling.jit import at, helper, inlined, kernel, outlined
 from dueline.solver.compiling.records import Flags, Ints, Record, Table, new_table
+from dueline.solver.compiling.references import by_reference
+from dueline.solver.dispatch.shifting import shift_left
 from dueline.solver.dispatch.usage import NO_USAGE, Usage, first_room, move_holding, usage_of
 from dueline.solver.model.arrays import FAR, NONE, MachineRow, Place, ShopArrays
 from dueline.solver.model.changes import changed_operations
+from dueline.solver.model.links import NO_LINKS, Links, last_start, links_of, note_arrivals, time_on
 from dueline.solver.model.model import Model
 from dueline.solver.model.open_time import start_to_end_by, worked_by
 from dueline.solver.model.placement import arrival_at, must_follow, place, setup_time
+from dueline.solver.model.plant.building import NO_RULES, Plant
+from dueline.solver.model.plant.joint_hours import end_of_work, lot_share, start_of_work
+from dueline.solver.model.plant.tables import PlantRules
 from dueline.solver.model.timetable import Timetable, timetable_of
+
+PLANT_WORK, LEAST_PASSES = 200_000, 4
+"""In operations, over all passes. Steps that a short wait ties together can gain only a little in each."""
 
 
 class Neighbours(Record):
-    """An operation on its machine."""
+    """An operation on its machine. A batch goes by its leader."""
 
     before: int
     after: int
@@ -31,6 +42,11 @@ class Neighbours(Record):
     """The pass has yet to deal with it."""
     has_jumped: bool
     """It has moved in among the pending operations of a quicker machine, and is dealt with again in its turn."""
+    holds: bool
+    """It holds resources, or would with a set-up."""
+    lacks_setters: bool
+    is_still: bool
+    """A batch beside frozen work, whose members need not all be free to move."""
 
 
 class MachineSweep(Record):
@@ -49,6 +65,9 @@ class Board(NamedTuple):
     neighbours: Table[Neighbours]
     sweeps: Table[MachineSweep]
     usage: Usage
+    links: Links
+    """Empty in a shop with neither resources nor the plant's rules."""
+    rules: PlantRules
     is_kept: Flags
     kept_ahead: Ints
     """A kept operation stays on its machine, and behind the last kept one there. NONE for the first, and for others."""
@@ -68,26 +87,48 @@ def shifted_left(model: Model, plan: Timetable) -> Timetable:
 
 
 def _in_passes(model: Model, plan: Timetable, is_kept: Flags) -> Timetable:
-    if model.plant:
-        return plan
-    arrays, places, passes = model.arrays, plan.places.copy(), 0
+    arrays, places, order = model.arrays, plan.places.copy(), plan.order
     neighbours, sweeps = new_table(Neighbours, len(places)), new_table(MachineSweep, len(arrays.machines))
-    order, kept, kept_ahead = plan.order, plan.order[is_kept[plan.order]], np.full(len(places), NONE)
+    links = links_of(model, places) if model.plant or len(arrays.uses) else NO_LINKS
+    neighbours["holds"] = arrays.operations["first_use"] < arrays.operations["end_use"]
+    if model.plant:
+        order, is_kept = links.order, np.bincount(links.table["leader"], is_kept, len(places)) > 0
+    kept, kept_ahead = order[is_kept[order]], np.full(len(places), NONE)
     if len(kept):
         kept = kept[places["machine"][kept].argsort(kind="stable")]
         kept_ahead[kept[1:]] = np.where(np.diff(places["machine"][kept]) == 0, kept[:-1], NONE)
-    while True:
+    for passes in range(LEAST_PASSES + PLANT_WORK // (len(places) + 1) if model.plant else FAR):
+        has_moved = False
+        if model.plant:
+            links = links_of(model, places) if passes else links
+            has_moved = shift_left(model, places, links)
+            _note_crews(model, model.plant, places, links, neighbours)
         order = order[places["start"][order].argsort(kind="stable")]
-        usage = usage_of(model, places) if len(arrays.uses) else NO_USAGE
-        board = Board(places, neighbours, sweeps, usage, is_kept, kept_ahead, "setup_time" in model.aims)
-        if not fill_gaps(arrays, board, order):
-            return timetable_of(model, places, order) if passes else plan
-        passes += 1
+        usage = usage_of(model, places, links) if len(arrays.resources) else NO_USAGE
+        rules, counts_setups = model.plant.rules if model.plant else NO_RULES, "setup_time" in model.aims
+        board = Board(places, neighbours, sweeps, usage, links, rules, is_kept, kept_ahead, counts_setups)
+        has_moved |= fill_gaps(arrays, board, order)
+        if model.plant:
+            places["setup_start"] = places["setup_start"][links.table["leader"]]
+        if not has_moved:
+            break
+    return timetable_of(model, places, None if model.plant else order) if passes else plan
+
+
+def _note_crews(model: Model, plant: Plant, places: Table[Place], links: Links, neighbours: Table[Neighbours]) -> None:
+    rules, table = plant.rules, links.table
+    lists = rules.need_lists[rules.steps["needs_at"] + rules.machines["needs_column"][places["machine"]]]
+    setters = np.append(0, rules.needs["setup_only"].cumsum())
+    needs_setters = np.bincount(table["leader"], setters[lists["end"]] - setters[lists["first"]], len(places)) > 0
+    neighbours["holds"] = needs_setters | (table["first_holder"] + 1 < table["end_holder"])
+    neighbours["lacks_setters"] = needs_setters & (table["setup"] == 0)
+    neighbours["is_still"] = (table["next_member"] != NONE) & ("shop.freeze_until" in model.features)
 
 
 @kernel
 def fill_gaps(shop: ShopArrays, board: Board, order: Ints) -> bool:
     """One pass. Returns whether anything moved."""
+    shop, board = by_reference(shop), by_reference(board)
     _link(shop, board, order)
     has_moved = False
     for first in order:
@@ -103,16 +144,31 @@ def _move_to_best_gap(shop: ShopArrays, board: Board, index: int) -> bool:
     """It is taken off its machine, and put back in the best gap, which may be the one that it leaves."""
     operation, spot, own = at(shop.operations, index), at(board.places, index), at(board.neighbours, index)
     arrival, old_end = arrival_at(shop, board.places, operation), spot.end
-    if operation.first_use != operation.end_use:
+    if len(board.rules.steps):
+        arrival = _note_limits(shop, board, index)
+    if own.holds:
         arrival = _first_with_resources(shop, board, index, arrival)
     at(board.sweeps, spot.machine).next = own.after
     if own.after != NONE:
         at(board.neighbours, own.after).before = own.before
     best = (spot.machine, own.after, spot.setup_start, spot.start, spot.end, own.before)
-    if arrival + operation.shortest < spot.end:
+    if arrival + operation.shortest < spot.end and not own.is_still:
         best = _best_gap(shop, board, index, arrival, best)
     _settle(shop, board, index, best)
     return spot.end < old_end
+
+
+@inlined
+def _note_limits(shop: ShopArrays, board: Board, leader: int) -> int:
+    """Prepares the run for timing, and returns a moment before which it cannot start."""
+    note_arrivals(shop, board.links, board.places, leader)
+    run, member = board.links.runs[0], leader
+    while member != NONE:
+        link = at(board.links.table, member)
+        if link.wait < FAR:
+            run.end_from = max(run.end_from, at(board.places, member + 1).start - link.wait)
+        member = link.next_member
+    return FAR if run.end_from >= at(board.places, leader).end else max(run.arrival, run.start_from)
 
 
 @inlined
@@ -147,11 +203,25 @@ def _first_with_resources(shop: ShopArrays, board: Board, index: int, arrival: i
     """On no machine can it begin before its resources are free for its shortest time."""
     spot, shortest = board.places[index], shop.operations[index].shortest
     while arrival + shortest < spot.end:
-        room = first_room(shop, board.usage, index, spot, arrival, arrival + shortest)
+        room = _room_from(shop, board, index, arrival, arrival, arrival + shortest)
         if room == arrival:
             break
         arrival = room
     return arrival
+
+
+@outlined
+def _room_from(shop: ShopArrays, board: Board, index: int, begin: int, start: int, end: int) -> int:
+    link, shortest = at(board.links.table, index), at(shop.operations, index).shortest
+    holders = board.links.holders[link.first_holder + 1 : link.end_holder]
+    return first_room(shop, board.usage, holders, at(board.places, index), shortest, begin, start, end)
+
+
+@outlined
+def _move_holdings(board: Board, index: int, begin: int, start: int, end: int) -> None:
+    link = at(board.links.table, index)
+    holders = board.links.holders[link.first_holder + 1 : link.end_holder]
+    move_holding(board.usage, holders, at(board.places, index), begin, start, end)
 
 
 Gap = tuple[int, int, int, int, int, int]
@@ -172,6 +242,8 @@ def _best_gap(shop: ShopArrays, board: Board, index: int, arrival: int, best: Ga
     for number in range(own_machine if stays else stage.first_machine, own_machine + 1 if stays else stage.end_machine):
         machine, sweep = at(shop.machines, number), at(board.sweeps, number)
         duration, ahead = shop.durations[operation.durations_at + machine.column], must_follow(operation, machine)
+        if len(board.rules.steps):
+            duration = _length_on(shop, board, index, number)
         behind, before, earlier_gap = sweep.next, sweep.last, sweep.last_gap
         # On a quicker machine it can end sooner though it starts later.
         while duration and behind != NONE and at(board.places, behind).end + duration < best[4]:
@@ -192,7 +264,9 @@ def _best_gap(shop: ShopArrays, board: Board, index: int, arrival: int, best: Ga
                     closes = _latest_free(shop, board, behind, exit_setup)
                     added += exit_setup - at(board.neighbours, behind).setup
                 if is_own or not board.counts_setups or added + setup <= 0:
-                    begin, start, end = _fit(shop, board, index, number, free, setup, arrival, min(closes, best[4] - 1))
+                    begin, start, end = _fit(
+                        shop, board, index, number, free, setup, arrival, duration, min(closes, best[4] - 1)
+                    )
                     best = (number, behind, begin, start, end, before) if end <= min(closes, best[4] - 1) else best
             if before != NONE and at(board.neighbours, before).is_pending:
                 behind, before = before, at(board.neighbours, before).before
@@ -204,33 +278,100 @@ def _best_gap(shop: ShopArrays, board: Board, index: int, arrival: int, best: Ga
     return best
 
 
+@inlined
+def _length_on(shop: ShopArrays, board: Board, leader: int, number: int) -> int:
+    """0 if the run may not go there. Its crew and its lots suit only machines that are like its own."""
+    there, here = at(board.rules.machines, number), at(board.rules.machines, at(board.places, leader).machine)
+    member, length, size = leader, 0, 0
+    while member != NONE:
+        duration = shop.durations[at(shop.operations, member).durations_at + at(shop.machines, number).column]
+        length, size = max(length, duration or FAR), size + at(board.rules.steps, member).size
+        member = at(board.links.table, member).next_member
+    fits = size <= there.capacity if here.capacity else there.capacity == 0
+    return length if fits and length < FAR and there.needs_column == here.needs_column else 0
+
+
+@inlined
+def _setup_start(shop: ShopArrays, board: Board, index: int, setup: int) -> int:
+    spot = at(board.places, index)
+    if len(board.rules.steps):
+        link = at(board.links.table, index)
+        return start_of_work(
+            shop.stretches, board.links.holders[link.first_holder : link.end_holder], True, spot.start, setup
+        )
+    return start_to_end_by(shop.stretches, at(shop.machines, spot.machine), spot.start, setup)
+
+
 @helper
 def _latest_free(shop: ShopArrays, board: Board, index: int, setup: int) -> int:
     """By when its machine must be free, if the operation is to keep its start with this set-up; -FAR if it cannot."""
     operation, spot = at(shop.operations, index), at(board.places, index)
-    machine = at(shop.machines, spot.machine)
-    begin = start_to_end_by(shop.stretches, machine, spot.start, setup)
+    begin, is_held_up = _setup_start(shop, board, index, setup), at(board.neighbours, index).holds
     # Two set-ups that both grow could take the same unit, so one that holds a resource may not grow.
-    is_held_up = operation.first_use != operation.end_use or (
-        machine.needs_job and begin < arrival_at(shop, board.places, operation)
-    )
+    if at(shop.machines, spot.machine).needs_job:
+        is_batch = len(board.rules.steps) > 0 and at(board.links.table, index).next_member != NONE
+        is_held_up = is_held_up or is_batch or begin < arrival_at(shop, board.places, operation)
     return -FAR if begin < spot.setup_start and is_held_up else begin
 
 
 @inlined
 def _fit(
-    shop: ShopArrays, board: Board, index: int, number: int, free: int, setup: int, arrival: int, end_by: int
+    shop: ShopArrays,
+    board: Board,
+    index: int,
+    number: int,
+    free: int,
+    setup: int,
+    arrival: int,
+    duration: int,
+    end_by: int,
 ) -> tuple[int, int, int]:
     """Its first place from `free` on at which its resources have room; or any that ends after `end_by`."""
     operation, machine = at(shop.operations, index), at(shop.machines, number)
-    duration = shop.durations[operation.durations_at + machine.column]
     while True:
-        start, end = place(shop.stretches, machine, operation, free, setup, arrival, duration)
-        free = begin = start_to_end_by(shop.stretches, machine, start, setup)
-        if end <= end_by and operation.first_use != operation.end_use:
-            free = first_room(shop, board.usage, index, board.places[index], begin, end)
+        if len(board.rules.steps):
+            begin, start, end = _place_by_rules(shop, board, index, number, free, setup, arrival, duration)
+        else:
+            start, end = place(shop.stretches, machine, operation, free, setup, arrival, duration)
+            begin = start_to_end_by(shop.stretches, machine, start, setup)
+        if end > end_by or not at(board.neighbours, index).holds:
+            return begin, start, end
+        free = _room_from(shop, board, index, begin, start, end)
         if free == begin:
             return begin, start, end
+
+
+@inlined
+def _place_by_rules(
+    shop: ShopArrays, board: Board, leader: int, number: int, free: int, setup: int, start_from: int, length: int
+) -> tuple[int, int, int]:
+    """A quicker machine can end it sooner, yet start it or send its first lot too late. Then the end is FAR."""
+    run, spot, member = board.links.runs[0], at(board.places, leader), leader
+    run.start_from = start_from
+    time_on(shop, board.links, leader, number, free, setup, length)
+    is_barred = run.first_lot > spot.first_lot or (setup > 0 and at(board.neighbours, leader).lacks_setters)
+    while member != NONE and run.start > spot.start:
+        is_barred |= at(shop.operations, member).pinned_start > -FAR
+        is_barred |= run.start > last_start(shop, board.links.table, board.places, member)
+        member = at(board.links.table, member).next_member
+    return run.begin, run.start, FAR if is_barred else run.end
+
+
+@inlined
+def _settle_members(shop: ShopArrays, board: Board, leader: int) -> None:
+    """They follow their leader. Timing it on other machines has left their hours among its holders."""
+    link, spot = at(board.links.table, leader), at(board.places, leader)
+    holders, machine, member = (
+        board.links.holders[link.first_holder : link.end_holder],
+        at(shop.machines, spot.machine),
+        leader,
+    )
+    holders[0].first_stretch, holders[0].end_stretch = machine.first_stretch, machine.end_stretch
+    share = lot_share(_length_on(shop, board, leader, spot.machine), link.lots)
+    first_lot = end_of_work(shop.stretches, holders, False, spot.start, share) if link.lots > 1 else spot.end
+    while member != NONE:
+        own, member = at(board.places, member), at(board.links.table, member).next_member
+        own.machine, own.start, own.end, own.first_lot = spot.machine, spot.start, spot.end, first_lot
 
 
 @inlined
@@ -238,9 +379,11 @@ def _settle(shop: ShopArrays, board: Board, index: int, gap: Gap) -> None:
     number, behind, begin, start, end, before = gap
     spot, own, sweep = at(board.places, index), at(board.neighbours, index), at(board.sweeps, number)
     old_behind, is_last, has_moved = own.after, behind == sweep.next, end < spot.end
-    if has_moved:
-        move_holding(shop, board.usage, index, spot, begin, end)
+    if has_moved and own.holds:
+        _move_holdings(board, index, begin, start, end)
     spot.machine, spot.setup_start, spot.start, spot.end = number, begin, start, end
+    if len(board.rules.steps):
+        _settle_members(shop, board, index)
     own.before, own.after = before, behind
     own.is_pending = own.has_jumped = before != NONE and at(board.neighbours, before).is_pending
     if behind != NONE:
@@ -264,9 +407,9 @@ def _settle(shop: ShopArrays, board: Board, index: int, gap: Gap) -> None:
 @helper
 def _renew_setup(shop: ShopArrays, board: Board, index: int) -> None:
     spot, own = at(board.places, index), at(board.neighbours, index)
-    machine = at(shop.machines, spot.machine)
-    setup = _setup_after(shop, machine, own.before, index)
+    setup = _setup_after(shop, at(shop.machines, spot.machine), own.before, index)
     if setup != own.setup:
-        begin = start_to_end_by(shop.stretches, machine, spot.start, setup)
-        move_holding(shop, board.usage, index, spot, begin, spot.end)
+        begin = _setup_start(shop, board, index, setup)
+        if own.holds:
+            _move_holdings(board, index, begin, spot.start, spot.end)
         own.setup, spot.setup_start = setup, begin

@@ -8,7 +8,9 @@ from dueline.solver.compiling.jit import at, helper, inlined
 from dueline.solver.compiling.records import Ints, Record, Table, new_table
 from dueline.solver.model.arrays import Place, ShopArrays
 from dueline.solver.model.handovers import holdings_of
+from dueline.solver.model.links import Links
 from dueline.solver.model.model import Model
+from dueline.solver.model.plant.tables import Holder
 
 
 class UsageChange(Record):
@@ -29,8 +31,8 @@ class Usage(NamedTuple):
 NO_USAGE = Usage(new_table(UsageChange, 0), np.zeros(1, np.int64))
 
 
-def usage_of(model: Model, places: Table[Place]) -> Usage:
-    holdings = holdings_of(model, places)
+def usage_of(model: Model, places: Table[Place], links: Links) -> Usage:
+    holdings = holdings_of(model, places, links)
     resources, moments = np.tile(holdings["resource"], 2), np.append(holdings["begin"], holdings["end"])
     order = np.lexsort((moments, resources))
     units = np.append(holdings["units"], -holdings["units"])[order]
@@ -39,29 +41,37 @@ def usage_of(model: Model, places: Table[Place]) -> Usage:
 
 
 @helper
-def first_room(shop: ShopArrays, usage: Usage, index: int, old: Place, begin: int, end: int) -> int:
-    """`begin` if the operation, once it has left `old`, finds its units free until `end`; else a later moment."""
+def first_room(
+    shop: ShopArrays, usage: Usage, holders: Table[Holder], old: Place, shortest: int, begin: int, start: int, end: int
+) -> int:
+    """`begin` if a run, once it has left `old`, finds its units free while it needs them; else a later moment."""
     room, changes = begin, usage.changes
-    for use in shop.uses[shop.operations[index].first_use : shop.operations[index].end_use]:
-        first, last = usage.firsts[use.resource], usage.firsts[use.resource + 1] - 1
-        spare = shop.resources[use.resource].capacity - use.units
-        for row in range(max(first, _first_after(changes, first, last, begin) - 1), last):
+    for holder in holders:
+        throughout = for_setup = 0
+        for other in holders:
+            units = other.units if other.resource == holder.resource else 0
+            throughout, for_setup = throughout + units * (not other.setup_only), for_setup + units * other.setup_only
+        first, last = usage.firsts[holder.resource], usage.firsts[holder.resource + 1] - 1
+        spare = at(shop.resources, holder.resource).capacity - throughout - for_setup * holder.setup_only
+        freed, least = (start, 0) if holder.setup_only else (end, shortest)
+        for row in range(max(first, _first_after(changes, first, last, begin) - 1), last if begin < freed else first):
             since, until = at(changes, row).moment, at(changes, row + 1).moment
             # It looks on past each crowded spell, until the units are free for its shortest time.
-            if since >= (end if room == begin else room + shop.operations[index].shortest) or since >= old.end:
+            if since >= max(freed, room + least) or since >= old.end:
                 break
-            own = use.units if since >= old.setup_start else 0
+            own = throughout + for_setup * (since < old.start) if since >= old.setup_start else 0
             if until > max(since, begin) and at(changes, row).held - own > spare:
                 room = max(room, until)
     return room
 
 
 @helper
-def move_holding(shop: ShopArrays, usage: Usage, index: int, old: Place, begin: int, end: int) -> None:
-    for use in shop.uses[shop.operations[index].first_use : shop.operations[index].end_use]:
-        first, last = usage.firsts[use.resource], usage.firsts[use.resource + 1] - 1
-        _move_change(usage.changes, first, last, use.units, old.setup_start, begin)
-        _move_change(usage.changes, first, last, -use.units, old.end, end)
+def move_holding(usage: Usage, holders: Table[Holder], old: Place, begin: int, start: int, end: int) -> None:
+    for holder in holders:
+        first, last = usage.firsts[holder.resource], usage.firsts[holder.resource + 1] - 1
+        was_freed, freed = (old.start, start) if holder.setup_only else (old.end, end)
+        _move_change(usage.changes, first, last, holder.units, old.setup_start, begin)
+        _move_change(usage.changes, first, last, -holder.units, was_freed, freed)
 
 
 @helper

@@ -4,20 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dueline.solver.compiling.jit import kernel
+from dueline.solver.compiling.jit import at, inlined, kernel
 from dueline.solver.compiling.records import Ints, Record, Table, new_table
 from dueline.solver.model.arrays import NONE, Place
+from dueline.solver.model.links import Links
 from dueline.solver.model.model import Model
 
 
 class Holding(Record):
-    """Units that an operation, or with NONE the fixed operations, hold for a time."""
+    """Units that a run's leader, or with NONE the fixed operations, hold for a time."""
 
     resource: int
     operation: int
     units: int
     begin: int
     end: int
+    setup_only: bool
 
 
 class Handover(Record):
@@ -26,6 +28,8 @@ class Handover(Record):
     """Either is NONE for fixed operations."""
     moment: int
     """The giver's end, or a fixed taker's begin."""
+    is_at_start: bool
+    """The giver needs the unit only for its set-up."""
 
 
 class Handovers(NamedTuple):
@@ -35,33 +39,48 @@ class Handovers(NamedTuple):
     """By operation, its first row as a taker; and last, the number of rows."""
 
 
-def holdings_of(model: Model, places: Table[Place]) -> Table[Holding]:
+def holdings_of(model: Model, places: Table[Place], links: Links) -> Table[Holding]:
     """By resource, and then by begin."""
-    arrays = model.arrays
-    operations, resources, holds = arrays.operations, arrays.resources, arrays.holds
-    users = np.arange(len(operations)).repeat(operations["end_use"] - operations["first_use"])
+    resources, holds, is_resource = model.arrays.resources, model.arrays.holds, links.holders["resource"] != NONE
+    users = np.arange(len(places)).repeat(links.table["end_holder"] - links.table["first_holder"])[is_resource]
+    holders = links.holders[is_resource]
     held = np.arange(len(resources)).repeat(resources["end_hold"] - resources["first_hold"])
+    ends = np.where(holders["setup_only"], places["start"][users], places["end"][users])
     table = new_table(
         Holding,
         len(users) + len(holds),
-        resource=np.append(arrays.uses["resource"], held),
+        resource=np.append(holders["resource"], held),
         operation=np.append(users, np.full(len(holds), NONE)),
-        units=np.append(arrays.uses["units"], np.minimum(holds["units"], resources["capacity"][held])),
+        units=np.append(holders["units"], np.minimum(holds["units"], resources["capacity"][held])),
         begin=np.append(places["setup_start"][users], holds["start"]),
-        end=np.append(places["end"][users], holds["end"]),
+        end=np.append(ends, holds["end"]),
+        setup_only=np.append(holders["setup_only"], np.zeros(len(holds), bool)),
     )
     return table[np.lexsort((table["end"], table["begin"], table["resource"]))]
 
 
-def handovers_of(model: Model, places: Table[Place]) -> Handovers:
-    """In order of set-up start, each operation takes the units that were freed last."""
+def handovers_of(model: Model, places: Table[Place], links: Links) -> Handovers:
+    """In order of set-up start, each run takes the units that were freed last."""
     table = new_table(Handover, 0)
-    if len(model.arrays.uses):
-        holdings = holdings_of(model, places)
+    if len(model.arrays.resources):
+        holdings = holdings_of(model, places, links)
         table = new_table(Handover, 2 * len(holdings))
         table = table[: hand_over(holdings, np.empty(len(holdings), np.int64), table)]
         table = table[table["taker"].argsort(kind="stable")]
     return Handovers(table, table["taker"].searchsorted(np.arange(model.operation_count + 1)))
+
+
+@inlined
+def handed_over_at(handovers: Handovers, places: Table[Place], taker: int, free: int) -> int:
+    """The first moment from `free` on at which the run has all its units."""
+    for row in range(handovers.firsts[taker], handovers.firsts[taker + 1]):
+        handover = at(handovers.table, row)
+        if handover.giver == NONE:
+            free = max(free, handover.moment)
+        else:
+            giver = at(places, handover.giver)
+            free = max(free, giver.start if handover.is_at_start else giver.end)
+    return free
 
 
 @kernel
@@ -78,7 +97,7 @@ def hand_over(holdings: Table[Holding], givers: Ints, table: Table[Handover]) ->
             if giver.end <= taker.begin:
                 taken = min(wanted, giver.units)
                 giver.units, wanted, row, count = giver.units - taken, wanted - taken, table[count], count + 1
-                row.giver, row.taker = giver.operation, taker.operation
+                row.giver, row.taker, row.is_at_start = giver.operation, taker.operation, giver.setup_only
                 row.moment = taker.begin if taker.operation == NONE else giver.end
                 size -= giver.units == 0
                 for later in range(slot, size if giver.units == 0 else 0):

@@ -1,4 +1,4 @@
-"""Replays a plan with processing times that vary. Every machine and every unit of a resource keeps its order."""
+"""Replays a plan with processing times that vary. Batches and crews stay, and machines and units keep their order."""
 
 import math
 from functools import lru_cache
@@ -8,13 +8,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
+from dueline.calendars import WEEK
 from dueline.plan import Forecast
 from dueline.solver.compiling.jit import at, inlined, kernel
 from dueline.solver.compiling.records import Floats, Ints, Record, Table, new_table
+from dueline.solver.compiling.references import by_reference
 from dueline.solver.model.arrays import FAR, NONE, Place, ShopArrays
-from dueline.solver.model.handovers import Handovers, handovers_of
+from dueline.solver.model.handovers import Handovers, handed_over_at, handovers_of
+from dueline.solver.model.links import Links, last_start, links_of, note_arrivals, time_on, write_times
 from dueline.solver.model.model import Model
-from dueline.solver.model.placement import arrival_at, place, setup_time
+from dueline.solver.model.placement import arrival_at, place
+from dueline.solver.model.plant.joint_hours import spell_from
 
 SEARCH_STREAM, REPORT_STREAM, MARGIN_STREAM = range(3)
 """Draws come in separate streams, so that a plan which was chosen for its luck in one is not reported by it."""
@@ -24,46 +28,59 @@ _LEVEL_BITS = 12
 """A factor is drawn from so many bits' worth of its quantiles."""
 
 
-class Link(Record):
-    """An operation's place in the plan that is replayed."""
+class Draw(Record):
+    """An operation in the plan that is replayed. It repeats part of its `Link`, so that more rows stay in the cache."""
 
     machine_before: int
-    """The operation before it on its machine, or NONE."""
     setup: int
     duration: int
     longest: int
     """Work that cannot pause must still fit a stretch."""
     factors_at: int
     not_before: int
+    planned_start: int
 
 
 class Replay(NamedTuple):
-    order: Ints
+    links: Links
     places: Table[Place]
-    links: Table[Link]
+    draws: Table[Draw]
     handovers: Handovers
     factors: Floats
+    has_plant_rules: bool
 
 
 def replayed(
     model: Model, places: Table[Place], stream: int, count: int, *, waits_for_first_starts: bool = False
 ) -> Ints:
     """The jobs' completions, by [replay, job]. One seed and stream give an operation the same times in any plan."""
+    completions = np.empty((count, model.job_count), np.int64)
+    seed = (model.seed * 3 + stream) * 0x9E3779B97F4A7C15 % (1 << 64)
+    replay(model.arrays, replay_of(model, places, waits_for_first_starts), uint64(seed), completions)
+    return completions
+
+
+def replay_of(model: Model, places: Table[Place], waits_for_first_starts: bool) -> Replay:
     arrays, operations = model.arrays, model.arrays.operations
     variations = [stage.variation or 0.0 for stage in model.shop.stages]
     distinct = list(dict.fromkeys(variations))
     tables = np.array([distinct.index(variation) << _LEVEL_BITS for variation in variations])
-    links = new_table(Link, len(places), factors_at=tables[operations["stage"]], not_before=-FAR)
+    links, longest = links_of(model, places), _longest_stretches(model)[places["machine"]]
+    draws = new_table(
+        Draw, len(places), **{name: links.table[name] for name in ("machine_before", "setup", "duration")}
+    )
+    draws["longest"] = np.where(longest < links.table["length"], FAR, longest)
+    draws["factors_at"], draws["not_before"], draws["planned_start"] = (
+        tables[operations["stage"]],
+        -FAR,
+        places["start"],
+    )
     if waits_for_first_starts:
         firsts = arrays.jobs["first_operation"][model.open_jobs]
         firsts = firsts[np.array(model.numbering.fixed_counts)[model.open_jobs] == 0]
-        links["not_before"][firsts] = places["start"][firsts]
+        draws["not_before"][firsts] = places["start"][firsts]
     factors = np.concatenate([_factors(variation) for variation in distinct])
-    plan = Replay(places["start"].argsort(kind="stable"), places.copy(), links, handovers_of(model, places), factors)
-    completions = np.empty((count, model.job_count), np.int64)
-    seed = (model.seed * 3 + stream) * 0x9E3779B97F4A7C15 % (1 << 64)
-    replay(arrays, plan, np.full(len(arrays.machines), NONE), _longest_stretches(model), uint64(seed), completions)
-    return completions
+    return Replay(links, places.copy(), draws, handovers_of(model, places, links), factors, model.has_plant_rules)
 
 
 def _longest_stretches(model: Model) -> Ints:
@@ -112,24 +129,25 @@ def _normal_quantiles() -> Floats:
 
 
 @kernel
-def replay(shop: ShopArrays, plan: Replay, lasts: Ints, longest: Ints, seed: np.uint64, completions: Ints) -> None:
-    _link(shop, plan, lasts, longest)
-    places, handovers = plan.places, plan.handovers
+def replay(shop: ShopArrays, plan: Replay, seed: np.uint64, completions: Ints) -> None:
+    places, shop_reference, plan_reference = plan.places, by_reference(shop), by_reference(plan)
+    for index in plan.links.order[: len(places) * plan.has_plant_rules]:
+        _cut_to_crews_hours(shop_reference, plan_reference, index)
     for number in range(len(completions)):
-        for index in plan.order:
-            operation, link, spot = at(shop.operations, index), at(plan.links, index), at(places, index)
+        for index in plan.links.order:
+            operation, draw, spot = at(shop.operations, index), at(plan.draws, index), at(places, index)
             machine = at(shop.machines, spot.machine)
-            free = machine.ready if link.machine_before == NONE else at(places, link.machine_before).end
-            for row in range(handovers.firsts[index], handovers.firsts[index + 1]):
-                handover = handovers.table[row]
-                free = max(free, handover.moment if handover.giver == NONE else places[handover.giver].end)
-            factor = plan.factors[link.factors_at + _level(seed, number * len(places) + index)]
-            duration = min(max(1, int(link.duration * factor + 0.5)), link.longest)
+            free = machine.ready if draw.machine_before == NONE else at(places, draw.machine_before).end
+            free = handed_over_at(plan.handovers, places, index, free)
+            if plan.has_plant_rules:
+                _replay_run(shop_reference, plan_reference, index, free, seed, number * len(places))
+                continue
+            duration = min(_drawn_time(plan.factors, draw, seed, number * len(places) + index), draw.longest)
             arrival = arrival_at(shop, places, operation)
-            if link.not_before > arrival:
+            if draw.not_before > arrival:
                 # The set-up is still done ahead of the planned start.
-                arrival = max(arrival, link.not_before - (spot.start - spot.setup_start) * machine.needs_job)
-            spot.end = place(shop.stretches, machine, operation, free, link.setup, arrival, duration)[1]
+                arrival = max(arrival, draw.not_before - (spot.start - spot.setup_start) * machine.needs_job)
+            spot.end = place(shop.stretches, machine, operation, free, draw.setup, arrival, duration)[1]
         for job in range(len(shop.jobs)):
             own = shop.jobs[job]
             is_done = own.first_operation == own.end_operation
@@ -137,14 +155,39 @@ def replay(shop: ShopArrays, plan: Replay, lasts: Ints, longest: Ints, seed: np.
 
 
 @inlined
-def _link(shop: ShopArrays, plan: Replay, lasts: Ints, longest: Ints) -> None:
-    for index in plan.order:
-        operation, link, number = shop.operations[index], plan.links[index], plan.places[index].machine
-        machine, link.machine_before, lasts[number] = shop.machines[number], lasts[number], index
-        family = machine.family if link.machine_before == NONE else shop.operations[link.machine_before].family
-        link.setup = setup_time(shop.setup_times, machine, family, operation)
-        link.duration = shop.durations[operation.durations_at + machine.column]
-        link.longest = FAR if longest[number] < link.duration else longest[number]
+def _replay_run(shop: ShopArrays, plan: Replay, leader: int, free: int, seed: np.uint64, first_counter: int) -> None:
+    """Work with a longest wait after it waits for its planned start, unless a wait ahead of it runs out before."""
+    links, places, run, member = plan.links, plan.places, plan.links.runs[0], leader
+    note_arrivals(shop, links, places, leader)
+    length, has_wait, held_until = 0, False, at(plan.draws, leader).planned_start
+    while member != NONE:
+        draw, link = at(plan.draws, member), at(links.table, member)
+        length = max(length, _drawn_time(plan.factors, draw, seed, first_counter + member))
+        has_wait, held_until = (
+            has_wait or link.wait < FAR,
+            min(held_until, last_start(shop, links.table, places, member)),
+        )
+        run.start_from, member = max(run.start_from, draw.not_before), link.next_member
+    run.start_from, draw = max(run.start_from, held_until if has_wait else -FAR), at(plan.draws, leader)
+    time_on(shop, links, leader, at(places, leader).machine, free, draw.setup, min(length, draw.longest))
+    write_times(links.table, places, leader, run)
+
+
+@inlined
+def _cut_to_crews_hours(shop: ShopArrays, plan: Replay, leader: int) -> None:
+    """Work that cannot pause takes at most the longest spell that its crew has on the machine in the week after it."""
+    link, spot, draw = at(plan.links.table, leader), at(plan.places, leader), at(plan.draws, leader)
+    if link.first_holder + 1 < link.end_holder and not at(shop.machines, spot.machine).pausable:
+        holders, time, longest = plan.links.holders[link.first_holder : link.end_holder], spot.end, link.length
+        while time < spot.end + WEEK:
+            opens, time = spell_from(shop.stretches, holders, False, time)
+            longest = max(longest, time - opens)
+        draw.longest = min(draw.longest, longest)
+
+
+@inlined
+def _drawn_time(factors: Floats, draw: Draw, seed: np.uint64, counter: int) -> int:
+    return max(1, int(draw.duration * factors[draw.factors_at + _level(seed, counter)] + 0.5))
 
 
 @inlined

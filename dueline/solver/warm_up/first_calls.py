@@ -49,7 +49,7 @@ def call_the_core_kernels() -> None:
     next(Annealer(model, opening.incumbent, 0).run(plan, SequenceRound(0, 1, 1.0, 1.0)))
     OpenClocks(model, np.zeros(len(jobs), np.int64)).worked_by(model.dues)
     just_in_time(model, timed(model, plan.order, plan.places["machine"]), None)
-    Model(NO_WAIT_SHOP, ["makespan"], model.horizon)
+    open_solve(NO_WAIT_SHOP, ["makespan"])
     flow_shop = open_solve(SHOP, ["tardy_weight"])
     fill_in(flow_shop.model, flow_shop.model.empty_places())
     next(search_as_published(flow_shop.model, flow_shop.incumbent))

@@ -1,7 +1,5 @@
 """No operation could end sooner in a gap. A plain search tries every machine and hour, and the checker judges each."""
 
-from dataclasses import astuple
-
 import numpy as np
 import pytest
 
@@ -68,7 +66,7 @@ class GapSearch:
             on = machines[index]
             begins[index] = tables.set_up_from[on, tables.setups[on, lasts.get(on, NONE), index], starts[index]]
             lasts[on] = index
-        table = np.array(astuple(self._plan))
+        table = np.array([self._plan.machine, self._plan.setup_start, self._plan.start, self._plan.end])
         table[:, self._rows] = [machines - self._offsets, *((times - PAST) * HOUR for times in (begins, starts, ends))]
         return Plan(*table)
 
