@@ -10,7 +10,14 @@ from typing import Literal
 
 from dueline.aims import AIMS, Aim
 from dueline.solver.bounds.commitments import earliest_promise, least_missed_deadlines, least_missed_pins
-from dueline.solver.bounds.every_aim import least_alone, least_changes, least_maximum, least_setup_time, least_sum
+from dueline.solver.bounds.every_aim import (
+    least_alone,
+    least_changes,
+    least_maximum,
+    least_missed_waits,
+    least_setup_time,
+    least_sum,
+)
 from dueline.solver.bounds.grid import round_up, time_grid
 from dueline.solver.bounds.paths.first_due import bound_first_due, suits_first_due
 from dueline.solver.bounds.paths.plans import suits_paths
@@ -257,6 +264,9 @@ TABLE = (
         *("cheapest successors", "opening", NO_WAIT_LINE, ("makespan",)),
         lambda turn: bound_by_assignment(turn.model, turn.incumbent),
         lambda turn: is_no_wait_line(turn.model),
+    ),
+    Specialist(
+        "running waits", "opening", RELAXABLE, ("missed_waits",), _bound(lambda model, _: least_missed_waits(model))
     ),
     Specialist(
         *("scarce stock", "opening", RELAXABLE, BY_COMPLETIONS, _bound(least_for_want_of_stock)),

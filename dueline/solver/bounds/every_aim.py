@@ -5,6 +5,7 @@ from collections.abc import Generator
 import numpy as np
 
 from dueline.aims import AIMS, LAST, Aim
+from dueline.open_time import StretchRange, stretch_after
 from dueline.solver.bounds.groups import groups_of
 from dueline.solver.bounds.makespan_and_worst import least_delay
 from dueline.solver.bounds.summed_tardiness import least_tardiness
@@ -60,3 +61,21 @@ def least_changes(model: Model) -> int:
     kept = old[old["old_machine"] >= 0]
     kept = kept[arrays.durations[kept["durations_at"] + arrays.machines["column"][kept["old_machine"]]] > 0]
     return len(old) - len(set(zip(kept["old_machine"].tolist(), kept["old_start"].tolist(), strict=True)))
+
+
+def least_missed_waits(model: Model) -> int:
+    """A running wait is missed if it runs out before any of the next step's machines is free and open."""
+    assert model.plant
+    arrays, start_by, missed = model.arrays, model.plant.rules.steps["start_by"], 0
+    for index in np.flatnonzero(start_by < FAR).tolist():
+        operation, starts = arrays.operations[index], []
+        stage = arrays.stages[operation["stage"]]
+        for machine in arrays.machines[stage["first_machine"] : stage["end_machine"]]:
+            if arrays.durations[operation["durations_at"] + machine["column"]]:
+                start = max(machine["ready"], operation["pinned_start"])
+                hours = StretchRange(machine["first_stretch"], machine["end_stretch"])
+                if hours.first_stretch < hours.end_stretch:
+                    start = max(start, arrays.stretches[stretch_after(arrays.stretches, hours, start)]["start"])
+                starts.append(start)
+        missed += min(starts) > start_by[index]
+    return int(missed)

@@ -15,7 +15,7 @@ from dueline.solver.dispatch.heaps import Entry
 from dueline.solver.model.arrays import FAR, NONE, Place, ShopArrays
 from dueline.solver.model.model import Model
 from dueline.solver.model.plant.stock import reserved_from
-from dueline.solver.model.plant.tables import ANY_CREW
+from dueline.solver.model.plant.tables import ANY_CREW, NO_WISH
 from dueline.solver.model.timetable import Timetable, timetable_of
 
 HOLDING_WORK, MOST_IDLE_PASSES = 200_000, 8
@@ -59,7 +59,7 @@ class Dispatcher:
     def plan(self, rule: DispatchRule) -> Timetable:
         model, arrays = self._model, self._model.arrays
         if model.plant:
-            self._rules.wishes[:] = (NONE, ANY_CREW, -FAR, False)
+            self._rules.wishes[:] = NO_WISH
             if rule.reserves_stock and len(self._rules.takes):
                 arrays = _not_before(arrays, reserved_from(self._rules, rule.urgencies))
         return timetable_of(model, *self._run(arrays, rule, self._tickets.copy(), gives_way=None))
@@ -74,11 +74,13 @@ class Dispatcher:
         not_before: Ints | None = None,
         ignores_later_holds: bool = False,
         crews: Ints | int = ANY_CREW,
+        crews_until: Ints | int = FAR,
     ) -> Timetable:
         """`kept` lists operations in the order to keep on their `machines`, where NONE leaves one free to go anywhere.
 
         A kept operation's urgency is when it should start. Where the kept order cannot be run, the first in the way
         yields. So does one that would make a pinned operation miss its start, or with `gives_way` one of those.
+        Its crew stays, if that ends it by `crews_until`.
         """
         tickets, arrays = self._tickets.copy(), self._model.arrays
         tickets["is_kept"][kept], tickets["machine"][kept] = True, machines
@@ -91,8 +93,9 @@ class Dispatcher:
         if ignores_later_holds:
             arrays = arrays._replace(holds=arrays.holds[:0])
         if self._model.plant:
-            self._rules.wishes[:] = (NONE, ANY_CREW, -FAR, False)
+            self._rules.wishes[:] = NO_WISH
             self._rules.wishes["machine"], self._rules.wishes["crew"] = tickets["machine"], crews
+            self._rules.wishes["crew_until"] = crews_until
         plans = self._held_back_in_turn(arrays, DispatchRule(urgencies), tickets, gives_way)
         return timetable_of(self._model, *min(plans, key=lambda plan: plan[0])[1:])
 

@@ -6,10 +6,11 @@ from dueline.solver.compiling.references import by_reference
 from dueline.solver.dispatch.batching import call_members, gather_batch, offer_if_it_can_join
 from dueline.solver.dispatch.floor_state import BOOKING_KEY, MOST_SEEN, Floor, Queue
 from dueline.solver.dispatch.heaps import Entry, copy_entry, pop, push, push_with_tie
+from dueline.solver.dispatch.staffing import staffed_from
 from dueline.solver.model.arrays import FAR, NONE, ShopArrays
 from dueline.solver.model.placement import arrival_at, must_follow, occupy, place_next, setup_time
 from dueline.solver.model.plant.lists import add_member, place_members, write_place
-from dueline.solver.model.plant.runs import enter_run
+from dueline.solver.model.plant.runs import enter_run, stock_ready
 from dueline.solver.model.plant.tables import NEVER
 from dueline.solver.model.plant.waits import first_lot_at, wait_ends
 
@@ -127,7 +128,12 @@ def _choose_at(shop: ShopArrays, floor: Floor, stage: int) -> int:
             break
         if best != NONE and urgency + queue.waste_rate * _least_waste(shop, floor, index, clock) >= best_score:
             continue
-        waste = NEVER if at(floor.tickets, index).waits_for == NONE else _find_place(shop, floor, index, clock)
+        is_at_hand = at(floor.tickets, index).waits_for != NONE and _has_stock(floor, queue, index)
+        staffed = staffed_from(shop, floor, index, clock) if is_at_hand and len(floor.rules.needs) else clock
+        if clock < staffed < FAR:
+            tried, queue.retry_at = tried + 1, min(queue.retry_at, staffed)
+            continue
+        waste = _find_place(shop, floor, index, clock) if is_at_hand else NEVER
         if waste == NEVER:
             best -= best > slot
             _leave_queue(entries, queue, slot)
@@ -140,6 +146,17 @@ def _choose_at(shop: ShopArrays, floor: Floor, stage: int) -> int:
     index, queue.retry_at = at(entries, best).operation, clock
     _leave_queue(entries, queue, best)
     return index
+
+
+@inlined
+def _has_stock(floor: Floor, queue: Queue, index: int) -> bool:
+    """If not, it arrives again with its delivery, so as not to stand in the way of others."""
+    if len(floor.rules.takes) == 0:
+        return True
+    stocked = stock_ready(floor.rules, floor.state, add_member(floor.rules, 0, index, queue.clock))
+    if stocked > queue.clock:
+        push_with_tie(floor.entries, queue.coming, stocked, -at(floor.tickets, index).urgency, index)
+    return stocked <= queue.clock
 
 
 @inlined
@@ -207,6 +224,10 @@ def _find_place(shop: ShopArrays, floor: Floor, index: int, clock: int) -> int:
         duration, ahead = shop.durations[operation.durations_at + machine.column], must_follow(operation, machine)
         if duration and (ahead == NONE or floor.tickets[ahead].waits_for == NONE):
             if len(floor.rules.steps):
+                is_busy = floor.is_eager and floor.state[number] > clock
+                least_end = floor.state[number] + duration * (floor.rules.machines[number].capacity == 0)
+                if least_end + FAR * (is_busy and least_end > floor.state[number]) >= least_score:
+                    continue
                 run, members = floor.rules.runs[0], add_member(floor.rules, 0, index, arrival)
                 misses = place_members(shop, floor.rules, floor.state, floor.places, number, members) + run.will_miss
                 begin, start, end, score = run.begin, run.start, run.end, 2 * FAR * misses

@@ -94,7 +94,7 @@ def wishes_of(model: Model, plan: Timetable) -> Table[Wish]:
     """With these, `timed` gives the plan's batches and crews; and its ends before waits, where it needs them."""
     wishes, places = model.new_rules().wishes, plan.places
     if model.plant:
-        wishes["machine"], wishes["crew"] = places["machine"], places["crew"]
+        wishes["machine"], wishes["crew"], wishes["crew_until"] = places["machine"], places["crew"], places["end"]
         batches = np.column_stack((places["machine"], places["start"]))[plan.order]
         _, firsts, numbers = np.unique(batches, axis=0, return_index=True, return_inverse=True)
         leaders, breaks = firsts[numbers.ravel()], np.append(0, np.diff(numbers.ravel()) != 0).cumsum()

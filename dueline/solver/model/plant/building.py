@@ -15,6 +15,7 @@ from dueline.solver.model.plant.tables import (
     FROZEN,
     KIND,
     LOAD_CELLS,
+    NO_WISH,
     UNPLANNED,
     Forecast,
     Holder,
@@ -64,7 +65,7 @@ class Plant:
     def new_rules(self) -> PlantRules:
         count = len(self.rules.steps)
         return self.rules._replace(
-            wishes=new_table(Wish, count, machine=NONE, end_from=-FAR),
+            wishes=table_of(Wish, [NO_WISH])[np.zeros(count, np.int64)],
             holders=new_table(Holder, 1 + self._needs.most_holders + 2 * len(self._shop.resources)),
             runs=new_table(Run, 1),
             members=new_table(Member, count + 1),

@@ -91,19 +91,18 @@ def time_with(shop: ShopArrays, holders: Table[Holder], state: Ints, run: Run) -
 
 
 @inlined
-def time_with_crew(shop: ShopArrays, rules: PlantRules, state: Ints, needs: NeedList, named: int, wish: int) -> None:
-    """With the crew that is wished for, if it delays the start no more than any would; else with the quickest."""
-    run = rules.runs[0]
-    run.crew, run.holders = ANY_CREW, named
+def time_with_crew(
+    shop: ShopArrays, rules: PlantRules, state: Ints, needs: NeedList, named: int, wish: int, until: int
+) -> None:
+    """With the crew that is wished for, if it ends by `until`; else with the quickest."""
+    run, crew, end = rules.runs[0], ANY_CREW, NEVER
+    if seat_crew(shop, rules, needs, named, wish):
+        crew, end = wish, time_with(shop, rules.holders[: run.holders], state, run)
+        if seats_of(needs, run) == 0 or end <= min(until, rules.horizon_end - 1):
+            return
     least_end = time_with(shop, rules.holders[:named], state, run)
-    if seats_of(needs, run):
-        least_start, crew, end = run.start, ANY_CREW, NEVER
-        if seat_crew(shop, rules, needs, named, wish):
-            crew, end = wish, time_with(shop, rules.holders[: run.holders], state, run)
-            if run.start <= least_start and end < rules.horizon_end:
-                return
-        seat_crew(shop, rules, needs, named, _quickest_crew(shop, rules, state, needs, named, least_end, crew, end))
-        time_with(shop, rules.holders[: run.holders], state, run)
+    seat_crew(shop, rules, needs, named, _quickest_crew(shop, rules, state, needs, named, least_end, crew, end))
+    time_with(shop, rules.holders[: run.holders], state, run)
 
 
 @outlined
@@ -123,14 +122,20 @@ def _quickest_crew(
     holders[named].tried_end, holders[named].least_end = -NEVER, least_end
     while seat >= 0 and (best_end == NEVER or tries < (TRIES if best_end < rules.horizon_end else MOST_TRIES)):
         need, holder = at(rules.needs, needs.first_seat + seat), holders[named + seat]
-        next_end, next_choice = best_end, NONE
+        next_end, next_choice, hours, soonest, opens = best_end, NONE, NONE, NEVER, -FAR
         for choice in range(need.choice_count if max(holder.tried_end, holder.least_end) < best_end else 0):
-            hold(shop, holder, rules.choices[need.first_choice + choice], 1, need.setup_only)
-            free = max(run.free, units_free_at(state, at(shop.resources, holder.resource), 1))
-            if holder.first_stretch < holder.end_stretch:
-                free = free if need.setup_only else max(free, run.arrival - run.setup)
-                free = max(free, shop.stretches[stretch_after(shop.stretches, holder, free)]["start"] - run.setup)
-            if free + run.setup + run.duration < next_end:
+            resource = at(shop.resources, rules.choices[need.first_choice + choice])
+            if resource.first_stretch + resource.end_stretch != hours:
+                hours, soonest = resource.first_stretch + resource.end_stretch, NEVER
+                opens = run.free if need.setup_only else max(run.free, run.arrival - run.setup)
+                if resource.first_stretch < resource.end_stretch:
+                    opens = shop.stretches[stretch_after(shop.stretches, resource, opens)]["start"] - run.setup
+            free = max(run.free, units_free_at(state, resource, 1))
+            if free < soonest and max(free, opens) + run.setup + run.duration < next_end:
+                hold(shop, holder, rules.choices[need.first_choice + choice], 1, need.setup_only)
+                # Whoever has the same hours and is free no sooner does no better, unless this one is wanted elsewhere.
+                is_wanted = needs.has_rival_seats or resource.first_later_hold < resource.end_hold
+                soonest = soonest if is_wanted or units_in_all(holders[: named + seat + 1], named + seat) > 1 else free
                 end, tries = time_with(shop, holders[: named + seat + 1], state, run), tries + 1
                 if end < next_end and (end, choice) > (holder.tried_end, holder.choice):
                     next_end, next_choice = end, choice

@@ -64,7 +64,12 @@ class NeedTables:
         needs = {need for job in shop.jobs for step in job.route for need in step.needs}
         needs.update(need for own in self._by_stage for listed in own for need in listed)
         skills = {need.skill: need.resources for need in needs if need.skill is not None}
-        self._versatility = Counter(resource for resources in skills.values() for resource in resources)
+        versatility = Counter(resource for resources in skills.values() for resource in resources)
+        hours: dict[object, int] = {}
+        self._turns = [
+            (hours.setdefault(resource.calendar, len(hours)), versatility[number])
+            for number, resource in enumerate(shop.resources)
+        ]
         self._rows_at: dict[object, int] = {}
         self._choices_at: dict[tuple[int, ...], int] = {}
         self._lists: list[tuple[int, ...]] = []
@@ -92,7 +97,7 @@ class NeedTables:
             if need.skill is None:
                 named[need.resources[0], need.setup_only] += need.units
                 continue
-            resources = tuple(sorted(need.resources, key=self._versatility.__getitem__))
+            resources = tuple(sorted(need.resources, key=self._turns.__getitem__))
             for _ in range(need.units):
                 wanted = (each for each in left if (each.skill, each.setup_only) == (need.skill, need.setup_only))
                 if given := next(wanted, None):
@@ -110,7 +115,9 @@ class NeedTables:
             for seat in seats
         ]
         setters = sum(seat.setup_only for seat in seats)
-        self._lists.append((first, first + len(named), len(self._rows) - setters, len(self._rows)))
+        choices = [resource for seat in seats for resource in seat.resources]
+        has_rivals = len(set(choices)) < len(choices)
+        self._lists.append((first, first + len(named), len(self._rows) - setters, len(self._rows), has_rivals))
         self.staffings.append(Staffing(tuple(settled), tuple(seats)))
         self.most_holders = max(self.most_holders, 1 + len(seats))
 

@@ -132,7 +132,8 @@ def find_run(
         run.begin, run.start, run.end, run.first_lot = state[cell + BEGIN], state[cell + START], free, free
         return
     named, wish = prepare_run(shop, rules, number, members, family, first_lot, stocked), at(rules.wishes, index)
-    time_with_crew(shop, rules, state, needs_on(rules, index, number), named, wish.crew * (wish.machine == number))
+    crew = wish.crew * (wish.machine == number)
+    time_with_crew(shop, rules, state, needs_on(rules, index, number), named, crew, wish.crew_until)
     note_first_lot(shop, rules, number)
 
 

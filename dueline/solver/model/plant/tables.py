@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from dueline.solver.compiling.records import Ints, Record, Table
-from dueline.solver.model.arrays import FAR
+from dueline.solver.model.arrays import FAR, NONE
 
 NEVER = 8 * FAR
 ANY_CREW = 0
@@ -57,6 +57,8 @@ class NeedList(Record):
     first_seat: int
     first_setter_seat: int
     end: int
+    has_rival_seats: bool
+    """Whether one resource could take either of two seats."""
 
 
 class NeedRow(Record):
@@ -95,10 +97,14 @@ class Wish(Record):
     machine: int
     """NONE for any. Earlier steps are held back to suit it."""
     crew: int
-    """It gets the work if that makes the start no later."""
+    crew_until: int
+    """That crew gets the work if it ends by then, or if no other would be quicker."""
     end_from: int
     is_awaited: bool
     """The batch just ahead of it in the list waits for it."""
+
+
+NO_WISH = (NONE, ANY_CREW, -FAR, -FAR, False)
 
 
 class Holder(Record):
@@ -172,7 +178,7 @@ class PlantRules(NamedTuple):
     need_lists: Table[NeedList]
     needs: Table[NeedRow]
     choices: Ints
-    """Resources; those with the fewest skills first, so that the versatile stay free."""
+    """Resources by their hours; and then those with the fewest skills first, so that the versatile stay free."""
     takes: Table[Take]
     supplies: Table[Supply]
     horizon_end: int

@@ -87,7 +87,10 @@ def _accept(shop: ShopArrays, search: Sequence) -> None:
         if len(search.rules.steps):
             totals[status.tally.waits_rank] += int(trial.overrun > 0) - int(now.overrun > 0)
             now.begin, now.first_lot, now.crew, now.overrun = trial.begin, trial.first_lot, trial.crew, trial.overrun
-            copy_wish(at(search.rules.wishes, index), slot.wish)
+            # A crew stays for as long as the work is no later, so that a move disturbs little beyond itself.
+            wish = at(search.rules.wishes, index)
+            wish.crew, wish.crew_until = trial.crew, trial.end
+            copy_wish(wish, slot.wish)
     totals[status.tally.changes_rank] += move.changes
     for cut in range((move.timed_from >> status.cut_shift) + 1, ((move.timed_to - 1) >> status.cut_shift) + 2):
         for cell in range(len(search.state)):

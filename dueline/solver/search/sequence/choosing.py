@@ -154,5 +154,6 @@ class SetChooser:
         wanted += grace.clip(0)[self._job_of]
         moves = (is_early | ((grace > 0)[self._job_of] & (wanted > starts))) & is_free
         machines = np.where(moves, NONE, plan.places["machine"])[kept]
-        plan = self._dispatcher.keep(np.where(moves, wanted, starts), kept, machines, crews=plan.places["crew"])
+        keys, crews, ends = np.where(moves, wanted, starts), plan.places["crew"], plan.places["end"]
+        plan = self._dispatcher.keep(keys, kept, machines, crews=crews, crews_until=ends)
         return plan, is_idle & ("changes" not in model.aims)

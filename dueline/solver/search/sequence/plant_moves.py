@@ -4,7 +4,6 @@ from dueline.solver.compiling.jit import at, outlined
 from dueline.solver.model.arrays import FAR, NONE, ShopArrays
 from dueline.solver.model.plant.crews import needs_on
 from dueline.solver.model.plant.runs import duration_on
-from dueline.solver.model.plant.tables import ANY_CREW
 from dueline.solver.search.chance import any_scale, below
 from dueline.solver.search.sequence.relocation import key_before, key_of, relocate
 from dueline.solver.search.sequence.state import NOW, Sequence, any_operation
@@ -25,9 +24,9 @@ def propose_for_plant(shop: ShopArrays, search: Sequence, index: int) -> bool:
         elif wish.end_from > -FAR and kind == 2:
             wish.end_from = -FAR
         elif needs.first_seat < needs.end and kind == 0:
-            wish.crew = slot.now.crew if below(status.dice, 4) else ANY_CREW
             seat = rules.needs[needs.first_seat + below(status.dice, needs.end - needs.first_seat)]
             wish.crew = wish.crew & ~(seat.mask << seat.shift) | 1 + below(status.dice, seat.choice_count) << seat.shift
+            wish.crew_until = slot.now.end + slot.now.duration * below(status.dice, 2)
         elif rules.machines[slot.now.machine].capacity and kind == 1:
             wish.is_awaited = not wish.is_awaited
         elif rules.machines[slot.now.machine].capacity or step.first_take < step.end_take:

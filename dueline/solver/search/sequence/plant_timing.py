@@ -65,4 +65,4 @@ def first_to_retime(shop: ShopArrays, search: Sequence) -> int:
 @inlined
 def copy_wish(source: Wish, target: Wish) -> None:
     target.machine, target.crew, target.end_from = source.machine, source.crew, source.end_from
-    target.is_awaited = source.is_awaited
+    target.crew_until, target.is_awaited = source.crew_until, source.is_awaited
