@@ -16,6 +16,7 @@ from dueline.solver.model.plant.waits import first_lot_at, wait_ends
 
 MOST_TRIED = 12
 """How many waiting operations that cannot begin at once are tried. More keeps machines busier, and is slower."""
+NO_BID = -NEVER
 RUNNING_WAIT = FAR // 4
 """How much more urgent an operation is while a longest wait runs out for it."""
 
@@ -26,7 +27,7 @@ def dispatch_all(shop: ShopArrays, floor: Floor) -> bool:
     for slot in range(len(floor.agenda)):
         floor.agenda[slot] = len(shop.stages)
     for queue in floor.queues:
-        queue.coming.size, queue.waiting, queue.next_event = 0, 0, NEVER
+        queue.coming.size, queue.waiting, queue.next_event, queue.bid = 0, 0, NEVER, NO_BID
         queue.clock = queue.retry_at = queue.first_free = -FAR
     for index in range(len(shop.operations)):
         operation = shop.operations[index]
@@ -66,22 +67,23 @@ def _release(shop: ShopArrays, floor: Floor, index: int) -> None:
         push(floor.entries, floor.queues[len(shop.stages)].coming, key, index)
     else:
         push_with_tie(floor.entries, at(floor.queues, operation.stage).coming, arrival, -ticket.urgency, index)
-        _note_next_event(floor.queues, floor.entries, floor.agenda, operation.stage)
+        _note_next_event(floor.queues, floor.entries, floor.agenda, operation.stage, NO_BID)
 
 
 @helper
-def _note_next_event(queues: Table[Queue], entries: Table[Entry], agenda: Ints, stage: int) -> None:
+def _note_next_event(queues: Table[Queue], entries: Table[Entry], agenda: Ints, stage: int, bid: int) -> None:
     queue = at(queues, stage)
     event = min(
         queue.retry_at if queue.waiting else NEVER, at(entries, queue.coming.first).key if queue.coming.size else NEVER
     )
     event = max(event, queue.clock, queue.first_free)
-    if event == queue.next_event:
+    if event == queue.next_event and bid == queue.bid:
         return
-    queue.next_event, slot, winner = event, (len(agenda) >> 1) + stage, stage
+    queue.next_event, queue.bid, slot, winner = event, bid, (len(agenda) >> 1) + stage, stage
     while slot:
         agenda[slot], rival = winner, agenda[slot ^ 1]
-        winner, slot = rival if at(queues, rival).next_event < at(queues, winner).next_event else winner, slot >> 1
+        ours, theirs = at(queues, winner), at(queues, rival)
+        winner, slot = rival if (theirs.next_event, theirs.bid) < (ours.next_event, ours.bid) else winner, slot >> 1
 
 
 @inlined
@@ -101,8 +103,6 @@ def _next_operation(shop: ShopArrays, floor: Floor) -> int:
         else:
             stage = floor.agenda[1]
             index = _choose_at(shop, floor, stage)
-            if index == NONE:
-                _note_next_event(floor.queues, floor.entries, floor.agenda, stage)
         if index != NONE:
             return _give_way_to_pin(shop, floor, index)
 
@@ -119,7 +119,7 @@ def _choose_at(shop: ShopArrays, floor: Floor, stage: int) -> int:
             copy_entry(entries, slot - 1, slot)
             slot -= 1
         at(entries, slot).key, at(entries, slot).operation, queue.waiting = urgency, index, queue.waiting + 1
-    best, best_score, tried, queue.retry_at = NONE, NEVER, 0, NEVER
+    best, best_score, bid, tried, queue.retry_at = NONE, NEVER, NO_BID, 0, NEVER
     slot = top = queue.first_waiting + queue.waiting
     while slot > queue.first_waiting and tried < MOST_TRIED and (best == NONE or top - slot < MOST_SEEN):
         slot -= 1
@@ -140,10 +140,13 @@ def _choose_at(shop: ShopArrays, floor: Floor, stage: int) -> int:
         elif at(floor.places, index).setup_start > clock:
             tried, queue.retry_at = tried + 1, min(queue.retry_at, at(floor.places, index).setup_start)
         elif urgency + int(queue.waste_rate * waste) < best_score:
-            best, best_score = slot, urgency + int(queue.waste_rate * waste)
-    if best == NONE:
-        return NONE
-    index, queue.retry_at = at(entries, best).operation, clock
+            best, best_score, bid = slot, urgency + int(queue.waste_rate * waste), urgency if best == NONE else bid
+    queue.retry_at = queue.retry_at if best == NONE else clock
+    if best == NONE or len(floor.rules.needs):
+        _note_next_event(floor.queues, entries, floor.agenda, stage, bid)
+        if best == NONE or floor.agenda[1] != stage:
+            return NONE
+    index = at(entries, best).operation
     _leave_queue(entries, queue, best)
     return index
 
@@ -254,7 +257,7 @@ def _commit(shop: ShopArrays, floor: Floor, index: int) -> None:
         occupy(shop, floor.state, spot.machine, operation, spot.start - spot.setup_start, spot.start, spot.end)
     for number in range(stage.first_machine, stage.end_machine):
         queue.first_free = min(queue.first_free, floor.state[number])
-    _note_next_event(floor.queues, floor.entries, floor.agenda, operation.stage)
+    _note_next_event(floor.queues, floor.entries, floor.agenda, operation.stage, NO_BID)
     if at(shop.machines, spot.machine).last_frozen == index:
         for other in range(len(shop.operations)):
             if floor.tickets[other].is_barred:

@@ -49,6 +49,8 @@ class Queue(Record):
     """When one of the waiting operations may be able to begin."""
     first_free: int
     next_event: int
+    bid: int
+    """Of the most urgent work that it could begin then, once that is known. The least bid gets the people."""
     waste_rate: float
 
 
