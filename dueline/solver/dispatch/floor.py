@@ -142,7 +142,7 @@ def _choose_at(shop: ShopArrays, floor: Floor, stage: int) -> int:
         elif urgency + int(queue.waste_rate * waste) < best_score:
             best, best_score, bid = slot, urgency + int(queue.waste_rate * waste), urgency if best == NONE else bid
     queue.retry_at = queue.retry_at if best == NONE else clock
-    if best == NONE or len(floor.rules.needs):
+    if best == NONE or len(shop.resources):
         _note_next_event(floor.queues, entries, floor.agenda, stage, bid)
         if best == NONE or floor.agenda[1] != stage:
             return NONE
