@@ -22,7 +22,7 @@ MOST_DELIVERIES = 20
 """Of a material, evenly spread. Leaving one out only weakens the bound."""
 MOST_SHORTFALLS = 4000
 """The earliest of all materials."""
-ROUNDING = 1e-9
+ROUNDING = 1e-12
 """Of the costs that are added up in floats, a share far above what rounding can gain."""
 
 

@@ -54,7 +54,7 @@ def _first_end(shop: ShopArrays, operation: OperationRow, arrival: int, is_bound
             if is_bound:
                 free += max(0, machine.least_first_setup - setup)
                 ahead = must_follow(operation, machine)
-                if ahead != NONE:
+                if ahead != NONE and machine.last_frozen != NONE:
                     free = max(free, shop.operations[ahead].earliest_end)
             else:
                 setup = setup_time(shop.setup_times, machine, machine.family, operation)

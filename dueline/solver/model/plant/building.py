@@ -73,11 +73,16 @@ class Plant:
         )
 
     def in_first_lots(self, arrays: ShopArrays) -> ShopArrays:
-        """A shop in which no job is later: a step that passes on lots takes only the first one's time."""
+        """A shop in which no job is later: a step that passes on lots takes only the first one's time.
+
+        A batch machine has no frozen work here, as what follows that work may share its batch.
+        """
+        machines = arrays.machines.copy()
+        machines["last_frozen"][self.runs_batches] = NONE
         jobs, operations, steps = arrays.jobs.copy(), arrays.operations, self.rules.steps
         np.minimum.at(jobs["release"], operations["job"], steps["first_lot"])
         lots = steps["lots"].repeat(np.diff(operations["durations_at"], append=len(arrays.durations)))
-        return arrays._replace(jobs=jobs, durations=-(-arrays.durations // lots))
+        return arrays._replace(jobs=jobs, machines=machines, durations=-(-arrays.durations // lots))
 
     def staffing(self, index: int, machine: int) -> Staffing:
         return self._needs.staffings[int(self.rules.steps["needs_at"][index]) + self._needs.columns[machine]]
