@@ -10,8 +10,9 @@ import dueline
 from benchmarks.comparison.results import Answer
 from benchmarks.comparison.solvers import Runner, dispatch, peer_answer
 from benchmarks.figures import first_aim
-from benchmarks.generators.flow_shops import plant, setup_shop
+from benchmarks.generators.flow_shops import no_wait_line, plant, setup_shop
 from benchmarks.generators.job_shops import job_shop, moulding_shop
+from benchmarks.generators.people import staffed_shop
 from benchmarks.peers import cp_sat
 from benchmarks.peers.peer_shop import PeerAnswer, Place
 from benchmarks.problems import Problem
@@ -96,7 +97,14 @@ def test_the_hint_is_complete_and_is_the_dispatch_plan(solver, aim, monkeypatch)
         return solve(self, model)
 
     monkeypatch.setattr(cp_model.CpSolver, "solve", note_unhinted_variables)
-    for body in (*(mixed_shop(seed, aim) for seed in range(6)), job_shop(9), moulding_shop(9), setup_shop(9, (2, 1))):
+    for body in (
+        *(mixed_shop(seed, aim) for seed in range(6)),
+        job_shop(9),
+        moulding_shop(9),
+        setup_shop(9, (2, 1)),
+        staffed_shop(6),
+        no_wait_line(4, 3),
+    ):
         body |= {"objectives": [aim]}
         found = answer(solver, body, fix_variables_to_their_hinted_value=True)
         assert found.declined or found.value == first_aim(*dispatch(Problem("test", "test", body))).value, found
@@ -144,6 +152,22 @@ def test_a_tardy_job_may_pay_for_a_set_up_that_would_hold_a_tool():
     body = {"stages": stages, "jobs": jobs, "resources": [{"name": "tool"}]}
     assert optimum("cp-sat-2", body) == 1
     assert "holds a resource" in answer("pyjobshop-2", body).declined
+
+
+@pytest.mark.parametrize("solver", PEERS)
+def test_a_peer_keeps_the_longest_waits(solver):
+    line = no_wait_line(5, 4)
+    free = line | {"stages": [{"machines": 1}] * 4}
+    assert optimum(solver, free) < optimum(solver, line) == dueline.solve(line, threads=1)["summary"]["makespan"]
+
+
+def test_cp_sat_holds_a_setter_for_the_set_up_alone_and_an_operator_throughout():
+    # One setter sets both machines, 0 to 10 and 10 to 20. With one operator, the second set-up waits until 40.
+    stages = [{"machines": 2, "setup": {"default": 10}, "setup_uses": ["set"], "uses": ["run"]}]
+    people = [{"name": name, "skills": [name[:3]]} for name in ("setter", "runner", "runner too")]
+    body = {"stages": stages, "jobs": [job("a", [30], None), job("b", [30], None)], "objectives": ["makespan"]}
+    assert [optimum("cp-sat-2", body | {"resources": people[:count]}) for count in (3, 2)] == [50, 80]
+    assert "skills" in answer("pyjobshop-2", body | {"resources": people}).declined
 
 
 @pytest.mark.parametrize("solver", PEERS)

@@ -76,7 +76,10 @@ def best_totals(machines, operations, jobs, promised):
             while cases:
                 cases -= 1
                 if _time_all(machines, operations, on, before, waits[cases], spans):
-                    _add_up(machines, operations, jobs, promised, on, before, spans, totals)
+                    setups = 0
+                    for operation in range(count):
+                        setups += machines.setups[on[operation], before[operation], operation]
+                    add_up(operations, jobs, promised, spans, setups, _count_changes(operations, on, spans), totals)
                     if not _is_beaten(best, size, totals):
                         crowd = _find_crowd(operations, spans)
                         cases = _part(crowd, holders, waits, cases)
@@ -170,8 +173,8 @@ def _part(crowd, holders, waits, cases):
 
 
 @numba.njit(cache=True)
-def _add_up(machines, operations, jobs, promised, on, before, spans, totals):
-    missed = overrun = weight = weighted = tardiness = worst = setups = changes = makespan = promise = broken = 0
+def add_up(operations, jobs, promised, spans, setups, changes, totals):
+    missed = overrun = weight = weighted = tardiness = worst = makespan = promise = broken = 0
     for job in range(len(jobs.due)):
         end = jobs.fixed_end[job] if jobs.last[job] == NONE else spans[jobs.last[job], 2]
         lateness = max(0, end - jobs.due[job])
@@ -180,20 +183,22 @@ def _add_up(machines, operations, jobs, promised, on, before, spans, totals):
         overrun += max(0, end - jobs.deadline[job])
         broken += jobs.weight[job] * (lateness > 0 and jobs.is_committed[job])
         makespan, promise = max(makespan, end), end if job == promised else promise
-    for operation in range(len(on)):
+    for operation in range(len(operations.job)):
         if NONE < operations.pin[operation] < spans[operation, 1]:
             missed, overrun = missed + 1, overrun + spans[operation, 1] - operations.pin[operation]
-        setups += machines.setups[on[operation], before[operation], operation]
-        changes += operations.old_machine[operation] != NONE
-    changes -= _count_kept(operations, on, spans) if changes else 0
     row = (missed, overrun, weight, weighted, tardiness, worst, setups, changes, makespan, promise, broken)
     for column, total in enumerate(row):
         totals[column] = total
 
 
 @numba.njit(cache=True)
-def _count_kept(operations, on, spans):
-    """The longest run on each machine that has its old machine and order."""
+def _count_changes(operations, on, spans):
+    """All but the longest run on each machine that has its old machine and order."""
+    planned = 0
+    for machine in operations.old_machine:
+        planned += machine != NONE
+    if not planned:
+        return 0
     runs, longest, clock = np.zeros(len(on), np.int64), np.zeros(on.max() + 1, np.int64), NONE
     while clock < NEVER:
         following = NEVER
@@ -206,7 +211,7 @@ def _count_kept(operations, on, spans):
                         runs[operation] = max(runs[operation], runs[other] + 1)
                 longest[on[operation]] = max(longest[on[operation]], runs[operation])
         clock = following
-    return longest.sum()
+    return planned - longest.sum()
 
 
 @numba.njit(cache=True)

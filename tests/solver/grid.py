@@ -93,6 +93,9 @@ class Grid:
     def _step(self, key):
         return self._routes[key[0]][key[1]]
 
+    def _family(self, key):
+        return self._step(key).get("family", self._jobs[key[0]].get("family"))
+
     def _find_frozen(self):
         until, frozen = self._request.get("freeze_until", -NEVER), []
         for key, old in sorted(self._previous.items(), key=lambda item: item[1]["start"]):
@@ -113,15 +116,15 @@ class Grid:
         return int(length)
 
     def _machines(self):
-        request, families = self._request, [self._jobs[name].get("family") for name, _ in self.keys]
+        request, families = self._request, [self._family(key) for key in self.keys]
         pairs = [(stage, machine) for stage in request["stages"] for machine in stage["machines"]]
         rules = [machine.get("setup", stage.get("setup", {})) for stage, machine in pairs]
         ready, setups = [], np.zeros((len(pairs), len(families) + 1, len(families)), int)
         for number, (_, machine) in enumerate(pairs):
             free, family = max(request.get("now", 0), machine.get("available_from", 0)), machine.get("family")
-            for (name, _), fact in sorted(self._fixed.items(), key=lambda item: item[1]["end"]):
+            for key, fact in sorted(self._fixed.items(), key=lambda item: item[1]["end"]):
                 if (fact["stage"], fact["machine"]) == self.names[number]:
-                    free, family = max(free, fact["end"]), self._jobs[name].get("family")
+                    free, family = max(free, fact["end"]), self._family(key)
             ready.append(free + PAST)
             if rule := rules[number]:
                 setups[number] = [[_setup(rule, before, after) for after in families] for before in [*families, family]]
@@ -129,7 +132,7 @@ class Grid:
         set_up_at, set_up_from = np.zeros((2, len(pairs), setups.max(initial=0) + 1, self.hours), np.int32)
         starts, ends = np.zeros((2, len(pairs), lengths.max(initial=0) + 1, self.hours), np.int32)
         for number, (stage, machine) in enumerate(pairs):
-            open_times = _open_hours([machine, stage, request], self.hours).nonzero()[0]
+            open_times = open_hours([machine, stage, request], self.hours).nonzero()[0]
             set_up_at[number, 0] = set_up_from[number, 0] = times = np.arange(self.hours)
             for length in set(setups[number].ravel().tolist()) - {0}:
                 set_up_at[number, length] = _first_span(open_times, times, length, pausable=True)[1]
@@ -199,7 +202,7 @@ def _setup(rule, before, after):
     return rule.get("matrix", {}).get(before, {}).get(after, usual)
 
 
-def _open_hours(levels, hours):
+def open_hours(levels, hours):
     """`levels` run from the most specific to the shop."""
     times = np.arange(hours) - PAST
     shifts = next((level["shifts"] for level in levels if "shifts" in level), None)

@@ -42,12 +42,18 @@ def seeds(count):
 
 
 def random_shop(
-    seed, rules=ALL_RULES, jobs=(3, 4, 4, 5, 5), stages=(1, 2, 2, 3), machines=(1, 1, 2, 2, 3), most_steps=None
+    seed,
+    rules=ALL_RULES,
+    jobs=(3, 4, 4, 5, 5),
+    stages=(1, 2, 2, 3),
+    machines=(1, 1, 2, 2, 3),
+    most_steps=None,
+    longest=None,
 ):
     """Each size is drawn from its tuple. Each of `rules` is in use about half the time, so that they mix."""
     random = Random(seed)
     used = {rule for rule in rules if random.random() < (0.3 if rule in PLAIN_RULES else 0.65)}
-    maker = _Maker(random, used, most_steps)
+    maker = _Maker(random, used, most_steps, longest)
     return maker.request(random.choice(jobs), [random.choice(machines) for _ in range(random.choice(stages))])
 
 
@@ -85,8 +91,9 @@ def planted_shop(request, hours=900):
 
 def rescaled(request, unit, factor, offset=0):
     """Every time multiplied by `factor` and every moment then moved by `offset`. Shifts are left as they are."""
-    durations = {"processing_times", "time", "setup", "transfer_time", "tardiness_limit"}
+    durations = {"processing_times", "time", "setup", "transfer_time", "tardiness_limit", "max_wait", "lead_time"}
     moments = {"due_date", "deadline", "release_date", "available_from", "now", "start", "end", "freeze_until"}
+    moments |= {"at", "setup_start"}
 
     def convert(value, key, is_duration):
         if isinstance(value, dict):
@@ -106,10 +113,10 @@ def rescaled(request, unit, factor, offset=0):
 
 
 class _Maker:
-    def __init__(self, random, rules, most_steps):
+    def __init__(self, random, rules, most_steps, longest):
         self.random, self.rules, self.steps_left = random, rules, most_steps or 10**9
         self.limits_steps = most_steps is not None
-        self.longest = random.choice([2, 4, 8] if "shifts" in rules else [2, 4, 9, 20])
+        self.longest = random.choice(longest or ([2, 4, 8] if "shifts" in rules else [2, 4, 9, 20]))
         self.span = 0
 
     def uses(self, rule, share=0.6):

@@ -83,14 +83,17 @@ def test_no_field_escapes_the_features():
             unseen[kind.__name__] = " ".join(name for name in kind.__annotations__ if name not in seen)
     assert unseen == {
         "SetupRule": "default same_family matrix needs_job",
+        "Need": "resources units setup_only skill",
+        "Assignment": "skill resource setup_only",
         "Machine": "name",
         "Stage": "name machines",
         "Resource": "name",
+        "Material": "name stock receipts plenty_from",
         "Step": "stage time",
         "Job": "id route",
-        "PlacedOperation": "job step machine start end setup_start",
-        "Pin": "job step machine start",
-        "PreviousPlace": "job step machine start",
+        "PlacedOperation": "job step machine start end setup_start assigned",
+        "Pin": "job step machine start assigned",
+        "PreviousPlace": "job step machine start assigned",
         "Promised": "job late_may_slip by",
         "Shop": "stages jobs",
     }
