@@ -1,5 +1,6 @@
 """Large shops with any mix of the rules, made to reach the solver's corners and not to be like a plant."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from random import Random
 
@@ -113,6 +114,54 @@ def _periods(field: str) -> Callable[[Random, Body], None]:
     return add
 
 
+def _step_families(rng: Random, body: Body) -> None:
+    for _, _, step in _steps(body):
+        if rng.random() < 0.3:
+            step["family"] = rng.choice(body["jobs"])["family"]
+
+
+def _batches(rng: Random, body: Body) -> None:
+    rng.choice(body["stages"])["batch_capacity"] = rng.choice([3, 8, 100])
+    rng.choice(_machines(body))["batch_capacity"] = 4
+    for job in body["jobs"]:
+        job["size"] = rng.choice([0.5, 1, 1, 3])
+
+
+def _waits(rng: Random, body: Body) -> None:
+    for stage in body["stages"][::2]:
+        stage["max_wait"] = stage.get("transfer_time", 0) + rng.choice([0, 30, 480])
+
+
+def _lots(rng: Random, body: Body) -> None:
+    for stage in body["stages"]:
+        stage["transfer_lots"] = rng.choice([1, 2, 7])
+
+
+def _people(rng: Random, body: Body) -> None:
+    """Operators at the stages, a helper at one machine, and setters. Two thirds have hours of their own."""
+    skills = ["cut", "weld", "lift", "set"]
+    for number in range(12):
+        person = {"name": f"P{number + 1}", "skills": [skills[number % 4], skills[(number + 1) % 4]]}
+        body.setdefault("resources", []).append(person | {"shifts": TWO_SHIFTS["shifts"]} if number % 3 else person)
+    body |= {field: value for field, value in TWO_SHIFTS.items() if field != "shifts"}
+    for stage in body["stages"]:
+        stage["uses"] = Counter(stage.get("uses")) + Counter([rng.choice(skills[:2])])
+        stage["setup_uses"] = ["set"]
+    rng.choice(_machines(body))["uses"] = ["lift"]
+
+
+def _materials(rng: Random, body: Body) -> None:
+    names, last = [f"M{number + 1}" for number in range(rng.choice([2, 30]))], _last_due_date(body)
+    for job in body["jobs"]:
+        rng.choice([job, *job["route"]])["consumes"] = {name: rng.randint(1, 5) for name in rng.sample(names, 2)}
+    lot = len(body["jobs"]) // len(names)
+    receipts = [[{"at": rng.randint(0, last), "quantity": 1 + lot} for _ in range(4)] for _ in names]
+    body["materials"] = [
+        {"name": name, "stock": lot, "receipts": own, "lead_time": last}
+        for name, own in zip(names, receipts, strict=True)
+    ]
+
+
 def _deadlines(rng: Random, body: Body) -> None:
     for job in rng.sample(body["jobs"], len(body["jobs"]) // 20):
         job["deadline"] = job.get("due_date", DAY) + rng.choice([0, 0, DAY])
@@ -181,6 +230,16 @@ def _with_previous(settings: Callable[[Random, Body], Body]) -> Callable[[Random
     return add
 
 
+PLANT_RULES = {
+    "step-families": _step_families,
+    "batches": _batches,
+    "waits": _waits,
+    "lots": _lots,
+    "people": _people,
+    "materials": _materials,
+}
+"""With nearly any of these, other kernels place the work, and most specialists are off."""
+
 _LATER_RULES: dict[str, Callable[[Random, Body], None]] = {
     "setups": _setups,
     "many-families": _setups,
@@ -192,6 +251,7 @@ _LATER_RULES: dict[str, Callable[[Random, Body], None]] = {
     "shifts": _shifts,
     "downtime": _periods("downtime"),
     "overtime": _periods("overtime"),
+    **PLANT_RULES,
     "deadlines": _deadlines,
     "commitments": _commitments,
     "variation": _variation,

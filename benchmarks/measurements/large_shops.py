@@ -19,7 +19,7 @@ from typing import NamedTuple, get_args
 
 from benchmarks.generators.everyday import everyday_shop
 from benchmarks.generators.flow_shops import Body
-from benchmarks.generators.mixed_rules import RULES, mixed_shop
+from benchmarks.generators.mixed_rules import PLANT_RULES, RULES, mixed_shop
 from benchmarks.markdown import table
 from dueline.aims import Objective
 from dueline.request import parse_request
@@ -55,7 +55,8 @@ def cases(seed: int, work: int) -> Iterator[Case]:
         if number % 4 == 0:
             body = nearly_punctual_shop(rng.choice(SIZES[1:6]), seed=rng.getrandbits(32))
         else:
-            rules = next(single_rules) if number % 4 == 1 else rng.sample(RULES, 3 if number % 4 == 2 else 10)
+            choice = [rule for rule in RULES if number % 8 < 4 or rule not in PLANT_RULES]
+            rules = next(single_rules) if number % 4 == 1 else rng.sample(choice, 3 if number % 4 == 2 else 10)
             rules = sorted({*rules, RULE_FOR_AIM[aim]} if aim in RULE_FOR_AIM else rules)
             body = mixed_shop(jobs, load, rules, seed=rng.getrandbits(32))
             if aim:

@@ -5,6 +5,7 @@ import pytest
 from benchmarks.generators import GROUPS, paper_design, two_stage
 from benchmarks.generators.job_shops import classic_job_shop, job_plant
 from benchmarks.generators.mixed_rules import RULES, mixed_shop
+from benchmarks.generators.people import people_plant
 from benchmarks.generators.planted import planted_plant
 from dueline.request import parse_request
 from dueline.solving import run
@@ -42,10 +43,10 @@ def test_every_group_makes_valid_requests(group):
 
 @pytest.mark.parametrize("rule", RULES)
 def test_each_rule_changes_a_mixed_shop_and_leaves_it_valid(rule):
-    def fields(value):
+    def fields(value, owner=None):
         if isinstance(value, dict):
-            return set(value).union(*map(fields, value.values()))
-        return set().union(*map(fields, value)) if isinstance(value, list) else set()
+            return {(owner, name) for name in value}.union(*map(fields, value.values(), value))
+        return set().union(*(fields(item, owner) for item in value)) if isinstance(value, list) else set()
 
     shop, plain = mixed_shop(130, 1.0, [rule]), mixed_shop(130, 1.0, [])
     jobs = parse_request(shop).shop.jobs
@@ -60,6 +61,13 @@ def test_the_job_plant_has_routes_20_resources_set_ups_and_shifts():
     assert any(len({step.stage for step in job.route}) < len(job.route) for job in shop.jobs)
     assert any(machine.setup for machine in machines)
     assert all(machine.calendar for machine in machines)
+
+
+def test_the_people_plant_has_60_people_with_12_skills_on_three_shifts_and_200_materials():
+    shop = parse_request(people_plant(300)).shop
+    skills = {need.skill for job in shop.jobs for step in job.route for need in step.needs}
+    shifts = {person.calendar for person in shop.resources}
+    assert (len(shop.resources), len(skills), len(shifts), len(shop.materials)) == (60, 12, 3, 200)
 
 
 @pytest.mark.parametrize("kind", [{}, {"is_line": True}, {"has_tools": True}], ids=["shop", "line", "tools"])

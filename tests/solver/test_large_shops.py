@@ -1,6 +1,7 @@
 """Kernels run unchecked, and some of their code is only reached past a few hundred jobs. Here bounds are checked."""
 
-from benchmarks.generators.mixed_rules import RULES, mixed_shop
+from benchmarks.generators.flow_shops import no_wait_line
+from benchmarks.generators.mixed_rules import PLANT_RULES, RULES, mixed_shop
 from benchmarks.measurements.large_shops import AIMS, Case, findings, nearly_punctual_shop
 
 WORK = 150_000_000
@@ -21,8 +22,13 @@ MIXES = [
     (200, 0.85, ["variation", "resources"], "expected_tardy_weight"),
     (260, 1.3, ["commitments", "just-in-time", "shifts"], "broken_commitments"),
     (1100, 1.0, ["routes", "resources", "after", "pins"], "setup_time"),
-    (400, 1.0, list(RULES), None),
-    (400, 1.0, [rule for rule in RULES if rule not in ("keep", "promise")], None),
+    (400, 1.0, [rule for rule in RULES if rule not in PLANT_RULES], None),
+    (400, 1.0, [rule for rule in RULES if rule not in ("keep", "promise", *PLANT_RULES)], None),
+    (400, 1.0, ["routes", "setups", *PLANT_RULES], None),
+    (260, 1.0, list(RULES), None),
+    (260, 1.0, [rule for rule in RULES if rule not in ("keep", "promise")], None),
+    # The exact search under the plant's rules takes no more jobs than these.
+    (12, 1.3, ["setups", "previous", *PLANT_RULES], "changes"),
 ]
 
 
@@ -33,6 +39,7 @@ def test_the_mixes_have_every_rule_and_aim():
 
 def test_no_kernel_leaves_its_arrays_and_no_plan_is_faulty():
     cases = [Case(nearly_punctual_shop(300, seed), 4 * WORK, threads=1 + seed % 2) for seed in range(2)]
+    cases.append(Case(no_wait_line(130, 5), WORK))
     for jobs, load, rules, aim in MIXES:
         cases.append(Case(mixed_shop(jobs, load, rules) | {"objectives": aim and [aim]}, WORK))
     found = list(findings(cases))
