@@ -13,7 +13,10 @@ from dueline.solver.model.plant.runs import duration_on
 from dueline.solver.model.plant.tables import NEVER, PlantRules
 from dueline.solver.model.plant.waits import first_lot_at
 from dueline.solver.proof.plant.state import BASE, CAPS, LEAST, PLACED, PlantTree, has, node_of
-from dueline.solver.proof.plant.timing import stocked_at
+from dueline.solver.proof.plant.timing import passes_a_wait, stocked_at, time_again
+
+MOST_LOOKS = 3
+"""Work that is held back can put off the very steps that it is held back for, and so on without end."""
 
 
 @outlined
@@ -51,6 +54,23 @@ def look_ahead(shop: ShopArrays, rules: PlantRules, tree: PlantTree) -> bool:
 
 
 @inlined
+def can_keep_running_waits(shop: ShopArrays, rules: PlantRules, tree: PlantTree) -> bool:
+    """With no wait to spare, work is held back at least for the earliest starts that `look_ahead` has just found.
+
+    False if a cap is then passed. It overwrites the node's times.
+    """
+    node, column, is_within_caps = node_of(tree), at(tree.cursor, 0).waits_column, True
+    if tree.costs[LEAST, column] == tree.costs[CAPS, column]:
+        node.kept |= node.running
+        for _ in range(MOST_LOOKS):
+            if is_within_caps and passes_a_wait(rules, tree):
+                time_again(shop, rules, tree, False)
+                is_within_caps = look_ahead(shop, rules, tree)
+        node.kept &= node.placed
+    return is_within_caps
+
+
+@inlined
 def _least_setup(shop: ShopArrays, tree: PlantTree, index: int) -> int:
     """Of a family's work at a stage, the first to come follows a machine's present family, or enters from another."""
     operation, task = at(shop.operations, index), at(tree.tasks, index)
@@ -81,7 +101,8 @@ def _place_alone(shop: ShopArrays, rules: PlantRules, tree: PlantTree, index: in
         arrival = last_lot if runs_batches else first_lot
         arrival = arrival if machine.needs_job else max(arrival, start_from)
         free, setup = state.free, setup_time(shop.setup_times, machine, state.family, operation)
-        for _ in range((duration > 0) * (1 + (setup > operation.least_setup))):
+        ways = 0 if duration == 0 else 2 if setup > operation.least_setup else 1
+        for _ in range(ways):
             free = max(free, _units_free_at(shop, rules, tree, index, number, setup))
             start, end = place(shop.stretches, machine, operation, free, setup, arrival, duration)
             start = max(start, start_from)

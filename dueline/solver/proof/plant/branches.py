@@ -54,8 +54,7 @@ def _complete_draft(shop: ShopArrays, rules: PlantRules, tree: PlantTree, draft:
         draft.leader += 1
     first = at(shop.operations, draft.leader)
     draft.setup = setup_time(shop.setup_times, machine, at(tree.states, draft.machine).family, first)
-    draft.duration, draft.start_from, draft.waived = 0, first.pinned_start, 0
-    size = sides = 0
+    draft.duration, draft.start_from, size, sides = 0, first.pinned_start, 0, 0
     for index in range(draft.leader, len(tree.tasks)):
         if has(draft.members, index):
             operation, task, step = at(shop.operations, index), at(tree.tasks, index), at(rules.steps, index)
@@ -65,7 +64,6 @@ def _complete_draft(shop: ShopArrays, rules: PlantRules, tree: PlantTree, draft:
             size, sides = size + step.size, sides | step.freeze_side
             draft.duration = max(draft.duration, duration_on(shop, index, draft.machine))
             draft.start_from = max(draft.start_from, operation.pinned_start, stocked_at(rules, tree, index, served))
-            draft.waived |= task.waits_after << 1
     capacity = at(rules.machines, draft.machine).capacity
     return capacity == 0 or (size <= capacity and sides != FROZEN | UNPLANNED)
 
@@ -135,15 +133,15 @@ def _add_children(shop: ShopArrays, rules: PlantRules, tree: PlantTree, draft: L
     is_after = draft.leader > last.leader or last.setters & (draft.held | draft.setters) != 0
     if run.start < last.key + (not is_after):
         return True
-    waivable, waived = draft.waived * (tree.costs[LEAST, column] < tree.costs[CAPS, column]), 0
+    waivable, waived = (draft.members & node.running) * (tree.costs[LEAST, column] < tree.costs[CAPS, column]), 0
     while node.end_child < len(tree.loads):
         tree.loads[node.end_child] = draft
         child = at(tree.loads, node.end_child)
         child.key, child.waived = run.start, waived
         for index in range(draft.leader, len(tree.tasks)):
             if has(draft.members, index):
-                crew = _crew_of(shop, rules, tree, _lender(rules, tree, draft, index), slots)
-                tree.crews[node.end_child, at(shop.operations, index).job] = crew
+                lender = _lender(rules, tree, draft, index)
+                tree.crews[node.end_child, index] = _crew_of(shop, rules, tree, lender, slots)
         node.end_child, waived = node.end_child + 1, (waived - waivable) & waivable
         if waived == 0:
             return True

@@ -6,7 +6,7 @@ import numpy as np
 
 from dueline.aims import Aim
 from dueline.solver.compiling.records import Flags, Ints, Table, new_table, table_of
-from dueline.solver.model.arrays import FAR, NO_SETUP, NONE, Place
+from dueline.solver.model.arrays import FAR, NO_SETUP, NONE, Hold, Place, ResourceRow, ShopArrays
 from dueline.solver.model.model import Model
 from dueline.solver.model.plant.tables import Holder, PlantRules, Run
 from dueline.solver.proof.memo import GrowingMemo
@@ -54,18 +54,15 @@ class PlantSearch:
         self._rules = rules._replace(holders=new_table(Holder, len(lanes)), runs=new_table(Run, 1, takes_slivers=True))
         costs = np.zeros((UNSEARCHED + 1, len(aims) + 1), np.int64)
         costs[CAPS], costs[BASE] = [*goal.caps.values(), NO_CAP], [*[goal.base[aim] for aim in aims], 0]
-        holds = [
-            (units, resource["capacity"])
-            for resource in shop.resources
-            for units in shop.holds["units"][resource["first_later_hold"] : resource["end_hold"]]
-        ]
-        # The tree keeps clear of a resource while a fixed operation has any of it, and so passes over some plans.
-        costs[UNSEARCHED] = -FAR if any(units < capacity for units, capacity in holds) else NO_CAP
+        costs[UNSEARCHED] = NO_CAP if all(_may_fix_units(shop, resource) for resource in shop.resources) else -FAR
+        has_holds = (shop.resources["first_later_hold"] < shop.resources["end_hold"]).any()
         # More people in a batch can make it pause for longer, which may bridge two waits.
         shares_crews = not {"resource.calendar", "step.max_wait"} <= model.features
         columns = [aims.index(a) if a in aims else len(aims) for a in ("setup_time", "changes", "missed_waits")]
         is_hopeless = _hopeless_waits(model, rules)
         costs[BASE, columns[-1]] += np.count_nonzero(is_hopeless)
+        waiters = _as_set(np.flatnonzero(np.roll(rules.steps["max_wait"] < FAR, 1) & ~is_hopeless))
+        flags = (not (model.has_calendars or has_holds), counts_changes, goal.takes_shortcuts, shares_crews)
         runs = np.zeros((2, (count + len(shop.machines)) * counts_changes), np.int64)
         width = signature_width(len(model.open_jobs), len(lanes), len(aims), runs.shape[1])
         loads = new_table(Load, MOST_LOADS)
@@ -73,28 +70,15 @@ class PlantSearch:
         by_old_start = shop.operations["old_start"].argsort()
         self._memo = GrowingMemo(width)
         self._tree = PlantTree(
-            cursor=table_of(
-                Cursor,
-                [
-                    (
-                        0,
-                        0,
-                        not (model.has_calendars or holds),
-                        counts_changes,
-                        goal.takes_shortcuts,
-                        shares_crews,
-                        *columns,
-                    )
-                ],
-            ),
+            cursor=table_of(Cursor, [(0, 0, *flags, waiters, *columns)]),
             nodes=new_table(Node, count + 1, first_child=2, end_child=2, is_new=True),
             loads=loads,
-            crews=np.empty((MOST_LOADS, model.job_count), np.int64),
+            crews=np.empty((MOST_LOADS, count), np.int64),
             places=model.empty_places(),
             states=states,
             saved_places=new_table(Place, count * count),
             saved_states=new_table(LaneState, count * len(lanes)),
-            tasks=_tasks(model, rules, is_hopeless),
+            tasks=_tasks(model, rules),
             lanes=lanes,
             jobs=model.parts_first.compress(model.work[model.parts_first] > 0),
             able=able,
@@ -136,6 +120,23 @@ def _as_set(numbers: Iterable[int]) -> int:
     return sum(1 << int(number) for number in set(numbers))
 
 
+def _later_holds(shop: ShopArrays, resource: ResourceRow) -> Table[Hold]:
+    return shop.holds[resource["first_later_hold"] : resource["end_hold"]]
+
+
+def _may_fix_units(shop: ShopArrays, resource: ResourceRow) -> bool:
+    """Whether no plan is lost where the fixed holds to come take the resource's first units.
+
+    That is so if they all take every unit. It is so too if they rise and fall just once: the spans for which each unit
+    is taken then share a moment, so any plan has them on different units, which can be renumbered.
+    """
+    holds = _later_holds(shop, resource)
+    levels = holds["units"].clip(max=resource["capacity"])
+    rises = np.diff(levels, prepend=0).clip(0).sum()
+    is_one_peak = rises == levels.max(initial=0) and (holds["start"][1:] == holds["end"][:-1]).all()
+    return bool(is_one_peak or (levels == resource["capacity"]).all())
+
+
 def _longest_setups(model: Model) -> Ints:
     """By machine: at most so long does a set-up begin before its operation. Closed time can stretch it."""
     machines = model.arrays.machines
@@ -153,7 +154,7 @@ def _hopeless_waits(model: Model, rules: PlantRules) -> Flags:
     return is_hopeless
 
 
-def _tasks(model: Model, rules: PlantRules, is_hopeless: Flags) -> Table[Task]:
+def _tasks(model: Model, rules: PlantRules) -> Table[Task]:
     shop, operations, rows = model.arrays, model.arrays.operations, []
     routes = zip(model.shop.jobs, model.numbering.fixed_counts, strict=True)
     kinds = [(step.stage, job.family_at(step)) for job, fixed_count in routes for step in job.route[fixed_count:]]
@@ -161,12 +162,10 @@ def _tasks(model: Model, rules: PlantRules, is_hopeless: Flags) -> Table[Task]:
     for index, operation in enumerate(operations):
         job, stage, before = shop.jobs[operation["job"]], operation["stage"], int(operation["before"])
         machines = shop.machines["stage"] == stage
-        has_wait = before != NONE and rules.steps["max_wait"][before] < FAR and not is_hopeless[index]
         rows.append(
             (
                 kinds.index(kinds[index]),
                 _as_set(shop.links[job["first_part"] : job["end_part"]] if before == NONE else [before]),
-                1 << before if has_wait else 0,
                 _as_set(other for other in range(index) if kinds[other] == kinds[index]),
                 rules.machines["capacity"][machines].any(),
                 operations["shortest"][operations["stage"] == stage].min(),
@@ -202,11 +201,13 @@ def _lanes(
         ):
             needed.append((int(np.bitwise_or.reduce(able[needs["first"] : needs["end"]])), user, leads[number]))
     for number, resource in enumerate(shop.resources):
-        unit, has_holds = int(resource["first_unit"]), resource["first_later_hold"] < resource["end_hold"]
-        kind = ((able >> unit & 1).tobytes(), resource["first_stretch"], resource["end_stretch"], has_holds and ~number)
-        uses = [(user, lead) for units, user, lead in needed if units >> unit & 1]
-        lane = (twins.setdefault(kind, len(lanes)), _as_set(user for user, _ in uses), number)
-        lanes += [(*lane, max([lead for _, lead in uses], default=0))] * resource["capacity"]
+        first, holds = int(resource["first_unit"]), _later_holds(shop, resource)
+        uses = [(user, lead) for units, user, lead in needed if units >> first & 1]
+        lane = (_as_set(user for user, _ in uses), number, max([lead for _, lead in uses], default=0))
+        kind = ((able >> first & 1).tobytes(), resource["first_stretch"], resource["end_stretch"])
+        for unit in range(resource["capacity"]):
+            taken = tuple((hold["start"], hold["end"]) for hold in holds if hold["units"] > unit)
+            lanes.append((twins.setdefault((kind, taken), len(lanes)), *lane))
         cells = model.first_state[resource["first_cell"] : resource["end_cell"]]
         states += [(int(free), NONE, 0) for free in cells[::2].repeat(cells[1::2])]
     return table_of(Lane, lanes), table_of(LaneState, states)

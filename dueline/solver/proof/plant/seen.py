@@ -15,14 +15,11 @@ def signature_width(jobs: int, lanes: int, capped_aims: int, runs: int) -> int:
 def seen_better(shop: ShopArrays, tree: PlantTree, memo: Memo) -> bool:
     """An earlier state with the same operations done, and no later times or higher costs, can take any ending of this.
 
-    That assumes that the times are final, so nodes at which a wait is running are not compared. Nothing here starts
-    before the last load's key, so this state's times count as no earlier than that, less what a set-up could use.
-    Twins can swap their futures, so they are sorted.
+    It assumes that no wait is running, so that the times are final. Nothing here starts before the last load's key,
+    so this state's times count as no earlier than that, less what a set-up could use. Twins can swap their futures,
+    so they are sorted.
     """
     placed, floor, places = node_of(tree).placed, at(tree.loads, node_of(tree).load).key, tree.places
-    for index in range(len(tree.tasks)):
-        if not has(placed, index) and at(tree.tasks, index).waits_after & placed:
-            return False
     _sort_twins(tree)
     count, slot = len(tree.lanes), 1 + 2 * len(tree.lanes)
     _note(tree, 0, placed, placed)

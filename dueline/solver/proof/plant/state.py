@@ -23,6 +23,8 @@ class Cursor(Record):
     """Whether it may pass over a state for another that is as good, which assumes that it knows every rule."""
     shares_crews: bool
     """Whether members of a batch with the same needs lose nothing by having one crew."""
+    waiters: int
+    """The operations that follow another open one within a wait that can be kept."""
     setup_column: int
     changes_column: int
     waits_column: int
@@ -59,6 +61,8 @@ class Node(Record):
     placed: int
     kept: int
     """The placed operations that keep a wait after another open one."""
+    running: int
+    """Those that are not placed, and whose wait has begun."""
     setups: int
     waived: int
     """How many."""
@@ -68,11 +72,9 @@ class Task(Record):
     """An operation."""
 
     family: int
-    """For batches. The model tells families apart only where there are set-ups."""
+    """The same for those that may share a batch. The model tells families apart only where there are set-ups."""
     follows: int
     """The operations that must be placed before it."""
-    waits_after: int
-    """The operation that it must follow within a wait that can be kept, as a set."""
     kin: int
     """The operations of lower numbers that have its stage and its family."""
     may_share: bool
@@ -122,7 +124,7 @@ class PlantTree(NamedTuple):
     loads: Table[Load]
     """The children of each node on the path."""
     crews: Ints
-    """[load, job]: its member's crew."""
+    """[load, member]"""
     places: Table[Place]
     """An operation that is not placed has its earliest times here."""
     states: Table[LaneState]

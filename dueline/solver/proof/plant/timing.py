@@ -6,7 +6,7 @@ from dueline.solver.model.placement import arrival_at
 from dueline.solver.model.plant.crews import hold
 from dueline.solver.model.plant.joint_hours import end_of_work, lot_share, time_run
 from dueline.solver.model.plant.runs import supplied_at
-from dueline.solver.model.plant.tables import PlantRules
+from dueline.solver.model.plant.tables import PlantRules, Run
 from dueline.solver.model.plant.waits import first_lot_at
 from dueline.solver.proof.plant.state import Load, PlantTree, has, node_of
 
@@ -60,7 +60,7 @@ def time_load(shop: ShopArrays, rules: PlantRules, tree: PlantTree, load: Load, 
     holders = rules.holders[: run.holders]
     while free > -FAR:
         time_run(shop.stretches, holders, run, free)
-        free = _end_of_hold_in_the_way(shop, rules)
+        free = _end_of_hold_in_the_way(shop, tree, load, run)
     run.first_lot = end_of_work(shop.stretches, holders, False, run.start, share) if lots > 1 else run.end
     at(tree.cursor, 0).work += 40 + 40 * (len(shop.stretches) > 0)
 
@@ -81,15 +81,13 @@ def _list_holders(shop: ShopArrays, rules: PlantRules, tree: PlantTree, load: Lo
 
 
 @inlined
-def _end_of_hold_in_the_way(shop: ShopArrays, rules: PlantRules) -> int:
-    """-FAR if there is none. A fixed hold that is still to come counts as taking all of its resource."""
-    run = at(rules.runs, 0)
-    for row in range(1, run.holders):
-        holder = at(rules.holders, row)
-        resource = at(shop.resources, holder.resource)
-        for number in range(resource.first_later_hold, resource.end_hold):
-            fixed = at(shop.holds, number)
-            if fixed.end > run.begin and fixed.start < (run.start if holder.setup_only else run.end):
+def _end_of_hold_in_the_way(shop: ShopArrays, tree: PlantTree, load: Load, run: Run) -> int:
+    """-FAR if there is none. A fixed hold that is still to come takes its resource's first units."""
+    for unit in range(len(tree.lanes) - len(shop.machines) if len(shop.holds) else 0):
+        resource = at(shop.resources, at(tree.lanes, len(shop.machines) + unit).resource)
+        for number in range(resource.first_later_hold, resource.end_hold * has(load.held | load.setters, unit)):
+            fixed, until = at(shop.holds, number), run.start if has(load.setters, unit) else run.end
+            if unit < resource.first_unit + fixed.units and fixed.end > run.begin and fixed.start < until:
                 return fixed.end
     return -FAR
 
@@ -104,7 +102,7 @@ def enter_load(shop: ShopArrays, rules: PlantRules, tree: PlantTree, depth: int,
         if has(load.members, index):
             spot = at(places, index)
             spot.machine, spot.setup_start, spot.start, spot.end = load.machine, run.begin, run.start, run.end
-            spot.first_lot, spot.crew = run.first_lot, tree.crews[number, at(shop.operations, index).job]
+            spot.first_lot, spot.crew = run.first_lot, tree.crews[number, index]
     state = at(tree.states, load.machine)
     state.free, state.holder = run.end, 2 * depth
     state.family = at(shop.operations, load.leader).family if at(tree.lanes, load.machine).lead else NONE
@@ -115,23 +113,29 @@ def enter_load(shop: ShopArrays, rules: PlantRules, tree: PlantTree, depth: int,
 
 
 @outlined
+def time_again(shop: ShopArrays, rules: PlantRules, tree: PlantTree, on_wall_clock: bool) -> None:
+    for lane in range(len(tree.lanes)):
+        at(tree.states, lane).free = at(tree.saved_states, lane).free
+    for depth in range(1, at(tree.cursor, 0).depth + 1):
+        enter_load(shop, rules, tree, depth, on_wall_clock)
+
+
+@outlined
 def keep_waits(shop: ShopArrays, rules: PlantRules, tree: PlantTree) -> int:
     """Holds work back until the kept waits are met. While UNSETTLED, the times are still no later than any plan's.
 
     All waits were met before the last load came. So if holding work back for that load puts off the load itself, and
-    each delay is passed on in full, this goes round for ever.
+    each delay is passed on in full, this goes round for ever. Calendars can swallow a delay, so with them that is first
+    tried on the wall clock.
     """
     cursor, places = at(tree.cursor, 0), tree.places
     last = at(places, at(tree.loads, node_of(tree).load).leader)
     key, passes, on_wall_clock = last.start, 0, not cursor.is_linear
-    while _passes_a_wait(rules, tree) or (on_wall_clock and passes > 0):
-        on_wall_clock = on_wall_clock and _passes_a_wait(rules, tree)
+    while passes_a_wait(rules, tree) or (on_wall_clock and passes > 0):
+        on_wall_clock = on_wall_clock and passes_a_wait(rules, tree)
         if passes == MOST_PASSES:
             return UNSETTLED
-        for lane in range(len(tree.lanes)):
-            at(tree.states, lane).free = at(tree.saved_states, lane).free
-        for depth in range(1, cursor.depth + 1):
-            enter_load(shop, rules, tree, depth, on_wall_clock)
+        time_again(shop, rules, tree, on_wall_clock)
         if last.start > key and (on_wall_clock or cursor.is_linear):
             return IMPOSSIBLE
         passes += 1
@@ -139,7 +143,7 @@ def keep_waits(shop: ShopArrays, rules: PlantRules, tree: PlantTree) -> int:
 
 
 @outlined
-def _passes_a_wait(rules: PlantRules, tree: PlantTree) -> bool:
+def passes_a_wait(rules: PlantRules, tree: PlantTree) -> bool:
     places, kept, passes = tree.places, node_of(tree).kept, False
     for index in range(1, len(places)):
         if has(kept, index):

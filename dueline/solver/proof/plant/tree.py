@@ -8,12 +8,12 @@ caps. Every rule in this folder cuts off only sequences for which an earlier one
 that one is never cut off. Where a node cannot be searched, its least costs are noted, and no bound may pass them.
 """
 
-from dueline.solver.compiling.jit import at, inlined, kernel
+from dueline.solver.compiling.jit import at, inlined, kernel, outlined
 from dueline.solver.compiling.references import by_reference
 from dueline.solver.model.arrays import NONE, ShopArrays
 from dueline.solver.model.plant.tables import NEVER, PlantRules
 from dueline.solver.proof.memo import Memo
-from dueline.solver.proof.plant.bounds import look_ahead
+from dueline.solver.proof.plant.bounds import can_keep_running_waits, look_ahead
 from dueline.solver.proof.plant.branches import list_children
 from dueline.solver.proof.plant.seen import seen_better
 from dueline.solver.proof.plant.state import LEAST, UNSEARCHED, PlantTree, has, node_of
@@ -41,9 +41,12 @@ def search_plant(arrays: ShopArrays, plant: PlantRules, state: PlantTree, memo: 
         if verdict == SETTLED:
             if node.placed == (1 << len(tree.tasks)) - 1:
                 return FOUND
-            if cursor.takes_shortcuts and seen_better(shop, tree, memo):
+            if cursor.takes_shortcuts and not node.running and seen_better(shop, tree, memo):
                 continue
             _save(tree)
+            if not can_keep_running_waits(shop, rules, tree):
+                continue
+            _restore(tree)
             if list_children(shop, rules, tree):
                 continue
         for column in range(len(tree.measures)):
@@ -60,6 +63,15 @@ def _save(tree: PlantTree) -> None:
         tree.saved_states[depth * len(tree.states) + lane] = at(tree.states, lane)
 
 
+@outlined
+def _restore(tree: PlantTree) -> None:
+    depth = at(tree.cursor, 0).depth
+    for index in range(len(tree.places)):
+        tree.places[index] = at(tree.saved_places, depth * len(tree.places) + index)
+    for lane in range(len(tree.states)):
+        tree.states[lane] = at(tree.saved_states, depth * len(tree.states) + lane)
+
+
 @inlined
 def _descend(shop: ShopArrays, rules: PlantRules, tree: PlantTree) -> bool:
     """To the first child in the order that has not been tried. False when none is left."""
@@ -68,22 +80,18 @@ def _descend(shop: ShopArrays, rules: PlantRules, tree: PlantTree) -> bool:
         load = at(tree.loads, number)
         if not load.is_tried and (load.key, load.leader) < first:
             best, first = number, (load.key, load.leader)
-    cursor.work += 30 + parent.end_child - parent.first_child
+    cursor.work += 30 + 2 * len(tree.lanes) + parent.end_child - parent.first_child
     if best == NONE:
         return False
-    for index in range(len(tree.places)):
-        tree.places[index] = at(tree.saved_places, cursor.depth * len(tree.places) + index)
-    for lane in range(len(tree.states)):
-        tree.states[lane] = at(tree.saved_states, cursor.depth * len(tree.states) + lane)
+    _restore(tree)
     cursor.depth += 1
     node, load = node_of(tree), at(tree.loads, best)
     node.first_child = node.end_child = parent.end_child
     node.load, node.is_new, load.is_tried = best, True, True
-    node.placed, node.kept = parent.placed | load.members, parent.kept
+    node.placed, node.kept = parent.placed | load.members, parent.kept | (load.members & parent.running & ~load.waived)
+    node.running = node.placed << 1 & cursor.waiters & ~node.placed
     node.setups, node.waived = parent.setups + load.setup, parent.waived
-    for index in range(load.leader, len(tree.tasks)):
+    for index in range(len(tree.tasks) if load.waived else 0):
         node.waived += has(load.waived, index)
-        if has(load.members & ~load.waived, index):
-            node.kept |= at(tree.tasks, index).waits_after << 1
     enter_load(shop, rules, tree, cursor.depth, False)
     return True
