@@ -18,8 +18,9 @@ from dueline.solver.model.plant.stock import reserved_from
 from dueline.solver.model.plant.tables import ANY_CREW, NO_WISH
 from dueline.solver.model.timetable import Timetable, timetable_of
 
-HOLDING_WORK, MOST_IDLE_PASSES = 200_000, 8
-"""In operations placed, and in passes that miss no fewer waits. An order may have no timing that keeps them all."""
+PASS_WORK, OPERATION_WORK = 150_000, 150
+HOLDING_WORK, MOST_IDLE_PASSES = 500_000_000, 8
+"""The second counts passes that miss no fewer waits. An order may have no timing that keeps them all."""
 _NO_OVERRUNS = np.empty(0, np.int64)
 
 
@@ -50,6 +51,8 @@ class Dispatcher:
         self._queues["coming"]["first"] = self._queues["first_waiting"] - sizes
         self._entries = new_table(Entry, 2 * sizes.sum())
         self._rules = model.new_rules()
+        self.work = 0
+        """Of the last plan."""
         self._agenda = np.empty(2 << (len(sizes) - 1).bit_length(), np.int64)
         self._tickets = new_table(Ticket, model.operation_count, machine=NONE, successor=NONE, is_next_in_line=True)
         if "shop.freeze_until" in model.features:
@@ -57,7 +60,7 @@ class Dispatcher:
             _chain(self._tickets, arrays.operations["follows"][frozen], frozen)
 
     def plan(self, rule: DispatchRule) -> Timetable:
-        model, arrays = self._model, self._model.arrays
+        model, arrays, self.work = self._model, self._model.arrays, 0
         if model.plant:
             self._rules.wishes[:] = NO_WISH
             if rule.reserves_stock and len(self._rules.takes):
@@ -75,6 +78,7 @@ class Dispatcher:
         ignores_later_holds: bool = False,
         crews: Ints | int = ANY_CREW,
         crews_until: Ints | int = FAR,
+        most_work: int = HOLDING_WORK,
     ) -> Timetable:
         """`kept` lists operations in the order to keep on their `machines`, where NONE leaves one free to go anywhere.
 
@@ -82,7 +86,7 @@ class Dispatcher:
         yields. So does one that would make a pinned operation miss its start, or with `gives_way` one of those.
         Its crew stays, if that ends it by `crews_until`.
         """
-        tickets, arrays = self._tickets.copy(), self._model.arrays
+        tickets, arrays, self.work = self._tickets.copy(), self._model.arrays, 0
         tickets["is_kept"][kept], tickets["machine"][kept] = True, machines
         chained = kept[machines != NONE]
         chained = chained[tickets["machine"][chained].argsort(kind="stable")]
@@ -96,15 +100,15 @@ class Dispatcher:
             self._rules.wishes[:] = NO_WISH
             self._rules.wishes["machine"], self._rules.wishes["crew"] = tickets["machine"], crews
             self._rules.wishes["crew_until"] = crews_until
-        plans = self._held_back_in_turn(arrays, DispatchRule(urgencies), tickets, gives_way)
+        plans = self._held_back_in_turn(arrays, DispatchRule(urgencies), tickets, gives_way, most_work)
         return timetable_of(self._model, *min(plans, key=lambda plan: plan[0])[1:])
 
     def _held_back_in_turn(
-        self, arrays: ShopArrays, rule: DispatchRule, tickets: Table[Ticket], gives_way: Flags | None
+        self, arrays: ShopArrays, rule: DispatchRule, tickets: Table[Ticket], gives_way: Flags | None, most_work: int
     ) -> Iterator[tuple[int, Table[Place], Ints]]:
         """Each pass holds back the steps whose waits the last one missed. Each comes with its number of those."""
         plant, wishes, fewest, idle = self._model.plant, self._rules.wishes, FAR, 0
-        for _ in range(1 + HOLDING_WORK // (len(tickets) + 100)):
+        while self.work < most_work:
             places, order = self._run(arrays, rule, tickets.copy() if plant else tickets, gives_way)
             overruns = places["start"] - plant.waits_end(places) if plant else _NO_OVERRUNS
             missed = np.flatnonzero(overruns > 0)
@@ -135,6 +139,10 @@ class Dispatcher:
         )
         if not dispatch_all(arrays, floor):
             raise RuntimeError("the frozen work cannot be run, which the request's validation should have found")
+        self.work += PASS_WORK + OPERATION_WORK * len(order)
+        if model.plant:
+            self.work += int(self._rules.runs["work"][0])
+            self._rules.runs["work"] = 0
         return places, order
 
 

@@ -8,7 +8,7 @@ from dueline.solver.model.arrays import NONE, Place, ShopArrays
 from dueline.solver.model.model import Model
 
 
-class Run(Record):
+class KeptRun(Record):
     """For each operation, the search for the longest run that keeps its old order on a machine."""
 
     old_rank: int
@@ -30,14 +30,14 @@ def changed_operations(model: Model, places: Table[Place], order: Ints) -> Flags
         old_starts, starts = model.arrays.operations["old_start"][stayed], places["start"][stayed]
         stayed = stayed[np.lexsort((old_starts, starts, old_machines[stayed]))]
         ties[model.plant.runs_batches[old_machines[stayed]]] *= -1
-    runs = new_table(Run, len(stayed))
+    runs = new_table(KeptRun, len(stayed))
     runs["old_rank"][np.lexsort((ties, model.arrays.operations["old_start"][stayed]))] = np.arange(len(stayed))
     spare_longest_runs(model.arrays, stayed, runs, is_changed)
     return is_changed
 
 
 @kernel
-def spare_longest_runs(shop: ShopArrays, stayed: Ints, runs: Table[Run], is_changed: Flags) -> None:
+def spare_longest_runs(shop: ShopArrays, stayed: Ints, runs: Table[KeptRun], is_changed: Flags) -> None:
     """`stayed` has the operations that are on their old machines, by machine and then in running order."""
     first = 0
     while first < len(stayed):
@@ -53,7 +53,7 @@ def spare_longest_runs(shop: ShopArrays, stayed: Ints, runs: Table[Run], is_chan
 
 
 @helper
-def _runs_ending_before(runs: Table[Run], low: int, high: int, old_rank: int) -> int:
+def _runs_ending_before(runs: Table[KeptRun], low: int, high: int, old_rank: int) -> int:
     while low < high:
         middle = (low + high) >> 1
         if runs[runs[middle].tip].old_rank < old_rank:

@@ -18,7 +18,6 @@ from dueline.solver.model.arrays import FAR
 from dueline.solver.model.timetable import Cost, Timetable
 from dueline.solver.search.sequence.choosing import MEMORY, NOISE, RETRY_PENALTY, capacity_costs
 
-PASS_WORK, OPERATION_WORK = 150_000, 150
 TUNING_PATIENCE, WHEEL_PATIENCE = 40, 300
 """Passes in a row without a better plan, after which each phase ends."""
 TUNING_SHARE, MOST_SHARE = 0.35, 0.8
@@ -163,7 +162,7 @@ class _Tuner:
         if model.plant:
             self._has_missed |= np.roll(plan.places["start"] > model.plant.waits_end(plan.places), -1)
         self._turn.incumbent.offer(plan, "local_search")
-        yield PASS_WORK + OPERATION_WORK * model.operation_count * (8 if model.plant else 1)
+        yield self._dispatcher.work
         return plan
 
     def _score(self, plan: Timetable, is_chosen: Flags) -> tuple[float, ...]:

@@ -8,6 +8,7 @@ from dueline.solver.model.placement import clear_of_holds, units_free_at
 from dueline.solver.model.plant.joint_hours import time_run
 from dueline.solver.model.plant.tables import ANY_CREW, NEVER, Holder, NeedList, PlantRules, Run
 
+TIMING_WORK = 50
 TRIES, MOST_TRIES = 40, 20_000
 """Timings after which the best crew so far is taken: the second where that crew is never at work together."""
 
@@ -75,7 +76,7 @@ def units_in_all(holders: Table[Holder], row: int) -> int:
 @outlined
 def time_with(shop: ShopArrays, holders: Table[Holder], state: Ints, run: Run) -> int:
     """Times the run behind all that is placed, and returns its end; NEVER if a resource has too few units."""
-    free = run.free
+    free, run.work = run.free, run.work + TIMING_WORK
     for row in range(1, len(holders)):
         free = max(free, units_free_at(state, at(shop.resources, holders[row].resource), units_in_all(holders, row)))
     while free < 4 * FAR:

@@ -152,6 +152,8 @@ class Run(Record):
     """No way was found to keep the wait that follows."""
     later_waste: int
     """The set-up and the batch that its next step would add, where that must follow within a wait."""
+    work: int
+    """Of all timings so far. Crews and waits make one placing a hundred times as dear as another."""
 
 
 class Member(Record):

@@ -30,7 +30,6 @@ def anneal_sequence(shop: ShopArrays, search: Sequence, is_new_list: bool, budge
     is_whole = window.end - window.first == count
     stop_at, temperature, moves = progress.work + budget, progress.hottest, 0
     operation_work = OPERATION_WORK * (2 if len(shop.stretches) or len(shop.uses) else 1)
-    operation_work = PLANT_OPERATION_WORK if len(search.rules.steps) else operation_work
     tidy_work = PLANT_OPERATION_WORK if len(search.rules.steps) else OPERATION_WORK
     while is_new_list or progress.work < min(stop_at, progress.round_work):
         if moves & 63 == 0:
@@ -56,6 +55,8 @@ def anneal_sequence(shop: ShopArrays, search: Sequence, is_new_list: bool, budge
                 continue
         is_accepted = judge(shop, search, allowance) <= allowance
         progress.work += (move.timed_to - move.timed_from) * operation_work * (3 if is_accepted else 1)
+        for run in search.rules.runs:
+            progress.work, run.work = progress.work + run.work, 0
         if is_accepted:
             _accept(shop, search)
             if is_whole and _keep_if_best(shop, search) and _lower_target(search):

@@ -24,6 +24,8 @@ GROWTH = 1.1
 """Of the work, after a try that gains nothing."""
 JOINING, LEAVING = 0.07, 0.3
 """The shares of the late jobs that may join at once, and of those that may leave at once. More is quick but rough."""
+REARRANGING_WORK = 10_000_000
+"""For holding work back to keep its waits. The annealing mends what is left."""
 HEAT, MENDING_HEAT = (0.15, 0.05), (0.1, 0.02)
 """After jobs have joined, and from then on."""
 NEAR_MISS, PERSISTENCE = 3.0, 0.6
@@ -155,5 +157,5 @@ class SetChooser:
         moves = (is_early | ((grace > 0)[self._job_of] & (wanted > starts))) & is_free
         machines = np.where(moves, NONE, plan.places["machine"])[kept]
         keys, crews, ends = np.where(moves, wanted, starts), plan.places["crew"], plan.places["end"]
-        plan = self._dispatcher.keep(keys, kept, machines, crews=crews, crews_until=ends)
+        plan = self._dispatcher.keep(keys, kept, machines, crews=crews, crews_until=ends, most_work=REARRANGING_WORK)
         return plan, is_idle & ("changes" not in model.aims)
