@@ -14,8 +14,9 @@ from dueline.solver.dispatch.floor_state import Floor, Queue, Ticket
 from dueline.solver.dispatch.heaps import Entry
 from dueline.solver.model.arrays import FAR, NONE, Place, ShopArrays
 from dueline.solver.model.model import Model
+from dueline.solver.model.plant.building import Plant
 from dueline.solver.model.plant.stock import reserved_from
-from dueline.solver.model.plant.tables import ANY_CREW, NO_WISH
+from dueline.solver.model.plant.tables import ANY_CREW, NO_WISH, StepRules
 from dueline.solver.model.timetable import Timetable, timetable_of
 
 PASS_WORK, OPERATION_WORK = 150_000, 150
@@ -62,6 +63,7 @@ class Dispatcher:
     def plan(self, rule: DispatchRule) -> Timetable:
         model, arrays, self.work = self._model, self._model.arrays, 0
         if model.plant:
+            self._rules = self._rules._replace(steps=model.plant.rules.steps)
             self._rules.wishes[:] = NO_WISH
             if rule.reserves_stock and len(self._rules.takes):
                 arrays = _not_before(arrays, reserved_from(self._rules, rule.urgencies))
@@ -84,7 +86,8 @@ class Dispatcher:
 
         A kept operation's urgency is when it should start. Where the kept order cannot be run, the first in the way
         yields. So does one that would make a pinned operation miss its start, or with `gives_way` one of those.
-        Its crew stays, if that ends it by `crews_until`.
+        Its crew stays, if that ends it by `crews_until`. One with a `not_before` is held back further only for a wait
+        that it has missed in an earlier pass.
         """
         tickets, arrays, self.work = self._tickets.copy(), self._model.arrays, 0
         tickets["is_kept"][kept], tickets["machine"][kept] = True, machines
@@ -100,6 +103,7 @@ class Dispatcher:
             self._rules.wishes[:] = NO_WISH
             self._rules.wishes["machine"], self._rules.wishes["crew"] = tickets["machine"], crews
             self._rules.wishes["crew_until"] = crews_until
+            self._rules = self._rules._replace(steps=_steps_ahead(self._model.plant, not_before))
         plans = self._held_back_in_turn(arrays, DispatchRule(urgencies), tickets, gives_way, most_work)
         return timetable_of(self._model, *min(plans, key=lambda plan: plan[0])[1:])
 
@@ -150,6 +154,15 @@ def _not_before(arrays: ShopArrays, starts: Ints) -> ShopArrays:
     operations = arrays.operations.copy()
     operations["pinned_start"] = np.maximum(operations["pinned_start"], starts)
     return arrays._replace(operations=operations)
+
+
+def _steps_ahead(plant: Plant, not_before: Ints | None) -> Table[StepRules]:
+    """Looking ahead is wary, and can put off work whose start suits its wait already."""
+    if not_before is None:
+        return plant.rules.steps
+    steps = plant.rules.steps.copy()
+    steps["max_wait"][not_before > -FAR] = FAR
+    return steps
 
 
 def _chain(tickets: Table[Ticket], befores: Ints, afters: Ints) -> None:

@@ -13,6 +13,7 @@ from dueline.solver.dispatch.usage import usage_of
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.links import links_of
 from dueline.solver.model.model import Model
+from dueline.solver.model.plant.building import Plant
 from dueline.solver.model.plant.tables import ANY_CREW
 from dueline.solver.model.timetable import Timetable
 
@@ -60,25 +61,19 @@ def _overbooks(model: Model, plan: Timetable) -> bool:
     return bool(((changes["held"] > capacities)[:-1] & (np.diff(changes["moment"]) > 0)).any())
 
 
-def _old_crews(model: Model, earlier: Sequence[PreviousPlace | PlacedOperation]) -> Ints:
-    """Somebody who is away during the work, by its old times, is not wished for."""
-    shop, crews, arrays = model.shop, np.full(model.operation_count, ANY_CREW), model.arrays
-    for old in earlier if model.plant else ():
-        if (
-            model.plant
-            and old.assigned
-            and old.machine is not None
-            and old.step >= model.numbering.fixed_counts[old.job]
-        ):
+def _old_crews(model: Model, plant: Plant, earlier: Sequence[PreviousPlace | PlacedOperation]) -> tuple[Ints, Flags]:
+    """By operation: its crew, and whether one of them has downtime during the work, by its old times."""
+    crews, is_short_handed = np.full(model.operation_count, ANY_CREW), np.zeros(model.operation_count, bool)
+    for old in earlier:
+        if old.assigned and old.machine is not None and old.step >= model.numbering.fixed_counts[old.job]:
             index = model.numbering.operation(old.job, old.step)
-            operation = arrays.operations[index]
-            machine = arrays.stages[operation["stage"]]["first_machine"] + old.machine
-            end = old.start + operation["shortest"]
-            calendars = [shop.resources[each.resource].calendar for each in old.assigned]
+            operation = model.arrays.operations[index]
+            machine = model.arrays.stages[operation["stage"]]["first_machine"] + old.machine
+            crews[index], end = plant.staffing(index, machine).crew_of(old.assigned), old.start + operation["shortest"]
+            calendars = [model.shop.resources[each.resource].calendar for each in old.assigned]
             stops = [stop for calendar in calendars if calendar for stop in calendar.downtime]
-            if not any(since < end and until > old.start for since, until in stops):
-                crews[index] = model.plant.staffing(index, machine).crew_of(old.assigned)
-    return crews
+            is_short_handed[index] = any(since < end and until > old.start for since, until in stops)
+    return crews, is_short_handed
 
 
 class _Keeper:
@@ -92,48 +87,86 @@ class _Keeper:
             if old.step >= numbering.fixed_counts[old.job]
         ]
         table = np.array(rows, np.int64).reshape(-1, 3)
-        kept, offsets, starts = table[table[:, 2].argsort(kind="stable")].T
+        # Within a batch, frozen work comes first.
+        kept, offsets, starts = table[np.lexsort((operations["old_start"][table[:, 0]], table[:, 2]))].T
         machines = offsets.clip(0) + arrays.stages["first_machine"][operations["stage"][kept]]
         can_run = arrays.durations[operations["durations_at"][kept] + arrays.machines["column"][machines]] > 0
         self._kept: Ints = kept
         self._machines: Ints = np.where((offsets != NONE) & can_run, machines, NONE)
-        self._crews = _old_crews(model, earlier)
+        self._old_crews: Ints = np.full(count, ANY_CREW)
+        self._crews = self._old_crews
+        if model.plant:
+            self._old_crews, is_short_handed = _old_crews(model, model.plant, earlier)
+            self._crews = np.where(is_short_handed, ANY_CREW, self._old_crews)
         self.is_pinned: Flags = np.zeros(count, bool)
         self.is_pinned[[numbering.operation(pin.job, pin.step) for pin in model.shop.pins]] = True
         self.old_starts: Ints = np.full(count, -FAR)
         self.old_starts[kept] = starts
         self._is_new: Flags = self.old_starts == -FAR
         self._urgencies: Ints = np.where(self._is_new, latest_starts(model, needed_by(model)), self.old_starts)
+        if model.plant and model.plant.rules.needs["setup_only"].any():
+            # A setter can go from a set-up straight to work with the same start, so that is placed second.
+            places = model.empty_places()
+            places["machine"], places["start"] = (
+                arrays.stages["first_machine"][operations["stage"]],
+                FAR + np.arange(count),
+            )
+            stays = self._machines != NONE
+            places["machine"][kept[stays]], places["start"][kept[stays]] = machines[stays], starts[stays]
+            table = links_of(model, places).table
+            self._urgencies -= table["setup"][table["leader"]] > 0
 
     def best(self, is_moved: Flags) -> Timetable | None:
         """None if pins make other operations leave their order."""
-        plans = [
+        plans = (
             plan for plan in self.plans(is_moved) if not self._model.shop.pins or self._is_in_order(plan, is_moved)
-        ]
+        )
+        first = next(plans, None)
         # A plan that runs as it stands is kept, though another turn at the resources might be better.
-        if not self._slots_in or (plans and (plans[0].places["start"] <= self.old_starts).all()):
-            return next(iter(plans), None)
+        if first is None or not self._slots_in or (first.places["start"] <= self.old_starts).all():
+            return first
         ranks = len(self._model.aims) if self._is_new.any() else self._model.first_rank + 1
-        return min(plans, key=lambda plan: plan.cost[:ranks], default=None)
+        return min([first, *plans], key=lambda plan: plan.cost[:ranks])
 
     def plans(self, is_moved: Flags) -> Iterator[Timetable]:
         """The one that is most like the earlier plan comes first."""
         if len(self._model.arrays.uses) or self._model.plant:
-            # An operation that starts sooner than it did can take a resource from another, so at first none may.
-            # Placing is wary of fixed work that is still to begin, and can delay an operation that had room beside it.
-            not_before = np.where(is_moved, -FAR, self.old_starts)
-            plan = self._plan(is_moved, None, not_before, ignores_later_holds=True)
-            if len(self._model.arrays.holds) and _overbooks(self._model, plan):
-                plan = self._plan(is_moved, None, not_before)
-            yield shifted_left(self._model, plan)
+            yield self._from_old_starts(is_moved)
         yield self._plan(is_moved, None)
         if self._slots_in and 0 < len(self._kept) < len(is_moved):
             yield from (self._plan(is_moved, lead) for lead in LEADS)
 
+    def _from_old_starts(self, is_moved: Flags) -> Timetable:
+        """Work that pauses for somebody's downtime goes to another, unless that only reshuffles a plan that still runs."""
+        plan = self._with_crews(is_moved, self._crews)
+        if (self._crews == self._old_crews).all():
+            return plan
+        same = self._with_crews(is_moved, self._old_crews)
+        gains = same.completions - plan.completions
+        still_runs = (same.places["start"] <= self.old_starts)[~self._is_new & ~is_moved].all()
+        return same if still_runs and not gains.min() >= 0 < gains.max() else plan
+
+    def _with_crews(self, is_moved: Flags, crews: Ints) -> Timetable:
+        # An operation that starts sooner than it did can take a resource from another, so at first none may.
+        # Placing is wary of fixed work that is still to begin, and can delay an operation that had room beside it.
+        not_before = np.where(is_moved, -FAR, self.old_starts)
+        plan = self._plan(is_moved, None, not_before, crews, ignores_later_holds=True)
+        if len(self._model.arrays.holds) and _overbooks(self._model, plan):
+            plan = self._plan(is_moved, None, not_before, crews)
+        return shifted_left(self._model, plan)
+
     def _plan(
-        self, is_moved: Flags, lead: float | None, not_before: Ints | None = None, ignores_later_holds: bool = False
+        self,
+        is_moved: Flags,
+        lead: float | None,
+        not_before: Ints | None = None,
+        crews: Ints | None = None,
+        ignores_later_holds: bool = False,
     ) -> Timetable:
-        """Without a `lead`, new work follows the old, unless it has a pinned start."""
+        """Without a `lead`, new work follows the old, unless it has a pinned start.
+
+        Without `crews`, work stays with its people only where no others are quicker.
+        """
         pinned_starts = self._model.arrays.operations["pinned_start"]
         is_timed = (pinned_starts > -FAR) & is_moved
         added = np.flatnonzero(self._is_new & (is_timed | (lead is not None)))
@@ -148,7 +181,8 @@ class _Keeper:
             gives_way=is_timed,
             not_before=not_before,
             ignores_later_holds=ignores_later_holds,
-            crews=self._crews,
+            crews=self._crews if crews is None else crews,
+            crews_until=-FAR if crews is None else FAR,
         )
 
     def _is_in_order(self, plan: Timetable, is_moved: Flags) -> bool:
