@@ -2,6 +2,7 @@
 
 import pytest
 
+import dueline
 from dueline.offers import Market
 from dueline.request import RequestError, parse_request
 from dueline.rescuing import ask_for_rescue
@@ -59,3 +60,14 @@ def test_what_is_written_into_the_request_is_what_the_search_had():
 def test_one_more_of_a_skill_is_refused_with_someone_who_has_it():
     with pytest.raises(RequestError, match='such as "Ann"'):
         asked(shop(), {"offers": [{"add_resource": "Bending", "cost": 1}]})
+
+
+def test_a_rescue_takes_the_overtime_of_the_one_person_who_is_needed():
+    people = [{"name": name, "skills": ["Bending"], "shifts": WEEKDAYS} for name in ("Ann", "Bob", "Cy")]
+    stages = [{"name": "Bend", "machines": 1, "uses": ["Bending"], "batch_capacity": 2}]
+    request = friday_shop(stages=stages, resources=people)
+    request["jobs"] = [job | {"family": "x"} for job in request["jobs"]]
+    offers = [MACHINE, *(overtime(32, 40, resource=name, cost=cost) for name, cost in (("Ann", 9), ("Bob", 2)))]
+    _, schedule = dueline.rescue(request, dueline.solve(request, threads=1), {"offers": offers}, threads=1)
+    assert (schedule["summary"]["tardy_jobs"], schedule["summary"]["rescue"]["cost"]) == (0, 8 + 2)
+    assert {each["assigned"][0]["resource"] for each in schedule["operations"] if each["start"] == 32} == {"Bob"}

@@ -26,7 +26,7 @@ from dueline.solver.incumbent import Incumbent
 from dueline.solver.model.arrays import FAR, NONE
 from dueline.solver.model.hours import StretchTable
 from dueline.solver.model.model import Model
-from dueline.solver.model.timetable import BeyondHorizonError, Cost, Timetable, timed, timetable_of, to_plan
+from dueline.solver.model.timetable import BeyondHorizonError, Cost, Timetable, timed, timetable_of, to_plan, wishes_of
 from dueline.solver.search.annealing import search_sequences
 from dueline.solver.search.sequence.choosing import MENDING_HEAT, NOISE, capacity_costs
 from dueline.solver.search.sequence.driver import Annealer, SequenceRound
@@ -111,8 +111,8 @@ class Trials:
         # Work that cannot pause may no longer fit any stretch of its old machine.
         with suppress(BeyondHorizonError):
             if (machines != NONE).all():
-                plans.append(timed(model, order, machines))
-            plans.append(dispatcher.keep(starts, order, machines[order]))
+                plans.append(_retimed(model, trial.plan, machines))
+            plans.append(_in_order(dispatcher, trial.plan, order, machines))
         plans.append(dispatcher.plan(DispatchRule(starts)))
         wanted, trials = self.on_time(trial), [self._record(self._trial(model, taken, plan)) for plan in plans]
         return min(trials, key=lambda each: (each.loss, self.strain(each, wanted)))
@@ -131,7 +131,7 @@ class Trials:
             machines["end_stretch"][number] = end + len(arrays.stretches)
         stretches = np.concatenate((arrays.stretches, hours.table()), dtype=arrays.stretches.dtype)
         model.arrays = arrays._replace(machines=machines, stretches=stretches)
-        return self._record(self._trial(model, taken, timed(model, trial.plan.order, trial.plan.places["machine"])))
+        return self._record(self._trial(model, taken, _retimed(model, trial.plan, trial.plan.places["machine"])))
 
     def without_idle_overtime(self, trial: Trial) -> Trial:
         """Overtime that no operation touches can go with no change to the plan."""
@@ -175,7 +175,7 @@ class Trials:
                 break
             is_out = ~wanted & (model.dues < FAR) & (model.weights > 0)
             kept = plan.order[~(is_out[operations["job"]] & may_wait)[plan.order]]
-            plan = dispatcher.keep(plan.places["start"], kept, plan.places["machine"][kept])
+            plan = _in_order(dispatcher, plan, kept, plan.places["machine"])
             incumbent.offer(plan, "local_search")
             plan = yield from self._annealed(model, incumbent, plan, wanted, goal, work)
             count = 1 + (count + int(np.count_nonzero(is_late)) // 8) // 2
@@ -275,6 +275,19 @@ class Trials:
     def _next_seed(self) -> int:
         self._searches += 1
         return (self._effort.seed + 15_485_863 * self._searches) % (1 << 62)
+
+
+def _retimed(model: Model, plan: Timetable, machines: Ints) -> Timetable:
+    """With its batches and crews. `machines` are in this model's numbering."""
+    places = plan.places.copy()
+    places["machine"] = machines
+    return timed(model, plan.order, machines, wishes_of(model, plan._replace(places=places)))
+
+
+def _in_order(dispatcher: Dispatcher, plan: Timetable, kept: Ints, machines: Ints) -> Timetable:
+    """Work stays with its crew, unless that now ends it later and another is quicker."""
+    places = plan.places
+    return dispatcher.keep(places["start"], kept, machines[kept], crews=places["crew"], crews_until=places["end"])
 
 
 def _loss(model: Model, cost: Cost) -> Cost:

@@ -38,11 +38,15 @@ class Staffing(NamedTuple):
 
     def crew_of(self, assigned: Sequence[Assignment]) -> int:
         """The seats that none of these can take stay empty."""
-        left, crew = Counter(assigned) - Counter(self.settled), 0
+        left, crew = list(assigned), 0
+        for each in self.settled:
+            if each in left:
+                left.remove(each)
         for seat in self.seats:
-            for each in +left:
+            for each in left:
                 if (each.skill, each.setup_only) == (seat.skill, seat.setup_only) and each.resource in seat.resources:
-                    crew, left[each] = crew | seat.resources.index(each.resource) + 1 << seat.shift, left[each] - 1
+                    crew |= seat.resources.index(each.resource) + 1 << seat.shift
+                    left.remove(each)
                     break
         return crew
 
@@ -66,10 +70,9 @@ class NeedTables:
         skills = {need.skill: need.resources for need in needs if need.skill is not None}
         versatility = Counter(resource for resources in skills.values() for resource in resources)
         hours: dict[object, int] = {}
-        self._turns = [
-            (hours.setdefault(resource.calendar, len(hours)), versatility[number])
-            for number, resource in enumerate(shop.resources)
-        ]
+        # Overtime is left out, so that a crew keeps its number when a rescue takes or drops some.
+        usual = [each.calendar and (each.calendar.week, each.calendar.downtime) for each in shop.resources]
+        self._turns = [(hours.setdefault(own, len(hours)), versatility[number]) for number, own in enumerate(usual)]
         self._rows_at: dict[object, int] = {}
         self._choices_at: dict[tuple[int, ...], int] = {}
         self._lists: list[tuple[int, ...]] = []
