@@ -76,6 +76,17 @@ def _old_crews(model: Model, plant: Plant, earlier: Sequence[PreviousPlace | Pla
     return crews, is_short_handed
 
 
+def _has_setups(model: Model, kept: Ints, machines: Ints, starts: Ints) -> Flags:
+    """By operation, if these run so and all others come after them."""
+    places, arrays = model.empty_places(), model.arrays
+    places["machine"] = arrays.stages["first_machine"][arrays.operations["stage"]]
+    places["start"] = FAR + np.arange(len(places))
+    places["machine"][kept], places["start"][kept] = machines, starts
+    table = links_of(model, places).table
+    has_setups: Flags = table["setup"][table["leader"]] > 0
+    return has_setups
+
+
 class _Keeper:
     def __init__(self, model: Model, earlier: Sequence[PreviousPlace | PlacedOperation], slots_in: bool) -> None:
         self._model, self._dispatcher, self._slots_in = model, Dispatcher(model), slots_in
@@ -106,15 +117,8 @@ class _Keeper:
         self._urgencies: Ints = np.where(self._is_new, latest_starts(model, needed_by(model)), self.old_starts)
         if model.plant and model.plant.rules.needs["setup_only"].any():
             # A setter can go from a set-up straight to work with the same start, so that is placed second.
-            places = model.empty_places()
-            places["machine"], places["start"] = (
-                arrays.stages["first_machine"][operations["stage"]],
-                FAR + np.arange(count),
-            )
             stays = self._machines != NONE
-            places["machine"][kept[stays]], places["start"][kept[stays]] = machines[stays], starts[stays]
-            table = links_of(model, places).table
-            self._urgencies -= table["setup"][table["leader"]] > 0
+            self._urgencies -= _has_setups(model, kept[stays], machines[stays], starts[stays])
 
     def best(self, is_moved: Flags) -> Timetable | None:
         """None if pins make other operations leave their order."""
@@ -137,7 +141,7 @@ class _Keeper:
             yield from (self._plan(is_moved, lead) for lead in LEADS)
 
     def _from_old_starts(self, is_moved: Flags) -> Timetable:
-        """Work that pauses for somebody's downtime goes to another, unless that only reshuffles a plan that still runs."""
+        """Work that meets a person's downtime goes to another, unless that only reshuffles a plan that runs."""
         plan = self._with_crews(is_moved, self._crews)
         if (self._crews == self._old_crews).all():
             return plan

@@ -1,5 +1,6 @@
 """Seeded tiny shops with the plant's rules, on the oracle's grid."""
 
+from contextlib import suppress
 from random import Random
 
 from dueline.request import RequestError, parse_request
@@ -27,6 +28,18 @@ def tiny_plant(seed, rules, others=OTHER_RULES, most_steps=5):
         except RequestError:
             continue
         if not _bars_a_machine(request, shop) and len(shop.fixed) < sum(len(job.route) for job in shop.jobs):
+            return request
+
+
+def small_plant(seed):
+    """Too large for the oracle, with about half of the plant's rules. Every third has few other rules."""
+    random = Random(seed)
+    rules = [rule for rule in RULES[1:] if random.random() < 0.45] or ["batches"]
+    others = (*OTHER_RULES, "setups") if seed % 3 else ("routes", "releases", "setups", "per_machine")
+    while True:
+        request = _Plant(random, ["families", *rules], random_shop(random.random(), others, (5, 9, 14), (2, 3))).request
+        with suppress(RequestError):
+            parse_request(request)
             return request
 
 
