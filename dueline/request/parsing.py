@@ -7,7 +7,7 @@ from dueline.aims import Objective
 from dueline.garbage import collection_paused
 from dueline.plan import Algorithm
 from dueline.request.building.aims import read_aims
-from dueline.request.building.barred import Bars, without_barred_machines
+from dueline.request.building.barred import MACHINES_TOLD, Bars, without_barred_machines
 from dueline.request.building.fixed import read_fixed
 from dueline.request.building.hours import HoursReader
 from dueline.request.building.jobs import read_jobs
@@ -62,6 +62,7 @@ def parse_request(data: object) -> Request:
         shop, warnings = _with_places(body, shop, bars, clock, faults)
     else:
         shop = without_barred_machines(shop, bars, faults)
+    warnings += list(bars.unstaffed.values())[:MACHINES_TOLD]
     warnings += check_workload(body, shop, bars, clock, faults)
     warnings += check_supply(body, shop, clock, faults)
     check_sizes(shop, faults)

@@ -11,7 +11,7 @@ from dueline.request.limits import MAX_CREW
 from dueline.shop import CREW_BITS, QUANTITY_SCALE, Assignment, Machine, Need, Shop, Step, duration_on
 
 _RETIRED = "it is removed or retired"
-_MACHINES_TOLD = 2
+MACHINES_TOLD = 2
 
 
 class Bars:
@@ -26,6 +26,8 @@ class Bars:
         self._by_machine: dict[tuple[object, ...], list[Staffing | None]] = {}
         has_needs = bool(shop.resources) and any(step.needs for job in shop.jobs for step in job.route)
         self.may_apply = has_needs or self.hours_matter or any(self._has_needs) or any(self._is_choosy)
+        self.unstaffed: dict[str, str] = {}
+        """By machine: a warning that the plan, and its proof, leave it out for want of a crew."""
 
     def may_bar(self, step: Step) -> bool:
         return self._is_choosy[step.stage] or self.needs_crew(step)
@@ -130,7 +132,7 @@ def told_by_machine(reasons: Sequence[tuple[Machine, str | None]]) -> str:
     """Each different reason once, with the first machine that it holds for."""
     first = {reason: machine.name for machine, reason in reversed(reasons)}
     told = [f"on {quoted(name)}, {reason}" for reason, name in reversed(first.items())]
-    return "; ".join(told[:_MACHINES_TOLD])
+    return "; ".join(told[:MACHINES_TOLD])
 
 
 def _narrowed(shop: Shop, bars: Bars, job: int, step: Step, assigned: Sequence[Assignment], faults: Faults) -> Step:
@@ -152,6 +154,13 @@ def _narrowed(shop: Shop, bars: Bars, job: int, step: Step, assigned: Sequence[A
         if in_service:
             detail = f"no machine of stage {quoted(stage.name)} can run it: {told_by_machine(in_service)}"
         faults.add(("jobs", job), detail)
+    for place, reason in reasons.items():
+        machine = stage.machines[place]
+        is_too_small = machine.batch_capacity and step.size > machine.batch_capacity
+        if reason and not (assigned or machine.retired or is_too_small) and machine.name not in bars.unstaffed:
+            bars.unstaffed[machine.name] = (
+                f"Job {quoted(shop.jobs[job].id)} and any like it are not planned on {quoted(machine.name)}: {reason}."
+            )
     lengths = {at: duration_on(step.time, at, stage.machines[at]) for at, reason in reasons.items() if not reason}
     return step._replace(time={place: length for place, length in lengths.items() if length})
 

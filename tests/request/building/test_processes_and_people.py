@@ -130,6 +130,12 @@ def test_what_was_perhaps_not_meant_gets_a_warning(data, words):
     assert any(words in warning for warning in parse_request(data).warnings)
 
 
+def test_a_machine_that_is_left_out_for_want_of_a_crew_is_named():
+    (warning,) = parse_request(shop(machines=TWO_SHIFTS, uses=["Ann"])).warnings
+    assert 'are not planned on "Late": by their weekly shifts, "Ann" is never there' in warning
+    assert parse_request(shop(machines=TWO_SHIFTS, uses=["run"])).warnings == []
+
+
 def test_one_stretch_of_overtime_may_hold_a_whole_batch():
     hours = {"shifts": EARLY, "overtime": [{"start": 840, "end": 960}], "pausable": False}
     assert parse_request(shop(job("A", 600), job("B", 600), batch_capacity=2, **hours))
