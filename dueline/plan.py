@@ -34,7 +34,10 @@ def placed_operations(shop: Shop, plan: Plan) -> list[PlacedOperation]:
     steps = ((index, step) for index, job in enumerate(shop.jobs) for step in range(len(job.route)))
     places = zip(*(column.tolist() for column in (plan.machine, plan.start, plan.end, plan.setup_start)), strict=True)
     entries = enumerate(zip(steps, places, strict=True))
-    return [PlacedOperation(*step, *place, assigned=plan.assigned.get(entry, ())) for entry, (step, place) in entries]
+    return [
+        PlacedOperation(job, step, machine, start, end, setup_start, assigned=plan.assigned.get(entry, ()))
+        for entry, ((job, step), (machine, start, end, setup_start)) in entries
+    ]
 
 
 class WithoutChange(NamedTuple):

@@ -139,7 +139,7 @@ def to_plan(model: Model, timetable: Timetable) -> Plan:
     """The timetable in the shop's own numbering, with the fixed operations back in."""
     places, arrays = timetable.places, model.arrays
     machines = places["machine"] - arrays.stages["first_machine"][arrays.operations["stage"]]
-    columns = [machines, places["setup_start"], places["start"], places["end"]]
+    columns = (machines, places["setup_start"], places["start"], places["end"])
     assigned = model.plant.assigned(places) if model.plant else {}
     if not (fixed := model.shop.fixed):
         return Plan(*columns, assigned=assigned)
@@ -150,7 +150,8 @@ def to_plan(model: Model, timetable: Timetable) -> Plan:
     table[:, is_open] = columns
     entries = np.flatnonzero(is_open).tolist()
     assigned = {entries[index]: crew for index, crew in assigned.items()}
-    return Plan(*table, assigned=assigned | {int(firsts[at.job]) + at.step: at.assigned for at in fixed if at.assigned})
+    assigned |= {int(firsts[at.job]) + at.step: at.assigned for at in fixed if at.assigned}
+    return Plan(table[0], table[1], table[2], table[3], assigned)
 
 
 def _check_horizon(model: Model, places: Table[Place]) -> None:

@@ -22,7 +22,7 @@ def stages_with_lots(shop: Shop) -> set[int]:
 
 def without_lots(shop: Shop, priorities: Sequence[float]) -> Shop:
     """The step that stays whole is the one whose stage has the highest priority."""
-    ovens, jobs, entered_late = _all_batch(shop), [], set()
+    ovens, jobs, entered_late = _all_batch(shop), [], set[int]()
     for job in shop.jobs:
         route = []
         for run in _runs(job.route, ovens):

@@ -33,9 +33,19 @@ from dueline.solver.model.plant.tables import (
 from dueline.solver.model.side_constraints import Numbering
 
 NO_RULES = PlantRules(
-    *(new_table(StepRules, 0), new_table(MachineRules, 0), new_table(NeedList, 0), new_table(NeedRow, 0)),
-    *(np.empty(0, np.int64), new_table(Take, 0), new_table(Supply, 0), 0),
-    *(new_table(Wish, 0), new_table(Holder, 0), new_table(Run, 0), new_table(Member, 0), new_table(Forecast, 0)),
+    steps=new_table(StepRules, 0),
+    machines=new_table(MachineRules, 0),
+    need_lists=new_table(NeedList, 0),
+    needs=new_table(NeedRow, 0),
+    choices=np.empty(0, np.int64),
+    takes=new_table(Take, 0),
+    supplies=new_table(Supply, 0),
+    horizon_end=0,
+    wishes=new_table(Wish, 0),
+    holders=new_table(Holder, 0),
+    runs=new_table(Run, 0),
+    members=new_table(Member, 0),
+    forecasts=new_table(Forecast, 0),
 )
 
 
@@ -59,7 +69,17 @@ class Plant:
         self._note_fixed(steps, numbering)
         if (arrays.machines["last_frozen"] != NONE).any():
             self._note_freeze(steps, arrays, numbering)
-        self.rules = PlantRules(steps, machines, *self._needs.tables(), takes, supplies, horizon_end, *NO_RULES[8:])
+        need_lists, needs, choices = self._needs.tables()
+        self.rules = NO_RULES._replace(
+            steps=steps,
+            machines=machines,
+            need_lists=need_lists,
+            needs=needs,
+            choices=choices,
+            takes=takes,
+            supplies=supplies,
+            horizon_end=horizon_end,
+        )
         """To read from. Placing takes `new_rules`."""
 
     def new_rules(self) -> PlantRules:

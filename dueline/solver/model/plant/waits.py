@@ -57,8 +57,8 @@ def place_by_rules(
             continue
         end, own_first_lot = run.end, run.first_lot
         needed = end
-        for member in range(members):
-            own = rules.members[member].operation if member else index
+        for row in range(members):
+            own = rules.members[row].operation if row else index
             needed = max(needed, _end_that_suits(shop, rules, state, own, number, end, own_first_lot))
         # Looking ahead has overwritten the run, so it is found once more in any case.
         end_from, looks_ahead, delays = needed if needed > end else end_from, needed > end, delays + 1
