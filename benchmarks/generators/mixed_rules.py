@@ -128,8 +128,11 @@ def _batches(rng: Random, body: Body) -> None:
 
 
 def _waits(rng: Random, body: Body) -> None:
-    for stage in body["stages"][::2]:
-        stage["max_wait"] = stage.get("transfer_time", 0) + rng.choice([0, 30, 480])
+    stages = {stage["name"]: (stage.get("transfer_time", 0), rng.choice([0, 30, 480])) for stage in body["stages"][::2]}
+    for _, _, step in _steps(body):
+        if step["stage"] in stages:
+            transfer_time, slack = stages[step["stage"]]
+            step["max_wait"] = step.get("transfer_time", transfer_time) + slack
 
 
 def _lots(rng: Random, body: Body) -> None:

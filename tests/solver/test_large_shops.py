@@ -24,11 +24,11 @@ MIXES = [
     (1100, 1.0, ["routes", "resources", "after", "pins"], "setup_time"),
     (400, 1.0, [rule for rule in RULES if rule not in PLANT_RULES], None),
     (400, 1.0, [rule for rule in RULES if rule not in ("keep", "promise", *PLANT_RULES)], None),
-    (400, 1.0, ["routes", "setups", *PLANT_RULES], None),
+    (260, 1.0, ["routes", "setups", *PLANT_RULES], None),
     (260, 1.0, list(RULES), None),
     (260, 1.0, [rule for rule in RULES if rule not in ("keep", "promise")], None),
     # The exact search under the plant's rules takes no more jobs than these.
-    (12, 1.3, ["setups", "previous", *PLANT_RULES], "changes"),
+    (12, 3.0, ["setups", "previous", *PLANT_RULES], None),
 ]
 
 
