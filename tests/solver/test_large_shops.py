@@ -28,7 +28,7 @@ MIXES = [
     (260, 1.0, list(RULES), None),
     (260, 1.0, [rule for rule in RULES if rule not in ("keep", "promise")], None),
     # The exact search under the plant's rules takes no more jobs than these.
-    (12, 3.0, ["setups", "previous", *PLANT_RULES], None),
+    (12, 2.0, ["setups", "previous", *PLANT_RULES], "total_tardiness"),
 ]
 
 
