@@ -188,6 +188,6 @@ def _handed_on(usage: ShopUsage, at: int) -> int:
 
 def _stretched(part: int, whole: int, span: int) -> int:
     """The same share of `span` that `part` is of `whole`, in whole minutes where it has to be estimated."""
-    if part == whole:
+    if part >= whole:
         return span
     return part if whole == span else part * span // whole // _MINUTE * _MINUTE
