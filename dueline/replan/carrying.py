@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from dueline.replan.begun import Booking, in_order
+from dueline.replan.begun import Booking
 from dueline.replan.body import Json, is_of_a_promise, is_of_the_shop
 from dueline.replan.changes import Changes
 from dueline.replan.history import History
@@ -67,10 +67,12 @@ class Places:
 
     def previous(self, frozen_until: float) -> list[Json]:
         """Work whose machine is gone counts as a change wherever it goes, but it cannot be frozen there."""
-        moved = self._moved()
+        moved, ranks = self._moved(), {job: rank for rank, job in enumerate(self._new.jobs)}
+        bookings = [*(each for each in self._history.open if each.key not in moved), *moved.values()]
+        # A batch is listed in the order of its jobs, as in a result.
         return [
             self._entry(booking)
-            for booking in in_order([*(each for each in self._history.open if each.key not in moved), *moved.values()])
+            for booking in sorted(bookings, key=lambda each: (each.start, ranks[each.job], each.step))
             if booking.start >= frozen_until or self._may_run(booking, booking.machine)
         ]
 

@@ -56,7 +56,8 @@ def shift_runs(shop: ShopArrays, shift: Shift) -> None:
         time_on(shop, links, leader, old.machine, free, link.setup, link.length)
         if run.start > old.start:
             # The old plan left a sliver of this work for the next shift, which timing avoids.
-            run.begin, run.start, run.end, run.first_lot = old.setup_start, old.start, old.end, old.first_lot
+            run.start_from, run.end_from = old.start, -FAR
+            time_on(shop, links, leader, old.machine, free, link.setup, link.length)
         write_times(links.table, places, leader, run)
         position = min(position + 1, _delay_earlier_steps(shop, shift, leader))
 

@@ -3,7 +3,8 @@
 A pass takes the operations in order of start, and moves each to the gap in which it ends first. No other operation gets
 later, so no date suffers. The room that one leaves may suit another, so passes go on until nothing moves.
 
-Under the plant's rules a batch moves as one, work keeps its crew, and no wait that was kept is missed.
+Under the plant's rules each pass first shifts all work left, and looks for quicker crews. Then a batch moves to a gap
+as one, work takes its crew along, and no wait that was kept is missed.
 """
 
 from typing import NamedTuple
@@ -13,6 +14,7 @@ import numpy as np
 from dueline.solver.compiling.jit import at, helper, inlined, kernel, outlined
 from dueline.solver.compiling.records import Flags, Ints, Record, Table, new_table
 from dueline.solver.compiling.references import by_reference
+from dueline.solver.dispatch.restaffing import restaff
 from dueline.solver.dispatch.shifting import shift_left
 from dueline.solver.dispatch.usage import NO_USAGE, Usage, first_room, move_holding, usage_of
 from dueline.solver.model.arrays import FAR, NONE, MachineRow, Place, ShopArrays
@@ -102,6 +104,8 @@ def _in_passes(model: Model, plan: Timetable, is_kept: Flags) -> Timetable:
         if model.plant:
             links = links_of(model, places) if passes else links
             has_moved = shift_left(model, places, links)
+            if model.plant.rules.needs["mask"].any() and not is_kept.all() and restaff(model, places, links, is_kept):
+                has_moved, links = True, links_of(model, places)
             _note_crews(model, model.plant, places, links, neighbours)
         order = order[places["start"][order].argsort(kind="stable")]
         usage = usage_of(model, places, links) if len(arrays.resources) else NO_USAGE

@@ -24,6 +24,8 @@ SEARCH_STREAM, REPORT_STREAM, MARGIN_STREAM = range(3)
 """Draws come in separate streams, so that a plan which was chosen for its luck in one is not reported by it."""
 SEARCH_OPERATIONS, REPORT_OPERATIONS = 300_000, 5_000_000
 """About how many operations are placed for one estimate. A large shop needs fewer replays, as its errors even out."""
+PLANT_COST = 4
+"""An operation counts so many times under the plant's rules, as it takes longer to place."""
 _LEVEL_BITS = 12
 """A factor is drawn from so many bits' worth of its quantiles."""
 
@@ -98,7 +100,8 @@ def _longest_stretches(model: Model) -> Ints:
 
 
 def replay_count(model: Model, operations: int) -> int:
-    return min(max(operations // max(1, model.operation_count), operations // 50_000), operations // 1000)
+    work = max(1, model.operation_count) * (PLANT_COST if model.plant else 1)
+    return min(max(operations // work, operations // 50_000), operations // 1000)
 
 
 def late_weight_in_replays(model: Model, places: Table[Place]) -> int:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dueline.shop import Job, Machine, PreviousPlace, Resource, Shop, Stage, Step
+from dueline.shop import Job, Machine, Need, PreviousPlace, Resource, Shop, Stage, Step
 from dueline.solver.bounds.commitments import least_missed_pins
 from dueline.solver.bounds.every_aim import least_maximum, least_sum
 from dueline.solver.bounds.paths.labels import PathSearch
@@ -49,7 +49,8 @@ def call_the_core_kernels() -> None:
     next(Annealer(model, opening.incumbent, 0).run(plan, SequenceRound(0, 1, 1.0, 1.0)))
     OpenClocks(model, np.zeros(len(jobs), np.int64)).worked_by(model.dues)
     just_in_time(model, timed(model, plan.order, plan.places["machine"]), None)
-    open_solve(NO_WAIT_SHOP, ["makespan"])
+    staffed = [Job("a", [Step(0, 2.0, needs=(Need((0, 1), skill="S"),))])]
+    open_solve(replace(SHOP, jobs=staffed, resources=[Resource("P"), Resource("Q")]), ["makespan"])
     flow_shop = open_solve(SHOP, ["tardy_weight"])
     fill_in(flow_shop.model, flow_shop.model.empty_places())
     next(search_as_published(flow_shop.model, flow_shop.incumbent))

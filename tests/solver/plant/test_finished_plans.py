@@ -5,6 +5,7 @@ import pytest
 
 import dueline
 from dueline.plan import placed_operations
+from dueline.shop import Assignment
 from dueline.solver.dispatch.dispatcher import Dispatcher
 from dueline.solver.dispatch.just_in_time import just_in_time
 from dueline.solver.dispatch.keeping import keep
@@ -114,6 +115,20 @@ def test_work_moves_to_a_gap_only_when_its_person_and_its_material_are_there():
     steel = {"name": "Steel", "receipts": [{"at": 20, "quantity": 1}]}
     body = request(*jobs, stages=[stage("Weld", uses=["weld"], pausable=False)], resources=people, materials=[steel])
     assert starts_after(tightened, body, [0, 1], [200, 210]) == [200, 40]
+
+
+def test_work_goes_to_idle_people_but_takes_nobody_from_work_that_would_then_be_later():
+    people = [{"name": "Ann", "skills": ["weld"]}, {"name": "Bob", "skills": ["weld"]}]
+    jobs = routed("A", ("Weld", 100, {"uses": ["Ann"]})), routed("B", ("Tack", 10, {"uses": ["weld"]}))
+    for needs_bob_at, start in ((10, 0), (9, 14)):
+        third = routed("C", ("Grind", 5, {"uses": ["Bob"]}), release_date=needs_bob_at)
+        model = model_of(
+            request(*jobs, third, stages=[stage(name) for name in ("Weld", "Tack", "Grind")], resources=people)
+        )
+        ann = model.plant.staffing(1, 1).crew_of([Assignment("weld", 0, False)])
+        plan = Dispatcher(model).keep(np.arange(3), np.arange(3), np.arange(3), crews=np.array([0, ann, 0]))
+        assert (plan.places["start"] / MINUTE).tolist() == [0, 100, needs_bob_at]
+        assert (tightened(model, plan).places["start"] / MINUTE).tolist() == [0, start, needs_bob_at]
 
 
 def held_back(*jobs, **fields):
