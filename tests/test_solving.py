@@ -8,6 +8,7 @@ from itertools import count, pairwise
 import numpy as np
 import pytest
 
+from benchmarks.generators.flow_shops import two_stage
 from dueline import solving
 from dueline.request import parse_request
 from dueline.shop import PlacedOperation
@@ -32,7 +33,7 @@ def operations_of(request, plan):
 
 
 def plan_lists(outcome):
-    return [array.tolist() for array in dataclasses.astuple(outcome.plan)]
+    return [array.tolist() for array in dataclasses.astuple(outcome.plan)[:4]]
 
 
 @pytest.fixture
@@ -223,3 +224,9 @@ def test_a_solve_ends_soon_after_the_aims_that_it_names_are_proved():
     request = random_shop(0, (), jobs=(12,), stages=(2,)) | {"objectives": ["tardy_weight"]}
     assert solved(request, should_stop=(is_stopped := after(300))).stop_reason == "optimal"
     assert not is_stopped()
+
+
+def test_the_published_algorithm_s_plan_passes_the_checker():
+    outcome = solving.run(parse_request(two_stage(10, (2, 2), "tight") | {"algorithm": "choi-lee"}))
+    assert (outcome.stop_reason, outcome.found_by) == ("optimal", "branch_and_bound")
+    assert outcome.totals.tardy_jobs < outcome.baseline.tardy_jobs

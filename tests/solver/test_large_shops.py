@@ -1,5 +1,9 @@
 """Kernels run unchecked, and some of their code is only reached past a few hundred jobs. Here bounds are checked."""
 
+import os
+import subprocess
+import sys
+
 from benchmarks.generators.flow_shops import no_wait_line
 from benchmarks.generators.mixed_rules import PLANT_RULES, RULES, mixed_shop
 from benchmarks.measurements.large_shops import AIMS, Case, findings, nearly_punctual_shop
@@ -45,3 +49,9 @@ def test_no_kernel_leaves_its_arrays_and_no_plan_is_faulty():
     found = list(findings(cases))
     assert not "\n".join(f"{case.body['name']}: {finding.fault}" for case, finding in found if finding.fault)
     assert sum(finding.improved for _, finding in found) > len(cases) / 2, "too little work to reach the searches"
+
+
+def test_the_search_on_critical_paths_stays_in_its_arrays():
+    """It is in this file so that the checked kernels are compiled only once."""
+    code = "from tests.solver.search.test_critical_path import search_large_shops; search_large_shops()"
+    subprocess.run([sys.executable, "-c", code], env=os.environ | {"NUMBA_BOUNDSCHECK": "1"}, check=True)

@@ -46,7 +46,8 @@ def least_for_want_of_stock(model: Model, aim: Aim) -> Generator[int, None, int]
 
     def costs_at(completions: Ints, jobs: Ints) -> Floats:
         late_by = np.where(dates[jobs] < FAR, completions - dates[jobs], 0).clip(0, 1 if shape == COUNT else None)
-        return np.multiply(late_by, weights[jobs], dtype=float)
+        costs: Floats = late_by * weights[jobs].astype(float)
+        return costs
 
     # What is charged to each job so far. A job that waits for several deliveries pays only for the dearest.
     charged, added = costs_at(earliest, np.arange(model.job_count)), 0.0

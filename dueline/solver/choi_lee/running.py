@@ -35,5 +35,6 @@ def _places(model: Model, orders: tuple[Ints, Ints]) -> Table[Place]:
             machine = free.index(min(free))
             start = max(free[machine], arrivals[job])
             free[machine] = arrivals[job] = start + times[job]
-            places[2 * job + stage] = (first_machine + machine, start, start, arrivals[job])
+            spot = places[2 * job + stage]
+            spot["machine"], spot["start"], spot["end"] = first_machine + machine, start, arrivals[job]
     return places

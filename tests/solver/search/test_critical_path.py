@@ -1,8 +1,5 @@
 """The tabu search on critical paths, on its own and stopping on work."""
 
-import os
-import subprocess
-import sys
 from random import Random
 
 import numpy as np
@@ -100,8 +97,3 @@ def search_large_shops():
     for request in [*requests, cut_from_a_full_plan(300, 10, 1000, seed=2)]:
         model = model_of(request)
         search(model, dispatched(model), 60_000_000)
-
-
-def test_no_kernel_leaves_its_arrays():
-    code = "from tests.solver.search.test_critical_path import search_large_shops; search_large_shops()"
-    subprocess.run([sys.executable, "-c", code], env=os.environ | {"NUMBA_BOUNDSCHECK": "1"}, check=True)
