@@ -109,6 +109,8 @@ class _Plant:
 
     def setters(self):
         self.need(self.some(self.stages * 2 + self.machines + self.steps, 0.2), "setup_uses")
+        for fact in self.request.get("fixed", ()):
+            fact["setup_start"] = fact["start"] - self.random.randint(0, 2)
 
     def machine_uses(self):
         self.need(self.some(self.machines, 0.6), "uses")
