@@ -64,7 +64,7 @@ class Outcome:
     plan: Plan
     totals: Totals
     lower_bounds: Mapping[Aim, int]
-    """For every aim of the solve, in rank order. Each holds for the plans that are no worse on the aims before it."""
+    """For every aim of the solve. Each holds for the plans that are no worse on the aims that rank before it."""
     baseline: Totals
     """Of the best dispatch plan."""
     previous: Totals | None

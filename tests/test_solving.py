@@ -230,3 +230,10 @@ def test_the_published_algorithm_s_plan_passes_the_checker():
     outcome = solving.run(parse_request(two_stage(10, (2, 2), "tight") | {"algorithm": "choi-lee"}))
     assert (outcome.stop_reason, outcome.found_by) == ("optimal", "branch_and_bound")
     assert outcome.totals.tardy_jobs < outcome.baseline.tardy_jobs
+
+
+def test_lots_move_on_from_work_that_was_done_outside_the_shifts():
+    cut = {"name": "Cut", "machines": [{"name": "Saw"}], "transfer_lots": 4, "downtime": [{"start": 0, "end": 100}]}
+    fact = {"job": "A", "stage": "Cut", "machine": "Saw", "start": 0, "end": 40}
+    body = {"stages": [cut, {"machines": 1}], "jobs": [{"id": "A", "processing_times": [40, 80]}], "fixed": [fact]}
+    assert solving.run(parse_request(body)).plan.start.tolist() == [0, 10 * 60_000]

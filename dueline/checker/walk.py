@@ -82,6 +82,8 @@ class Walk:
 
         def holds_a_lot(operation: int, since: int, until: int) -> bool:
             hours = self._hours.of(operation)
+            if not open_between(hours, sheet.starts[operation], sheet.ends[operation]):
+                hours = None  # Fixed work can lie wholly outside the shifts.
             whole = open_between(hours, sheet.starts[operation], sheet.ends[operation])
             return since <= until and open_between(hours, since, until) * lots >= whole
 

@@ -177,9 +177,12 @@ def _first_lot_done(shop: Shop, step: Step, fixed: PlacedOperation) -> int:
     held = units_held(step, machine, fixed.assigned, setup_only=False)
     calendars = [machine.calendar, *[shop.resources[resource].calendar for resource in held]]
     open_times = [calendar.stretches(fixed.start, fixed.end) for calendar in calendars if calendar]
-    spells = reduce(intersection, open_times, np.array([[fixed.start, fixed.end]]))
-    if machine.batch_capacity or not len(spells):
+    if machine.batch_capacity:
         return fixed.end
+    whole = np.array([[fixed.start, fixed.end]])
+    spells = reduce(intersection, open_times, whole)
+    # Work that was done wholly outside the shifts is a fact all the same.
+    spells = spells if len(spells) else whole
     worked = (spells[:, 1] - spells[:, 0]).cumsum()
     share = -(-worked[-1] // step.transfer_lots)
     last = worked.searchsorted(share)
