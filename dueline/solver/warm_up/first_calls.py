@@ -36,32 +36,39 @@ from dueline.solver.search.tours import improve_tour, new_walk
 MACHINES = [Machine("M")]
 JOBS = [Job(name, [Step(0, 2.0), Step(1, 2.0)], 4) for name in "abc"]
 SHOP = Shop([Stage("A", MACHINES), Stage("B", MACHINES)], JOBS)
+VARIED_SHOP = Shop(
+    [Stage("A", MACHINES, variation=0.1)],
+    [replace(job, route=[Step(0, 2.0, uses=((0, 1),))]) for job in JOBS],
+    resources=[Resource("R")],
+)
 NO_WAIT_SHOP = replace(SHOP, jobs=[Job("a", [Step(0, 2.0, max_wait=0), Step(1, 2.0)])])
 
 
 def call_the_core_kernels() -> None:
-    jobs = [replace(job, route=[Step(0, 2.0, uses=((0, 1),))]) for job in JOBS]
-    shop = Shop(
-        [Stage("A", MACHINES, variation=0.1)], jobs, resources=[Resource("R")], previous=[PreviousPlace(0, 0, 0, 0)]
-    )
-    opening = open_solve(shop, ["changes"])
+    opening = open_solve(replace(VARIED_SHOP, previous=[PreviousPlace(0, 0, 0, 0)]), ["changes"])
     model, plan = opening.model, opening.baseline
     next(Annealer(model, opening.incumbent, 0).run(plan, SequenceRound(0, 1, 1.0, 1.0)))
-    OpenClocks(model, np.zeros(len(jobs), np.int64)).worked_by(model.dues)
-    just_in_time(model, timed(model, plan.order, plan.places["machine"]), None)
     staffed = [Job("a", [Step(0, 2.0, needs=(Need((0, 1), skill="S"),))])]
     open_solve(replace(SHOP, jobs=staffed, resources=[Resource("P"), Resource("Q")]), ["makespan"])
-    flow_shop = open_solve(SHOP, ["tardy_weight"])
-    fill_in(flow_shop.model, flow_shop.model.empty_places())
-    next(search_as_published(flow_shop.model, flow_shop.incumbent))
+    WholeShop(Model(NO_WAIT_SHOP, ["makespan"], model.horizon)).search({}, {}).advance(1)
 
 
 def call_the_specialists_kernels() -> None:
+    # These need no model, whose kernels the other half meanwhile puts in the cache.
+    costs = np.ones((3, 3), np.int64)
+    deque(cheapest_assignment(costs))
+    improve_tour(new_walk(costs, np.arange(3), 0), 1.0, 1)
+    times = np.ones(1, np.int64)
+    deque(PathSearch(Network(times, times, times, np.ones((1, 1), np.int64))).best_paths(np.ones(1), 1))
     model = Model(SHOP, ["tardy_weight"], first_horizon(SHOP))
     jobs, no_prices = model.candidates, np.zeros(len(JOBS))
     plan = timetable_of(model, list_schedule(model, jobs, skip_late=False)[0])
     ShopSearch(model, excerpt_of(model.arrays, jobs)).advance(1)
-    WholeShop(Model(NO_WAIT_SHOP, ["makespan"], model.horizon)).search({}, {}).advance(1)
+    fill_in(model, model.empty_places())
+    next(search_as_published(model, Incumbent(model, plan, "edd")))
+    OpenClocks(model, np.zeros(len(jobs), np.int64)).worked_by(model.dues)
+    varied = Model(VARIED_SHOP, ["makespan"], model.horizon)
+    just_in_time(varied, timed(varied, np.arange(len(jobs)), np.zeros(len(jobs), np.int64)), None)
     next(Walker(model, Arrangement(jobs, len(jobs)), Round(1, 1.0, 1.0), no_prices, 0).run())
     schedule_by_stage(model, jobs, no_tweaks(model), 0)
     next(search_rules(model, Incumbent(model, plan, "edd"), no_prices, 0))
@@ -71,9 +78,6 @@ def call_the_specialists_kernels() -> None:
     assert pairs
     PairSearch(pairs, jobs).advance(1)
     next(SetSearch(model, Incumbent(model, plan, "edd"), Relaxed(model).lp).passes())
-    costs = np.ones((3, 3), np.int64)
-    deque(cheapest_assignment(costs))
-    improve_tour(new_walk(costs, np.arange(3), 0), 1.0, 1)
 
 
 def _call_the_bounds_kernels(model: Model, incumbent: Incumbent) -> None:
@@ -85,8 +89,6 @@ def _call_the_bounds_kernels(model: Model, incumbent: Incumbent) -> None:
     least_missed_pins(model)
     deque(least_maximum(model, "makespan"))
     deque(least_sum(model, "weighted_tardiness"))
-    times = np.ones(1, np.int64)
-    deque(PathSearch(Network(times, times, times, np.ones((1, 1), np.int64))).best_paths(np.ones(1), 1))
 
 
 HALVES = (call_the_core_kernels, call_the_specialists_kernels)
