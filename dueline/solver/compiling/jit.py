@@ -12,7 +12,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 from dueline.solver.compiling.cache import KernelCache
-from dueline.solver.compiling.linking import HelperCompiler, OutlinedCompiler
+from dueline.solver.compiling.linking import HelperCompiler, KernelCompiler, OutlinedCompiler
 from dueline.solver.compiling.records import Row, Table
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,7 +22,7 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_mode
 
 def kernel(function: Function) -> Function:
     """An entry point, called from Python. It is cached on disk and runs without the GIL."""
-    dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher: Any = numba.njit(nogil=True, pipeline_class=KernelCompiler, **_OPTIONS)(function)
     dispatcher._cache = KernelCache(function)  # What `cache=True` does, with numba's own class.
     return cast(Function, dispatcher)
 

@@ -11,6 +11,14 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
 
+class _KernelLibrary(JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        # numba optimises twice, the first time only to prune reference counts, of which kernels have none.
+        library: Any = self
+        passes, builder = library._codegen._module_pass_manager()
+        passes.run(library._final_module, builder)
+
+
 class _UnfinishedLibrary(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
         pass
@@ -34,13 +42,18 @@ class _OutlinedLibrary(_UnfinishedLibrary):
         super().add_ir_module(ir_module)  # type: ignore[no-untyped-call]
 
 
-class HelperCompiler(Compiler):
-    library_class = _UnfinishedLibrary
+class KernelCompiler(Compiler):
+    library_class: type[JITCodeLibrary] = _KernelLibrary
 
     def __init__(self, typing_context: Any, target_context: Any, _library: None, *others: Any) -> None:
-        library = self.library_class(target_context.codegen(), "helper")  # type: ignore[no-untyped-call]
+        library: Any = self.library_class(target_context.codegen(), "kernel")  # type: ignore[no-untyped-call]
+        library.enable_object_caching()
         super().__init__(typing_context, target_context, library, *others)  # type: ignore[no-untyped-call]
 
 
-class OutlinedCompiler(HelperCompiler):
+class HelperCompiler(KernelCompiler):
+    library_class = _UnfinishedLibrary
+
+
+class OutlinedCompiler(KernelCompiler):
     library_class = _OutlinedLibrary
