@@ -121,7 +121,7 @@ class _Model:
             last, is_on_time = job.route[-1], completions[index] <= job.due
             if all_may_help or index in parts:
                 on_time = self.on_time[index] = self._flag(is_on_time)
-                self._add_route(index, self._flag(True), shop.horizon)
+                self._add_route(index, model.new_constant(1) if all_must_stay else self._flag(True), shop.horizon)
                 model.add_implication(on_time, self.present[index])
                 model.add(self.end[last] <= job.due).only_enforce_if(on_time)
                 continue

@@ -170,6 +170,19 @@ def test_cp_sat_holds_a_setter_for_the_set_up_alone_and_an_operator_throughout()
     assert "skills" in answer("pyjobshop-2", body | {"resources": people}).declined
 
 
+def test_cp_sat_leaves_out_no_job_that_needs_people(monkeypatch):
+    solve = cp_model.CpSolver.solve
+
+    def solve_unhinted(self, model):
+        model.clear_hints()
+        return solve(self, model)
+
+    monkeypatch.setattr(cp_model.CpSolver, "solve", solve_unhinted)
+    stages = [{"machines": 1, "uses": ["run"]}]
+    people = [{"name": name, "skills": ["run"]} for name in ("Ann", "Bo")]
+    assert optimum("cp-sat-2", {"stages": stages, "jobs": [job("overdue", [3], 0)], "resources": people}) == 1
+
+
 @pytest.mark.parametrize("solver", PEERS)
 def test_rules_outside_the_model_are_declined(solver):
     assert "shifts" in answer(solver, plant(jobs=5)).declined
