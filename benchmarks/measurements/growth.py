@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from benchmarks.generators import Body
+from benchmarks.generators.everyday import everyday_shop
 from benchmarks.generators.planted import planted_plant
 from benchmarks.markdown import figure, table
 from benchmarks.measurements.scale import TIMINGS, allocated_megabytes, milliseconds
@@ -21,6 +22,7 @@ def growth(sizes: Sequence[int], seed: int) -> str:
     kinds: list[Callable[[int], Body]] = [
         lambda jobs: planted_plant(jobs, 5, is_line=True, seed=seed).body,
         lambda jobs: planted_plant(jobs, 20, has_tools=True, seed=seed).body,
+        lambda jobs: everyday_shop(jobs, (3, 2, 3), 1.2, seed=seed),
         lambda jobs: planted_plant(jobs, min(max(3, jobs // ORDERS_PER_CENTRE), MAX_STAGES), seed=seed).body,
     ]
     rows = []

@@ -5,10 +5,12 @@ from dueline.checker.holdings import check_crews, check_materials, check_resourc
 from dueline.checker.order import check_order, check_pins, count_changes
 from dueline.checker.sheet import Sheet
 from dueline.checker.walk import Walk
+from dueline.garbage import collection_paused
 from dueline.plan import Plan
 from dueline.shop import Shop
 
 
+@collection_paused()
 def find_faults(shop: Shop, plan: Plan, totals: Totals, *, keeps: bool = False) -> list[str]:
     """The first few ways in which the plan breaks a rule or misstates a total; none for a good plan.
 

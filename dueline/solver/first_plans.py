@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from dueline.aims import Aim
 from dueline.calendars import DAY
+from dueline.garbage import collection_paused
 from dueline.plan import FoundBy
 from dueline.request.building.fit import longest_ever
 from dueline.shop import PlacedOperation, Promised, Shop, Step, duration_on
@@ -47,6 +48,7 @@ class Opening:
         return replace(self, model=model, incumbent=incumbent)
 
 
+@collection_paused()
 def open_solve(
     shop: Shop,
     objectives: Sequence[Aim],

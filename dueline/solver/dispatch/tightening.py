@@ -17,7 +17,7 @@ from dueline.solver.compiling.references import by_reference
 from dueline.solver.dispatch.restaffing import restaff
 from dueline.solver.dispatch.shifting import shift_left
 from dueline.solver.dispatch.usage import NO_USAGE, Usage, first_room, move_holding, usage_of
-from dueline.solver.model.arrays import FAR, NONE, MachineRow, Place, ShopArrays
+from dueline.solver.model.arrays import DENSE_SETUP, FAR, NONE, MachineRow, Place, ShopArrays
 from dueline.solver.model.changes import changed_operations
 from dueline.solver.model.links import NO_LINKS, Links, last_start, links_of, note_arrivals, time_on
 from dueline.solver.model.model import Model
@@ -397,15 +397,32 @@ def _settle(shop: ShopArrays, board: Board, index: int, gap: Gap) -> None:
             _renew_setup(shop, board, changed)
     machine = at(shop.machines, number)
     free = machine.ready if own.before == NONE else at(board.places, own.before).end
-    has_gap = start - free >= sweep.shortest and (
-        worked_by(shop.stretches, machine, start) - worked_by(shop.stretches, machine, free) >= sweep.shortest
-    )
+    has_gap = start - free >= sweep.shortest and _has_room_in_front(shop, board, index, free)
     if own.has_jumped:
         at(board.neighbours, before).after = index
     elif is_last:
         own.earlier_gap, sweep.last, sweep.last_gap = sweep.last_gap, index, index if has_gap else sweep.last_gap
     elif has_gap:
         own.earlier_gap, board.neighbours[behind].earlier_gap = board.neighbours[behind].earlier_gap, index
+
+
+@outlined
+def _has_room_in_front(shop: ShopArrays, board: Board, index: int, free: int) -> bool:
+    """Whether any work might fit, with the set-ups to it and from it. A long queue would else try every set-up."""
+    spot, own, operation = at(board.places, index), at(board.neighbours, index), at(shop.operations, index)
+    machine = at(shop.machines, spot.machine)
+    room = worked_by(shop.stretches, machine, spot.start) - worked_by(shop.stretches, machine, free)
+    room -= at(board.sweeps, spot.machine).shortest
+    # Work of this family takes over its set-up, and any other leaves an entry into the family to be made.
+    if room >= own.setup or room < operation.least_setup + operation.entry_extra or machine.setup_kind != DENSE_SETUP:
+        return room >= min(own.setup, operation.least_setup + operation.entry_extra)
+    family = machine.family if own.before == NONE else at(shop.operations, own.before).family
+    size, first = machine.matrix_size, machine.matrix_at
+    for between in range(size):
+        setup = shop.setup_times[first + (family + 1) * size + between]
+        if setup + shop.setup_times[first + between * size + operation.family + 1] <= room:
+            return True
+    return False
 
 
 @helper

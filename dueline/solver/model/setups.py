@@ -80,12 +80,13 @@ def note_least_setups(
 
     `families` are by number, and last None.
     """
-    first = 0
+    first, by_stage = 0, operations["stage"].argsort(kind="stable")
+    edges = operations["stage"][by_stage].searchsorted(np.arange(len(shop.stages) + 1)).tolist()
     for index, stage in enumerate(shop.stages):
         own = slice(first, first := first + len(stage.machines))
         if any(machine.setup is None for machine in stage.machines):
             continue
-        rows = np.flatnonzero(operations["stage"] == index)
+        rows = by_stage[edges[index] : edges[index + 1]]
         visiting = [families[family] for family in operations["family"][rows].tolist()]
         if visiting:
             visits = Counter(visiting)

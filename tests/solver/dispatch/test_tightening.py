@@ -114,3 +114,13 @@ def test_an_operation_waits_for_a_quicker_machine_if_it_then_ends_sooner():
     model = model_of(request(*jobs, stages=[stage("Cut", ["Slow", "Quick"])], time_unit="hours"))
     plan = Dispatcher(model).keep(np.arange(2), np.arange(2), np.arange(2))
     assert tightened(model, plan).completions.tolist() == [5 * HOUR, 2 * HOUR]
+
+
+@pytest.mark.parametrize(("bridge", "completion"), [(1, 4), (2, 10)])
+def test_work_fits_inside_a_set_up_if_the_way_round_by_its_family_is_short_enough(bridge, completion):
+    matrix = {"A": {"B": 5, "C": bridge}, "C": {"B": 2}, "B": {"C": 1}, "D": {"B": 1}}
+    stages = [stage("Cut", [{"name": "M", "family": "A"}], setup={"default": 9, "matrix": matrix})]
+    jobs = job("A", 1, family="A"), job("B", 1, family="B"), job("C", 2, family="C"), job("D", 9, family="D")
+    model = model_of(request(*jobs, stages=stages, time_unit="hours"))
+    plan = Dispatcher(model).keep(np.arange(4), np.arange(4), np.zeros(4, int))
+    assert tightened(model, plan).completions[2] == completion * HOUR
