@@ -150,12 +150,13 @@ def _is_a_tour(turn: Turn) -> bool:
 
 def _is_large(turn: Turn) -> bool:
     is_first = chooses_on_time_jobs(turn) or turn.stint.rank <= turn.model.first_rank
-    has_job_orders = turn.model.has_job_orders and _is_first(turn) and not turn.model.has_calendars
+    # Job orders are the better search in a line that never closes. With shifts either may win, so threads try both.
+    prefers_job_orders = not turn.model.has_calendars or turn.thread % 2 == 1
     return (
         turn.model.operation_count >= FEWEST_OPERATIONS_TO_TUNE
         and is_first
         and _plans_afresh(turn)
-        and not has_job_orders
+        and not (turn.model.has_job_orders and _is_first(turn) and prefers_job_orders)
     )
 
 
