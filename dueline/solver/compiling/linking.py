@@ -46,7 +46,7 @@ class KernelCompiler(Compiler):
     library_class: type[JITCodeLibrary] = _KernelLibrary
 
     def __init__(self, typing_context: Any, target_context: Any, _library: None, *others: Any) -> None:
-        library: Any = self.library_class(target_context.codegen(), "kernel")  # type: ignore[no-untyped-call]
+        library: Any = self.library_class(target_context.codegen(), "kernel")
         library.enable_object_caching()
         super().__init__(typing_context, target_context, library, *others)  # type: ignore[no-untyped-call]
 
