@@ -184,11 +184,15 @@ def running_orders(schedule, without):
     return orders
 
 
-def check_landing(planner, request, before, trial, order, preview):
+def check_landing(planner, request, before, trial, order, preview, cautions):
     pins = [pin for pin in planner.request_of(trial)["pinned"] if pin["job"] == order]
     new = [pin for pin in pins if pin["machine"] == preview["To"]]
+    # A pin that is carried over names its step only where the order comes back to that stage.
     places = [
-        each for each in trial["operations"] for pin in new if (each["job"], each["step"]) == (order, pin["step"])
+        each
+        for each in trial["operations"]
+        for pin in new
+        if (each["job"], each["stage"], each["step"]) == (order, pin["stage"], pin.get("step", each["step"]))
     ]
     said = [f"{(at := datetime.fromisoformat(each['start_at'])):%a} {at.day} {at:%b, %H:%M}" for each in places]
     assert preview["Starts"] in said
@@ -197,8 +201,9 @@ def check_landing(planner, request, before, trial, order, preview):
         (each for each in trial["operations"] if each["machine"] == moved["machine"]), key=lambda each: each["start"]
     )
     at = on_machine.index(moved)
-    assert "Before" not in preview or preview["Before"] in [each["job"] for each in on_machine[at + 1 :]]
-    assert "After" not in preview or preview["After"] in [each["job"] for each in on_machine[:at]]
+    for side, others in [("Before", on_machine[at + 1 :]), ("After", on_machine[:at])]:
+        if side in preview and preview[side] not in [each["job"] for each in others]:
+            assert f"It cannot run {side.lower()} {preview[side]}" in cautions
     assert trial["summary"]["missed_pins"] == 0
     waiting = {order} | {job["id"] for job in request["jobs"] if order in job.get("after", ())}
     assert running_orders(trial, waiting) == running_orders(before, waiting)
@@ -237,8 +242,9 @@ def test_seeded_drags_end_where_the_preview_showed(planner_at, plant_server, sho
             planner.page.mouse.up()
             assert outcomes.total() < 20 + 4 * DRAGS
             continue
+        cautions = " ".join(tooltip.locator(".caution").all_text_contents())
         trial = planner.next_schedule(planner.page.mouse.up)
-        check_landing(planner, request, before, trial, order, preview)
+        check_landing(planner, request, before, trial, order, preview, cautions)
         outcomes["landed"] += 1
         if draw.random() < 0.3:
             before, version = trial, version + 1
