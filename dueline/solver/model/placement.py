@@ -32,13 +32,18 @@ def setup_time(setup_times: Ints, machine: MachineRow, family_before: int, opera
     if kind == NO_SETUP:
         return 0
     if kind == DENSE_SETUP:
-        return int(setup_times[machine.matrix_at + (family_before + 1) * machine.matrix_size + family + 1])
+        return dense_setup(setup_times, machine, family_before, family)
     if kind == LEAST_SETUP:
         return operation.least_setup
     time = machine.same_family_setup if family_before == family and family != NONE else machine.default_setup
     if kind == SPARSE_SETUP and family_before != NONE and family != NONE:
         return _listed_setup(setup_times, machine, (family_before << FAMILY_BITS) + family, time)
     return time
+
+
+@inlined
+def dense_setup(setup_times: Ints, machine: MachineRow, family_before: int, family: int) -> int:
+    return int(setup_times[machine.matrix_at + (family_before + 1) * machine.matrix_size + family + 1])
 
 
 @helper
