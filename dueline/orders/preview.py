@@ -12,7 +12,9 @@ from dueline.orders.account import CHARACTERS_SHOWN, PreviewColumn, account
 from dueline.orders.cells.dates import written_date
 from dueline.orders.cells.units import UNIT_NAMES
 from dueline.orders.columns.meanings import Meanings
-from dueline.orders.doubts import Doubt, Doubts
+from dueline.orders.doubts.about_columns import ColumnDoubts
+from dueline.orders.doubts.about_values import value_doubts
+from dueline.orders.doubts.doubt import Doubt, Subject
 from dueline.orders.files.table import text_of
 from dueline.orders.jobs.shop import suggested_stages
 from dueline.orders.jobs.values import PLANNED_DATES, TimeBase, Values
@@ -104,8 +106,8 @@ def preview_order_list(content: bytes, filename: str, settings: object = None, r
     suggested = [SuggestedStage(name=name, column=meanings.reference(header)) for name, header in in_file_order]
     suggested = (suggested or [SuggestedStage(name=name, column=None) for name in machines])[:MAX_STAGES]
     as_shop = [{"name": each["name"], "machines": machines.get(each["name"]) or 1} for each in suggested]
-    doubts = Doubts(tables, reading, shop or _shop({"stages": as_shop}))
-    asked = [*doubts.about_columns(), *doubts.about_values(values, unit)]
+    subject = Subject(tables, reading, shop or _shop({"stages": as_shop}))
+    asked = [*ColumnDoubts(subject), *value_doubts(subject, values, unit)]
     shown = [header for header in meanings.header_row.headers if header.text or header.sample]
     missing = [doubt.text for doubt in asked if doubt.assumed is None]
     return Preview(

@@ -5,7 +5,8 @@ from typing import Any
 
 from dueline.garbage import collection_paused
 from dueline.orders.columns.meanings import Meanings
-from dueline.orders.doubts import Doubts
+from dueline.orders.doubts.about_columns import ColumnDoubts
+from dueline.orders.doubts.doubt import Subject
 from dueline.orders.files.opening import is_json, unwrapped
 from dueline.orders.files.table import quoted
 from dueline.orders.jobs.building import OrderBuilder, Orders
@@ -71,7 +72,7 @@ def read_table(
         if stages != shop.data["stages"]:
             shop = without_jobs({**fields, "stages": stages})
             notes.append(f"Machines that were only counted took their names from {header}.")
-    doubts, faults = list(Doubts(tables, reading, shop).about_columns()), Faults()
+    doubts, faults = list(ColumnDoubts(Subject(tables, reading, shop))), Faults()
     for doubt in doubts:
         if doubt.refusal:
             faults.add(doubt.refusal, doubt.setting)

@@ -1,39 +1,27 @@
-"""What the reader is not sure of. A preview asks it, and an import notes what it assumed, or refuses."""
+"""Doubts about which column holds what."""
 
 import json
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 from dueline.orders.cells.dates import is_date
-from dueline.orders.cells.durations import looks_like_duration, split_unit
+from dueline.orders.cells.durations import looks_like_duration
 from dueline.orders.cells.numbers import readings
-from dueline.orders.cells.units import UNIT_NAMES, read_unit
 from dueline.orders.columns import evidence
 from dueline.orders.columns.headers import Header, position_named, stage_name
-from dueline.orders.columns.layout import likely_stages, names_machines, names_operations, work_centres
+from dueline.orders.columns.layout import likely_stages, names_operations, work_centres
 from dueline.orders.columns.matching import belongs
+from dueline.orders.doubts.doubt import Answers, Doubt, Subject, titles
 from dueline.orders.files.table import quoted, some
 from dueline.orders.jobs.consumption import MATERIAL_ROLES, material_columns
-from dueline.orders.jobs.machines import ShopNames, listed_machines, serving_several, with_listed_machines
-from dueline.orders.jobs.progress import CLOSED, Statuses
-from dueline.orders.jobs.routes import STEP_DATES, orders_varying, rows_by_order
-from dueline.orders.jobs.shop import suggested_stages
-from dueline.orders.jobs.values import Values
-from dueline.orders.jobs.work_times import has_unclear_unit, header_unit, is_cycle_time, minutes_first
-from dueline.orders.settings import Reading
-from dueline.orders.tables import Tables
+from dueline.orders.jobs.machines import listed_machines, with_listed_machines
+from dueline.orders.jobs.routes import STEP_DATES, orders_varying
+from dueline.orders.jobs.work_times import has_unclear_unit
 from dueline.orders.vocabulary.headers import NAME_WORDS, NOT_WORK_WORDS, OTHER_WORDS, TOTAL_WORDS, WAITING_WORDS
 from dueline.orders.vocabulary.roles import ROLES, Topic
 from dueline.orders.vocabulary.words import word_set
-from dueline.request import Request
-
-Answers = dict[str, dict[str, Any]]
-"""By label, the settings that give each."""
 
 _MOST_ANSWERS = 6
-_MOST_ALIKE = 5
 _FEW_UNKNOWN = 3
 _MOST_COLUMNS = 30
 _A_STAGE = "A stage's time"
@@ -43,34 +31,14 @@ _ENDS = "finish, end, complet, ende, fertig"
 _FAMILY_HINTS = "colo, farbe, material, grade, group, type, product, item, part"
 
 
-@dataclass(frozen=True, slots=True)
-class Doubt:
-    topic: Topic
-    text: str
-    answers: Answers
-    about: str = ""
-    assumed: int | None = 0
-    """None where the list cannot be read without an answer."""
-    note: str = ""
-    refusal: str = ""
-    setting: str = "columns"
-
-
-def _titles(headers: list[Header]) -> str:
-    return some((quoted(header.text) if header.text else header for header in headers), 3)
-
-
 def _names_a_stage(header: Header) -> bool:
     return evidence.is_process(header.words) or position_named(header) is not None
 
 
-class Doubts:
-    def __init__(self, tables: Tables, reading: Reading, shop: Request | None) -> None:
-        """`shop` is None while no stage is known."""
-        self._tables, self._meanings, self._reading, self._shop = tables, tables.meanings, reading, shop
-        self._stages = shop.shop.stages if shop else ()
-        self._names = ShopNames(self._stages, reading.columns)
-        self._orders = rows_by_order(self._meanings, tables.rows)
+class ColumnDoubts:
+    def __init__(self, subject: Subject) -> None:
+        self._subject, self._meanings = subject, subject.meanings
+        self._shop, self._stages = subject.shop, subject.stages
         self._quantities = [
             header
             for measure in {"pieces", *(work.unit.measure for work in self._meanings.work_columns())}
@@ -78,12 +46,12 @@ class Doubts:
         ]
         self._unused = [each for each in self._meanings.unused() if each.sample and each not in self._quantities]
 
-    def about_columns(self) -> Iterator[Doubt]:
+    def __iter__(self) -> Iterator[Doubt]:
         meanings, reference = self._meanings, self._meanings.reference
         for name, found in meanings.ties.items():
             what = ROLES[name].label.lower() if name in ROLES else f"time at {quoted(name)}"
             answers: Answers = {reference(header): {"columns": {name: reference(header)}} for header in found}
-            yield Doubt("column", f"Which of {_titles(found)} holds the {what}?", answers, name, None)
+            yield Doubt("column", f"Which of {titles(found)} holds the {what}?", answers, name, None)
         missing = list(self._about_missing())
         yield from missing
         for name, header in meanings.fields.items():
@@ -91,7 +59,7 @@ class Doubts:
             is_plain = {"due_date": not evidence.mentions(header, _ENDS), "id": header.says(NAME_WORDS)}.get(name)
             if header.column in meanings.guessed and not is_plain:
                 answers = {"Yes": {"columns": {name: reference(header)}}, "No": {"columns": {name: None}}}
-                yield Doubt("column", f"Is {_titles([header])} the {ROLES[name].label.lower()}?", answers, name)
+                yield Doubt("column", f"Is {titles([header])} the {ROLES[name].label.lower()}?", answers, name)
         yield from self._about_materials()
         offered = {label for doubt in missing for label in doubt.answers}
         rivals = {header for found in meanings.ties.values() for header in found}
@@ -106,11 +74,11 @@ class Doubts:
             )
             answers = {unit.capitalize(): {"units": {header.text: unit}} for unit in units}
             detail = f"The unit of {header} is not clear. Give it in `units`, such as min, min/pc or pcs/h."
-            yield Doubt("unit", f"In what unit is {_titles([header])}?", answers, header.key, None, "", detail, "units")
+            yield Doubt("unit", f"In what unit is {titles([header])}?", answers, header.key, None, "", detail, "units")
 
     def _about_materials(self) -> Iterator[Doubt]:
         if (columns := material_columns(self._meanings)) and not (self._shop and self._shop.shop.materials):
-            text = f"There are materials in {_titles(columns)}, but no stock is given."
+            text = f"There are materials in {titles(columns)}, but no stock is given."
             detail = f"{text} To plan with them, give `materials` in the settings."
             is_named = any(map(self._meanings.columns.get, MATERIAL_ROLES))
             answers: Answers = {"Plan without materials": {"columns": dict.fromkeys(MATERIAL_ROLES)}}
@@ -127,17 +95,19 @@ class Doubts:
         is_clear = len(found) == 1 or any(evidence.hints_at(each, name) for each in found[:1] if name in ROLES)
         example = f"{{{quoted(name)}: {quoted(references[0] if is_clear else 'its header')}}}"
         none = f", or say that there is none with {{{quoted(name)}: null}}" if without else ""
-        sheet = self._tables.orders
+        sheet = self._subject.tables.orders
         where = f" This is the sheet {quoted(sheet.sheet or '')}; `sheet` chooses another." if sheet.sheets[1:] else ""
         detail = f"{lacking} Name it in `columns`, as in {example}{none}. {meanings.header_list()}{where}"
         answers |= {without: {"columns": {name: None}}} if without else {}
-        text = f"{lacking} Which column holds {what}?" + (f" It may be {_titles(found)}." if found else "")
+        text = f"{lacking} Which column holds {what}?" + (f" It may be {titles(found)}." if found else "")
         return Doubt("column", text, answers, name, None, refusal=detail)
 
     def _about_missing(self) -> Iterator[Doubt]:
         meanings, unused = self._meanings, self._unused
         times = likely_stages(meanings) or list(filter(self._may_hold_times, meanings.unused("step")))
-        absent = [stage.name for stage in self._stages if stage.name not in {*meanings.stages, *self._reading.columns}]
+        absent = [
+            stage.name for stage in self._stages if stage.name not in {*meanings.stages, *self._subject.reading.columns}
+        ]
         centre = meanings.fields.get("stage") or work_centres(meanings, [stage.name for stage in self._stages])
         if meanings.names_work_centres or not (absent or not self._stages):
             pass
@@ -200,7 +170,7 @@ class Doubts:
             groups.sort(key=lambda header: (not evidence.mentions(header, _FAMILY_HINTS), len(header.texts())))
             answers = {"None: always set up": {"columns": {"family": None}}}
             answers |= {text: {"columns": {"family": text}} for text in map(meanings.reference, groups[:_MOST_ANSWERS])}
-            text = f"Do orders that are alike in {_titles(groups)} follow each other without a set-up?"
+            text = f"Do orders that are alike in {titles(groups)} follow each other without a set-up?"
             note = "No column gives a family, so every order needs a set-up. To name one, set `family` in `columns`."
             yield Doubt("column", text, answers, "family", note=note)
 
@@ -242,7 +212,7 @@ class Doubts:
             f" To use it, set `columns` to {json.dumps(advice, ensure_ascii=False)}." if advice else ""
         )
         what = "dates" if is_dated else "times" if is_time else _PLURALS.get(role.topic if role else "", "values")
-        text = f"The {what} in {_titles([header])} are not used. Do they count, and as what?"
+        text = f"The {what} in {titles([header])} are not used. Do they count, and as what?"
         if "machine" in roles and ROLES["machine"].label not in answers:
             text += " To tie work to these machines, give the stages' machines the same names."
         topic: Topic = role.topic if role else "stage" if _A_STAGE in answers else "column"
@@ -285,7 +255,7 @@ class Doubts:
         is_odd &= not header.mostly(is_date) and not evidence.hints_at(header, name)
         if is_free and role.of == "order" and role.gives:
             # An order has one value, unless most orders have a date for each step.
-            varying, are_most = orders_varying(header, self._orders)
+            varying, are_most = orders_varying(header, self._subject.orders)
             is_free = not varying or (are_most and name in STEP_DATES)
         return is_free and not is_odd and meanings.fits(header, name, wholly=True)
 
@@ -302,7 +272,11 @@ class Doubts:
         stages, columns = list(self._shop.data["stages"]) if self._shop else [], {}
         for header in headers:
             name = stage_name(header) or header.by_letter
-            name = header.by_letter if name in ROLES or self._names.stage(name) is not None or name in columns else name
+            name = (
+                header.by_letter
+                if name in ROLES or self._subject.names.stage(name) is not None or name in columns
+                else name
+            )
             columns[name] = meanings.reference(header)
             later = sum(other.column > header.column for other in meanings.stages.values())
             stages.insert(len(stages) - later, {"name": name, "machines": 1})
@@ -311,100 +285,16 @@ class Doubts:
 
     def _holds_machines(self, header: Header) -> bool:
         """Nothing but the shop's machines, by names that are no bare numbers."""
-        named = [name for text in header.texts() for name in self._names.machines_in(text)]
-        are_known = all(self._names.machine(name) and self._names.stage(name) is None for name in named)
+        named = [name for text in header.texts() for name in self._subject.names.machines_in(text)]
+        are_known = all(self._subject.names.machine(name) and self._subject.names.stage(name) is None for name in named)
         return are_known and any(map(str.isalpha, "".join(named))) and "machine" not in self._meanings.columns
 
     def _tying(self, header: Header) -> dict[str, Any] | None:
         """What else is needed to tie work to the column's machines; None where no stage can be told for them."""
-        if self._shop is None or not listed_machines(self._names, self._meanings, self._tables.rows, header):
+        if self._shop is None or not listed_machines(
+            self._subject.names, self._meanings, self._subject.tables.rows, header
+        ):
             return None
-        stages = with_listed_machines(self._shop, self._meanings, self._tables.rows, header, may_add=True)
-        fewer = with_listed_machines(self._shop, self._meanings, self._tables.rows, header, may_add=False)
+        stages = with_listed_machines(self._shop, self._meanings, self._subject.tables.rows, header, may_add=True)
+        fewer = with_listed_machines(self._shop, self._meanings, self._subject.tables.rows, header, may_add=False)
         return {} if stages == fewer else {"stages": stages}
-
-    def about_values(self, values: Values, unit: str) -> Iterator[Doubt]:
-        """An import's notes on these come as it reads the cells. `unit` is what plain numbers are read in."""
-        meanings, reading = self._meanings, self._reading
-        silent = [each for each in meanings.work_columns() if not header_unit(meanings, each).basis]
-        silent = [header for header in silent if not self._rows_give_basis(header)]
-        if silent and (quantities := meanings.quantities()) and not reading.times_per:
-            answers: Answers = {"The whole order": {"times_per": "order"}, "One piece": {"times_per": "piece"}}
-            text = f"The list has quantities in {_titles(quantities[:1])}. What is a time in {_titles(silent)} for?"
-            yield Doubt("quantity", text, answers, assumed=all(is_cycle_time(meanings, each) for each in silent))
-        bare = [each for each in meanings.time_columns() if not (each.unit_seconds or each.column in meanings.units)]
-        bare = [each for each in bare if any(readings(split_unit(cell)[0]) for cell in each.sample)]
-        units = list(UNIT_NAMES.values())
-        if bare and not reading.times_in and not meanings.header_row.stated_unit.seconds:
-            answers = {name.capitalize(): {"times_in": name} for name in units}
-            yield Doubt("unit", f"In what unit are the times in {_titles(bare)}?", answers, assumed=units.index(unit))
-        if bare := [
-            meanings.fields[name] for name, day in values.dates.items() if day.has_offsets and not day.stated_unit
-        ]:
-            answers = {name.capitalize(): {"dates_in": name} for name in units}
-            text = f"The numbers in {_titles(bare)} count from the plan's beginning. In what unit?"
-            yield Doubt("unit", text, answers, "dates", units.index(unit))
-        clocks = [each for each in meanings.time_columns() if each.minutes_first is None]
-        if clocks := [each for each in clocks if any(re.fullmatch(r"\d+:\d\d", text) for text in each.texts())]:
-            forms = {"Hours and minutes": "h:mm", "Minutes and seconds": "mm:ss"}
-            answers = {label: {"units": {each.text: form for each in clocks}} for label, form in forms.items()}
-            is_open = any(minutes_first(header) is None for header in clocks)
-            yield Doubt("unit", f"What is 1:30 in {_titles(clocks)}?", answers, "clock", None if is_open else 0)
-        for setting, (header, cell) in values.ambiguous().items():
-            ways = {"Day first": "dmy", "Month first": "mdy"} if setting == "date_order" else {}
-            ways = ways or {"With a decimal point": ".", "With a decimal comma": ","}
-            answers = {label: {setting: way} for label, way in ways.items()}
-            yield Doubt("spelling", f"How is {quoted(cell)} in {_titles([header])} written?", answers, setting, None)
-        yield from self._about_statuses()
-        yield from self._about_limits()
-
-    def _rows_give_basis(self, header: Header) -> bool:
-        if units := self._meanings.units.get(header.column):
-            return all((unit := read_unit(text)) and unit.basis for text in units.texts())
-        return all(split_unit(cell)[1].basis for cell in header.sample)
-
-    def _about_statuses(self) -> Iterator[Doubt]:
-        meanings, orders = self._meanings, self._orders
-        statuses = Statuses(meanings, orders, self._reading)
-        stages = (None, *(stage for name, stage in meanings.of_stage if name == "status"))
-        closed = sum(
-            statuses.of_order(order) in CLOSED
-            or any(statuses.of_step(row, at) in CLOSED for row in order for at in stages)
-            for order in orders
-        )
-        if closed and "status" not in meanings.columns:
-            text = (
-                f"{closed:,} {'order has' if closed == 1 else 'orders have'} work that is marked as done or cancelled."
-            )
-            answers: Answers = {"Leave it out": {}, "Plan it anyway": {"columns": {"status": None}}}
-            yield Doubt("status", f"{text} What should happen to it?", answers)
-        unknown = {status.casefold(): (header, status) for header, status in statuses.unknown() if len(status) <= 100}
-        for header, status in list(unknown.values())[:_MOST_ALIKE]:
-            states = {"Plan them": "open", "They are done": "done", "Leave them out": "cancelled"}
-            answers = {label: {"statuses": {status: state}} for label, state in states.items()}
-            text = f"Some rows have {quoted(status)} in {_titles([header])}. What should happen to them?"
-            yield Doubt("status", text, answers, status.casefold())
-
-    def _about_limits(self) -> Iterator[Doubt]:
-        meanings = self._meanings
-        if (tools := meanings.columns_of("tool")) and "tool" not in meanings.columns:
-            text = f"Can orders with the same {_titles(tools)} run at the same time?"
-            yield Doubt("tool", text, {"No, there is one of each": {}, "Yes": {"columns": {"tool": None}}})
-        is_unnumbered = meanings.per_operation and not meanings.fields.keys() & {"step", "step_name"}
-        if is_unnumbered and names_machines(centre := meanings.fields["stage"]):
-            shops = [suggested_stages(meanings, self._tables.rows, as_choices=each) for each in (False, True)]
-            ours = [shop.keys() == {stage.name for stage in self._stages} for shop in shops]
-            if ours.count(True) == 1:
-                stages = ([{"name": name, "machines": each or 1} for name, each in shop.items()] for shop in shops)
-                ways = zip(("It needs each in turn", "Any one of them will do"), stages, ours, strict=True)
-                answers: Answers = {label: {} if is_ours else {"stages": shop} for label, shop, is_ours in ways}
-                text = f"An order has several rows, each with a machine in {_titles([centre])}. What does that mean?"
-                yield Doubt("machine", text, answers, "rows", ours.index(True))
-        if (header := meanings.fields.get("machine")) and self._reading.shared_machines is None:
-            by_stage = listed_machines(self._names, meanings, self._tables.rows, header).values()
-            if shared := serving_several(by_stage, always=True):
-                answers = {"One machine": {"shared_machines": True}, "One at each stage": {"shared_machines": False}}
-                text = (
-                    f"Several stages name {some(map(quoted, shared), 3)} in {_titles([header])}. Is each one machine?"
-                )
-                yield Doubt("machine", text, answers, "shared", not serving_several(by_stage, always=None))
